@@ -1,0 +1,106 @@
+//! Limits that the caller sets, and the running budget that enforces them.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use super::Stop;
+
+/// When to stop. By default only memory is limited.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most classes to keep.
+    pub max_states: Option<u64>,
+    /// The most firings between the initial marking and a class.
+    pub max_depth: Option<u64>,
+    /// Resident bytes of the whole process. The default is three quarters of what the machine or
+    /// container has.
+    pub max_memory: Option<u64>,
+    /// Time from the creation of the engine.
+    pub timeout: Option<Duration>,
+    /// Set this flag, from any thread, to stop the work.
+    pub cancel: Arc<AtomicBool>,
+}
+
+/// A clock and a memory gauge that long loops consult. Clones share both.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    start: Instant,
+    timeout: Option<Duration>,
+    memory: u64,
+    cancel: Arc<AtomicBool>,
+    /// Milliseconds after `start` at which memory is next measured, since that is a system call.
+    next_gauge: Arc<AtomicU64>,
+}
+
+impl Budget {
+    pub fn new(limits: &Limits) -> Self {
+        Self {
+            start: Instant::now(),
+            timeout: limits.timeout,
+            memory: limits.max_memory.unwrap_or_else(default_memory),
+            cancel: limits.cancel.clone(),
+            next_gauge: Arc::default(),
+        }
+    }
+
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.cancel.load(Relaxed) {
+            return Err(Stop::Interrupted);
+        }
+        let elapsed = self.start.elapsed();
+        if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
+            return Err(Stop::Timeout);
+        }
+        let now = elapsed.as_millis() as u64;
+        if now >= self.next_gauge.load(Relaxed) {
+            self.reserve(0)?;
+            self.next_gauge.store(now + 4, Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Checks that the process may grow by `bytes`.
+    pub fn reserve(&self, bytes: usize) -> Result<(), Stop> {
+        let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
+        // Under `ulimit -v` an allocation fails when the address space is full, however little of
+        // it is resident. A quarter is left for the vectors that double meanwhile.
+        let mapped = (used.virtual_mem + bytes) as u64;
+        let full = address_space().is_some_and(|limit| mapped > limit / 4 * 3);
+        if full || (used.physical_mem + bytes) as u64 > self.memory {
+            return Err(Stop::Memory);
+        }
+        Ok(())
+    }
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(&Limits::default())
+    }
+}
+
+fn default_memory() -> u64 {
+    static SHARE: OnceLock<u64> = OnceLock::new();
+    *SHARE.get_or_init(|| {
+        let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
+        system.refresh_memory();
+        let container = system.cgroup_limits().map(|limits| limits.total_memory);
+        let sizes = container.into_iter().chain([system.total_memory()]);
+        sizes.filter(|&bytes| bytes > 0).min().map_or(u64::MAX, |bytes| bytes / 4 * 3)
+    })
+}
+
+#[cfg(unix)]
+fn address_space() -> Option<u64> {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: `limit` is a valid `rlimit` for the call to fill.
+    let known = unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) } == 0;
+    (known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as _)
+}
+
+#[cfg(not(unix))]
+fn address_space() -> Option<u64> {
+    None
+}

@@ -1,0 +1,22 @@
+//! The fixed limits on input. `docs/limits.md` lists them.
+
+/// Bytes in an input file.
+pub const FILE_BYTES: usize = 64 << 20;
+/// Levels of brackets, blocks or operators inside one another.
+pub const NESTING: usize = 100;
+/// Parentheses inside one another in a Maude term, where a long map may be printed that way.
+pub const BRACKETS: usize = 20_000;
+/// Loop rounds and bag items that one file or property may expand to.
+pub const EXPANSION: u64 = 5_000_000;
+/// Places, over all nets.
+pub const PLACES: usize = 100_000;
+/// Transitions over all nets, and also events.
+pub const TRANSITIONS: usize = 200_000;
+/// Nodes in an XML document.
+pub const XML_NODES: u32 = 8_000_000;
+/// Entities that an XML document declares.
+pub const XML_ENTITIES: usize = 1000;
+/// Operator calls inside one another while a rule file's equations run.
+pub const CALL_DEPTH: usize = 20_000;
+/// Errors reported at once.
+pub const ERRORS: usize = 10;

@@ -1,0 +1,52 @@
+//! What every layer needs: source text, errors and limits.
+
+mod decode;
+mod diagnostic;
+mod error;
+mod limits;
+pub(crate) mod maximum;
+pub(crate) mod process;
+mod source;
+
+pub(crate) use decode::normalise;
+pub use diagnostic::InputError;
+pub(crate) use diagnostic::{Diagnostic, Parsed, Span, nearest};
+pub use error::{Error, Result, Stop};
+pub(crate) use limits::Budget;
+pub use limits::Limits;
+pub(crate) use source::Source;
+
+/// Declares a `u32` index type.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $vis:vis $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        $vis struct $name(pub(crate) u32);
+
+        #[allow(dead_code, reason = "not every index type needs both")]
+        impl $name {
+            #[inline]
+            pub(crate) fn new(index: usize) -> Self {
+                debug_assert!(u32::try_from(index).is_ok());
+                Self(index as u32)
+            }
+
+            /// The position, counted from zero.
+            #[inline]
+            $vis fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use index_type;
+
+/// Runs `f` on a fresh stack segment if the current one is nearly used up.
+pub(crate) fn with_stack<T>(f: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, f)
+}
+
+/// Locks a mutex. A panic in another thread is reported where that thread is joined.
+pub(crate) fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

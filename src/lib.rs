@@ -1,0 +1,6 @@
+mod base;
+
+mod term;
+
+mod net;
+

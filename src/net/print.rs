@@ -1,0 +1,58 @@
+//! Markings, places and events in the syntax of `.eos`.
+
+use super::{Eos, EventId, Flat, Marking, PlaceId, TransitionId, Trigger};
+use crate::term::Bag;
+
+/// `a + 2*b`, or `empty` for no items.
+pub(crate) fn sum(items: impl IntoIterator<Item = (String, u32)>, empty: &str) -> String {
+    let item =
+        |(item, count): (String, u32)| if count == 1 { item } else { format!("{count}*{item}") };
+    let items: Vec<String> = items.into_iter().map(item).collect();
+    if items.is_empty() { empty.into() } else { items.join(" + ") }
+}
+
+impl Eos {
+    /// A marking in its printed form, such as `p1[] + p4[a1 + 2*b1]`.
+    pub fn show(&self, marking: &Marking) -> String {
+        self.show_flat(&Flat::of(marking))
+    }
+
+    pub(crate) fn show_flat(&self, marking: &Flat) -> String {
+        let tokens = marking.0.iter().map(|entry| {
+            let inner = entry.inner.iter().map(|&(p, count)| (self.label(p).to_string(), count));
+            (format!("{}[{}]", self.label(entry.place), sum(inner, "")), entry.count)
+        });
+        sum(tokens, "0")
+    }
+
+    /// A bag of places of one net.
+    pub(crate) fn show_bag(&self, bag: &Bag<PlaceId>) -> String {
+        sum(bag.iter().map(|(&place, count)| (self.label(place).to_string(), count)), "0")
+    }
+
+    /// The name of a place. That of an object place starts with its net, as in `Recipe.p0`.
+    pub fn show_place(&self, place: PlaceId) -> String {
+        match self.owner(place) {
+            Some(net) => format!("{}.{}", self.net_label(net), self.label(place)),
+            None => self.label(place).to_string(),
+        }
+    }
+
+    pub(crate) fn show_transition(&self, id: TransitionId) -> String {
+        let transition = self.transition(id);
+        match transition.net {
+            Some(net) => format!("{}.{}", self.net_label(net), transition.label),
+            None => transition.label.to_string(),
+        }
+    }
+
+    /// An event as an `event` line writes it: `t[N.u]`, `t[]` or `at p[N.u]`.
+    pub fn show_event(&self, event: EventId) -> String {
+        let event = self.event(event);
+        let step = sum(event.sync.iter().map(|(&id, count)| (self.show_transition(id), count)), "");
+        match event.trigger {
+            Trigger::Transition(id) => format!("{}[{step}]", self.show_transition(id)),
+            Trigger::Idle(place) => format!("at {}[{step}]", self.label(place)),
+        }
+    }
+}
