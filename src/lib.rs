@@ -4,3 +4,5 @@ mod term;
 
 mod net;
 
+mod rewrite;
+

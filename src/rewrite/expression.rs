@@ -1,0 +1,266 @@
+//! Reads a term of the rule language, and checks its sorts.
+
+use rustc_hash::FxHashMap;
+
+use super::native::{Op, SIGNATURE};
+use super::syntax::{Expr, FunctionId, Kind, Module};
+use super::{Token, Tokens};
+use crate::base::{Parsed, Span};
+use crate::term::{Bag, Constructor, Name, Sort, Term, Var};
+
+/// The words that start a statement. A period before one of them ends the statement before it.
+pub(crate) const STATEMENTS: [&str; 27] = [
+    "endm",
+    "var",
+    "vars",
+    "op",
+    "ops",
+    "eq",
+    "ceq",
+    "cq",
+    "rl",
+    "crl",
+    "including",
+    "inc",
+    "protecting",
+    "pr",
+    "extending",
+    "ex",
+    "sort",
+    "sorts",
+    "subsort",
+    "subsorts",
+    "mb",
+    "cmb",
+    "strat",
+    "msg",
+    "class",
+    "endfm",
+    "",
+];
+
+/// The infix operators with Maude's precedences: a lower one binds more tightly.
+const INFIX: [(&str, u8); 16] = [
+    (".", 21),
+    ("*", 31),
+    ("quo", 31),
+    ("rem", 31),
+    ("+", 33),
+    ("-", 33),
+    ("<", 37),
+    ("<=", 37),
+    (">", 37),
+    (">=", 37),
+    ("U", 45),
+    ("==", 51),
+    ("=/=", 51),
+    ("and", 55),
+    ("or", 59),
+    ("implies", 61),
+];
+
+pub(crate) fn sort_named(token: Token) -> Parsed<Sort> {
+    let sort = Sort::ALL.into_iter().find(|sort| sort.to_string() == token.text);
+    sort.ok_or_else(|| token.unexpected("a sort of the prelude").suggest(token.text, Sort::ALL))
+}
+
+pub(crate) fn is_built_in(name: &str) -> bool {
+    SIGNATURE.iter().any(|entry| entry.0 == name)
+        || ["nil", "empty", "true", "false", "if", "then", "else", "fi"].contains(&name)
+}
+
+pub(crate) struct Reader<'a> {
+    pub tokens: Tokens<'a>,
+    pub module: Module,
+    /// The variables that the module declares.
+    pub declared: FxHashMap<&'a str, Sort>,
+    /// The variables of the current statement.
+    pub vars: Vec<(&'a str, Sort)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let tokens = Tokens::new(text);
+        Self { tokens, module: Module::default(), declared: FxHashMap::default(), vars: Vec::new() }
+    }
+
+    pub fn term(&mut self) -> Parsed<Expr> {
+        self.infix(u8::MAX, 0)
+    }
+
+    /// Reads operators that bind more tightly than `limit`.
+    fn infix(&mut self, limit: u8, mut depth: usize) -> Parsed<Expr> {
+        self.tokens.peek().span.nest(depth)?;
+        let mut left = self.primary(depth)?;
+        let mut previous = None;
+        loop {
+            let token = self.tokens.peek();
+            let operator = INFIX.iter().find(|(text, level)| *text == token.text && *level < limit);
+            let Some(&(text, level)) = operator else { return Ok(left) };
+            if text == "." && STATEMENTS.contains(&self.tokens.second().text) {
+                return Ok(left);
+            }
+            let chained = previous == Some((text, level));
+            let mixed = previous.is_some_and(|(other, its)| its == level && other != text);
+            if mixed || chained && !["+", "*", "-", "U", "and", "or"].contains(&text) {
+                return Err(token
+                    .span
+                    .error("Maude may read this in two ways")
+                    .help("add parentheses"));
+            }
+            previous = Some((text, level));
+            self.tokens.bump();
+            let right = self.infix(level, depth + 1)?;
+            let span = left.span.to(right.span);
+            match &mut left.kind {
+                // A long sum stays one level deep.
+                Kind::Native(Op::Sum | Op::Union, operands)
+                    if chained && right.sort.is(left.sort) =>
+                {
+                    operands.push(right);
+                    left.span = span;
+                }
+                _ => {
+                    depth += 1;
+                    left = self.apply(Token { span, ..token }, vec![left, right])?;
+                }
+            }
+        }
+    }
+
+    fn primary(&mut self, depth: usize) -> Parsed<Expr> {
+        let token = self.tokens.bump();
+        let literal = |term: Term| {
+            Ok(Expr { sort: term.sort(), kind: Kind::Literal(term), span: token.span })
+        };
+        let arguments = match token.text {
+            "(" => {
+                let inner = self.infix(u8::MAX, depth + 1)?;
+                self.tokens.expect(")")?;
+                return Ok(inner);
+            }
+            "if" => return self.conditional(token.span, depth),
+            "nil" => return literal(Term::bag(Bag::new())),
+            "empty" => return literal(Term::set([])),
+            "true" | "false" => return literal(Term::Bool(token.text == "true")),
+            "[" => self.list("]", depth)?,
+            "s" => vec![self.infix(16, depth + 1)?],
+            "not" => vec![self.infix(54, depth + 1)?],
+            _ if token.is_number() => {
+                let value =
+                    token.text.parse().map_err(|_| token.span.error("the number is too large"))?;
+                return literal(Term::Nat(value));
+            }
+            "" | ")" | "]" | "," | "." | "=" | "=>" => return Err(token.unexpected("a term")),
+            _ if token.text.starts_with('"') => {
+                let text =
+                    token.string().ok_or_else(|| token.span.error("the string is not closed"))?;
+                return literal(Term::Text(Name::new(&text)));
+            }
+            _ if self.tokens.eat("(") => self.list(")", depth)?,
+            _ => match self.variable(token)? {
+                Some(variable) => return Ok(variable),
+                None => Vec::new(),
+            },
+        };
+        self.apply(Token { span: token.span.to(self.tokens.last), ..token }, arguments)
+    }
+
+    fn list(&mut self, close: &str, depth: usize) -> Parsed<Vec<Expr>> {
+        let mut items = vec![self.infix(u8::MAX, depth + 1)?];
+        while self.tokens.eat(",") {
+            items.push(self.infix(u8::MAX, depth + 1)?);
+        }
+        self.tokens.expect(close)?;
+        Ok(items)
+    }
+
+    fn conditional(&mut self, start: Span, depth: usize) -> Parsed<Expr> {
+        let mut parts = Vec::new();
+        for closer in ["then", "else", "fi"] {
+            parts.push(self.infix(u8::MAX, depth + 1)?);
+            self.tokens.expect(closer)?;
+        }
+        require(&parts[0], Sort::Bool)?;
+        let sort = common_sort(&parts[1], &parts[2])?;
+        Ok(Expr { kind: Kind::If(parts), sort, span: start.to(self.tokens.last) })
+    }
+
+    /// A declared variable, or one written with its sort, as in `B:Bag`.
+    fn variable(&mut self, token: Token<'a>) -> Parsed<Option<Expr>> {
+        let named = match (self.declared.get(token.text), token.text.rsplit_once(':')) {
+            (Some(&sort), _) => (token.text, sort),
+            (None, Some((name, text))) if !name.is_empty() => {
+                (name, sort_named(Token { text, ..token })?)
+            }
+            _ => return Ok(None),
+        };
+        let index = self.vars.iter().position(|known| *known == named).unwrap_or_else(|| {
+            self.vars.push(named);
+            self.vars.len() - 1
+        });
+        Ok(Some(Expr { kind: Kind::Var(Var::new(index)), sort: named.1, span: token.span }))
+    }
+
+    /// The application of the operator named by `token`, chosen by the sorts of its arguments.
+    pub fn apply(&mut self, token: Token, arguments: Vec<Expr>) -> Parsed<Expr> {
+        let Token { text: name, span } = token;
+        if let ("==" | "=/=", [left, right]) = (name, &arguments[..]) {
+            common_sort(left, right)?;
+            let op = if name == "==" { Op::Equal } else { Op::Unequal };
+            return Ok(Expr { kind: Kind::Native(op, arguments), sort: Sort::Bool, span });
+        }
+        let fits = |sorts: &[Sort]| {
+            sorts.len() == arguments.len()
+                && arguments.iter().zip(sorts).all(|(a, &s)| a.sort.is(s))
+        };
+        let functions = &self.module.functions;
+        let own = functions.iter().position(|function| function.name.as_str() == name);
+        if let Some(index) = own.filter(|&index| fits(&functions[index].arguments)) {
+            let sort = functions[index].result;
+            return Ok(Expr { kind: Kind::Call(FunctionId::new(index), arguments), sort, span });
+        }
+        let natives = || SIGNATURE.iter().filter(|entry| entry.0 == name);
+        if let Some(&(_, _, sort, op)) = natives().find(|entry| fits(entry.1)) {
+            if matches!(op, Op::Place | Op::Build(Constructor::Event)) {
+                self.module.reads_numbers.get_or_insert(span);
+            }
+            return Ok(Expr { kind: Kind::Native(op, arguments), sort, span });
+        }
+
+        let list =
+            |sorts: &[Sort]| sorts.iter().map(Sort::to_string).collect::<Vec<_>>().join(", ");
+        let own = own.map(|index| &functions[index].arguments[..]);
+        let wanted: Vec<_> =
+            own.into_iter().chain(natives().map(|entry| entry.1)).map(list).collect();
+        if !wanted.is_empty() {
+            let found = list(&arguments.iter().map(|argument| argument.sort).collect::<Vec<_>>());
+            let wanted = wanted.join(") or (");
+            return Err(span.error(format!("`{name}` takes ({wanted}), but is given ({found})")));
+        }
+        let mut known: Vec<&str> = self.declared.keys().copied().collect();
+        known.sort_unstable();
+        known.extend(functions.iter().map(|function| function.name.as_str()));
+        known.extend(SIGNATURE.iter().map(|entry| entry.0));
+        let error =
+            span.error(format!("`{name:.40}` is no variable or operator of the rule language"));
+        if name.contains(['.', '+', '=', '<', '>']) {
+            return Err(
+                error.help("Maude needs white space around operators and before the final period")
+            );
+        }
+        Err(error.suggest(name, known))
+    }
+}
+
+pub(crate) fn require(expr: &Expr, sort: Sort) -> Parsed<()> {
+    if expr.sort.is(sort) {
+        return Ok(());
+    }
+    Err(expr.span.error(format!("expected a term of sort {sort}, found one of sort {}", expr.sort)))
+}
+
+pub(crate) fn common_sort(left: &Expr, right: &Expr) -> Parsed<Sort> {
+    let (a, b) = (left.sort, right.sort);
+    a.join(b).ok_or_else(|| right.span.error(format!("the sorts {a} and {b} do not go together")))
+}

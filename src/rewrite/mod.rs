@@ -1,0 +1,23 @@
+//! Rule files: their reader, the plain interpreter, and the planner that caches local rules.
+
+mod encode;
+mod enumerate;
+mod expression;
+mod interpreter;
+mod lexer;
+mod native;
+mod parser;
+mod pattern;
+mod plan;
+mod program;
+mod rules;
+mod syntax;
+
+pub(crate) use encode::Encoding;
+pub(crate) use enumerate::Selections;
+pub(crate) use lexer::{Token, Tokens};
+pub(crate) use plan::{Instance, Key, Plan};
+pub use program::Mode;
+pub(crate) use program::{Program, Pruning};
+pub use rules::Rules;
+pub(crate) use rules::{PRELUDE, SHIPPED_RULES};

@@ -1,0 +1,271 @@
+//! Reads the statements of a rule file.
+
+use super::expression::{Reader, STATEMENTS, common_sort, is_built_in, require, sort_named};
+use super::native::Op;
+use super::pattern::{pattern, patterns};
+use super::syntax::{Condition, Expr, Function, Kind, Module, Rule, Statement};
+use super::{Token, Tokens};
+use crate::base::{Diagnostic, Parsed, Span, maximum};
+use crate::term::{Constructor, Name, Pattern, Sort, Var};
+
+pub(crate) fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {
+    let mut reader = Reader::new(text);
+    reader.header().map_err(|error| vec![error])?;
+    let body = reader.tokens.clone();
+    let mut errors = Vec::new();
+    // As in Maude, an operator or variable may be used before its declaration.
+    for declaring in [true, false] {
+        reader.tokens = body.clone();
+        while !["endm", ""].contains(&reader.tokens.peek().text) && errors.len() < maximum::ERRORS {
+            let start = reader.tokens.clone();
+            let keyword = reader.tokens.bump();
+            let outcome =
+                match (["eq", "ceq", "cq", "rl", "crl"].contains(&keyword.text), declaring) {
+                    (false, true) => reader.declaration(keyword),
+                    (true, false) => reader.statement(keyword),
+                    _ => Ok(()),
+                };
+            errors.extend(outcome.err());
+            reader.tokens = skip_statement(start);
+        }
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+    }
+    reader.footer().map_err(|error| vec![error])?;
+    Ok(reader.module)
+}
+
+fn skip_statement(mut tokens: Tokens) -> Tokens {
+    loop {
+        let token = tokens.bump();
+        let next = tokens.peek().text;
+        if next.is_empty() || token.text == "." && STATEMENTS.contains(&next) {
+            return tokens;
+        }
+    }
+}
+
+fn outside(span: Span, what: &str) -> Diagnostic {
+    span.error(format!("{what} is outside the subset of Maude that rule files use"))
+}
+
+impl<'a> Reader<'a> {
+    fn header(&mut self) -> Parsed<()> {
+        let load = self.tokens.bump();
+        if !["load", "sload", "in"].contains(&load.text) {
+            return Err(load.unexpected("`load prelude.maude`"));
+        }
+        let file = self.tokens.rest_of_line();
+        let path = file.text.trim_end_matches(" .").trim_matches('"');
+        if !matches!(path.rsplit(['/', '\\']).next(), Some("prelude.maude" | "prelude")) {
+            return Err(outside(file.span, "loading a file other than `prelude.maude`"));
+        }
+        self.module.prelude = path.into();
+        let keyword = self.tokens.bump();
+        if keyword.text != "mod" {
+            return Err(outside(keyword.span, "anything but one `mod` after the `load` line"));
+        }
+        self.module.span = keyword.span;
+        self.module.name = self.name()?.text.into();
+        self.tokens.expect("is")?;
+        if !["including", "inc", "protecting", "pr", "extending", "ex"]
+            .contains(&self.tokens.peek().text)
+        {
+            return Err(self.tokens.peek().unexpected("`including EOS-PRELUDE .`"));
+        }
+        self.tokens.bump();
+        self.tokens.expect("EOS-PRELUDE")?;
+        self.end()
+    }
+
+    fn footer(&mut self) -> Parsed<()> {
+        self.tokens.expect("endm")?;
+        self.module.span = self.module.span.to(self.tokens.last);
+        match self.tokens.peek() {
+            Token { text: "" | "eof", .. } => Ok(()),
+            token => Err(outside(token.span, "text after the module")),
+        }
+    }
+
+    /// The period that ends a statement.
+    fn end(&mut self) -> Parsed<()> {
+        self.tokens.expect(".")?;
+        let next = self.tokens.peek();
+        if STATEMENTS.contains(&next.text) { Ok(()) } else { Err(next.unexpected("a statement")) }
+    }
+
+    fn name(&mut self) -> Parsed<Token<'a>> {
+        let token = self.tokens.bump();
+        if token.text.contains('_') {
+            return Err(outside(token.span, "a mixfix name"));
+        }
+        let plain = token.text.chars().all(|c| c.is_alphanumeric() || "-'?!".contains(c));
+        if !plain || !token.text.starts_with(char::is_alphabetic) {
+            return Err(token.unexpected("a name"));
+        }
+        Ok(token)
+    }
+
+    /// New names, up to the colon.
+    fn new_names(&mut self) -> Parsed<Vec<Token<'a>>> {
+        let mut names: Vec<Token> = Vec::new();
+        while names.is_empty() || !self.tokens.eat(":") {
+            let name = self.name()?;
+            let taken = is_built_in(name.text)
+                || STATEMENTS.contains(&name.text)
+                || self.declared.contains_key(name.text)
+                || names.iter().any(|earlier| earlier.text == name.text)
+                || self.module.functions.iter().any(|f| f.name.as_str() == name.text);
+            if taken {
+                return Err(name.span.error(format!("the name `{}` is taken", name.text)));
+            }
+            names.push(name);
+        }
+        Ok(names)
+    }
+
+    fn declaration(&mut self, keyword: Token) -> Parsed<()> {
+        match keyword.text {
+            "var" | "vars" => {
+                let names = self.new_names()?;
+                let sort = sort_named(self.tokens.bump())?;
+                self.declared.extend(names.iter().map(|name| (name.text, sort)));
+            }
+            "op" | "ops" => {
+                let names = self.new_names()?;
+                if keyword.text == "op" && names.len() > 1 {
+                    return Err(outside(names[1].span, "a name of several words").help("use `ops`"));
+                }
+                let mut arguments = Vec::new();
+                while !self.tokens.eat("->") {
+                    arguments.push(sort_named(self.tokens.bump())?);
+                }
+                let result = sort_named(self.tokens.bump())?;
+                if self.tokens.peek().text == "[" {
+                    return Err(outside(self.tokens.second().span, "an operator attribute"));
+                }
+                self.module.functions.extend(names.iter().map(|name| Function {
+                    name: Name::new(name.text),
+                    arguments: arguments.clone(),
+                    result,
+                    equations: Vec::new(),
+                    fallbacks: Vec::new(),
+                }));
+            }
+            other => return Err(outside(keyword.span, &format!("`{other:.40}` here"))),
+        }
+        self.end()
+    }
+
+    fn statement(&mut self, keyword: Token) -> Parsed<()> {
+        self.vars.clear();
+        let is_rule = keyword.text.ends_with("rl");
+        let mut label = Name::new(&format!("rule{}", self.module.rules.len() + 1));
+        if self.tokens.eat("[") {
+            label = Name::new(self.name()?.text);
+            self.tokens.expect("]")?;
+            self.tokens.expect(":")?;
+        }
+        let left = self.term()?;
+        self.tokens.expect(if is_rule { "=>" } else { "=" })?;
+        let right = self.term()?;
+        require(&right, left.sort)?;
+        let mut conditions = Vec::new();
+        if keyword.text.starts_with('c') {
+            self.tokens.expect("if")?;
+            while conditions.is_empty() || self.tokens.eat("/\\") {
+                self.tokens.peek().span.nest(conditions.len())?;
+                conditions.push(self.condition()?);
+            }
+        }
+        let fallback = self.tokens.eat("[");
+        if fallback {
+            let attribute = self.tokens.bump();
+            if is_rule || !["owise", "otherwise"].contains(&attribute.text) {
+                return Err(outside(attribute.span, "this attribute"));
+            }
+            self.tokens.expect("]")?;
+        }
+        self.end()?;
+
+        let function = match left.kind {
+            Kind::Native(Op::Build(Constructor::State), _) if is_rule => None,
+            Kind::Call(function, _) if !is_rule => Some(function),
+            _ if is_rule => {
+                return Err(outside(left.span, "a rule that does not rewrite `sys(_, _)`"));
+            }
+            _ => return Err(outside(left.span, "an equation for an operator of the prelude")),
+        };
+        let vars = self.vars.iter().map(|(_, sort)| *sort).collect();
+        let patterns = patterns(left.children())?;
+        let mut statement = Statement { patterns, conditions, right, vars, span: keyword.span };
+        self.check_bound(&statement)?;
+        find_picks(&mut statement);
+        match function.map(|function| &mut self.module.functions[function.index()]) {
+            Some(function) if fallback => function.fallbacks.push(statement),
+            Some(function) => function.equations.push(statement),
+            None => self.module.rules.push(Rule { label, statement }),
+        }
+        Ok(())
+    }
+
+    fn condition(&mut self) -> Parsed<Condition> {
+        let left = self.term()?;
+        let sign = self.tokens.peek();
+        if self.tokens.eat(":=") {
+            let subject = self.term()?;
+            common_sort(&left, &subject)?;
+            Ok(Condition::Match(pattern(&left)?, subject))
+        } else if self.tokens.eat("=") {
+            let right = self.term()?;
+            let equal = Token { text: "==", span: left.span.to(right.span) };
+            Ok(Condition::Test(self.apply(equal, vec![left, right])?))
+        } else if ["=>", ":"].contains(&sign.text) {
+            Err(outside(sign.span, "a rewrite or membership condition"))
+        } else {
+            require(&left, Sort::Bool)?;
+            Ok(Condition::Test(left))
+        }
+    }
+
+    fn check_bound(&self, statement: &Statement) -> Parsed<()> {
+        let mut bound = Vec::new();
+        statement.patterns.iter().for_each(|pattern| pattern.each_var(&mut |var| bound.push(var)));
+        let check = |expr: &Expr, bound: &[Var]| {
+            let mut first = None;
+            expr.each_var(&mut |var, span| {
+                first = first.or((!bound.contains(&var)).then_some((var, span)))
+            });
+            let Some((var, span)) = first else { return Ok(()) };
+            Err(span.error(format!("`{}` is used before it is bound", self.vars[var.index()].0)))
+        };
+        for condition in &statement.conditions {
+            check(condition.expr(), &bound)?;
+            bound.extend(condition.vars());
+        }
+        check(&statement.right, &bound)
+    }
+}
+
+/// Marks the matches that only pick an item from a set.
+fn find_picks(statement: &mut Statement) {
+    let mut all = statement.right.vars();
+    all.extend(statement.conditions.iter().flat_map(Condition::vars));
+    statement.patterns.iter().for_each(|pattern| pattern.each_var(&mut |var| all.push(var)));
+    let mut live = statement.right.vars();
+    live.extend(statement.event_var());
+    for condition in statement.conditions.iter_mut().rev() {
+        if let Condition::Match(Pattern::Set { items, rest }, set) = condition
+            && let ([item], [rest]) = (&items[..], &rest[..])
+            && all.iter().filter(|var| *var == rest).count() == 1
+        {
+            item.each_var(&mut |var| live.push(var));
+            live.sort_unstable();
+            live.dedup();
+            *condition =
+                Condition::Pick { item: item.clone(), set: set.clone(), live: live.clone() };
+        }
+        live.extend(condition.vars());
+    }
+}

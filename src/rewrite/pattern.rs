@@ -1,0 +1,60 @@
+//! Turns a term into a pattern, where a statement matches with it.
+
+use super::native::Op;
+use super::syntax::{Expr, Kind};
+use crate::base::Parsed;
+use crate::term::{Pattern, Sort, Term};
+
+pub(crate) fn pattern(expr: &Expr) -> Parsed<Pattern> {
+    Ok(match &expr.kind {
+        Kind::Var(var) => Pattern::Var(*var, expr.sort),
+        Kind::Literal(term) => Pattern::Literal(term.clone()),
+        Kind::Native(Op::Successor, parts) => Pattern::Successor(Box::new(pattern(&parts[0])?)),
+        Kind::Native(Op::Place, parts) => Pattern::Place(Box::new(pair(parts)?)),
+        Kind::Native(Op::Build(constructor), parts) => Pattern::App(*constructor, patterns(parts)?),
+        Kind::Native(Op::Entry | Op::Sum, _) => {
+            let (mut entries, mut rest) = (Vec::new(), Vec::new());
+            for operand in operands(expr, Op::Sum) {
+                match &operand.kind {
+                    Kind::Native(Op::Entry, parts) => entries.push(pair(parts)?),
+                    Kind::Var(var) => rest.push(*var),
+                    Kind::Literal(_) => {}
+                    _ => return refuse(operand),
+                }
+            }
+            Pattern::Bag { entries, rest }
+        }
+        Kind::Native(Op::Union, _) => {
+            let (mut items, mut rest) = (Vec::new(), Vec::new());
+            for operand in operands(expr, Op::Union) {
+                match &operand.kind {
+                    Kind::Var(var) if operand.sort == Sort::Set => rest.push(*var),
+                    Kind::Literal(Term::Set(_)) => {}
+                    _ => items.push(pattern(operand)?),
+                }
+            }
+            Pattern::Set { items, rest }
+        }
+        _ => return refuse(expr),
+    })
+}
+
+pub(crate) fn patterns(exprs: &[Expr]) -> Parsed<Vec<Pattern>> {
+    exprs.iter().map(pattern).collect()
+}
+
+fn pair(parts: &[Expr]) -> Parsed<[Pattern; 2]> {
+    Ok([pattern(&parts[0])?, pattern(&parts[1])?])
+}
+
+/// The operands of an associative operator, however they are bracketed.
+pub(crate) fn operands(expr: &Expr, op: Op) -> Vec<&Expr> {
+    match expr.applied(op) {
+        Some(parts) => parts.iter().flat_map(|part| operands(part, op)).collect(),
+        None => vec![expr],
+    }
+}
+
+fn refuse<T>(expr: &Expr) -> Parsed<T> {
+    Err(expr.span.error("a pattern is made of variables and constructors, and this is neither"))
+}

@@ -1,0 +1,137 @@
+//! A loaded rule file.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::expression::Reader;
+use super::interpreter::Machine;
+use super::syntax::Module;
+use super::{Pruning, parser};
+use crate::base::{Budget, Error, Result, Source, Span, nearest};
+use crate::term::Term;
+
+/// The text of `rules/prelude.maude`.
+pub(crate) const PRELUDE: &str = include_str!("../../rules/prelude.maude");
+
+/// The files in `rules/`, embedded so that an installed binary has them.
+pub(crate) const SHIPPED_RULES: [(&str, &str); 3] = [
+    ("eos", include_str!("../../rules/eos.maude")),
+    ("discard", include_str!("../../rules/discard.maude")),
+    ("whole", include_str!("../../rules/whole.maude")),
+];
+
+/// A rule file: the firing rule, in a subset of Maude. The default is `rules/eos.maude`.
+#[derive(Clone, Debug)]
+pub struct Rules(Arc<(Source, Module)>);
+
+impl Rules {
+    /// The shipped file of this name (`eos`, `discard` or `whole`), or else the file at this path.
+    pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
+        let path = name_or_path.as_ref();
+        if let Some((name, text)) = SHIPPED_RULES.iter().find(|(name, _)| path == Path::new(name)) {
+            return Self::from_source(Source::new(&format!("rules/{name}.maude"), text));
+        }
+        let names = SHIPPED_RULES.map(|(name, _)| name);
+        if let Some(near) = nearest(&path.to_string_lossy(), names)
+            .filter(|_| !path.exists() && path != Path::new("-"))
+        {
+            return Err(Error::file(path, format!("no such rule file; did you mean `{near}`?")));
+        }
+        let rules = Self::from_source(Source::read(path)?)?;
+        // Maude would run the prelude that lies beside the file, and eosym its own.
+        let beside = path.with_file_name(&rules.module().prelude).with_extension("maude");
+        if Source::read(&beside).is_ok_and(|prelude| !same_tokens(&prelude.text, PRELUDE)) {
+            let cause = "this prelude differs from the built-in one; restore it with `eosym show prelude`, \
+                         and put your own operators in the rule file";
+            return Err(Error::file(&beside, cause));
+        }
+        Ok(rules)
+    }
+
+    /// Reads a rule file from its text.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::from_source(Source::new("rules", text))
+    }
+
+    fn from_source(source: Source) -> Result<Self> {
+        let module = parser::parse(&source.text).map_err(|errors| source.errors(errors))?;
+        Ok(Self(Arc::new((source, module))))
+    }
+
+    /// Reduces a ground term over the prelude and this file's operators, as Maude's `reduce` does,
+    /// and prints the result as Maude reads it.
+    ///
+    /// ```
+    /// let rules = eosym::Rules::default();
+    /// assert_eq!(rules.reduce(r#"size(2 . p(0, "") + 1 . p(1, ""))"#)?, "3");
+    /// # Ok::<(), eosym::Error>(())
+    /// ```
+    pub fn reduce(&self, term: &str) -> Result<String> {
+        Ok(self.reduce_term(term, &Budget::default())?.to_string())
+    }
+
+    pub(crate) fn reduce_term(&self, text: &str, budget: &Budget) -> Result<Term> {
+        let fail = |error| Source::new("term", text).error(error);
+        let mut reader = Reader::new(text);
+        reader.module.functions = self.module().functions.clone();
+        let expr = reader.term().map_err(fail)?;
+        if !reader.tokens.peek().text.is_empty() || !reader.vars.is_empty() {
+            return Err(fail(
+                reader.tokens.peek().unexpected("the end of a term without variables"),
+            ));
+        }
+        let value = Machine::new(self, budget, Pruning::NONE).reduce(&expr, &Vec::new())?;
+        value.ok_or_else(|| fail(expr.span.error("the term does not reduce")))
+    }
+
+    pub(crate) fn module(&self) -> &Module {
+        &self.0.1
+    }
+
+    /// The module's name and its text, without the `load` line.
+    pub(crate) fn maude_module(&self) -> (&str, &str) {
+        (&self.module().name, self.text_at(self.module().span))
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.0.0.name
+    }
+
+    /// A warning, if the file's encoding was guessed.
+    pub(crate) fn warning(&self) -> Option<&String> {
+        self.0.0.warning.as_ref()
+    }
+
+    /// Which shipped file this is, whatever its path, comments and layout.
+    pub(crate) fn shipped(&self) -> Option<&'static str> {
+        let same = SHIPPED_RULES.iter().find(|(_, text)| same_tokens(text, &self.0.0.text));
+        same.map(|(name, _)| *name)
+    }
+
+    /// Where the file can tell symmetric places or events apart, if it can.
+    pub(crate) fn breaks_symmetry(&self) -> Option<String> {
+        self.module().reads_numbers.map(|span| self.position(span))
+    }
+
+    pub(crate) fn position(&self, span: Span) -> String {
+        format!("{}:{}", self.name(), self.0.0.line(span.start))
+    }
+
+    pub(crate) fn text_at(&self, span: Span) -> &str {
+        self.0.0.text.get(span.start..span.end).unwrap_or("a term")
+    }
+}
+
+fn same_tokens(a: &str, b: &str) -> bool {
+    let tokens = |text| {
+        let mut tokens = super::Tokens::new(text);
+        std::iter::from_fn(move || Some(tokens.bump().text).filter(|text| !text.is_empty()))
+    };
+    tokens(a).eq(tokens(b))
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self::load("eos").expect("the shipped rule files are valid")
+    }
+}

@@ -1,0 +1,147 @@
+//! A rule file after parsing and sort checking.
+
+use super::native::Op;
+use crate::base::{Span, index_type};
+use crate::term::{Name, Pattern, Sort, Term, Var};
+
+index_type! {
+    /// An operator that the rule file declares.
+    pub(crate) FunctionId
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub kind: Kind,
+    pub sort: Sort,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Var(Var),
+    Literal(Term),
+    Native(Op, Vec<Expr>),
+    Call(FunctionId, Vec<Expr>),
+    /// `if _ then _ else _ fi`
+    If(Vec<Expr>),
+}
+
+impl Expr {
+    pub fn children(&self) -> &[Expr] {
+        match &self.kind {
+            Kind::Native(_, children) | Kind::Call(_, children) | Kind::If(children) => children,
+            Kind::Var(_) | Kind::Literal(_) => &[],
+        }
+    }
+
+    /// The arguments, if this is an application of `op`.
+    pub fn applied(&self, op: Op) -> Option<&[Expr]> {
+        matches!(self.kind, Kind::Native(own, _) if own == op).then(|| self.children())
+    }
+
+    pub fn var(&self) -> Option<Var> {
+        if let Kind::Var(var) = self.kind { Some(var) } else { None }
+    }
+
+    /// Calls `f` with every occurrence of a variable.
+    pub fn each_var(&self, f: &mut impl FnMut(Var, Span)) {
+        self.var().into_iter().for_each(|var| f(var, self.span));
+        self.children().iter().for_each(|child| child.each_var(f));
+    }
+
+    pub fn vars(&self) -> Vec<Var> {
+        let mut vars = Vec::new();
+        self.each_var(&mut |var, _| vars.push(var));
+        vars
+    }
+
+    /// Replaces each `op(old)` by `new`.
+    pub fn abbreviate(&mut self, op: Op, old: Var, new: Var) {
+        if self.applied(op).is_some_and(|arguments| arguments[0].var() == Some(old)) {
+            self.kind = Kind::Var(new);
+        } else if let Kind::Native(_, all) | Kind::Call(_, all) | Kind::If(all) = &mut self.kind {
+            all.iter_mut().for_each(|child| child.abbreviate(op, old, new));
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Condition {
+    /// A Boolean term, or `left = right`.
+    Test(Expr),
+    /// `pattern := subject`
+    Match(Pattern, Expr),
+    /// `item U Rest := set` where nothing reads `Rest`, so the set need never be built. `live` has
+    /// the variables that matter afterwards.
+    Pick { item: Pattern, set: Expr, live: Vec<Var> },
+}
+
+impl Condition {
+    pub fn expr(&self) -> &Expr {
+        let (Self::Test(expr) | Self::Match(_, expr) | Self::Pick { set: expr, .. }) = self;
+        expr
+    }
+
+    pub fn expr_mut(&mut self) -> &mut Expr {
+        let (Self::Test(expr) | Self::Match(_, expr) | Self::Pick { set: expr, .. }) = self;
+        expr
+    }
+
+    /// Every occurrence of a variable, on either side.
+    pub fn vars(&self) -> Vec<Var> {
+        let mut vars = self.expr().vars();
+        if let Self::Match(pattern, _) | Self::Pick { item: pattern, .. } = self {
+            pattern.each_var(&mut |var| vars.push(var));
+        }
+        vars
+    }
+}
+
+/// An equation or a rule.
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    /// The arguments of the operator on the left.
+    pub patterns: Vec<Pattern>,
+    pub conditions: Vec<Condition>,
+    pub right: Expr,
+    /// The sort of each variable.
+    pub vars: Vec<Sort>,
+    pub span: Span,
+}
+
+impl Statement {
+    /// The variable that says which event a rule fires: its first of sort `Event`.
+    pub fn event_var(&self) -> Option<Var> {
+        let mut bound = self.conditions.iter().flat_map(Condition::vars);
+        bound.find(|var| self.vars[var.index()] == Sort::Event)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub name: Name,
+    pub arguments: Vec<Sort>,
+    pub result: Sort,
+    pub equations: Vec<Statement>,
+    /// The equations marked `[owise]`.
+    pub fallbacks: Vec<Statement>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub label: Name,
+    pub statement: Statement,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Module {
+    pub name: String,
+    /// From `mod` to `endm`.
+    pub span: Span,
+    /// The `load` line's file name.
+    pub prelude: String,
+    pub functions: Vec<Function>,
+    pub rules: Vec<Rule>,
+    /// Where the file first opens or builds a place or an event, and so can tell them apart.
+    pub reads_numbers: Option<Span>,
+}
