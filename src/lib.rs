@@ -6,3 +6,5 @@ mod net;
 
 mod rewrite;
 
+mod symmetry;
+

@@ -1,0 +1,253 @@
+//! Automorphisms and a canonical labelling of a graph.
+//!
+//! nauty needs cubic time for thousands of copies of one process. So the graph is first cut into
+//! independent components, and nauty sees only those that cannot be cut further.
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::chain::Chain;
+use super::nauty::nauty;
+use super::{Colour, Graph, Partition, Vertex};
+use crate::base::{Budget, Result};
+use crate::net::{Perm, PlaceId};
+
+/// Whether the group's exact order is wanted. It costs more than the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Count {
+    Exactly,
+    Skip,
+}
+
+pub(crate) struct Labelling {
+    /// The vertices in canonical order.
+    pub vertices: Vec<Vertex>,
+    /// Generators of the automorphism group's action on the places.
+    pub generators: Vec<Perm>,
+    /// The order of that action, under [`Count::Exactly`].
+    pub order: BigUint,
+    /// An upper bound on the decimal logarithm of the order.
+    pub magnitude: f64,
+}
+
+/// Equal for two graphs exactly if they are isomorphic.
+pub(crate) type Certificate = (Vec<Colour>, Vec<(u32, u32)>);
+
+impl Graph {
+    pub fn label(&self, count: Count, budget: &Budget) -> Result<Labelling> {
+        let ids = (0..self.colours.len() as Vertex).collect();
+        let piece = Piece { ids, colours: ranks(&self.colours).0, edges: self.edges.clone() };
+        Solver { places: self.places, count, budget }.split(piece)
+    }
+
+    pub fn certificate(&self, labelling: &Labelling) -> Certificate {
+        certificate(&self.colours, &self.edges, &labelling.vertices)
+    }
+}
+
+fn certificate<C: Clone>(
+    colours: &[C],
+    edges: &[(u32, u32)],
+    order: &[u32],
+) -> (Vec<C>, Vec<(u32, u32)>) {
+    let mut position = vec![0; order.len()];
+    order.iter().zip(0..).for_each(|(&vertex, at)| position[vertex as usize] = at);
+    let edges = edges.iter().map(|&(a, b)| (position[a as usize], position[b as usize]));
+    let mut edges: Vec<_> = edges.map(|(a, b)| (a.min(b), a.max(b))).collect();
+    edges.sort_unstable();
+    (order.iter().map(|&vertex| colours[vertex as usize].clone()).collect(), edges)
+}
+
+/// The rank of each key among the distinct keys, and their number.
+fn ranks<K: Ord + std::hash::Hash>(keys: &[K]) -> (Vec<u32>, usize) {
+    let mut ids = FxHashMap::default();
+    let mut ranks = Vec::with_capacity(keys.len());
+    for key in keys {
+        let fresh = ids.len() as u32;
+        ranks.push(*ids.entry(key).or_insert(fresh));
+    }
+    let mut distinct: Vec<_> = ids.into_iter().collect();
+    distinct.sort_unstable();
+    let mut rank_of = vec![0; distinct.len()];
+    distinct.iter().zip(0..).for_each(|(&(_, id), rank)| rank_of[id as usize] = rank);
+    ranks.iter_mut().for_each(|id| *id = rank_of[*id as usize]);
+    (ranks, distinct.len())
+}
+
+/// A subgraph with its own numbering.
+#[derive(Clone)]
+struct Piece {
+    /// Each vertex's number in the whole graph, ascending.
+    ids: Vec<Vertex>,
+    colours: Vec<u32>,
+    edges: Vec<(u32, u32)>,
+}
+
+impl Piece {
+    /// Splits colours by the neighbours' colours, and returns their number. Stopping early or a
+    /// collision of hashes only leaves more to nauty.
+    fn refine(&mut self) -> usize {
+        const ROUNDS: usize = 12;
+        let scramble = |colour: u32| {
+            let x = (u64::from(colour) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            (x ^ x >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 7
+        };
+        let mut classes = 0;
+        for _ in 0..ROUNDS {
+            let mut keys: Vec<(u32, u64)> =
+                self.colours.iter().map(|&colour| (colour, 0)).collect();
+            for &(a, b) in &self.edges {
+                let (a, b) = (a as usize, b as usize);
+                keys[a].1 = keys[a].1.wrapping_add(scramble(self.colours[b]));
+                keys[b].1 = keys[b].1.wrapping_add(scramble(self.colours[a]));
+            }
+            let before = classes;
+            (self.colours, classes) = ranks(&keys);
+            if classes == before || classes == keys.len() {
+                break;
+            }
+        }
+        classes
+    }
+
+    /// Drops the edges between colours that are joined completely: the colours alone imply them.
+    fn drop_implied_edges(&mut self, classes: usize) {
+        let mut sizes = vec![0u64; classes];
+        self.colours.iter().for_each(|&colour| sizes[colour as usize] += 1);
+        let pair = |&(a, b): &(u32, u32)| {
+            let (a, b) = (self.colours[a as usize], self.colours[b as usize]);
+            (a.min(b) as usize, a.max(b) as usize)
+        };
+        let mut present: FxHashMap<(usize, usize), u64> = FxHashMap::default();
+        self.edges.iter().for_each(|edge| *present.entry(pair(edge)).or_default() += 1);
+        self.edges.retain(|edge| {
+            let (a, b) = pair(edge);
+            present[&(a, b)]
+                < if a == b { sizes[a] * (sizes[a] - 1) / 2 } else { sizes[a] * sizes[b] }
+        });
+    }
+
+    /// The connected components, each with the positions of its vertices in `self`.
+    fn components(&self) -> Vec<(Vec<usize>, Piece)> {
+        let mut partition = Partition::new(self.ids.len());
+        self.edges.iter().for_each(|&(a, b)| partition.join(a as usize, b as usize));
+        let mut home = vec![(0, 0); self.ids.len()];
+        let mut components = Vec::new();
+        for members in partition.sets() {
+            members.iter().zip(0..).for_each(|(&v, at)| home[v] = (components.len(), at));
+            let pick = |values: &[u32]| members.iter().map(|&v| values[v]).collect();
+            let piece =
+                Piece { ids: pick(&self.ids), colours: pick(&self.colours), edges: Vec::new() };
+            components.push((members, piece));
+        }
+        for &(a, b) in &self.edges {
+            let ((component, a), (_, b)) = (home[a as usize], home[b as usize]);
+            components[component].1.edges.push((a, b));
+        }
+        components
+    }
+
+    fn adjacency(&self) -> (Vec<usize>, Vec<u32>) {
+        let arcs = || self.edges.iter().flat_map(|&(a, b)| [(a as usize, b), (b as usize, a)]);
+        let mut offsets = vec![0; self.ids.len() + 1];
+        arcs().for_each(|(from, _)| offsets[from + 1] += 1);
+        (1..offsets.len()).for_each(|v| offsets[v] += offsets[v - 1]);
+        let (mut next, mut neighbours) = (offsets.clone(), vec![0; 2 * self.edges.len()]);
+        for (from, to) in arcs() {
+            neighbours[next[from]] = to;
+            next[from] += 1;
+        }
+        (offsets, neighbours)
+    }
+}
+
+struct Solver<'a> {
+    places: usize,
+    count: Count,
+    budget: &'a Budget,
+}
+
+impl Solver<'_> {
+    fn rigid(vertices: Vec<u32>) -> Labelling {
+        Labelling { vertices, generators: Vec::new(), order: 1u32.into(), magnitude: 0.0 }
+    }
+
+    /// The part of a map between vertices of `piece` that moves places.
+    fn on_places(
+        &self,
+        piece: &Piece,
+        moves: impl Iterator<Item = (usize, usize)>,
+    ) -> Option<Perm> {
+        let moves = moves.map(|(from, to)| (PlaceId(piece.ids[from]), PlaceId(piece.ids[to])));
+        let perm = Perm::from_pairs(moves.filter(|(from, _)| from.index() < self.places));
+        (!perm.is_identity()).then_some(perm)
+    }
+
+    fn split(&self, mut piece: Piece) -> Result<Labelling> {
+        self.budget.check()?;
+        let (classes, size) = (piece.refine(), piece.ids.len());
+        if classes == size {
+            let mut vertices = vec![0; size];
+            piece.colours.iter().zip(0..).for_each(|(&colour, v)| vertices[colour as usize] = v);
+            return Ok(Self::rigid(vertices));
+        }
+        piece.drop_implied_edges(classes);
+
+        let mut whole = Self::rigid(Vec::with_capacity(size));
+        let mut solved = Vec::new();
+        for (members, component) in piece.components() {
+            let labelling = match members.len() {
+                1 => Self::rigid(vec![0]),
+                // Only a component that may have a twin can refine further on its own.
+                length if 2 * length <= size => self.split(component.clone())?,
+                _ => self.leaf(&component)?,
+            };
+            let vertices: Vec<usize> =
+                labelling.vertices.iter().map(|&v| members[v as usize]).collect();
+            solved.push((
+                certificate(&component.colours, &component.edges, &labelling.vertices),
+                vertices,
+            ));
+            whole.generators.extend(labelling.generators);
+            whole.order *= labelling.order;
+            whole.magnitude += labelling.magnitude;
+        }
+        solved.sort_by(|a, b| a.0.cmp(&b.0));
+        for twins in solved.chunk_by(|a, b| a.0 == b.0) {
+            for (pair, factor) in twins.windows(2).zip(2u32..) {
+                let swap = pair[0].1.iter().zip(&pair[1].1).flat_map(|(&a, &b)| [(a, b), (b, a)]);
+                let Some(swap) = self.on_places(&piece, swap) else { break };
+                whole.generators.push(swap);
+                whole.magnitude += f64::from(factor).log10();
+                if self.count == Count::Exactly {
+                    whole.order *= factor;
+                }
+            }
+        }
+        whole.vertices.extend(solved.iter().flat_map(|(_, vertices)| vertices).map(|&v| v as u32));
+        Ok(whole)
+    }
+
+    fn leaf(&self, piece: &Piece) -> Result<Labelling> {
+        let (offsets, neighbours) = piece.adjacency();
+        let output = nauty(&offsets, &neighbours, &piece.colours)?;
+        let generators = output.generators.iter().filter_map(|images| {
+            self.on_places(piece, images.iter().map(|&image| image as usize).enumerate())
+        });
+        let generators: Vec<Perm> = generators.collect();
+        let mut order = BigUint::from(1u32);
+        if self.count == Count::Exactly && !generators.is_empty() {
+            // Automorphisms that move only transitions do not count.
+            let apart = |(&colour, &id): (&u32, &Vertex)| (colour, id.min(self.places as Vertex));
+            let apart: Vec<_> = piece.colours.iter().zip(&piece.ids).map(apart).collect();
+            let magnitude =
+                output.magnitude - nauty(&offsets, &neighbours, &ranks(&apart).0)?.magnitude;
+            order = if output.magnitude < 9.0 {
+                (10f64.powf(magnitude).round() as u64).into()
+            } else {
+                Chain::new(&generators, magnitude, self.budget)?.order()
+            };
+        }
+        Ok(Labelling { vertices: output.order, generators, order, magnitude: output.magnitude })
+    }
+}

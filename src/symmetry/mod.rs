@@ -1,0 +1,24 @@
+//! Automorphisms of an EOS, and the permutation groups that they form.
+
+mod chain;
+mod cosets;
+mod family;
+mod graph;
+mod group;
+mod labelling;
+mod nauty;
+mod partition;
+mod shape;
+mod smallest;
+mod subgroup;
+mod tokens;
+
+pub(crate) use cosets::Cosets;
+pub(crate) use family::Family;
+pub(crate) use graph::{Colour, Graph, Role, Vertex};
+pub(crate) use group::{Conditions, Rigidity, TokenUse};
+pub use group::{Group, Symmetry};
+pub(crate) use labelling::Count;
+pub(crate) use partition::Partition;
+pub(crate) use shape::Shape;
+pub(crate) use subgroup::Subgroup;

@@ -1,0 +1,181 @@
+//! Recognises disjoint and wreath products of symmetric groups in a list of generators.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::Partition;
+use super::chain::moved_places;
+use crate::net::{Perm, PlaceId};
+
+/// Lists of places, all of one length, that the group permutes freely, position by position.
+pub(crate) type Blocks = Vec<Vec<PlaceId>>;
+
+/// A group that sorting canonizes. It is built from swaps that the given generators really
+/// generate, so if the orders agree it is their whole group.
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    /// The sorts to run, inner blocks before the blocks that hold them.
+    pub steps: Vec<Blocks>,
+    pub order: BigUint,
+}
+
+/// Groups generators into sets that move disjoint places.
+pub(super) fn independent(generators: &[Perm]) -> Vec<Vec<Perm>> {
+    let mut partition = Partition::new(generators.len());
+    let mut mover = FxHashMap::default();
+    for (index, generator) in generators.iter().enumerate() {
+        for place in generator.support() {
+            partition.join(*mover.entry(place).or_insert(index), index);
+        }
+    }
+    let pick = |set: Vec<usize>| set.into_iter().map(|index| generators[index].clone()).collect();
+    partition.sets().into_iter().map(pick).collect()
+}
+
+impl Shape {
+    /// The shape of a group that is no disjoint product.
+    pub fn find(generators: &[Perm]) -> Option<Self> {
+        Self::from_swaps(generators).or_else(|| Self::from_swaps(&shrink(generators)?))
+    }
+
+    /// Takes the generators that move the most places to be swaps of two outer blocks, and the
+    /// others to act inside one block.
+    fn from_swaps(generators: &[Perm]) -> Option<Self> {
+        let widest = generators.iter().map(|generator| generator.moves().len()).max()?;
+        let (outer, inner): (Vec<&Perm>, Vec<&Perm>) =
+            generators.iter().partition(|generator| generator.moves().len() == widest);
+        let swaps: Vec<&Perm> = outer.into_iter().filter(|g| g.then(g).is_identity()).collect();
+        let blocks = align(first_block(&swaps, &inner)?, &swaps)?;
+
+        let mut position = FxHashMap::default();
+        for (index, block) in blocks.iter().enumerate() {
+            position.extend(block.iter().enumerate().map(|(at, &place)| (place, (index, at))));
+        }
+        let mut inside = Vec::new();
+        for generator in inner {
+            let mut homes =
+                generator.support().map(|place| position.get(&place).map(|home| home.0));
+            let home = homes.next()??;
+            homes.all(|other| other == Some(home)).then_some(())?;
+            inside.push(generator.conjugate(|place| blocks[0][position[&place].1]));
+        }
+        inside.sort_unstable();
+        inside.dedup();
+        let parts: Vec<Shape> =
+            independent(&inside).iter().map(|part| Self::find(part)).collect::<Option<_>>()?;
+
+        // Inner blocks come first and whole, so that each is contiguous in a packed state.
+        let mut columns: Vec<PlaceId> = parts.iter().flat_map(Shape::places).collect();
+        let nested = moved_places(&inside);
+        columns.extend(blocks[0].iter().filter(|place| nested.binary_search(place).is_err()));
+        let copy = |places: &[PlaceId], block: &[PlaceId]| -> Vec<PlaceId> {
+            places.iter().map(|place| block[position[place].1]).collect()
+        };
+        let mut shape = Shape { steps: Vec::new(), order: 1u32.into() };
+        for (block, factor) in blocks.iter().zip(1u32..) {
+            shape.order *= factor;
+            for part in &parts {
+                shape.order *= &part.order;
+                let moved = |step: &Blocks| step.iter().map(|inner| copy(inner, block)).collect();
+                shape.steps.extend(part.steps.iter().map(moved));
+            }
+        }
+        shape.steps.push(blocks.iter().map(|block| copy(&columns, block)).collect());
+        Some(shape)
+    }
+
+    /// The places, block after block.
+    pub fn places(&self) -> Vec<PlaceId> {
+        self.steps.last().map(|outermost| outermost.concat()).unwrap_or_default()
+    }
+
+    /// The same steps with each block's places in ascending order, if all blocks agree on it and
+    /// follow one another in every position. Only then is the sorted form also the least.
+    pub fn in_place_order(&self) -> Option<Vec<Blocks>> {
+        let reorder = |blocks: &Blocks| {
+            let mut columns: Vec<usize> = (0..blocks[0].len()).collect();
+            columns.sort_by_key(|&at| blocks[0][at]);
+            let blocks: Blocks =
+                blocks.iter().map(|b| columns.iter().map(|&at| b[at]).collect()).collect();
+            let follow =
+                blocks.windows(2).all(|pair| pair[0].iter().zip(&pair[1]).all(|(a, b)| a < b));
+            (follow && blocks.iter().all(|block| block.is_sorted())).then_some(blocks)
+        };
+        self.steps.iter().map(reorder).collect()
+    }
+}
+
+/// The block that holds the least place.
+fn first_block(swaps: &[&Perm], inner: &[&Perm]) -> Option<Vec<PlaceId>> {
+    // Two places are in one block if the same swaps move them.
+    let mut movers: BTreeMap<PlaceId, Vec<usize>> = BTreeMap::new();
+    for (index, swap) in swaps.iter().enumerate() {
+        swap.support().for_each(|place| movers.entry(place).or_default().push(index));
+    }
+    let signature = movers.values().next()?;
+    let block: Vec<PlaceId> =
+        movers.iter().filter(|(_, own)| *own == signature).map(|(p, _)| *p).collect();
+    if block.len() < movers.len() {
+        return Some(block);
+    }
+    // That cannot tell two blocks apart. Places that an inner generator links stay together.
+    let number = |place| block.binary_search(&place).ok();
+    let mut linked = Partition::new(block.len());
+    for generator in inner {
+        let places: Vec<usize> = generator.support().map(number).collect::<Option<_>>()?;
+        let mirrored = generator.support().map(|place| number(swaps[0].image(place)));
+        for places in [places, mirrored.collect::<Option<_>>()?] {
+            places.windows(2).for_each(|pair| linked.join(pair[0], pair[1]));
+        }
+    }
+    let mut half = Vec::new();
+    for (at, &place) in block.iter().enumerate() {
+        if linked.find(at) < linked.find(number(swaps[0].image(place))?) {
+            half.push(place);
+        }
+    }
+    (!half.is_empty()).then_some(half)
+}
+
+/// The images of `first` under the swaps, if they are disjoint and each swap that is used moves
+/// two of them and nothing else.
+fn align(first: Vec<PlaceId>, swaps: &[&Perm]) -> Option<Blocks> {
+    (swaps[0].moves().len() == 2 * first.len()).then_some(())?;
+    let mut seen: rustc_hash::FxHashSet<PlaceId> = first.iter().copied().collect();
+    let mut blocks = vec![first];
+    let mut at = 0;
+    while at < blocks.len() {
+        for swap in swaps {
+            if !seen.contains(&swap.image(blocks[at][0])) {
+                let image: Vec<PlaceId> =
+                    blocks[at].iter().map(|&place| swap.image(place)).collect();
+                image.iter().all(|&place| seen.insert(place)).then_some(())?;
+                blocks.push(image);
+            }
+        }
+        at += 1;
+    }
+    blocks.sort_by_key(|block| block[0]);
+    Some(blocks)
+}
+
+/// Generators of the same group that move fewer places, if there are any nearby.
+fn shrink(generators: &[Perm]) -> Option<Vec<Perm>> {
+    const MOST: usize = 200;
+    let mut shrunk = generators.to_vec();
+    let mut changed = generators.len() <= MOST;
+    while std::mem::take(&mut changed) {
+        for (a, b) in (0..shrunk.len()).flat_map(|a| (0..generators.len()).map(move |b| (a, b))) {
+            let products = [shrunk[a].then(&shrunk[b]), shrunk[a].then(&shrunk[b].inverse())];
+            let smaller = products.into_iter().find(|p| p.moves().len() < shrunk[a].moves().len());
+            if let Some(smaller) = smaller.filter(|_| a != b) {
+                shrunk[a] = smaller;
+                changed = true;
+            }
+        }
+    }
+    shrunk.retain(|generator| !generator.is_identity());
+    (shrunk != generators).then_some(shrunk)
+}
