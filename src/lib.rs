@@ -8,3 +8,7 @@ mod rewrite;
 
 mod symmetry;
 
+mod pack;
+
+mod canon;
+

@@ -1,0 +1,208 @@
+//! Trying every element of a small group on a packed state.
+//!
+//! An element permutes bits, so the image of a state is the XOR of the images of its bits. A
+//! successor differs from its parent in a few bits, and each costs one row of a table, for all
+//! elements at once. Where the places fill several words, the rows hold hashes of the images, and
+//! only the images with the least hash are built.
+
+use crate::base::Result;
+use crate::net::PlaceId;
+use crate::pack::{Layout, Region};
+use crate::symmetry::Subgroup;
+
+const LANES: usize = 8;
+
+/// Signed, because AVX2 compares signed words only.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Lanes([i64; LANES]);
+
+pub(super) struct Lister {
+    pub region: Region,
+    pub places: Vec<PlaceId>,
+    elements: usize,
+    chunks: usize,
+    bits: usize,
+    /// The number of each bit of the state among the factor's bits.
+    numbers: Vec<u32>,
+    /// For each bit, the key of its image under each element.
+    rows: Vec<Lanes>,
+    /// For each element, where each bit goes.
+    targets: Vec<u32>,
+}
+
+/// One thread's keys for all images of the last parent, and of the last successor.
+pub(super) struct Images {
+    parent: Vec<u64>,
+    base: Vec<Lanes>,
+    keys: Vec<Lanes>,
+    changed: Vec<usize>,
+    best: Vec<u64>,
+    other: Vec<u64>,
+}
+
+#[inline(always)]
+fn each_bit(region: &Region, bits: impl Fn(usize) -> u64, mut f: impl FnMut(usize)) {
+    for &(word, mask) in &region.0 {
+        let mut left = bits(word) & mask;
+        while left != 0 {
+            f(64 * word + left.trailing_zeros() as usize);
+            left &= left - 1;
+        }
+    }
+}
+
+impl Lister {
+    pub fn new(factor: &Subgroup, layout: &Layout) -> Result<Self> {
+        let (elements, region) = (factor.elements()?, layout.region(&factor.places));
+        let fields: Vec<_> = factor.places.iter().map(|&place| layout.field(place)).collect();
+        let low = |at: usize| 64 * fields[at].word as u32 + fields[at].shift;
+        let bits: Vec<(usize, u32)> = (0..fields.len())
+            .flat_map(|at| (0..fields[at].width()).map(move |bit| (at, bit)))
+            .collect();
+        factor.budget.reserve(12 * bits.len() * elements.len())?;
+        let mut numbers = vec![0; 64 * layout.words];
+        bits.iter()
+            .zip(0..)
+            .for_each(|(&(at, bit), number)| numbers[(low(at) + bit) as usize] = number);
+        let targets: Vec<u32> = elements
+            .iter()
+            .flat_map(|e| bits.iter().map(|&(at, bit)| low(e[at] as usize) + bit))
+            .collect();
+
+        let mut random = fastrand::Rng::with_seed(0);
+        let key = |bit: usize| if region.0.len() == 1 { 1 << (bit % 64) } else { random.i64(..) };
+        let keys: Vec<i64> = (0..numbers.len()).map(key).collect();
+        let chunks = elements.len().div_ceil(LANES);
+        let mut rows = vec![Lanes::default(); bits.len() * chunks];
+        for lane in 0..chunks * LANES {
+            // Spare lanes repeat the last element.
+            let images = &targets[lane.min(elements.len() - 1) * bits.len()..][..bits.len()];
+            for (bit, &target) in images.iter().enumerate() {
+                rows[bit * chunks + lane / LANES].0[lane % LANES] = keys[target as usize];
+            }
+        }
+        let places = factor.places.clone();
+        Ok(Self {
+            region,
+            places,
+            elements: elements.len(),
+            chunks,
+            bits: bits.len(),
+            numbers,
+            rows,
+            targets,
+        })
+    }
+
+    pub fn images(&self) -> Images {
+        let (state, keys) = (vec![0; self.numbers.len() / 64], vec![Lanes::default(); self.chunks]);
+        Images {
+            parent: state.clone(),
+            base: keys.clone(),
+            keys,
+            changed: Vec::new(),
+            best: state.clone(),
+            other: state,
+        }
+    }
+
+    /// Fills `images.keys` for `state`, and returns the least key.
+    #[inline(always)]
+    fn keys(&self, state: &[u64], images: &mut Images) -> i64 {
+        let Images { parent, base, keys, changed, .. } = images;
+        changed.clear();
+        each_bit(
+            &self.region,
+            |word| state[word] ^ parent[word],
+            |bit| {
+                changed.push(self.numbers[bit] as usize * self.chunks);
+            },
+        );
+        let mut least = [i64::MAX; LANES];
+        for (chunk, (key, base)) in keys.iter_mut().zip(base.iter()).enumerate() {
+            let mut lanes = base.0;
+            for &row in changed.iter() {
+                lanes
+                    .iter_mut()
+                    .zip(self.rows[row + chunk].0)
+                    .for_each(|(lane, bits)| *lane ^= bits);
+            }
+            least.iter_mut().zip(lanes).for_each(|(least, lane)| *least = lane.min(*least));
+            key.0 = lanes;
+        }
+        least.into_iter().fold(i64::MAX, i64::min)
+    }
+
+    /// Calls `f` with each element whose key is `key`.
+    #[inline(always)]
+    fn each_with(&self, keys: &[Lanes], key: i64, mut f: impl FnMut(usize)) {
+        for (chunk, lanes) in keys.iter().enumerate() {
+            if lanes.0.iter().fold(false, |found, &lane| found | (lane == key)) {
+                let lanes = (chunk * LANES..self.elements).zip(lanes.0);
+                lanes.filter(|&(_, lane)| lane == key).for_each(|(element, _)| f(element));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn build(&self, element: usize, state: &[u64], image: &mut [u64]) {
+        image.copy_from_slice(state);
+        self.region.0.iter().for_each(|&(word, mask)| image[word] &= !mask);
+        let targets = &self.targets[element * self.bits..][..self.bits];
+        each_bit(
+            &self.region,
+            |word| state[word],
+            |bit| {
+                let target = targets[self.numbers[bit] as usize];
+                image[target as usize / 64] |= 1 << (target % 64);
+            },
+        );
+    }
+
+    /// Makes `state` the parent, and lists the elements that fix it. The identity is first.
+    #[inline(always)]
+    pub fn observe(&self, state: &[u64], images: &mut Images, stabiliser: &mut Vec<usize>) {
+        self.keys(state, images);
+        std::mem::swap(&mut images.base, &mut images.keys);
+        images.parent.copy_from_slice(state);
+        stabiliser.clear();
+        self.each_with(&images.base, images.base[0].0[0], |element| {
+            let sure = element == 0 || self.region.0.len() == 1;
+            if !sure {
+                self.build(element, state, &mut images.other);
+            }
+            stabiliser.extend((sure || images.other == state).then_some(element));
+        });
+    }
+
+    #[inline(always)]
+    pub fn canonize(&self, state: &mut [u64], images: &mut Images) {
+        let least = self.keys(state, images);
+        if let [(word, mask)] = self.region.0[..] {
+            state[word] = state[word] & !mask | least as u64;
+            return;
+        }
+        let Images { keys, best, other, .. } = images;
+        let mut first = true;
+        // Equal hashes almost always mean equal images, but nothing rests on that.
+        self.each_with(keys, least, |element| {
+            self.build(element, state, other);
+            if std::mem::take(&mut first) || other < best {
+                std::mem::swap(best, other);
+            }
+        });
+        state.copy_from_slice(best);
+    }
+
+    /// Where an element takes a place.
+    pub fn image(&self, layout: &Layout, element: usize, place: PlaceId) -> PlaceId {
+        if self.places.binary_search(&place).is_err() {
+            return place;
+        }
+        let field = layout.field(place);
+        let number = self.numbers[64 * field.word + field.shift as usize];
+        let target = self.targets[element * self.bits + number as usize];
+        layout.owner(target as usize / 64, target % 64).0
+    }
+}

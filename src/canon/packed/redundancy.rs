@@ -1,0 +1,75 @@
+//! Symbolic firing for events: which need not fire, because the marking's stabiliser maps them to
+//! others that do.
+//!
+//! An event's footprint is the set of system places that it touches, and its weight grows with the
+//! positions of those places. An event is left out only in favour of an image that is lighter, or
+//! as heavy and earlier. So the least of each orbit always fires.
+
+use crate::canon::Canonizer;
+use crate::net::{Perm, PlaceId};
+use crate::symmetry::Family;
+
+pub(crate) struct Footprints {
+    places: Vec<Vec<PlaceId>>,
+    weights: Vec<u64>,
+    /// For each event, the sorted blocks that it touches while it misses the block before.
+    blocks: Vec<Vec<u32>>,
+    /// The events from the lightest on, and their footprints in that order.
+    ranked: Vec<usize>,
+    family: Family<()>,
+}
+
+impl Footprints {
+    /// `order` is the order of the fields.
+    pub fn new(places: Vec<Vec<PlaceId>>, order: &[PlaceId], canonizer: &Canonizer) -> Self {
+        let mut weights = vec![0; order.len()];
+        // Squares make equal sums rare.
+        order.iter().zip(1u64..).for_each(|(place, at)| weights[place.index()] = at * at);
+        let mut homes = vec![Vec::new(); order.len()];
+        for (block, number) in canonizer.sorts().flatten().zip(0u32..) {
+            block.iter().for_each(|place| homes[place.index()].push(number));
+        }
+        let exposed = |footprint: &Vec<PlaceId>| {
+            let mut touched: Vec<u32> =
+                footprint.iter().flat_map(|p| &homes[p.index()]).copied().collect();
+            touched.sort_unstable();
+            touched.dedup();
+            touched.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]).collect()
+        };
+        // A step's first block has no twin, so it does not matter that its number follows another's.
+        let blocks = places.iter().map(exposed).collect();
+        let mut ranked: Vec<usize> = (0..places.len()).collect();
+        ranked.sort_by_cached_key(|&event| {
+            places[event].iter().map(|p| weights[p.index()]).sum::<u64>()
+        });
+        let family = Family::new(
+            ranked.iter().map(|&e| places[e].iter().map(|&p| (p, ())).collect()).collect(),
+        );
+        Self { places, weights, blocks, ranked, family }
+    }
+
+    /// Whether swapping two equal blocks makes the event lighter.
+    #[inline]
+    pub(super) fn has_lighter_twin(&self, event: usize, twins: &[bool]) -> bool {
+        self.blocks[event].iter().any(|&block| twins[block as usize])
+    }
+
+    pub(super) fn is_lighter_under(
+        &self,
+        event: usize,
+        image: impl Fn(PlaceId) -> PlaceId,
+    ) -> bool {
+        let places = self.places[event].iter();
+        let weight = |place: PlaceId| self.weights[place.index()];
+        places.clone().map(|&p| weight(image(p))).sum::<u64>() < places.map(|&p| weight(p)).sum()
+    }
+
+    /// Marks the events whose footprint is not the least of its orbit.
+    pub(super) fn mark_redundant(&self, generators: &[Perm], redundant: &mut Vec<bool>) {
+        let mut orbits = self.family.orbits(generators);
+        redundant.resize(self.places.len(), false);
+        for (rank, &event) in self.ranked.iter().enumerate() {
+            redundant[event] = self.places[self.ranked[orbits.find(rank)]] != self.places[event];
+        }
+    }
+}
