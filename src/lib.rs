@@ -12,3 +12,5 @@ mod pack;
 
 mod canon;
 
+mod search;
+

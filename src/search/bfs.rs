@@ -1,0 +1,304 @@
+//! The breadth-first search, level by level, on any number of threads.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::expander::{Context, Expander};
+use super::outcomes::Outcomes;
+use super::store::{Store, hash};
+use super::tally::Tally;
+use super::triggers::{Triggers, footprint};
+use super::unbounded::Watch;
+use super::worker::{Chunk, Level, Worker};
+use super::{Counts, Engine, Firing, Space, StateId};
+use crate::base::{Error, Result, Stop, lock};
+use crate::canon::{Footprints, Reducer, Reduction};
+use crate::net::{Flat, PlaceId};
+use crate::pack::{Dictionary, Halt, Layout, Lexicon};
+use crate::symmetry::{Count, Symmetry};
+
+/// A class at which the search ends.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Goal<'a> {
+    #[default]
+    None,
+    Deadlock,
+    Marking(&'a (dyn Fn(&Flat) -> bool + Sync)),
+    /// A condition on the marking and on whether it is dead.
+    Either(&'a (dyn Fn(&Flat, bool) -> bool + Sync)),
+}
+
+#[derive(Default)]
+pub(crate) struct Job<'a> {
+    pub goal: Goal<'a>,
+    pub keep_edges: bool,
+    pub time_calls: bool,
+}
+
+const MOST_THREADS: usize = 256;
+
+impl Engine {
+    pub(crate) fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().ok();
+        self.options.threads.or_else(cores).map_or(1, usize::from).min(MOST_THREADS)
+    }
+
+    pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
+        match search(self, job, self.threads())? {
+            // One thread finds the states in a fixed order, so the part that it keeps is always the
+            // same.
+            space if space.counts.stopped == Some(Stop::MaxStates) && space.store.shards() > 1 => {
+                drop(space);
+                search(self, job, 1)
+            }
+            space => Ok(space),
+        }
+    }
+}
+
+fn search<'e>(engine: &'e Engine, job: &Job, threads: usize) -> Result<Space<'e>> {
+    let (eos, options) = (engine.eos(), &engine.options);
+    let plan = engine.plan.as_ref().filter(|_| options.firing != Firing::Interpreted);
+    let order = engine.canonizer.field_order(engine.group());
+    let symbolic = options.firing == Firing::Symbolic && !engine.group().generators().is_empty();
+    let footprints = plan.filter(|_| symbolic).map(|plan| {
+        let places = plan.instances.iter().map(|instance| footprint(eos, instance)).collect();
+        Arc::new(Footprints::new(places, &order, &engine.canonizer))
+    });
+    let (dictionary, triggers) = (Dictionary::new(eos), Triggers::new(eos, plan));
+    let context =
+        Context { engine, plan, dictionary, footprints, triggers, outcomes: Outcomes::default() };
+    options.progress.states.store(1, Relaxed);
+    options.progress.edges.store(0, Relaxed);
+    options.progress.deadlocks.store(0, Relaxed);
+
+    let shards = if threads == 1 { 1 } else { (8 * threads).next_power_of_two().min(256) };
+    let space = start(&context, order, shards)?;
+    let worker = |_| Worker::new(Expander::new(&context, &space.reduction), shards);
+    let workers = (0..threads).map(worker).collect();
+    let (queue, states) = (Mutex::default(), AtomicU64::new(1));
+    let mut driver =
+        Driver { context: &context, job, space, workers, queue, states, pace: Duration::ZERO };
+    let stopped = match driver.run() {
+        Ok(()) => None,
+        Err(Error::Stopped(stop)) => Some(stop),
+        Err(error) => return Err(error),
+    };
+    Ok(driver.finish(stopped))
+}
+
+/// The space that holds the initial class.
+fn start<'e>(context: &Context<'e>, order: Vec<PlaceId>, shards: usize) -> Result<Space<'e>> {
+    let engine = context.engine;
+    let (eos, group) = (engine.eos(), engine.group());
+    // Places are equally wide if the group mixes them, or if they share their contents' numbers.
+    let mut classes = group.whole.orbits();
+    let mut first_of_type = vec![None; eos.nets().len()];
+    for (place, net) in eos.places_of(None).filter_map(|place| Some((place, eos.type_of(place)?))) {
+        classes[place.index()] = *first_of_type[net.index()].get_or_insert(place);
+    }
+    let initial = Flat::of(&engine.start()?);
+    let mut lexicon = Lexicon::new(&context.dictionary);
+    let mut layout = Layout::new(order, classes, &lexicon.values(&initial)?);
+    loop {
+        let reduction = Reduction::new(&engine.canonizer, group, layout)?;
+        let mut state = vec![0; reduction.layout.words];
+        match Reducer::new(&reduction, None).form(initial.clone(), &mut state, &mut lexicon) {
+            Err(Halt::Widen(place, value)) => layout = reduction.layout.widened(&[], place, value),
+            Err(Halt::Fail(error)) => return Err(*error),
+            Ok(()) => {
+                let store = Store::new(shards, &reduction.layout);
+                let shard = store.shard_of(&state);
+                let root = store.id(shard, 0);
+                let batch = [&[hash(&state), root.0.into()], &state[..]].concat();
+                store.insert::<0>(shard, &batch, 1, engine.budget(), |_, _| {})?;
+                return Ok(Space::new(engine, store, reduction, context.dictionary.clone(), root));
+            }
+        }
+    }
+}
+
+struct Driver<'c, 'e> {
+    context: &'c Context<'e>,
+    job: &'c Job<'c>,
+    space: Space<'e>,
+    workers: Vec<Worker<'c>>,
+    queue: Mutex<VecDeque<Chunk>>,
+    states: AtomicU64,
+    /// The time that one state took on the last level.
+    pace: Duration,
+}
+
+impl<'e> Driver<'_, 'e> {
+    fn run(&mut self) -> Result<()> {
+        let engine = self.context.engine;
+        let limits = &engine.options.limits;
+        let mut watch = Watch::new(engine).filter(|_| matches!(self.job.goal, Goal::None));
+        let mut done = vec![0; self.space.store.shards()];
+        for depth in 0.. {
+            let ends = self.space.store.lengths();
+            let level: Vec<Chunk> =
+                done.iter().zip(&ends).map(|(&from, &to)| from..to).enumerate().collect();
+            let size: usize = level.iter().map(|(_, range)| range.len()).sum();
+            if size == 0 {
+                break;
+            }
+            self.space.counts.depth = depth;
+            engine.options.progress.depth.store(depth, Relaxed);
+            // At a limit the stored states are still expanded, but nothing new is stored. So a
+            // limit that is met exactly leaves the search complete.
+            let at_depth = limits.max_depth.is_some_and(|most| depth >= most);
+            let was_cut = self.is_cut();
+            let outcome = self.expand(
+                &level,
+                size,
+                if at_depth { 0 } else { limits.max_states.unwrap_or(u64::MAX) },
+            );
+            self.space.found = self.workers.iter().find_map(|worker| worker.found);
+            if self.space.found.is_some() {
+                return Ok(());
+            }
+            if let Err(Error::Stopped(Stop::Overflow | Stop::Memory)) = outcome {
+                self.look_ahead(&ends);
+            }
+            outcome?;
+            if at_depth && self.is_cut() && !was_cut {
+                return Err(Stop::MaxDepth.into());
+            }
+            let heaviest =
+                self.workers.iter_mut().filter_map(|worker| worker.tally.heaviest.take()).max();
+            if let (Some(watch), Some((_, heaviest))) = (&mut watch, heaviest) {
+                self.space.pump = watch.inspect(&self.space, depth, &level, heaviest)?;
+                if self.space.pump.is_some() {
+                    return Err(Stop::Unbounded.into());
+                }
+            }
+            done = ends;
+        }
+        if self.is_cut() { Err(Stop::MaxStates.into()) } else { Ok(()) }
+    }
+
+    fn is_cut(&self) -> bool {
+        self.workers.iter().any(|worker| worker.tally.cut)
+    }
+
+    /// Looks for the goal among the states that are stored but cannot be expanded, nearest first.
+    fn look_ahead(&mut self, ends: &[usize]) {
+        let Goal::Marking(holds) = self.job.goal else { return };
+        let store = &self.space.store;
+        let next = ends.iter().zip(store.lengths()).map(|(&from, to)| from..to).enumerate();
+        let chunks: Vec<Chunk> = lock(&self.queue).drain(..).chain(next).collect();
+        let mut ids = chunks
+            .into_iter()
+            .flat_map(|(shard, range)| range.map(move |index| store.id(shard, index)));
+        let mut reader = self.space.reader();
+        let found: Option<StateId> = ids.find(|&id| holds(&reader.marking(id)));
+        self.space.found = found;
+    }
+
+    /// Expands one level, and widens fields whenever a thread asks for it.
+    fn expand(&mut self, level: &[Chunk], size: usize, most: u64) -> Result<()> {
+        const WORTH_THREADS: Duration = Duration::from_micros(400);
+        let threads = if self.pace.mul_f64(size as f64) > WORTH_THREADS {
+            self.workers.len().min(size)
+        } else {
+            1
+        };
+        let step = (size / (16 * threads)).clamp(1, 1024);
+        let chunks = level.iter().flat_map(|(shard, range)| {
+            range.clone().step_by(step).map(move |from| (*shard, from..range.end.min(from + step)))
+        });
+        lock(&self.queue).extend(chunks);
+        let begin = Instant::now();
+        loop {
+            let mut wanted = None;
+            for halt in self.run_workers(threads, most) {
+                match halt {
+                    Halt::Widen(place, value) => wanted = wanted.or(Some((place, value))),
+                    Halt::Fail(error) => return Err(*error),
+                }
+            }
+            let Some((place, value)) = wanted else { break };
+            self.widen(place, value)?;
+        }
+        self.pace = begin.elapsed().mul_f64(threads as f64 / size as f64);
+        Ok(())
+    }
+
+    fn run_workers(&mut self, threads: usize, most: u64) -> Vec<Halt> {
+        let group = self.context.engine.group();
+        let counted = group.symmetry() == Symmetry::Initial && !group.generators().is_empty();
+        let level = Level {
+            context: self.context,
+            job: self.job,
+            store: &self.space.store,
+            queue: &self.queue,
+            states: &self.states,
+            most,
+            count: if counted && matches!(self.job.goal, Goal::None) {
+                Count::Exactly
+            } else {
+                Count::Skip
+            },
+            over: AtomicBool::new(false),
+        };
+        let (first, others) = self.workers[..threads].split_at_mut(1);
+        if others.is_empty() {
+            return Vec::from_iter(first[0].run(&level).err());
+        }
+        std::thread::scope(|scope| {
+            // A thread that cannot be started leaves its share to the others.
+            let spawn = |worker| {
+                std::thread::Builder::new().spawn_scoped(scope, || Worker::run(worker, &level)).ok()
+            };
+            let handles: Vec<_> = others.iter_mut().filter_map(spawn).collect();
+            let own = first[0].run(&level);
+            let joined = handles
+                .into_iter()
+                .map(|h| h.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            joined.chain([own]).filter_map(Result::err).collect()
+        })
+    }
+
+    fn widen(&mut self, place: PlaceId, value: u32) -> Result<()> {
+        let (engine, space) = (self.context.engine, &mut self.space);
+        engine.budget().check()?;
+        let layout = space.reduction.layout.widened(&space.store.used_bits(), place, value);
+        let reduction = Reduction::new(&engine.canonizer, engine.group(), layout)?;
+        space.store.repack(&space.reduction.layout, &reduction.layout, engine.budget())?;
+        self.workers.iter_mut().for_each(|worker| worker.expander.reset(&reduction));
+        space.reduction = reduction;
+        Ok(())
+    }
+
+    fn finish(self, stopped: Option<Stop>) -> Space<'e> {
+        let Self { mut space, workers, context, .. } = self;
+        let engine = context.engine;
+        let fired =
+            |&event: &_| workers.iter().any(|worker| worker.expander.enabled.has_fired(event));
+        space.fired = engine.eos().events().filter(fired).collect();
+        let tally =
+            workers.into_iter().map(|worker| worker.tally).fold(Tally::default(), Tally::merge);
+        let states = space.store.lengths().iter().sum::<usize>() as u64;
+        let unfolds = matches!(engine.group().symmetry(), Symmetry::Off | Symmetry::Initial)
+            && (engine.strategy().guarantee().is_exact() || engine.group().generators().is_empty())
+            && matches!((stopped, self.job.goal), (None, Goal::None));
+        let (markings, firings) =
+            unfolds.then(|| tally.unfolded(states, engine.group().order())).unzip();
+        space.counts = Counts {
+            stopped,
+            states,
+            edges: tally.edges,
+            deadlocks: tally.dead.len() as u64,
+            markings,
+            firings,
+            max_in_place: tally.max_in_place,
+            max_per_marking: tally.max_per_marking,
+            ..space.counts
+        };
+        space.tally = tally;
+        space
+    }
+}

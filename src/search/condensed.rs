@@ -1,0 +1,73 @@
+//! The condensed graph with its labels, for output.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Space;
+use crate::base::{Error, Result};
+use crate::net::Flat;
+
+pub(crate) struct Class {
+    /// The least marking.
+    pub marking: Flat,
+    pub initial: bool,
+    pub dead: bool,
+}
+
+pub(crate) struct Edge {
+    pub from: usize,
+    pub to: usize,
+    /// The events that lead from the source's marking into the target's class.
+    pub events: Vec<String>,
+    /// Where the first of them really leads.
+    pub successor: Flat,
+}
+
+pub(crate) struct Condensed {
+    /// Ascending.
+    pub classes: Vec<Class>,
+    pub edges: Vec<Edge>,
+}
+
+impl Space<'_> {
+    /// Every edge is a firing of the plain interpreter from the least marking of its source.
+    pub(crate) fn condensed(&self) -> Result<Condensed> {
+        let (engine, eos) = (self.engine, self.engine.eos());
+        if !engine.strategy().guarantee().is_exact() {
+            let name = engine.strategy().name();
+            return Err(Error::Unsupported(format!(
+                "a graph of classes needs an exact strategy, and `{name}` is not"
+            )));
+        }
+        engine.budget().check()?;
+        let least = self.least_of(&self.ids())?;
+        let numbers: FxHashMap<_, _> =
+            least.iter().enumerate().map(|(number, (_, id))| (*id, number)).collect();
+        let dead: FxHashSet<_> = self.dead().iter().collect();
+        let mut reader = self.reader();
+        let mut graph = Condensed { classes: Vec::new(), edges: Vec::new() };
+        for (from, (marking, id)) in least.into_iter().enumerate() {
+            engine.budget().check()?;
+            let mut edges = BTreeMap::new();
+            for mode in engine.covering_modes(&marking.marking())? {
+                let Some(&to) = reader.locate(&mode.successor)?.and_then(|id| numbers.get(&id))
+                else {
+                    continue;
+                };
+                let edge =
+                    || Edge { from, to, events: Vec::new(), successor: Flat::of(&mode.successor) };
+                let events = &mut edges.entry(to).or_insert_with(edge).events;
+                events.push(eos.show_firing(&mode));
+                events.dedup();
+            }
+            graph.edges.extend(edges.into_values());
+            graph.classes.push(Class {
+                marking,
+                initial: id == self.root,
+                dead: dead.contains(&id),
+            });
+        }
+        Ok(graph)
+    }
+}

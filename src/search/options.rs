@@ -1,0 +1,54 @@
+//! What a caller can choose about a search.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex};
+
+use num_bigint::BigUint;
+
+use crate::base::Limits;
+use crate::canon::Canon;
+use crate::rewrite::Rules;
+use crate::symmetry::Symmetry;
+
+/// How successors are made. The counts of an exact search are the same for all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Firing {
+    /// Cached rules, leaving out modes that the marking's stabiliser maps to others
+    #[default]
+    Symbolic,
+    /// Cached rules, and every mode
+    All,
+    /// The plain interpreter, and every mode
+    Interpreted,
+}
+
+/// The settings of an [`Engine`](super::Engine). Start from `Options::default()`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The firing rule.
+    pub rules: Rules,
+    /// Which markings count as one.
+    pub symmetry: Symmetry,
+    /// How a class's marking is picked.
+    pub canon: Canon,
+    /// How successors are made.
+    pub firing: Firing,
+    /// The number of worker threads. The default is one for each core.
+    pub threads: Option<NonZeroUsize>,
+    /// When to stop early.
+    pub limits: Limits,
+    pub(crate) progress: Arc<Progress>,
+}
+
+/// What a running search has found, for another thread to show.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    pub states: AtomicU64,
+    pub edges: AtomicU64,
+    pub depth: AtomicU64,
+    pub deadlocks: AtomicU64,
+    pub group_order: Mutex<Option<BigUint>>,
+}

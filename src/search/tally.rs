@@ -1,0 +1,85 @@
+//! The figures of a search.
+
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::StateId;
+use crate::base::Stop;
+
+/// What a search found. If it stopped early, the figures cover the part that it built.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Why the search ended early, if it did.
+    pub stopped: Option<Stop>,
+    /// Classes reached.
+    pub states: u64,
+    /// Distinct pairs of classes that a firing joins.
+    pub edges: u64,
+    /// Classes with no successor.
+    pub deadlocks: u64,
+    /// The most firings that any class needs.
+    pub depth: u64,
+    /// The number of reachable markings. It is known after a complete and exact search under `off`
+    /// or `initial`.
+    pub markings: Option<BigUint>,
+    /// Pairs of a reachable marking and an event enabled in it. It is known when `markings` is.
+    pub firings: Option<BigUint>,
+    /// The most tokens on one system place.
+    pub max_in_place: u64,
+    /// The most tokens on all system places together.
+    pub max_per_marking: u64,
+}
+
+/// One thread's part of the figures.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub edges: u64,
+    pub firings: u64,
+    pub max_in_place: u64,
+    pub max_per_marking: u64,
+    pub dead: Vec<StateId>,
+    /// Under `initial`: for each order of a stabiliser, the classes and their enabled events.
+    pub orbits: FxHashMap<BigUint, (u64, u64)>,
+    /// The edges, if the job asks for them.
+    pub graph: Vec<(StateId, StateId)>,
+    /// The state of this level with the most tokens, inner ones included.
+    pub heaviest: Option<(u64, StateId)>,
+    /// Whether some new state was refused.
+    pub cut: bool,
+    /// Canonizations and their time, if the job asks for them.
+    pub calls: u64,
+    pub call_time: Duration,
+}
+
+impl Tally {
+    pub fn merge(mut self, other: Tally) -> Tally {
+        self.edges += other.edges;
+        self.firings += other.firings;
+        self.max_in_place = self.max_in_place.max(other.max_in_place);
+        self.max_per_marking = self.max_per_marking.max(other.max_per_marking);
+        self.dead.extend(other.dead);
+        for (order, (classes, firings)) in other.orbits {
+            let total = self.orbits.entry(order).or_default();
+            *total = (total.0 + classes, total.1 + firings);
+        }
+        self.graph.extend(other.graph);
+        self.cut |= other.cut;
+        self.calls += other.calls;
+        self.call_time += other.call_time;
+        self
+    }
+
+    /// The markings and firings of the full space. An orbit's size is the index of its stabiliser.
+    pub fn unfolded(&self, states: u64, group_order: &BigUint) -> (BigUint, BigUint) {
+        if self.orbits.is_empty() {
+            return (states.into(), self.firings.into());
+        }
+        let sum = |part: fn(&(u64, u64)) -> u64| -> BigUint {
+            self.orbits.iter().map(|(order, totals)| group_order / order * part(totals)).sum()
+        };
+        (sum(|totals| totals.0), sum(|totals| totals.1))
+    }
+}

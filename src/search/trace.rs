@@ -1,0 +1,102 @@
+//! From paths of classes to real runs.
+//!
+//! Each step is found by running the plain interpreter on the concrete marking, so a trace is its
+//! own replay, and owes nothing to the caches or to the stored forms.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::space::Reader;
+use super::{Space, StateId};
+use crate::base::{Error, Result};
+use crate::net::Marking;
+use crate::rewrite::Mode;
+
+/// A run from the initial marking as it was written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// Where the run starts.
+    pub initial: Marking,
+    /// The firings. Marking 0 is the initial one, and marking `i` follows `steps[i - 1]`.
+    pub steps: Vec<Mode>,
+    /// For a lasso, the number of the marking that the last one equals. If that is the last marking
+    /// itself, the run ends in a deadlock, which repeats for ever.
+    pub loop_start: Option<usize>,
+}
+
+impl Trace {
+    /// The initial marking, and the marking after each step.
+    pub fn markings(&self) -> impl Iterator<Item = &Marking> {
+        std::iter::once(&self.initial).chain(self.steps.iter().map(|mode| &mode.successor))
+    }
+
+    /// The marking at the end.
+    pub fn last(&self) -> &Marking {
+        self.steps.last().map_or(&self.initial, |mode| &mode.successor)
+    }
+}
+
+impl Space<'_> {
+    /// A run through the classes of `path`, which starts with the initial one.
+    pub(crate) fn lift(&self, path: &[StateId]) -> Result<Trace> {
+        let mut reader = self.reader();
+        let mut trace = Trace {
+            initial: self.engine.eos().initial().clone(),
+            steps: Vec::new(),
+            loop_start: None,
+        };
+        for &class in path.iter().skip(1) {
+            trace.steps.push(self.step_into(&mut reader, trace.last(), class, |_| false)?);
+        }
+        Ok(trace)
+    }
+
+    /// A run that follows `stem`, and then `cycle` for ever if that is not empty. `cycle` ends where
+    /// `stem` does. A run that comes to a deadlock stays there.
+    ///
+    /// One round of the cycle may end at another marking of its first class. The class is finite,
+    /// so further rounds come back to a marking that was seen at the same point of the cycle.
+    pub(crate) fn lift_run(&self, stem: &[StateId], cycle: &[StateId]) -> Result<Trace> {
+        let dead: FxHashSet<&StateId> = self.dead().iter().collect();
+        let end = stem.iter().position(|class| dead.contains(class));
+        let mut trace = self.lift(end.map_or(stem, |end| &stem[..=end]))?;
+        if end.is_some() || cycle.is_empty() {
+            let repeats = end.filter(|&end| end + 1 < stem.len() + cycle.len());
+            return Ok(Trace { loop_start: repeats, ..trace });
+        }
+        let mut reader = self.reader();
+        let mut seen =
+            FxHashMap::from_iter([((cycle.len() - 1, trace.last().clone()), trace.steps.len())]);
+        for (point, &class) in cycle.iter().enumerate().cycle() {
+            let closes = |marking: &Marking| seen.contains_key(&(point, marking.clone()));
+            trace.steps.push(self.step_into(&mut reader, trace.last(), class, closes)?);
+            trace.loop_start = seen.insert((point, trace.last().clone()), trace.steps.len());
+            if trace.loop_start.is_some() {
+                break;
+            }
+        }
+        Ok(trace)
+    }
+
+    /// A mode that leads into `class`: the first whose successor is `preferred`, or else the first.
+    fn step_into(
+        &self,
+        reader: &mut Reader,
+        from: &Marking,
+        class: StateId,
+        preferred: impl Fn(&Marking) -> bool,
+    ) -> Result<Mode> {
+        let mut modes = self.engine.covering_modes(from)?;
+        modes.sort_by_key(|mode| !preferred(&mode.successor));
+        for mode in modes {
+            if reader.locate(&mode.successor)? == Some(class) {
+                return Ok(mode);
+            }
+        }
+        let from = self.engine.eos().show(from);
+        Err(Error::Unsound(format!(
+            "the interpreter cannot replay the search's step from `{from}`; \
+             the rule file's equations may depend on the order of matches"
+        )))
+    }
+}
