@@ -14,3 +14,5 @@ mod canon;
 
 mod search;
 
+mod check;
+

@@ -1,0 +1,161 @@
+//! A property, and the search that decides it.
+
+use num_bigint::BigUint;
+
+use super::kripke::{Evidence, Kripke};
+use super::{Condition, Formula, ctl, ltl};
+use crate::base::{Error, Result};
+use crate::canon::Canon;
+use crate::net::{Eos, Flat};
+use crate::search::{Counts, Engine, Goal, Job, Options, Space, Trace};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Question {
+    Invariant(Condition),
+    Reach(Condition),
+    Ctl(Formula),
+    Ltl(Formula),
+}
+
+/// A question about one system.
+#[derive(Clone, Debug)]
+pub struct Property(pub(crate) Question);
+
+impl Property {
+    /// No reachable marking is dead.
+    pub fn deadlock_free() -> Self {
+        Self(Question::Invariant(Condition::DEADLOCK.negated()))
+    }
+}
+
+/// The answer to a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It holds.
+    Holds,
+    /// It fails.
+    Fails,
+    /// A limit came first. [`Counts::stopped`] says which.
+    Unknown,
+}
+
+/// A verdict with its evidence.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer.
+    pub verdict: Verdict,
+    /// A witness or a counterexample, where one run can be that.
+    pub trace: Option<Trace>,
+    /// The figures of the search, as far as it went.
+    pub counts: Counts,
+    /// Whether the search built the whole space, and did not end at an answer or a limit.
+    pub complete: bool,
+    /// The order of the subgroup that preserves the property's conditions.
+    pub group_order: BigUint,
+    /// The object nets whose tokens were still permuted on their own, with those groups' orders.
+    pub token_wise: Vec<(String, BigUint)>,
+    /// As [`Engine::notes`].
+    pub notes: Vec<String>,
+}
+
+/// Decides a property on the space condensed by the automorphisms that preserve each of its
+/// conditions on markings. That space is bisimilar to the full one, so symmetry changes no verdict.
+///
+/// ```
+/// use eosym::{Eos, Options, Property, Verdict, check};
+///
+/// let eos = Eos::load("specs/mutex.eos")?;
+/// let exclusion = Property::invariant(&eos, "sum(i in 1..N: count(critical(i))) <= 1")?;
+/// let outcome = check(&eos, &exclusion, &Options::default())?;
+/// assert_eq!((outcome.verdict, outcome.counts.states), (Verdict::Holds, 25));
+/// # Ok::<(), eosym::Error>(())
+/// ```
+pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcome> {
+    let mut options = options.clone();
+    let mut notes = Vec::new();
+    if options.canon == Canon::Descent {
+        notes.push("traces need an exact strategy, so `auto` runs instead of `descent`".into());
+        options.canon = Canon::Auto;
+    }
+    let conditions = match &property.0 {
+        Question::Invariant(condition) | Question::Reach(condition) => vec![condition],
+        Question::Ctl(formula) | Question::Ltl(formula) => formula.conditions(),
+    };
+    let engine = Engine::preserving(eos, &options, &|graph, rigidity| {
+        conditions.iter().for_each(|condition| condition.draw(graph, rigidity));
+    })?;
+    let space = match &property.0 {
+        Question::Invariant(condition) => seek(&engine, &condition.negated())?,
+        Question::Reach(condition) => seek(&engine, condition)?,
+        Question::Ctl(_) | Question::Ltl(_) => {
+            engine.search(&Job { keep_edges: true, ..Job::default() })?
+        }
+    };
+    let mut counts = space.counts().clone();
+    let (verdict, trace) = match decide(&space, &property.0) {
+        Ok((holds, trace)) => (if holds { Verdict::Holds } else { Verdict::Fails }, trace),
+        Err(Error::Stopped(stop)) => {
+            counts.stopped = Some(stop);
+            (Verdict::Unknown, None)
+        }
+        Err(error) => return Err(error),
+    };
+    let group = engine.group();
+    let token_wise = eos.nets().filter_map(|net| {
+        Some((eos.net_label(net).to_string(), group.tokens.group(net)?.order.clone()))
+    });
+    notes.extend_from_slice(engine.notes());
+    let complete = space.counts().stopped.is_none() && space.found.is_none();
+    let (group_order, token_wise) = (group.order().clone(), token_wise.collect());
+    Ok(Outcome { verdict, trace, counts, complete, group_order, token_wise, notes })
+}
+
+/// Searches until a class meets `goal`.
+fn seek<'e>(engine: &'e Engine, goal: &Condition) -> Result<Space<'e>> {
+    let either = |marking: &Flat, dead| goal.holds(marking, dead);
+    let marking = |marking: &Flat| either(marking, false);
+    let goal = match goal.reads_deadlock() {
+        true if *goal == Condition::DEADLOCK => Goal::Deadlock,
+        true => Goal::Either(&either),
+        false => Goal::Marking(&marking),
+    };
+    engine.search(&Job { goal, ..Job::default() })
+}
+
+fn decide(space: &Space, question: &Question) -> Result<(bool, Option<Trace>)> {
+    if let (Some(stop), None) = (space.counts().stopped, space.found) {
+        return Err(stop.into());
+    }
+    let (holds, evidence) = match question {
+        Question::Invariant(condition) | Question::Reach(condition) => {
+            let wanted = matches!(question, Question::Reach(_));
+            let Some(found) = space.found else { return Ok((!wanted, None)) };
+            let trace = space.lift(&space.path(found))?;
+            let dead =
+                condition.reads_deadlock() && space.engine.covering_modes(trace.last())?.is_empty();
+            if condition.holds(&Flat::of(trace.last()), dead) != wanted {
+                return Err(Error::Unsound(
+                    "the replayed trace does not end as the search said".into(),
+                ));
+            }
+            return Ok((wanted, Some(trace)));
+        }
+        Question::Ctl(formula) => {
+            ctl::decide(&Kripke::new(space, with_negations(formula, &formula.negated()))?, formula)?
+        }
+        Question::Ltl(formula) => {
+            let negation = formula.negated();
+            let run = ltl::find_run(&Kripke::new(space, negation.conditions())?, &negation)?;
+            (run.is_none(), run)
+        }
+    };
+    Ok((holds, evidence.map(|Evidence { stem, cycle }| space.lift_run(&stem, &cycle)).transpose()?))
+}
+
+fn with_negations<'f>(formula: &'f Formula, negation: &'f Formula) -> Vec<&'f Condition> {
+    let mut conditions = [formula.conditions(), negation.conditions()].concat();
+    conditions.sort_unstable();
+    conditions.dedup();
+    conditions
+}
