@@ -16,3 +16,5 @@ mod search;
 
 mod check;
 
+mod format;
+

@@ -1,0 +1,151 @@
+//! The tokens of `.eos`.
+
+use crate::base::{Diagnostic, Parsed, Span};
+use crate::net::{KEYWORDS, is_identifier_part, is_identifier_start};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Word,
+    Number,
+    Quoted,
+    Symbol,
+    /// Something that is no token, with the cause. The parser reports it when it gets there.
+    Bad(&'static str),
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// Longer ones come first.
+const SYMBOLS: [&str; 29] = [
+    "<->", "->", "..", "==", "!=", "<=", ">=", "<>", "/\\", "\\/", "{", "}", "(", ")", "[", "]",
+    ",", ":", ".", "+", "-", "*", "/", "%", "=", "<", ">", "~", "!",
+];
+
+impl Token<'_> {
+    pub fn is_identifier(self) -> bool {
+        self.kind == Kind::Word && !KEYWORDS.contains(&self.text)
+    }
+
+    /// The name in quotes. `\"` and `\\` are escapes, and any other backslash is itself.
+    pub fn unquoted(self) -> String {
+        let (mut name, mut chars) =
+            (String::new(), self.text[1..self.text.len() - 1].chars().peekable());
+        while let Some(c) = chars.next() {
+            name.push(chars.next_if(|&next| c == '\\' && matches!(next, '"' | '\\')).unwrap_or(c));
+        }
+        name
+    }
+
+    pub fn unexpected(self, wanted: &str) -> Diagnostic {
+        match self.kind {
+            Kind::Bad(cause) => self.span.error(cause),
+            Kind::End => self.span.error(format!("expected {wanted}, found the end of the text")),
+            _ => self.span.error(format!("expected {wanted}, found `{:.40}`", self.text)),
+        }
+    }
+}
+
+pub(super) struct Lexer<'a> {
+    source: &'a str,
+    current: Token<'a>,
+    /// The span of the token before the current one.
+    pub last: Span,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(source: &'a str) -> Self {
+        Self { source, current: scan(source, 0), last: Span::default() }
+    }
+
+    pub fn peek(&self) -> Token<'a> {
+        self.current
+    }
+
+    pub fn second(&self) -> Token<'a> {
+        scan(self.source, self.current.span.end)
+    }
+
+    pub fn bump(&mut self) -> Token<'a> {
+        let (token, next) = (self.current, self.second());
+        (self.last, self.current) = (token.span, next);
+        token
+    }
+
+    /// Takes the next token if it is one of `texts`.
+    pub fn eat_any(&mut self, texts: &[&str]) -> Option<Token<'a>> {
+        texts.contains(&self.current.text).then(|| self.bump())
+    }
+
+    pub fn eat(&mut self, text: &str) -> bool {
+        self.eat_any(&[text]).is_some()
+    }
+
+    pub fn expect(&mut self, text: &str) -> Parsed<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.current.unexpected(&format!("`{text}`"))) }
+    }
+
+    pub fn expect_end(&self) -> Parsed<()> {
+        if self.current.kind == Kind::End {
+            Ok(())
+        } else {
+            Err(self.current.unexpected("the end of the text"))
+        }
+    }
+}
+
+fn scan(source: &str, from: usize) -> Token<'_> {
+    let mut rest = source[from..].trim_start();
+    while rest.starts_with('#') {
+        rest = rest.split_once('\n').map_or("", |(_, rest)| rest).trim_start();
+    }
+    let run = |part: fn(char) -> bool| rest.find(|c| !part(c)).unwrap_or(rest.len());
+    let (kind, length) = match rest.chars().next() {
+        None => (Kind::End, 0),
+        Some('"') => quoted(rest),
+        Some(c) if c.is_ascii_digit() => (Kind::Number, run(|c| c.is_ascii_digit())),
+        Some(c) if is_identifier_start(c) => (Kind::Word, run(is_identifier_part)),
+        Some(_) if rest.starts_with("//") || rest.starts_with("/*") => {
+            (Kind::Bad("a comment starts with `#`"), 2)
+        }
+        Some(c) => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
+            Some(symbol) => (Kind::Symbol, symbol.len()),
+            None => (Kind::Bad(stray(c)), c.len_utf8()),
+        },
+    };
+    let start = source.len() - rest.len();
+    Token { kind, text: &rest[..length], span: (start..start + length).into() }
+}
+
+fn stray(c: char) -> &'static str {
+    match c {
+        '“' | '”' | '„' | '‘' | '’' | '\'' => {
+            "a name is quoted with plain double quotes, `\"`"
+        }
+        '–' | '—' | '−' | '→' => "write the plain `-` or `->` here",
+        ';' => "declarations need no `;`",
+        '&' | '|' => "write `and` or `or` here",
+        _ => "this character can stand only in a quoted name",
+    }
+}
+
+fn quoted(text: &str) -> (Kind, usize) {
+    let mut escaped = true;
+    for (at, c) in text.char_indices() {
+        match c {
+            '"' if !escaped && at == 1 => return (Kind::Bad("a name cannot be empty"), 2),
+            '"' if !escaped => return (Kind::Quoted, at + 1),
+            '\n' => break,
+            _ if c.is_control() => {
+                return (Kind::Bad("a name cannot hold a control character"), at);
+            }
+            _ => escaped = !escaped && c == '\\',
+        }
+    }
+    (Kind::Bad("the quote is not closed on its line"), 1)
+}

@@ -1,0 +1,171 @@
+//! The grammar of properties. Numbers and formulas share it, and are told apart afterwards, since
+//! a bracket can open either.
+
+use super::lexer::{Kind, Token};
+use super::parser::Parser;
+use super::syntax::{BagExpr, Comparison, Expr, NameRef, Range, TokenRef};
+use crate::base::{Parsed, Span};
+
+pub(super) struct Phrase<'a> {
+    pub form: Form<'a>,
+    pub span: Span,
+}
+
+pub(super) enum Form<'a> {
+    Constant(Expr),
+    /// `true`, `false` or `deadlock`.
+    Word(&'a str),
+    Count(TokenRef),
+    CountInside(NameRef, NameRef),
+    /// `covers` or `marking`.
+    Marking(&'a str, BagExpr<TokenRef>),
+    /// `sum`, `exists` or `forall`.
+    Binder(&'a str, Box<Range>, Box<Phrase<'a>>),
+    Arithmetic(Box<Phrase<'a>>, Vec<(u8, Phrase<'a>)>),
+    Compare(Comparison, Box<[Phrase<'a>; 2]>),
+    /// A Boolean or temporal operator, by one of its spellings.
+    Apply(Token<'a>, Vec<Phrase<'a>>),
+}
+
+const PREFIXES: [&str; 12] = ["G", "F", "X", "O", "AG", "EG", "AF", "EF", "AX", "EX", "A", "E"];
+
+impl<'a> Parser<'a> {
+    fn phrase(&self, start: Span, form: Form<'a>) -> Phrase<'a> {
+        Phrase { form, span: start.to(self.tokens.last) }
+    }
+
+    /// The precedences are Maude's: `->` binds least, then `U`, `R` and `W`, `or`, `and`, and the
+    /// prefix operators.
+    pub fn formula(&mut self) -> Parsed<Phrase<'a>> {
+        self.right_nested(&["->", "<->"], |parser| {
+            parser.right_nested(&["U", "R", "W"], |parser| {
+                parser
+                    .listed(&["or", "\\/"], |parser| parser.listed(&["and", "/\\"], Self::prefixed))
+            })
+        })
+    }
+
+    fn right_nested(
+        &mut self,
+        operators: &[&str],
+        operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
+    ) -> Parsed<Phrase<'a>> {
+        let left = operand(self)?;
+        let Some(operator) = self.tokens.eat_any(operators) else { return Ok(left) };
+        let right = self.nested(|parser| parser.right_nested(operators, operand))?;
+        Ok(self.phrase(left.span, Form::Apply(operator, vec![left, right])))
+    }
+
+    fn listed(
+        &mut self,
+        spellings: &[&str],
+        operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
+    ) -> Parsed<Phrase<'a>> {
+        let first = operand(self)?;
+        let Some(operator) = self.tokens.eat_any(spellings) else { return Ok(first) };
+        let mut operands = vec![first, operand(self)?];
+        while self.tokens.eat_any(spellings).is_some() {
+            operands.push(operand(self)?);
+        }
+        Ok(self.phrase(operands[0].span, Form::Apply(operator, operands)))
+    }
+
+    fn prefixed(&mut self) -> Parsed<Phrase<'a>> {
+        let (mut first, second) = (self.tokens.peek(), self.tokens.second());
+        // A param may be called `X` too. It is the operator if a formula follows.
+        let opens = matches!(second.kind, Kind::Word | Kind::Number)
+            || ["(", "[", "<>", "~", "!"].contains(&second.text);
+        if (first.text, second.text) == ("[", "]") {
+            self.tokens.bump();
+            first = Token { text: "[]", span: first.span.to(second.span), ..first };
+        } else if !(["not", "~", "!", "<>"].contains(&first.text)
+            || PREFIXES.contains(&first.text) && opens)
+        {
+            return self.comparison();
+        }
+        self.tokens.bump();
+        let bracket = ["A", "E"].contains(&first.text) && self.tokens.peek().text == "[";
+        let operand = if bracket {
+            self.between("[", "]", Self::formula)
+        } else {
+            self.nested(Self::prefixed)
+        }?;
+        Ok(self.phrase(first.span, Form::Apply(first, vec![operand])))
+    }
+
+    fn comparison(&mut self) -> Parsed<Phrase<'a>> {
+        let left = self.number()?;
+        let sign = self.tokens.peek().text;
+        let Some(comparison) = Comparison::of(if sign == "=" { "==" } else { sign }) else {
+            return Ok(left);
+        };
+        self.tokens.bump();
+        let (start, right) = (left.span, self.number()?);
+        Ok(self.phrase(start, Form::Compare(comparison, Box::new([left, right]))))
+    }
+
+    fn number(&mut self) -> Parsed<Phrase<'a>> {
+        self.arithmetic(&["+", "-"], |parser| parser.arithmetic(&["*", "/", "%"], Self::primary))
+    }
+
+    fn arithmetic(
+        &mut self,
+        operators: &[&str],
+        operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
+    ) -> Parsed<Phrase<'a>> {
+        let (first, mut rest) = (operand(self)?, Vec::new());
+        while let Some(operator) = self.tokens.eat_any(operators) {
+            rest.push((operator.text.as_bytes()[0], operand(self)?));
+        }
+        Ok(if rest.is_empty() {
+            first
+        } else {
+            self.phrase(first.span, Form::Arithmetic(Box::new(first), rest))
+        })
+    }
+
+    fn primary(&mut self) -> Parsed<Phrase<'a>> {
+        const CALLS: [&str; 6] = ["count", "covers", "marking", "sum", "exists", "forall"];
+        let first = self.tokens.peek();
+        let form = match first.text {
+            "(" => return self.between("(", ")", Self::formula),
+            "true" | "false" | "deadlock" => Form::Word(self.tokens.bump().text),
+            "-" => {
+                let zero =
+                    Phrase { form: Form::Constant(Expr::Number(0)), span: self.tokens.bump().span };
+                Form::Arithmetic(Box::new(zero), vec![(b'-', self.nested(Self::primary)?)])
+            }
+            _ if first.kind == Kind::Word && self.tokens.second().text == "(" => {
+                match self.tokens.bump().text {
+                    "count" => self.between("(", ")", Self::counter)?,
+                    word @ ("covers" | "marking") => {
+                        Form::Marking(word, self.between("(", ")", Self::marking)?)
+                    }
+                    word @ ("sum" | "exists" | "forall") => self
+                        .binder(Self::formula)
+                        .map(|(range, body)| Form::Binder(word, range, Box::new(body)))?,
+                    word => {
+                        let error = first.span.error(format!("unknown function `{word}`"));
+                        return Err(error
+                            .help("the tokens on a place `p` are `count(p)`")
+                            .suggest(word, CALLS));
+                    }
+                }
+            }
+            _ if first.kind == Kind::Number || first.is_identifier() => {
+                Form::Constant(self.atom()?)
+            }
+            _ => return Err(first.unexpected("a condition or a number")),
+        };
+        Ok(self.phrase(first.span, form))
+    }
+
+    fn counter(&mut self) -> Parsed<Form<'a>> {
+        let token = self.token()?;
+        Ok(if token.1.is_empty() && self.tokens.eat(".") {
+            Form::CountInside(token.0, self.name()?)
+        } else {
+            Form::Count(token)
+        })
+    }
+}

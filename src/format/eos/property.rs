@@ -1,0 +1,254 @@
+//! Expands a parsed property into a formula over one system.
+
+use std::sync::Arc;
+
+use super::lexer::Token;
+use super::logic::{Form, Phrase};
+use super::parser::Parser;
+use super::scope::{Scope, arithmetic};
+use super::syntax::{Comparison, Expr};
+use crate::base::{Diagnostic, Parsed, Result, Source, Span};
+use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
+use crate::net::{Eos, Flat};
+
+const TEMPORAL: [&str; 9] = ["[]", "<>", "G", "F", "X", "O", "U", "R", "W"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Logic {
+    Markings,
+    Ctl,
+    Ltl,
+}
+
+impl Property {
+    /// The condition holds in every reachable marking.
+    pub fn invariant(eos: &Eos, condition: &str) -> Result<Self> {
+        read_condition(eos, condition).map(|condition| Self(Question::Invariant(condition)))
+    }
+
+    /// The condition holds in some reachable marking.
+    pub fn reach(eos: &Eos, condition: &str) -> Result<Self> {
+        read_condition(eos, condition).map(|condition| Self(Question::Reach(condition)))
+    }
+
+    /// The CTL formula holds in the initial marking.
+    pub fn ctl(eos: &Eos, formula: &str) -> Result<Self> {
+        read(eos, formula, Logic::Ctl).map(|formula| Self(Question::Ctl(formula)))
+    }
+
+    /// The LTL formula holds on every run.
+    pub fn ltl(eos: &Eos, formula: &str) -> Result<Self> {
+        read(eos, formula, Logic::Ltl).map(|formula| Self(Question::Ltl(formula)))
+    }
+}
+
+fn read_condition(eos: &Eos, text: &str) -> Result<Condition> {
+    // With no temporal operator, the formula is a single condition.
+    Ok(Condition::combine(
+        true,
+        read(eos, text, Logic::Markings)?.conditions().into_iter().cloned(),
+    ))
+}
+
+fn read(eos: &Eos, text: &str, logic: Logic) -> Result<Formula> {
+    let source = Source::new("property", text);
+    let mut parser = Parser::new(&source.text);
+    let phrase = parser.formula().and_then(|phrase| parser.tokens.expect_end().map(|()| phrase));
+    let formula = phrase
+        .and_then(|phrase| Expander { eos, logic }.formula(&mut Scope::new(&eos.params), &phrase));
+    formula.map_err(|error| source.error(error))
+}
+
+fn overflow(span: Span) -> Diagnostic {
+    span.error("overflow: a constant takes more than 64 bits, or a count's factor more than 32")
+}
+
+struct Expander<'a> {
+    eos: &'a Eos,
+    logic: Logic,
+}
+
+impl Expander<'_> {
+    fn formula(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Formula> {
+        scope.spend(1, phrase.span)?;
+        let condition = match &phrase.form {
+            Form::Word("deadlock") => Condition::DEADLOCK,
+            Form::Word(word) => Condition::constant(*word == "true"),
+            Form::Marking(word, bag) => {
+                let marking = Flat::of(&scope.marking(self.eos, bag)?);
+                if *word == "covers" {
+                    Condition::covers(marking)
+                } else {
+                    Condition::equals(marking)
+                }
+            }
+            Form::Compare(comparison, sides) => {
+                let (left, right) =
+                    (self.number(scope, &sides[0])?, self.number(scope, &sides[1])?);
+                compare(*comparison, &left, &right).ok_or_else(|| overflow(phrase.span))?
+            }
+            Form::Binder(word @ ("exists" | "forall"), range, body) => {
+                let mut parts = Vec::new();
+                scope
+                    .each(range, |scope| self.formula(scope, body).map(|part| parts.push(part)))?;
+                return Ok(Formula::combine(*word == "forall", parts));
+            }
+            Form::Apply(operator, operands) => {
+                return self.apply(scope, *operator, operands, Paths::This);
+            }
+            Form::Constant(Expr::Var(name, span)) if !scope.params.contains_key(name) => {
+                let error = span
+                    .error(format!("`{name}` is no condition"))
+                    .help("a marked place `p` is `count(p) > 0`");
+                return Err(error.suggest(name.as_str(), ["deadlock", "true", "false"]));
+            }
+            _ => {
+                return Err(phrase
+                    .span
+                    .error("expected a condition, found a number")
+                    .help("compare it, as in `count(p) > 0`"));
+            }
+        };
+        Ok(Formula::State(condition))
+    }
+
+    /// `paths` is the quantifier that stands before the operator, if one does.
+    fn apply(
+        &self,
+        scope: &mut Scope,
+        operator: Token,
+        operands: &[Phrase],
+        paths: Paths,
+    ) -> Parsed<Formula> {
+        let (paths, name) = match operator.text.split_at_checked(1) {
+            Some(("A", rest)) => (Paths::All, rest),
+            Some(("E", rest)) => (Paths::Some, rest),
+            _ => (paths, operator.text),
+        };
+        if name.is_empty() || TEMPORAL.contains(&name) {
+            self.admit(operator, paths)?;
+        }
+        if name.is_empty() {
+            return match &operands[0].form {
+                Form::Apply(inner, parts) if TEMPORAL.contains(&inner.text) => {
+                    self.apply(scope, *inner, parts, paths)
+                }
+                _ => Err(operator.span.error("a temporal operator must follow, as in `A(p U q)`")),
+            };
+        }
+        let mut parts: Vec<Formula> =
+            operands.iter().map(|part| self.formula(scope, part)).collect::<Parsed<_>>()?;
+        if ["<->", "W"].contains(&name) {
+            // These copy their operands, so nesting them doubles the formula.
+            scope.spend(
+                parts.iter().map(Formula::size).sum::<u64>().saturating_mul(4),
+                operator.span,
+            )?;
+        }
+        if ["and", "/\\", "or", "\\/"].contains(&name) {
+            return Ok(Formula::combine(["and", "/\\"].contains(&name), parts));
+        }
+        let last = parts.pop().unwrap_or(Formula::constant(true));
+        let implies = |a: &Formula, b: &Formula| Formula::combine(false, [a.negated(), b.clone()]);
+        Ok(match (name, parts.pop()) {
+            ("->", Some(first)) => implies(&first, &last),
+            ("<->", Some(first)) => {
+                Formula::combine(true, [implies(&first, &last), implies(&last, &first)])
+            }
+            ("U", Some(first)) => Formula::Until(paths, Arc::new([first, last])),
+            ("R", Some(first)) => Formula::Release(paths, Arc::new([first, last])),
+            ("W", Some(first)) => Formula::Release(
+                paths,
+                Arc::new([last.clone(), Formula::combine(false, [first, last])]),
+            ),
+            ("[]" | "G", _) => Formula::always(paths, last),
+            ("<>" | "F", _) => Formula::eventually(paths, last),
+            ("X" | "O", _) => Formula::Next(paths, Arc::new(last)),
+            _ => last.negated(),
+        })
+    }
+
+    /// Checks that the logic has this temporal operator.
+    fn admit(&self, operator: Token, paths: Paths) -> Parsed<()> {
+        let error = |what: &str, help: &str| {
+            Err(operator.span.error(format!("`{}` {what}", operator.text)).help(help))
+        };
+        match (self.logic, paths) {
+            (Logic::Markings, _) => error("is a temporal operator", "use --ltl or --ctl"),
+            (Logic::Ctl, Paths::This) => {
+                error("needs a path quantifier in CTL", "write `AG p` or `E(p U q)`, or use --ltl")
+            }
+            (Logic::Ltl, Paths::All | Paths::Some) => error("quantifies over paths", "use --ctl"),
+            _ => Ok(()),
+        }
+    }
+
+    fn number(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Linear> {
+        scope.spend(1, phrase.span)?;
+        match &phrase.form {
+            Form::Constant(expr) => {
+                scope.value(expr).map(Linear::number).map_err(|error| match expr {
+                    Expr::Var(name, _)
+                        if self.eos.places_of(None).any(|p| self.eos.label(p).base == *name) =>
+                    {
+                        error.help(format!("the tokens on a place are `count({name})`"))
+                    }
+                    _ => error,
+                })
+            }
+            Form::Count(token) => {
+                let token = scope.token(self.eos, token)?;
+                Ok(Linear::counter(Counter::Tokens(token.place, token.marking.pairs().into())))
+            }
+            Form::CountInside(net, place) => {
+                let net = scope.net(self.eos, net)?;
+                Ok(Linear::counter(Counter::Inside(scope.place(self.eos, Some(net), place)?)))
+            }
+            Form::Binder("sum", range, body) => {
+                let mut sum = Linear::default();
+                scope.each(range, |scope| {
+                    sum = std::mem::take(&mut sum)
+                        .plus(1, &self.number(scope, body)?)
+                        .ok_or_else(|| overflow(phrase.span))?;
+                    Ok(())
+                })?;
+                Ok(sum)
+            }
+            Form::Arithmetic(first, rest) => {
+                rest.iter().try_fold(self.number(scope, first)?, |left, (operator, phrase)| {
+                    let right = self.number(scope, phrase)?;
+                    let result = match (operator, left.as_number(), right.as_number()) {
+                        (_, Some(a), Some(b)) => {
+                            Some(Linear::number(arithmetic(a, *operator, b, phrase.span)?))
+                        }
+                        (b'+', ..) => left.plus(1, &right),
+                        (b'-', ..) => left.plus(-1, &right),
+                        (b'*', Some(factor), _) => Linear::default().plus(factor, &right),
+                        (b'*', _, Some(factor)) => Linear::default().plus(factor, &left),
+                        _ => {
+                            return Err(phrase
+                                .span
+                                .error("a count can only be added, or multiplied by a constant"));
+                        }
+                    };
+                    result.ok_or_else(|| overflow(phrase.span))
+                })
+            }
+            _ => Err(phrase.span.error("expected a number, found a condition")),
+        }
+    }
+}
+
+/// Equality is two bounds, so that its sides can change places under a symmetry.
+fn compare(comparison: Comparison, left: &Linear, right: &Linear) -> Option<Condition> {
+    let at_most = Condition::at_most_zero(left.clone().plus(-1, right)?);
+    let at_least = Condition::at_most_zero(right.clone().plus(-1, left)?);
+    Some(match comparison {
+        Comparison::AtMost => at_most,
+        Comparison::AtLeast => at_least,
+        Comparison::Less => at_least.negated(),
+        Comparison::Greater => at_most.negated(),
+        Comparison::Equal => Condition::combine(true, [at_most, at_least]),
+        Comparison::Unequal => Condition::combine(true, [at_most, at_least]).negated(),
+    })
+}

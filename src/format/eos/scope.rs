@@ -1,0 +1,146 @@
+//! Params and loop variables, and the arithmetic on them.
+
+use rustc_hash::FxHashMap;
+
+use super::syntax::{BagExpr, Expr, NameRef, Part, Range};
+use crate::base::{Parsed, Span, maximum};
+use crate::net::Label;
+use crate::term::{Bag, Name};
+
+pub(super) struct Scope {
+    pub params: FxHashMap<Name, i64>,
+    locals: Vec<(Name, i64)>,
+    /// What is left of the limit on expansion.
+    fuel: u64,
+}
+
+/// `a op b`. Division rounds down, and the remainder has the sign of the divisor.
+pub(super) fn arithmetic(a: i64, operator: u8, b: i64, span: Span) -> Parsed<i64> {
+    let floor = || Some(a.checked_div(b)? - i64::from(a % b != 0 && (a < 0) != (b < 0)));
+    let value = match operator {
+        b'+' => a.checked_add(b),
+        b'-' => a.checked_sub(b),
+        b'*' => a.checked_mul(b),
+        _ if b == 0 => {
+            return Err(span.error("division by zero").help("an `if` can leave this case out"));
+        }
+        b'/' => floor(),
+        _ => floor().and_then(|quotient| a.checked_sub(quotient.checked_mul(b)?)),
+    };
+    value.ok_or_else(|| span.error("overflow: the result does not fit in 64 bits"))
+}
+
+impl Scope {
+    pub fn new(params: &[(Name, i64)]) -> Self {
+        Self {
+            params: params.iter().copied().collect(),
+            locals: Vec::new(),
+            fuel: maximum::EXPANSION,
+        }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.fuel == 0
+    }
+
+    pub fn spend(&mut self, amount: u64, span: Span) -> Parsed<()> {
+        self.fuel = self.fuel.saturating_sub(amount);
+        if self.is_exhausted() {
+            let limit = maximum::EXPANSION;
+            return Err(
+                span.error(format!("this expands past the limit of {limit} loop rounds and items"))
+            );
+        }
+        Ok(())
+    }
+
+    pub fn value(&self, expr: &Expr) -> Parsed<i64> {
+        match expr {
+            Expr::Number(value) => Ok(*value),
+            Expr::Var(name, span) => {
+                let local =
+                    self.locals.iter().rev().find(|(own, _)| own == name).map(|(_, value)| value);
+                local.or(self.params.get(name)).copied().ok_or_else(|| {
+                    let mut known: Vec<_> =
+                        self.params.keys().chain(self.locals.iter().map(|(n, _)| n)).collect();
+                    known.sort_unstable();
+                    let error = span.error(format!("unknown param or loop variable `{name}`"));
+                    error
+                        .help("a `param` is declared before it is used")
+                        .suggest(name.as_str(), known)
+                })
+            }
+            Expr::Chain(first, rest) => {
+                rest.iter().try_fold(self.value(first)?, |left, (operator, right, span)| {
+                    arithmetic(left, *operator, self.value(right)?, *span)
+                })
+            }
+        }
+    }
+
+    pub fn label(&self, name: &NameRef) -> Parsed<Label> {
+        let indices = name.indices.iter().map(|index| self.value(index)).collect::<Parsed<_>>()?;
+        Ok(Label { base: name.base, indices })
+    }
+
+    /// Runs `body` for each value of the range. A range that is too long is refused at once.
+    pub fn each(
+        &mut self,
+        range: &Range,
+        mut body: impl FnMut(&mut Self) -> Parsed<()>,
+    ) -> Parsed<()> {
+        let (from, to) = (self.value(&range.from)?, self.value(&range.to)?);
+        self.spend(if from <= to { to.abs_diff(from).saturating_add(1) } else { 0 }, range.span)?;
+        (from..=to).try_for_each(|value| {
+            self.locals.push((range.var, value));
+            let outcome = body(self);
+            self.locals.pop();
+            outcome
+        })
+    }
+
+    /// The bag whose elements `element` resolves.
+    pub fn bag<X, T: Ord + Clone>(
+        &mut self,
+        items: &BagExpr<X>,
+        element: &mut dyn FnMut(&mut Self, &X) -> Parsed<T>,
+    ) -> Parsed<Bag<T>> {
+        let mut bag = Bag::new();
+        self.add(items, 1, &mut bag, element)?;
+        Ok(bag)
+    }
+
+    fn add<X, T: Ord + Clone>(
+        &mut self,
+        items: &BagExpr<X>,
+        factor: u32,
+        bag: &mut Bag<T>,
+        element: &mut dyn FnMut(&mut Self, &X) -> Parsed<T>,
+    ) -> Parsed<()> {
+        for item in items {
+            self.spend(1, item.span)?;
+            let too_large =
+                || item.span.error(format!("the weight is above the maximum of {}", u32::MAX));
+            let weight = match self.value(&item.weight)? {
+                weight @ ..0 => {
+                    let error = item.span.error(format!("the weight {weight} is negative"));
+                    return Err(
+                        error.help("a weight is 0 or more; an `if` can leave this case out")
+                    );
+                }
+                weight => u32::try_from(weight)
+                    .ok()
+                    .and_then(|w| w.checked_mul(factor))
+                    .ok_or_else(too_large)?,
+            };
+            match &item.part {
+                Part::Zero => {}
+                Part::One(x) => bag.add(element(self, x)?, weight).map_err(|_| too_large())?,
+                Part::Sum(range, inner) => {
+                    self.each(range, |scope| scope.add(inner, weight, bag, element))?
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! Reads a system in whichever format its text has.
+
+use std::path::{Path, PathBuf};
+
+use super::{eos, maude, pnml};
+use crate::base::{Budget, Error, Limits, Result, Source};
+use crate::net::Eos;
+use crate::rewrite::Tokens;
+use crate::term::Name;
+
+macro_rules! shipped {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../specs/", $name, ".eos")))),*] };
+}
+
+/// The files in `specs/`, embedded so that an installed binary has them.
+pub(crate) const SHIPPED_SPECS: &[(&str, &str)] = shipped!(
+    "cluster",
+    "firing",
+    "forkjoin",
+    "join-trap",
+    "kitchen",
+    "kitchen-coupled",
+    "lifecycle",
+    "mutex",
+    "ring",
+    "torus"
+);
+
+/// How to read a system. [`Eos::load`] and [`Eos::parse`] use the defaults.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Loader {
+    /// Values that override the file's `param`s.
+    pub params: Vec<(String, i64)>,
+    /// If set, the file is Maude source, and the system is what Maude reduces this term to.
+    pub term: Option<String>,
+    /// The module in which `term` is reduced. The default is the file's last.
+    pub module: Option<String>,
+    /// The Maude program. The default is `maude` on the `PATH`.
+    pub maude: Option<PathBuf>,
+    /// When to give up on Maude.
+    pub limits: Limits,
+}
+
+impl Loader {
+    /// Overrides a `param`.
+    pub fn define(mut self, name: &str, value: i64) -> Self {
+        self.params.push((name.into(), value));
+        self
+    }
+
+    /// Reads a file, or standard input for `-`. Its content tells whether it is `.eos`, PNML or a
+    /// Maude term.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Eos> {
+        let path = path.as_ref();
+        self.read(&Source::read(path)?, path.parent().filter(|folder| folder.is_dir()))
+    }
+
+    /// Reads a text in any of the formats.
+    pub fn parse(&self, text: &str) -> Result<Eos> {
+        self.read(&Source::new("input", text), None)
+    }
+
+    fn read(&self, source: &Source, folder: Option<&Path>) -> Result<Eos> {
+        let name = |name: &str| Name::new(&crate::base::normalise(name));
+        let defines: Vec<(Name, i64)> =
+            self.params.iter().map(|(text, value)| (name(text), *value)).collect();
+        let first = Tokens::new(&source.text).peek();
+        let mut system = match (&self.term, first.text) {
+            (Some(term), _) => {
+                let reduction = maude::Reduction { term, module: self.module.as_deref(), folder };
+                reduction.run(source, self.maude.as_deref(), &Budget::new(&self.limits))?
+            }
+            (None, start) if start.starts_with('<') => pnml::read(source)?,
+            (
+                None,
+                "mod" | "fmod" | "smod" | "omod" | "th" | "fth" | "view" | "load" | "sload" | "in"
+                | "set",
+            ) => {
+                let error = first.span.error("this is Maude source, and not a term");
+                return Err(source.error(
+                    error.help("name the system that Maude should reduce, as in --term 'net m0'"),
+                ));
+            }
+            (None, start) if maude::starts_term(start) => maude::read(source)?,
+            (None, "") => {
+                return Err(Error::File {
+                    path: source.name.clone(),
+                    cause: "the file is empty".into(),
+                });
+            }
+            (None, _) => eos::read(source, &defines)?,
+        };
+        if let Some((name, _)) = defines.first().filter(|_| system.params.is_empty()) {
+            return Err(eos::unknown_param(source, *name, &[]));
+        }
+        system.notes.splice(..0, source.warning.clone());
+        Ok(system)
+    }
+}
+
+impl Eos {
+    /// Reads a file of `.eos`, PNML or a Maude term. [`Loader`] has the options.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::default().load(path)
+    }
+
+    /// Reads a text of `.eos`, PNML or a Maude term.
+    pub fn parse(text: &str) -> Result<Self> {
+        Loader::default().parse(text)
+    }
+}

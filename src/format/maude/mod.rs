@@ -1,0 +1,17 @@
+//! Maude in both directions: the authors' terms, the user's source, and modules for Maude to search.
+
+mod canonical;
+mod flat;
+mod generic;
+mod run;
+mod system;
+mod tree;
+
+pub(super) use canonical::least_equations;
+pub(super) use flat::flat_module;
+pub(super) use generic::SEARCH;
+pub(crate) use generic::generic_module;
+pub(super) use run::Reduction;
+pub(crate) use run::run_maude;
+pub(super) use system::read;
+pub(super) use tree::starts_term;

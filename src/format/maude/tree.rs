@@ -1,0 +1,242 @@
+//! The syntax of the authors' terms, as Maude prints them.
+
+use crate::base::{Parsed, Span, maximum, with_stack};
+use crate::rewrite::{Token, Tokens};
+
+/// `p(1, "label")` or `t(1, "label")`, without the letter.
+pub(super) type Node = (i64, String);
+
+pub(super) struct Tree {
+    pub shape: Shape,
+    pub span: Span,
+    /// Brackets around a long sum add nothing to it.
+    height: usize,
+}
+
+pub(super) enum Shape {
+    /// `nil`, `emptyPbag`, or another empty bag or map.
+    Empty,
+    Text(String),
+    Place(Node),
+    Transition(Node),
+    /// `[In, Out, Inhibit]`
+    Arcs(Box<[Tree; 3]>),
+    /// `k . x`
+    Times(u32, Box<Tree>),
+    /// `key |-> value`
+    Entry(Box<[Tree; 2]>),
+    /// The operands of `+`, of `;`, or of juxtaposition, however they were bracketed.
+    List(Joint, Vec<Tree>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Joint {
+    Plus,
+    Semicolon,
+    Beside,
+}
+
+impl Tree {
+    /// The operands under `joint`: none for an empty term, and itself for any other.
+    pub fn operands(&self, joint: Joint) -> &[Tree] {
+        match &self.shape {
+            Shape::List(own, operands) if *own == joint => operands,
+            Shape::Empty if joint != Joint::Beside => &[],
+            _ => std::slice::from_ref(self),
+        }
+    }
+}
+
+fn is_empty_constant(word: &str) -> bool {
+    word.starts_with("nil") || word.starts_with("empty")
+}
+
+/// Whether a text with this first token is a term, or Maude's output around one.
+pub(crate) fn starts_term(first: &str) -> bool {
+    ["result", "reduce", "rewrite", "rewrites:", "(", "t", "Maude>"].contains(&first)
+        || is_empty_constant(first)
+        || first.starts_with("=====")
+        || first.starts_with("\\|||")
+}
+
+pub(super) fn parse(text: &str) -> Parsed<Tree> {
+    let mut tokens = Tokens::new(text);
+    let mut results = Vec::new();
+    while !tokens.peek().text.is_empty() {
+        if tokens.bump().text == "result" {
+            results.push(tokens.clone());
+        }
+    }
+    if let Some(second) = results.get(1) {
+        return Err(second
+            .last
+            .error("the file holds more than one result")
+            .help("keep only the system"));
+    }
+    let mut tokens = results.pop().map_or_else(
+        || Tokens::new(text),
+        |mut tokens| {
+            while !tokens.peek().text.is_empty() && !tokens.bump().text.ends_with(':') {}
+            tokens
+        },
+    );
+    let tree = Reader { tokens: &mut tokens, brackets: 0 }.list(Joint::Beside, 0)?;
+    while ["Maude>", "Bye.", "."].iter().any(|word| tokens.eat(word)) {}
+    if tokens.peek().text.is_empty() {
+        Ok(tree)
+    } else {
+        Err(tokens.peek().unexpected("the end of the term"))
+    }
+}
+
+struct Reader<'a, 't> {
+    tokens: &'t mut Tokens<'a>,
+    brackets: usize,
+}
+
+impl Reader<'_, '_> {
+    /// A tree over operands that are at most `below` high.
+    fn tree(&self, start: Span, below: usize, shape: Shape) -> Parsed<Tree> {
+        start.nest(below)?;
+        Ok(Tree { shape, span: start.to(self.tokens.last), height: below + 1 })
+    }
+
+    fn list(&mut self, joint: Joint, depth: usize) -> Parsed<Tree> {
+        let start = self.tokens.peek().span;
+        let (mut operands, mut below) = (Vec::new(), 0);
+        loop {
+            let operand = with_stack(|| match joint {
+                Joint::Beside => self.list(Joint::Semicolon, depth),
+                Joint::Semicolon => self.entry(depth),
+                Joint::Plus => self.times(depth),
+            })?;
+            below = below.max(
+                operand.height
+                    - usize::from(matches!(operand.shape, Shape::List(own, _) if own == joint)),
+            );
+            match operand.shape {
+                // Maude nests to the right, so moving the few onto the many keeps this linear.
+                Shape::List(own, mut inner)
+                    if own == joint && joint != Joint::Beside && inner.len() > operands.len() =>
+                {
+                    inner.append(&mut operands);
+                    operands = inner;
+                }
+                Shape::List(own, inner) if own == joint => operands.extend(inner),
+                _ => operands.push(operand),
+            }
+            let more = match joint {
+                Joint::Beside => {
+                    !["", ")", "]", ",", ".", "Bye.", "Maude>"].contains(&self.tokens.peek().text)
+                }
+                Joint::Semicolon => self.tokens.eat(";"),
+                Joint::Plus => self.tokens.eat("+"),
+            };
+            if !more {
+                break;
+            }
+        }
+        match <[Tree; 1]>::try_from(operands) {
+            Ok([only]) => Ok(only),
+            Err(operands) => self.tree(start, below, Shape::List(joint, operands)),
+        }
+    }
+
+    fn entry(&mut self, depth: usize) -> Parsed<Tree> {
+        let key = self.list(Joint::Plus, depth)?;
+        if !self.tokens.eat("|->") {
+            return Ok(key);
+        }
+        key.span.nest(depth)?;
+        let (start, value) = (key.span, self.entry(depth + 1)?);
+        self.tree(start, key.height.max(value.height), Shape::Entry(Box::new([key, value])))
+    }
+
+    fn times(&mut self, depth: usize) -> Parsed<Tree> {
+        let first = self.tokens.peek();
+        if !first.is_number() {
+            return self.primary(depth);
+        }
+        first.span.nest(depth)?;
+        let count = self.tokens.bump().text.parse();
+        let count = count.map_err(|_| {
+            first.span.error(format!("the weight is above the maximum of {}", u32::MAX))
+        })?;
+        self.tokens.expect(".")?;
+        let element = self.times(depth + 1)?;
+        self.tree(first.span, element.height, Shape::Times(count, Box::new(element)))
+    }
+
+    fn primary(&mut self, depth: usize) -> Parsed<Tree> {
+        let token = self.tokens.bump();
+        let shape = match token.text {
+            "(" => return self.bracketed(token, depth),
+            "[" => {
+                token.span.nest(depth)?;
+                let mut bag = |end| {
+                    self.list(Joint::Plus, depth + 1)
+                        .and_then(|bag| self.tokens.expect(end).map(|()| bag))
+                };
+                let bags = [bag(",")?, bag(",")?, bag("]")?];
+                let below = bags.iter().fold(0, |below, bag| bag.height.max(below));
+                return self.tree(token.span, below, Shape::Arcs(Box::new(bags)));
+            }
+            "p" => Shape::Place(self.node()?),
+            "t" => Shape::Transition(self.node()?),
+            word if is_empty_constant(word) => Shape::Empty,
+            word if word.starts_with('"') => Shape::Text(label(token)?),
+            word if word.starts_with(char::is_alphabetic) => {
+                let error = token
+                    .span
+                    .error(format!("`{word:.40}` did not reduce: it is no part of a system"));
+                return Err(error
+                    .help("Maude needs an equation for it, in the module that reduces the term"));
+            }
+            _ => return Err(token.unexpected("a net, a bag or a map")),
+        };
+        self.tree(token.span, 0, shape)
+    }
+
+    /// With all parentheses printed, a map of n entries is nested n deep.
+    fn bracketed(&mut self, open: Token, depth: usize) -> Parsed<Tree> {
+        self.brackets += 1;
+        if self.brackets > maximum::BRACKETS {
+            return Err(open
+                .span
+                .error(format!("nested deeper than the limit of {} brackets", maximum::BRACKETS)));
+        }
+        let inner = self.list(Joint::Beside, depth)?;
+        self.brackets -= 1;
+        self.tokens.expect(")")?;
+        // A constant that has several sorts is printed as `(nil).Bag{Pbag}`.
+        if self.tokens.peek().text.len() > 1 && self.tokens.peek().text.starts_with('.') {
+            self.tokens.bump();
+            let mut braces = 0;
+            while self.tokens.peek().text == "{"
+                || braces > 0 && !self.tokens.peek().text.is_empty()
+            {
+                let text = self.tokens.bump().text;
+                braces += i32::from(text == "{") - i32::from(text == "}");
+            }
+        }
+        Ok(inner)
+    }
+
+    fn node(&mut self) -> Parsed<Node> {
+        self.tokens.expect("(")?;
+        let number = self.tokens.bump();
+        let index = number.text.parse().map_err(|_| number.unexpected("a number"))?;
+        self.tokens.expect(",")?;
+        let label = label(self.tokens.bump())?;
+        self.tokens.expect(")")?;
+        Ok((index, label))
+    }
+}
+
+fn label(token: Token) -> Parsed<String> {
+    let text = token.string().ok_or_else(|| token.unexpected("a label in quotes"))?;
+    if text.contains(char::is_control) {
+        return Err(token.span.error("a label cannot hold a control character"));
+    }
+    Ok(crate::base::normalise(&text))
+}

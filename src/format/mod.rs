@@ -1,0 +1,14 @@
+//! The formats that eosym reads and writes.
+
+mod eos;
+mod export;
+mod load;
+mod maude;
+mod picture;
+mod pnml;
+
+pub use export::Format;
+pub use load::Loader;
+pub(crate) use load::SHIPPED_SPECS;
+pub(crate) use maude::{generic_module, run_maude};
+pub(crate) use picture::{GraphFormat, graph};

@@ -1,0 +1,154 @@
+//! A system as the literature draws it.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::{FONTS, quote, wrap};
+use crate::net::{Channel, Eos, Flat, NetId, PlaceId, Transition, TransitionId, Trigger, sum};
+use crate::symmetry::Group;
+
+/// Light enough for black text. Beyond these, hues are spread by the golden angle.
+const PALETTE: [&str; 8] =
+    ["#a6cee3", "#fdbf6f", "#b2df8a", "#fb9a99", "#cab2d6", "#ffff99", "#8dd3c7", "#fccde5"];
+
+pub(crate) fn system(group: &Group) -> String {
+    let eos = group.eos();
+    let (orbits, mut colours) = (group.whole.orbits(), FxHashMap::default());
+    for place in &group.whole.places {
+        let next = colours.len();
+        let colour = || {
+            PALETTE.get(next).map_or_else(
+                || format!("{:.3} 0.35 1.0", next as f64 * 0.618 % 1.0),
+                |c| c.to_string(),
+            )
+        };
+        colours.entry(orbits[place.index()]).or_insert_with(colour);
+    }
+    let fills =
+        orbits.iter().map(|orbit| colours.get(orbit).map_or("white", String::as_str)).collect();
+    let mut drawing = Drawing { eos, initial: Flat::of(eos.initial()), fills, text: String::new() };
+    for net in eos.nets().map(Some).chain([None]) {
+        drawing.net(net);
+    }
+    format!(
+        "digraph eos {{\n  rankdir=LR; nodesep=0.25; ranksep=0.45;\n{FONTS}{}}}\n",
+        drawing.text
+    )
+}
+
+struct Drawing<'a> {
+    eos: &'a Eos,
+    initial: Flat,
+    fills: Vec<&'a str>,
+    text: String,
+}
+
+impl Drawing<'_> {
+    fn line(&mut self, line: std::fmt::Arguments) {
+        let _ = writeln!(self.text, "    {line};");
+    }
+
+    fn net(&mut self, net: Option<NetId>) {
+        let title = net.map_or("system net".into(), |net| {
+            format!("object net {}", self.eos.net_label(net).text())
+        });
+        let _ = writeln!(self.text, "  subgraph cluster_{} {{", net.map_or(0, |net| net.0 + 1));
+        self.line(format_args!(
+            "label={}; labeljust=l; style=rounded; color=gray60",
+            quote([title])
+        ));
+        self.eos.places_of(net).for_each(|place| self.place(place));
+        self.eos.transitions_of(net).for_each(|(id, transition)| self.transition(id, transition));
+        self.text += "  }\n";
+    }
+
+    fn place(&mut self, place: PlaceId) {
+        let (eos, node) = (self.eos, place.0);
+        let typed = eos.type_of(place).filter(|_| eos.owner(place).is_none());
+        let mut label = vec![eos.label(place).text()];
+        label.extend(typed.map(|net| format!(": {}", eos.net_label(net).text())));
+        label.extend(self.listed(Trigger::Idle(place)));
+        for (index, entry) in self.initial.on(place).to_vec().into_iter().enumerate() {
+            if typed.is_none() {
+                label.push(if entry.count <= 3 {
+                    "●".repeat(entry.count as usize)
+                } else {
+                    format!("{} ●", entry.count)
+                });
+                continue;
+            }
+            let inner = sum(entry.inner.iter().map(|&(p, count)| (eos.label(p).text(), count)), "");
+            let token = quote(wrap(
+                &sum([(format!("● [{inner}]"), entry.count)], "").replacen("*●", " ●", 1),
+            ));
+            self.line(format_args!(
+                "k{node}_{index} [label={token}, shape=box, style=\"rounded,dashed\", height=0.3]"
+            ));
+            self.line(format_args!("k{node}_{index} -> p{node} [style=dashed, arrowhead=none]"));
+        }
+        let (fill, label) = (self.fills[place.index()], quote(label));
+        let rings = if typed.is_some() { 2 } else { 1 };
+        self.line(format_args!("p{node} [label={label}, shape=ellipse, width=0.5, margin=0.03, peripheries={rings}, style=filled, fillcolor=\"{fill}\"]"));
+    }
+
+    /// The inscriptions for the `event` lines of a trigger.
+    fn listed(&self, trigger: Trigger) -> Vec<String> {
+        let eos = self.eos;
+        let name = |id| {
+            let transition: &Transition = eos.transition(id);
+            format!(
+                "{}.{}",
+                transition.net.map_or(String::new(), |net| eos.net_label(net).text()),
+                transition.label.text()
+            )
+        };
+        let events = eos.events.iter().filter(|event| event.listed && event.trigger == trigger);
+        events
+            .flat_map(|event| {
+                wrap(&format!("[{}]", sum(event.sync.iter().map(|(&id, k)| (name(id), k)), "")))
+            })
+            .collect()
+    }
+
+    fn transition(&mut self, id: TransitionId, transition: &Transition) {
+        let (eos, node) = (self.eos, id.0);
+        let mut label = vec![transition.label.text()];
+        match &transition.channel {
+            Channel::None => {}
+            Channel::Offers(on) => label.push(format!("‹:{}›", on.text())),
+            Channel::Calls(calls) => {
+                let calls = calls.iter().map(|((net, on), k)| {
+                    (format!("{}:{}", eos.net_label(*net).text(), on.text()), k)
+                });
+                label.extend(wrap(&format!("‹{}›", sum(calls, ""))));
+            }
+        }
+        label.extend(self.listed(Trigger::Transition(id)));
+        self.line(format_args!(
+            "t{node} [label={}, shape=box, height=0.3, style=filled, fillcolor=gray93]",
+            quote(label)
+        ));
+
+        let weight =
+            |count: u32| if count == 1 { String::new() } else { format!("label=\"{count}\"") };
+        let arcs = &transition.arcs;
+        for (place, count) in arcs.pre.iter() {
+            // A side condition is one line with two heads.
+            let both = if arcs.post.count(place) == count { "dir=both " } else { "" };
+            self.line(format_args!("p{} -> t{node} [{both}{}]", place.0, weight(count)));
+        }
+        for (place, count) in
+            arcs.post.iter().filter(|&(place, count)| arcs.pre.count(place) != count)
+        {
+            self.line(format_args!("t{node} -> p{} [{}]", place.0, weight(count)));
+        }
+        for (place, count) in arcs.inhibit.iter() {
+            self.line(format_args!(
+                "p{} -> t{node} [arrowhead=odot arrowsize=1 color=firebrick {}]",
+                place.0,
+                weight(count)
+            ));
+        }
+    }
+}
