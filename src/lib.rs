@@ -1,3 +1,34 @@
+//! A term engine for Elementary Object Systems (EOS): Petri nets whose tokens are Petri nets. It
+//! finds a system's automorphisms, reduces each marking to its least representative, and searches
+//! the condensed state space.
+//!
+//! ```
+//! use eosym::{Engine, Loader, Options};
+//!
+//! let kitchen = Loader::default().define("COOKS", 3).load("specs/kitchen.eos")?;
+//! let engine = Engine::new(&kitchen, &Options::default())?;
+//! assert_eq!(engine.explore()?.counts().states, 110);
+//!
+//! let marking = kitchen.marking("S(1)[p1 + p4] + S(1)[p2 + p3] + S(2)[p2 + p3]")?;
+//! let least = engine.representative(&marking)?;
+//! insta::assert_snapshot!(kitchen.show(&least), @"S(1)[p1 + p4] + 2*S(2)[p1 + p4]");
+//! # Ok::<(), eosym::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! | --- | --- |
+//! | read a system | [`Eos::load`], [`Loader`] |
+//! | search it | [`Engine::explore`], [`Options`], [`Limits`] |
+//! | fire by hand | [`Engine::step`] |
+//! | canonize | [`Engine::representative`], [`Canon`] |
+//! | try a strategy of your own | [`Strategy`], [`conformance`] |
+//! | decide a property | [`check()`], [`Property`] |
+//! | change the firing rule | [`Rules`] |
+//! | convert or draw | [`Engine::export`] |
+
+#![warn(missing_docs)]
+
+// Each module uses only those above it.
 mod base;
 
 mod term;
@@ -18,3 +49,19 @@ mod check;
 
 mod format;
 
+mod audit;
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use num_bigint::BigUint;
+
+pub use crate::base::{Error, InputError, Limits, Result, Stop};
+pub use crate::canon::{Canon, Guarantee, Rewrite, Strategy, conformance};
+pub use crate::check::{Outcome, Property, Verdict, check};
+pub use crate::format::{Format, Loader};
+pub use crate::net::{Eos, EventId, Marking, NetToken, Perm, PlaceId};
+pub use crate::rewrite::{Mode, Rules};
+pub use crate::search::{Counts, Engine, Firing, Options, Space, Trace};
+pub use crate::symmetry::{Group, Symmetry};
+pub use crate::term::Bag;

@@ -1,0 +1,155 @@
+//! The commands, and the options that they share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::{canon, check, compare, crosscheck, explore, export, info, show, step};
+use crate::canon::Canon;
+use crate::search::Firing;
+use crate::symmetry::Symmetry;
+
+const EXAMPLES: &str = "\
+Examples:
+  eosym show kitchen > kitchen.eos
+  eosym explore kitchen.eos -D COOKS=6
+  eosym canon kitchen.eos 'S(2)[p2 + p3]' --explain
+  eosym check kitchen.eos --ctl 'AG EF count(Recipe.p5) == COOKS'
+  eosym explore model.maude --term 'eosnet m0'
+
+Exit codes: 0 done, or the property holds; 1 the property fails, or a comparison differs;
+2 bad input or usage; 3 stopped early.";
+
+/// Explores Elementary Object Systems modulo their symmetries
+#[derive(Parser)]
+#[command(name = "eosym", version, after_help = EXAMPLES, max_term_width = 100)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Build the condensed state space
+    Explore(explore::Explore),
+    /// Print the least representative of a marking
+    Canon(canon::Canonize),
+    /// List the enabled events with their modes and successors
+    Step(step::Step),
+    /// Describe a system and its symmetries
+    Info(info::Info),
+    /// Run the canonization strategies side by side
+    Compare(compare::Compare),
+    /// Decide a property
+    Check(check::Check),
+    /// Convert or draw a system
+    Export(export::Export),
+    /// Run real Maude on the same system, and compare markings and edges
+    Crosscheck(crosscheck::Crosscheck),
+    /// Print a shipped spec or rule file, as a starting point
+    Show(show::Show),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  eosym completions bash > ~/.local/share/bash-completion/completions/eosym"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// The system: .eos, PNML or a Maude term, told by its content; `-` is standard input
+    pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct Shared {
+    /// Report as JSON
+    #[arg(long, global = true, help_heading = "Output")]
+    pub json: bool,
+
+    /// Override a param
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = define, global = true, help_heading = "Input")]
+    pub defines: Vec<(String, i64)>,
+    /// The firing rule: a rule file, or one of eos, discard and whole
+    #[arg(long, value_name = "FILE", default_value = "eos", global = true, help_heading = "Input")]
+    pub rules: PathBuf,
+    /// Take FILE as Maude source, and have Maude reduce this term to the system
+    #[arg(long, global = true, help_heading = "Input")]
+    pub term: Option<String>,
+    /// The module in which to reduce --term [default: the last]
+    #[arg(long, requires = "term", global = true, help_heading = "Input")]
+    pub module: Option<String>,
+    /// The Maude program [default: maude]
+    #[arg(long, value_name = "PROGRAM", global = true, help_heading = "Input")]
+    pub maude: Option<PathBuf>,
+
+    /// When two markings count as one
+    #[arg(long, value_enum, default_value_t, global = true, help_heading = "Search")]
+    pub symmetry: Symmetry,
+    /// The canonization strategy
+    #[arg(
+        long,
+        value_enum,
+        value_name = "STRATEGY",
+        default_value_t,
+        global = true,
+        help_heading = "Search"
+    )]
+    pub canon: Canon,
+    /// How successors are made; the counts are the same
+    #[arg(long, value_enum, default_value_t, global = true, help_heading = "Search")]
+    pub firing: Firing,
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N", global = true, help_heading = "Search")]
+    pub threads: Option<NonZeroUsize>,
+
+    /// Keep at most this many classes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), global = true, help_heading = "Limits")]
+    pub max_states: Option<u64>,
+    /// Keep only the classes within this many firings
+    #[arg(long, value_name = "N", global = true, help_heading = "Limits")]
+    pub max_depth: Option<u64>,
+    /// Stop at this much memory, such as 500M or 4G [default: 3/4 of the machine or container]
+    #[arg(long, value_name = "SIZE", value_parser = size, global = true, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+    /// Stop after this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, global = true, help_heading = "Limits")]
+    pub timeout: Option<Duration>,
+}
+
+fn define(text: &str) -> Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in -D N=5")?;
+    let value = value.trim().parse().map_err(|_| {
+        format!("`{value}` is no whole number of 64 bits; write NAME=VALUE, as in -D N=5")
+    })?;
+    Ok((name.trim().into(), value))
+}
+
+/// K, M, G and T are powers of 1024, with or without `B` or `iB`.
+fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_lowercase();
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|own| *own == unit.trim_end_matches('b').trim_end_matches('i'));
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as u64)
+        }
+        _ => Err("write a size such as 500M or 4G".into()),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let number = text.trim_end_matches('s').parse().ok();
+    number
+        .and_then(|number| Duration::try_from_secs_f64(number).ok())
+        .ok_or("write a number of seconds, such as 30 or 0.5".into())
+}

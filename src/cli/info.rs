@@ -1,0 +1,129 @@
+//! `eosym info`
+
+use serde_json::{Value, json};
+
+use super::args::Input;
+use super::output::{self, Output};
+use super::report::row;
+use super::{Exit, Session};
+use crate::base::Result;
+use crate::net::{Eos, NetId};
+use crate::search::Engine;
+use crate::symmetry::TokenUse;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  eosym info specs/cluster.eos -D RACKS=3")]
+pub(super) struct Info {
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Info {
+    pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        let eos = session.load(&self.input)?;
+        output::warnings(&eos.slips());
+        let engine = session.engine(&eos)?;
+        if session.json() {
+            out.json(&to_json(&engine))
+        } else {
+            out.table(&to_rows(&engine))
+        }
+        Ok(Exit::Done)
+    }
+}
+
+fn sizes(eos: &Eos, net: Option<NetId>) -> (usize, usize) {
+    (eos.places_of(net).len(), eos.transitions_of(net).count())
+}
+
+fn lossy(eos: &Eos) -> Vec<String> {
+    eos.lossy_transitions().map(|id| eos.show_transition(id)).collect()
+}
+
+/// The order of a type's token-wise group, or why it has none.
+fn token_wise(engine: &Engine, net: NetId) -> Result<String, String> {
+    match engine.group().token_use(net) {
+        TokenUse::TokenWise(group) => Ok(group.order.to_string()),
+        TokenUse::NotAsked => {
+            Err(format!("the symmetry in force is `{}`", engine.group().symmetry().name()))
+        }
+        TokenUse::Joined(event) => {
+            Err(format!("event {} takes two or more of its tokens", engine.eos().show_event(event)))
+        }
+        TokenUse::NoAutomorphism => Err("no automorphism moves its places and no others".into()),
+    }
+}
+
+fn to_json(engine: &Engine) -> Value {
+    let (eos, group) = (engine.eos(), engine.group());
+    let nets = eos.nets().map(|net| {
+        let ((places, transitions), own) = (sizes(eos, Some(net)), token_wise(engine, net));
+        json!({
+            "name": eos.net_label(net).to_string(),
+            "places": places,
+            "transitions": transitions,
+            "token_wise": own.is_ok(),
+            "token_group_order": own.as_ref().ok(),
+            "reason": own.as_ref().err(),
+        })
+    });
+    let factors = engine.auto.choices().into_iter().map(|(canon, factor)| {
+        json!({"order": factor.order.to_string(), "places": factor.places.len(), "strategy": canon.name()})
+    });
+    json!({
+        "places": sizes(eos, None).0,
+        "transitions": sizes(eos, None).1,
+        "events": eos.events().len(),
+        "initial": eos.show(eos.initial()),
+        "conservative": eos.is_conservative(),
+        "not_conservative": lossy(eos),
+        "pt_like": eos.is_pt_like(),
+        "nets": nets.collect::<Value>(),
+        "symmetry": group.symmetry().name(),
+        "group_order": group.order().to_string(),
+        "generators": group.generators().iter().map(|generator| eos.show_perm(generator)).collect::<Value>(),
+        "factors": factors.collect::<Value>(),
+        "warnings": eos.warnings(),
+    })
+}
+
+fn to_rows(engine: &Engine) -> Vec<Vec<String>> {
+    let (eos, group) = (engine.eos(), engine.group());
+    let size = |net| format!("{} places, {} transitions", sizes(eos, net).0, sizes(eos, net).1);
+    let mut rows = vec![row("system net", size(None))];
+    rows.extend(
+        eos.nets().map(|net| {
+            row("object net", format_args!("{}: {}", eos.net_label(net), size(Some(net))))
+        }),
+    );
+    rows.extend([row("events", eos.events().len()), row("initial", eos.show(eos.initial()))]);
+    let lost = format!("no: a type goes in and does not come out at {}", lossy(eos).join(", "));
+    rows.push(row("conservative", if eos.is_conservative() { "yes" } else { &lost }));
+    rows.push(row("p/t-like", if eos.is_pt_like() { "yes" } else { "no" }));
+    rows.push(row(
+        "group order",
+        format_args!("{} (symmetry {})", group.order(), group.symmetry().name()),
+    ));
+    rows.extend(
+        group.generators().iter().map(|generator| row("generator", eos.show_perm(generator))),
+    );
+    rows.extend(engine.auto.choices().into_iter().map(|(canon, factor)| {
+        row(
+            "factor",
+            format_args!(
+                "order {} on {} places, canonized by `{}`",
+                factor.order,
+                factor.places.len(),
+                canon.name()
+            ),
+        )
+    }));
+    rows.extend(eos.nets().map(|net| {
+        let answer = token_wise(engine, net).map_or_else(
+            |why| format!("no, {why}"),
+            |order| format!("yes, a group of order {order}"),
+        );
+        row("token-wise", format_args!("{}: {answer}", eos.net_label(net)))
+    }));
+    rows
+}

@@ -1,0 +1,165 @@
+//! Standard output, standard error and output files.
+
+use std::fmt::Display;
+use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{LazyLock, Mutex};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::base::{Error, Result, Stop, lock};
+
+static STARTED: AtomicBool = AtomicBool::new(false);
+
+/// Held while a file is put in place, so that the program does not end in the middle.
+pub(super) static WRITING: Mutex<()> = Mutex::new(());
+
+/// The progress line. It is drawn only on a terminal.
+pub(super) static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {msg}")
+        .unwrap_or(ProgressStyle::default_spinner());
+    ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr()).with_style(style)
+});
+
+/// Whether any result has been written.
+pub(super) fn has_started() -> bool {
+    STARTED.load(Relaxed)
+}
+
+/// Standard output. After a failure it drops what it is given, and `finish` reports the failure.
+pub(super) struct Output {
+    stream: BufWriter<Stdout>,
+    failure: Option<std::io::Error>,
+}
+
+impl Output {
+    pub fn new() -> Self {
+        Self { stream: BufWriter::with_capacity(1 << 16, std::io::stdout()), failure: None }
+    }
+
+    pub fn text(&mut self, text: impl Display) {
+        if !STARTED.swap(true, Relaxed) {
+            PROGRESS.finish_and_clear();
+        }
+        if self.failure.is_none() {
+            self.failure = write!(self.stream, "{text}").err();
+        }
+    }
+
+    pub fn line(&mut self, line: impl Display) {
+        self.text(format_args!("{line}\n"));
+    }
+
+    pub fn lines(&mut self, lines: impl IntoIterator<Item = impl Display>) {
+        for line in lines {
+            self.line(line);
+            if self.failure.is_some() {
+                break;
+            }
+        }
+    }
+
+    pub fn json(&mut self, value: &serde_json::Value) {
+        self.line(format_args!("{value:#}"));
+    }
+
+    /// Rows whose cells line up. The last cell of a row may be as long as it likes.
+    pub fn table(&mut self, rows: &[Vec<String>]) {
+        let width = |at: usize| {
+            rows.iter().filter(|row| at + 1 < row.len()).map(|row| row[at].chars().count()).max()
+        };
+        let widths: Vec<usize> = (0..).map_while(width).collect();
+        for row in rows {
+            let cells = row
+                .iter()
+                .zip(widths.iter().chain([&0]))
+                .map(|(cell, width)| format!("{cell:width$}  "));
+            self.line(cells.collect::<String>().trim_end());
+        }
+    }
+
+    /// Flushes. A reader that has closed the pipe has seen enough, and that is no error.
+    pub fn finish(&mut self) -> Result<()> {
+        self.failure = self.failure.take().or_else(|| self.stream.flush().err());
+        match &self.failure {
+            Some(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::file(Path::new("standard output"), error))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn colour() -> bool {
+    std::io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+fn say(text: impl Display) {
+    // With standard error gone there is nobody left to tell.
+    let _ = PROGRESS.suspend(|| writeln!(std::io::stderr(), "{text}"));
+}
+
+fn tagged(tag: &str, ansi: u8, message: impl Display) {
+    if colour() {
+        say(format_args!("\x1b[1;{ansi}m{tag}\x1b[0m: {message}"))
+    } else {
+        say(format_args!("{tag}: {message}"))
+    }
+}
+
+pub(super) fn warning(message: impl Display) {
+    tagged("warning", 33, message);
+}
+
+pub(super) fn warnings(messages: &[String]) {
+    const MOST: usize = 20;
+    messages.iter().take(MOST).for_each(warning);
+    if messages.len() > MOST {
+        warning(format_args!("and {} more", messages.len() - MOST));
+    }
+}
+
+pub(super) fn incomplete(stop: Stop) {
+    PROGRESS.finish_and_clear();
+    tagged("incomplete", 33, stop);
+}
+
+pub(super) fn error(error: &Error) {
+    PROGRESS.finish_and_clear();
+    match error {
+        Error::Input(input) => say(input.render(colour())),
+        _ => tagged("error", 31, error),
+    }
+}
+
+/// Fails now if `path` plainly cannot be written, and not after a long search.
+pub(super) fn check_target(path: &Path) -> Result<()> {
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
+        Some(folder) if !folder.is_dir() => Err(Error::file(path, "its folder does not exist")),
+        _ if path.is_dir() => Err(Error::file(path, "this is a folder")),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a file that appears whole or not at all.
+pub(super) fn write_file(path: &Path, text: &str) -> Result<()> {
+    let fail = |error: std::io::Error| Error::file(path, error);
+    // A link is followed, and a device or a pipe cannot be replaced.
+    let existing = std::fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return std::fs::write(path, text).map_err(fail);
+    }
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(fail)?;
+    let _writing = lock(&WRITING);
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(existing.map_or_else(
+        || std::os::unix::fs::PermissionsExt::from_mode(0o666),
+        |old| old.permissions(),
+    ));
+    let mut file = builder.tempfile_in(target.parent().unwrap_or(&target)).map_err(fail)?;
+    file.write_all(text.as_bytes()).map_err(fail)?;
+    file.persist(&target).map(drop).map_err(|error| fail(error.error))
+}

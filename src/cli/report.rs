@@ -1,0 +1,82 @@
+//! Counts and traces, for people and as JSON.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use num_bigint::BigUint;
+use serde_json::{Value, json};
+
+use super::output::Output;
+use super::session::Session;
+use crate::base::{Stop, lock};
+use crate::net::Eos;
+use crate::search::{Counts, Trace};
+
+/// A row of a two-column table.
+pub(super) fn row(key: &str, value: impl ToString) -> Vec<String> {
+    vec![key.into(), value.to_string()]
+}
+
+/// The figures that `explore` and `check` share.
+pub(super) struct Figures {
+    pub counts: Counts,
+    pub complete: bool,
+    pub group_order: Option<BigUint>,
+}
+
+impl Figures {
+    /// What is known of a search that could not report for itself.
+    pub fn so_far(session: &Session, stop: Stop) -> Self {
+        let progress = &session.progress;
+        let [states, edges, depth, deadlocks] =
+            [&progress.states, &progress.edges, &progress.depth, &progress.deadlocks]
+                .map(|n| n.load(Relaxed));
+        let counts =
+            Counts { stopped: Some(stop), states, edges, depth, deadlocks, ..Counts::default() };
+        Self { counts, complete: false, group_order: lock(&progress.group_order).clone() }
+    }
+
+    pub fn json(&self) -> Value {
+        let counts = &self.counts;
+        let mut object = json!({
+            "complete": self.complete,
+            "states": counts.states,
+            "edges": counts.edges,
+            "deadlocks": counts.deadlocks,
+            "group_order": self.group_order.as_ref().map(BigUint::to_string),
+            "max_in_place": counts.max_in_place,
+            "max_per_marking": counts.max_per_marking,
+            "depth": counts.depth,
+        });
+        if let (Some(markings), Some(firings)) = (&counts.markings, &counts.firings) {
+            object["markings"] = markings.to_string().into();
+            object["firings"] = firings.to_string().into();
+        }
+        if let Some(stop) = counts.stopped {
+            object["stopped"] = stop.key().into();
+        }
+        object
+    }
+}
+
+pub(super) fn trace_json(eos: &Eos, trace: &Trace) -> Value {
+    let first = json!({"event": null, "marking": eos.show(&trace.initial)});
+    let steps = trace.steps.iter().map(|mode| {
+        let (lambda, rho) = (eos.show(&mode.lambda), eos.show(&mode.rho));
+        json!({"event": eos.show_firing(mode), "marking": eos.show(&mode.successor), "lambda": lambda, "rho": rho})
+    });
+    [first].into_iter().chain(steps).collect()
+}
+
+/// Each step with what it took and made, and the marking after it.
+pub(super) fn trace(eos: &Eos, trace: &Trace, out: &mut Output) {
+    let width = trace.steps.len().to_string().len();
+    out.line(format_args!("{:width$}  start  {}", 0, eos.show(&trace.initial)));
+    for (mode, number) in trace.steps.iter().zip(1..) {
+        out.line(format_args!("{number:width$}  fire   {}", eos.show_firing(mode)));
+        for (word, marking) in
+            [("takes", &mode.lambda), ("makes", &mode.rho), ("now", &mode.successor)]
+        {
+            out.line(format_args!("{:width$}  {word:5}  {}", "", eos.show(marking)));
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! From the shared options to the library's.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use super::args::{Input, Shared};
+use super::output;
+use crate::base::{Limits, Result};
+use crate::format::Loader;
+use crate::net::Eos;
+use crate::rewrite::Rules;
+use crate::search::{Engine, Options, Progress};
+
+pub(super) struct Session {
+    pub shared: Shared,
+    pub progress: Arc<Progress>,
+    pub cancel: Arc<AtomicBool>,
+    start: Instant,
+}
+
+impl Session {
+    pub fn new(shared: Shared) -> Self {
+        Self { shared, progress: Arc::default(), cancel: Arc::default(), start: Instant::now() }
+    }
+
+    pub fn json(&self) -> bool {
+        self.shared.json
+    }
+
+    /// The limits from now on: the time-out counts from the start of the program.
+    pub fn limits(&self) -> Limits {
+        let Shared { max_states, max_depth, max_memory, timeout, .. } = self.shared;
+        let timeout = timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()));
+        Limits { max_states, max_depth, max_memory, timeout, cancel: self.cancel.clone() }
+    }
+
+    /// Reads the system, and warns of what its reader had to guess or leave out.
+    pub fn load(&self, input: &Input) -> Result<Eos> {
+        let Shared { defines, term, module, maude, .. } = &self.shared;
+        let (params, term, module, maude) =
+            (defines.clone(), term.clone(), module.clone(), maude.clone());
+        let eos =
+            Loader { params, term, module, maude, limits: self.limits() }.load(&input.file)?;
+        output::warnings(&eos.notes);
+        Ok(eos)
+    }
+
+    pub fn options(&self) -> Result<Options> {
+        let Shared { symmetry, canon, firing, threads, .. } = self.shared;
+        let (rules, progress) = (Rules::load(&self.shared.rules)?, self.progress.clone());
+        Ok(Options { rules, symmetry, canon, firing, threads, limits: self.limits(), progress })
+    }
+
+    pub fn engine(&self, eos: &Eos) -> Result<Engine> {
+        engine(eos, &self.options()?)
+    }
+
+    /// An engine for work that needs no group, which may take long to find.
+    pub fn plain_engine(&self, eos: &Eos) -> Result<Engine> {
+        engine(eos, &Options { symmetry: crate::symmetry::Symmetry::Off, ..self.options()? })
+    }
+}
+
+fn engine(eos: &Eos, options: &Options) -> Result<Engine> {
+    let engine = Engine::new(eos, options)?;
+    output::warnings(engine.notes());
+    Ok(engine)
+}

@@ -1,0 +1,62 @@
+//! `eosym show` and `eosym completions`: texts that are built into the program.
+
+use clap::CommandFactory;
+
+use super::args::Cli;
+use super::output::Output;
+use super::{Exit, Session};
+use crate::base::{Error, Result, nearest};
+use crate::format::SHIPPED_SPECS;
+use crate::rewrite::{PRELUDE, SHIPPED_RULES};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  eosym show kitchen > kitchen.eos\n  eosym show eos > my-rules.maude"
+)]
+pub(super) struct Show {
+    /// A spec or a rule file; without one, the names are listed
+    name: Option<String>,
+}
+
+impl Show {
+    pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        let rules = [&SHIPPED_RULES[..], &[("prelude", PRELUDE)]].concat();
+        let names = |files: &[(&'static str, &str)]| {
+            files.iter().map(|(name, _)| *name).collect::<Vec<_>>()
+        };
+        let (spec_names, rule_names) = (names(SHIPPED_SPECS), names(&rules));
+        let Some(name) = &self.name else {
+            match session.json() {
+                true => out.json(&serde_json::json!({"specs": spec_names, "rules": rule_names})),
+                false => out.line(format_args!(
+                    "specs  {}\nrules  {}",
+                    spec_names.join(" "),
+                    rule_names.join(" ")
+                )),
+            }
+            return Ok(Exit::Done);
+        };
+        let stem = std::path::Path::new(name)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let Some((_, text)) = SHIPPED_SPECS.iter().chain(&rules).find(|(own, _)| *own == stem)
+        else {
+            let near = nearest(&stem, spec_names.iter().chain(&rule_names));
+            let help = near.map_or("`eosym show` lists the names".into(), |near| {
+                format!("did you mean `{near}`?")
+            });
+            return Err(Error::Unsupported(format!("no shipped file is called `{name}`; {help}")));
+        };
+        out.text(text);
+        Ok(Exit::Done)
+    }
+}
+
+pub(super) fn completions(shell: clap_complete::Shell, out: &mut Output) -> Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "eosym", &mut script);
+    out.text(String::from_utf8_lossy(&script));
+    Ok(Exit::Done)
+}

@@ -1,0 +1,81 @@
+//! Runs a command on a thread of its own, shows its progress, and ends it if it cannot stop itself.
+//!
+//! The search looks at its limits often. A reader that waits for input, or nauty, cannot.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use indicatif::HumanCount;
+
+use super::args::Command;
+use super::output::{self, Output, PROGRESS, WRITING};
+use super::{Exit, Session};
+use crate::base::{Budget, Error, Limits, lock};
+
+const TICK: Duration = Duration::from_millis(25);
+/// How long a command has to stop by itself and report.
+const GRACE: Duration = Duration::from_millis(600);
+const QUIET_START: Duration = Duration::from_millis(500);
+
+pub(super) fn supervise(session: Session, command: Command) -> Exit {
+    let cancel = session.cancel.clone();
+    // Without a handler, Ctrl-C still ends the program, only without a report.
+    let _ = ctrlc::set_handler(move || cancel.store(true, Relaxed));
+    // `compare` gives each strategy the whole time-out.
+    let timeout = session.limits().timeout.filter(|_| !matches!(command, Command::Compare(_)));
+    let budget = Budget::new(&Limits { timeout, ..session.limits() });
+
+    let job = Arc::new((session, command));
+    let (sender, receiver) = mpsc::channel();
+    let own = job.clone();
+    let thread = std::thread::Builder::new()
+        .stack_size(16 << 20)
+        .spawn(move || sender.send(run(&own.0, &own.1)));
+    let (session, command) = &*job;
+    if thread.is_err() {
+        return run(session, command);
+    }
+    let (start, mut overdue) = (Instant::now(), None);
+    loop {
+        match receiver.recv_timeout(TICK) {
+            Ok(exit) => return exit,
+            // The command panicked, and its message is out.
+            Err(mpsc::RecvTimeoutError::Disconnected) => std::process::exit(101),
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+        }
+        if let Err(stop) = budget.check().and_then(|()| budget.reserve(0)) {
+            if overdue.get_or_insert_with(Instant::now).elapsed() > GRACE {
+                // The lock is kept until the process ends.
+                std::mem::forget(lock(&WRITING));
+                let (silent, mut out) = (!output::has_started(), Output::new());
+                let exit = command.fail(&Error::Stopped(stop), session, &mut out);
+                // The command itself may be blocked on a full pipe.
+                let _ = silent.then(|| out.finish());
+                return exit;
+            }
+        } else {
+            overdue = None;
+        }
+        if start.elapsed() > QUIET_START && !PROGRESS.is_finished() {
+            let progress = &session.progress;
+            let [states, edges, depth] = [&progress.states, &progress.edges, &progress.depth]
+                .map(|n| HumanCount(n.load(Relaxed)));
+            PROGRESS.set_message(if states.0 == 0 {
+                "preparing".into()
+            } else {
+                format!("{states} states, {edges} edges, depth {depth}")
+            });
+            PROGRESS.tick();
+        }
+    }
+}
+
+fn run(session: &Session, command: &Command) -> Exit {
+    let mut out = Output::new();
+    let exit = command
+        .run(session, &mut out)
+        .unwrap_or_else(|error| command.fail(&error, session, &mut out));
+    PROGRESS.finish_and_clear();
+    out.finish().map_or_else(|error| command.fail(&error, session, &mut out), |()| exit)
+}

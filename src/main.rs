@@ -1,0 +1,5 @@
+//! The `eosym` program.
+
+fn main() {
+    std::process::exit(eosym::cli::main());
+}
