@@ -1,21 +1,20 @@
 //! Trying every element of a small group on a packed state.
 //!
-//! An element permutes bits, so the image of a state is the XOR of the images of its bits. A
-//! successor differs from its parent in a few bits, and each costs one row of a table, for all
-//! elements at once. Where the places fill several words, the rows hold hashes of the images, and
-//! only the images with the least hash are built.
+//! The canonical image is the one with the least hash, and among those the least. The hash of an
+//! image is the XOR of a key for each of its bits. A successor differs from its parent in a few
+//! bits, so each of those costs one row of a table, for all elements at once, and only the winning
+//! image is built.
 
 use crate::base::Result;
 use crate::net::PlaceId;
 use crate::pack::{Layout, Region};
 use crate::symmetry::Subgroup;
 
-const LANES: usize = 8;
+const LANES: usize = 16;
 
-/// Signed, because AVX2 compares signed words only.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Lanes([i64; LANES]);
+struct Lanes([u32; LANES]);
 
 pub(super) struct Lister {
     pub region: Region,
@@ -60,7 +59,7 @@ impl Lister {
         let bits: Vec<(usize, u32)> = (0..fields.len())
             .flat_map(|at| (0..fields[at].width()).map(move |bit| (at, bit)))
             .collect();
-        factor.budget.reserve(12 * bits.len() * elements.len())?;
+        factor.budget.reserve(8 * bits.len() * elements.len())?;
         let mut numbers = vec![0; 64 * layout.words];
         bits.iter()
             .zip(0..)
@@ -70,9 +69,12 @@ impl Lister {
             .flat_map(|e| bits.iter().map(|&(at, bit)| low(e[at] as usize) + bit))
             .collect();
 
-        let mut random = fastrand::Rng::with_seed(0);
-        let key = |bit: usize| if region.0.len() == 1 { 1 << (bit % 64) } else { random.i64(..) };
-        let keys: Vec<i64> = (0..numbers.len()).map(key).collect();
+        // A key belongs to a bit of a place's value, so a wider layout picks the same images.
+        let mut keys = vec![0; numbers.len()];
+        for &(at, bit) in &bits {
+            let seed = 32 * at as u64 + u64::from(bit);
+            keys[(low(at) + bit) as usize] = fastrand::Rng::with_seed(seed).u32(..);
+        }
         let chunks = elements.len().div_ceil(LANES);
         let mut rows = vec![Lanes::default(); bits.len() * chunks];
         for lane in 0..chunks * LANES {
@@ -109,7 +111,7 @@ impl Lister {
 
     /// Fills `images.keys` for `state`, and returns the least key.
     #[inline(always)]
-    fn keys(&self, state: &[u64], images: &mut Images) -> i64 {
+    fn keys(&self, state: &[u64], images: &mut Images) -> u32 {
         let Images { parent, base, keys, changed, .. } = images;
         changed.clear();
         each_bit(
@@ -119,7 +121,7 @@ impl Lister {
                 changed.push(self.numbers[bit] as usize * self.chunks);
             },
         );
-        let mut least = [i64::MAX; LANES];
+        let mut least = [u32::MAX; LANES];
         for (chunk, (key, base)) in keys.iter_mut().zip(base.iter()).enumerate() {
             let mut lanes = base.0;
             for &row in changed.iter() {
@@ -131,12 +133,12 @@ impl Lister {
             least.iter_mut().zip(lanes).for_each(|(least, lane)| *least = lane.min(*least));
             key.0 = lanes;
         }
-        least.into_iter().fold(i64::MAX, i64::min)
+        least.into_iter().fold(u32::MAX, u32::min)
     }
 
     /// Calls `f` with each element whose key is `key`.
     #[inline(always)]
-    fn each_with(&self, keys: &[Lanes], key: i64, mut f: impl FnMut(usize)) {
+    fn each_with(&self, keys: &[Lanes], key: u32, mut f: impl FnMut(usize)) {
         for (chunk, lanes) in keys.iter().enumerate() {
             if lanes.0.iter().fold(false, |found, &lane| found | (lane == key)) {
                 let lanes = (chunk * LANES..self.elements).zip(lanes.0);
@@ -168,21 +170,16 @@ impl Lister {
         images.parent.copy_from_slice(state);
         stabiliser.clear();
         self.each_with(&images.base, images.base[0].0[0], |element| {
-            let sure = element == 0 || self.region.0.len() == 1;
-            if !sure {
+            if element != 0 {
                 self.build(element, state, &mut images.other);
             }
-            stabiliser.extend((sure || images.other == state).then_some(element));
+            stabiliser.extend((element == 0 || images.other == state).then_some(element));
         });
     }
 
     #[inline(always)]
     pub fn canonize(&self, state: &mut [u64], images: &mut Images) {
         let least = self.keys(state, images);
-        if let [(word, mask)] = self.region.0[..] {
-            state[word] = state[word] & !mask | least as u64;
-            return;
-        }
         let Images { keys, best, other, .. } = images;
         let mut first = true;
         // Equal hashes almost always mean equal images, but nothing rests on that.

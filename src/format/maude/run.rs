@@ -20,8 +20,9 @@ pub(crate) fn run_maude(
     let absolute = std::path::absolute(program).ok().filter(|_| program.components().count() > 1);
     let mut command = Command::new(absolute.as_deref().unwrap_or(program));
     command.args(["-no-banner", "-no-advise", "-no-wrap", "-no-ansi-color", "-batch"]);
-    if let Some(folder) = folder {
-        command.current_dir(folder);
+    if let Some(folder) = folder.and_then(|folder| folder.canonicalize().ok()) {
+        // Maude believes `PWD` sooner than the operating system.
+        command.current_dir(&folder).env("PWD", &folder);
     }
     let advice = "install Maude (on Debian, `apt-get install maude`), or name it with --maude";
     let finished = process::run(command, &format!("{script}\nquit\n"), advice, budget)?;
