@@ -1,0 +1,22 @@
+//! The integration tests, in one binary.
+
+mod canon;
+mod cli;
+mod docs;
+mod encodings;
+mod errors;
+mod expected;
+mod export;
+mod fuzz;
+mod laws;
+mod limits;
+mod logic;
+mod maude;
+mod oracle;
+mod paper;
+mod pnml;
+mod rules;
+mod snapshots;
+mod support;
+mod terms;
+mod verdicts;
