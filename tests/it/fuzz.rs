@@ -72,7 +72,9 @@ fn mutate(random: &mut Rng, seeds: &[Vec<String>]) -> String {
                     .chain(SPICE)
                     .filter(|piece| kind(piece) == own)
                     .collect();
-                if let Some(other) = random.choice(alike).filter(|_| own.is_some()).map(String::from) {
+                if let Some(other) =
+                    random.choice(alike).filter(|_| own.is_some()).map(String::from)
+                {
                     text[at] = other;
                 }
             }

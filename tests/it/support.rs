@@ -173,7 +173,10 @@ pub fn on_text(name: &str, text: impl AsRef<[u8]>, args: &[&str]) -> Ran {
 #[track_caller]
 pub fn maude(script: &str) -> String {
     let mut command = Command::new("maude");
-    command.args(["-no-banner", "-no-wrap", "-no-ansi-color", "-batch"]).current_dir("rules").env_remove("PWD");
+    command
+        .args(["-no-banner", "-no-wrap", "-no-ansi-color", "-batch"])
+        .current_dir("rules")
+        .env_remove("PWD");
     let ran = feed(command, format!("{script}\nquit\n")).exits(0);
     assert_eq!(ran.err, "");
     ran.out
