@@ -42,9 +42,9 @@ impl Field {
 pub(crate) struct Region(pub Vec<(usize, u64)>);
 
 impl Region {
-    #[inline]
+    #[inline(always)]
     pub fn differs(&self, a: &[u64], b: &[u64]) -> bool {
-        self.0.iter().any(|&(word, mask)| (a[word] ^ b[word]) & mask != 0)
+        self.0.iter().fold(0, |bits, &(word, mask)| bits | (a[word] ^ b[word]) & mask) != 0
     }
 }
 
@@ -55,8 +55,9 @@ pub(crate) struct Layout {
     fields: Vec<Field>,
     /// The place that owns each bit, with its field.
     owners: Vec<(PlaceId, Field)>,
-    /// For each word, the bits just above a field, where a carry out of it would arrive.
-    pub carries: Vec<u64>,
+
+    /// For each word, the top bit of each field.
+    tops: Vec<u64>,
     /// The places, from the high bits of the first word onwards.
     order: Vec<PlaceId>,
     /// Places that must be equally wide share a class, named by one of them.
@@ -69,8 +70,8 @@ pub(crate) struct Layout {
 impl Layout {
     pub fn new(order: Vec<PlaceId>, classes: Vec<PlaceId>, values: &[(PlaceId, u32)]) -> Self {
         let needs = vec![1; order.len()];
-        let (fields, owners, carries) = Default::default();
-        let empty = Self { words: 1, fields, owners, carries, order, classes, needs, widenings: 0 };
+        let (fields, owners, tops) = Default::default();
+        let empty = Self { words: 1, fields, owners, tops, order, classes, needs, widenings: 0 };
         empty.holding(values)
     }
 
@@ -98,12 +99,12 @@ impl Layout {
             }
         }
         self.owners = vec![Default::default(); 64 * words];
-        self.carries = vec![0; words];
+        self.tops = vec![0; words];
         for &place in &self.order {
             let field = self.fields[place.index()];
             let low = 64 * field.word + field.shift as usize;
             self.owners[low..low + field.width() as usize].fill((place, field));
-            self.carries[field.word] |= 1u64.checked_shl(field.shift + field.width()).unwrap_or(0);
+            self.tops[field.word] |= 1 << (field.shift + field.width() - 1);
         }
         Self { words, ..self }
     }
@@ -145,16 +146,30 @@ impl Layout {
         self.fitting(place, value).map(|field| field.set(state, value))
     }
 
+    /// The bits just above the fields of a word, where a carry out of one would arrive.
+    pub fn carries(&self, word: usize) -> u64 {
+        self.tops[word] << 1
+    }
+
+    /// The fields of one word that are not zero, with their values.
+    #[inline(always)]
+    pub fn marked(&self, word: usize, bits: u64) -> impl Iterator<Item = (PlaceId, u32)> {
+        // Adding ones to the lower bits of a field carries into its top bit unless they are zero.
+        let tops = self.tops[word];
+        let mut left = ((bits & !tops).wrapping_add(!tops) | bits) & tops;
+        let owners = &self.owners[64 * word..][..64];
+        std::iter::from_fn(move || {
+            let (place, field) = *owners.get(left.trailing_zeros() as usize)?;
+            left &= left - 1;
+            Some((place, (bits >> field.shift) as u32 & field.max))
+        })
+    }
+
     /// Calls `f` with each field that is not zero.
     #[inline]
     pub fn each_marked(&self, state: &[u64], mut f: impl FnMut(PlaceId, u32)) {
         for (word, &bits) in state.iter().enumerate() {
-            let mut left = bits;
-            while left != 0 {
-                let (place, field) = self.owner(word, left.trailing_zeros());
-                left &= !field.mask();
-                f(place, (bits >> field.shift) as u32 & field.max);
-            }
+            self.marked(word, bits).for_each(|(place, value)| f(place, value));
         }
     }
 

@@ -78,8 +78,14 @@ pub(crate) struct Lexicon {
     shared: Arc<Dictionary>,
     inners: Vec<Inner>,
     contents: Vec<Vec<Content>>,
-    pools: FxHashMap<(InnerId, InnerId), InnerId>,
+    pools: FxHashMap<u64, InnerId>,
     sums: Vec<FxHashMap<u64, u32>>,
+}
+
+/// Two numbers as one key, which hashes in a single step.
+#[inline(always)]
+pub(crate) fn pair(a: u32, b: u32) -> u64 {
+    u64::from(a) << 32 | u64::from(b)
 }
 
 /// The sum of pairs in any order.
@@ -128,7 +134,7 @@ impl Lexicon {
         if a == 0 {
             return Ok(b);
         }
-        match self.sums[net.index()].get(&(u64::from(a) << 32 | u64::from(b))) {
+        match self.sums[net.index()].get(&pair(a, b)) {
             Some(&sum) => Ok(sum),
             None => self.first_plus(net, a, b),
         }
@@ -139,7 +145,7 @@ impl Lexicon {
         let mut tokens = self.content(net, a).to_vec();
         tokens.extend_from_slice(self.content(net, b));
         let sum = self.intern_content(net, tokens)?;
-        self.sums[net.index()].insert(u64::from(a) << 32 | u64::from(b), sum);
+        self.sums[net.index()].insert(pair(a, b), sum);
         Ok(sum)
     }
 
@@ -160,11 +166,16 @@ impl Lexicon {
         if a.0 == 0 || b.0 == 0 {
             return Ok(a.max(b));
         }
-        if let Some(&sum) = self.pools.get(&(a, b)) {
-            return Ok(sum);
+        match self.pools.get(&pair(a.0, b.0)) {
+            Some(&sum) => Ok(sum),
+            None => self.first_join(a, b),
         }
+    }
+
+    #[cold]
+    fn first_join(&mut self, a: InnerId, b: InnerId) -> Result<InnerId, Stop> {
         let sum = self.pool(&[(a, 1), (b, 1)])?;
-        self.pools.insert((a, b), sum);
+        self.pools.insert(pair(a.0, b.0), sum);
         Ok(sum)
     }
 

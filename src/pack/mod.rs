@@ -7,7 +7,7 @@ mod layout;
 mod lexicon;
 
 pub(crate) use layout::{Field, Layout, Region};
-pub(crate) use lexicon::{Dictionary, InnerId, Lexicon};
+pub(crate) use lexicon::{Dictionary, InnerId, Lexicon, pair};
 
 use crate::base::{Error, Stop};
 use crate::net::PlaceId;

@@ -74,7 +74,7 @@ fn search<'e>(engine: &'e Engine, job: &Job, threads: usize) -> Result<Space<'e>
     options.progress.edges.store(0, Relaxed);
     options.progress.deadlocks.store(0, Relaxed);
 
-    let shards = if threads == 1 { 1 } else { (8 * threads).next_power_of_two().min(256) };
+    let shards = if threads == 1 { 1 } else { (2 * threads).next_power_of_two().min(256) };
     let space = start(&context, order, shards)?;
     let worker = |_| Worker::new(Expander::new(&context, &space.reduction), shards);
     let workers = (0..threads).map(worker).collect();

@@ -22,11 +22,13 @@ pub(super) struct Choice {
 pub(super) struct Choices {
     pub all: Vec<Choice>,
     known: FxHashMap<(NetId, u32, u32), Range<usize>>,
+    /// The same for a single net-token, by type and content. An empty range is not known yet.
+    single: Vec<Vec<Range<usize>>>,
 }
 
 impl Choices {
     /// The ways to take `count` net-tokens from a content, as a range of `all`.
-    #[inline]
+    #[inline(always)]
     pub fn of(
         &mut self,
         net: NetId,
@@ -35,7 +37,11 @@ impl Choices {
         lexicon: &mut Lexicon,
         budget: &Budget,
     ) -> Result<Range<usize>, Stop> {
-        match self.known.get(&(net, content, count)) {
+        let single = self.single.get(net.index()).and_then(|ranges| ranges.get(content as usize));
+        match single
+            .filter(|range| count == 1 && range.start < range.end)
+            .or_else(|| self.known.get(&(net, content, count)))
+        {
             Some(range) => Ok(range.clone()),
             None => self.list(net, content, count, lexicon, budget),
         }
@@ -67,7 +73,15 @@ impl Choices {
             let pool = lexicon.pool(&taken)?;
             self.all.push(Choice { taken: lexicon.intern_content(net, taken)?, left, pool });
         }
-        self.known.insert((net, content, count), start..self.all.len());
-        Ok(start..self.all.len())
+        let range = start..self.all.len();
+        if count == 1 {
+            self.single.resize(self.single.len().max(net.index() + 1), Vec::new());
+            let ranges = &mut self.single[net.index()];
+            ranges.resize(ranges.len().max(content as usize + 1), 0..0);
+            ranges[content as usize] = range.clone();
+        } else {
+            self.known.insert((net, content, count), range.clone());
+        }
+        Ok(range)
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::choices::Choices;
-use super::moves::{Guard, Moves, Span};
+use super::moves::{Guard, Moves, Shortlist, Span};
 use super::outcomes::{Outcomes, Question};
 use super::triggers::{InstanceId, Triggers};
 use super::{Engine, Firing};
@@ -49,6 +49,13 @@ struct Table {
     entries: Vec<Option<Entry>>,
 }
 
+impl Table {
+    #[inline(always)]
+    fn get(&self, value: u32) -> Option<&Entry> {
+        self.entries.get((value & self.key_mask) as usize)?.as_ref()
+    }
+}
+
 /// All that depends on the layout.
 #[derive(Default)]
 struct Compiled {
@@ -58,6 +65,8 @@ struct Compiled {
     guards: Vec<Option<Guard>>,
     /// The moves of joins, or `None` for [`Answer::Many`](super::outcomes::Answer::Many).
     answers: FxHashMap<Question, Option<Span>>,
+    /// The same for the usual question, which is only an instance and a pool.
+    by_pool: FxHashMap<u64, Span>,
 }
 
 /// The token counts of the state that was expanded last.
@@ -103,6 +112,7 @@ pub(super) struct Expander<'c> {
     pub lexicon: Lexicon,
     choices: Choices,
     compiled: Compiled,
+    shortlist: Shortlist,
     pending: Vec<InstanceId>,
     scratch: joins::Scratch,
     /// The successors, one after another.
@@ -118,7 +128,7 @@ impl<'c> Expander<'c> {
         let slots =
             instances.map(|i| i.event.map_or(events + i.rule, EventId::index) as u32).collect();
         let rounds = vec![0; events + context.engine.options.rules.module().rules.len()];
-        let (choices, compiled, pending, scratch, out, measures) = Default::default();
+        let (choices, compiled, shortlist, pending, scratch, out, measures) = Default::default();
         let mut expander = Self {
             context,
             reduction: reduction.clone(),
@@ -127,6 +137,7 @@ impl<'c> Expander<'c> {
             enabled: Enabled { rounds, slots, round: 0, count: 0 },
             choices,
             compiled,
+            shortlist,
             pending,
             scratch,
             out,
@@ -164,48 +175,31 @@ impl<'c> Expander<'c> {
     /// rules are not canonical yet.
     #[inline(always)]
     pub fn expand<const W: usize>(&mut self, state: &[u64]) -> Packed {
-        self.out.clear();
-        self.pending.clear();
-        self.pending.extend(&self.context.triggers.always);
-        (self.enabled.round, self.enabled.count) = (self.enabled.round + 1, 0);
-        let mut measures = Measures::default();
-        for (word, &bits) in state.iter().enumerate() {
-            let mut left = bits;
-            while left != 0 {
-                let (place, field) = self.reduction.layout.owner(word, left.trailing_zeros());
-                left &= !field.mask();
-                let value = (bits >> field.shift) as u32 & field.max;
-                let table = &self.compiled.tables[place.index()];
-                let black = u64::from(value & !table.key_mask);
-                let entry = match table.entries.get((value & table.key_mask) as usize) {
-                    Some(Some(entry)) => *entry,
-                    _ => self.compile(place, value)?,
-                };
-                measures.in_place = measures.in_place.max(entry.size + black);
-                measures.size += entry.size + black;
-                measures.weight = measures.weight.saturating_add(entry.weight + black);
-
-                let Compiled { moves, joins, .. } = &self.compiled;
-                for step in entry.moves.of(&moves.all) {
-                    if moves.passes::<W>(&step.guard, state) {
-                        self.enabled.note_instance(step.instance);
-                        if !self.reducer.skips(step.instance.index()) {
-                            moves.fire::<W>(
-                                step,
-                                state,
-                                &mut self.out,
-                                &self.reduction.layout,
-                                &mut self.lexicon,
-                            )?;
-                        }
-                    }
-                }
-                if !entry.joins.is_empty() {
-                    self.pending.extend_from_slice(entry.joins.of(joins));
-                }
-            }
+        while !self.gather(state) {
+            self.compile_contents(state)?;
         }
-        self.measures = measures;
+        self.out.clear();
+        (self.enabled.round, self.enabled.count) = (self.enabled.round + 1, 0);
+        let Self { shortlist, enabled, reducer, out, lexicon, .. } = self;
+        let (moves, layout) = (&self.compiled.moves, &self.reduction.layout);
+        shortlist.retain(
+            #[inline(always)]
+            |index| moves.passes::<W>(&moves.all[index].guard, state),
+        );
+        if self.context.footprints.is_some() {
+            shortlist.retain(
+                #[inline(always)]
+                |index| {
+                    enabled.note_instance(moves.all[index].instance);
+                    !reducer.skips(moves.all[index].instance.index())
+                },
+            );
+        }
+        for &index in shortlist.indices() {
+            let step = &moves.all[index as usize];
+            enabled.note_instance(step.instance);
+            moves.fire::<W>(step, state, out, layout, lexicon)?;
+        }
         let Some(plan) = self.context.plan else { return self.interpret(state) };
         for at in 0..self.pending.len() {
             let instance = self.pending[at];
@@ -216,6 +210,33 @@ impl<'c> Expander<'c> {
             }
         }
         Ok(())
+    }
+
+    /// Collects the moves and joins of the marked places, and measures the state. It fails at a
+    /// content that is not compiled yet.
+    #[inline(always)]
+    fn gather(&mut self, state: &[u64]) -> bool {
+        self.shortlist.clear();
+        self.pending.clone_from(&self.context.triggers.always);
+        let mut measures = Measures::default();
+        for (word, &bits) in state.iter().enumerate() {
+            for (place, value) in self.reduction.layout.marked(word, bits) {
+                let table = &self.compiled.tables[place.index()];
+                let Some(entry) = table.get(value) else {
+                    return false;
+                };
+                let black = u64::from(value & !table.key_mask);
+                measures.in_place = measures.in_place.max(entry.size + black);
+                measures.size += entry.size + black;
+                measures.weight = measures.weight.saturating_add(entry.weight + black);
+                self.shortlist.push_all(entry.moves);
+                if !entry.joins.is_empty() {
+                    self.pending.extend_from_slice(entry.joins.of(&self.compiled.joins));
+                }
+            }
+        }
+        self.measures = measures;
+        true
     }
 
     /// Runs the plain interpreter. Its successors come out canonical.

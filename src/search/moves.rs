@@ -34,6 +34,56 @@ impl Span {
     }
 }
 
+/// Indices of moves. Whether a move is enabled is hard for a processor to predict, so the list is
+/// filled and filtered without branching on that.
+#[derive(Default)]
+pub(super) struct Shortlist {
+    /// Longer than the list, so that a write past its end needs no test.
+    slots: Vec<u32>,
+    length: usize,
+}
+
+impl Shortlist {
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    #[inline(always)]
+    pub fn push_all(&mut self, Span(mut from, to): Span) {
+        const BLOCK: usize = 8;
+        let mut at = self.length;
+        self.length += (to - from) as usize;
+        if self.slots.len() < self.length + BLOCK {
+            self.slots.resize(2 * self.length + BLOCK, 0);
+        }
+        loop {
+            let block: [u32; BLOCK] = std::array::from_fn(|offset| from + offset as u32);
+            self.slots[at..at + BLOCK].copy_from_slice(&block);
+            (at, from) = (at + BLOCK, from + BLOCK as u32);
+            if at >= self.length {
+                break;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let (slots, mut kept) = (&mut self.slots[..self.length], 0);
+        for at in 0..slots.len() {
+            let index = slots[at];
+            slots[kept] = index;
+            kept += usize::from(keep(index as usize));
+        }
+        self.length = kept;
+    }
+
+    #[inline(always)]
+    pub fn indices(&self) -> &[u32] {
+        &self.slots[..self.length]
+    }
+}
+
 /// The bits under `mask` lie in `low..=low + span`. The default always holds.
 #[derive(Clone, Copy, Default)]
 struct Test {
@@ -157,7 +207,7 @@ impl Moves {
             let Field { word, .. } = field;
             let patch = patches.entry(word).or_insert(Patch {
                 word,
-                carries: layout.carries[word],
+                carries: layout.carries(word),
                 ..Patch::default()
             });
             patch.minus |= field.place(minus.min(field.max));
@@ -176,9 +226,13 @@ impl Moves {
 
     #[inline(always)]
     pub fn passes<const W: usize>(&self, guard: &Guard, state: &[u64]) -> bool {
-        guard.first.holds::<W>(state)
-            && (guard.others.is_empty()
-                || guard.others.of(&self.tests).iter().all(|test| test.holds::<W>(state)))
+        let mut holds = guard.first.holds::<W>(state);
+        if !guard.others.is_empty() {
+            for test in guard.others.of(&self.tests) {
+                holds &= test.holds::<W>(state);
+            }
+        }
+        holds
     }
 
     /// Appends the state that `step` makes of `state` to `out`.

@@ -39,6 +39,20 @@ fn prefetch<T>(item: *const T) {
     let _ = item;
 }
 
+/// Asks for large pages behind a vector. Probes go all over a table, and with small pages most of
+/// them miss the processor's cache of addresses.
+fn advise_huge_pages<T>(vector: &Vec<T>) {
+    #[cfg(target_os = "linux")]
+    if vector.capacity() * size_of::<T>() >= 2 << 20 {
+        let start = vector.as_ptr().map_addr(|address| address & !4095);
+        let length = vector.as_ptr().addr() - start.addr() + vector.capacity() * size_of::<T>();
+        // SAFETY: this advice changes no content, and an error only means that it is not taken.
+        unsafe { libc::madvise(start.cast_mut().cast(), length, libc::MADV_HUGEPAGE) };
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = vector;
+}
+
 /// In a batch, each state follows its hash and its parent.
 pub(super) const HEADER: usize = 2;
 
@@ -126,10 +140,14 @@ impl Shard {
         if wanted > most {
             return Err(Stop::Overflow);
         }
+        let capacity = self.states.capacity();
         self.states
             .try_reserve(more * words)
             .and(self.parents.try_reserve(more))
             .map_err(|_| Stop::Memory)?;
+        if self.states.capacity() != capacity {
+            advise_huge_pages(&self.states);
+        }
         if wanted > self.slots.len() / 4 * 3 {
             let size = (wanted.div_ceil(3) * 4).next_power_of_two();
             if size > 1 << 16 {
@@ -138,6 +156,7 @@ impl Shard {
             // The old table is freed before the new one is touched, which keeps the peak low.
             let mut slots = Vec::new();
             slots.try_reserve_exact(size).map_err(|_| Stop::Memory)?;
+            advise_huge_pages(&slots);
             self.slots = slots;
             self.rebuild(size, words);
         }

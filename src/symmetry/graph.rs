@@ -30,6 +30,11 @@ pub(crate) enum Colour {
         net: Option<NetId>,
         tokens: u32,
     },
+    /// A place in a sketch, with the least place of its orbit.
+    Sketched {
+        orbit: PlaceId,
+        tokens: u32,
+    },
     /// A vertex that every automorphism fixes.
     Fixed(Vertex),
     /// A system transition with a single event stands for that event too.
@@ -160,7 +165,7 @@ impl Graph {
     /// Puts `count` empty net-tokens of [`Role::Marking`] on a place.
     pub fn mark(&mut self, place: PlaceId, count: u32) {
         match &mut self.colours[place.index()] {
-            Colour::Place { tokens, .. } => *tokens = count,
+            Colour::Place { tokens, .. } | Colour::Sketched { tokens, .. } => *tokens = count,
             _ => drop(self.attach(place.0, Colour::Token(Role::Marking, count))),
         }
     }

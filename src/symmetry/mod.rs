@@ -9,6 +9,7 @@ mod labelling;
 mod nauty;
 mod partition;
 mod shape;
+mod sketch;
 mod smallest;
 mod subgroup;
 mod tokens;

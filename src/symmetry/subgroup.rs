@@ -7,6 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::chain::{Chain, Dense, moved_places};
 use super::shape::{Blocks, independent};
+use super::sketch::sketch;
 use super::smallest::Stabilisers;
 use super::tokens::TokenWise;
 use super::{Count, Graph, Partition, Shape};
@@ -25,6 +26,7 @@ pub(crate) struct Subgroup {
     pub budget: Budget,
     pub(super) stabilisers: Stabilisers,
     least_sort: OnceLock<Option<Vec<Blocks>>>,
+    sketch: OnceLock<Option<Graph>>,
     chain: OnceLock<Chain>,
     elements: OnceLock<Vec<Dense>>,
 }
@@ -48,7 +50,7 @@ impl Subgroup {
     }
 
     fn new(graph: Arc<Graph>, generators: Vec<Perm>, order: BigUint, budget: &Budget) -> Self {
-        let (stabilisers, least_sort, chain, elements) = Default::default();
+        let (stabilisers, least_sort, sketch, chain, elements) = Default::default();
         let (places, budget) = (moved_places(&generators), budget.clone());
         Self {
             graph,
@@ -59,6 +61,7 @@ impl Subgroup {
             budget,
             stabilisers,
             least_sort,
+            sketch,
             chain,
             elements,
         }
@@ -66,7 +69,19 @@ impl Subgroup {
 
     /// A graph whose automorphisms are this group, to draw a marking on.
     pub fn graph(&self) -> Graph {
-        self.graph.fixing_all_but(|place| self.moves(place))
+        let whole = || self.graph.fixing_all_but(|place| self.moves(place));
+        self.sketch.get().and_then(Option::clone).unwrap_or_else(whole)
+    }
+
+    /// Lets `graph` return a smaller graph, if one is found. Only places can be marked on that.
+    pub fn prefer_sketch(&self) -> Result<()> {
+        cached(&self.sketch, || sketch(self, &self.graph)).map(drop)
+    }
+
+    /// The decimal logarithm of the order.
+    pub(super) fn magnitude(&self) -> f64 {
+        let excess = self.order.bits().saturating_sub(64);
+        (&self.order >> excess).to_f64().unwrap_or(f64::MAX).log10() + excess as f64 * 2f64.log10()
     }
 
     pub fn moves(&self, place: PlaceId) -> bool {
@@ -125,15 +140,7 @@ impl Subgroup {
     }
 
     fn chain(&self) -> Result<&Chain> {
-        cached(&self.chain, || {
-            let excess = self.order.bits().saturating_sub(64);
-            let leading = (&self.order >> excess).to_f64().unwrap_or(f64::MAX);
-            Chain::new(
-                &self.generators,
-                leading.log10() + excess as f64 * 2f64.log10(),
-                &self.budget,
-            )
-        })
+        cached(&self.chain, || Chain::new(&self.generators, self.magnitude(), &self.budget))
     }
 
     /// The size of the table that [`Subgroup::elements`] makes, if it can be counted.

@@ -96,6 +96,12 @@ pub(super) struct Saturation<'a> {
 impl Saturation<'_> {
     /// The least term of the orbit and, if asked for, the permutations that lead to it.
     pub fn run(self, start: &Value) -> Result<(Value, Vec<Perm>)> {
+        // egg times itself with a clock that spins for up to 200 ms when it is first read. The
+        // budget keeps time here, so egg gets a clock that stands still.
+        quanta::with_clock(&quanta::Clock::mock().0, || self.saturate(start))
+    }
+
+    fn saturate(self, start: &Value) -> Result<(Value, Vec<Perm>)> {
         let normalised = Arc::new(self.normalised);
         let rewrite = |(number, generator): (usize, &Perm)| {
             let orbit =

@@ -16,6 +16,18 @@ const LANES: usize = 16;
 #[repr(align(64))]
 struct Lanes([u32; LANES]);
 
+impl Lanes {
+    /// A bit for each lane that holds `key`.
+    #[inline(always)]
+    fn equal_to(&self, key: u32) -> u32 {
+        let mut bits = 0;
+        for (lane, &own) in self.0.iter().enumerate() {
+            bits |= u32::from(own == key) << lane;
+        }
+        bits
+    }
+}
+
 pub(super) struct Lister {
     pub region: Region,
     pub places: Vec<PlaceId>,
@@ -121,44 +133,58 @@ impl Lister {
                 changed.push(self.numbers[bit] as usize * self.chunks);
             },
         );
+        // Plain loops over fixed arrays, which the compiler turns into vector instructions.
         let mut least = [u32::MAX; LANES];
-        for (chunk, (key, base)) in keys.iter_mut().zip(base.iter()).enumerate() {
-            let mut lanes = base.0;
+        for chunk in 0..self.chunks {
+            let mut lanes = base[chunk].0;
             for &row in changed.iter() {
-                lanes
-                    .iter_mut()
-                    .zip(self.rows[row + chunk].0)
-                    .for_each(|(lane, bits)| *lane ^= bits);
+                for (lane, bits) in lanes.iter_mut().zip(&self.rows[row + chunk].0) {
+                    *lane ^= bits;
+                }
             }
-            least.iter_mut().zip(lanes).for_each(|(least, lane)| *least = lane.min(*least));
-            key.0 = lanes;
+            for (least, lane) in least.iter_mut().zip(&lanes) {
+                *least = (*least).min(*lane);
+            }
+            keys[chunk].0 = lanes;
         }
-        least.into_iter().fold(u32::MAX, u32::min)
+        least.iter().fold(u32::MAX, |a, &b| a.min(b))
     }
 
     /// Calls `f` with each element whose key is `key`.
     #[inline(always)]
     fn each_with(&self, keys: &[Lanes], key: u32, mut f: impl FnMut(usize)) {
-        for (chunk, lanes) in keys.iter().enumerate() {
-            if lanes.0.iter().fold(false, |found, &lane| found | (lane == key)) {
-                let lanes = (chunk * LANES..self.elements).zip(lanes.0);
-                lanes.filter(|&(_, lane)| lane == key).for_each(|(element, _)| f(element));
+        for (pair, chunks) in keys.chunks(2).enumerate() {
+            let mut found = 0;
+            for (half, lanes) in chunks.iter().enumerate() {
+                found |= lanes.equal_to(key) << (half * LANES);
+            }
+            while found != 0 {
+                let element = 2 * pair * LANES + found.trailing_zeros() as usize;
+                if element < self.elements {
+                    f(element);
+                }
+                found &= found - 1;
             }
         }
     }
 
     #[inline(always)]
     fn build(&self, element: usize, state: &[u64], image: &mut [u64]) {
+        let targets = &self.targets[element * self.bits..][..self.bits];
+        let target = |bit: usize| targets[self.numbers[bit] as usize];
+        if let ([word], [image], [(_, mask)]) = (state, &mut *image, &self.region.0[..]) {
+            // A single word is built in a register.
+            let mut bits = word & !mask;
+            each_bit(&self.region, |_| *word, |bit| bits |= 1 << (target(bit) % 64));
+            *image = bits;
+            return;
+        }
         image.copy_from_slice(state);
         self.region.0.iter().for_each(|&(word, mask)| image[word] &= !mask);
-        let targets = &self.targets[element * self.bits..][..self.bits];
         each_bit(
             &self.region,
             |word| state[word],
-            |bit| {
-                let target = targets[self.numbers[bit] as usize];
-                image[target as usize / 64] |= 1 << (target % 64);
-            },
+            |bit| image[target(bit) as usize / 64] |= 1 << (target(bit) % 64),
         );
     }
 
@@ -183,12 +209,17 @@ impl Lister {
         let Images { keys, best, other, .. } = images;
         let mut first = true;
         // Equal hashes almost always mean equal images, but nothing rests on that.
-        self.each_with(keys, least, |element| {
-            self.build(element, state, other);
-            if std::mem::take(&mut first) || other < best {
-                std::mem::swap(best, other);
-            }
-        });
+        self.each_with(
+            keys,
+            least,
+            #[inline(always)]
+            |element| {
+                self.build(element, state, other);
+                if std::mem::take(&mut first) || other < best {
+                    std::mem::swap(best, other);
+                }
+            },
+        );
         state.copy_from_slice(best);
     }
 

@@ -67,7 +67,10 @@ impl Reduction {
                 match method {
                     Method::Sort => {}
                     Method::List => listers.push(Lister::new(factor, &layout)?),
-                    Method::Graph => labelled.push((index, layout.region(&factor.places))),
+                    Method::Graph => {
+                        factor.prefer_sketch()?;
+                        labelled.push((index, layout.region(&factor.places)));
+                    }
                 }
             }
         }

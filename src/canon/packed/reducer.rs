@@ -111,8 +111,8 @@ impl Reducer {
     pub fn skips(&self, event: usize) -> bool {
         let Some(footprints) = &self.footprints else { return false };
         footprints.has_lighter_twin(event, &self.factors.twins)
-            || self.factors.redundant.get(event) == Some(&true)
-            || self.factors.fixed && self.has_lighter_image(footprints, event)
+            | (self.factors.redundant.get(event) == Some(&true))
+            | (self.factors.fixed && self.has_lighter_image(footprints, event))
     }
 
     fn has_lighter_image(&self, footprints: &Footprints, event: usize) -> bool {

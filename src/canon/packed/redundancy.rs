@@ -13,7 +13,8 @@ pub(crate) struct Footprints {
     places: Vec<Vec<PlaceId>>,
     weights: Vec<u64>,
     /// For each event, the sorted blocks that it touches while it misses the block before.
-    blocks: Vec<Vec<u32>>,
+    /// The first two are inline, padded with block 0, which is never a twin.
+    blocks: Vec<([u32; 2], Vec<u32>)>,
     /// The events from the lightest on, and their footprints in that order.
     ranked: Vec<usize>,
     family: Family<()>,
@@ -34,7 +35,8 @@ impl Footprints {
                 footprint.iter().flat_map(|p| &homes[p.index()]).copied().collect();
             touched.sort_unstable();
             touched.dedup();
-            touched.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]).collect()
+            let mut firsts = touched.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]);
+            ([firsts.next().unwrap_or(0), firsts.next().unwrap_or(0)], firsts.collect())
         };
         // A step's first block has no twin, so it does not matter that its number follows another's.
         let blocks = places.iter().map(exposed).collect();
@@ -49,9 +51,11 @@ impl Footprints {
     }
 
     /// Whether swapping two equal blocks makes the event lighter.
-    #[inline]
+    #[inline(always)]
     pub(super) fn has_lighter_twin(&self, event: usize, twins: &[bool]) -> bool {
-        self.blocks[event].iter().any(|&block| twins[block as usize])
+        let (([a, b], others), is_twin) =
+            (&self.blocks[event], |block: &u32| twins.get(*block as usize) == Some(&true));
+        is_twin(a) | is_twin(b) | (!others.is_empty() && others.iter().any(is_twin))
     }
 
     pub(super) fn is_lighter_under(

@@ -62,7 +62,7 @@ impl Step {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read<'a>(&self, state: &[u64], keys: &'a mut [u64]) -> &'a mut [u64] {
         let keys = &mut keys[..self.blocks * self.width];
         let bits = |segment: &Segment| state[segment.word as usize] >> segment.shift & segment.mask;
@@ -75,7 +75,7 @@ impl Step {
         keys
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&self, state: &mut [u64], keys: &[u64]) {
         for segment in &self.segments {
             let key = keys[segment.slot as usize];
@@ -86,7 +86,7 @@ impl Step {
     }
 
     /// Sorts descending, by insertion: a firing leaves most blocks in order.
-    #[inline]
+    #[inline(always)]
     fn sort(&self, state: &mut [u64], keys: &mut [u64]) {
         let keys = self.read(state, keys);
         let (width, mut moved) = (self.width, false);
@@ -124,7 +124,7 @@ impl Sorter {
     }
 
     /// Sorts `state`. Steps on which it agrees with a `sorted` state are left out.
-    #[inline]
+    #[inline(always)]
     pub fn sort(&self, state: &mut [u64], sorted: Option<&[u64]>, keys: &mut [u64]) {
         for step in &self.0 {
             if sorted.is_none_or(|sorted| step.region.differs(state, sorted)) {
@@ -134,7 +134,7 @@ impl Sorter {
     }
 
     /// For each block of each step, whether it equals the block before it.
-    #[inline]
+    #[inline(always)]
     pub fn twins(&self, state: &[u64], keys: &mut [u64], twins: &mut Vec<bool>) {
         twins.clear();
         for step in &self.0 {

@@ -10,8 +10,19 @@ use crate::search::outcomes::{Answer, Output, Question};
 use crate::search::triggers::InstanceId;
 
 impl Expander<'_> {
+    /// Compiles each content of `state` that is new.
     #[cold]
-    pub(super) fn compile(&mut self, place: PlaceId, value: u32) -> Packed<Entry> {
+    pub(super) fn compile_contents(&mut self, state: &[u64]) -> Packed {
+        let mut fresh = Vec::new();
+        self.reduction.layout.each_marked(state, |place, value| {
+            fresh.extend(
+                self.compiled.tables[place.index()].get(value).is_none().then_some((place, value)),
+            );
+        });
+        fresh.into_iter().try_for_each(|(place, value)| self.compile(place, value))
+    }
+
+    fn compile(&mut self, place: PlaceId, value: u32) -> Packed {
         let context = self.context;
         let (first_move, first_join) = (self.compiled.moves.all.len(), self.compiled.joins.len());
         let triggered = context.plan.into_iter().flat_map(|plan| {
@@ -36,7 +47,7 @@ impl Expander<'_> {
         let entry = Entry { moves, joins, size, weight };
         table.entries.resize(table.entries.len().max(key as usize + 1), None);
         table.entries[key as usize] = Some(entry);
-        Ok(entry)
+        Ok(())
     }
 
     /// Adds the instance's moves, unless they depend on more than this content and some bits.

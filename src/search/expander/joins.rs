@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Expander;
-use crate::pack::{InnerId, Packed};
+use crate::pack::{InnerId, Packed, pair};
 use crate::rewrite::{Key, Plan};
 use crate::search::moves::{Guard, Span};
 use crate::search::outcomes::{Answer, Question};
@@ -54,23 +54,16 @@ impl Expander<'_> {
         self.scratch.rest.clear();
         self.scratch.rest.extend_from_slice(state);
 
-        let by_lambda = plan.key(instance) == Key::Lambda;
         for round in 1u64.. {
-            let mut question = Question {
-                instance: id,
-                pool: InnerId::default(),
-                taken: Vec::new(),
-                symmetries: None,
-            };
+            let mut pool = InnerId::default();
             for (&(place, _), &(_, current)) in typed.iter().zip(&self.scratch.wheels) {
                 let choice = self.choices.all[current];
                 self.reduction.layout.put(&mut self.scratch.rest, place, choice.left)?;
-                question.pool = self.lexicon.join(question.pool, choice.pool)?;
-                question.taken.extend(by_lambda.then_some(choice.taken));
+                pool = self.lexicon.join(pool, choice.pool)?;
             }
-            let moves = match self.compiled.answers.get(&question) {
-                Some(Some(moves)) => *moves,
-                _ => self.answer(plan, question)?,
+            let moves = match self.compiled.by_pool.get(&pair(id.0, pool.0)) {
+                Some(moves) => *moves,
+                None => self.answer(plan, id, pool)?,
             };
             if !moves.is_empty() {
                 self.enabled.note_instance(id);
@@ -98,10 +91,15 @@ impl Expander<'_> {
         Ok(())
     }
 
-    /// The moves for a question that is new, or has so many that the stabiliser must thin them out.
-    #[cold]
-    fn answer(&mut self, plan: &Plan, mut question: Question) -> Packed<Span> {
+    /// The moves for the current choices, if they are new, depend on more than the pool, or are so
+    /// many that the stabiliser must thin them out.
+    #[inline(never)]
+    fn answer(&mut self, plan: &Plan, instance: InstanceId, pool: InnerId) -> Packed<Span> {
         let context = self.context;
+        let by_lambda = plan.key(&plan.instances[instance.index()]) == Key::Lambda;
+        let chosen = self.scratch.wheels.iter().filter(|_| by_lambda);
+        let taken = chosen.map(|&(_, current)| self.choices.all[current].taken).collect();
+        let mut question = Question { instance, pool, taken, symmetries: None };
         loop {
             let known = match self.compiled.answers.get(&question) {
                 Some(known) => *known,
@@ -126,6 +124,9 @@ impl Expander<'_> {
                 }
             };
             if let Some(moves) = known {
+                if !by_lambda && question.symmetries.is_none() {
+                    self.compiled.by_pool.insert(pair(instance.0, pool.0), moves);
+                }
                 return Ok(moves);
             }
             let layout = &self.reduction.layout;
