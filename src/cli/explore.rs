@@ -29,7 +29,7 @@ pub(super) struct Explore {
     #[arg(long)]
     list: bool,
     /// Print only the classes with no successor
-    #[arg(long, conflicts_with = "list")]
+    #[arg(long)]
     deadlocks: bool,
     /// Write the graph of classes to a .dot, .json or .svg file
     #[arg(long, value_name = "OUT")]
@@ -61,10 +61,10 @@ impl Explore {
         }
         warn_unfired(&space.unfired());
 
-        let listed = if self.list {
-            Some(space.ids())
+        let listed = if self.deadlocks {
+            Some(space.dead().to_vec())
         } else {
-            self.deadlocks.then(|| space.dead().to_vec())
+            self.list.then(|| space.ids())
         };
         self.report(session, &space, listed.as_deref(), out)?;
         out.finish()?;
@@ -109,7 +109,7 @@ impl Explore {
                 object["over_approximation"] = true.into();
             }
             if let Some(classes) = classes {
-                object[if self.list { "classes" } else { "dead_classes" }] =
+                object[if self.deadlocks { "dead_classes" } else { "classes" }] =
                     classes.collect::<Value>();
             }
             if let Some((run, covered)) = pump {

@@ -68,6 +68,7 @@ pub(crate) struct Transition {
 #[derive(Clone, Debug)]
 struct Place {
     label: Label,
+    printed: String,
     /// A system place's type, or the net that an object place belongs to.
     net: Option<NetId>,
 }
@@ -101,10 +102,18 @@ impl Eos {
     /// A system with its places. A reader adds the types and transitions, then calls `derive_events`.
     pub(crate) fn with_places(system: Vec<Label>, nets: Vec<(Label, Vec<Label>)>) -> Self {
         let mut eos = Self { system_places: system.len(), ..Self::default() };
-        eos.places.extend(system.into_iter().map(|label| Place { label, net: None }));
+        eos.places.extend(system.into_iter().map(|label| Place {
+            printed: label.to_string(),
+            label,
+            net: None,
+        }));
         for (label, places) in nets {
             let (net, start) = (Some(NetId::new(eos.nets.len())), eos.places.len());
-            eos.places.extend(places.into_iter().map(|label| Place { label, net }));
+            eos.places.extend(places.into_iter().map(|label| Place {
+                printed: label.to_string(),
+                label,
+                net,
+            }));
             eos.net_names.insert(label.clone(), NetId::new(eos.nets.len()));
             eos.nets.push(Net { label, places: start..eos.places.len() });
         }
@@ -179,6 +188,11 @@ impl Eos {
 
     pub(crate) fn label(&self, place: PlaceId) -> &Label {
         &self.places[place.index()].label
+    }
+
+    /// The label as `.eos` writes it.
+    pub(super) fn printed(&self, place: PlaceId) -> &str {
+        &self.places[place.index()].printed
     }
 
     pub(crate) fn find_place(&self, owner: Option<NetId>, label: &Label) -> Option<PlaceId> {

@@ -1,5 +1,7 @@
 //! Markings, places and events in the syntax of `.eos`.
 
+use std::fmt::Write;
+
 use super::{Eos, EventId, Flat, Marking, PlaceId, TransitionId, Trigger};
 use crate::term::Bag;
 
@@ -18,11 +20,24 @@ impl Eos {
     }
 
     pub(crate) fn show_flat(&self, marking: &Flat) -> String {
-        let tokens = marking.0.iter().map(|entry| {
-            let inner = entry.inner.iter().map(|&(p, count)| (self.label(p).to_string(), count));
-            (format!("{}[{}]", self.label(entry.place), sum(inner, "")), entry.count)
-        });
-        sum(tokens, "0")
+        // Long lists go through here, so it builds no strings on the way.
+        fn item(text: &mut String, is_first: bool, count: u32, name: &str) {
+            *text += if is_first { "" } else { " + " };
+            if count != 1 {
+                let _ = write!(text, "{count}*");
+            }
+            *text += name;
+        }
+        let mut text = String::from(if marking.0.is_empty() { "0" } else { "" });
+        for (at, entry) in marking.0.iter().enumerate() {
+            item(&mut text, at == 0, entry.count, self.printed(entry.place));
+            text.push('[');
+            for (at, &(place, count)) in entry.inner.iter().enumerate() {
+                item(&mut text, at == 0, count, self.printed(place));
+            }
+            text.push(']');
+        }
+        text
     }
 
     /// A bag of places of one net.

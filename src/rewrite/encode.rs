@@ -75,6 +75,14 @@ impl Encoding {
         place.index() < self.system_places
     }
 
+    pub fn is_black(&self, place: PlaceId) -> bool {
+        self.nets[place.index()].as_str().is_empty()
+    }
+
+    pub fn same_net(&self, a: PlaceId, b: PlaceId) -> bool {
+        self.nets[a.index()] == self.nets[b.index()]
+    }
+
     pub fn read_event(&self, term: &Term) -> Option<EventId> {
         match term.arguments(Constructor::Event)? {
             [Term::Nat(index), ..] if *index < self.events as u64 => Some(EventId(*index as u32)),

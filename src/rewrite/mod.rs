@@ -1,5 +1,6 @@
 //! Rule files: their reader, the plain interpreter, and the planner that caches local rules.
 
+mod direct;
 mod encode;
 mod enumerate;
 mod expression;
@@ -11,13 +12,15 @@ mod pattern;
 mod plan;
 mod program;
 mod rules;
+mod split;
 mod syntax;
 
 pub(crate) use encode::Encoding;
 pub(crate) use enumerate::Selections;
 pub(crate) use lexer::{Token, Tokens};
-pub(crate) use plan::{Instance, Key, Plan};
+pub(crate) use plan::{Instance, Plan};
 pub use program::Mode;
 pub(crate) use program::{Program, Pruning};
 pub use rules::Rules;
 pub(crate) use rules::{PRELUDE, SHIPPED_RULES};
+pub(crate) use split::Key;

@@ -1,18 +1,17 @@
-//! The planner. It splits a local rule into what is known at load, what reads the marking, and a
-//! tail that reads only the net-tokens taken, whose results the search caches.
+//! The planner. It evaluates, once, all of a local rule that reads only the system, and leaves a
+//! tail whose results the search caches.
 
 use std::ops::ControlFlow::Continue;
 
+use super::direct::{Direct, Places, Sign};
 use super::interpreter::Machine;
-use super::native::Op;
 use super::program::Local;
-use super::syntax::{Condition, Expr, Kind, Statement};
+use super::split::{Key, Split, Tail};
+use super::syntax::Expr;
 use super::{Program, Pruning};
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Result, Stop};
 use crate::net::{EventId, Flat, PlaceId};
-use crate::term::{Bindings, Flow, Pattern, Sort, Term, Var};
-
-type Places = Vec<(PlaceId, u32)>;
+use crate::term::{Bindings, Flow, Term};
 
 /// A solution of the conditions that read only the system. For the paper's rule, an event.
 #[derive(Debug)]
@@ -27,9 +26,19 @@ pub(crate) struct Instance {
     pool_needs: Places,
     pool_below: Places,
     bindings: Bindings,
+    direct: Option<Direct>,
 }
 
 impl Instance {
+    /// The tail's ρ, if any, where the tail is so plain that it needs no interpreter and no cache.
+    pub fn direct_output(
+        &self,
+        program: &Program,
+        pool: &[(PlaceId, u32)],
+    ) -> Option<Result<Option<Flat>, Stop>> {
+        Some(self.direct.as_ref()?.output(&program.encoding, pool))
+    }
+
     /// Whether a pool passes the tests that precede the tail.
     pub fn admits(&self, pool: &[(PlaceId, u32)]) -> bool {
         let count =
@@ -37,33 +46,6 @@ impl Instance {
         self.pool_needs.iter().all(|(place, least)| count(place) >= *least)
             && self.pool_below.iter().all(|(place, limit)| count(place) < *limit)
     }
-}
-
-/// All that a rule's tail reads of the net-tokens taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Key {
-    /// Only `pi2(Lambda)`, as the paper's projection lemma has it for the paper's rule.
-    Pool,
-    Lambda,
-}
-
-struct Tail {
-    conditions: Vec<Condition>,
-    made: Expr,
-    key: Key,
-    taken: Var,
-    /// A variable added to stand for `pi2(Lambda)`.
-    pool: Var,
-}
-
-/// The conditions of a local rule, by role.
-struct Split {
-    fixed: Vec<Condition>,
-    takes: Expr,
-    below: Vec<Expr>,
-    pool_needs: Vec<Expr>,
-    pool_below: Vec<Expr>,
-    tail: Tail,
 }
 
 pub(crate) struct Plan {
@@ -111,6 +93,12 @@ impl Plan {
                 below.retain(|&(place, _)| program.encoding.is_system_place(place));
                 if takes.iter().all(|&(place, _)| program.encoding.is_system_place(place)) {
                     let event = program.event(statement, &bindings);
+                    let direct = split.direct.as_ref().and_then(|(slots, changes)| {
+                        let bag = |expr| places(std::slice::from_ref(expr));
+                        let changes: Option<Vec<(Sign, Places)>> =
+                            changes.iter().map(|(sign, expr)| Some((*sign, bag(expr)?))).collect();
+                        Direct::new(&program.encoding, bag(slots)?, changes?)
+                    });
                     plan.instances.push(Instance {
                         rule,
                         event,
@@ -119,6 +107,7 @@ impl Plan {
                         pool_needs,
                         pool_below,
                         bindings,
+                        direct,
                     });
                 }
             }
@@ -153,92 +142,4 @@ impl Plan {
             sink(program.read(&machine, statement, &made)?)
         })
     }
-}
-
-impl Split {
-    fn of(statement: &Statement, local: &Local) -> Option<Self> {
-        let is = |expr: &Expr, var| expr.var() == Some(var);
-        let (choice, takes) =
-            statement.conditions.iter().enumerate().find_map(|(at, condition)| {
-                let Condition::Pick { item: Pattern::Var(var, Sort::Bag), set, .. } = condition
-                else {
-                    return None;
-                };
-                let [takes, from] = set.applied(Op::Choose)? else { return None };
-                (*var == local.taken && is(from, local.marking)).then(|| (at, takes.clone()))
-            })?;
-        let (before, after) =
-            (&statement.conditions[..choice], &statement.conditions[choice + 1..]);
-        let mut known: Vec<Var> =
-            before.iter().flat_map(Condition::vars).chain([local.system]).collect();
-        known.retain(|&var| var != local.marking);
-        let is_fixed = |expr: &Expr| expr.vars().iter().all(|var| known.contains(var));
-        let event_is_known = statement.event_var().is_none_or(|event| known.contains(&event));
-        if known.contains(&local.taken) || !is_fixed(&takes) || !event_is_known {
-            return None;
-        }
-
-        let mut below = Vec::new();
-        let mut without_guards = |conditions: &[Condition]| -> Option<Vec<Condition>> {
-            let mut others = Vec::new();
-            for condition in conditions {
-                match test(condition, Op::Below) {
-                    Some([marked, limits])
-                        if marked.applied(Op::Pi1).is_some_and(|of| is(&of[0], local.marking))
-                            && is_fixed(limits) =>
-                    {
-                        below.push(limits.clone());
-                    }
-                    _ if condition.vars().contains(&local.marking) => return None,
-                    _ => others.push(condition.clone()),
-                }
-            }
-            Some(others)
-        };
-        let (fixed, later) = (without_guards(before)?, without_guards(after)?);
-
-        let pool = Var::new(statement.vars.len());
-        let made = Kind::Native(Op::Sum, local.made.iter().copied().cloned().collect());
-        let mut made = Expr { kind: made, sort: Sort::Bag, span: statement.right.span };
-        made.abbreviate(Op::Pi2, local.taken, pool);
-        let (mut pools, mut pool_needs, mut pool_below) = (vec![pool], Vec::new(), Vec::new());
-        let is_pool =
-            |expr: &Expr, pools: &[Var]| expr.var().is_some_and(|var| pools.contains(&var));
-        let mut conditions = Vec::new();
-        for mut condition in later {
-            condition.expr_mut().abbreviate(Op::Pi2, local.taken, pool);
-            match (test(&condition, Op::Within), test(&condition, Op::Below), &condition) {
-                (Some([needs, bag]), _, _) if is_fixed(needs) && is_pool(bag, &pools) => {
-                    pool_needs.push(needs.clone())
-                }
-                (_, Some([bag, limits]), _) if is_fixed(limits) && is_pool(bag, &pools) => {
-                    pool_below.push(limits.clone())
-                }
-                (_, _, Condition::Match(Pattern::Var(alias, _), bag)) if is_pool(bag, &pools) => {
-                    pools.push(*alias);
-                    conditions.push(condition);
-                }
-                _ => conditions.push(condition),
-            }
-        }
-
-        let read: Vec<Var> =
-            conditions.iter().flat_map(Condition::vars).chain(made.vars()).collect();
-        if read.contains(&local.marking) {
-            return None;
-        }
-        for condition in &mut conditions {
-            if let Condition::Pick { live, .. } = condition {
-                live.push(pool);
-            }
-        }
-        let key = if read.contains(&local.taken) { Key::Lambda } else { Key::Pool };
-        let tail = Tail { conditions, made, key, taken: local.taken, pool };
-        Some(Self { fixed, takes, below, pool_needs, pool_below, tail })
-    }
-}
-
-/// The arguments, if the condition is a test by `op`.
-fn test(condition: &Condition, op: Op) -> Option<&[Expr]> {
-    if let Condition::Test(expr) = condition { expr.applied(op) } else { None }
 }

@@ -37,7 +37,14 @@ pub(crate) struct Job<'a> {
     pub time_calls: bool,
 }
 
+impl Job<'_> {
+    fn may_give_trace(&self) -> bool {
+        self.keep_edges || !matches!(self.goal, Goal::None)
+    }
+}
+
 const MOST_THREADS: usize = 256;
+const SMALL_SPACE: u64 = 20_000;
 
 impl Engine {
     pub(crate) fn threads(&self) -> usize {
@@ -46,19 +53,28 @@ impl Engine {
     }
 
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
-        match search(self, job, self.threads())? {
-            // One thread finds the states in a fixed order, so the part that it keeps is always the
-            // same.
+        let most = self.options.limits.max_states.unwrap_or(u64::MAX);
+        // A trace follows the order in which states were found. One thread always finds them in the
+        // same order, and is fast enough for the small spaces whose traces people keep.
+        if job.may_give_trace() && self.threads() > 1 && most > SMALL_SPACE {
+            let space = search(self, job, 1, SMALL_SPACE)?;
+            if space.counts.stopped != Some(Stop::MaxStates) || space.found.is_some() {
+                return Ok(space);
+            }
+        }
+        let threads = if most <= SMALL_SPACE && job.may_give_trace() { 1 } else { self.threads() };
+        match search(self, job, threads, most)? {
+            // For the same reason, the part that fits under a limit is found by one thread.
             space if space.counts.stopped == Some(Stop::MaxStates) && space.store.shards() > 1 => {
                 drop(space);
-                search(self, job, 1)
+                search(self, job, 1, most)
             }
             space => Ok(space),
         }
     }
 }
 
-fn search<'e>(engine: &'e Engine, job: &Job, threads: usize) -> Result<Space<'e>> {
+fn search<'e>(engine: &'e Engine, job: &Job, threads: usize, most: u64) -> Result<Space<'e>> {
     let (eos, options) = (engine.eos(), &engine.options);
     let plan = engine.plan.as_ref().filter(|_| options.firing != Firing::Interpreted);
     let order = engine.canonizer.field_order(engine.group());
@@ -81,7 +97,7 @@ fn search<'e>(engine: &'e Engine, job: &Job, threads: usize) -> Result<Space<'e>
     let (queue, states) = (Mutex::default(), AtomicU64::new(1));
     let mut driver =
         Driver { context: &context, job, space, workers, queue, states, pace: Duration::ZERO };
-    let stopped = match driver.run() {
+    let stopped = match driver.run(most) {
         Ok(()) => None,
         Err(Error::Stopped(stop)) => Some(stop),
         Err(error) => return Err(error),
@@ -132,7 +148,7 @@ struct Driver<'c, 'e> {
 }
 
 impl<'e> Driver<'_, 'e> {
-    fn run(&mut self) -> Result<()> {
+    fn run(&mut self, most: u64) -> Result<()> {
         let engine = self.context.engine;
         let limits = &engine.options.limits;
         let mut watch = Watch::new(engine).filter(|_| matches!(self.job.goal, Goal::None));
@@ -149,13 +165,9 @@ impl<'e> Driver<'_, 'e> {
             engine.options.progress.depth.store(depth, Relaxed);
             // At a limit the stored states are still expanded, but nothing new is stored. So a
             // limit that is met exactly leaves the search complete.
-            let at_depth = limits.max_depth.is_some_and(|most| depth >= most);
+            let at_depth = limits.max_depth.is_some_and(|deepest| depth >= deepest);
             let was_cut = self.is_cut();
-            let outcome = self.expand(
-                &level,
-                size,
-                if at_depth { 0 } else { limits.max_states.unwrap_or(u64::MAX) },
-            );
+            let outcome = self.expand(&level, size, if at_depth { 0 } else { most });
             self.space.found = self.workers.iter().find_map(|worker| worker.found);
             if self.space.found.is_some() {
                 return Ok(());

@@ -203,8 +203,7 @@ impl<'c> Expander<'c> {
         let Some(plan) = self.context.plan else { return self.interpret(state) };
         for at in 0..self.pending.len() {
             let instance = self.pending[at];
-            let guard = self.compiled.guards[instance.index()]
-                .unwrap_or_else(|| self.join_guard(plan, instance));
+            let guard = self.guard(plan, instance);
             if self.compiled.moves.passes::<W>(&guard, state) {
                 self.join::<W>(plan, instance, state)?;
             }

@@ -201,19 +201,17 @@ impl Moves {
         changes: &[Change],
         puts: impl Iterator<Item = (PlaceId, NetId, u32)>,
     ) -> Packed {
-        let mut patches: BTreeMap<usize, Patch> = BTreeMap::new();
+        let mut patches: Vec<Patch> = Vec::new();
         for &(place, minus, plus) in changes {
-            let field = layout.fitting(place, plus)?;
-            let Field { word, .. } = field;
-            let patch = patches.entry(word).or_insert(Patch {
-                word,
-                carries: layout.carries(word),
-                ..Patch::default()
+            let field @ Field { word, .. } = layout.fitting(place, plus)?;
+            let at = patches.iter().position(|patch| patch.word == word).unwrap_or_else(|| {
+                patches.push(Patch { word, carries: layout.carries(word), ..Patch::default() });
+                patches.len() - 1
             });
-            patch.minus |= field.place(minus.min(field.max));
-            patch.plus |= field.place(plus);
+            patches[at].minus |= field.place(minus.min(field.max));
+            patches[at].plus |= field.place(plus);
         }
-        let mut patches = patches.into_values();
+        let mut patches = patches.into_iter();
         let first = patches.next().unwrap_or_default();
         let others = Span::append(&mut self.patches, patches);
         let puts = Span::append(

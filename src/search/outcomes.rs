@@ -50,9 +50,17 @@ impl Outcomes {
         lexicon: &mut Lexicon,
     ) -> Result<Answer> {
         let instance = &plan.instances[question.instance.index()];
-        let pool = lexicon.inner(question.pool).clone();
-        if !instance.admits(&pool) {
+        if !instance.admits(lexicon.inner(question.pool)) {
             return Ok(Answer::Outputs(Arc::default()));
+        }
+        let pool = lexicon.inner(question.pool).clone();
+        let pack = |rho, lexicon: &mut Lexicon| -> Result<Output> {
+            Ok(lexicon.values(&engine.group().tokens.normalise(rho)?)?)
+        };
+        if let Some(rho) = instance.direct_output(&engine.program, &pool) {
+            return Ok(Answer::Outputs(
+                rho?.map(|rho| pack(rho, lexicon)).transpose()?.into_iter().collect(),
+            ));
         }
         if let Some(answer) = lock(&self.0).get(question) {
             return Ok(answer.clone());
@@ -79,7 +87,7 @@ impl Outcomes {
             pruning,
             engine.budget(),
             &mut |rho| {
-                let output = lexicon.values(&engine.group().tokens.normalise(rho)?)?;
+                let output = pack(rho, lexicon)?;
                 if seen.insert(output.clone()) {
                     outputs.push(output);
                 }

@@ -40,6 +40,15 @@ impl Reader<'_> {
         self.lexicon.unpack(&self.space.reduction.layout, &self.space.store.state(id))
     }
 
+    /// The tokens of a class, with those inside net-tokens.
+    pub fn weight(&mut self, id: StateId) -> u64 {
+        let mut weight = 0u64;
+        self.space.reduction.layout.each_marked(&self.space.store.state(id), |place, value| {
+            weight = weight.saturating_add(self.lexicon.measure(place, value).1);
+        });
+        weight
+    }
+
     /// The class of any marking, if it is stored.
     pub fn locate(&mut self, marking: &Marking) -> Result<Option<StateId>> {
         let mut state = vec![0; self.space.store.words];

@@ -10,6 +10,8 @@ index_type! {
 }
 
 pub(super) struct Triggers {
+    /// For each instance, its trigger.
+    pub places: Vec<Option<PlaceId>>,
     /// For each system place, the instances to try when it is marked.
     pub by_place: Vec<Vec<InstanceId>>,
     /// The instances that take nothing.
@@ -26,24 +28,24 @@ impl Triggers {
             .iter()
             .flat_map(|instance| &instance.takes)
             .for_each(|(p, _)| takers[p.index()] += 1);
-        let mut triggers = Self {
-            by_place: vec![Vec::new(); takers.len()],
-            always: Vec::new(),
-            typed: Vec::new(),
+        let is_black = |place| eos.type_of(place).is_none();
+        // A typed place decides the most. A place with many takers, such as a lock, the least.
+        let trigger = |instance: &Instance| {
+            instance
+                .takes
+                .iter()
+                .map(|&(place, _)| place)
+                .min_by_key(|&place| (is_black(place), takers[place.index()]))
         };
-        for (id, instance) in (0..).map(InstanceId).zip(instances) {
-            let is_black = |place| eos.type_of(place).is_none();
-            // A typed place decides the most. A place with many takers, such as a lock, the least.
-            let places = instance.takes.iter().map(|&(place, _)| place);
-            match places.min_by_key(|&place| (is_black(place), takers[place.index()])) {
-                Some(place) => triggers.by_place[place.index()].push(id),
-                None => triggers.always.push(id),
-            }
-            triggers
-                .typed
-                .push(instance.takes.iter().copied().filter(|&(p, _)| !is_black(p)).collect());
+        let places: Vec<Option<PlaceId>> = instances.iter().map(trigger).collect();
+        let (mut by_place, mut always) = (vec![Vec::new(); takers.len()], Vec::new());
+        for (id, place) in (0..).map(InstanceId).zip(&places) {
+            place.map_or(&mut always, |place| &mut by_place[place.index()]).push(id);
         }
-        triggers
+        let typed = |instance: &Instance| {
+            instance.takes.iter().copied().filter(|&(place, _)| !is_black(place)).collect()
+        };
+        Self { places, by_place, always, typed: instances.iter().map(typed).collect() }
     }
 }
 

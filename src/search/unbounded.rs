@@ -62,7 +62,7 @@ impl<'e> Watch<'e> {
         let mut samples = vec![heaviest];
         for (shard, range) in level.iter().filter(|(_, range)| !range.is_empty()) {
             let picks: Vec<usize> = match states {
-                ..=200 => range.clone().collect(),
+                ..=64 => range.clone().collect(),
                 _ => (0..range.len() >> 12).map(|_| self.random.usize(range.clone())).collect(),
             };
             samples.extend(picks.into_iter().map(|index| space.store.id(*shard, index)));
@@ -85,6 +85,13 @@ impl<'e> Watch<'e> {
     /// A quick test on the stored forms: whether the last has at least an ancestor's tokens on every
     /// orbit of places, and more on one.
     fn may_cover(&self, reader: &mut Reader, path: &[StateId]) -> bool {
+        let Some((&last, ancestors)) = path.split_last() else { return false };
+        let weight = reader.weight(last);
+        let lighter: Vec<StateId> =
+            ancestors.iter().copied().filter(|&id| reader.weight(id) < weight).collect();
+        if lighter.is_empty() {
+            return false;
+        }
         let mut totals = |id: StateId| {
             let mut totals = vec![0u128; self.orbits.len()];
             for entry in reader.marking(id).0 {
@@ -95,12 +102,8 @@ impl<'e> Watch<'e> {
             }
             totals
         };
-        let Some((&last, ancestors)) = path.split_last() else { return false };
         let last = totals(last);
-        ancestors
-            .iter()
-            .map(|&id| totals(id))
-            .any(|old| old != last && old.iter().zip(&last).all(|(a, b)| a <= b))
+        lighter.into_iter().any(|id| totals(id).iter().zip(&last).all(|(old, new)| old <= new))
     }
 
     /// The run with its loop marked, if its last marking covers an earlier one repeatably.

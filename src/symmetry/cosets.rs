@@ -1,12 +1,14 @@
 //! A group as its action on object places, times the part that moves only system places.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
 use super::{Group, Subgroup};
 use crate::base::Result;
-use crate::net::{Entry, Flat, Inner, Perm, PlaceId};
+use crate::net::{Entry, Flat, Perm, PlaceId};
 
 /// Once its action on the object places is chosen, an automorphism only moves the contents of
 /// system places around, and those can be treated as plain values.
@@ -58,16 +60,10 @@ impl Cosets {
         for coset in &self.representatives {
             let image = group.act_flat(coset, marking)?;
             let contents: Vec<_> = image.0.chunk_by(|a, b| a.place == b.place).collect();
-            // The images have equal sizes, so a content that ends first is followed by a later
-            // place, and is the greater one.
-            let key = |content: &[Entry]| -> Vec<(bool, Inner, u32)> {
-                let entries = content.iter().map(|entry| (false, entry.inner.clone(), entry.count));
-                entries.chain([(true, Inner::default(), 0)]).collect()
-            };
-            let keys: Vec<_> = contents.iter().map(|content| key(content)).collect();
-            let mut ranked: Vec<usize> = (0..keys.len()).collect();
-            ranked.sort_by_key(|&at| &keys[at]);
-            let classes: Vec<_> = ranked.chunk_by(|&a, &b| keys[a] == keys[b]).collect();
+            let order = |&a: &usize, &b: &usize| compare_contents(contents[a], contents[b]);
+            let mut ranked: Vec<usize> = (0..contents.len()).collect();
+            ranked.sort_unstable_by(order);
+            let classes: Vec<_> = ranked.chunk_by(|a, b| order(a, b).is_eq()).collect();
             let mut values = vec![0; group.eos().places_of(None).len()];
             for (class, rank) in classes.iter().zip(1..) {
                 class.iter().for_each(|&at| values[contents[at][0].place.index()] = rank);
@@ -82,4 +78,11 @@ impl Cosets {
         }
         Ok(best.unwrap_or_default())
     }
+}
+
+/// Orders what two images have on one place. They have equal sizes, so a content that ends first is
+/// followed by a later place, and is the greater one.
+fn compare_contents(a: &[Entry], b: &[Entry]) -> Ordering {
+    let mut orders = a.iter().zip(b).map(|(a, b)| (&a.inner, a.count).cmp(&(&b.inner, b.count)));
+    orders.find(|order| order.is_ne()).unwrap_or(b.len().cmp(&a.len()))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FONTS, quote, wrap};
 use crate::net::{Channel, Eos, Flat, NetId, PlaceId, Transition, TransitionId, Trigger, sum};
@@ -27,18 +27,46 @@ pub(crate) fn system(group: &Group) -> String {
     }
     let fills =
         orbits.iter().map(|orbit| colours.get(orbit).map_or("white", String::as_str)).collect();
-    let mut drawing = Drawing { eos, initial: Flat::of(eos.initial()), fills, text: String::new() };
+    let mut drawing = Drawing {
+        eos,
+        layout: Layout::of(eos),
+        initial: Flat::of(eos.initial()),
+        fills,
+        text: String::new(),
+    };
     for net in eos.nets().map(Some).chain([None]) {
         drawing.net(net);
     }
-    format!(
-        "digraph eos {{\n  rankdir=LR; nodesep=0.25; ranksep=0.45;\n{FONTS}{}}}\n",
-        drawing.text
-    )
+    let settings = match drawing.layout {
+        Layout::Ranks => "rankdir=LR; nodesep=0.25; ranksep=0.45;",
+        Layout::Springs => {
+            "layout=neato; overlap=prism; sep=\"+9\"; splines=true; pack=30; packmode=array_c1;"
+        }
+    };
+    format!("digraph eos {{\n  {settings}\n{FONTS}{}}}\n", drawing.text)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Layout {
+    /// From left to right, which suits a net that has a flow.
+    Ranks,
+    /// By forces, which suits rings and grids. In ranks their arcs cross all over.
+    Springs,
+}
+
+impl Layout {
+    fn of(eos: &Eos) -> Self {
+        let transitions = || eos.transitions_of(None).map(|(_, transition)| &transition.arcs);
+        let nodes = eos.places_of(None).len() + transitions().count();
+        let lines: usize =
+            transitions().map(|arcs| arcs.places().collect::<FxHashSet<_>>().len()).sum();
+        if nodes >= 20 && 10 * lines >= 13 * nodes { Self::Springs } else { Self::Ranks }
+    }
 }
 
 struct Drawing<'a> {
     eos: &'a Eos,
+    layout: Layout,
     initial: Flat,
     fills: Vec<&'a str>,
     text: String,
@@ -53,11 +81,18 @@ impl Drawing<'_> {
         let title = net.map_or("system net".into(), |net| {
             format!("object net {}", self.eos.net_label(net).text())
         });
-        let _ = writeln!(self.text, "  subgraph cluster_{} {{", net.map_or(0, |net| net.0 + 1));
-        self.line(format_args!(
-            "label={}; labeljust=l; style=rounded; color=gray60",
-            quote([title])
-        ));
+        let (number, title) = (net.map_or(0, |net| net.0 + 1), quote([title]));
+        if self.layout == Layout::Ranks {
+            let _ = writeln!(self.text, "  subgraph cluster_{number} {{");
+            self.line(format_args!("label={title}; labeljust=l; style=rounded; color=gray60"));
+        } else {
+            // Springs leave no room for a frame's title, so it is a node, tied to the first place.
+            self.text += "  {\n";
+            self.line(format_args!("n{number} [label={title}, shape=plaintext, fontsize=13]"));
+            if let Some(first) = self.eos.places_of(net).next() {
+                self.line(format_args!("n{number} -> p{} [style=invis]", first.0));
+            }
+        }
         self.eos.places_of(net).for_each(|place| self.place(place));
         self.eos.transitions_of(net).for_each(|(id, transition)| self.transition(id, transition));
         self.text += "  }\n";
@@ -85,7 +120,9 @@ impl Drawing<'_> {
             self.line(format_args!(
                 "k{node}_{index} [label={token}, shape=box, style=\"rounded,dashed\", height=0.3]"
             ));
-            self.line(format_args!("k{node}_{index} -> p{node} [style=dashed, arrowhead=none]"));
+            self.line(format_args!(
+                "k{node}_{index} -> p{node} [style=dashed, arrowhead=none, len=0.6]"
+            ));
         }
         let (fill, label) = (self.fills[place.index()], quote(label));
         let rings = if typed.is_some() { 2 } else { 1 };

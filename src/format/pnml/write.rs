@@ -5,7 +5,7 @@ use crate::net::{Eos, Label, NetToken};
 use crate::term::Bag;
 
 pub(crate) fn write(eos: &Eos) -> Result<String> {
-    if eos.places().len() > eos.places_of(None).len() || !eos.is_pt_like() {
+    if eos.nets().len() > 0 {
         let cause = "PNML holds place/transition nets, and this system has object nets; export it to `eos` or `maude`";
         return Err(Error::Unsupported(cause.into()));
     }

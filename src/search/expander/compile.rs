@@ -67,20 +67,19 @@ impl Expander<'_> {
             return Ok(false);
         }
         let choices = match (&typed[..], self.lexicon.type_of(place)) {
-            ([(_, count)], Some(net)) => {
-                let range = self.choices.of(
-                    net,
-                    value,
-                    *count,
-                    &mut self.lexicon,
-                    context.engine.budget(),
-                )?;
-                self.choices.all[range].iter().copied().map(Some).collect()
-            }
-            _ => vec![None],
+            ([(_, count)], Some(net)) => Some(self.choices.of(
+                net,
+                value,
+                *count,
+                &mut self.lexicon,
+                context.engine.budget(),
+            )?),
+            _ => None,
         };
-        let guard = self.guard(plan, id, Some(place));
-        for choice in choices {
+        let guard = self.guard(plan, id);
+        // With no typed input there is one choice: to take no net-token.
+        for at in choices.clone().unwrap_or(0..1) {
+            let choice = choices.as_ref().map(|_| self.choices.all[at]);
             let pool = choice.map_or(InnerId::default(), |choice| choice.pool);
             let taken =
                 choice.filter(|_| plan.key(instance) == Key::Lambda).map(|choice| choice.taken);
@@ -99,8 +98,16 @@ impl Expander<'_> {
         Ok(true)
     }
 
-    /// The tests that fields can decide. That `marked` holds something needs no test.
-    pub(super) fn guard(&mut self, plan: &Plan, id: InstanceId, marked: Option<PlaceId>) -> Guard {
+    /// The tests that fields can decide.
+    #[inline(always)]
+    pub(super) fn guard(&mut self, plan: &Plan, id: InstanceId) -> Guard {
+        self.compiled.guards[id.index()].unwrap_or_else(|| self.compile_guard(plan, id))
+    }
+
+    /// An instance is tried only if its trigger is marked, so that needs no test.
+    #[cold]
+    fn compile_guard(&mut self, plan: &Plan, id: InstanceId) -> Guard {
+        let marked = self.context.triggers.places[id.index()];
         let instance = &plan.instances[id.index()];
         let is_black = |place| self.lexicon.type_of(place).is_none();
         let needs = instance
@@ -111,7 +118,8 @@ impl Expander<'_> {
         let limits = instance.below.iter().filter(|&&(place, limit)| is_black(place) || limit == 1);
         let bounds = needs.map(|(place, least)| (place, least, u32::MAX));
         let bounds = bounds.chain(limits.map(|&(place, limit)| (place, 0, limit - 1)));
-        self.compiled.moves.guard(&self.reduction.layout, bounds)
+        let guard = self.compiled.moves.guard(&self.reduction.layout, bounds);
+        *self.compiled.guards[id.index()].insert(guard)
     }
 
     /// Adds the move that takes the instance's black tokens and makes `output`. `source` is the

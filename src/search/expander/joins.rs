@@ -18,12 +18,6 @@ pub(super) struct Scratch {
 }
 
 impl Expander<'_> {
-    #[cold]
-    pub(super) fn join_guard(&mut self, plan: &Plan, id: InstanceId) -> Guard {
-        let guard = self.guard(plan, id, None);
-        *self.compiled.guards[id.index()].insert(guard)
-    }
-
     /// Adds the successors of an instance whose guard has passed.
     pub(super) fn join<const W: usize>(
         &mut self,
