@@ -1,5 +1,6 @@
 //! What every layer needs: source text, errors and limits.
 
+mod cursor;
 mod decode;
 mod diagnostic;
 mod error;
@@ -8,6 +9,7 @@ pub(crate) mod maximum;
 pub(crate) mod process;
 mod source;
 
+pub(crate) use cursor::{Cursor, Lexeme, unexpected};
 pub(crate) use decode::normalise;
 pub use diagnostic::InputError;
 pub(crate) use diagnostic::{Diagnostic, Parsed, Span, nearest};

@@ -1,6 +1,6 @@
 //! Maude's tokens: words between white space, strings, and the seven characters that stand alone.
 
-use crate::base::{Diagnostic, Parsed, Span};
+use crate::base::{Cursor, Diagnostic, Lexeme, Span, unexpected};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Token<'a> {
@@ -41,65 +41,32 @@ impl Token<'_> {
     }
 
     pub fn unexpected(self, wanted: &str) -> Diagnostic {
-        match self.text {
-            "" => self.span.error(format!("expected {wanted}, found the end of the text")),
-            text => self.span.error(format!("expected {wanted}, found `{text:.40}`")),
-        }
+        unexpected(self.text, self.span, wanted)
     }
 }
 
-/// A cursor over the tokens of a text.
-#[derive(Clone)]
-pub(crate) struct Tokens<'a> {
-    source: &'a str,
-    current: Token<'a>,
-    /// The span of the token before the current one.
-    pub last: Span,
-}
+pub(crate) type Tokens<'a> = Cursor<'a, Token<'a>>;
 
-impl<'a> Tokens<'a> {
-    pub fn new(source: &'a str) -> Self {
-        Self { source, current: scan(source, 0), last: Span::default() }
+impl<'a> Lexeme<'a> for Token<'a> {
+    fn scan(source: &'a str, from: usize) -> Self {
+        scan(source, from)
     }
 
-    pub fn peek(&self) -> Token<'a> {
-        self.current
+    fn text(self) -> &'a str {
+        self.text
     }
 
-    pub fn second(&self) -> Token<'a> {
-        scan(self.source, self.current.span.end)
+    fn span(self) -> Span {
+        self.span
     }
 
-    pub fn bump(&mut self) -> Token<'a> {
-        self.last = self.current.span;
-        std::mem::replace(&mut self.current, scan(self.source, self.last.end))
-    }
-
-    pub fn eat(&mut self, text: &str) -> bool {
-        let found = self.current.text == text;
-        if found {
-            self.bump();
+    fn mismatch(self, wanted: &str) -> Diagnostic {
+        let error = self.unexpected(&format!("`{wanted}`"));
+        if self.text.contains(wanted) {
+            error.help(format!("Maude needs white space around `{wanted}`"))
+        } else {
+            error
         }
-        found
-    }
-
-    pub fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) {
-            return Ok(());
-        }
-        let error = self.current.unexpected(&format!("`{text}`"));
-        if self.current.text.contains(text) {
-            return Err(error.help(format!("Maude needs white space around `{text}`")));
-        }
-        Err(error)
-    }
-
-    /// Takes what is left of the current token's line, for commands such as `load`.
-    pub fn rest_of_line(&mut self) -> Token<'a> {
-        let start = self.current.span.start;
-        let text = self.source[start..].lines().next().unwrap_or("").trim_end();
-        self.current = Token { text, span: (start..start + text.len()).into() };
-        self.bump()
     }
 }
 

@@ -56,10 +56,9 @@ impl<'a> Reader<'a> {
         if !["load", "sload", "in"].contains(&load.text) {
             return Err(load.unexpected("`load prelude.maude`"));
         }
-        let file = self.tokens.rest_of_line();
-        let path = file.text.trim_end_matches(" .").trim_matches('"');
+        let path = self.tokens.rest_of_line().trim_end_matches(" .").trim_matches('"');
         if !matches!(path.rsplit(['/', '\\']).next(), Some("prelude.maude" | "prelude")) {
-            return Err(outside(file.span, "loading a file other than `prelude.maude`"));
+            return Err(outside(self.tokens.last, "loading a file other than `prelude.maude`"));
         }
         self.module.prelude = path.into();
         let keyword = self.tokens.bump();

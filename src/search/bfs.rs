@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::expander::{Context, Expander};
 use super::outcomes::Outcomes;
-use super::store::{Store, hash};
+use super::shard::hash;
+use super::store::Store;
 use super::tally::Tally;
 use super::triggers::{Triggers, footprint};
 use super::unbounded::Watch;

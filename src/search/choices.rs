@@ -43,16 +43,14 @@ impl Choices {
             .or_else(|| self.known.get(&(net, content, count)))
         {
             Some(range) => Ok(range.clone()),
-            None => self.list(net, content, count, lexicon, budget),
+            None => self.list((net, content, count), lexicon, budget),
         }
     }
 
     #[cold]
     fn list(
         &mut self,
-        net: NetId,
-        content: u32,
-        count: u32,
+        (net, content, count): (NetId, u32, u32),
         lexicon: &mut Lexicon,
         budget: &Budget,
     ) -> Result<Range<usize>, Stop> {

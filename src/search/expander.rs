@@ -12,8 +12,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::choices::Choices;
-use super::moves::{Guard, Moves, Shortlist, Span};
+use super::moves::{Guard, Moves};
 use super::outcomes::{Outcomes, Question};
+use super::shortlist::{Shortlist, Span};
 use super::triggers::{InstanceId, Triggers};
 use super::{Engine, Firing};
 use crate::canon::{Footprints, Reducer, Reduction};

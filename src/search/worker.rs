@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::expander::{Context, Expander};
-use super::store::{HEADER, Store, hash, width};
+use super::shard::hash;
+use super::store::{HEADER, Store, width};
 use super::tally::Tally;
 use super::{Goal, Job, StateId};
 use crate::base::{Stop, lock};

@@ -3,14 +3,14 @@
 //! A name may be used before its declaration, so the file is walked three times: for the names,
 //! for the transitions, and for the events and the initial marking.
 
-use rustc_hash::FxHashMap;
-
+use super::names::{Declared, Names};
 use super::parser::Parser;
 use super::resolve::describe;
 use super::scope::Scope;
 use super::syntax::{BagExpr, Decl, NameRef, Qualified, Trans};
-use crate::base::{Diagnostic, Error, Parsed, Result, Source, Span, maximum, nearest};
-use crate::net::{Arcs, Channel, Eos, Label, NetId, Transition, TransitionId, Trigger};
+use super::walk::{Visit, Walker};
+use crate::base::{Error, Parsed, Result, Source, Span, maximum, nearest};
+use crate::net::{Arcs, Channel, Eos, NetId, Transition, TransitionId, Trigger};
 use crate::term::{Bag, Name};
 
 pub(crate) fn read(source: &Source, defines: &[(Name, i64)]) -> Result<Eos> {
@@ -50,170 +50,6 @@ pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, i64)])
         None => format!("it has {}", names.join(", ")),
     };
     Error::Unsupported(format!("-D {name}: {} has no param `{name}`; {help}", source.name))
-}
-
-/// What is done with each declaration, in the net that it stands in.
-type Visit<'v> = dyn FnMut(&mut Scope, Option<NetId>, &Decl) -> Parsed<()> + 'v;
-
-/// Runs loops and params, and goes on after an error so as to report several.
-struct Walker<'a, 'v> {
-    defines: &'a [(Name, i64)],
-    visit: &'a mut Visit<'v>,
-    params: Vec<(Name, i64)>,
-    nets: usize,
-    errors: Vec<Diagnostic>,
-    faults: usize,
-}
-
-impl Walker<'_, '_> {
-    fn walk(
-        source: &Source,
-        decls: &[Decl],
-        defines: &[(Name, i64)],
-        visit: &mut Visit,
-    ) -> Result<Vec<(Name, i64)>> {
-        let mut walker =
-            Walker { defines, visit, params: Vec::new(), nets: 0, errors: Vec::new(), faults: 0 };
-        let _given_up = walker.all(&mut Scope::new(&[]), None, decls);
-        if walker.errors.is_empty() { Ok(walker.params) } else { Err(source.errors(walker.errors)) }
-    }
-
-    /// Fails only to end the walk. The error has been recorded by then.
-    fn all(&mut self, scope: &mut Scope, owner: Option<NetId>, decls: &[Decl]) -> Parsed<()> {
-        for decl in decls {
-            let Err(error) = self.one(scope, owner, decl) else { continue };
-            if self.errors.iter().all(|known| known.span != error.span) {
-                self.errors.push(error.clone());
-            }
-            // A fault in a loop comes again in every round. Later lines rest on a param or a net.
-            self.faults += 1;
-            if self.faults >= 5 * maximum::ERRORS
-                || scope.is_exhausted()
-                || matches!(decl, Decl::Param(..) | Decl::Net(..))
-            {
-                self.faults = usize::MAX / 2;
-                return Err(error);
-            }
-        }
-        Ok(())
-    }
-
-    fn one(&mut self, scope: &mut Scope, owner: Option<NetId>, decl: &Decl) -> Parsed<()> {
-        match decl {
-            Decl::For(range, body) => scope.each(range, |scope| {
-                scope.spend(body.len().saturating_sub(1) as u64, range.span)?;
-                self.all(scope, owner, body)
-            }),
-            Decl::If(left, comparison, right, body) => {
-                let holds = comparison.accepts(scope.value(left)?.cmp(&scope.value(right)?));
-                self.all(scope, owner, if holds { body } else { &[] })
-            }
-            Decl::Param(name, expr, span) => {
-                let defined = self.defines.iter().rfind(|(own, _)| own == name);
-                let value = defined.map_or_else(|| scope.value(expr), |(_, value)| Ok(*value))?;
-                self.params.push((*name, value));
-                match scope.params.insert(*name, value) {
-                    Some(_) => Err(span
-                        .error(format!("duplicate param `{name}`"))
-                        .help("use -D to give it another value")),
-                    None => Ok(()),
-                }
-            }
-            Decl::Net(name, body) => {
-                (self.visit)(scope, None, decl)?;
-                let owner = name.as_ref().map(|_| NetId::new(self.nets));
-                self.nets += usize::from(owner.is_some());
-                self.all(scope, owner, body)
-            }
-            _ => (self.visit)(scope, owner, decl),
-        }
-    }
-}
-
-/// Names in one net, with their numbers and where they are declared.
-type Declared<Id> = FxHashMap<(Option<NetId>, Label), (Id, Span)>;
-
-#[derive(Default)]
-struct Names {
-    has_system: bool,
-    system: Vec<Label>,
-    nets: Vec<(Label, Vec<Label>)>,
-    net_names: Declared<()>,
-    places: Declared<()>,
-    transitions: Declared<TransitionId>,
-}
-
-impl Names {
-    fn declare(
-        &mut self,
-        source: &Source,
-        scope: &Scope,
-        owner: Option<NetId>,
-        decl: &Decl,
-    ) -> Parsed<()> {
-        match decl {
-            Decl::Net(None, _) => self.has_system = true,
-            Decl::Net(Some(name), _) => {
-                let label = enter(
-                    &mut self.net_names,
-                    ("net", maximum::PLACES),
-                    (None, ()),
-                    name,
-                    scope,
-                    source,
-                )?;
-                self.nets.push((label, Vec::new()));
-            }
-            Decl::Places(names, _) => {
-                for name in names {
-                    let label = enter(
-                        &mut self.places,
-                        ("place", maximum::PLACES),
-                        (owner, ()),
-                        name,
-                        scope,
-                        source,
-                    )?;
-                    owner.map_or(&mut self.system, |net| &mut self.nets[net.index()].1).push(label);
-                }
-            }
-            Decl::Trans(trans) => {
-                let (kind, id) = (
-                    ("transition", maximum::TRANSITIONS),
-                    TransitionId::new(self.transitions.len()),
-                );
-                enter(&mut self.transitions, kind, (owner, id), &trans.name, scope, source)?;
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-}
-
-fn enter<Id>(
-    declared: &mut Declared<Id>,
-    (kind, most): (&str, usize),
-    (owner, id): (Option<NetId>, Id),
-    name: &NameRef,
-    scope: &Scope,
-    source: &Source,
-) -> Parsed<Label> {
-    let label = scope.label(name)?;
-    if let Some((_, first)) = declared.get(&(owner, label.clone())) {
-        let help = if *first == name.span {
-            "a loop declares it in each round, so give it the loop's variable as an index".into()
-        } else {
-            format!("it is first declared on line {}; rename one of them", source.line(first.start))
-        };
-        return Err(name.span.error(format!("duplicate {kind} `{label}`")).help(help));
-    }
-    if declared.len() == most {
-        return Err(name
-            .span
-            .error(format!("the system has more than the limit of {most} {kind}s")));
-    }
-    declared.insert((owner, label.clone()), (id, name.span));
-    Ok(label)
 }
 
 struct Builder<'a> {

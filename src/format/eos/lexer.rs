@@ -1,6 +1,6 @@
 //! The tokens of `.eos`.
 
-use crate::base::{Diagnostic, Parsed, Span};
+use crate::base::{Cursor, Diagnostic, Lexeme, Parsed, Span, unexpected};
 use crate::net::{KEYWORDS, is_identifier_part, is_identifier_start};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,57 +45,32 @@ impl Token<'_> {
     pub fn unexpected(self, wanted: &str) -> Diagnostic {
         match self.kind {
             Kind::Bad(cause) => self.span.error(cause),
-            Kind::End => self.span.error(format!("expected {wanted}, found the end of the text")),
-            _ => self.span.error(format!("expected {wanted}, found `{:.40}`", self.text)),
+            _ => unexpected(self.text, self.span, wanted),
         }
+    }
+
+    pub fn expect_end(self) -> Parsed<()> {
+        if self.kind == Kind::End { Ok(()) } else { Err(self.unexpected("the end of the text")) }
     }
 }
 
-pub(super) struct Lexer<'a> {
-    source: &'a str,
-    current: Token<'a>,
-    /// The span of the token before the current one.
-    pub last: Span,
-}
+pub(super) type Lexer<'a> = Cursor<'a, Token<'a>>;
 
-impl<'a> Lexer<'a> {
-    pub fn new(source: &'a str) -> Self {
-        Self { source, current: scan(source, 0), last: Span::default() }
+impl<'a> Lexeme<'a> for Token<'a> {
+    fn scan(source: &'a str, from: usize) -> Self {
+        scan(source, from)
     }
 
-    pub fn peek(&self) -> Token<'a> {
-        self.current
+    fn text(self) -> &'a str {
+        self.text
     }
 
-    pub fn second(&self) -> Token<'a> {
-        scan(self.source, self.current.span.end)
+    fn span(self) -> Span {
+        self.span
     }
 
-    pub fn bump(&mut self) -> Token<'a> {
-        let (token, next) = (self.current, self.second());
-        (self.last, self.current) = (token.span, next);
-        token
-    }
-
-    /// Takes the next token if it is one of `texts`.
-    pub fn eat_any(&mut self, texts: &[&str]) -> Option<Token<'a>> {
-        texts.contains(&self.current.text).then(|| self.bump())
-    }
-
-    pub fn eat(&mut self, text: &str) -> bool {
-        self.eat_any(&[text]).is_some()
-    }
-
-    pub fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.current.unexpected(&format!("`{text}`"))) }
-    }
-
-    pub fn expect_end(&self) -> Parsed<()> {
-        if self.current.kind == Kind::End {
-            Ok(())
-        } else {
-            Err(self.current.unexpected("the end of the text"))
-        }
+    fn mismatch(self, wanted: &str) -> Diagnostic {
+        self.unexpected(&format!("`{wanted}`"))
     }
 }
 
@@ -130,6 +105,7 @@ fn stray(c: char) -> &'static str {
         '–' | '—' | '−' | '→' => "write the plain `-` or `->` here",
         ';' => "declarations need no `;`",
         '&' | '|' => "write `and` or `or` here",
+        _ if c.is_control() => "a control character cannot stand here",
         _ => "this character can stand only in a quoted name",
     }
 }

@@ -3,11 +3,13 @@
 mod build;
 mod lexer;
 mod logic;
+mod names;
 mod parser;
 mod property;
 mod resolve;
 mod scope;
 mod syntax;
+mod walk;
 mod write;
 
 pub(super) use build::{read, unknown_param};

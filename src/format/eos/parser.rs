@@ -59,7 +59,7 @@ impl<'a> Parser<'a> {
 
     pub fn file(&mut self) -> Parsed<Vec<Decl>> {
         let decls = self.decls(Within::File)?;
-        self.tokens.expect_end()?;
+        self.tokens.peek().expect_end()?;
         Ok(decls)
     }
 

@@ -53,7 +53,8 @@ fn read_condition(eos: &Eos, text: &str) -> Result<Condition> {
 fn read(eos: &Eos, text: &str, logic: Logic) -> Result<Formula> {
     let source = Source::new("property", text);
     let mut parser = Parser::new(&source.text);
-    let phrase = parser.formula().and_then(|phrase| parser.tokens.expect_end().map(|()| phrase));
+    let phrase =
+        parser.formula().and_then(|phrase| parser.tokens.peek().expect_end().map(|()| phrase));
     let formula = phrase
         .and_then(|phrase| Expander { eos, logic }.formula(&mut Scope::new(&eos.params), &phrase));
     formula.map_err(|error| source.error(error))

@@ -85,7 +85,7 @@ impl Eos {
     pub fn marking(&self, text: &str) -> Result<Marking> {
         let source = Source::new("marking", text);
         let mut parser = Parser::new(&source.text);
-        let bag = parser.marking().and_then(|bag| parser.tokens.expect_end().map(|()| bag));
+        let bag = parser.marking().and_then(|bag| parser.tokens.peek().expect_end().map(|()| bag));
         bag.and_then(|bag| Scope::new(&self.params).marking(self, &bag))
             .map_err(|error| source.error(error))
     }

@@ -5,8 +5,9 @@ use crate::net::PlaceId;
 use crate::pack::{Halt, InnerId, Packed};
 use crate::rewrite::{Key, Plan};
 use crate::search::choices::Choice;
-use crate::search::moves::{Change, Guard, Span};
+use crate::search::moves::{Change, Guard};
 use crate::search::outcomes::{Answer, Output, Question};
+use crate::search::shortlist::Span;
 use crate::search::triggers::InstanceId;
 
 impl Expander<'_> {

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::Expander;
 use crate::pack::{InnerId, Packed, pair};
 use crate::rewrite::{Key, Plan};
-use crate::search::moves::{Guard, Span};
+use crate::search::moves::Guard;
 use crate::search::outcomes::{Answer, Question};
+use crate::search::shortlist::Span;
 use crate::search::triggers::InstanceId;
 
 #[derive(Default)]
