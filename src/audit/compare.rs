@@ -33,6 +33,14 @@ impl Row {
         self.canon != Canon::Descent
     }
 
+    pub fn stop(&self) -> Option<Stop> {
+        match &self.run {
+            Ok(run) => run.counts.stopped,
+            Err(Error::Stopped(stop)) => Some(*stop),
+            Err(_) => None,
+        }
+    }
+
     pub fn finished(&self) -> Option<&Run> {
         self.run.as_ref().ok().filter(|run| run.counts.stopped.is_none())
     }
@@ -63,10 +71,6 @@ pub(crate) fn compare(eos: &Eos, options: &Options) -> Result<Comparison> {
         let run = Engine::new(eos, &Options { canon, symmetry, ..options.clone() })
             .and_then(|engine| run(&engine, start));
         match run {
-            Ok(Run { counts: Counts { stopped: Some(stop @ Stop::Interrupted), .. }, .. }) => {
-                Err(stop.into())
-            }
-            Err(error @ Error::Stopped(Stop::Interrupted)) => Err(error),
             Ok(_) | Err(Error::NotApplicable { .. } | Error::Stopped(_)) => Ok(run),
             Err(error) => Err(error),
         }

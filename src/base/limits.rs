@@ -61,6 +61,11 @@ impl Budget {
         Ok(())
     }
 
+    /// The same budget with a little more memory: enough to report on a search that has hit it.
+    pub fn with_spare_memory(&self) -> Self {
+        Self { memory: self.memory.saturating_add(self.memory / 8 + (16 << 20)), ..self.clone() }
+    }
+
     /// Checks that the process may grow by `bytes`.
     pub fn reserve(&self, bytes: usize) -> Result<(), Stop> {
         let Some(used) = memory_stats::memory_stats() else { return Ok(()) };

@@ -48,6 +48,29 @@ pub(crate) fn with_stack<T>(f: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, f)
 }
 
+/// Runs `f` on each item, the first on this thread and the others on threads of their own. An item
+/// whose thread cannot be started is run here too.
+pub(crate) fn in_parallel<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    f: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let slots: Vec<_> = items.into_iter().map(|item| std::sync::Mutex::new(Some(item))).collect();
+    let run = |slot: &std::sync::Mutex<Option<T>>| lock(slot).take().map(&f);
+    std::thread::scope(|scope| {
+        let spawn = |(at, slot)| {
+            (at > 0)
+                .then(|| std::thread::Builder::new().spawn_scoped(scope, move || run(slot)).ok())
+                .flatten()
+        };
+        let handles: Vec<_> = slots.iter().enumerate().map(spawn).collect();
+        let finish = |(handle, slot): (Option<std::thread::ScopedJoinHandle<_>>, _)| match handle {
+            Some(handle) => handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => run(slot),
+        };
+        handles.into_iter().zip(&slots).filter_map(finish).collect()
+    })
+}
+
 /// Locks a mutex. A panic in another thread is reported where that thread is joined.
 pub(crate) fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)

@@ -10,8 +10,9 @@ use crate::base::{Error, Result, Stop};
 use crate::net::{Flat, Marking};
 use crate::symmetry::{Count, Group, Subgroup};
 
-/// A listed element costs about a nanosecond for each marking, a coset a hundred, and nauty a
-/// hundred microseconds or more. The table must also stay in the processor's cache.
+/// nauty takes a hundred microseconds or more. A listed element takes about a nanosecond for each
+/// marking, while its table stays in the processor's cache, and a coset a hundred for each new
+/// net-token.
 const MOST_ELEMENTS: u32 = 50_000;
 const LARGEST_TABLE: u64 = 1 << 22;
 const MOST_COSETS: usize = 720;

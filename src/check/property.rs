@@ -45,7 +45,8 @@ pub enum Verdict {
 pub struct Outcome {
     /// The answer.
     pub verdict: Verdict,
-    /// A witness or a counterexample, where one run can be that.
+    /// A witness or a counterexample, where one run can be that. If it could not be made within the
+    /// limits, a note says so.
     pub trace: Option<Trace>,
     /// The figures of the search, as far as it went.
     pub counts: Counts,
@@ -93,13 +94,20 @@ pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcom
         }
     };
     let mut counts = space.counts().clone();
-    let (verdict, trace) = match decide(&space, &property.0) {
-        Ok((holds, trace)) => (if holds { Verdict::Holds } else { Verdict::Fails }, trace),
+    let (verdict, evidence) = match decide(&space, &property.0) {
+        Ok((holds, evidence)) => (if holds { Verdict::Holds } else { Verdict::Fails }, evidence),
         Err(Error::Stopped(stop)) => {
             counts.stopped = Some(stop);
             (Verdict::Unknown, None)
         }
         Err(error) => return Err(error),
+    };
+    let trace = match evidence.map(|evidence| replay(&space, &property.0, &evidence)).transpose() {
+        Err(cause @ (Error::Stopped(_) | Error::Unsupported(_))) => {
+            notes.push(format!("the verdict stands, but there is no trace: {cause}"));
+            None
+        }
+        trace => trace?,
     };
     let group = engine.group();
     let token_wise = eos.nets().filter_map(|net| {
@@ -123,24 +131,14 @@ fn seek<'e>(engine: &'e Engine, goal: &Condition) -> Result<Space<'e>> {
     engine.search(&Job { goal, ..Job::default() })
 }
 
-fn decide(space: &Space, question: &Question) -> Result<(bool, Option<Trace>)> {
+fn decide(space: &Space, question: &Question) -> Result<(bool, Option<Evidence>)> {
     if let (Some(stop), None) = (space.counts().stopped, space.found) {
         return Err(stop.into());
     }
-    let (holds, evidence) = match question {
-        Question::Invariant(condition) | Question::Reach(condition) => {
-            let wanted = matches!(question, Question::Reach(_));
-            let Some(found) = space.found else { return Ok((!wanted, None)) };
-            let trace = space.lift(&space.path(found))?;
-            let dead =
-                condition.reads_deadlock() && space.engine.covering_modes(trace.last())?.is_empty();
-            if condition.holds(&Flat::of(trace.last()), dead) != wanted {
-                return Err(Error::Unsound(
-                    "the replayed trace does not end as the search said".into(),
-                ));
-            }
-            return Ok((wanted, Some(trace)));
-        }
+    let found = space.found.map(|found| Evidence { stem: space.path(found), cycle: Vec::new() });
+    Ok(match question {
+        Question::Invariant(_) => (found.is_none(), found),
+        Question::Reach(_) => (found.is_some(), found),
         Question::Ctl(formula) => {
             ctl::decide(&Kripke::new(space, with_negations(formula, &formula.negated()))?, formula)?
         }
@@ -149,8 +147,21 @@ fn decide(space: &Space, question: &Question) -> Result<(bool, Option<Trace>)> {
             let run = ltl::find_run(&Kripke::new(space, negation.conditions())?, &negation)?;
             (run.is_none(), run)
         }
-    };
-    Ok((holds, evidence.map(|Evidence { stem, cycle }| space.lift_run(&stem, &cycle)).transpose()?))
+    })
+}
+
+fn replay(space: &Space, question: &Question, evidence: &Evidence) -> Result<Trace> {
+    let trace = space.lift_run(&evidence.stem, &evidence.cycle)?;
+    if let Question::Invariant(condition) | Question::Reach(condition) = question {
+        let holds = |dead| condition.holds(&Flat::of(trace.last()), dead);
+        let dead = holds(true) != holds(false) && space.engine.is_dead(trace.last())?;
+        if holds(dead) != matches!(question, Question::Reach(_)) {
+            return Err(Error::Unsound(
+                "the replayed trace does not end as the search said".into(),
+            ));
+        }
+    }
+    Ok(trace)
 }
 
 fn with_negations<'f>(formula: &'f Formula, negation: &'f Formula) -> Vec<&'f Condition> {

@@ -107,7 +107,7 @@ pub(super) struct Shared {
     #[arg(long, value_enum, default_value_t, global = true, help_heading = "Search")]
     pub firing: Firing,
     /// Worker threads [default: one for each core]
-    #[arg(long, value_name = "N", global = true, help_heading = "Search")]
+    #[arg(long, value_name = "N", value_parser = threads, global = true, help_heading = "Search")]
     pub threads: Option<NonZeroUsize>,
 
     /// Keep at most this many classes
@@ -145,6 +145,10 @@ fn size(text: &str) -> Result<u64, String> {
         }
         _ => Err("write a size such as 500M or 4G".into()),
     }
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, String> {
+    text.parse().map_err(|_| "write a whole number, 1 or more".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -47,20 +47,23 @@ impl Compare {
             );
             out.lines((!comparison.agrees()).then_some("The exact strategies disagree."));
         }
-        Ok(if comparison.agrees() { Exit::Done } else { Exit::Negative })
+        // One strategy that runs out of time is a result. None that finishes, or Ctrl-C, is not.
+        let none_finished = comparison.rows.iter().all(|row| row.finished().is_none());
+        let mut stops = comparison.rows.iter().filter_map(Row::stop);
+        match stops.find(|&stop| none_finished || stop == Stop::Interrupted) {
+            _ if !comparison.agrees() => Ok(Exit::Negative),
+            Some(stop) => Err(stop.into()),
+            None => Ok(Exit::Done),
+        }
     }
 }
 
 /// Why a row has no final figures: a word for JSON, and a phrase.
 fn setback(row: &Row) -> Option<(&'static str, String)> {
-    let stop = match &row.run {
-        Ok(run) => run.counts.stopped?,
-        Err(Error::Stopped(stop)) => *stop,
-        Err(Error::NotApplicable { reason, .. }) => {
-            return Some(("not-applicable", format!("does not apply: {reason}")));
-        }
-        Err(error) => return Some(("error", error.to_string())),
-    };
+    if let Err(Error::NotApplicable { reason, .. }) = &row.run {
+        return Some(("not-applicable", format!("does not apply: {reason}")));
+    }
+    let stop = row.stop()?;
     let so_far = row
         .run
         .as_ref()

@@ -10,8 +10,8 @@ use super::report::{self, Figures, row};
 use super::{Exit, Session};
 use crate::base::{Error, Result, Stop};
 use crate::format::{GraphFormat, graph};
-use crate::net::Eos;
-use crate::search::{Space, StateId};
+use crate::net::{Eos, Flat};
+use crate::search::{Counts, Space, StateId};
 
 const OVER_APPROXIMATION: &str = "the projected net over-approximates: it reaches the projection of every reachable marking, and may reach more";
 
@@ -42,7 +42,9 @@ pub(super) struct Explore {
 impl Explore {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
         let target = self.graph.as_ref().map(|path| {
-            output::check_target(path).and(GraphFormat::of(path)).map(|format| (path, format))
+            output::check_target(path, &self.input.file)
+                .and(GraphFormat::of(path))
+                .map(|format| (path, format))
         });
         let target = target.transpose()?;
         let mut eos = session.load(&self.input)?;
@@ -52,7 +54,6 @@ impl Explore {
         }
         let engine = session.engine(&eos)?;
         let space = engine.explore()?;
-        let counts = space.counts();
         if !engine.strategy().guarantee().is_exact() {
             output::warning(format_args!(
                 "`{}` is inexact: a class may be counted and listed more than once",
@@ -66,39 +67,49 @@ impl Explore {
         } else {
             self.list.then(|| space.ids())
         };
-        self.report(session, &space, listed.as_deref(), out)?;
-        out.finish()?;
+        let listing = listed.map(|ids| space.least_within_budget(&ids)).transpose()?;
+        let mut stopped = space.counts().stopped.or(listing.as_ref().and_then(|(_, stop)| *stop));
+        let mut written = Ok(());
         if let Some((path, format)) = target {
             match graph(&space, format) {
-                Err(error) if counts.stopped.is_some() => {
-                    output::warning(format_args!("{} was not written: {error}", path.display()))
+                Err(Error::Stopped(stop)) => {
+                    output::warning(format_args!("{} was not written: {stop}", path.display()));
+                    stopped = stopped.or(Some(stop));
                 }
-                text => output::write_file(path, &text?)?,
+                text => written = text.and_then(|text| output::write_file(path, &text)),
             }
         }
-        counts.stopped.map_or(Ok(Exit::Done), |stop| {
-            output::incomplete(stop);
-            Ok(Exit::Stopped)
-        })
+        self.report(session, &space, stopped, listing.as_ref().map(|(least, _)| &least[..]), out);
+        out.finish()?;
+        match (stopped, written) {
+            (None, written) => written.map(|()| Exit::Done),
+            (Some(stop), written) => {
+                written.err().iter().for_each(output::error);
+                output::incomplete(stop);
+                Ok(Exit::Stopped)
+            }
+        }
     }
 
+    /// `stopped` covers the list and the graph as well as the search.
     fn report(
         &self,
         session: &Session,
         space: &Space,
-        listed: Option<&[StateId]>,
+        stopped: Option<Stop>,
+        least: Option<&[(Flat, StateId)]>,
         out: &mut Output,
-    ) -> Result<()> {
-        let (engine, eos, counts) = (space.engine, space.engine.eos(), space.counts().clone());
+    ) {
+        let (engine, eos) = (space.engine, space.engine.eos());
+        let counts = Counts { stopped, ..space.counts().clone() };
         let figures = Figures {
             complete: counts.stopped.is_none(),
             group_order: Some(engine.group().order().clone()),
             counts,
         };
         let exact = engine.strategy().guarantee().is_exact();
-        let least = listed.map(|ids| space.least_of(ids)).transpose()?;
-        let classes =
-            least.as_ref().map(|least| least.iter().map(|(marking, _)| eos.show_flat(marking)));
+
+        let classes = least.map(|least| least.iter().map(|(marking, _)| eos.show_flat(marking)));
         let pump = space.pumping_run().map(|run| (run, run.loop_start.unwrap_or(0)));
         if session.json() {
             let mut object = figures.json();
@@ -135,7 +146,6 @@ impl Explore {
                 out.line(format_args!("The last marking strictly covers marking {covered}, so the steps between them can repeat for ever."));
             }
         }
-        Ok(())
     }
 
     pub fn report_stop(&self, stop: Stop, session: &Session, out: &mut Output) {

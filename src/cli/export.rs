@@ -53,7 +53,7 @@ impl Export {
             Target::Dot => Format::Dot,
             Target::Svg => Format::Svg,
         };
-        self.output.iter().try_for_each(|path| output::check_target(path))?;
+        self.output.iter().try_for_each(|path| output::check_target(path, &self.input.file))?;
         let eos = session.load(&self.input)?;
         let needs_group = matches!(format, Format::MaudeCanonical | Format::Dot | Format::Svg);
         let text = if needs_group { session.engine(&eos) } else { session.plain_engine(&eos) }?

@@ -135,9 +135,15 @@ pub(super) fn error(error: &Error) {
 }
 
 /// Fails now if `path` plainly cannot be written, and not after a long search.
-pub(super) fn check_target(path: &Path) -> Result<()> {
+pub(super) fn check_target(path: &Path, input: &Path) -> Result<()> {
     match path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
         Some(folder) if !folder.is_dir() => Err(Error::file(path, "its folder does not exist")),
+        _ if path
+            .canonicalize()
+            .is_ok_and(|own| input.canonicalize().is_ok_and(|other| own == other)) =>
+        {
+            Err(Error::file(path, "this is the input file"))
+        }
         _ if path.is_dir() => Err(Error::file(path, "this is a folder")),
         _ => Ok(()),
     }

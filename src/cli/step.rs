@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::args::Input;
-use super::output::Output;
+use super::output::{self, Output};
 use super::{Exit, Session};
-use crate::base::Result;
+use crate::base::{Error, Result, Stop};
 use crate::net::{Eos, Marking, PlaceId, sum};
 use crate::rewrite::Mode;
 use crate::term::Bag;
@@ -43,7 +43,13 @@ impl Step {
             .map_or_else(|| Ok(eos.initial().clone()), |text| eos.marking(text))?;
         let modes = match self.symbolic {
             true => session.engine(&eos)?.step_symbolic(&marking),
-            false => session.plain_engine(&eos)?.step(&marking),
+            false => session.plain_engine(&eos)?.step(&marking).inspect_err(|error| {
+                if matches!(error, Error::Stopped(Stop::Memory | Stop::Timeout)) {
+                    output::warning(
+                        "there may be too many modes to list; --symbolic lists one of each orbit",
+                    );
+                }
+            }),
         }?;
         let mut groups: BTreeMap<_, Vec<&Mode>> = BTreeMap::new();
         for mode in &modes {

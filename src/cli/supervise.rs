@@ -11,7 +11,7 @@ use indicatif::HumanCount;
 use super::args::Command;
 use super::output::{self, Output, PROGRESS, WRITING};
 use super::{Exit, Session};
-use crate::base::{Budget, Error, Limits, lock};
+use crate::base::{Budget, Error, Limits, Stop, lock};
 
 const TICK: Duration = Duration::from_millis(25);
 /// How long a command has to stop by itself and report.
@@ -25,6 +25,8 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
     // `compare` gives each strategy the whole time-out.
     let timeout = session.limits().timeout.filter(|_| !matches!(command, Command::Compare(_)));
     let budget = Budget::new(&Limits { timeout, ..session.limits() });
+
+    let ceiling = budget.with_spare_memory();
 
     let job = Arc::new((session, command));
     let (sender, receiver) = mpsc::channel();
@@ -45,7 +47,9 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
             Err(mpsc::RecvTimeoutError::Timeout) => {}
         }
         if let Err(stop) = budget.check().and_then(|()| budget.reserve(0)) {
-            if overdue.get_or_insert_with(Instant::now).elapsed() > GRACE {
+            // Memory can grow too fast to wait for.
+            let urgent = stop == Stop::Memory && ceiling.reserve(0).is_err();
+            if urgent || overdue.get_or_insert_with(Instant::now).elapsed() > GRACE {
                 // The lock is kept until the process ends.
                 std::mem::forget(lock(&WRITING));
                 let (silent, mut out) = (!output::has_started(), Output::new());

@@ -67,6 +67,15 @@ impl Loader {
             self.params.iter().map(|(text, value)| (name(text), *value)).collect();
         let first = Tokens::new(&source.text).peek();
         let mut system = match (&self.term, first.text) {
+            (Some(_), start)
+                if start.starts_with(['<', '#'])
+                    || ["param", "net", "system", "init"].contains(&start) =>
+            {
+                return Err(Error::Unsupported(format!(
+                    "--term needs Maude source, and {} is not that",
+                    source.name
+                )));
+            }
             (Some(term), _) => {
                 let reduction = maude::Reduction { term, module: self.module.as_deref(), folder };
                 reduction.run(source, self.maude.as_deref(), &Budget::new(&self.limits))?

@@ -75,9 +75,9 @@ impl Layout {
         empty.holding(values)
     }
 
-    /// A layout in which `value` fits on `place`, and so does every state whose bits are in `used`.
-    pub fn widened(&self, used: &[u64], place: PlaceId, value: u32) -> Self {
-        let mut values = vec![(place, value)];
+    /// A layout in which `values` fit, and so does every state whose bits are in `used`. A field
+    /// that needs less than it has may get narrower.
+    pub fn widened(&self, used: &[u64], mut values: Vec<(PlaceId, u32)>) -> Self {
         self.each_marked(used, |place, value| values.push((place, value)));
         Self { widenings: self.widenings + 1, ..self.clone() }.holding(&values)
     }

@@ -71,6 +71,17 @@ impl Dictionary {
             contents: eos.nets().map(|_| Interner::new()).collect(),
         })
     }
+
+    /// For each typed place, the greatest content that has a number and fits its field.
+    pub fn greatest_contents(&self, layout: &Layout) -> Vec<(PlaceId, u32)> {
+        let greatest: Vec<u32> =
+            self.contents.iter().map(|contents| lock(&contents.0).0.len() as u32 - 1).collect();
+        let typed =
+            (0..).map(PlaceId).zip(&self.types).filter_map(|(place, net)| Some((place, (*net)?)));
+        typed
+            .map(|(place, net)| (place, greatest[net.index()].min(layout.field(place).max)))
+            .collect()
+    }
 }
 
 /// One thread's view of a [`Dictionary`], which it reads without locks.

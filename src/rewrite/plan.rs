@@ -54,7 +54,7 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// `None` unless every rule is local.
+    /// `None` unless every rule is local, and its first part can be evaluated.
     pub fn new(program: &Program, budget: &Budget) -> Result<Option<Self>> {
         let machine = Machine::new(&program.rules, budget, Pruning::NONE);
         let mut plan = Self { instances: Vec::new(), tails: Vec::new() };
@@ -66,12 +66,15 @@ impl Plan {
             let mut bindings = vec![None; statement.vars.len() + 1];
             bindings[local.system.index()] = Some(program.system.clone());
             let mut solutions = Vec::new();
-            let _ = machine.solve(&split.fixed, &mut bindings, &mut |bindings| {
+            let solved = machine.solve(&split.fixed, &mut bindings, &mut |bindings| {
                 solutions.push(bindings.clone());
                 Ok(Continue(()))
-            })?;
+            });
+            // A term that fails here or below might never be reached, so the interpreter decides.
+            if solved.is_err() {
+                return budget.check().map(|()| None).map_err(Into::into);
+            }
             for bindings in solutions {
-                // A term that fails here might never be reached, so the interpreter decides.
                 let places = |exprs: &[Expr]| -> Option<Places> {
                     let read = |expr| {
                         program.encoding.read_places(machine.eval(expr, &bindings).ok()?.as_bag()?)

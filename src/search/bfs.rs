@@ -14,7 +14,7 @@ use super::triggers::{Triggers, footprint};
 use super::unbounded::Watch;
 use super::worker::{Chunk, Level, Worker};
 use super::{Counts, Engine, Firing, Space, StateId};
-use crate::base::{Error, Result, Stop, lock};
+use crate::base::{Error, Result, Stop, in_parallel, lock};
 use crate::canon::{Footprints, Reducer, Reduction};
 use crate::net::{Flat, PlaceId};
 use crate::pack::{Dictionary, Halt, Layout, Lexicon};
@@ -29,6 +29,21 @@ pub(crate) enum Goal<'a> {
     Marking(&'a (dyn Fn(&Flat) -> bool + Sync)),
     /// A condition on the marking and on whether it is dead.
     Either(&'a (dyn Fn(&Flat, bool) -> bool + Sync)),
+}
+
+impl Goal<'_> {
+    /// Whether a class meets the goal, dead or not, and so without being expanded.
+    #[inline(always)]
+    pub(super) fn is_met_by(self, marking: impl FnOnce() -> Flat) -> bool {
+        match self {
+            Self::None | Self::Deadlock => false,
+            Self::Marking(holds) => holds(&marking()),
+            Self::Either(holds) => {
+                let marking = marking();
+                holds(&marking, true) && holds(&marking, false)
+            }
+        }
+    }
 }
 
 #[derive(Default)]
@@ -123,7 +138,9 @@ fn start<'e>(context: &Context<'e>, order: Vec<PlaceId>, shards: usize) -> Resul
         let reduction = Reduction::new(&engine.canonizer, group, layout)?;
         let mut state = vec![0; reduction.layout.words];
         match Reducer::new(&reduction, None).form(initial.clone(), &mut state, &mut lexicon) {
-            Err(Halt::Widen(place, value)) => layout = reduction.layout.widened(&[], place, value),
+            Err(Halt::Widen(place, value)) => {
+                layout = widened(context, &reduction.layout, &[], (place, value))
+            }
             Err(Halt::Fail(error)) => return Err(*error),
             Ok(()) => {
                 let store = Store::new(shards, &reduction.layout);
@@ -135,6 +152,12 @@ fn start<'e>(context: &Context<'e>, order: Vec<PlaceId>, shards: usize) -> Resul
             }
         }
     }
+}
+
+/// Contents that no stored state has keep their room too: canonizing a stored class again packs
+/// the images that lost.
+fn widened(context: &Context, layout: &Layout, used: &[u64], wanted: (PlaceId, u32)) -> Layout {
+    layout.widened(used, [context.dictionary.greatest_contents(layout), vec![wanted]].concat())
 }
 
 struct Driver<'c, 'e> {
@@ -199,7 +222,9 @@ impl<'e> Driver<'_, 'e> {
 
     /// Looks for the goal among the states that are stored but cannot be expanded, nearest first.
     fn look_ahead(&mut self, ends: &[usize]) {
-        let Goal::Marking(holds) = self.job.goal else { return };
+        if matches!(self.job.goal, Goal::None | Goal::Deadlock) {
+            return;
+        }
         let store = &self.space.store;
         let next = ends.iter().zip(store.lengths()).map(|(&from, to)| from..to).enumerate();
         let chunks: Vec<Chunk> = lock(&self.queue).drain(..).chain(next).collect();
@@ -207,7 +232,7 @@ impl<'e> Driver<'_, 'e> {
             .into_iter()
             .flat_map(|(shard, range)| range.map(move |index| store.id(shard, index)));
         let mut reader = self.space.reader();
-        let found: Option<StateId> = ids.find(|&id| holds(&reader.marking(id)));
+        let found: Option<StateId> = ids.find(|&id| self.job.goal.is_met_by(|| reader.marking(id)));
         self.space.found = found;
     }
 
@@ -257,28 +282,19 @@ impl<'e> Driver<'_, 'e> {
             },
             over: AtomicBool::new(false),
         };
-        let (first, others) = self.workers[..threads].split_at_mut(1);
-        if others.is_empty() {
-            return Vec::from_iter(first[0].run(&level).err());
-        }
-        std::thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let spawn = |worker| {
-                std::thread::Builder::new().spawn_scoped(scope, || Worker::run(worker, &level)).ok()
-            };
-            let handles: Vec<_> = others.iter_mut().filter_map(spawn).collect();
-            let own = first[0].run(&level);
-            let joined = handles
-                .into_iter()
-                .map(|h| h.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            joined.chain([own]).filter_map(Result::err).collect()
-        })
+        let outcomes = in_parallel(&mut self.workers[..threads], |worker| worker.run(&level));
+        outcomes.into_iter().filter_map(Result::err).collect()
     }
 
     fn widen(&mut self, place: PlaceId, value: u32) -> Result<()> {
         let (engine, space) = (self.context.engine, &mut self.space);
         engine.budget().check()?;
-        let layout = space.reduction.layout.widened(&space.store.used_bits(), place, value);
+        let layout = widened(
+            self.context,
+            &space.reduction.layout,
+            &space.store.used_bits(),
+            (place, value),
+        );
         let reduction = Reduction::new(&engine.canonizer, engine.group(), layout)?;
         space.store.repack(&space.reduction.layout, &reduction.layout, engine.budget())?;
         self.workers.iter_mut().for_each(|worker| worker.expander.reset(&reduction));

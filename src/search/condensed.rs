@@ -68,6 +68,11 @@ impl Space<'_> {
                 dead: dead.contains(&id),
             });
         }
+        if self.counts().stopped.is_none() && graph.edges.len() as u64 != self.counts().edges {
+            return Err(Error::Unsound(
+                "the interpreter and the search find different edges".into(),
+            ));
+        }
         Ok(graph)
     }
 }

@@ -37,7 +37,7 @@ impl Engine {
         if plan.is_none() {
             let name = options.rules.name();
             notes.push(format!(
-                "{name} has a rule that is not local, so it runs on the plain interpreter"
+                "{name} has a rule that the planner cannot cache, so it runs on the plain interpreter"
             ));
         }
         let group = Arc::new(Group::new(Arc::new(eos.clone()), symmetry, conditions, &budget)?);

@@ -90,6 +90,16 @@ pub(super) struct Enabled {
 }
 
 impl Enabled {
+    /// A firing with no event counts as one of its rule's label.
+    fn slot(engine: &Engine, event: Option<EventId>, label: &str) -> usize {
+        let rules = engine.options.rules.module().rules.iter();
+        let by_label = || {
+            engine.eos().events().len()
+                + rules.take_while(|rule| rule.label.as_str() != label).count()
+        };
+        event.map_or_else(by_label, EventId::index)
+    }
+
     #[inline(always)]
     fn note(&mut self, slot: usize) {
         self.count +=
@@ -124,11 +134,13 @@ pub(super) struct Expander<'c> {
 
 impl<'c> Expander<'c> {
     pub fn new(context: &'c Context<'c>, reduction: &Arc<Reduction>) -> Self {
-        let events = context.engine.eos().events().len();
+        let (engine, events) = (context.engine, context.engine.eos().events().len());
+        let rules = &engine.options.rules.module().rules;
         let instances = context.plan.iter().flat_map(|plan| &plan.instances);
-        let slots =
-            instances.map(|i| i.event.map_or(events + i.rule, EventId::index) as u32).collect();
-        let rounds = vec![0; events + context.engine.options.rules.module().rules.len()];
+        let slots = instances
+            .map(|i| Enabled::slot(engine, i.event, rules[i.rule].label.as_str()) as u32)
+            .collect();
+        let rounds = vec![0; events + rules.len()];
         let (choices, compiled, shortlist, pending, scratch, out, measures) = Default::default();
         let mut expander = Self {
             context,
@@ -244,18 +256,13 @@ impl<'c> Expander<'c> {
         let (engine, marking) = (self.context.engine, self.unpack(state));
         let symbolic = engine.options.firing == Firing::Symbolic;
         let symmetries = if symbolic { engine.group().fixers(&marking)? } else { Vec::new() };
-        let rules = &engine.options.rules.module().rules;
         let mut successors = Vec::new();
         let _ = engine.program.each_mode(
             &marking.marking(),
             &symmetries,
             engine.budget(),
             &mut |mode| {
-                let rule =
-                    || rules.iter().take_while(|rule| rule.label.as_str() != mode.rule).count();
-                self.enabled.note(
-                    mode.event.map_or_else(|| engine.eos().events().len() + rule(), EventId::index),
-                );
+                self.enabled.note(Enabled::slot(engine, mode.event, mode.rule));
                 successors.push(Flat::of(&mode.successor));
                 Ok(Continue(()))
             },

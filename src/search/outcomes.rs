@@ -5,16 +5,19 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Engine;
 use super::triggers::InstanceId;
-use super::{Engine, Firing};
 use crate::base::{Result, lock};
 use crate::net::{Flat, Perm, PlaceId};
 use crate::pack::{InnerId, Lexicon};
 use crate::rewrite::{Plan, Pruning};
 
-/// Up to this many ways to distribute a pool are all kept: canonizing them is cheaper than finding
-/// the marking's stabiliser.
-const FEW: usize = 256;
+/// Up to this many ways to choose or to distribute are worked out ahead, and all kept. More are left
+/// until the instance is enabled, and then it pays to find the marking's stabiliser.
+pub(super) const FEW: usize = 256;
+
+/// Under a limit on states, one firing's outputs are cut off past that limit and this number.
+const PLENTY: u64 = 100_000;
 
 /// Everything that a tail's results depend on.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -72,12 +75,12 @@ impl Outcomes {
         }
 
         let symmetric = !engine.group().generators().is_empty();
-        let symbolic = symmetric && engine.options.firing == Firing::Symbolic;
-        let cap = (symbolic && question.symmetries.is_none()).then_some(FEW);
+        let cap = question.symmetries.is_none().then_some(FEW);
         let pruning =
             Pruning { symmetries: question.symmetries.as_deref().unwrap_or_default(), cap };
         // Without symmetry each output is another state, so the limit on states also limits them.
-        let enough = engine.options.limits.max_states.filter(|_| !symmetric).unwrap_or(u64::MAX);
+        let enough =
+            engine.options.limits.max_states.filter(|_| !symmetric).unwrap_or(u64::MAX).max(PLENTY);
         let (mut outputs, mut seen) = (Vec::new(), FxHashSet::default());
         let given = (&pool[..], &Flat::sum(lambda)?);
         let flow = plan.each_output(

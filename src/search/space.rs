@@ -6,11 +6,14 @@ use std::time::{Duration, Instant};
 use super::store::Store;
 use super::tally::Tally;
 use super::{Counts, Engine, StateId, Trace};
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Result, Stop, in_parallel};
 use crate::canon::{Reducer, Reduction};
 use crate::net::{EventId, Flat, Marking};
 use crate::pack::{Dictionary, Halt, Lexicon};
 use crate::symmetry::Family;
+
+/// Least markings, each with its class.
+type Listing = Vec<(Flat, StateId)>;
 
 /// The classes that a search has reached.
 pub struct Space<'e> {
@@ -121,43 +124,45 @@ impl<'e> Space<'e> {
         self.store.path(id)
     }
 
-    /// The least markings of some classes, ascending. Where the search itself ran out of time or
-    /// memory, it returns those that it can make in a moment.
-    pub(crate) fn least_of(&self, ids: &[StateId]) -> Result<Vec<(Flat, StateId)>> {
+    /// The least markings of some classes, ascending.
+    pub(crate) fn least_of(&self, ids: &[StateId]) -> Result<Listing> {
+        let (least, stopped) = self.least_within_budget(ids)?;
+        stopped.map_or(Ok(least), |stop| Err(stop.into()))
+    }
+
+    /// As many of them as the budget allows, and why that is not all. If it is spent already, they
+    /// are those that can be made in a moment.
+    pub(crate) fn least_within_budget(&self, ids: &[StateId]) -> Result<(Listing, Option<Stop>)> {
         const GRACE: Duration = Duration::from_millis(100);
-        let spent =
-            matches!(self.counts.stopped, Some(Stop::Timeout | Stop::Interrupted | Stop::Memory));
         let start = Instant::now();
-        let convert = |ids: &[StateId]| -> Result<Vec<(Flat, StateId)>> {
+        let convert = |ids: &[StateId]| -> Result<(Listing, Option<Stop>)> {
             let (mut reader, mut least) = (self.reader(), Vec::new());
             for &id in ids {
-                match self.engine.least(reader.marking(id)) {
+                let in_time = self
+                    .engine
+                    .budget()
+                    .check()
+                    .or_else(|stop| if start.elapsed() < GRACE { Ok(()) } else { Err(stop) });
+                match in_time
+                    .map_err(Error::from)
+                    .and_then(|()| self.engine.least(reader.marking(id)))
+                {
                     Ok(marking) => least.push((marking, id)),
-                    Err(Error::Stopped(_)) if spent => break,
+                    Err(Error::Stopped(stop)) => return Ok((least, Some(stop))),
                     Err(error) => return Err(error),
                 }
-                if !spent {
-                    self.engine.budget().check()?;
-                } else if start.elapsed() > GRACE {
-                    break;
-                }
             }
-            Ok(least)
+            Ok((least, None))
         };
-        let mut least = Vec::new();
-        std::thread::scope(|scope| {
-            let share = ids.len().div_ceil(self.engine.threads()).max(64);
-            let spawn =
-                |ids| (ids, std::thread::Builder::new().spawn_scoped(scope, move || convert(ids)));
-            for (ids, handle) in ids.chunks(share).map(spawn).collect::<Vec<_>>() {
-                let joined = handle
-                    .map(|h| h.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-                least.extend(joined.unwrap_or_else(|_| convert(ids))?);
-            }
-            Ok::<_, Error>(())
-        })?;
+        let (mut least, mut stopped) = (Vec::new(), None);
+        let shares = ids.chunks(ids.len().div_ceil(self.engine.threads()).max(64));
+        for part in in_parallel(shares, convert) {
+            let (markings, stop) = part?;
+            least.extend(markings);
+            stopped = stopped.or(stop);
+        }
         least.sort_unstable();
-        Ok(least)
+        Ok((least, stopped))
     }
 
     /// The names of the transitions that fire nowhere, if the search was complete. With symmetry,

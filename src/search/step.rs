@@ -1,7 +1,7 @@
 //! The modes of one marking, from the plain interpreter.
 
 use std::collections::BTreeSet;
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{Break, Continue};
 
 use rustc_hash::FxHashSet;
 
@@ -44,6 +44,14 @@ impl Engine {
             }
         }
         Ok(kept)
+    }
+
+    /// Whether no event is enabled.
+    pub(crate) fn is_dead(&self, marking: &Marking) -> Result<bool> {
+        Ok(self
+            .program
+            .each_mode(marking, &[], self.budget(), &mut |_| Ok(Break(())))?
+            .is_continue())
     }
 
     /// Some modes, with at least one of each orbit of the marking's stabiliser.

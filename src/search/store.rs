@@ -170,7 +170,7 @@ impl Store {
         used
     }
 
-    /// Moves every state to a wider layout, in place. On an error nothing has changed.
+    /// Moves every state to a layout with no fewer words, in place. On an error nothing has changed.
     pub fn repack(&mut self, old: &Layout, new: &Layout, budget: &Budget) -> Result<(), Stop> {
         let extra = new.words - old.words;
         budget.reserve(8 * extra * self.lengths().iter().sum::<usize>())?;

@@ -3,13 +3,18 @@
 //! Each step is found by running the plain interpreter on the concrete marking, so a trace is its
 //! own replay, and owes nothing to the caches or to the stored forms.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::space::Reader;
 use super::{Space, StateId};
 use crate::base::{Error, Result};
-use crate::net::Marking;
+use crate::net::{Flat, Marking};
 use crate::rewrite::Mode;
+
+/// A short cycle of classes can be a very long one of markings.
+const LONGEST_LOOP: usize = 20_000;
 
 /// A run from the initial marking as it was written.
 #[derive(Clone, Debug)]
@@ -46,7 +51,7 @@ impl Space<'_> {
             loop_start: None,
         };
         for &class in path.iter().skip(1) {
-            trace.steps.push(self.step_into(&mut reader, trace.last(), class, |_| false)?);
+            trace.steps.push(self.step_into(&mut reader, trace.last(), class, |_| true)?);
         }
         Ok(trace)
     }
@@ -68,6 +73,11 @@ impl Space<'_> {
         let mut seen =
             FxHashMap::from_iter([((cycle.len() - 1, trace.last().clone()), trace.steps.len())]);
         for (point, &class) in cycle.iter().enumerate().cycle() {
+            if seen.len() > LONGEST_LOOP.max(4 * cycle.len()) {
+                return Err(Error::Unsupported(format!(
+                    "its loop has more than {LONGEST_LOOP} steps before a marking repeats"
+                )));
+            }
             let closes = |marking: &Marking| seen.contains_key(&(point, marking.clone()));
             trace.steps.push(self.step_into(&mut reader, trace.last(), class, closes)?);
             trace.loop_start = seen.insert((point, trace.last().clone()), trace.steps.len());
@@ -78,7 +88,7 @@ impl Space<'_> {
         Ok(trace)
     }
 
-    /// A mode that leads into `class`: the first whose successor is `preferred`, or else the first.
+    /// The first mode that leads into `class`, unless one soon after it has a `preferred` successor.
     fn step_into(
         &self,
         reader: &mut Reader,
@@ -86,17 +96,28 @@ impl Space<'_> {
         class: StateId,
         preferred: impl Fn(&Marking) -> bool,
     ) -> Result<Mode> {
-        let mut modes = self.engine.covering_modes(from)?;
-        modes.sort_by_key(|mode| !preferred(&mode.successor));
-        for mode in modes {
-            if reader.locate(&mode.successor)? == Some(class) {
-                return Ok(mode);
+        const PATIENCE: usize = 10_000;
+        let (engine, mut found, mut tried) = (self.engine, None, 0);
+        let symmetries = engine.group().fixers(&Flat::of(from))?;
+        let _ = engine.program.each_mode(from, &symmetries, engine.budget(), &mut |mode| {
+            let is_preferred = preferred(&mode.successor);
+            tried += usize::from(found.is_some());
+            if (found.is_none() || is_preferred) && reader.locate(&mode.successor)? == Some(class) {
+                found = Some(mode);
+                tried += if is_preferred { PATIENCE } else { 0 };
             }
+            Ok(if tried < PATIENCE { Continue(()) } else { Break(()) })
+        })?;
+        if let Some(mode) = found {
+            return Ok(mode);
         }
+        let hint = match engine.options.rules.shipped() {
+            Some(_) => "that is a bug in eosym",
+            None => "the rule file's equations may depend on the order of matches",
+        };
         let from = self.engine.eos().show(from);
         Err(Error::Unsound(format!(
-            "the interpreter cannot replay the search's step from `{from}`; \
-             the rule file's equations may depend on the order of matches"
+            "the interpreter cannot replay the search's step from `{from}`; {hint}"
         )))
     }
 }

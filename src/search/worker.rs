@@ -147,9 +147,7 @@ impl<'c> Worker<'c> {
         if expander.is_due() {
             level.context.engine.budget().check()?;
         }
-        if let Goal::Marking(holds) = level.job.goal
-            && holds(&expander.unpack(state))
-        {
+        if level.job.goal.is_met_by(|| expander.unpack(state)) {
             self.found = Some(id);
             return Ok(());
         }

@@ -274,7 +274,7 @@ fn compare_has_a_row_for_every_outcome() {
         (&row("enumerate")["status"], &row("descent")["exact"]),
         (&"not-applicable".into(), &false.into())
     );
-    let table = eosym(&["compare", "specs/ring.eos", "--timeout", "0"]).exits(0).out;
+    let table = eosym(&["compare", "specs/ring.eos", "--timeout", "0"]).exits(3).out;
     assert_eq!(table.matches("ran out of its time budget").count(), Canon::ALL.len());
 }
 

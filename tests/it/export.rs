@@ -177,6 +177,8 @@ fn a_graph_that_cannot_be_written_leaves_the_old_file_alone() {
     without_graphviz.env("PATH", folder.root());
     feed(without_graphviz, "").exits(2).says(&["SVG needs Graphviz"]);
     assert_eq!((folder.files().len(), std::fs::read_to_string(path).unwrap()), (1, "old".into()));
+    let model = folder.write("m.eos", "system {}");
+    eosym(&["export", &model, "--to=dot", "-o", &model]).exits(2).says(&["this is the input file"]);
     eosym(&["explore", "specs/kitchen.eos", "--graph", &folder.path("g.png")])
         .exits(2)
         .says(&[".dot, .json or .svg"]);

@@ -233,3 +233,19 @@ fn the_group_of_a_net_with_ten_thousand_places_is_found() {
     );
     assert_eq!(order("specs/ring.eos", "-DN=5000"), "10000");
 }
+
+#[test]
+fn a_list_or_graph_that_is_cut_short_makes_the_report_incomplete() {
+    // The search fits in the memory, and the list of least markings does not.
+    let folder = Folder::new();
+    for output in [&["--list"][..], &["--graph", &folder.path("g.json")]] {
+        let search =
+            ["explore", "specs/ring.eos", "-DN=11", "--symmetry=off", "--json", "--max-memory=50M"];
+        let report = eosym(&[&search, output].concat()).exits(3).json();
+        assert_eq!(
+            (&report["complete"], &report["stopped"], &report["states"]),
+            (&json!(false), &json!("max-memory"), &json!(177_146))
+        );
+    }
+    assert_eq!(folder.files().len(), 0);
+}

@@ -150,6 +150,7 @@ fn a_faulty_property_is_refused_with_its_place_and_cause() {
         ("--reach", "count(semaphore) * count(semaphore) > 0", "multiplied by a constant"),
         ("--reach", "9223372036854775807 * count(semaphore) > 0", "overflow"),
         ("--reach", "exists(i in 1..999999999999: true)", "expands past the limit"),
+        ("--ltl", "GF deadlock", "put a space between operators"),
         ("--reach", "dedlock", "did you mean `deadlock`?"),
     ];
     for (kind, property, message) in cases {
@@ -157,4 +158,26 @@ fn a_faulty_property_is_refused_with_its_place_and_cause() {
             .exits(2)
             .says(&[message, "property:1:"]);
     }
+}
+
+#[test]
+fn a_verdict_stands_when_its_lasso_is_too_long_to_write() {
+    // A clock turns rings of coprime lengths, so a marking repeats only after 180,180 steps.
+    let ring = |(phase, n): (usize, usize)| {
+        let next = (phase + 1) % 6;
+        format!(
+            "for i in 0..{n} - 1 {{ place r({n}, i) trans t({n}, i) : c({phase}) + r({n}, i) -> c({next}) + r({n}, (i + 1) % {n}) }} place c({phase})\n"
+        )
+    };
+    let sizes = [2, 3, 5, 7, 11, 13];
+    let rings: String = sizes.into_iter().enumerate().map(ring).collect();
+    let text = format!(
+        "system {{ {rings} }} init c(0){}",
+        sizes.map(|n| format!(" + r({n}, 0)")).concat()
+    );
+    let report = on_text("check", text, &["--ltl", "<> deadlock", "--json"])
+        .exits(1)
+        .says(&["there is no trace"])
+        .json();
+    assert_eq!((&report["states"], report.get("trace")), (&json!(6), None));
 }

@@ -1,5 +1,6 @@
 //! The integration tests, in one binary.
 
+mod caches;
 mod canon;
 mod cli;
 mod docs;

@@ -30,7 +30,7 @@ impl Lanes {
 
 pub(super) struct Lister {
     pub region: Region,
-    pub places: Vec<PlaceId>,
+    places: Vec<PlaceId>,
     elements: usize,
     chunks: usize,
     bits: usize,

@@ -4,6 +4,7 @@ mod lister;
 mod reducer;
 mod redundancy;
 mod sorter;
+mod turner;
 
 use std::sync::Arc;
 

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
 
 use super::lister::Images;
+use super::turner::Turner;
 use super::{Footprints, Reduction};
 use crate::base::Result;
-use crate::canon::factored::Factored;
+
 use crate::canon::strategy::Route;
-use crate::net::{Flat, NetId, PlaceId};
+use crate::net::Flat;
 use crate::pack::{Layout, Lexicon, Packed};
 use crate::symmetry::{Count, Graph, Subgroup};
 
@@ -19,10 +19,9 @@ pub(crate) struct Reducer {
     /// Set if events are to be left out up to the stabiliser.
     footprints: Option<Arc<Footprints>>,
     factors: Factors,
-    /// The image of a content under a coset's representative.
-    turned: FxHashMap<(usize, NetId, u32), u32>,
-    /// Room for the original state and for one image of it.
-    spare: [Vec<u64>; 2],
+    turner: Turner,
+    /// Room for one image.
+    image: Vec<u64>,
 }
 
 /// What is known about the state under expansion, factor by factor.
@@ -55,8 +54,8 @@ impl Reducer {
             shared: shared.clone(),
             footprints,
             factors,
-            turned: FxHashMap::default(),
-            spare: [state.clone(), state],
+            turner: Turner::default(),
+            image: state,
         }
     }
 
@@ -135,13 +134,13 @@ impl Reducer {
             }
         }
         self.factors.listed.iter().for_each(|(_, stabiliser)| order *= stabiliser.len());
-        let mut cosets = 1u64;
-        for coset in 1..self.cosets() {
-            self.spare[0].copy_from_slice(&self.factors.parent);
-            self.coset_form(coset, lexicon)?;
-            cosets += u64::from(self.spare[1] == self.factors.parent);
+        if self.cosets() > 1 {
+            self.turner.read(&self.shared.layout, &self.factors.parent);
+            let (parent, mut cosets) = (self.factors.parent.clone(), 0u64);
+            self.each_coset_form(lexicon, |image| cosets += u64::from(image == parent))?;
+            order *= cosets;
         }
-        Ok(order * cosets)
+        Ok(order)
     }
 
     #[inline(always)]
@@ -158,7 +157,10 @@ impl Reducer {
         match self.cosets() {
             1 => self.factors.arrange(&self.shared, state, true),
             0 => self.form(lexicon.unpack(&self.shared.layout, state), state, lexicon),
-            _ => self.best_coset(state, true, lexicon),
+            _ => {
+                self.turner.read(&self.shared.layout, state);
+                self.best_coset_form(state, lexicon)
+            }
         }
     }
 
@@ -171,67 +173,35 @@ impl Reducer {
             let form = group.eos().well_typed(&strategy.canonize(&marking.marking())?)?;
             return lexicon.pack(layout, &form, state);
         }
-        lexicon.pack(layout, &marking, state)?;
-        self.best_coset(state, false, lexicon)
+        self.turner.values = lexicon.values(&marking)?;
+        self.best_coset_form(state, lexicon)
     }
 
-    fn best_coset(
-        &mut self,
-        state: &mut [u64],
-        is_successor: bool,
-        lexicon: &mut Lexicon,
-    ) -> Packed {
-        self.spare[0].copy_from_slice(state);
-        self.factors.arrange(&self.shared, state, is_successor)?;
-        for coset in 1..self.cosets() {
-            self.coset_form(coset, lexicon)?;
-            if *self.spare[1] < *state {
-                state.copy_from_slice(&self.spare[1]);
+    fn best_coset_form(&mut self, best: &mut [u64], lexicon: &mut Lexicon) -> Packed {
+        best.fill(u64::MAX);
+        self.each_coset_form(lexicon, |image| {
+            if *image < *best {
+                best.copy_from_slice(image);
+            }
+        })
+    }
+
+    /// Arranges the image of the turner's values under each coset that has the least hash.
+    fn each_coset_form(&mut self, lexicon: &mut Lexicon, mut f: impl FnMut(&[u64])) -> Packed {
+        let Reduction { layout, route: Route::Factors(split), .. } = &*self.shared else {
+            return Ok(());
+        };
+        self.turner.hash(split, lexicon)?;
+        let least = self.turner.keys.iter().copied().min();
+        for coset in 0..self.turner.keys.len() {
+            if Some(self.turner.keys[coset]) == least {
+                self.turner.build(split, coset, layout, lexicon, &mut self.image)?;
+                self.factors.arrange(&self.shared, &mut self.image, false)?;
+                f(&self.image);
             }
         }
         Ok(())
     }
-
-    /// Fills the second spare state with the arranged image of the first under a coset.
-    fn coset_form(&mut self, coset: usize, lexicon: &mut Lexicon) -> Packed {
-        let Reduction { layout, route: Route::Factors(split), .. } = &*self.shared else {
-            return Ok(());
-        };
-        let [original, image] = &mut self.spare;
-        let perm = &split.cosets.representatives[coset];
-        image.fill(0);
-        let mut outcome = Ok(());
-        layout.each_marked(original, |place, value| {
-            let turned = turn(&mut self.turned, split, coset, place, value, lexicon);
-            if let Err(halt) = turned.and_then(|value| layout.put(image, perm.image(place), value))
-            {
-                outcome = Err(halt);
-            }
-        });
-        outcome?;
-        self.factors.arrange(&self.shared, image, false)
-    }
-}
-
-/// The value that a field's content has after a coset's representative is applied.
-fn turn(
-    known: &mut FxHashMap<(usize, NetId, u32), u32>,
-    split: &Factored,
-    coset: usize,
-    place: PlaceId,
-    value: u32,
-    lexicon: &mut Lexicon,
-) -> Packed<u32> {
-    let Some(net) = lexicon.type_of(place) else { return Ok(value) };
-    if let Some(&image) = known.get(&(coset, net, value)) {
-        return Ok(image);
-    }
-    let mut entries = Vec::new();
-    lexicon.entries(place, value, &mut entries);
-    let image = split.group.act_flat(&split.cosets.representatives[coset], &Flat(entries))?;
-    let image = lexicon.values(&image)?[0].1;
-    known.insert((coset, net, value), image);
-    Ok(image)
 }
 
 impl Factors {

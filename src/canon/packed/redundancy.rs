@@ -1,6 +1,8 @@
 //! Symbolic firing for events: which need not fire, because the marking's stabiliser maps them to
 //! others that do.
 //!
+//! The events here are the planned rule's instances, which for the paper's rule is the same.
+//!
 //! An event's footprint is the set of system places that it touches, and its weight grows with the
 //! positions of those places. An event is left out only in favour of an image that is lighter, or
 //! as heavy and earlier. So the least of each orbit always fires.

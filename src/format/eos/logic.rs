@@ -152,6 +152,14 @@ impl<'a> Parser<'a> {
                     }
                 }
             }
+            word if word.len() > 1
+                && word.chars().all(|c| "AEFGOX".contains(c))
+                && self.tokens.second().kind == Kind::Word
+                && !["and", "or", "U", "R", "W"].contains(&self.tokens.second().text) =>
+            {
+                let error = first.span.error(format!("unknown operator `{word}`"));
+                return Err(error.help("put a space between operators, as in `G F p` or `AG EF p`"));
+            }
             _ if first.kind == Kind::Number || first.is_identifier() => {
                 Form::Constant(self.atom()?)
             }

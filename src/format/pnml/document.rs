@@ -97,8 +97,9 @@ pub(super) fn contents<'a>(document: &'a Document<'a>) -> Parsed<Contents<'a>> {
     let nets: Vec<Element> = match tag(root).as_str() {
         "net" => vec![root],
         "pnml" => children(root).filter(|child| tag(*child) == "net").collect(),
-        other => {
-            return Err(span(root).error(format!("expected a PNML document, found `<{other}>`")));
+        _ => {
+            let found = root.tag_name().name();
+            return Err(span(root).error(format!("expected a PNML document, found `<{found}>`")));
         }
     };
     let [net] = nets[..] else {

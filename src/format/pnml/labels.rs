@@ -332,7 +332,7 @@ impl Labels {
         let names: &[&str] = if interval.is_some() || arc.has_attribute("weight") {
             &["weight"]
         } else {
-            &["inscription", "weight"]
+            &["inscription", "weight", "multiplicity", "mult"]
         };
         let weight = self.single(arc, names, "weight")?.unwrap_or(1);
         if weight == 0 && kind == ArcKind::Inhibitor {

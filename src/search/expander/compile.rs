@@ -1,12 +1,12 @@
 //! Works out, once, what can fire when a place has a certain content.
 
 use super::{Entry, Expander};
-use crate::net::PlaceId;
+use crate::net::{NetId, PlaceId};
 use crate::pack::{Halt, InnerId, Packed};
-use crate::rewrite::{Key, Plan};
+use crate::rewrite::{Key, Plan, Selections};
 use crate::search::choices::Choice;
 use crate::search::moves::{Change, Guard};
-use crate::search::outcomes::{Answer, Output, Question};
+use crate::search::outcomes::{Answer, FEW, Output, Question};
 use crate::search::shortlist::Span;
 use crate::search::triggers::InstanceId;
 
@@ -68,6 +68,9 @@ impl Expander<'_> {
             return Ok(false);
         }
         let choices = match (&typed[..], self.lexicon.type_of(place)) {
+            ([(_, count @ 2..)], Some(net)) if self.has_many_choices(net, value, *count) => {
+                return Ok(false);
+            }
             ([(_, count)], Some(net)) => Some(self.choices.of(
                 net,
                 value,
@@ -97,6 +100,12 @@ impl Expander<'_> {
                 .try_for_each(|output| self.add_move(plan, (id, guard), source, output))?;
         }
         Ok(true)
+    }
+
+    fn has_many_choices(&mut self, net: NetId, content: u32, count: u32) -> bool {
+        let heaps: Vec<u32> =
+            self.lexicon.content(net, content).iter().map(|token| token.1).collect();
+        Selections::new(&heaps, count).nth(FEW).is_some()
     }
 
     /// The tests that fields can decide.

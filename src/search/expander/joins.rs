@@ -119,10 +119,14 @@ impl Expander<'_> {
                 }
             };
             if let Some(moves) = known {
-                if !by_lambda && question.symmetries.is_none() {
+                if !by_lambda && (question.symmetries.is_none() || context.footprints.is_none()) {
                     self.compiled.by_pool.insert(pair(instance.0, pool.0), moves);
                 }
                 return Ok(moves);
+            }
+            if context.footprints.is_none() {
+                question.symmetries = Some(Vec::new());
+                continue;
             }
             let layout = &self.reduction.layout;
             let mut rest = self.scratch.rest.clone();
