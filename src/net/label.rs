@@ -41,7 +41,9 @@ impl Label {
             let indices = indices.split(',').map(|index| index.parse().ok());
             Some(Self::new(base, indices.collect::<Option<_>>()?))
         });
-        label.filter(|label| label.text() == text).unwrap_or_else(|| Self::new(text, Vec::new()))
+        label
+            .filter(|label| !label.base.as_str().is_empty() && label.text() == text)
+            .unwrap_or_else(|| Self::new(text, Vec::new()))
     }
 
     /// The label without quotes, for formats that have their own.

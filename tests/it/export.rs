@@ -20,7 +20,9 @@ const AWKWARD_PT: &str = r#"system { place "<a & 'b'>", "\"\\", "id-p0", 日本(
 #[test]
 fn eos_and_pnml_round_trip() {
     let random = systems(940_000, 60, Rule::Eos).map(|(system, _)| parse(&system.text()));
-    let texts = [AWKWARD, AWKWARD_PT, crate::terms::TERM].map(parse);
+    let odd_ids = "<pnml><net id='n'><place id='(1)'/><place id='a b'/><place id='a  b'/>
+        <transition id='(2,3)'/></net></pnml>";
+    let texts = [AWKWARD, AWKWARD_PT, odd_ids, crate::terms::TERM].map(parse);
     for eos in SPECS.map(|name| spec(name, &[])).into_iter().chain(texts).chain(random) {
         let original = engine(&eos, Symmetry::Tokens);
         let has_objects = original.export(Format::Eos).unwrap().contains("net ");

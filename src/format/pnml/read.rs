@@ -213,9 +213,16 @@ fn labels(nodes: &[Element]) -> Vec<Label> {
             *uses.entry(text).or_default() += 1;
         }
     }
-    both.iter()
-        .map(|(name, id)| {
-            Label::from_text(name.as_ref().filter(|name| uses[name.as_str()] == 1).unwrap_or(id))
+    // Ids that differ only in their spaces or in how an accent is composed read the same.
+    let mut taken = rustc_hash::FxHashSet::default();
+    (both.iter().zip(1..))
+        .map(|((name, id), position)| {
+            let name = name.as_ref().filter(|name| uses[name.as_str()] == 1);
+            let mut label = Label::from_text(name.unwrap_or(id));
+            while !taken.insert(label.clone()) {
+                label.indices.push(position);
+            }
+            label
         })
         .collect()
 }
