@@ -1,10 +1,12 @@
 //! A system as a Maude module with one rule for each event.
 //!
-//! A state is a tuple with one argument for each system place. Maude matches a tuple far faster
-//! than a soup of net-tokens, and an inhibitor arc becomes a pattern.
+//! A state is a soup of tokens. A rule names only the tokens that it takes, unless it must see the
+//! whole state: Maude finds such a rule by its top symbol, and builds no remainder for it.
+//!
+//! A tuple with one argument for each place matches faster, but Maude 3.2 then collects garbage so
+//! often that a search of half a million states takes several times as long.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+use std::collections::BTreeSet;
 
 use super::generic::legend;
 use crate::base::{Error, Result};
@@ -12,29 +14,26 @@ use crate::net::{Eos, Event, Flat, NetId, PlaceId};
 use crate::search::Engine;
 use crate::term::Bag;
 
-/// The arguments of one tuple. A larger net gets tuples of tuples, which keeps its rules short.
-const ARITY: usize = 32;
-/// Net-tokens and their markings are written out one by one.
+/// Tokens are written out one by one.
 const MOST_COPIES: u64 = 10_000;
 
 const SIGNATURE: &str = "mod FLAT is
   protecting NAT .
-  sorts Bag Tokens Part State .
+  sorts Bag Tokens State .
 
-  *** A net-token's marking, and the net-tokens on one place. A black place holds a number.
+  *** A net-token's marking, and the tokens of the system net.
   op nil : -> Bag [ctor] .
   op _&_ : Bag Bag -> Bag [ctor assoc comm id: nil] .
   op none : -> Tokens [ctor] .
-  op [_] : Bag -> Tokens [ctor] .
   op __ : Tokens Tokens -> Tokens [ctor assoc comm id: none] .
+  op {_} : Tokens -> State [ctor] .
   ops init never : -> State .
+  vars A B : Bag .
+  var R : Tokens .
 
   op covers : Bag Bag -> Bool .
-  eq covers(A:Bag & B:Bag, A:Bag) = true .
-  eq covers(A:Bag, B:Bag) = false [owise] .
-  op size : Tokens -> Nat .
-  eq size(none) = 0 .
-  eq size([B:Bag] T:Tokens) = s size(T:Tokens) .
+  eq covers(A & B, A) = true .
+  eq covers(A, B) = false [owise] .
 ";
 
 pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
@@ -44,92 +43,53 @@ pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
             "--flat spells out the paper's firing rule; export other rule files without it".into(),
         ));
     }
-    let typed = |bag: &Bag<PlaceId>| {
-        bag.iter()
-            .filter(|(p, _)| eos.type_of(**p).is_some())
-            .map(|(_, k)| u64::from(k))
-            .sum::<u64>()
-    };
     let (outer, inner) = (eos.initial().pi1()?, eos.initial().pi2()?);
     let arcs = eos.events.iter().flat_map(|event| {
         [&event.outer.pre, &event.outer.post].into_iter().chain(event.inner.bags())
     });
-    if arcs.chain([&outer, &inner]).any(|bag| typed(bag) > MOST_COPIES) {
+    let size = |bag: &Bag<PlaceId>| bag.iter().map(|(_, k)| u64::from(k)).sum::<u64>();
+    if arcs.chain([&outer, &inner]).any(|bag| size(bag) > MOST_COPIES) {
         return Err(Error::Unsupported(format!(
             "--flat writes each token out, and a bag here has more than {MOST_COPIES}"
         )));
     }
 
-    let mut text = format!("{SIGNATURE}\n");
-    let places = eos.places_of(None).len();
-    text += &legend(eos, |place| {
-        if place.index() < places { format!("P{}", place.0) } else { format!("q{}", place.0) }
-    });
-    let mut ops = Vec::new();
-    let marking = Flat::of(eos.initial());
-    let content = |place| {
-        let entries = marking.on(place).iter();
-        if eos.type_of(place).is_none() {
-            return entries.map(|entry| entry.count).sum::<u32>().to_string();
-        }
-        let tokens = entries.flat_map(|e| {
-            vec![format!("[{}]", sum(copies(e.inner.iter().copied()))); e.count as usize]
-        });
-        tokens.chain(["none".into()]).collect::<Vec<_>>().join(" ")
-    };
-    let initial =
-        tuple(eos, 0..places, &eos.places_of(None).map(|p| (p, content(p))).collect(), &mut ops);
-    let rules: String = eos
-        .events()
-        .map(|id| format!("  *** event {}\n  {}\n", eos.show_event(id), rule(eos, eos.event(id))))
-        .collect();
-
-    text += &ops.concat();
+    let name = |p: PlaceId| format!("{}{}", if eos.owner(p).is_some() { 'q' } else { 'p' }, p.0);
+    let mut text = format!("{SIGNATURE}\n{}", legend(eos, name));
     for place in eos.places() {
-        text += &match eos.owner(place) {
-            Some(_) => format!("  op q{} : -> Bag [ctor] .\n", place.0),
-            None => format!("  var P{} : {} .\n", place.0, sort_of(eos, place)),
+        let profile = match (eos.owner(place), eos.type_of(place)) {
+            (Some(_), _) => "-> Bag",
+            (None, Some(_)) => "Bag -> Tokens",
+            (None, None) => "-> Tokens",
         };
+        text += &format!("  op {} : {profile} [ctor] .\n", name(place));
     }
-    Ok(format!("{text}\n  eq init = {initial} .\n\n{rules}endm\n"))
+    let inhibiting: BTreeSet<PlaceId> =
+        eos.events.iter().flat_map(|event| event.outer.inhibit.pairs()).map(|(p, _)| p).collect();
+    for place in inhibiting {
+        let (count, token) = (format!("count{}", place.0), token(eos, place, "B"));
+        text += &format!(
+            "  op {count} : Tokens -> Nat .\n  eq {count}({token} R) = s {count}(R) .\n  \
+             eq {count}(R) = 0 [owise] .\n"
+        );
+    }
+    let marking = Flat::of(eos.initial());
+    let initial = marking.0.iter().flat_map(|entry| {
+        let inner = sum(copies(entry.inner.iter().copied()));
+        vec![token(eos, entry.place, &inner); entry.count as usize]
+    });
+    text += &format!("\n  eq init = {{{}}} .\n\n", soup(initial.collect()));
+    for id in eos.events() {
+        text += &format!("  *** event {}\n  {}\n", eos.show_event(id), rule(eos, eos.event(id)));
+    }
+    Ok(text + "endm\n")
 }
 
-/// The tuple of a range of places, in which what is not `given` is a variable. The declaration of
-/// each constructor that it uses goes into `ops`.
-fn tuple(
-    eos: &Eos,
-    range: Range<usize>,
-    given: &BTreeMap<PlaceId, String>,
-    ops: &mut Vec<String>,
-) -> String {
-    let mut step = 1;
-    while step * ARITY < range.len() {
-        step *= ARITY;
+fn token(eos: &Eos, place: PlaceId, marking: &str) -> String {
+    match eos.type_of(place) {
+        Some(_) => format!("p{}({marking})", place.0),
+        None => format!("p{}", place.0),
     }
-    let (mut parts, mut sorts) = (Vec::new(), String::new());
-    for start in range.clone().step_by(step) {
-        let end = range.end.min(start + step);
-        parts.push(match given.range(PlaceId::new(start)..PlaceId::new(end)).next() {
-            Some((_, text)) if step == 1 => text.clone(),
-            Some(_) => tuple(eos, start..end, given, ops),
-            None if step == 1 => format!("P{start}"),
-            None => format!("P{start}to{}:Part", end - 1),
-        });
-        sorts += if step > 1 { "Part" } else { sort_of(eos, PlaceId::new(start)) };
-        sorts += " ";
-    }
-    let is_whole = range.len() == eos.places_of(None).len();
-    let (name, sort) = if is_whole {
-        ("m".into(), "State")
-    } else {
-        (format!("m{}to{}", range.start, range.end - 1), "Part")
-    };
-    ops.push(format!("  op {name} : {sorts}-> {sort} [ctor] .\n"));
-    if parts.is_empty() { name } else { format!("{name}({})", parts.join(", ")) }
-}
-
-fn sort_of(eos: &Eos, place: PlaceId) -> &'static str {
-    if eos.type_of(place).is_some() { "Tokens" } else { "Nat" }
 }
 
 fn copies(pairs: impl Iterator<Item = (PlaceId, u32)>) -> Vec<String> {
@@ -140,44 +100,37 @@ fn sum(parts: Vec<String>) -> String {
     if parts.is_empty() { "nil".into() } else { parts.join(" & ") }
 }
 
-/// The two sides of a rule, place by place, and its conditions.
-#[derive(Default)]
+fn soup(tokens: Vec<String>) -> String {
+    if tokens.is_empty() { "none".into() } else { tokens.join(" ") }
+}
+
+/// The tokens on the two sides of a rule, and its conditions.
 struct Sides {
-    left: BTreeMap<PlaceId, Vec<String>>,
-    right: BTreeMap<PlaceId, Vec<String>>,
+    left: Vec<String>,
+    right: Vec<String>,
     conditions: Vec<String>,
 }
 
 fn rule(eos: &Eos, event: &Event) -> String {
-    let mut sides = Sides::default();
-    let mut types: Vec<NetId> =
+    let [left, right] = [&event.outer.pre, &event.outer.post].map(|bag| {
+        let black = bag.pairs().into_iter().filter(|(place, _)| eos.type_of(*place).is_none());
+        black.flat_map(|(place, count)| vec![token(eos, place, ""); count as usize]).collect()
+    });
+    let limits = event.outer.inhibit.pairs().into_iter().map(|(place, limit)| {
+        match limit.saturating_sub(event.outer.pre.count(&place)) {
+            1 => format!("count{}(R) = 0", place.0),
+            room => format!("count{}(R) < {room}", place.0),
+        }
+    });
+    let mut sides = Sides { left, right, conditions: limits.collect() };
+    let is_inhibited = !sides.conditions.is_empty();
+    let types: BTreeSet<NetId> =
         event.outer.places().chain(event.inner.places()).filter_map(|p| eos.type_of(p)).collect();
-    types.sort_unstable();
-    types.dedup();
     types.into_iter().for_each(|net| sides.pool(eos, event, net));
 
-    let (mut left, mut right) = (BTreeMap::new(), BTreeMap::new());
-    for place in event.outer.places().collect::<BTreeSet<_>>() {
-        let [takes, gives, limit] = event.outer.bags().map(|bag| bag.count(&place));
-        let is_black = eos.type_of(place).is_none();
-        let rest = match limit.checked_sub(takes) {
-            Some(1) if limit > 0 => if is_black { "0" } else { "none" }.to_string(),
-            _ => format!("P{}", place.0),
-        };
-        if limit > 0 && rest.starts_with('P') {
-            let size = if is_black { rest.clone() } else { format!("size({rest})") };
-            sides.conditions.insert(0, format!("{size} < {}", limit.saturating_sub(takes)));
-        }
-        let content = |count: u32, tokens: Option<Vec<String>>| match tokens {
-            Some(tokens) => format!("{} {rest}", tokens.join(" ")),
-            None if count > 0 => format!("s_^{count}({rest})"),
-            None => rest.clone(),
-        };
-        left.insert(place, content(takes, sides.left.remove(&place)));
-        right.insert(place, content(gives, sides.right.remove(&place)));
-    }
-    let [left, right] =
-        [left, right].map(|side| tuple(eos, 0..eos.places_of(None).len(), &side, &mut Vec::new()));
+    let sees_all = is_inhibited || sides.left.is_empty();
+    let [left, right] = [sides.left, sides.right]
+        .map(|side| if sees_all { format!("{{{} R}}", soup(side)) } else { soup(side) });
     if sides.conditions.is_empty() {
         format!("rl {left} => {right} .")
     } else {
@@ -201,16 +154,11 @@ impl Sides {
         let [before, after] = [&event.inner.pre, &event.inner.post]
             .map(|bag| sum([copies(of_type(bag).into_iter()), rest.clone()].concat()));
 
-        let fill = |side: &mut BTreeMap<PlaceId, Vec<String>>,
-                    slots: &[PlaceId],
-                    pool: &str,
-                    letter: char| {
+        let fill = |side: &mut Vec<String>, slots: &[PlaceId], pool: &str, letter: char| {
             let share = |at: usize| {
                 if slots.len() == 1 { pool.into() } else { format!("{letter}{}x{at}:Bag", net.0) }
             };
-            slots.iter().enumerate().for_each(|(at, &place)| {
-                side.entry(place).or_default().push(format!("[{}]", share(at)))
-            });
+            side.extend(slots.iter().enumerate().map(|(at, p)| format!("p{}({})", p.0, share(at))));
             let shares = sum((0..slots.len()).map(share).collect());
             (shares != pool).then_some(shares)
         };
@@ -220,7 +168,7 @@ impl Sides {
             .extend(joined.map(|shares| format!("{before} {} {shares}", matches(&before))));
         for limit in of_type(&event.inner.inhibit) {
             self.conditions
-                .push(format!("not covers({before}, {})", sum(copies([limit].into_iter()))));
+                .push(format!("covers({before}, {}) = false", sum(copies([limit].into_iter()))));
         }
         let split = fill(&mut self.right, &outputs, &after, 'O');
         self.conditions

@@ -101,14 +101,16 @@ fn the_shipped_rule_files_load_without_a_warning() {
 #[ignore = "needs Maude"]
 fn flat_exports_have_the_same_number_of_states() {
     let wide = spec("mutex", &[("N", 9)]);
-    let huge = parse(
-        "system { for i in 0..1100 { place p(i) } trans t : p(0) -> 2*p(1100) trans u : p(1100) -> p(40) inhibit 2*p(40) } init 2*p(0)",
+    let source = parse(
+        "system { place p, q trans t : 0 -> p inhibit 3*p trans u : 2*p -> q inhibit q } init 0",
     );
     let random = systems(900_000, 60, Rule::Eos).map(|(system, _)| parse(&system.text()));
-    for eos in small_specs().chain([wide, huge, parse("system {}")]).chain(random) {
+    for eos in small_specs().chain([wide, source, parse("system {}")]).chain(random) {
         let engine = engine(&eos, Symmetry::Off);
         let text = engine.export(Format::MaudeFlat).unwrap();
-        assert_eq!(text.matches("rl m").count(), eos.events().len());
+        let rules =
+            text.lines().filter(|line| line.starts_with("  rl ") || line.starts_with("  crl "));
+        assert_eq!(rules.count(), eos.events().len());
         assert_eq!(states(&maude(&text)), counts(&eos, &options(Symmetry::Off)).states, "{text}");
     }
 }
