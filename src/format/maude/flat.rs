@@ -47,8 +47,7 @@ pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
     let arcs = eos.events.iter().flat_map(|event| {
         [&event.outer.pre, &event.outer.post].into_iter().chain(event.inner.bags())
     });
-    let size = |bag: &Bag<PlaceId>| bag.iter().map(|(_, k)| u64::from(k)).sum::<u64>();
-    if arcs.chain([&outer, &inner]).any(|bag| size(bag) > MOST_COPIES) {
+    if arcs.chain([&outer, &inner]).any(|bag| bag.size() > MOST_COPIES) {
         return Err(Error::Unsupported(format!(
             "--flat writes each token out, and a bag here has more than {MOST_COPIES}"
         )));
@@ -65,7 +64,7 @@ pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
         text += &format!("  op {} : {profile} [ctor] .\n", name(place));
     }
     let inhibiting: BTreeSet<PlaceId> =
-        eos.events.iter().flat_map(|event| event.outer.inhibit.pairs()).map(|(p, _)| p).collect();
+        eos.events.iter().flat_map(|event| event.outer.inhibit.elements()).copied().collect();
     for place in inhibiting {
         let (count, token) = (format!("count{}", place.0), token(eos, place, "B"));
         text += &format!(
@@ -123,12 +122,11 @@ fn rule(eos: &Eos, event: &Event) -> String {
         }
     });
     let mut sides = Sides { left, right, conditions: limits.collect() };
-    let is_inhibited = !sides.conditions.is_empty();
     let types: BTreeSet<NetId> =
         event.outer.places().chain(event.inner.places()).filter_map(|p| eos.type_of(p)).collect();
     types.into_iter().for_each(|net| sides.pool(eos, event, net));
 
-    let sees_all = is_inhibited || sides.left.is_empty();
+    let sees_all = !event.outer.inhibit.is_empty() || sides.left.is_empty();
     let [left, right] = [sides.left, sides.right]
         .map(|side| if sees_all { format!("{{{} R}}", soup(side)) } else { soup(side) });
     if sides.conditions.is_empty() {
@@ -158,7 +156,7 @@ impl Sides {
             let share = |at: usize| {
                 if slots.len() == 1 { pool.into() } else { format!("{letter}{}x{at}:Bag", net.0) }
             };
-            side.extend(slots.iter().enumerate().map(|(at, p)| format!("p{}({})", p.0, share(at))));
+            side.extend(slots.iter().enumerate().map(|(at, p)| token(eos, *p, &share(at))));
             let shares = sum((0..slots.len()).map(share).collect());
             (shares != pool).then_some(shares)
         };
