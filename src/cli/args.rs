@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{canon, check, compare, crosscheck, explore, export, info, show, step};
 use crate::canon::Canon;
@@ -30,6 +30,43 @@ pub(super) struct Cli {
     pub command: Command,
     #[command(flatten)]
     pub shared: Shared,
+}
+
+impl Cli {
+    /// Reads the program's arguments. It exits after `--help`, and on a mistake.
+    pub fn read() -> Self {
+        let matches = Self::grammar().get_matches();
+        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        let after_command = matches.subcommand().and_then(|(_, own)| own.get_many("defines"));
+        cli.shared.defines.extend(after_command.into_iter().flatten().cloned());
+        cli
+    }
+
+    /// Every command accepts every shared option, before or after its name, so that a script can
+    /// pass one set of options to them all. Its help lists only those that it uses.
+    pub fn grammar() -> clap::Command {
+        let program = Self::command();
+        let shared: Vec<Arg> = program.get_arguments().cloned().collect();
+        program.mut_subcommands(|command| {
+            let name = command.get_name().to_owned();
+            let copy = |option: &Arg| option.clone().hide(!uses(&name, option.get_id().as_str()));
+            command.args(shared.iter().map(copy))
+        })
+    }
+}
+
+/// Whether a command's result can depend on `option`, which is a field of [`Shared`].
+fn uses(command: &str, option: &str) -> bool {
+    let steers_a_search = matches!(option, "firing" | "threads" | "max_states" | "max_depth");
+    match command {
+        "completions" => false,
+        "show" => option == "json",
+        "export" => !steers_a_search && !matches!(option, "canon" | "json"),
+        "step" | "info" => !steers_a_search && option != "canon",
+        "canon" => !steers_a_search,
+        "compare" => option != "canon",
+        _ => true,
+    }
 }
 
 #[derive(Subcommand)]
@@ -75,9 +112,11 @@ pub(super) struct Shared {
     pub json: bool,
 
     /// Override a param
-    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = define, global = true, help_heading = "Input")]
+    // Not `global`, or else those after the command's name would replace those before it.
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = define, help_heading = "Input")]
     pub defines: Vec<(String, i64)>,
-    /// The firing rule: a rule file, or one of eos, discard and whole
+    /// The firing rule: a rule file, or one of the built-in eos, discard and whole. To run an
+    /// edited file, give its path: --rules ./rules/eos.maude
     #[arg(long, value_name = "FILE", default_value = "eos", global = true, help_heading = "Input")]
     pub rules: PathBuf,
     /// Take FILE as Maude source, and have Maude reduce this term to the system
@@ -116,7 +155,8 @@ pub(super) struct Shared {
     /// Keep only the classes within this many firings
     #[arg(long, value_name = "N", global = true, help_heading = "Limits")]
     pub max_depth: Option<u64>,
-    /// Stop at this much memory, such as 500M or 4G [default: 3/4 of the machine or container]
+    /// Stop at this much memory, such as 500M or 4G [default: 3/4 of what the machine, container
+    /// or job allows]
     #[arg(long, value_name = "SIZE", value_parser = size, global = true, help_heading = "Limits")]
     pub max_memory: Option<u64>,
     /// Stop after this time

@@ -15,8 +15,6 @@ mod show;
 mod step;
 mod supervise;
 
-use clap::Parser;
-
 use self::args::{Cli, Command};
 use self::output::Output;
 use self::session::Session;
@@ -34,7 +32,7 @@ enum Exit {
 
 /// Runs the `eosym` program, and returns its exit code.
 pub fn main() -> i32 {
-    let cli = Cli::parse();
+    let cli = Cli::read();
     supervise::supervise(Session::new(cli.shared), cli.command) as i32
 }
 

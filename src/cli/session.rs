@@ -1,15 +1,16 @@
 //! From the shared options to the library's.
 
-use std::sync::Arc;
+use std::path::Path;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Once};
 use std::time::Instant;
 
 use super::args::{Input, Shared};
 use super::output;
-use crate::base::{Limits, Result};
+use crate::base::{Limits, Result, Source};
 use crate::format::Loader;
 use crate::net::Eos;
-use crate::rewrite::Rules;
+use crate::rewrite::{Rules, SHIPPED_RULES};
 use crate::search::{Engine, Options, Progress};
 
 pub(super) struct Session {
@@ -48,6 +49,8 @@ impl Session {
 
     pub fn options(&self) -> Result<Options> {
         let Shared { symmetry, canon, firing, threads, .. } = self.shared;
+        static WARNED: Once = Once::new();
+        WARNED.call_once(|| warn_of_edited_copy(&self.shared.rules));
         let (rules, progress) = (Rules::load(&self.shared.rules)?, self.progress.clone());
         Ok(Options { rules, symmetry, canon, firing, threads, limits: self.limits(), progress })
     }
@@ -66,4 +69,21 @@ fn engine(eos: &Eos, options: &Options) -> Result<Engine> {
     let engine = Engine::new(eos, options)?;
     output::warnings(engine.notes());
     Ok(engine)
+}
+
+/// Someone who edits `rules/eos.maude` in a checkout expects the edit to run, but the name `eos`
+/// stands for the text that was built in.
+fn warn_of_edited_copy(rules: &Path) {
+    let Some((name, _)) = SHIPPED_RULES.iter().find(|(name, _)| rules == Path::new(name)) else {
+        return;
+    };
+    let copy = format!("./rules/{name}.maude");
+    let differs = |source: Source| {
+        !Rules::parse(&source.text).is_ok_and(|rules| rules.shipped() == Some(name))
+    };
+    if Path::new(&copy).is_file() && Source::read(Path::new(&copy)).is_ok_and(differs) {
+        output::warning(format_args!(
+            "the built-in rule `{name}` runs, and {copy} differs from it; to run that file, pass --rules {copy}"
+        ));
+    }
 }

@@ -1,7 +1,5 @@
 //! `eosym show` and `eosym completions`: texts that are built into the program.
 
-use clap::CommandFactory;
-
 use super::args::Cli;
 use super::output::Output;
 use super::{Exit, Session};
@@ -56,7 +54,7 @@ impl Show {
 
 pub(super) fn completions(shell: clap_complete::Shell, out: &mut Output) -> Result<Exit> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "eosym", &mut script);
+    clap_complete::generate(shell, &mut Cli::grammar(), "eosym", &mut script);
     out.text(String::from_utf8_lossy(&script));
     Ok(Exit::Done)
 }
