@@ -1,6 +1,6 @@
 //! The case study: markings against classes, and what each strategy costs, as the specs grow.
 //!
-//! `cargo bench --bench study` prints the table of `docs/case-study.md`, and draws its plot.
+//! `cargo bench --bench study --features study` prints the table of `docs/case-study.md`, and draws its plot.
 
 use std::error::Error;
 use std::num::NonZeroUsize;

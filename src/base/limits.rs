@@ -1,10 +1,10 @@
 //! Limits that the caller sets, and the running budget that enforces them.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::Stop;
+use super::{Stop, memory};
 
 /// When to stop. By default only memory is limited.
 #[derive(Clone, Debug, Default)]
@@ -14,8 +14,8 @@ pub struct Limits {
     pub max_states: Option<u64>,
     /// The most firings between the initial marking and a class.
     pub max_depth: Option<u64>,
-    /// Resident bytes of the whole process. The default is three quarters of what the machine or
-    /// container has.
+    /// Resident bytes of the whole process. The default is three quarters of what the machine
+    /// has, or of what the process's control group allows if that is less.
     pub max_memory: Option<u64>,
     /// Time from the creation of the engine.
     pub timeout: Option<Duration>,
@@ -72,7 +72,7 @@ impl Budget {
         // Under `ulimit -v` an allocation fails when the address space is full, however little of
         // it is resident. A quarter is left for the vectors that double meanwhile.
         let mapped = (used.virtual_mem + bytes) as u64;
-        let full = address_space().is_some_and(|limit| mapped > limit / 4 * 3);
+        let full = memory::address_space().is_some_and(|limit| mapped > limit / 4 * 3);
         if full || (used.physical_mem + bytes) as u64 > self.memory {
             return Err(Stop::Memory);
         }
@@ -86,26 +86,7 @@ impl Default for Budget {
     }
 }
 
+/// A quarter is left for the rest of the machine or job, and for growth between two measurements.
 fn default_memory() -> u64 {
-    static SHARE: OnceLock<u64> = OnceLock::new();
-    *SHARE.get_or_init(|| {
-        let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
-        system.refresh_memory();
-        let container = system.cgroup_limits().map(|limits| limits.total_memory);
-        let sizes = container.into_iter().chain([system.total_memory()]);
-        sizes.filter(|&bytes| bytes > 0).min().map_or(u64::MAX, |bytes| bytes / 4 * 3)
-    })
-}
-
-#[cfg(unix)]
-fn address_space() -> Option<u64> {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-    // SAFETY: `limit` is a valid `rlimit` for the call to fill.
-    let known = unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) } == 0;
-    (known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as _)
-}
-
-#[cfg(not(unix))]
-fn address_space() -> Option<u64> {
-    None
+    memory::available().map_or(u64::MAX, |bytes| bytes / 4 * 3)
 }

@@ -1,11 +1,15 @@
 //! What every layer needs: source text, errors and limits.
 
+#[cfg(target_os = "linux")]
+mod cgroup;
 mod cursor;
 mod decode;
 mod diagnostic;
 mod error;
+pub(crate) mod inputs;
 mod limits;
 pub(crate) mod maximum;
+mod memory;
 pub(crate) mod process;
 mod source;
 

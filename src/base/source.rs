@@ -21,6 +21,7 @@ impl Source {
 
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
+        super::inputs::record(path);
         let fail = |cause: String| Error::file(path, cause);
         let (name, reader): (String, Box<dyn Read>) = if path == Path::new("-") {
             ("standard input".into(), Box::new(std::io::stdin()))

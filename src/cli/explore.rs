@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::args::Input;
 use super::output::{self, Output};
 use super::report::{self, Figures, row};
-use super::{Exit, Session};
+use super::{Exit, Session, target};
 use crate::base::{Error, Result, Stop};
 use crate::format::{GraphFormat, graph};
 use crate::net::{Eos, Flat};
@@ -41,18 +41,14 @@ pub(super) struct Explore {
 
 impl Explore {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
-        let target = self.graph.as_ref().map(|path| {
-            output::check_target(path, &self.input.file)
-                .and(GraphFormat::of(path))
-                .map(|format| (path, format))
-        });
-        let target = target.transpose()?;
+        let format = self.graph.as_deref().map(GraphFormat::of).transpose()?;
         let mut eos = session.load(&self.input)?;
         output::warnings(&eos.slips());
         if self.projection {
             eos = project(session, &eos)?;
         }
         let engine = session.engine(&eos)?;
+        self.graph.as_deref().map(target::check).transpose()?;
         let space = engine.explore()?;
         if !engine.strategy().guarantee().is_exact() {
             output::warning(format_args!(
@@ -70,13 +66,13 @@ impl Explore {
         let listing = listed.map(|ids| space.least_within_budget(&ids)).transpose()?;
         let mut stopped = space.counts().stopped.or(listing.as_ref().and_then(|(_, stop)| *stop));
         let mut written = Ok(());
-        if let Some((path, format)) = target {
+        if let Some((path, format)) = self.graph.as_ref().zip(format) {
             match graph(&space, format) {
                 Err(Error::Stopped(stop)) => {
                     output::warning(format_args!("{} was not written: {stop}", path.display()));
                     stopped = stopped.or(Some(stop));
                 }
-                text => written = text.and_then(|text| output::write_file(path, &text)),
+                text => written = text.and_then(|text| target::write(path, &text)),
             }
         }
         self.report(session, &space, stopped, listing.as_ref().map(|(least, _)| &least[..]), out);

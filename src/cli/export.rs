@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::args::Input;
-use super::output::{self, Output};
-use super::{Exit, Session};
+use super::output::Output;
+use super::{Exit, Session, target};
 use crate::base::{Error, Result};
 use crate::format::Format;
 
@@ -53,13 +53,13 @@ impl Export {
             Target::Dot => Format::Dot,
             Target::Svg => Format::Svg,
         };
-        self.output.iter().try_for_each(|path| output::check_target(path, &self.input.file))?;
         let eos = session.load(&self.input)?;
+        self.output.as_deref().map(target::check).transpose()?;
         let needs_group = matches!(format, Format::MaudeCanonical | Format::Dot | Format::Svg);
         let text = if needs_group { session.engine(&eos) } else { session.plain_engine(&eos) }?
             .export(format)?;
         match &self.output {
-            Some(path) => output::write_file(path, &text)?,
+            Some(path) => target::write(path, &text)?,
             None => out.text(text),
         }
         Ok(Exit::Done)

@@ -12,13 +12,15 @@ mod output;
 mod report;
 mod session;
 mod show;
+mod signals;
 mod step;
 mod supervise;
+mod target;
 
 use self::args::{Cli, Command};
 use self::output::Output;
 use self::session::Session;
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, inputs};
 
 /// The exit codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +35,7 @@ enum Exit {
 /// Runs the `eosym` program, and returns its exit code.
 pub fn main() -> i32 {
     let cli = Cli::read();
+    inputs::start_recording();
     supervise::supervise(Session::new(cli.shared), cli.command) as i32
 }
 

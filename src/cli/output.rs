@@ -1,19 +1,16 @@
-//! Standard output, standard error and output files.
+//! Standard output and standard error.
 
 use std::fmt::Display;
 use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::Path;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::base::{Error, Result, Stop, lock};
+use crate::base::{Error, Result, Stop};
 
 static STARTED: AtomicBool = AtomicBool::new(false);
-
-/// Held while a file is put in place, so that the program does not end in the middle.
-pub(super) static WRITING: Mutex<()> = Mutex::new(());
 
 /// The progress line. It is drawn only on a terminal.
 pub(super) static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(|| {
@@ -132,40 +129,4 @@ pub(super) fn error(error: &Error) {
         Error::Input(input) => say(input.render(colour())),
         _ => tagged("error", 31, error),
     }
-}
-
-/// Fails now if `path` plainly cannot be written, and not after a long search.
-pub(super) fn check_target(path: &Path, input: &Path) -> Result<()> {
-    match path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
-        Some(folder) if !folder.is_dir() => Err(Error::file(path, "its folder does not exist")),
-        _ if path
-            .canonicalize()
-            .is_ok_and(|own| input.canonicalize().is_ok_and(|other| own == other)) =>
-        {
-            Err(Error::file(path, "this is the input file"))
-        }
-        _ if path.is_dir() => Err(Error::file(path, "this is a folder")),
-        _ => Ok(()),
-    }
-}
-
-/// Writes a file that appears whole or not at all.
-pub(super) fn write_file(path: &Path, text: &str) -> Result<()> {
-    let fail = |error: std::io::Error| Error::file(path, error);
-    // A link is followed, and a device or a pipe cannot be replaced.
-    let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, text).map_err(fail);
-    }
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(fail)?;
-    let _writing = lock(&WRITING);
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(existing.map_or_else(
-        || std::os::unix::fs::PermissionsExt::from_mode(0o666),
-        |old| old.permissions(),
-    ));
-    let mut file = builder.tempfile_in(target.parent().unwrap_or(&target)).map_err(fail)?;
-    file.write_all(text.as_bytes()).map_err(fail)?;
-    file.persist(&target).map(drop).map_err(|error| fail(error.error))
 }

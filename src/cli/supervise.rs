@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use indicatif::HumanCount;
 
 use super::args::Command;
-use super::output::{self, Output, PROGRESS, WRITING};
-use super::{Exit, Session};
+use super::output::{self, Output, PROGRESS};
+use super::target::WRITING;
+use super::{Exit, Session, signals};
 use crate::base::{Budget, Error, Limits, Stop, lock};
 
 const TICK: Duration = Duration::from_millis(25);
@@ -19,9 +20,7 @@ const GRACE: Duration = Duration::from_millis(600);
 const QUIET_START: Duration = Duration::from_millis(500);
 
 pub(super) fn supervise(session: Session, command: Command) -> Exit {
-    let cancel = session.cancel.clone();
-    // Without a handler, Ctrl-C still ends the program, only without a report.
-    let _ = ctrlc::set_handler(move || cancel.store(true, Relaxed));
+    signals::forward_to(session.cancel.clone());
     // `compare` gives each strategy the whole time-out.
     let timeout = session.limits().timeout.filter(|_| !matches!(command, Command::Compare(_)));
     let budget = Budget::new(&Limits { timeout, ..session.limits() });

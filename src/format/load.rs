@@ -77,6 +77,7 @@ impl Loader {
                 )));
             }
             (Some(term), _) => {
+                maude::record_loads(source, folder);
                 let reduction = maude::Reduction { term, module: self.module.as_deref(), folder };
                 reduction.run(source, self.maude.as_deref(), &Budget::new(&self.limits))?
             }

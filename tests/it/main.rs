@@ -16,6 +16,7 @@ mod maude;
 mod oracle;
 mod paper;
 mod pnml;
+mod process;
 mod rules;
 mod snapshots;
 mod support;

@@ -3,6 +3,7 @@
 mod canonical;
 mod flat;
 mod generic;
+mod loads;
 mod run;
 mod system;
 mod tree;
@@ -11,6 +12,7 @@ pub(super) use canonical::least_equations;
 pub(super) use flat::flat_module;
 pub(super) use generic::SEARCH;
 pub(crate) use generic::generic_module;
+pub(super) use loads::record_loads;
 pub(super) use run::Reduction;
 pub(crate) use run::run_maude;
 pub(super) use system::read;
