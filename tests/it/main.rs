@@ -17,6 +17,7 @@ mod oracle;
 mod paper;
 mod pnml;
 mod process;
+mod release;
 mod rules;
 mod snapshots;
 mod support;

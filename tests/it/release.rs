@@ -1,0 +1,123 @@
+//! What worked with release 0.1.0 still works: its specs, its rule files, its commands and its API.
+//!
+//! `tests/release/` has that release's files, which must never be edited, and what its program
+//! printed for them. In a recording, `$` starts a command, and `?` gives its exit code after its
+//! output. To add a case, write its `$` line and run these tests with `EOSYM_RELEASE` set to the
+//! absolute path of the released program.
+
+mod api;
+mod promised;
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::support::{Folder, feed};
+
+/// Splits at spaces, except between single quotes.
+fn words(line: &str) -> Vec<&str> {
+    let pieces = line.split('\'').zip([false, true].into_iter().cycle());
+    pieces
+        .flat_map(|(piece, quoted)| match quoted {
+            true => vec![piece],
+            false => piece.split_whitespace().collect(),
+        })
+        .collect()
+}
+
+/// The promised part of a command's output, and its exit code. A file called `OUT.*` is written to
+/// a folder of its own, and counts as the output.
+fn run(program: &str, line: &str) -> (String, i32) {
+    let (folder, args) = (Folder::new(), words(line));
+    let file = args.iter().find(|arg| arg.starts_with("OUT."));
+    let mut command = Command::new(program);
+    command.current_dir("tests/release");
+    for arg in &args {
+        command.arg(if Some(arg) == file { folder.path(arg) } else { arg.to_string() });
+    }
+    let ran = feed(command, "");
+    let written = file.and_then(|name| std::fs::read_to_string(folder.path(name)).ok());
+    (promised::part(&args, &written.unwrap_or(ran.out)), ran.code)
+}
+
+/// JSON may gain keys. Any other output must be the same to the byte.
+fn keeps(old: &str, new: &str) -> bool {
+    fn extends(old: &Value, new: &Value) -> bool {
+        match (old, new) {
+            (Value::Object(old), Value::Object(new)) => {
+                old.iter().all(|(key, old)| new.get(key).is_some_and(|new| extends(old, new)))
+            }
+            (Value::Array(old), Value::Array(new)) => {
+                old.len() == new.len() && old.iter().zip(new).all(|(old, new)| extends(old, new))
+            }
+            _ => old == new,
+        }
+    }
+    match (serde_json::from_str(old), serde_json::from_str(new)) {
+        (Ok(old), Ok(new)) => extends(&old, &new),
+        _ => old == new,
+    }
+}
+
+fn replay(name: &str) {
+    let path = format!("tests/release/recorded/{name}.txt");
+    let cases = || {
+        let text = format!("\n{}", std::fs::read_to_string(&path).unwrap());
+        Vec::from_iter(text.split("\n$ ").skip(1).map(|case| {
+            let (line, rest) = case.split_once('\n').unwrap_or((case, ""));
+            (line.to_owned(), rest.to_owned())
+        }))
+    };
+    if let Ok(release) = std::env::var("EOSYM_RELEASE") {
+        let record = |(line, _): (String, _)| {
+            let (output, code) = run(&release, &line);
+            format!("$ {line}\n{output}? {code}\n")
+        };
+        std::fs::write(&path, String::from_iter(cases().into_iter().map(record))).unwrap();
+    }
+    let (cases, mut broken) = (cases(), Vec::new());
+    for (line, recorded) in &cases {
+        let (old, old_code) = recorded.rsplit_once("? ").expect("the case is recorded");
+        let (new, code) = run(env!("CARGO_BIN_EXE_eosym"), line);
+        if !keeps(old, &new) || old_code.trim() != code.to_string() {
+            broken.push(format!("$ {line}\n--- the release\n{recorded}\n--- now\n{new}? {code}"));
+        }
+    }
+    assert!(cases.len() > 10);
+    assert!(broken.is_empty(), "{} commands differ:\n{}", broken.len(), broken.join("\n\n"));
+}
+
+#[test]
+fn explore_counts_as_it_did() {
+    replay("explore");
+}
+
+#[test]
+fn explore_lists_and_draws_as_it_did() {
+    replay("lists");
+}
+
+#[test]
+fn canon_and_step_print_what_they_did() {
+    replay("markings");
+}
+
+#[test]
+fn check_decides_as_it_did() {
+    replay("check");
+}
+
+#[test]
+fn info_export_and_compare_describe_as_they_did() {
+    replay("systems");
+}
+
+#[test]
+fn a_new_key_is_the_only_change_that_passes() {
+    let old = r#"{"a":1,"b":[{"c":"2"}]}"#;
+    assert!(keeps(old, r#"{"a":1,"new":0,"b":[{"c":"2","new":0}]}"#));
+    for new in [r#"{"b":[{"c":"2"}]}"#, r#"{"a":1,"b":[{"c":2}]}"#, r#"{"a":1,"b":[]}"#, ""] {
+        assert!(!keeps(old, new), "{new}");
+    }
+    assert!(!keeps("states  5\n", "states  5\nmore\n"));
+}
