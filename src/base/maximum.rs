@@ -12,6 +12,11 @@ pub const EXPANSION: u64 = 5_000_000;
 pub const PLACES: usize = 100_000;
 /// Transitions over all nets, and also events.
 pub const TRANSITIONS: usize = 200_000;
+/// Levels of nets inside one another, the system net included. Also calls inside one another.
+#[allow(dead_code, reason = "the reader does not check it yet")]
+pub const DEPTH: usize = 32;
+/// Pools of one event, and also transitions that one object transition calls at all levels.
+pub const EVENT_PARTS: usize = 10_000;
 /// Nodes in an XML document.
 pub const XML_NODES: u32 = 8_000_000;
 /// Entities that an XML document declares.

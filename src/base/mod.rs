@@ -10,6 +10,7 @@ pub(crate) mod inputs;
 mod limits;
 pub(crate) mod maximum;
 mod memory;
+mod partition;
 pub(crate) mod process;
 mod source;
 
@@ -20,6 +21,7 @@ pub(crate) use diagnostic::{Diagnostic, Parsed, Span, nearest};
 pub use error::{Error, Result, Stop};
 pub(crate) use limits::Budget;
 pub use limits::Limits;
+pub(crate) use partition::Partition;
 pub(crate) use source::Source;
 
 /// Declares a `u32` index type.

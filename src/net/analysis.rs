@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Arcs, Channel, Eos, EventId, NetId, PlaceId, TransitionId, Trigger};
+use super::{Arcs, Eos, EventId, NetId, PlaceId, TransitionId};
 use crate::term::Bag;
 
 impl Eos {
@@ -37,10 +37,7 @@ impl Eos {
     pub(crate) fn unfired(&self, fired: impl Iterator<Item = EventId>) -> Vec<TransitionId> {
         let mut used = vec![false; self.transitions.len()];
         for event in fired.map(|event| self.event(event)) {
-            if let Trigger::Transition(id) = event.trigger {
-                used[id.index()] = true;
-            }
-            event.sync.elements().for_each(|id| used[id.index()] = true);
+            event.part.each_transition(&mut |id| used[id.index()] = true);
         }
         (0..used.len()).filter(|&index| !used[index]).map(TransitionId::new).collect()
     }
@@ -66,11 +63,10 @@ impl Eos {
 
         let (mut offered, mut called) = (Vec::new(), Vec::new());
         for transition in &self.transitions {
-            match (&transition.channel, transition.net) {
-                (Channel::Offers(channel), Some(net)) => offered.push((net, channel.clone())),
-                (Channel::Calls(calls), _) => called.extend(calls.elements().cloned()),
-                _ => {}
-            }
+            let on = transition.net.zip(transition.on.as_ref());
+            offered.extend(on.map(|(net, on)| (net, on.name.clone())));
+            let calls = transition.sync.iter().flat_map(Bag::elements);
+            called.extend(calls.map(|call| (call.net, call.channel.name.clone())));
         }
         for (side, other, lack) in [
             (&called, &offered, "no object transition is `on` it"),

@@ -1,10 +1,12 @@
 //! The structure of an EOS: the paper's Definition 2.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Event, EventId, Flat, Label, Marking};
+use super::{Entry, Event, EventId, Flat, Label, Marking, Transition, TransitionId};
 use crate::base::{Error, Result, index_type};
-use crate::term::{Bag, Name};
+use crate::term::Name;
 
 index_type! {
     /// A place of the system net or of an object net. System places come first, and each net's
@@ -15,68 +17,22 @@ index_type! {
     /// An object net.
     pub(crate) NetId
 }
-index_type! {
-    /// A transition of any net.
-    pub(crate) TransitionId
-}
-
-/// The arcs of a transition or of an event. `inhibit` holds thresholds: a place must hold fewer.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Arcs {
-    pub pre: Bag<PlaceId>,
-    pub post: Bag<PlaceId>,
-    pub inhibit: Bag<PlaceId>,
-}
-
-impl Arcs {
-    pub fn bags(&self) -> [&Bag<PlaceId>; 3] {
-        [&self.pre, &self.post, &self.inhibit]
-    }
-
-    /// Every place with an arc, once for each kind of arc.
-    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
-        self.bags().into_iter().flat_map(Bag::elements).copied()
-    }
-
-    /// Adds an inhibitor arc. Of two on one place, the stricter counts.
-    pub fn add_inhibitor(&mut self, place: PlaceId, threshold: u32) {
-        let old = self.inhibit.count(&place);
-        self.inhibit.set(place, if old == 0 { threshold } else { old.min(threshold) });
-    }
-}
-
-/// How a transition synchronises.
-#[derive(Clone, Debug, Default)]
-pub(crate) enum Channel {
-    #[default]
-    None,
-    /// An object transition's `on`.
-    Offers(Label),
-    /// A system transition's `sync`.
-    Calls(Bag<(NetId, Label)>),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Transition {
-    pub label: Label,
-    /// `None` for the system net.
-    pub net: Option<NetId>,
-    pub arcs: Arcs,
-    pub channel: Channel,
-}
 
 #[derive(Clone, Debug)]
 struct Place {
     label: Label,
     printed: String,
-    /// A system place's type, or the net that an object place belongs to.
-    net: Option<NetId>,
+    /// The object net that it belongs to, or `None` for the system net.
+    owner: Option<NetId>,
+    /// The type of its tokens, or `None` for black ones.
+    holds: Option<NetId>,
 }
 
 #[derive(Clone, Debug)]
 struct Net {
     label: Label,
     places: std::ops::Range<usize>,
+    height: OnceLock<usize>,
 }
 
 /// A marked Elementary Object System: a system net, its object nets, a typing, the events and an
@@ -102,20 +58,15 @@ impl Eos {
     /// A system with its places. A reader adds the types and transitions, then calls `derive_events`.
     pub(crate) fn with_places(system: Vec<Label>, nets: Vec<(Label, Vec<Label>)>) -> Self {
         let mut eos = Self { system_places: system.len(), ..Self::default() };
-        eos.places.extend(system.into_iter().map(|label| Place {
-            printed: label.to_string(),
-            label,
-            net: None,
-        }));
+        let place = |owner| {
+            move |label: Label| Place { printed: label.to_string(), label, owner, holds: None }
+        };
+        eos.places.extend(system.into_iter().map(place(None)));
         for (label, places) in nets {
-            let (net, start) = (Some(NetId::new(eos.nets.len())), eos.places.len());
-            eos.places.extend(places.into_iter().map(|label| Place {
-                printed: label.to_string(),
-                label,
-                net,
-            }));
-            eos.net_names.insert(label.clone(), NetId::new(eos.nets.len()));
-            eos.nets.push(Net { label, places: start..eos.places.len() });
+            let (net, start) = (NetId::new(eos.nets.len()), eos.places.len());
+            eos.places.extend(places.into_iter().map(place(Some(net))));
+            eos.net_names.insert(label.clone(), net);
+            eos.nets.push(Net { label, places: start..eos.places.len(), height: OnceLock::new() });
         }
         for place in eos.places() {
             eos.add_alias(eos.label(place).clone(), place);
@@ -123,9 +74,9 @@ impl Eos {
         eos
     }
 
-    /// Gives a system place its type.
+    /// Gives a place its type.
     pub(crate) fn set_type(&mut self, place: PlaceId, net: NetId) {
-        self.places[place.index()].net = Some(net);
+        self.places[place.index()].holds = Some(net);
     }
 
     /// Lets `label` name `place`, unless it names another.
@@ -199,14 +150,34 @@ impl Eos {
         self.names.get(&(owner, label.clone())).copied()
     }
 
-    /// The typing d of a system place, with `None` for black tokens. For an object place, its net.
+    /// The typing d, with `None` for black tokens.
     pub(crate) fn type_of(&self, place: PlaceId) -> Option<NetId> {
-        self.places[place.index()].net
+        self.places[place.index()].holds
     }
 
     /// The object net that a place belongs to, or `None` for a system place.
     pub(crate) fn owner(&self, place: PlaceId) -> Option<NetId> {
-        self.type_of(place).filter(|_| place.index() >= self.system_places)
+        self.places[place.index()].owner
+    }
+
+    /// The net that a rule file sees in a place: a system place's type, or an object place's net.
+    pub(crate) fn net_in_rules(&self, place: PlaceId) -> Option<NetId> {
+        self.owner(place).or(self.type_of(place))
+    }
+
+    /// The levels of net-tokens inside a token of this type: 0 if it holds only black tokens.
+    pub(crate) fn height(&self, net: NetId) -> usize {
+        *self.nets[net.index()].height.get_or_init(|| {
+            let types = self.places_of(Some(net)).filter_map(|place| self.type_of(place));
+            types.map(|inner| self.height(inner) + 1).max().unwrap_or(0)
+        })
+    }
+
+    /// Whether the paper's rule can express the system: it has two levels, and no event keeps two
+    /// pools of one type apart.
+    pub(crate) fn is_elementary(&self) -> bool {
+        self.nets().all(|net| self.height(net) == 0)
+            && self.events.iter().all(|event| !event.separates_pools)
     }
 
     /// Checks a marking that a caller made, since its places could be any.

@@ -1,16 +1,90 @@
-//! Nested markings, their projections and their orders.
+//! Markings as callers see them.
+//!
+//! A [`NetToken`] has room for two levels: its marking is a bag of places. So a net-token that lies
+//! inside another, and is not empty, stands in that bag as a [`PlaceId`] of its own. Equal
+//! net-tokens get the same one.
+
+use std::cmp::Ordering;
+use std::sync::{LazyLock, Mutex};
+
+use rustc_hash::FxHashMap;
 
 use super::PlaceId;
-use crate::base::Stop;
+use crate::base::{Stop, lock};
 use crate::term::Bag;
 
-/// A net-token on a system place. A black token is one whose marking is empty.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A net-token on a place. A black token is one whose marking is empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct NetToken {
-    /// The system place that it lies on.
+    /// The place that it lies on.
     pub place: PlaceId,
-    /// Its own marking.
+    /// Its own marking. If that holds net-tokens in turn, read it with [`NetToken::tokens`].
     pub marking: Bag<PlaceId>,
+}
+
+/// The numbers from here on stand for net-tokens. No system has nearly so many places.
+const FIRST_STAND_IN: u32 = 1 << 31;
+
+#[derive(Default)]
+struct StandIns {
+    tokens: Vec<NetToken>,
+    numbers: FxHashMap<NetToken, PlaceId>,
+}
+
+static STAND_INS: LazyLock<Mutex<StandIns>> = LazyLock::new(Mutex::default);
+
+impl NetToken {
+    /// The net-token on `place` that holds `tokens`, which may be net-tokens in turn.
+    pub fn new(place: PlaceId, tokens: &Marking) -> Self {
+        Self { place, marking: tokens.rename(Self::stand_in) }
+    }
+
+    /// The tokens that it holds, each with its own marking.
+    pub fn tokens(&self) -> Marking {
+        self.marking.rename(|&element| Self::behind(element))
+    }
+
+    fn stand_in(&self) -> PlaceId {
+        if self.marking.is_empty() {
+            return self.place;
+        }
+        let StandIns { tokens, numbers } = &mut *lock(&STAND_INS);
+        *numbers.entry(self.clone()).or_insert_with(|| {
+            tokens.push(self.clone());
+            PlaceId(FIRST_STAND_IN + (tokens.len() - 1) as u32)
+        })
+    }
+
+    /// The token that an element of a net-token's marking stands for.
+    pub(super) fn behind(element: PlaceId) -> Self {
+        match element.0.checked_sub(FIRST_STAND_IN) {
+            Some(index) => lock(&STAND_INS).tokens[index as usize].clone(),
+            None => Self { place: element, marking: Bag::new() },
+        }
+    }
+
+    fn holds_net_tokens(&self) -> bool {
+        self.marking.elements().any(|element| element.0 >= FIRST_STAND_IN)
+    }
+}
+
+/// By place, and then by marking, at every level.
+impl Ord for NetToken {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.place.cmp(&other.place).then_with(|| {
+            if self.holds_net_tokens() || other.holds_net_tokens() {
+                self.tokens().cmp(&other.tokens())
+            } else {
+                self.marking.cmp(&other.marking)
+            }
+        })
+    }
+}
+
+impl PartialOrd for NetToken {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// A marking of an EOS: a bag of net-tokens. [`Bag::is_within`] is the paper's order ⊑, and `Ord` is

@@ -1,6 +1,7 @@
 //! Elementary Object Systems: their nets, events and markings.
 
 mod analysis;
+mod derive;
 mod eos;
 mod event;
 mod flat;
@@ -9,13 +10,17 @@ mod marking;
 mod perm;
 mod print;
 mod projection;
+mod transition;
+mod unfolding;
 
-pub(crate) use eos::{Arcs, Channel, NetId, Transition, TransitionId};
+pub(crate) use derive::Excess;
+pub(crate) use eos::NetId;
 pub use eos::{Eos, PlaceId};
 pub use event::EventId;
-pub(crate) use event::{Event, Trigger};
+pub(crate) use event::{Called, Event, Part, Trigger};
 pub(crate) use flat::{Entry, Flat, Inner};
 pub(crate) use label::{KEYWORDS, Label, is_identifier_part, is_identifier_start};
 pub use marking::{Marking, NetToken};
 pub use perm::Perm;
 pub(crate) use print::sum;
+pub(crate) use transition::{Arcs, Call, Channel, PoolArcs, Transition, TransitionId};

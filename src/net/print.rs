@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Eos, EventId, Flat, Marking, PlaceId, TransitionId, Trigger};
+use super::{Called, Eos, EventId, Flat, Marking, NetToken, Part, PlaceId, TransitionId, Trigger};
 use crate::term::Bag;
 
 /// `a + 2*b`, or `empty` for no items.
@@ -16,7 +16,17 @@ pub(crate) fn sum(items: impl IntoIterator<Item = (String, u32)>, empty: &str) -
 impl Eos {
     /// A marking in its printed form, such as `p1[] + p4[a1 + 2*b1]`.
     pub fn show(&self, marking: &Marking) -> String {
-        self.show_flat(&Flat::of(marking))
+        let token = |token: &NetToken| self.show_token(token);
+        sum(marking.iter().map(|(each, count)| (token(each), count)), "0")
+    }
+
+    fn show_token(&self, token: &NetToken) -> String {
+        let name = self.printed(token.place);
+        if self.owner(token.place).is_some() && self.type_of(token.place).is_none() {
+            return name.into();
+        }
+        let inside = token.tokens();
+        format!("{name}[{}]", sum(inside.iter().map(|(t, count)| (self.show_token(t), count)), ""))
     }
 
     pub(crate) fn show_flat(&self, marking: &Flat) -> String {
@@ -61,13 +71,35 @@ impl Eos {
         }
     }
 
-    /// An event as an `event` line writes it: `t[N.u]`, `t[]` or `at p[N.u]`.
+    /// An event as an `event` line writes it: `t[N.u]`, `t[]` or `at p[N.u]`. What a called
+    /// transition calls follows it in brackets, as in `t[x.u[M.v]]`, and the pools that it is
+    /// handed follow in angle brackets, as in `board[Ferry.load<c>]`.
     pub fn show_event(&self, event: EventId) -> String {
-        let event = self.event(event);
-        let step = sum(event.sync.iter().map(|(&id, count)| (self.show_transition(id), count)), "");
-        match event.trigger {
-            Trigger::Transition(id) => format!("{}[{step}]", self.show_transition(id)),
-            Trigger::Idle(place) => format!("at {}[{step}]", self.label(place)),
+        let part = &self.event(event).part;
+        match part.trigger {
+            Trigger::Transition(id) => {
+                format!("{}[{}]", self.transition(id).label, self.show_calls(part))
+            }
+            Trigger::Idle(place) => format!("at {}[{}]", self.label(place), self.show_calls(part)),
         }
+    }
+
+    pub(crate) fn show_calls(&self, part: &Part) -> String {
+        sum(part.calls.iter().map(|(called, count)| (self.show_called(called), count)), "")
+    }
+
+    fn show_called(&self, Called { part, pool, carried, .. }: &Called) -> String {
+        let mut text = match part.trigger {
+            Trigger::Transition(id) => format!("{pool}.{}", self.transition(id).label),
+            Trigger::Idle(place) => format!("at {pool}.{}", self.label(place)),
+        };
+        if !carried.is_empty() {
+            let names: Vec<String> = carried.iter().map(ToString::to_string).collect();
+            let _ = write!(text, "<{}>", names.join(", "));
+        }
+        if !part.calls.is_empty() {
+            let _ = write!(text, "[{}]", self.show_calls(part));
+        }
+        text
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Arcs, Channel, Eos, Label, NetToken, PlaceId, Transition};
+use super::{Arcs, Eos, Label, NetToken, PlaceId, Transition};
 use crate::base::{Error, Result};
 use crate::term::Bag;
 
@@ -34,9 +34,9 @@ impl Eos {
                 inhibit: event.outer.inhibit.clone(),
             };
             let label = Label::new(&self.show_event(id), Vec::new());
-            net.transitions.push(Transition { label, net: None, arcs, channel: Channel::None });
+            net.transitions.push(Transition::new(label, None, arcs));
         }
-        net.derive_events(Vec::new()).map_err(|(_, cause)| Error::Unsupported(cause))?;
+        net.derive_events(Vec::new()).map_err(|refusal| Error::Unsupported(refusal.to_string()))?;
         let black = |&place: &PlaceId| NetToken { place, marking: Bag::new() };
         net.initial = self.initial.pi1()?.plus(&self.initial.pi2()?)?.rename(black);
         Ok(net)

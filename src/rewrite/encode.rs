@@ -24,7 +24,8 @@ impl Encoding {
     pub fn new(eos: &Eos) -> Self {
         let names: Vec<_> = eos.nets().map(|net| net_name(eos, net)).collect();
         let black = Name::new("");
-        let nets = eos.places().map(|p| eos.type_of(p).map_or(black, |net| names[net.index()]));
+        let nets =
+            eos.places().map(|p| eos.net_in_rules(p).map_or(black, |net| names[net.index()]));
         Self {
             nets: nets.collect(),
             system_places: eos.places_of(None).len(),

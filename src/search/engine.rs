@@ -28,6 +28,11 @@ impl Engine {
 
     /// An engine whose group also preserves `conditions`.
     pub(crate) fn preserving(eos: &Eos, options: &Options, conditions: Conditions) -> Result<Self> {
+        if !eos.is_elementary() {
+            let cause =
+                "the paper's rule cannot express more than two levels, or two pools of one type";
+            return Err(crate::base::Error::Unsupported(cause.into()));
+        }
         let budget = Budget::new(&options.limits);
         let program = Program::new(eos, &options.rules);
         let plan = Plan::new(&program, &budget)?;

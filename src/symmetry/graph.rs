@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::net::{Entry, Eos, Event, Inner, NetId, PlaceId, TransitionId, Trigger};
+use crate::net::{Called, Entry, Eos, Event, Inner, NetId, PlaceId, TransitionId, Trigger};
 
 /// A vertex. The first ones are the places, with their own numbers.
 pub(crate) type Vertex = u32;
@@ -69,13 +69,16 @@ pub(crate) struct Graph {
 impl Graph {
     /// The system net, the object nets and the events.
     pub fn new(eos: &Eos) -> Self {
-        let place =
-            |p| Colour::Place { object: eos.owner(p).is_some(), net: eos.type_of(p), tokens: 0 };
+        let place = |p| Colour::Place {
+            object: eos.owner(p).is_some(),
+            net: eos.net_in_rules(p),
+            tokens: 0,
+        };
         let colours = eos.places().map(place).collect();
         let mut graph = Self { colours, edges: Vec::new(), places: eos.places().len() };
         let mut events = vec![0; eos.transitions.len()];
         for event in &eos.events {
-            if let Trigger::Transition(id) = event.trigger {
+            if let Trigger::Transition(id) = event.part.trigger {
                 events[id.index()] += 1;
             }
         }
@@ -92,7 +95,7 @@ impl Graph {
             graph.link(vertex, places.into_iter().map(|place| (place.0, colour(weights(place)))));
         }
         for event in &eos.events {
-            let vertex = match event.trigger {
+            let vertex = match event.part.trigger {
                 Trigger::Transition(id) if events[id.index()] == 1 => graph.transition(id),
                 Trigger::Transition(id) => graph.attach(graph.transition(id), Colour::Event),
                 Trigger::Idle(place) => graph.attach(place.0, Colour::Event),
@@ -103,14 +106,17 @@ impl Graph {
     }
 
     fn link_step(&mut self, from: Vertex, event: &Event) {
-        let step: Vec<_> =
-            event.sync.iter().map(|(&id, k)| (self.transition(id), k.into())).collect();
+        let callee = |(called, count): (&Called, u32)| match called.part.trigger {
+            Trigger::Transition(id) => (self.transition(id), count.into()),
+            Trigger::Idle(place) => (place.0, count.into()),
+        };
+        let step: Vec<_> = event.part.calls.iter().map(callee).collect();
         self.link_counted(from, step);
     }
 
     /// Singles out one event.
     pub fn add_firing(&mut self, event: &Event) {
-        let trigger = match event.trigger {
+        let trigger = match event.part.trigger {
             Trigger::Transition(id) => self.transition(id),
             Trigger::Idle(place) => place.0,
         };

@@ -31,7 +31,7 @@ pub(crate) struct TokenWise {
 
 impl TokenWise {
     pub fn new(eos: &Eos, whole: &Subgroup, groups: Vec<(NetId, Subgroup)>) -> Result<Self> {
-        let places = eos.places().map(|place| (eos.type_of(place), Effect::None)).collect();
+        let places = eos.places().map(|place| (eos.net_in_rules(place), Effect::None)).collect();
         let mut tokens = Self { places, ..Self::default() };
         for (net, group) in groups.into_iter().filter(|(_, group)| !group.generators.is_empty()) {
             let factors = group.factors()?;

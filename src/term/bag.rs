@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use im::OrdMap;
 
@@ -24,13 +25,16 @@ use crate::base::Stop;
 #[derive(Clone)]
 pub struct Bag<T>(Shape<T>);
 
-/// Even an empty `OrdMap` takes a kilobyte, and most arcs and net-tokens hold one element or none.
+/// A node of an `OrdMap` has room for 64 pairs, which is a kilobyte or more. Most arcs and
+/// net-tokens have a handful, so those are shared as a plain slice.
 #[derive(Clone)]
 enum Shape<T> {
     Empty,
-    One(T, u32),
+    Few(Arc<[(T, u32)]>),
     Many(OrdMap<T, u32>),
 }
+
+const FEW: usize = 8;
 
 impl<T: Ord + Clone> Bag<T> {
     /// The empty bag.
@@ -40,16 +44,32 @@ impl<T: Ord + Clone> Bag<T> {
 
     /// `count` copies of `element`.
     pub fn of(element: T, count: u32) -> Self {
-        Self(if count == 0 { Shape::Empty } else { Shape::One(element, count) })
+        Self(if count == 0 { Shape::Empty } else { Shape::Few(Arc::new([(element, count)])) })
     }
 
     /// The sum of the pairs, in any order.
     pub fn from_counts(pairs: impl IntoIterator<Item = (T, u32)>) -> Result<Self, Stop> {
-        let mut bag = Self::new();
-        for (element, count) in pairs {
-            bag.add(element, count)?;
-        }
-        Ok(bag)
+        let mut pairs: Vec<_> = pairs.into_iter().filter(|pair| pair.1 > 0).collect();
+        pairs.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut overflows = false;
+        pairs.dedup_by(|later, kept| {
+            let is_same = later.0 == kept.0;
+            if is_same {
+                let (sum, wrapped) = kept.1.overflowing_add(later.1);
+                (kept.1, overflows) = (sum, overflows | wrapped);
+            }
+            is_same
+        });
+        if overflows { Err(Stop::Overflow) } else { Ok(Self::from_sorted(pairs)) }
+    }
+
+    /// The bag of ascending pairs whose multiplicities are not zero.
+    fn from_sorted(pairs: Vec<(T, u32)>) -> Self {
+        Self(match pairs.len() {
+            0 => Shape::Empty,
+            1..=FEW => Shape::Few(pairs.into()),
+            _ => Shape::Many(pairs.into_iter().collect()),
+        })
     }
 
     /// Adds `count` copies of `element`. A multiplicity never wraps.
@@ -61,36 +81,38 @@ impl<T: Ord + Clone> Bag<T> {
 
     /// Sets the multiplicity of `element`.
     pub(crate) fn set(&mut self, element: T, count: u32) {
-        match &mut self.0 {
-            Shape::Many(map) if count == 0 => drop(map.remove(&element)),
-            Shape::Many(map) => drop(map.insert(element, count)),
-            Shape::One(other, _) if *other != element && count == 0 => {}
-            Shape::One(other, its) if *other != element => {
-                let mut map = OrdMap::unit(other.clone(), *its);
-                map.insert(element, count);
-                self.0 = Shape::Many(map);
-            }
-            _ => *self = Self::of(element, count),
-        }
+        let few = match &mut self.0 {
+            Shape::Many(map) if count == 0 => return _ = map.remove(&element),
+            Shape::Many(map) => return _ = map.insert(element, count),
+            Shape::Few(few) => &few[..],
+            Shape::Empty => return *self = Self::of(element, count),
+        };
+        let (from, to) = match few.binary_search_by(|pair| pair.0.cmp(&element)) {
+            Ok(at) => (at, at + 1),
+            Err(_) if count == 0 => return,
+            Err(at) => (at, at),
+        };
+        let pair = (count > 0).then_some((element, count));
+        let pairs = few[..from].iter().cloned().chain(pair).chain(few[to..].iter().cloned());
+        *self = Self::from_sorted(pairs.collect());
     }
 
     /// The multiplicity of `element`.
     pub fn count(&self, element: &T) -> u32 {
         match &self.0 {
-            Shape::One(only, count) if only == element => *count,
+            Shape::Empty => 0,
+            Shape::Few(few) => few.iter().find(|pair| pair.0 == *element).map_or(0, |pair| pair.1),
             Shape::Many(map) => map.get(element).copied().unwrap_or(0),
-            _ => 0,
         }
     }
 
     /// The (element, multiplicity) pairs, ascending.
     pub fn iter(&self) -> impl Iterator<Item = (&T, u32)> {
-        let (one, many) = match &self.0 {
-            Shape::Empty => (None, None),
-            Shape::One(element, count) => (Some((element, count)), None),
-            Shape::Many(map) => (None, Some(map.iter())),
-        };
-        one.into_iter().chain(many.into_iter().flatten()).map(|(element, &count)| (element, count))
+        match &self.0 {
+            Shape::Empty => Pairs::Few([].iter()),
+            Shape::Few(few) => Pairs::Few(few.iter()),
+            Shape::Many(map) => Pairs::Many(map.iter()),
+        }
     }
 
     /// The distinct elements, ascending.
@@ -102,7 +124,7 @@ impl<T: Ord + Clone> Bag<T> {
     pub(crate) fn distinct(&self) -> usize {
         match &self.0 {
             Shape::Empty => 0,
-            Shape::One(..) => 1,
+            Shape::Few(few) => few.len(),
             Shape::Many(map) => map.len(),
         }
     }
@@ -152,9 +174,16 @@ impl<T: Ord + Clone> Bag<T> {
 
     /// The bag of pairs whose elements all differ.
     pub(crate) fn from_distinct(pairs: impl IntoIterator<Item = (T, u32)>) -> Self {
-        let mut bag = Self::new();
-        pairs.into_iter().for_each(|(element, count)| bag.set(element, count));
-        bag
+        let mut pairs: Vec<_> = pairs.into_iter().filter(|pair| pair.1 > 0).collect();
+        pairs.sort_by(|a, b| a.0.cmp(&b.0));
+        debug_assert!(pairs.windows(2).all(|two| two[0].0 != two[1].0));
+        Self::from_sorted(pairs)
+    }
+
+    /// The part whose elements pass `keep`.
+    pub(crate) fn filter(&self, mut keep: impl FnMut(&T) -> bool) -> Self {
+        let kept = self.iter().filter(|(element, _)| keep(element));
+        Self::from_sorted(kept.map(|(element, count)| (element.clone(), count)).collect())
     }
 
     /// The sum of `count` copies of each bag.
@@ -177,6 +206,29 @@ impl<T: Ord + Clone> Bag<T> {
 
     pub(crate) fn pairs(&self) -> Vec<(T, u32)> {
         self.iter().map(|(element, count)| (element.clone(), count)).collect()
+    }
+}
+
+enum Pairs<'a, T> {
+    Few(std::slice::Iter<'a, (T, u32)>),
+    Many(im::ordmap::Iter<'a, T, u32>),
+}
+
+impl<'a, T: Ord> Iterator for Pairs<'a, T> {
+    type Item = (&'a T, u32);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self {
+            Self::Few(pairs) => pairs.next().map(|(element, count)| (element, *count)),
+            Self::Many(pairs) => pairs.next().map(|(element, count)| (element, *count)),
+        }
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        match self {
+            Self::Few(pairs) => pairs.size_hint(),
+            Self::Many(pairs) => pairs.size_hint(),
+        }
     }
 }
 

@@ -96,7 +96,13 @@ impl Term {
     }
 
     pub fn set(items: impl IntoIterator<Item = Term>) -> Self {
-        Self::from_items(Bag::from_distinct(items.into_iter().map(|item| (item, 1))))
+        Self::from_items(Bag::from_distinct(
+            items
+                .into_iter()
+                .collect::<std::collections::BTreeSet<_>>()
+                .into_iter()
+                .map(|item| (item, 1)),
+        ))
     }
 
     /// The set of the elements of a bag in which every multiplicity is one.

@@ -10,8 +10,10 @@ use super::scope::Scope;
 use super::syntax::{BagExpr, Decl, NameRef, Qualified, Trans};
 use super::walk::{Visit, Walker};
 use crate::base::{Error, Parsed, Result, Source, Span, maximum, nearest};
-use crate::net::{Arcs, Channel, Eos, NetId, Transition, TransitionId, Trigger};
-use crate::term::{Bag, Name};
+use crate::net::{
+    Arcs, Call, Called, Channel, Eos, NetId, Part, Transition, TransitionId, Trigger,
+};
+use crate::term::Name;
 
 pub(crate) fn read(source: &Source, defines: &[(Name, i64)]) -> Result<Eos> {
     let decls = Parser::new(&source.text).file().map_err(|error| source.error(error))?;
@@ -35,9 +37,10 @@ pub(crate) fn read(source: &Source, defines: &[(Name, i64)]) -> Result<Eos> {
     walk(&mut |scope, owner, decl| builder.add_structure(scope, owner, decl))?;
     walk(&mut |scope, _, decl| builder.add_behaviour(scope, decl))?;
     let Builder { mut eos, listed, transitions, .. } = builder;
-    eos.derive_events(listed).map_err(|(trigger, cause)| {
-        let declared = transitions.values().find(|(id, _)| Trigger::Transition(*id) == trigger);
-        source.error(declared.map_or(Span::default(), |(_, span)| *span).error(cause))
+    eos.derive_events(listed).map_err(|refusal| {
+        let declared =
+            transitions.values().find(|(id, _)| Trigger::Transition(*id) == refusal.trigger);
+        source.error(declared.map_or(Span::default(), |(_, span)| *span).error(refusal.to_string()))
     })?;
     Ok(eos)
 }
@@ -56,7 +59,7 @@ struct Builder<'a> {
     source: &'a Source,
     eos: Eos,
     transitions: Declared<TransitionId>,
-    listed: Vec<(Trigger, Bag<TransitionId>)>,
+    listed: Vec<Part>,
 }
 
 impl Builder<'_> {
@@ -91,13 +94,13 @@ impl Builder<'_> {
         let eos = &self.eos;
         let [pre, post, inhibit] = trans.arcs.each_ref().map(|bag| scope.places(eos, net, bag));
         let arcs = Arcs { pre: pre?, post: post?, inhibit: inhibit? };
-        let channel = match (&trans.on, &trans.sync) {
-            (Some(on), _) => Channel::Offers(scope.label(on)?),
-            (_, Some(sync)) => Channel::Calls(
-                scope.bag(sync, &mut |s, (net, on)| Ok((s.net(eos, net)?, s.label(on)?)))?,
-            ),
-            _ => Channel::None,
+        let channel = |name| Channel { name, carried: Vec::new() };
+        let on = trans.on.as_ref().map(|on| scope.label(on).map(channel)).transpose()?;
+        let mut call = |scope: &mut Scope, (net, on): &Qualified| {
+            let net = scope.net(eos, net)?;
+            Ok(Call { net, pool: eos.net_label(net).clone(), channel: channel(scope.label(on)?) })
         };
+        let sync = trans.sync.as_ref().map(|sync| scope.bag(sync, &mut call)).transpose()?;
         let label = scope.label(&trans.name)?;
         if let Some(item) =
             trans.arcs[2].iter().find(|item| scope.value(&item.weight).is_ok_and(|k| k == 0))
@@ -108,7 +111,7 @@ impl Builder<'_> {
                 "{at}: an inhibitor of weight 0 is no arc, so it never blocks `{label}`"
             ));
         }
-        Ok(Transition { label, net, arcs, channel })
+        Ok(Transition { on, sync, ..Transition::new(label, net, arcs) })
     }
 
     fn add_behaviour(&mut self, scope: &mut Scope, decl: &Decl) -> Parsed<()> {
@@ -138,18 +141,19 @@ impl Builder<'_> {
         idle: bool,
         name: &NameRef,
         step: &BagExpr<Qualified>,
-    ) -> Parsed<(Trigger, Bag<TransitionId>)> {
+    ) -> Parsed<Part> {
         let eos = &self.eos;
         let step = scope.bag(step, &mut |scope, (net, name)| {
-            self.find_transition(scope, Some(scope.net(eos, net)?), name)
+            let net = scope.net(eos, net)?;
+            let transition = self.find_transition(scope, Some(net), name)?;
+            Ok(Called::plain(transition, eos.net_label(net).clone(), net))
         })?;
         if !idle {
-            return Ok((Trigger::Transition(self.find_transition(scope, None, name)?), step));
+            let trigger = Trigger::Transition(self.find_transition(scope, None, name)?);
+            return Ok(Part { trigger, calls: step });
         }
         let place = scope.place(eos, None, name)?;
-        if step.is_empty()
-            || step.elements().any(|&id| eos.transition(id).net != eos.type_of(place))
-        {
+        if step.is_empty() || step.elements().any(|called| Some(called.net) != eos.type_of(place)) {
             let error = name
                 .span
                 .error("an event at a place fires one or more transitions of that place's type");
@@ -157,7 +161,7 @@ impl Builder<'_> {
                 eos.type_of(place).map_or("black tokens".into(), |net| describe(eos, Some(net)));
             return Err(error.help(format!("`{}` holds {holds}", eos.label(place))));
         }
-        Ok((Trigger::Idle(place), step))
+        Ok(Part { trigger: Trigger::Idle(place), calls: step })
     }
 
     fn find_transition(

@@ -1,6 +1,6 @@
 //! Writes a system as `.eos`, with its loops expanded.
 
-use crate::net::{Channel, Eos, NetId, Transition, sum};
+use crate::net::{Eos, NetId, Transition, sum};
 
 pub(crate) fn write(eos: &Eos) -> String {
     // The params no longer shape the system, but properties may name them.
@@ -28,21 +28,19 @@ fn block(eos: &Eos, net: Option<NetId>) -> String {
     places.chain(eos.transitions_of(net).map(|(_, t)| transition(eos, t))).collect()
 }
 
-fn transition(eos: &Eos, Transition { label, arcs, channel, .. }: &Transition) -> String {
+fn transition(eos: &Eos, Transition { label, arcs, on, sync, .. }: &Transition) -> String {
     let mut line =
         format!("  trans {label} : {} -> {}", eos.show_bag(&arcs.pre), eos.show_bag(&arcs.post));
     if !arcs.inhibit.is_empty() {
         line += &format!("  inhibit {}", eos.show_bag(&arcs.inhibit));
     }
-    match channel {
-        Channel::None => {}
-        Channel::Offers(on) => line += &format!("  on {on}"),
-        Channel::Calls(calls) => {
-            let calls = calls
-                .iter()
-                .map(|((net, on), count)| (format!("{}.{on}", eos.net_label(*net)), count));
-            line += &format!("  sync {}", sum(calls, "0"));
-        }
+    if let Some(on) = on {
+        line += &format!("  on {}", on.name);
+    }
+    if let Some(calls) = sync {
+        let calls =
+            calls.iter().map(|(call, k)| (format!("{}.{}", call.pool, call.channel.name), k));
+        line += &format!("  sync {}", sum(calls, "0"));
     }
     line + "\n"
 }

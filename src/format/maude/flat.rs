@@ -122,8 +122,12 @@ fn rule(eos: &Eos, event: &Event) -> String {
         }
     });
     let mut sides = Sides { left, right, conditions: limits.collect() };
-    let types: BTreeSet<NetId> =
-        event.outer.places().chain(event.inner.places()).filter_map(|p| eos.type_of(p)).collect();
+    let types: BTreeSet<NetId> = event
+        .outer
+        .places()
+        .chain(event.inner.places())
+        .filter_map(|p| eos.net_in_rules(p))
+        .collect();
     types.into_iter().for_each(|net| sides.pool(eos, event, net));
 
     let sees_all = !event.outer.inhibit.is_empty() || sides.left.is_empty();
@@ -140,7 +144,10 @@ impl Sides {
     /// Pools, fires and distributes the net-tokens of one type. A single token needs no condition.
     fn pool(&mut self, eos: &Eos, event: &Event, net: NetId) {
         let of_type = |bag: &Bag<PlaceId>| -> Vec<(PlaceId, u32)> {
-            bag.pairs().into_iter().filter(|(place, _)| eos.type_of(*place) == Some(net)).collect()
+            bag.pairs()
+                .into_iter()
+                .filter(|(place, _)| eos.net_in_rules(*place) == Some(net))
+                .collect()
         };
         let slots = |bag| -> Vec<PlaceId> {
             of_type(bag).into_iter().flat_map(|(p, k)| vec![p; k as usize]).collect()

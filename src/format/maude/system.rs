@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::tree::{Joint, Node, Shape, Tree, parse};
 use crate::base::{Parsed, Result, Source, Span, maximum};
 use crate::net::{
-    Arcs, Channel, Eos, Label, NetId, NetToken, PlaceId, Transition, TransitionId, Trigger,
+    Arcs, Called, Eos, Label, NetId, NetToken, Part, PlaceId, Transition, TransitionId, Trigger,
 };
 use crate::term::Bag;
 
@@ -181,12 +181,7 @@ fn system(tree: &Tree) -> Parsed<Eos> {
             let [pre, post, inhibit] =
                 bags.each_ref().map(|bag| bag.rename(|place| id(owner, place)));
             transitions.insert((owner, node), TransitionId::new(eos.transitions.len()));
-            eos.transitions.push(Transition {
-                label,
-                net: owner,
-                arcs: Arcs { pre, post, inhibit },
-                channel: Channel::None,
-            });
+            eos.transitions.push(Transition::new(label, owner, Arcs { pre, post, inhibit }));
         }
     }
     for (node, (tokens, _)) in &marking {
@@ -211,11 +206,12 @@ fn system(tree: &Tree) -> Parsed<Eos> {
                 span.error(format!("unknown net type {name:?}")).suggest(name, &names)
             })?;
             for (node, count) in nodes.iter() {
-                step.set(find(Some(net), node, *span)?, count);
+                let transition = find(Some(net), node, *span)?;
+                step.set(Called::plain(transition, eos.net_label(net).clone(), net), count);
             }
         }
-        listed.push((Trigger::Transition(find(None, node, *span)?), step));
+        listed.push(Part { trigger: Trigger::Transition(find(None, node, *span)?), calls: step });
     }
-    eos.derive_events(listed).map_err(|(_, cause)| tree.span.error(cause))?;
+    eos.derive_events(listed).map_err(|refusal| tree.span.error(refusal.to_string()))?;
     Ok(eos)
 }

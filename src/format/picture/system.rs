@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FONTS, quote, wrap};
-use crate::net::{Channel, Eos, Flat, NetId, PlaceId, Transition, TransitionId, Trigger, sum};
+use crate::net::{Called, Eos, Flat, NetId, PlaceId, Transition, TransitionId, Trigger, sum};
 use crate::symmetry::Group;
 
 /// Light enough for black text. Beyond these, hues are spread by the golden angle.
@@ -132,34 +132,30 @@ impl Drawing<'_> {
     /// The inscriptions for the `event` lines of a trigger.
     fn listed(&self, trigger: Trigger) -> Vec<String> {
         let eos = self.eos;
-        let name = |id| {
-            let transition: &Transition = eos.transition(id);
-            format!(
-                "{}.{}",
-                transition.net.map_or(String::new(), |net| eos.net_label(net).text()),
-                transition.label.text()
-            )
+        let name = |called: &Called| match called.part.trigger {
+            Trigger::Transition(id) => {
+                format!("{}.{}", called.pool.text(), eos.transition(id).label.text())
+            }
+            Trigger::Idle(place) => eos.label(place).text(),
         };
-        let events = eos.events.iter().filter(|event| event.listed && event.trigger == trigger);
+        let events =
+            eos.events.iter().filter(|event| event.listed && event.part.trigger == trigger);
         events
             .flat_map(|event| {
-                wrap(&format!("[{}]", sum(event.sync.iter().map(|(&id, k)| (name(id), k)), "")))
+                wrap(&format!("[{}]", sum(event.part.calls.iter().map(|(c, k)| (name(c), k)), "")))
             })
             .collect()
     }
 
     fn transition(&mut self, id: TransitionId, transition: &Transition) {
-        let (eos, node) = (self.eos, id.0);
+        let node = id.0;
         let mut label = vec![transition.label.text()];
-        match &transition.channel {
-            Channel::None => {}
-            Channel::Offers(on) => label.push(format!("‹:{}›", on.text())),
-            Channel::Calls(calls) => {
-                let calls = calls.iter().map(|((net, on), k)| {
-                    (format!("{}:{}", eos.net_label(*net).text(), on.text()), k)
-                });
-                label.extend(wrap(&format!("‹{}›", sum(calls, ""))));
-            }
+        label.extend(transition.on.iter().map(|on| format!("‹:{}›", on.name.text())));
+        if let Some(calls) = &transition.sync {
+            let calls = calls
+                .iter()
+                .map(|(call, k)| (format!("{}:{}", call.pool.text(), call.channel.name.text()), k));
+            label.extend(wrap(&format!("‹{}›", sum(calls, ""))));
         }
         label.extend(self.listed(Trigger::Transition(id)));
         self.line(format_args!(

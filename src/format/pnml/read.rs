@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::document::{Contents, Element, contents, parse, span, tag};
 use super::labels::{ArcKind, Labels, name, tidy};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span, Stop, maximum};
-use crate::net::{Arcs, Channel, Eos, Label, NetToken, PlaceId, Transition};
+use crate::net::{Arcs, Eos, Label, NetToken, PlaceId, Transition};
 use crate::term::Bag;
 
 pub(crate) fn read(source: &Source) -> Result<Eos> {
@@ -134,10 +134,11 @@ impl<'a> Reader<'a> {
         {
             let arcs = complete(arcs, &reads, &capacities)
                 .map_err(|stop| span(element).error(stop.to_string()))?;
-            eos.transitions.push(Transition { label, net: None, arcs, channel: Channel::None });
+            eos.transitions.push(Transition::new(label, None, arcs));
         }
         eos.initial = initial;
-        eos.derive_events(Vec::new()).map_err(|(_, cause)| Span::default().error(cause))?;
+        eos.derive_events(Vec::new())
+            .map_err(|refusal| Span::default().error(refusal.to_string()))?;
         Ok(eos)
     }
 

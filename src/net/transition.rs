@@ -1,0 +1,118 @@
+//! Transitions: their arcs, the pools that the arcs name, and their channels.
+
+use super::{Eos, Label, NetId, PlaceId};
+use crate::base::{Stop, index_type};
+use crate::term::Bag;
+
+index_type! {
+    /// A transition of any net.
+    pub(crate) TransitionId
+}
+
+/// The arcs of a transition or of an event. `inhibit` holds thresholds: a place must hold fewer.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Arcs {
+    pub pre: Bag<PlaceId>,
+    pub post: Bag<PlaceId>,
+    pub inhibit: Bag<PlaceId>,
+}
+
+impl Arcs {
+    pub fn bags(&self) -> [&Bag<PlaceId>; 3] {
+        [&self.pre, &self.post, &self.inhibit]
+    }
+
+    /// Every place with an arc, once for each kind of arc.
+    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
+        self.bags().into_iter().flat_map(Bag::elements).copied()
+    }
+
+    /// Adds an inhibitor arc. Of two on one place, the stricter counts.
+    pub fn add_inhibitor(&mut self, place: PlaceId, threshold: u32) {
+        let old = self.inhibit.count(&place);
+        self.inhibit.set(place, if old == 0 { threshold } else { old.min(threshold) });
+    }
+
+    /// Adds `copies` of other arcs, so that all fire as one step.
+    pub fn add(&mut self, other: &Arcs, copies: u32) -> Result<(), Stop> {
+        self.pre = Bag::sum([(&self.pre, 1), (&other.pre, copies)].into_iter())?;
+        self.post = Bag::sum([(&self.post, 1), (&other.post, copies)].into_iter())?;
+        other.inhibit.iter().for_each(|(&place, limit)| self.add_inhibitor(place, limit));
+        Ok(())
+    }
+}
+
+/// The arcs of one transition that share a pool.
+#[derive(Clone, Debug)]
+pub(crate) struct PoolArcs {
+    /// The name on the arcs. That of unnamed arcs is their type's.
+    pub name: Label,
+    /// The type of all their places.
+    pub net: NetId,
+    pub takes: Bag<PlaceId>,
+    pub puts: Bag<PlaceId>,
+}
+
+/// A channel with the names of the pools that it carries, as in `load[c]`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Channel {
+    pub name: Label,
+    pub carried: Vec<Label>,
+}
+
+/// One item of a `sync`, as in `x.give` or `Ferry.load[c]`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Call {
+    /// The net that is called.
+    pub net: NetId,
+    /// The caller's pool in which the called transition fires.
+    pub pool: Label,
+    pub channel: Channel,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Transition {
+    pub label: Label,
+    /// `None` for the system net.
+    pub net: Option<NetId>,
+    /// All arcs, without the names of their pools.
+    pub arcs: Arcs,
+    /// Those of `arcs` that carry a name, with one entry for each name.
+    pub named: Vec<PoolArcs>,
+    pub on: Option<Channel>,
+    pub sync: Option<Bag<Call>>,
+}
+
+impl Transition {
+    /// A transition with no names and no channels.
+    pub fn new(label: Label, net: Option<NetId>, arcs: Arcs) -> Self {
+        Self { label, net, arcs, named: Vec::new(), on: None, sync: None }
+    }
+}
+
+impl Eos {
+    /// The pools on a transition's arcs: the named ones, then one for each type of the others.
+    pub(crate) fn pools(&self, transition: &Transition) -> Vec<PoolArcs> {
+        let mut pools = transition.named.clone();
+        let unnamed = |all: &Bag<PlaceId>, named: fn(&PoolArcs) -> &Bag<PlaceId>| {
+            transition.named.iter().fold(all.clone(), |rest, pool| rest.minus(named(pool)))
+        };
+        let takes = unnamed(&transition.arcs.pre, |pool| &pool.takes);
+        let puts = unnamed(&transition.arcs.post, |pool| &pool.puts);
+        for (bag, is_input) in [(takes, true), (puts, false)] {
+            for (&place, count) in bag.iter() {
+                let Some(net) = self.type_of(place) else { continue };
+                let name = self.net_label(net);
+                let at = pools.iter().position(|pool| pool.name == *name).unwrap_or_else(|| {
+                    let (takes, puts) = Default::default();
+                    pools.push(PoolArcs { name: name.clone(), net, takes, puts });
+                    pools.len() - 1
+                });
+                let side = if is_input { &mut pools[at].takes } else { &mut pools[at].puts };
+                // The sum is at most the arc's whole weight, so it cannot overflow.
+                side.set(place, side.count(&place) + count);
+            }
+        }
+        pools
+    }
+}
