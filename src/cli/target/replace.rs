@@ -40,10 +40,13 @@ pub(super) fn replace(path: &Path, old: File, bytes: &[u8]) -> io::Result<()> {
 /// Network file systems report a full disk only when the data is flushed.
 fn fill(mut file: &File, bytes: &[u8]) -> io::Result<()> {
     file.write_all(bytes)?;
-    match file.sync_data() {
-        Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(()),
-        flushed => flushed,
-    }
+    file.sync_data().or_else(|error| if cannot_flush(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Whether the file system has no such request. macOS has a code of its own for that.
+fn cannot_flush(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+        || error.raw_os_error() == Some(libc::ENOTSUP)
 }
 
 /// Writes into the file itself. The end goes first, so that a lack of room shows while the old

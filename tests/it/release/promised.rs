@@ -3,6 +3,10 @@
 
 use serde_json::Value;
 
+/// The keys that measure the part of a space that was searched.
+const FIGURES: [&str; 6] =
+    ["states", "edges", "deadlocks", "depth", "max_in_place", "max_per_marking"];
+
 pub fn part(args: &[&str], output: &str) -> String {
     match serde_json::from_str(output) {
         Ok(mut report @ Value::Object(_)) => {
@@ -24,16 +28,10 @@ fn json(args: &[&str], report: &mut Value) {
         "explore" if has("--graph") && has("off") => &["edges.successor"],
         "explore" if has("--graph") => &["edges.successor", "edges.events*"],
         // Which classes come first, and how soon a search sees that it cannot end.
-        "explore" if report["stopped"] == "max-states" || report["stopped"] == "unbounded" => &[
-            "states",
-            "edges",
-            "deadlocks",
-            "depth",
-            "max_in_place",
-            "max_per_marking",
-            "covered",
-            "trace*",
-        ],
+        "explore" if report["stopped"] == "max-states" || report["stopped"] == "unbounded" => {
+            FIGURES.iter().for_each(|key| blur(report, key));
+            &["covered", "trace*"]
+        }
         "canon" => &["steps*"],
         "step" if has("--symbolic") => {
             &["modes.event", "modes.lambda", "modes.rho", "modes.successor", "groups*"]
@@ -49,20 +47,9 @@ fn json(args: &[&str], report: &mut Value) {
         "check" => {
             let keys = report.as_object_mut().unwrap();
             keys.retain(|key, _| key != "markings" && key != "firings");
-            &[
-                "complete",
-                "states",
-                "edges",
-                "deadlocks",
-                "depth",
-                "max_in_place",
-                "max_per_marking",
-                "loop",
-                if is_temporal(args) { "trace*" } else { "trace.marking" },
-                "trace.event",
-                "trace.lambda",
-                "trace.rho",
-            ]
+            FIGURES.iter().for_each(|key| blur(report, key));
+            blur(report, if is_temporal(args) { "trace*" } else { "trace.marking" });
+            &["complete", "loop", "trace.event", "trace.lambda", "trace.rho"]
         }
         _ => &[],
     };
