@@ -82,8 +82,11 @@ impl<T: Ord + Clone> Bag<T> {
     /// Sets the multiplicity of `element`.
     pub(crate) fn set(&mut self, element: T, count: u32) {
         let few = match &mut self.0 {
-            Shape::Many(map) if count == 0 => return _ = map.remove(&element),
-            Shape::Many(map) => return _ = map.insert(element, count),
+            Shape::Many(map) => {
+                let _old =
+                    if count == 0 { map.remove(&element) } else { map.insert(element, count) };
+                return;
+            }
             Shape::Few(few) => &few[..],
             Shape::Empty => return *self = Self::of(element, count),
         };
