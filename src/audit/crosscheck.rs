@@ -41,6 +41,9 @@ pub(crate) fn crosscheck(
     maude: Option<&Path>,
     maude_rules: &Rules,
 ) -> Result<Crosscheck> {
+    if let Some(misreading) = &maude_rules.file().misreading {
+        return Err(Error::Unsupported(format!("{misreading}; mend that before a cross-check")));
+    }
     // Both engines are made now, so that their clocks start together.
     let (plain, reducing) = (
         Engine::new(eos, &Options { symmetry: Symmetry::Off, ..options.clone() })?,

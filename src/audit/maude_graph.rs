@@ -1,11 +1,11 @@
 //! The state graph that real Maude finds.
 
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use crate::base::{Error, Result};
-use crate::format::{generic_module, run_maude};
+use crate::format::{run_maude, system_module};
 use crate::net::Flat;
-use crate::rewrite::Rules;
+use crate::rewrite::{PRELUDE, Rules};
 use crate::search::Engine;
 
 /// Markings and edges. Marking 0 is the initial one.
@@ -13,6 +13,25 @@ use crate::search::Engine;
 pub(super) struct StateGraph {
     pub markings: Vec<Flat>,
     pub edges: Vec<(usize, usize)>,
+}
+
+/// The name of the rule file's copy.
+const COPY: &str = "eosym-rules.maude";
+
+/// Writes the very bytes of the rule file into a folder under `root`, which it returns. The prelude
+/// goes where the file's `load` line looks for it, unless that is an absolute path.
+fn copy_rules(rules: &Rules, root: &Path) -> std::io::Result<PathBuf> {
+    let prelude = Path::new(&rules.module().prelude).with_extension("maude");
+    // One level for each `..` keeps the prelude under `root`.
+    let ups = prelude.components().filter(|part| *part == Component::ParentDir);
+    let folder = ups.fold(root.to_path_buf(), |folder, _| folder.join("rules"));
+    std::fs::create_dir_all(&folder)?;
+    std::fs::write(folder.join(COPY), &rules.file().bytes)?;
+    if let Some(parent) = prelude.parent().filter(|_| prelude.is_relative()) {
+        std::fs::create_dir_all(folder.join(parent))?;
+        std::fs::write(folder.join(&prelude), PRELUDE)?;
+    }
+    Ok(folder)
 }
 
 /// Has Maude search the engine's system under `rules`, up to `most` states.
@@ -26,12 +45,15 @@ pub(super) fn search(
     let commands = format!(
         "set print conceal on .\nprint conceal eos .\nsearch [{most}] init =>* S:State .\nshow search graph ."
     );
-    let finished =
-        run_maude(maude, &(generic_module(engine, rules, "") + &commands), None, engine.budget())?;
+    let failed = |error| Error::Tool(format!("cannot copy the rule file for Maude: {error}"));
+    let root = tempfile::tempdir().map_err(failed)?;
+    let folder = copy_rules(rules, root.path()).map_err(failed)?;
+    let script = format!("load {COPY}\n{}{commands}", system_module(engine, rules, ""));
+    let finished = run_maude(maude, &script, Some(&folder), engine.budget())?;
     if !finished.stderr.trim().is_empty() {
         return Err(Error::Tool(format!(
             "Maude reported an error:\n{:.2000}",
-            finished.stderr.trim()
+            finished.stderr.trim().replace(COPY, rules.name())
         )));
     }
     let unreadable = |line: &str| {

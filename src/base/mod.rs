@@ -15,7 +15,7 @@ pub(crate) mod process;
 mod source;
 
 pub(crate) use cursor::{Cursor, Lexeme, unexpected};
-pub(crate) use decode::normalise;
+pub(crate) use decode::{decode, normalise};
 pub use diagnostic::InputError;
 pub(crate) use diagnostic::{Diagnostic, Parsed, Span, nearest};
 pub use error::{Error, Result, Stop};

@@ -10,5 +10,5 @@ mod pnml;
 pub use export::Format;
 pub use load::Loader;
 pub(crate) use load::SHIPPED_SPECS;
-pub(crate) use maude::{generic_module, run_maude};
+pub(crate) use maude::{run_maude, system_module};
 pub(crate) use picture::{GraphFormat, graph};

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::names::NOT_FOUND;
 use super::native::{Op, SIGNATURE};
 use super::syntax::{Expr, FunctionId, Kind, Module};
 use super::{Token, Tokens};
@@ -59,6 +60,9 @@ const INFIX: [(&str, u8); 16] = [
     ("implies", 61),
 ];
 
+/// The precedence of `not_`.
+const NOT: u8 = 53;
+
 pub(crate) fn sort_named(token: Token) -> Parsed<Sort> {
     let sort = Sort::ALL.into_iter().find(|sort| sort.to_string() == token.text);
     sort.ok_or_else(|| token.unexpected("a sort of the prelude").suggest(token.text, Sort::ALL))
@@ -91,6 +95,11 @@ impl<'a> Reader<'a> {
     /// Reads operators that bind more tightly than `limit`.
     fn infix(&mut self, limit: u8, mut depth: usize) -> Parsed<Expr> {
         self.tokens.peek().span.nest(depth)?;
+        if self.tokens.peek().text == "not" && limit <= NOT {
+            let error =
+                self.tokens.peek().span.error("for Maude, `not` binds too loosely to stand here");
+            return Err(error.help("add parentheses"));
+        }
         let mut left = self.primary(depth)?;
         let mut previous = None;
         loop {
@@ -145,7 +154,10 @@ impl<'a> Reader<'a> {
             "true" | "false" => return literal(Term::Bool(token.text == "true")),
             "[" => self.list("]", depth)?,
             "s" => vec![self.infix(16, depth + 1)?],
-            "not" => vec![self.infix(54, depth + 1)?],
+            "not" => vec![self.infix(NOT + 1, depth + 1)?],
+            text if text.len() > 1 && text.bytes().all(|byte| byte == b'0') => {
+                return Err(token.span.error("Maude reads zero only as `0`"));
+            }
             _ if token.is_number() => {
                 let value =
                     token.text.parse().map_err(|_| token.span.error("the number is too large"))?;
@@ -156,6 +168,11 @@ impl<'a> Reader<'a> {
                 let text =
                     token.string().ok_or_else(|| token.span.error("the string is not closed"))?;
                 return literal(Term::Text(Name::new(&text)));
+            }
+            text if INFIX.iter().any(|entry| entry.0 == text) => {
+                return Err(token
+                    .unexpected("a term")
+                    .help(format!("`{text}` stands between its arguments")));
             }
             _ if self.tokens.eat("(") => self.list(")", depth)?,
             _ => match self.variable(token)? {
@@ -190,6 +207,9 @@ impl<'a> Reader<'a> {
     fn variable(&mut self, token: Token<'a>) -> Parsed<Option<Expr>> {
         let named = match (self.declared.get(token.text), token.text.rsplit_once(':')) {
             (Some(&sort), _) => (token.text, sort),
+            (None, Some(_)) if token.text.starts_with('\'') => {
+                return Err(token.span.error("for Maude, no variable starts with `'`"));
+            }
             (None, Some((name, text))) if !name.is_empty() => {
                 (name, sort_named(Token { text, ..token })?)
             }
@@ -202,11 +222,32 @@ impl<'a> Reader<'a> {
         Ok(Some(Expr { kind: Kind::Var(Var::new(index)), sort: named.1, span: token.span }))
     }
 
+    /// Checks the two sides of `==`, `=/=`, `=` or `:=`, which may be of any one kind.
+    pub fn comparable(&self, left: &Expr, right: &Expr) -> Parsed<()> {
+        if self.may_be_not_found(left) && self.may_be_not_found(right) {
+            let cause =
+                format!("Maude may also take `{NOT_FOUND}` here for the constant of STRING");
+            return Err(left.span.error(cause).help("use another name"));
+        }
+        common_sort(left, right).map(drop)
+    }
+
+    fn may_be_not_found(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            Kind::Var(var) => self.vars[var.index()].0 == NOT_FOUND,
+            Kind::Call(id, arguments) => {
+                arguments.is_empty() && self.module.functions[id.index()].name.as_str() == NOT_FOUND
+            }
+            Kind::If(parts) => parts[1..].iter().all(|part| self.may_be_not_found(part)),
+            Kind::Literal(_) | Kind::Native(..) => false,
+        }
+    }
+
     /// The application of the operator named by `token`, chosen by the sorts of its arguments.
     pub fn apply(&mut self, token: Token, arguments: Vec<Expr>) -> Parsed<Expr> {
         let Token { text: name, span } = token;
         if let ("==" | "=/=", [left, right]) = (name, &arguments[..]) {
-            common_sort(left, right)?;
+            self.comparable(left, right)?;
             let op = if name == "==" { Op::Equal } else { Op::Unequal };
             return Ok(Expr { kind: Kind::Native(op, arguments), sort: Sort::Bool, span });
         }
@@ -260,7 +301,7 @@ pub(crate) fn require(expr: &Expr, sort: Sort) -> Parsed<()> {
     Err(expr.span.error(format!("expected a term of sort {sort}, found one of sort {}", expr.sort)))
 }
 
-pub(crate) fn common_sort(left: &Expr, right: &Expr) -> Parsed<Sort> {
+fn common_sort(left: &Expr, right: &Expr) -> Parsed<Sort> {
     let (a, b) = (left.sort, right.sort);
     a.join(b).ok_or_else(|| right.span.error(format!("the sorts {a} and {b} do not go together")))
 }

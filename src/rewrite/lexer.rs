@@ -1,5 +1,9 @@
 //! Maude's tokens: words between white space, strings, and the seven characters that stand alone.
+//!
+//! Any white space separates them, a string ends its token, and a backquote is a character like
+//! any other. Maude is stricter, and `maude_lexer` says how.
 
+use super::maude_lexer::{self, is_bracketed};
 use crate::base::{Cursor, Diagnostic, Lexeme, Span, unexpected};
 
 #[derive(Clone, Copy, Debug)]
@@ -10,10 +14,16 @@ pub(crate) struct Token<'a> {
 }
 
 impl Token<'_> {
-    /// The text of a string literal, with its escapes resolved.
+    /// The text of a string literal. Octal escapes that are not UTF-8 are taken as Windows-1252.
     pub fn string(self) -> Option<String> {
-        let mut rest = self.text.strip_prefix('"')?.strip_suffix('"')?.as_bytes();
-        let mut bytes = Vec::new();
+        Some(lossy(&self.string_bytes()?))
+    }
+
+    /// The bytes of a string literal, with its escapes resolved.
+    pub(super) fn string_bytes(self) -> Option<Vec<u8>> {
+        // Maude joins continued lines first, even in the middle of an octal escape.
+        let joined = self.text.strip_prefix('"')?.strip_suffix('"')?.replace("\\\n", "");
+        let (mut rest, mut bytes) = (joined.as_bytes(), Vec::new());
         while let [first, tail @ ..] = rest {
             rest = tail;
             if *first != b'\\' {
@@ -22,18 +32,20 @@ impl Token<'_> {
             }
             let digits = tail.iter().take(3).take_while(|b| (b'0'..b'8').contains(b)).count();
             let octal = tail[..digits].iter().fold(0u8, |n, b| n.wrapping_mul(8) + (b - b'0'));
-            match *tail.first()? {
-                _ if digits > 0 => bytes.push(octal),
-                b'\n' => {}
-                b'n' => bytes.push(b'\n'),
-                b't' => bytes.push(b'\t'),
-                other => bytes.push(other),
-            }
+            bytes.push(match *tail.first()? {
+                _ if digits > 0 => octal,
+                b'a' => 0x07,
+                b'b' => 0x08,
+                b't' => b'\t',
+                b'n' => b'\n',
+                b'v' => 0x0b,
+                b'f' => 0x0c,
+                b'r' => b'\r',
+                other => other,
+            });
             rest = &tail[digits.max(1)..];
         }
-        Some(String::from_utf8(bytes).unwrap_or_else(|legacy| {
-            encoding_rs::WINDOWS_1252.decode_without_bom_handling(legacy.as_bytes()).0.into_owned()
-        }))
+        Some(bytes)
     }
 
     pub fn is_number(self) -> bool {
@@ -70,36 +82,53 @@ impl<'a> Lexeme<'a> for Token<'a> {
     }
 }
 
-fn stands_alone(c: char) -> bool {
-    "()[]{},".contains(c)
+/// Bytes as UTF-8, or else as Windows-1252.
+pub(super) fn lossy(bytes: &[u8]) -> String {
+    String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
+        encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+    })
+}
+
+pub(super) fn ends_word(c: char) -> bool {
+    c.is_whitespace() || u8::try_from(c).is_ok_and(maude_lexer::stands_alone)
 }
 
 fn scan(source: &str, from: usize) -> Token<'_> {
     let mut rest = source[from..].trim_start();
-    while let Some(comment) = rest.strip_prefix("***").or_else(|| rest.strip_prefix("---")) {
-        rest = skip_comment(comment).trim_start();
+    while let Some(length) = comment_length(rest) {
+        rest = rest[length..].trim_start();
     }
-    let length = match rest.chars().next() {
-        None => 0,
-        Some(c) if stands_alone(c) => 1,
-        Some('"') => string_length(rest),
-        Some(_) => rest.find(|c: char| c.is_whitespace() || stands_alone(c)).unwrap_or(rest.len()),
-    };
-    let start = source.len() - rest.len();
+    let (start, length) = (source.len() - rest.len(), token_length(rest));
     Token { text: &rest[..length], span: (start..start + length).into() }
 }
 
-/// A comment runs to the end of its line, or, if it opens with a bracket, to the matching one.
-fn skip_comment(comment: &str) -> &str {
-    if !comment.trim_start_matches([' ', '\t']).starts_with('(') {
-        return comment.split_once('\n').map_or("", |(_, rest)| rest);
+/// The length of the token at the very start of `text`.
+pub(super) fn token_length(text: &str) -> usize {
+    match text.chars().next() {
+        None => 0,
+        Some('"') => string_length(text),
+        Some(c) if ends_word(c) => c.len_utf8(),
+        Some(_) => text.find(ends_word).unwrap_or(text.len()),
     }
+}
+
+/// The length of the comment at the very start of `text`, if there is one. It runs to the end of
+/// its line, or, if it opens with a bracket, to the matching one.
+pub(super) fn comment_length(text: &str) -> Option<usize> {
+    let body = text.strip_prefix("***").or_else(|| text.strip_prefix("---"))?;
+    let length =
+        if is_bracketed(body.as_bytes()) { closing_bracket(body) } else { body.find('\n') };
+    Some(text.len() - body.len() + length.unwrap_or(body.len()))
+}
+
+/// The offset just after the matching bracket.
+fn closing_bracket(body: &str) -> Option<usize> {
     let mut depth = 0usize;
-    let close = comment.find(|c| {
+    let close = body.find(|c| {
         depth = depth + usize::from(c == '(') - usize::from(c == ')');
         c == ')' && depth == 0
     });
-    close.map_or("", |at| &comment[at + 1..])
+    close.map(|at| at + 1)
 }
 
 /// A string that is not closed on its line ends there, and is then no literal.

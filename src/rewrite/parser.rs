@@ -1,14 +1,19 @@
 //! Reads the statements of a rule file.
 
-use super::expression::{Reader, STATEMENTS, common_sort, is_built_in, require, sort_named};
+use super::expression::{Reader, STATEMENTS, is_built_in, require, sort_named};
+use super::maude_lexer::MaudeLexer;
 use super::native::Op;
 use super::pattern::{pattern, patterns};
 use super::syntax::{Condition, Expr, Function, Kind, Module, Rule, Statement};
-use super::{Token, Tokens};
+use super::{Token, Tokens, fidelity, names};
 use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::term::{Constructor, Name, Pattern, Sort, Var};
 
+/// The commands that read a file.
+pub(super) const LOAD: [&str; 3] = ["load", "sload", "in"];
+
 pub(crate) fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {
+    fidelity::check(text).map_err(|error| vec![error])?;
     let mut reader = Reader::new(text);
     reader.header().map_err(|error| vec![error])?;
     let body = reader.tokens.clone();
@@ -46,6 +51,19 @@ fn skip_statement(mut tokens: Tokens) -> Tokens {
     }
 }
 
+/// Takes the rest of a `load` line, and gives the file that it names.
+pub(super) fn load_path(tokens: &mut Tokens) -> String {
+    let line = tokens.rest_of_line();
+    let name = MaudeLexer { bytes: line.as_bytes(), at: 0 }.file_name();
+    // Maude needs quotes around a path with spaces. eosym only warns if they are missing.
+    let name = String::from_utf8(name).ok().filter(|name| is_prelude(name));
+    name.unwrap_or_else(|| line.trim_end_matches(" .").trim_matches('"').into())
+}
+
+fn is_prelude(path: &str) -> bool {
+    matches!(path.rsplit(['/', '\\']).next(), Some("prelude.maude" | "prelude"))
+}
+
 fn outside(span: Span, what: &str) -> Diagnostic {
     span.error(format!("{what} is outside the subset of Maude that rule files use"))
 }
@@ -53,20 +71,21 @@ fn outside(span: Span, what: &str) -> Diagnostic {
 impl<'a> Reader<'a> {
     fn header(&mut self) -> Parsed<()> {
         let load = self.tokens.bump();
-        if !["load", "sload", "in"].contains(&load.text) {
+        if !LOAD.contains(&load.text) {
             return Err(load.unexpected("`load prelude.maude`"));
         }
-        let path = self.tokens.rest_of_line().trim_end_matches(" .").trim_matches('"');
-        if !matches!(path.rsplit(['/', '\\']).next(), Some("prelude.maude" | "prelude")) {
+        self.module.prelude = load_path(&mut self.tokens);
+        if !is_prelude(&self.module.prelude) {
             return Err(outside(self.tokens.last, "loading a file other than `prelude.maude`"));
         }
-        self.module.prelude = path.into();
         let keyword = self.tokens.bump();
         if keyword.text != "mod" {
             return Err(outside(keyword.span, "anything but one `mod` after the `load` line"));
         }
         self.module.span = keyword.span;
-        self.module.name = self.name()?.text.into();
+        let name = self.name()?;
+        names::check_module(name)?;
+        self.module.name = name.text.into();
         self.tokens.expect("is")?;
         if !["including", "inc", "protecting", "pr", "extending", "ex"]
             .contains(&self.tokens.peek().text)
@@ -129,7 +148,11 @@ impl<'a> Reader<'a> {
             "var" | "vars" => {
                 let names = self.new_names()?;
                 let sort = sort_named(self.tokens.bump())?;
-                self.declared.extend(names.iter().map(|name| (name.text, sort)));
+                for name in names {
+                    names::check_word(name)?;
+                    names::check_constant(name, sort)?;
+                    self.declared.insert(name.text, sort);
+                }
             }
             "op" | "ops" => {
                 let names = self.new_names()?;
@@ -143,6 +166,12 @@ impl<'a> Reader<'a> {
                 let result = sort_named(self.tokens.bump())?;
                 if self.tokens.peek().text == "[" {
                     return Err(outside(self.tokens.second().span, "an operator attribute"));
+                }
+                for &name in &names {
+                    if keyword.text == "ops" {
+                        names::check_word(name)?;
+                    }
+                    names::check_operator(name, &arguments, result)?;
                 }
                 self.module.functions.extend(names.iter().map(|name| Function {
                     name: Name::new(name.text),
@@ -159,6 +188,7 @@ impl<'a> Reader<'a> {
 
     fn statement(&mut self, keyword: Token) -> Parsed<()> {
         self.vars.clear();
+        let start = self.tokens.clone();
         let is_rule = keyword.text.ends_with("rl");
         let mut label = Name::new(&format!("rule{}", self.module.rules.len() + 1));
         if self.tokens.eat("[") {
@@ -187,6 +217,7 @@ impl<'a> Reader<'a> {
             self.tokens.expect("]")?;
         }
         self.end()?;
+        names::check_periods(start, self.tokens.last.start)?;
 
         let function = match left.kind {
             Kind::Native(Op::Build(Constructor::State), _) if is_rule => None,
@@ -214,7 +245,7 @@ impl<'a> Reader<'a> {
         let sign = self.tokens.peek();
         if self.tokens.eat(":=") {
             let subject = self.term()?;
-            common_sort(&left, &subject)?;
+            self.comparable(&left, &subject)?;
             Ok(Condition::Match(pattern(&left)?, subject))
         } else if self.tokens.eat("=") {
             let right = self.term()?;

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::expression::Reader;
+use super::file::MaudeFile;
 use super::interpreter::Machine;
 use super::syntax::Module;
 use super::{Pruning, parser};
@@ -22,14 +23,14 @@ pub(crate) const SHIPPED_RULES: [(&str, &str); 3] = [
 
 /// A rule file: the firing rule, in a subset of Maude. The default is `rules/eos.maude`.
 #[derive(Clone, Debug)]
-pub struct Rules(Arc<(Source, Module)>);
+pub struct Rules(Arc<(MaudeFile, Module)>);
 
 impl Rules {
     /// The shipped file of this name (`eos`, `discard` or `whole`), or else the file at this path.
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
         let path = name_or_path.as_ref();
         if let Some((name, text)) = SHIPPED_RULES.iter().find(|(name, _)| path == Path::new(name)) {
-            return Self::from_source(Source::new(&format!("rules/{name}.maude"), text));
+            return Self::from_file(MaudeFile::new(&format!("rules/{name}.maude"), text));
         }
         let names = SHIPPED_RULES.map(|(name, _)| name);
         if let Some(near) = nearest(&path.to_string_lossy(), names)
@@ -37,25 +38,29 @@ impl Rules {
         {
             return Err(Error::file(path, format!("no such rule file; did you mean `{near}`?")));
         }
-        let rules = Self::from_source(Source::read(path)?)?;
+        let mut file = MaudeFile::read(path)?;
+        let module = parse(&file)?;
         // Maude would run the prelude that lies beside the file, and eosym its own.
-        let beside = path.with_file_name(&rules.module().prelude).with_extension("maude");
-        if Source::read(&beside).is_ok_and(|prelude| !same_tokens(&prelude.text, PRELUDE)) {
-            let cause = "this prelude differs from the built-in one; restore it with `eosym show prelude`, \
-                         and put your own operators in the rule file";
-            return Err(Error::file(&beside, cause));
+        let beside = path.with_file_name(&module.prelude).with_extension("maude");
+        if let Ok(prelude) = MaudeFile::read(&beside) {
+            if !same_tokens(&prelude.source.text, PRELUDE) {
+                let cause = "this prelude differs from the built-in one; restore it with `eosym show prelude`, \
+                             and put your own operators in the rule file";
+                return Err(Error::file(&beside, cause));
+            }
+            prelude.misreading.into_iter().for_each(|sentence| file.misread(sentence));
         }
-        Ok(rules)
+        Ok(Self(Arc::new((file, module))))
     }
 
     /// Reads a rule file from its text.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::from_source(Source::new("rules", text))
+        Self::from_file(MaudeFile::new("rules", text))
     }
 
-    fn from_source(source: Source) -> Result<Self> {
-        let module = parser::parse(&source.text).map_err(|errors| source.errors(errors))?;
-        Ok(Self(Arc::new((source, module))))
+    fn from_file(file: MaudeFile) -> Result<Self> {
+        let module = parse(&file)?;
+        Ok(Self(Arc::new((file, module))))
     }
 
     /// Reduces a ground term over the prelude and this file's operators, as Maude's `reduce` does,
@@ -88,23 +93,28 @@ impl Rules {
         &self.0.1
     }
 
+    pub(crate) fn file(&self) -> &MaudeFile {
+        &self.0.0
+    }
+
     /// The module's name and its text, without the `load` line.
     pub(crate) fn maude_module(&self) -> (&str, &str) {
         (&self.module().name, self.text_at(self.module().span))
     }
 
     pub(crate) fn name(&self) -> &str {
-        &self.0.0.name
+        &self.file().source.name
     }
 
-    /// A warning, if the file's encoding was guessed.
+    /// A warning, if the file's encoding was guessed or Maude would read the file differently.
     pub(crate) fn warning(&self) -> Option<&String> {
-        self.0.0.warning.as_ref()
+        self.file().source.warning.as_ref()
     }
 
     /// Which shipped file this is, whatever its path, comments and layout.
     pub(crate) fn shipped(&self) -> Option<&'static str> {
-        let same = SHIPPED_RULES.iter().find(|(_, text)| same_tokens(text, &self.0.0.text));
+        let same =
+            SHIPPED_RULES.iter().find(|(_, text)| same_tokens(text, &self.file().source.text));
         same.map(|(name, _)| *name)
     }
 
@@ -114,12 +124,16 @@ impl Rules {
     }
 
     pub(crate) fn position(&self, span: Span) -> String {
-        format!("{}:{}", self.name(), self.0.0.line(span.start))
+        format!("{}:{}", self.name(), self.file().source.line(span.start))
     }
 
     pub(crate) fn text_at(&self, span: Span) -> &str {
-        self.0.0.text.get(span.start..span.end).unwrap_or("a term")
+        self.file().source.text.get(span.start..span.end).unwrap_or("a term")
     }
+}
+
+fn parse(file: &MaudeFile) -> Result<Module> {
+    parser::parse(&file.source.text).map_err(|errors| file.source.errors(errors))
 }
 
 fn same_tokens(a: &str, b: &str) -> bool {

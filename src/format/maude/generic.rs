@@ -1,7 +1,9 @@
 //! A system as a term for a rule file, in one file that Maude can load.
 
+use std::collections::BTreeSet;
+
 use crate::net::{Eos, Flat};
-use crate::rewrite::{PRELUDE, Rules};
+use crate::rewrite::{PRELUDE, Rules, Tokens};
 use crate::search::Engine;
 
 /// Visits every state and prints their number, since none is `never`.
@@ -14,31 +16,54 @@ pub(super) fn legend(eos: &Eos, symbol: impl Fn(crate::net::PlaceId) -> String) 
         .collect()
 }
 
-/// The prelude, the rule file, and a module that defines `init`. `extra` goes at its end.
+/// The prelude, the rule file, and the system's module.
 pub(crate) fn generic_module(engine: &Engine, rules: &Rules, extra: &str) -> String {
+    format!("{PRELUDE}\n{}\n\n{}", rules.maude_module().1, system_module(engine, rules, extra))
+}
+
+/// A module over the rule file's that defines `init`. `extra` goes at its end.
+pub(crate) fn system_module(engine: &Engine, rules: &Rules, extra: &str) -> String {
     let (eos, encoding) = (engine.eos(), &engine.program.encoding);
-    let (name, module) = rules.maude_module();
     let event = |event| {
         format!("    *** event {}\n    {} U\n", eos.show_event(event), encoding.event(eos, event))
     };
     let events: String = eos.events().map(event).collect();
     let legend = legend(eos, |place| place.0.to_string());
     let initial = encoding.marking(&Flat::of(eos.initial()));
-    format!(
-        "{PRELUDE}
-{module}
-
-mod {name}-SYSTEM is
-  including {name} .
-
-{legend}
+    let body = format!(
+        "{legend}
   op $system : -> Eos .
   eq $system = eos(
 {events}    empty) .
 
   ops init never : -> State .
   eq init = sys($system, {initial}) .
-{extra}endm
-"
-    )
+{extra}"
+    );
+    let (name, renaming) = (rules.maude_module().0, renaming(rules, &body));
+    format!("mod {name}-SYSTEM is\n  including {name}{renaming} .\n\n{body}endm\n")
+}
+
+/// Moves the rule file's operators out of the way of the names that `body` declares. No name in a
+/// rule file starts with `$`, and Maude does not import a module's variables.
+fn renaming(rules: &Rules, body: &str) -> String {
+    let (mut tokens, mut declaring, mut clashes) = (Tokens::new(body), false, BTreeSet::new());
+    loop {
+        match tokens.bump().text {
+            "" => break,
+            "op" | "ops" | "var" | "vars" => declaring = true,
+            ":" => declaring = false,
+            name if declaring
+                && rules.module().functions.iter().any(|f| f.name.as_str() == name) =>
+            {
+                clashes.insert(format!("op {name} to $own-{name}"));
+            }
+            _ => {}
+        }
+    }
+    if clashes.is_empty() {
+        String::new()
+    } else {
+        format!(" * ({})", Vec::from_iter(clashes).join(", "))
+    }
 }

@@ -1,5 +1,6 @@
 //! The syntax of the authors' terms, as Maude prints them.
 
+use super::prefix::skip_sort;
 use crate::base::{Parsed, Span, maximum, with_stack};
 use crate::rewrite::{Token, Tokens};
 
@@ -209,16 +210,7 @@ impl Reader<'_, '_> {
         self.brackets -= 1;
         self.tokens.expect(")")?;
         // A constant that has several sorts is printed as `(nil).Bag{Pbag}`.
-        if self.tokens.peek().text.len() > 1 && self.tokens.peek().text.starts_with('.') {
-            self.tokens.bump();
-            let mut braces = 0;
-            while self.tokens.peek().text == "{"
-                || braces > 0 && !self.tokens.peek().text.is_empty()
-            {
-                let text = self.tokens.bump().text;
-                braces += i32::from(text == "{") - i32::from(text == "}");
-            }
-        }
+        skip_sort(self.tokens);
         Ok(inner)
     }
 

@@ -93,7 +93,7 @@ fn a_missing_maude_gets_a_clear_message() {
 }
 
 #[cfg(unix)]
-fn stand_in(folder: &Folder, script: &str) -> String {
+pub fn stand_in(folder: &Folder, script: &str) -> String {
     // A shell writes it: a file that this process has open for writing cannot be run.
     let path = folder.path("maude");
     let mut shell = std::process::Command::new("sh");

@@ -2,8 +2,11 @@
 //! output.
 
 mod crosscheck;
+mod differential;
 mod exports;
+mod generator;
 mod natives;
+mod reader;
 mod source;
 
 use crate::support::maude;
