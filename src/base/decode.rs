@@ -29,6 +29,11 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     Ok((text.into_owned(), warning))
 }
 
+/// A quick test that spares most large files the copies that [`normalise`] makes.
+pub fn is_normal(text: &str) -> bool {
+    text.is_ascii() && !text.contains('\r') && !text.ends_with('\x1a')
+}
+
 /// One kind of line end, one kind of space, and composed accents.
 pub fn normalise(text: &str) -> String {
     let text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");

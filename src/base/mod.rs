@@ -13,6 +13,7 @@ mod memory;
 mod partition;
 pub(crate) mod process;
 mod source;
+mod unpack;
 
 pub(crate) use cursor::{Cursor, Lexeme, unexpected};
 pub(crate) use decode::{decode, normalise};

@@ -3,7 +3,8 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::decode::{decode, normalise};
+use super::decode::{decode, is_normal, normalise};
+use super::unpack::unpack;
 use super::{Diagnostic, Error, InputError, Result, maximum};
 
 #[derive(Clone, Debug)]
@@ -19,7 +20,7 @@ impl Source {
         Self { name: name.into(), text: normalise(text), warning: None }
     }
 
-    /// Reads a file, or standard input for `-`.
+    /// Reads a file, or standard input for `-`. It may be gzipped.
     pub fn read(path: &Path) -> Result<Self> {
         super::inputs::record(path);
         let fail = |cause: String| Error::file(path, cause);
@@ -39,9 +40,10 @@ impl Source {
             let limit = maximum::FILE_BYTES >> 20;
             return Err(fail(format!("the file is larger than the limit of {limit} MiB")));
         }
-        let (text, warning) = decode(&bytes).map_err(fail)?;
+        let (text, warning) = decode(&unpack(bytes).map_err(fail)?).map_err(fail)?;
         let warning = warning.map(|warning| format!("{name}: {warning}"));
-        Ok(Self { warning, ..Self::new(&name, &text) })
+        let text = if is_normal(&text) { text } else { normalise(&text) };
+        Ok(Self { name, text, warning })
     }
 
     pub fn error(&self, diagnostic: Diagnostic) -> Error {

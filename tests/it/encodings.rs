@@ -1,5 +1,10 @@
 //! Every text input, as people and Windows editors save it.
 
+use std::io::Write;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
 use crate::support::{Folder, eosym, on_text};
 
 const EOS: &str = "# Menü\nsystem {\n  place café, \"thé vert\"\n  trans t : café -> \"thé vert\"\n}\ninit café\n";
@@ -83,4 +88,74 @@ fn what_is_not_text_is_refused() {
     on_text("explore", b"\xff\xfe\0\0s\0\0\0", &[]).exits(2).says(&["UTF-32"]);
     on_text("explore", b"\xff\xfes\0y", &[]).exits(2).says(&["not valid UTF-16LE"]);
     on_text("explore", " \n", &[]).exits(2).says(&["the file is empty"]);
+}
+
+fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn every_format_may_be_gzipped() {
+    let folder = Folder::new();
+    for text in [EOS, PNML, TERM] {
+        let wanted = on_text("explore", text, &["--list"]).exits(0).out;
+        let members: Vec<u8> = text.as_bytes().chunks(7).flat_map(gzip).collect();
+        let padded = [gzip(""), gzip(text), vec![0; 100]].concat();
+        let (_, utf16) = forms(text).swap_remove(1);
+        for bytes in [gzip(text), members, padded, gzip(utf16)] {
+            assert_eq!(on_text("explore", &bytes, &["--list"]).exits(0).out, wanted);
+            assert_eq!(
+                eosym(&["explore", &folder.write("m", bytes), "--list"]).exits(0).out,
+                wanted
+            );
+        }
+    }
+}
+
+#[test]
+fn damaged_gzip_is_never_read_in_part() {
+    let (folder, first) = (Folder::new(), gzip(EOS));
+    let whole = [first.clone(), gzip("init café")].concat();
+    // A cut between two members leaves a sound file.
+    for length in (2..whole.len()).filter(|&length| length != first.len()) {
+        let error = eosym::Eos::load(folder.write("cut", &whole[..length])).unwrap_err();
+        assert!(error.to_string().contains("the gzip data"), "{length}: {error}");
+    }
+    on_text("info", &first[..first.len() / 2], &[]).exits(2).says(&["cut off"]);
+    let mut checksum = first.clone();
+    checksum[first.len() - 6] ^= 1;
+    on_text("info", checksum, &[]).exits(2).says(&["damaged"]);
+    on_text("info", [first, b"init p".into()].concat(), &[]).exits(2).says(&["other bytes follow"]);
+}
+
+#[test]
+fn the_size_limit_applies_to_the_unpacked_text() {
+    const MIB: usize = 1 << 20;
+    let blank = gzip(" ".repeat(MIB));
+    let with_last = |size: usize| {
+        [blank.repeat(63), gzip("system {}".to_string() + &" ".repeat(size - 9))].concat()
+    };
+    on_text("info", with_last(MIB), &[]).exits(0);
+    on_text("info", with_last(MIB + 1), &[])
+        .exits(2)
+        .says(&["the unpacked file is larger than the limit of 64 MiB"]);
+}
+
+#[test]
+fn archives_and_other_compressions_are_named() {
+    let tar = [&b"m.eos"[..], &[0; 252], b"ustar\x0000", &[0; 247]].concat();
+    for (bytes, name) in [
+        (&b"PK\x03\x04\x14\0"[..], "a zip archive"),
+        (b"BZh91AY&SY\x93", "bzip2"),
+        (b"\xfd7zXZ\0\0\x04", "xz"),
+        (b"\x28\xb5\x2f\xfd\x24", "zstd"),
+        (b"7z\xbc\xaf\x27\x1c\0", "a 7z archive"),
+        (&tar, "the file is a tar archive"),
+        (&gzip(&tar), "the unpacked file is a tar archive"),
+        (&gzip(gzip(EOS)), "gzipped once more"),
+    ] {
+        on_text("info", bytes, &[]).exits(2).says(&[name, "unpack it first"]);
+    }
 }
