@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::args::Input;
-use super::output::Output;
+use super::output::{self, Output};
 use super::{Exit, Session, target};
 use crate::base::{Error, Result};
 use crate::format::Format;
@@ -58,6 +58,9 @@ impl Export {
         let needs_group = matches!(format, Format::MaudeCanonical | Format::Dot | Format::Svg);
         let text = if needs_group { session.engine(&eos) } else { session.plain_engine(&eos) }?
             .export(format)?;
+        if format == Format::Pnml {
+            crate::format::pnml_warning(&eos).into_iter().for_each(output::warning);
+        }
         match &self.output {
             Some(path) => target::write(path, &text)?,
             None => out.text(text),

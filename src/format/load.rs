@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{eos, maude, pnml};
+use super::{eos, foreign, maude, pnml};
 use crate::base::{Budget, Error, Limits, Result, Source};
 use crate::net::Eos;
 use crate::rewrite::Tokens;
@@ -50,10 +50,11 @@ impl Loader {
     }
 
     /// Reads a file, or standard input for `-`. Its content tells whether it is `.eos`, PNML or a
-    /// Maude term.
+    /// Maude term, and whether it is gzipped.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Eos> {
         let path = path.as_ref();
-        self.read(&Source::read(path)?, path.parent().filter(|folder| folder.is_dir()))
+        let source = Source::read(path).map_err(|error| with_hint(path, error))?;
+        self.read(&source, path.parent().filter(|folder| folder.is_dir()))
     }
 
     /// Reads a text in any of the formats.
@@ -66,6 +67,10 @@ impl Loader {
         let defines: Vec<(Name, i64)> =
             self.params.iter().map(|(text, value)| (name(text), *value)).collect();
         let first = Tokens::new(&source.text).peek();
+        let name_format = |error| match foreign::explain(&source.text) {
+            Some(cause) => Error::File { path: source.name.clone(), cause },
+            None => error,
+        };
         let mut system = match (&self.term, first.text) {
             (Some(_), start)
                 if start.starts_with(['<', '#'])
@@ -92,14 +97,16 @@ impl Loader {
                     error.help("name the system that Maude should reduce, as in --term 'net m0'"),
                 ));
             }
-            (None, start) if maude::starts_term(start) => maude::read(source)?,
+            (None, start) if maude::starts_term(start) => {
+                maude::read(source).map_err(name_format)?
+            }
             (None, "") => {
                 return Err(Error::File {
                     path: source.name.clone(),
                     cause: "the file is empty".into(),
                 });
             }
-            (None, _) => eos::read(source, &defines)?,
+            (None, _) => eos::read(source, &defines).map_err(name_format)?,
         };
         if let Some((name, _)) = defines.first().filter(|_| system.params.is_empty()) {
             return Err(eos::unknown_param(source, *name, &[]));
@@ -107,6 +114,27 @@ impl Loader {
         system.notes.splice(..0, source.warning.clone());
         Ok(system)
     }
+}
+
+/// Adds what may have been meant to the error for a file that is not there.
+fn with_hint(path: &Path, error: Error) -> Error {
+    let Error::File { cause, .. } = &error else { return error };
+    if path == Path::new("-") || !matches!(path.try_exists(), Ok(false)) {
+        return error;
+    }
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let shipped = SHIPPED_SPECS.iter().any(|(name, _)| *name == stem);
+    // A file that exists comes first, so that the command in the hint overwrites nothing.
+    let own = PathBuf::from(format!("{stem}.eos"));
+    let near = ["eos", "pnml", "gz"].map(|extension| path.with_added_extension(extension));
+    let hint = match near.iter().chain(shipped.then_some(&own)).find(|near| near.exists()) {
+        Some(near) => format!("did you mean `{}`?", near.display()),
+        None if shipped => {
+            format!("`eosym show {stem} > {stem}.eos` writes the shipped spec of that name")
+        }
+        None => return error,
+    };
+    Error::file(path, format!("{cause}; {hint}"))
 }
 
 impl Eos {

@@ -2,6 +2,7 @@
 
 mod eos;
 mod export;
+mod foreign;
 mod load;
 mod maude;
 mod picture;
@@ -12,3 +13,4 @@ pub use load::Loader;
 pub(crate) use load::SHIPPED_SPECS;
 pub(crate) use maude::{run_maude, system_module};
 pub(crate) use picture::{GraphFormat, graph};
+pub(crate) use pnml::export_warning as pnml_warning;

@@ -1,9 +1,21 @@
 //! PNML place/transition nets, as the standard has them and as editors save them.
+//!
+//! Whatever bears on behaviour is read or refused by name. So no function here has a default for
+//! markup that it does not know.
 
+mod count;
 mod document;
+mod dots;
 mod labels;
+mod meaning;
+mod net;
 mod read;
+mod screen;
+mod snakes;
+mod tapaal;
 mod write;
+mod xml;
 
 pub(super) use read::read;
+pub(crate) use write::export_warning;
 pub(super) use write::write;

@@ -1,29 +1,33 @@
-//! A PNML net as a p/t-like EOS.
+//! Joins the nodes and arcs of a PNML document into one net.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::document::{Contents, Element, contents, parse, span, tag};
-use super::labels::{ArcKind, Labels, name, tidy};
-use crate::base::{Diagnostic, Parsed, Result, Source, Span, Stop, maximum};
-use crate::net::{Arcs, Eos, Label, NetToken, PlaceId, Transition};
-use crate::term::Bag;
+use super::document::{Contents, File};
+use super::labels::name;
+use super::meaning::{Arc, ArcKind, Meaning};
+use super::net::{Direction, Names, Net, Place, Transition};
+use super::screen::{Notes, Owner};
+use super::tapaal::{Project, component};
+use super::xml::{Element, attribute, high_level, is, parse, span, tidy};
+use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
+use crate::net::{Eos, Label, PlaceId};
 
 pub(crate) fn read(source: &Source) -> Result<Eos> {
     // XML allows nothing before its declaration, but editors and scripts leave blank lines there.
     let text = source.text.trim_start();
     let skipped = source.text.len() - text.len();
-    let mut reader = Reader::default();
-    let document = parse(text);
-    let built = document
-        .as_ref()
-        .map_err(Clone::clone)
-        .and_then(|document| reader.build(&contents(document)?));
+    let mut errors = Vec::new();
+    let built = parse(text).and_then(|document| build(&File::of(&document)?, &mut errors));
     match built {
-        Ok(mut eos) if reader.errors.is_empty() => {
-            let note = |(note, at): (String, usize)| {
-                format!("{}:{}: {note}", source.name, source.line(skipped + at))
-            };
-            eos.notes.extend(reader.labels.ignored.into_iter().take(maximum::ERRORS).map(note));
+        Ok((mut eos, Notes(notes))) if errors.is_empty() => {
+            let mut notes: Vec<_> = notes.into_iter().map(|(note, at)| (at, note)).collect();
+            notes.sort();
+            for (at, note) in notes.iter().take(maximum::ERRORS) {
+                eos.notes.push(format!("{}:{}: {note}", source.name, source.line(skipped + at)));
+            }
+            if let more @ 1.. = notes.len().saturating_sub(maximum::ERRORS) {
+                eos.notes.push(format!("{}: and {more} more", source.name));
+            }
             Ok(eos)
         }
         _ => {
@@ -31,9 +35,55 @@ pub(crate) fn read(source: &Source) -> Result<Eos> {
                 span: (skipped + error.span.start..skipped + error.span.end).into(),
                 ..error
             };
-            Err(source.errors(reader.errors.into_iter().chain(built.err()).map(shift).collect()))
+            Err(source.errors(errors.into_iter().chain(built.err()).map(shift).collect()))
         }
     }
+}
+
+/// The system, which counts only if nothing was added to `errors`.
+fn build(file: &File, errors: &mut Vec<Diagnostic>) -> Parsed<(Eos, Notes)> {
+    let mut meaning = Meaning::new(file)?;
+    let project = Project::of(file, &mut meaning.notes)?;
+    let nets = match &project {
+        Some(project) => project.active.clone(),
+        None => vec![file.only_net()?],
+    };
+    file.others.iter().try_for_each(|&other| meaning.notes.screen(other, Owner::Net))?;
+    let mut reader = Reader {
+        meaning,
+        project,
+        errors,
+        net: Net::default(),
+        targets: FxHashMap::default(),
+        missing: FxHashSet::default(),
+        shared: FxHashMap::default(),
+        bound: FxHashSet::default(),
+        produced: Vec::new(),
+    };
+    for &net in &nets {
+        // Each component has its own ids.
+        let prefix = if nets.len() > 1 { component(net) + "_" } else { String::new() };
+        reader.add_net(&Contents::of(net)?, &prefix)?;
+    }
+    reader.check_variables()?;
+    let Reader { net, meaning: Meaning { mut notes, .. }, .. } = reader;
+    let labels = net.transition_labels();
+    note_strays(&net, &labels, &mut notes);
+    Ok((net.into_eos(labels)?, notes))
+}
+
+/// A transition with no arcs is easily left behind in an editor, and it hides every deadlock.
+fn note_strays(net: &Net, labels: &[Label], notes: &mut Notes) {
+    let mut strays = net.transitions.iter().zip(labels).filter(|(stray, _)| !stray.has_arcs());
+    let Some((first, label)) = strays.next() else { return };
+    let others = match strays.count() {
+        0 => String::new(),
+        count => format!(" (and {count} more)"),
+    };
+    notes.add(
+        first.element,
+        format!("transition `{label}`{others} has no arcs, so it is always enabled and no marking is a deadlock"),
+    );
 }
 
 #[derive(Clone, Copy)]
@@ -45,31 +95,71 @@ enum Target<'a> {
     Replaced,
 }
 
-#[derive(Default)]
-struct Reader<'a> {
-    labels: Labels,
+struct Reader<'a, 'e> {
+    meaning: Meaning<'a>,
+    project: Option<Project<'a>>,
+    errors: &'e mut Vec<Diagnostic>,
+    net: Net<'a>,
+    /// What each id means in the net or component that is being read.
     targets: FxHashMap<&'a str, Target<'a>>,
-    errors: Vec<Diagnostic>,
+    /// The unknown ids for which a near one has been sought.
+    missing: FxHashSet<&'a str>,
+    /// The node that each of TAPAAL's shared declarations has become.
+    shared: FxHashMap<Element<'a>, Target<'a>>,
+    /// The variables on each transition's input arcs.
+    bound: FxHashSet<(usize, String)>,
+    /// The variables on output arcs, each with its arc.
+    produced: Vec<((usize, String), Element<'a>)>,
 }
 
-fn attribute<'a>(element: Element<'a>, name: &str) -> Parsed<&'a str> {
-    let value = element.attribute(name).map(str::trim).filter(|value| !tidy(value).is_empty());
-    value.ok_or_else(|| span(element).error(format!("this `<{}>` has no `{name}`", tag(element))))
-}
-
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     /// Keeps an error for later, so that several are reported at once.
-    fn note<T>(&mut self, outcome: Parsed<T>) -> Parsed<Option<T>> {
+    fn defer<T>(&mut self, outcome: Parsed<T>) -> Parsed<Option<T>> {
         match outcome {
-            Err(error) if self.errors.len() + 1 == maximum::ERRORS => Err(error),
-            Err(error) => {
-                self.errors.extend(
-                    self.errors.iter().all(|known| known.message != error.message).then_some(error),
-                );
+            Ok(value) => Ok(Some(value)),
+            Err(error) if self.errors.iter().any(|known| known.message == error.message) => {
                 Ok(None)
             }
-            Ok(value) => Ok(Some(value)),
+            Err(error) if self.errors.len() + 1 == maximum::ERRORS => Err(error),
+            Err(error) => {
+                self.errors.push(error);
+                Ok(None)
+            }
         }
+    }
+
+    fn add_net(&mut self, contents: &Contents<'a>, prefix: &str) -> Parsed<()> {
+        self.targets = FxHashMap::default();
+        for &other in &contents.others {
+            self.meaning.notes.screen(other, Owner::Net)?;
+        }
+        // A subprocess repeats the places at its border, so the outer ones go first.
+        let outer: FxHashSet<_> =
+            contents.places.iter().filter(|p| !p.1).map(|p| p.0.attribute("id")).collect();
+        for &(element, in_subprocess) in &contents.places {
+            let id = attribute(element, "id")?;
+            let is_known = || outer.contains(&Some(id)) || self.targets.contains_key(id);
+            if !(in_subprocess && is_known()) {
+                self.add_node(element, prefix)?;
+            }
+        }
+        for &element in &contents.transitions {
+            if contents.replaced.contains(attribute(element, "id")?) {
+                self.labels(element)?;
+                self.declare(element, Target::Replaced)?;
+            } else {
+                self.add_node(element, prefix)?;
+            }
+        }
+        for &element in &contents.references {
+            self.meaning.notes.screen_all(element, Owner::Reference)?;
+            self.declare(element, Target::Reference(attribute(element, "ref")?))?;
+        }
+        for &element in &contents.arcs {
+            let added = self.add_arc(element);
+            self.defer(added)?;
+        }
+        Ok(())
     }
 
     fn declare(&mut self, element: Element<'a>, target: Target<'a>) -> Parsed<()> {
@@ -82,148 +172,149 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn build(&mut self, contents: &Contents<'a>) -> Parsed<Eos> {
-        contents.others.iter().try_for_each(|&other| self.labels.screen(other))?;
-        let (mut places, mut initial, mut capacities) =
-            (Vec::new(), Bag::new(), FxHashMap::default());
-        // A subprocess repeats the places at its border, so the outer ones go first.
-        let outer: rustc_hash::FxHashSet<_> =
-            contents.places.iter().filter(|p| !p.1).map(|p| p.0.attribute("id")).collect();
-        for &(element, in_subprocess) in &contents.places {
-            let id = attribute(element, "id")?;
-            if in_subprocess
-                && (outer.contains(&Some(id))
-                    || matches!(self.targets.get(id), Some(Target::Place(_))))
-            {
-                continue;
-            }
-            let place = PlaceId::new(places.len());
-            self.declare(element, Target::Place(place))?;
-            places.push(element);
-            let labels = self.labels.place(element);
-            let (tokens, capacity) = self.note(labels)?.unwrap_or_default();
-            initial.set(NetToken { place, marking: Bag::new() }, tokens);
-            capacities.extend(capacity.map(|capacity| (place, capacity)));
-        }
-        let mut transitions = Vec::new();
-        for &element in &contents.transitions {
-            let replaced = contents.replaced.contains(attribute(element, "id")?);
-            self.declare(
-                element,
-                if replaced { Target::Replaced } else { Target::Transition(transitions.len()) },
-            )?;
-            transitions.extend((!replaced).then_some(element));
-            let labels = self.labels.transition(element);
-            self.note(labels)?;
-        }
-        for &element in &contents.references {
-            self.declare(element, Target::Reference(attribute(element, "ref")?))?;
-        }
-        let mut arcs = vec![(Arcs::default(), Bag::new()); transitions.len()];
-        for &element in &contents.arcs {
-            let added = self.add_arc(element, &mut arcs);
-            self.note(added)?;
-        }
+    /// Judges the labels of a place or a transition, and gives a place's tokens and capacity.
+    fn labels(&mut self, node: Element<'a>) -> Parsed<(u32, Option<u32>)> {
+        let outcome = if is_place(node) {
+            self.meaning.place(node)
+        } else {
+            self.meaning.transition(node).map(|()| (0, None))
+        };
+        Ok(self.defer(outcome)?.unwrap_or_default())
+    }
 
-        let mut eos = Eos::with_places(labels(&places), Vec::new());
-        for (place, element) in eos.places().zip(&places) {
-            eos.add_alias(Label::from_text(&tidy(attribute(*element, "id")?)), place);
+    fn add_node(&mut self, element: Element<'a>, prefix: &str) -> Parsed<()> {
+        let Some(declaration) = self.project.as_ref().and_then(|project| project.shared(element))
+        else {
+            let id = format!("{prefix}{}", tidy(attribute(element, "id")?));
+            let target = self.create(element, Names { id, name: name(element) })?;
+            return self.declare(element, target);
+        };
+        // The declaration has the marking. A component only shows a copy.
+        self.labels(element)?;
+        let target = match self.shared.get(&declaration) {
+            Some(&target) => target,
+            None => {
+                let id = tidy(attribute(declaration, "name")?);
+                self.create(declaration, Names { id, name: None })?
+            }
+        };
+        self.shared.insert(declaration, target);
+        self.declare(element, target)
+    }
+
+    fn create(&mut self, element: Element<'a>, names: Names) -> Parsed<Target<'a>> {
+        let (tokens, capacity) = self.labels(element)?;
+        let Net { places, transitions } = &mut self.net;
+        let next =
+            |count: usize, most: usize, what: &str| match count < most {
+                true => Ok(count),
+                false => Err(span(element)
+                    .error(format!("the net has more than the limit of {most} {what}"))),
+            };
+        if is_place(element) {
+            let index = next(places.len(), maximum::PLACES, "places")?;
+            places.push(Place { names, tokens, capacity });
+            Ok(Target::Place(PlaceId::new(index)))
+        } else {
+            let index = next(transitions.len(), maximum::TRANSITIONS, "transitions")?;
+            transitions.push(Transition::new(names, element));
+            Ok(Target::Transition(index))
         }
-        for ((label, (arcs, reads)), element) in
-            labels(&transitions).into_iter().zip(arcs).zip(transitions)
-        {
-            let arcs = complete(arcs, &reads, &capacities)
-                .map_err(|stop| span(element).error(stop.to_string()))?;
-            eos.transitions.push(Transition::new(label, None, arcs));
-        }
-        eos.initial = initial;
-        eos.derive_events(Vec::new())
-            .map_err(|refusal| Span::default().error(refusal.to_string()))?;
-        Ok(eos)
     }
 
     /// The node at one end of an arc, behind any reference nodes.
-    fn end(&self, arc: Element<'a>, side: &str) -> Parsed<Target<'a>> {
+    fn end(&mut self, arc: Element<'a>, side: &str) -> Parsed<Target<'a>> {
         let mut id = attribute(arc, side)?;
         for _ in 0..maximum::NESTING {
             match self.targets.get(id) {
                 Some(Target::Reference(next)) => id = next,
                 Some(target) => return Ok(*target),
                 None => {
+                    let error = span(arc)
+                        .error(format!("the arc's {side} `{id}` is no place or transition"));
+                    // Many arcs may share one wrong id, and each search reads every id.
+                    if !self.missing.insert(id) {
+                        return Err(error);
+                    }
                     let mut known: Vec<_> = self.targets.keys().collect();
                     known.sort_unstable();
-                    return Err(span(arc)
-                        .error(format!("the arc's {side} `{id}` is no place or transition"))
-                        .suggest(id, known));
+                    return Err(error.suggest(id, known));
                 }
             }
         }
         Err(span(arc).error(format!("the reference nodes behind `{id}` form a cycle")))
     }
 
-    fn add_arc(&mut self, arc: Element<'a>, all: &mut [(Arcs, Bag<PlaceId>)]) -> Parsed<()> {
-        let (kind, weight) = self.labels.arc(arc)?;
-        let (place, transition, inward) = match (self.end(arc, "source")?, self.end(arc, "target")?)
-        {
+    fn add_arc(&mut self, element: Element<'a>) -> Parsed<()> {
+        let arc = self.meaning.arc(element)?;
+        let (source, target) = (self.end(element, "source")?, self.end(element, "target")?);
+        if element.has_attribute("transition") {
+            // TAPAAL's transport arc leads from a place through a transition to a place.
+            let through = self.end(element, "transition")?;
+            self.connect(element, &arc, source, through)?;
+            return self.connect(element, &arc, through, target);
+        }
+        self.connect(element, &arc, source, target)
+    }
+
+    fn connect(
+        &mut self,
+        element: Element<'a>,
+        arc: &Arc,
+        source: Target,
+        target: Target,
+    ) -> Parsed<()> {
+        let (place, transition, direction) = match (source, target) {
             (Target::Replaced, _) | (_, Target::Replaced) => return Ok(()),
-            (Target::Place(place), Target::Transition(transition)) => (place, transition, true),
-            (Target::Transition(transition), Target::Place(place)) => (place, transition, false),
-            _ => return Err(span(arc).error("an arc must join a place and a transition")),
-        };
-        let (arcs, reads) = &mut all[transition];
-        // Editors draw inhibitor and read arcs in either direction. Parallel arcs add up.
-        let mut added = Ok(());
-        match kind {
-            ArcKind::Normal if inward => added = arcs.pre.add(place, weight),
-            ArcKind::Normal => added = arcs.post.add(place, weight),
-            ArcKind::Both => added = arcs.pre.add(place, weight).and(arcs.post.add(place, weight)),
-            ArcKind::Inhibitor => arcs.add_inhibitor(place, weight),
-            ArcKind::Read => reads.set(place, weight.max(reads.count(&place))),
-        }
-        added.map_err(|stop| span(arc).error(stop.to_string()))
-    }
-}
-
-/// Turns read arcs into loops, and capacities into inhibitor arcs. A capacity bounds the marking
-/// after the firing.
-fn complete(
-    mut arcs: Arcs,
-    reads: &Bag<PlaceId>,
-    capacities: &FxHashMap<PlaceId, u32>,
-) -> Result<Arcs, Stop> {
-    let mut looped = reads.minus(&arcs.pre);
-    for (place, gain) in arcs.post.minus(&arcs.pre).iter() {
-        let Some(capacity) = capacities.get(place) else { continue };
-        let room = capacity.checked_sub(gain);
-        arcs.add_inhibitor(*place, room.map_or(1, |room| room + 1));
-        if room.is_none() {
-            // It can never fire: it needs a token on a place that must be empty.
-            looped.add(*place, 1)?;
-        }
-    }
-    Ok(Arcs { pre: arcs.pre.plus(&looped)?, post: arcs.post.plus(&looped)?, ..arcs })
-}
-
-/// A node goes by its name if no other node has that as its name or id, and else by its id.
-fn labels(nodes: &[Element]) -> Vec<Label> {
-    let both: Vec<_> =
-        nodes.iter().map(|&node| (name(node), tidy(node.attribute("id").unwrap_or("")))).collect();
-    let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
-    for (name, id) in &both {
-        for text in name.iter().filter(|name| *name != id).chain([id]) {
-            *uses.entry(text).or_default() += 1;
-        }
-    }
-    // Ids that differ only in their spaces or in how an accent is composed read the same.
-    let mut taken = rustc_hash::FxHashSet::default();
-    (both.iter().zip(1..))
-        .map(|((name, id), position)| {
-            let name = name.as_ref().filter(|name| uses[name.as_str()] == 1);
-            let mut label = Label::from_text(name.unwrap_or(id));
-            while !taken.insert(label.clone()) {
-                label.indices.push(position);
+            (Target::Place(place), Target::Transition(index)) => {
+                (place, index, Direction::FromPlace)
             }
-            label
-        })
-        .collect()
+            (Target::Transition(index), Target::Place(place)) => (place, index, Direction::ToPlace),
+            _ => return Err(span(element).error("an arc must join a place and a transition")),
+        };
+        if let Some(variables) = &arc.variables {
+            let variables = variables.iter().map(|name| (transition, name.clone()));
+            match (direction, arc.kind) {
+                (Direction::FromPlace, ArcKind::Inhibitor) => {}
+                (Direction::FromPlace, _) => self.bound.extend(variables),
+                (Direction::ToPlace, ArcKind::Inhibitor) => {
+                    return Err(
+                        span(element).error("an `<inhibitor>` on an output arc is not supported")
+                    );
+                }
+                (Direction::ToPlace, kind) => {
+                    self.produced.extend(variables.map(|variable| (variable, element)));
+                    // In SNAKES a test on an output arc checks the place's type, and moves nothing.
+                    if kind == ArcKind::Read {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+        let transition = &mut self.net.transitions[transition];
+        (transition.connect(place, direction, arc.kind, arc.weight))
+            .map_err(|stop| span(element).error(stop.to_string()))?;
+        // Elsewhere one token serves both arcs. Renew holds a tested token while the transition fires.
+        if self.meaning.is_renews() && transition.reads_and_takes(place) {
+            let cause =
+                "a test arc of Renew's beside an input arc from the same place is not supported";
+            return Err(span(element).error(cause));
+        }
+        Ok(())
+    }
+
+    /// A variable that no input arc binds gets its value from Python, so it may be any token.
+    fn check_variables(&self) -> Parsed<()> {
+        match self.produced.iter().find(|(variable, _)| !self.bound.contains(variable)) {
+            Some(((_, name), arc)) if self.errors.is_empty() => Err(high_level(
+                *arc,
+                format_args!("the variable `{name:.40}`, which no input arc binds,"),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn is_place(node: Element) -> bool {
+    is(node, &["place", "shared-place"])
 }

@@ -1,8 +1,25 @@
-//! Writes a p/t-like system as standard PNML.
+//! Writes a p/t-like system as PNML.
 
 use crate::base::{Error, Result};
 use crate::net::{Eos, Label, NetToken};
 use crate::term::Bag;
+
+/// The standard has no inhibitor arcs. PIPE and GreatSPN mark one in the first way, and ProM and pm4py
+/// in the second.
+const INHIBITOR: &str = "<type value=\"inhibitor\"/><arctype><text>inhibitor</text></arctype>";
+
+/// How other tools may misread what [`write`] gives for this system.
+pub(crate) fn export_warning(eos: &Eos) -> Option<String> {
+    let inhibitors = eos.transitions.iter().flat_map(|transition| transition.arcs.inhibit.iter());
+    let thresholds = match inhibitors.map(|(_, threshold)| threshold).max()? {
+        1 => "",
+        _ => ", and pm4py reads every threshold as 1",
+    };
+    Some(format!(
+        "inhibitor arcs are outside the PNML standard: they are marked with `<type>` and `<arctype>`, \
+         but a tool that knows neither, such as SNAKES, reads ordinary arcs{thresholds}"
+    ))
+}
 
 pub(crate) fn write(eos: &Eos) -> Result<String> {
     if eos.nets().len() > 0 {
@@ -44,7 +61,7 @@ pub(crate) fn write(eos: &Eos) -> Result<String> {
                 let place = format!("{prefix}p{}", place.0);
                 let (source, target) =
                     if kind == "output" { (&node, &place) } else { (&place, &node) };
-                let mark = if kind == "inhibitor" { "<type value=\"inhibitor\"/>" } else { "" };
+                let mark = if kind == "inhibitor" { INHIBITOR } else { "" };
                 let (id, weight) =
                     (arcs.len(), format!("<inscription><text>{weight}</text></inscription>"));
                 arcs.push(format!(

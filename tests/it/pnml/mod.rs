@@ -1,8 +1,17 @@
 //! PNML as editors save it.
 
-use eosym::Symmetry;
+mod foreign;
+mod markup;
+mod snakes;
+mod tapaal;
 
-use crate::support::{classes, engine, on_text, parse};
+use eosym::{Eos, Symmetry};
+
+use crate::support::{classes, engine, eosym, on_text, parse};
+
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(format!("tests/faults/pnml/{name}")).unwrap()
+}
 
 fn net(body: &str) -> String {
     format!("<?xml version='1.0'?>\n<pnml><net id='n' type='P/T net'>\n{body}\n</net></pnml>")
@@ -24,6 +33,12 @@ fn assert_reaches(text: &str, wanted: &[&str]) {
     let eos = parse(text);
     assert_eq!(classes(&engine(&eos, Symmetry::Off)), wanted, "{text}");
     assert_eq!(eos.warnings(), [""; 0]);
+}
+
+#[track_caller]
+fn assert_refused(text: &str, cause: &str) {
+    let error = Eos::parse(text).err().unwrap_or_else(|| panic!("this was read: {text}"));
+    assert!(error.to_string().contains(cause), "`{cause}` is not in:\n{error}");
 }
 
 #[test]
@@ -187,4 +202,29 @@ fn what_is_left_out_is_warned_of() {
     )
     .exits(0)
     .says(&["timing is left out"]);
+}
+
+#[test]
+fn a_transition_with_no_arcs_is_warned_of() {
+    eosym(&["check", "tests/faults/pnml/stray-transition.pnml", "--deadlock-free"])
+        .exits(0)
+        .says(&["stray-transition.pnml:7: transition `\"90c2-cc\"` has no arcs"]);
+    let several = parse(&with("<transition id='u'/><transition id='v'/><transition id='w'/>"));
+    assert!(several.warnings()[0].contains("`u` (and 2 more) has no arcs"));
+    let tests = "<transition id='u'/><arc source='b' target='u' type='read'/>";
+    assert_reaches(&with(&format!("{OUT}{tests}")), &ALL_MOVE);
+}
+
+#[test]
+fn an_exported_inhibitor_arc_has_both_marks_and_a_warning() {
+    let text = fixture("inhibitor.eos");
+    let export = |text: &str| on_text("export", text, &["--to", "pnml"]).exits(0);
+    let ran = export(&text).says(&["outside the PNML standard"]);
+    assert!(
+        ran.out.contains(r#"<type value="inhibitor"/><arctype><text>inhibitor</text></arctype>"#)
+    );
+    assert!(!ran.err.contains("threshold"));
+    assert_reaches(&ran.out, &["a[] + stop[]"]);
+    export(&text.replace("inhibit stop", "inhibit 2*stop")).says(&["every threshold as 1"]);
+    assert_eq!(export(&text.replace("inhibit stop", "+ stop")).err, "");
 }

@@ -1,0 +1,162 @@
+//! Numbers of tokens, in each tool's spelling.
+
+use super::document::File;
+use super::dots::Dots;
+use super::labels::{Value, caption};
+use super::snakes;
+use super::tapaal::Constants;
+use super::xml::{Element, child, span};
+use crate::base::{Diagnostic, Parsed};
+
+/// Whether Renew wrote the net, and as which kind.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Renew {
+    No,
+    PlaceTransition,
+    /// A reference net, where `3` is one token that carries a number.
+    Reference,
+}
+
+impl Renew {
+    fn of(net: Element) -> Self {
+        // Renew does not sign its files, but its ids are `netId` and the time.
+        let stamp = net.attribute("id").and_then(|id| id.strip_prefix("netId"));
+        match net.attribute("type") {
+            Some("RefNet") => Self::Reference,
+            _ if stamp.is_some_and(is_number) => Self::PlaceTransition,
+            _ => Self::No,
+        }
+    }
+}
+
+/// Reads the counts of one file.
+pub(super) struct Counter<'a> {
+    pub renew: Renew,
+    pub dots: Dots<'a>,
+    pub constants: Constants<'a>,
+    /// The one token colour of PIPE's that has been seen with a count.
+    colour: Option<String>,
+}
+
+impl<'a> Counter<'a> {
+    pub fn new(file: &File<'a>) -> Parsed<Self> {
+        let (dots, constants) = (Dots::of(file), Constants::of(file)?);
+        Ok(Self { renew: Renew::of(file.nets[0]), dots, constants, colour: None })
+    }
+
+    /// The count that all of a node's `values` give, if any gives one.
+    ///
+    /// Renew saves each inscription on a node as a label of its own, and adds them. For other tools a
+    /// repeated label has no known meaning, and a copy in another spelling must agree.
+    pub fn total(
+        &mut self,
+        values: impl Iterator<Item = Value<'a>>,
+        what: &str,
+    ) -> Parsed<Option<u32>> {
+        let mut found: Option<(Value, u32)> = None;
+        for value in values {
+            let Some(count) = self.count(value, what)? else { continue };
+            let total = match found {
+                None => count,
+                Some((last, total)) if value.repeats(last) => {
+                    if self.renew == Renew::No && !(is_renews(value) && is_renews(last)) {
+                        let error = value.error(format!("this is a second {what}"));
+                        return Err(error.help("tools disagree on what that means, so keep one"));
+                    }
+                    sum(value.element(), total, count)?
+                }
+                Some((_, total)) if total == count => total,
+                Some(_) => return Err(value.error(format!("this is a second, different {what}"))),
+            };
+            found = Some((value, total));
+        }
+        Ok(found.map(|(_, total)| total))
+    }
+
+    /// The count of one value, unless that is empty.
+    pub fn count(&mut self, value: Value<'a>, what: &str) -> Parsed<Option<u32>> {
+        let at = value.element();
+        if let Some(label) = value.label() {
+            if let Some(structure) = child(label, "structure") {
+                let count = self.dots.count(structure)?;
+                if caption(label).parse().is_ok_and(|shown: u32| shown != count) {
+                    return Err(
+                        value.error(format!("the text and the structure of this {what} differ"))
+                    );
+                }
+                return Ok(Some(count));
+            } else if let Some(multiset) = snakes::markup(label, &["multiset"])? {
+                return snakes::tokens(multiset).map(Some);
+            }
+        }
+        let text = value.text()?;
+        if text.is_empty() {
+            Ok(None)
+        } else if let Some(count) = black_tokens(&text) {
+            Ok(Some(count))
+        } else if self.renew == Renew::Reference {
+            Err(value
+                .error(format!(
+                    "in a reference net `{text:.40}` is a token with a value, which is not supported"
+                ))
+                .help("write black tokens as `[]`, or export the net as a P/T net"))
+        } else if text.starts_with(char::is_alphabetic) && text.split(',').count() % 2 == 0 {
+            self.one_colour(at, &text, what).map(Some)
+        } else {
+            number(at, self.constants.resolve(&text), what).map(Some)
+        }
+    }
+
+    /// PIPE lists each colour with its count, as in `Red,0,Default,1`.
+    fn one_colour(&mut self, at: Element, text: &str, what: &str) -> Parsed<u32> {
+        let words: Vec<&str> = text.split(',').map(str::trim).collect();
+        let mut total = 0;
+        for pair in words.chunks_exact(2) {
+            let (colour, count) = (pair[0], number(at, pair[1], what)?);
+            if count > 0 {
+                let first = self.colour.get_or_insert_with(|| colour.into());
+                if total > 0 || first != colour {
+                    return Err(span(at).error(format!(
+                        "the net has several token colours, `{first}` and `{colour}`; coloured nets are not supported"
+                    )));
+                }
+                total = count;
+            }
+        }
+        Ok(total)
+    }
+}
+
+/// The number of tokens in Renew's `[];[]`.
+fn black_tokens(text: &str) -> Option<u32> {
+    let mut tokens = text.trim_end_matches(';').split([';', ',']);
+    tokens.try_fold(0, |count, token| matches!(token.trim(), "[]" | "[ ]").then_some(count + 1))
+}
+
+/// Whether a value has the spelling that only Renew uses.
+pub(super) fn is_renews(value: Value) -> bool {
+    value.text().is_ok_and(|text| black_tokens(&text).is_some())
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub(super) fn number(at: Element, text: &str, what: &str) -> Parsed<u32> {
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    digits.parse().map_err(|_| {
+        span(at).error(match digits.strip_prefix('-') {
+            Some(rest) if is_number(rest) => format!("the {what} {digits:.40} is negative"),
+            _ if is_number(digits) => format!("the {what} {digits:.40} is above the maximum of {}", u32::MAX),
+            _ => format!("the {what} `{text:.40}` is no whole number; coloured, nested and high-level nets are not supported"),
+        })
+    })
+}
+
+pub(super) fn sum(at: Element, one: u32, other: u32) -> Parsed<u32> {
+    one.checked_add(other).ok_or_else(|| too_many(at))
+}
+
+pub(super) fn too_many(at: Element) -> Diagnostic {
+    span(at).error(format!("these tokens are above the maximum of {}", u32::MAX))
+}

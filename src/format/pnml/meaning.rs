@@ -1,0 +1,295 @@
+//! What the labels of a place, a transition or an arc mean together.
+
+use super::count::{Counter, Renew, is_renews};
+use super::document::File;
+use super::labels::{Value, caption, own_values, values};
+use super::screen::{Notes, Owner};
+use super::snakes::{self, Annotation};
+use super::tapaal;
+use super::xml::{Element, among, child, children, high_level, is, span, tag};
+use crate::base::{Diagnostic, Parsed};
+
+pub(super) const UNTIMED: &str = "timing is left out: every enabled transition may fire";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ArcKind {
+    Normal,
+    Inhibitor,
+    /// It tests for tokens, and leaves them.
+    Read,
+    /// One arc in each direction.
+    Both,
+}
+
+pub(super) struct Arc {
+    pub kind: ArcKind,
+    pub weight: u32,
+    /// The variables of an inscription in SNAKES's markup, and `None` for any other.
+    pub variables: Option<Vec<String>>,
+}
+
+/// Reads labels, and keeps what must be compared across the net.
+pub(super) struct Meaning<'a> {
+    counter: Counter<'a>,
+    /// Whether TAPAAL shows the net with colours, if the file says.
+    coloured: Option<bool>,
+    priority: Option<String>,
+    pub notes: Notes,
+}
+
+impl<'a> Meaning<'a> {
+    pub fn new(file: &File<'a>) -> Parsed<Self> {
+        let coloured = tapaal::feature(file, "isColored").map(|(_, on)| on);
+        Ok(Self { counter: Counter::new(file)?, coloured, priority: None, notes: Notes::default() })
+    }
+
+    pub fn is_renews(&self) -> bool {
+        self.counter.renew != Renew::No
+    }
+
+    /// The initial tokens, and the capacity if there is one.
+    pub fn place(&mut self, place: Element<'a>) -> Parsed<(u32, Option<u32>)> {
+        let marked = own_values(place, &["initialmarking"]).next().is_some();
+        self.notes.screen_all(place, if marked { Owner::MarkedPlace } else { Owner::Place })?;
+        for kind in values(place, &["type"]) {
+            match (kind.label(), kind.label().and_then(|label| label.attribute("domain"))) {
+                (Some(label), Some(domain)) if snakes::admits_black_tokens(label, domain) => {}
+                (Some(label), Some(domain)) => {
+                    let class = child(label, "object").and_then(|class| class.attribute("name"));
+                    return Err(unknown_type(place, kind, class.unwrap_or(domain)));
+                }
+                (Some(label), None) if self.counter.dots.is_type(label) => {}
+                _ => check_type(place, kind)?,
+            }
+        }
+        self.counter.constants.check_ages(place)?;
+        let plain = self.counter.total(values(place, &["initialmarking"]), "initial marking")?;
+        let tokens = match (plain, self.dots(place, "hlinitialmarking", "initial marking")?) {
+            (Some(plain), Some(dots)) if plain != dots => {
+                return Err(span(place).error(format!(
+                    "this place has {plain} tokens by `initialMarking`, and {dots} by `<hlinitialMarking>`"
+                )));
+            }
+            (plain, dots) => plain.or(dots).unwrap_or(0),
+        };
+        match self.capacity(place)? {
+            Some(capacity) if tokens > capacity => {
+                Err(span(place)
+                    .error(format!("{tokens} tokens are above the capacity of {capacity}")))
+            }
+            capacity => Ok((tokens, capacity)),
+        }
+    }
+
+    fn capacity(&mut self, place: Element<'a>) -> Parsed<Option<u32>> {
+        let mut found = None;
+        for value in values(place, &["capacity"]) {
+            let capacity = match value.text()? {
+                text if among(&text, &["-1", "inf", "infinity"]) => None,
+                _ => self.counter.count(value, "capacity")?.filter(|&capacity| capacity > 0),
+            };
+            if found.replace(capacity).is_some_and(|other| other != capacity) {
+                return Err(value.error("this is a second, different capacity"));
+            }
+        }
+        Ok(found.flatten())
+    }
+
+    /// The count in a high-level label, which must have the structure that shows it to be of dots.
+    fn dots(&mut self, node: Element<'a>, name: &str, what: &str) -> Parsed<Option<u32>> {
+        let labels = || children(node).filter(|label| is(*label, &[name]));
+        let is_text = |label| child(label, "structure").is_none() && !caption(label).is_empty();
+        if let Some(label) = labels().find(|label| is_text(*label)) {
+            return Err(high_level(label, format_args!("the {what} `{:.40}`", caption(label))));
+        }
+        self.counter.total(labels().map(Value::Label), what)
+    }
+
+    pub fn transition(&mut self, transition: Element<'a>) -> Parsed<()> {
+        self.notes.screen_all(transition, Owner::Transition)?;
+        own_values(transition, &["type"]).try_for_each(|kind| check_type(transition, kind))?;
+        let mut timed = false;
+        for flag in own_values(transition, &["timed", "urgent"]) {
+            timed |= !flag.text()?.is_empty() && flag.is_set()?;
+        }
+        // ProM and pm4py keep delays and priorities in a block of their own.
+        timed |=
+            children(transition).any(|label| label.attribute("tool") == Some("StochasticPetriNet"));
+        if timed {
+            // Among timed transitions a priority has no effect.
+            self.notes.add(transition, UNTIMED);
+            return Ok(());
+        }
+        let mut stated = Vec::new();
+        for priority in values(transition, &["priority"]) {
+            stated.push((priority.element(), priority.text()?));
+        }
+        stated.retain(|(_, priority)| !priority.is_empty());
+        if stated.is_empty() {
+            stated.push((transition, "0".into()));
+        }
+        for (at, priority) in stated {
+            if *self.priority.get_or_insert_with(|| priority.clone()) != priority {
+                return Err(span(at)
+                    .error("transitions have different priorities, which are not supported"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn arc(&mut self, arc: Element<'a>) -> Parsed<Arc> {
+        self.notes.screen_all(arc, Owner::Arc)?;
+        self.counter.constants.check_ages(arc)?;
+        for tagged in values(arc, &["tagged"]) {
+            if tagged.text()? == "true" {
+                self.notes.add(arc, "tags on arcs are left out");
+            }
+        }
+        let (mut weights, mut annotation, mut has_interval) = (Vec::new(), None, false);
+        for value in values(arc, &["inscription", "weight", "multiplicity", "mult"]) {
+            if let Some(found) = value.label().map(Annotation::of).transpose()?.flatten() {
+                if annotation.replace(found).is_some() {
+                    return Err(value.error("this is a second weight"));
+                }
+            } else if let Some(interval) =
+                value.text().ok().filter(|text| tapaal::is_interval(text))
+            {
+                // TAPAAL has a time interval where others have the weight.
+                self.counter.constants.check_interval(value.element(), &interval)?;
+                has_interval = true;
+            } else if !is_placeholder(arc, value) {
+                weights.push(value);
+            }
+        }
+        let kind = arc_kind(arc, has_interval)?;
+        let weight = self.weight(arc, kind, &weights)?;
+        if let Some(Annotation { kind: own, weight: count, variables }) = annotation {
+            if weight.is_some() || kind != ArcKind::Normal {
+                return Err(
+                    span(arc).error("this arc has a second weight or type beside its inscription")
+                );
+            }
+            return Ok(Arc { kind: own, weight: count, variables: Some(variables) });
+        }
+        let by_renew = self.is_renews() || weights.iter().any(|value| is_renews(*value));
+        let weight = match (kind, weight.unwrap_or(1)) {
+            (ArcKind::Inhibitor, 0) => {
+                self.notes
+                    .add(arc, "an inhibitor arc of weight 0 is read as a test for an empty place");
+                1
+            }
+            // Renew makes an arc of each token, so that two need not mean a threshold of two.
+            (ArcKind::Inhibitor | ArcKind::Read, 2..) if by_renew => {
+                return Err(span(arc).error(
+                    "a test or inhibitor arc of Renew's with several tokens is not supported",
+                ));
+            }
+            (_, weight) => weight,
+        };
+        Ok(Arc { kind, weight, variables: None })
+    }
+
+    fn weight(
+        &mut self,
+        arc: Element<'a>,
+        kind: ArcKind,
+        values: &[Value<'a>],
+    ) -> Parsed<Option<u32>> {
+        let plain = self.counter.total(values.iter().copied(), "weight")?;
+        match (plain, self.dots(arc, "hlinscription", "weight")?) {
+            // TAPAAL saves both, and heeds the one that fits how it shows the net.
+            (Some(plain), Some(dots)) if plain != dots => match self.coloured {
+                Some(false) => Ok(Some(plain)),
+                Some(true) if plain == 1 && kind != ArcKind::Inhibitor => Ok(Some(dots)),
+                _ => Err(span(arc).error(format!(
+                    "this arc has the weight {plain}, and {dots} by its `<hlinscription>`"
+                ))),
+            },
+            (plain, dots) => Ok(plain.or(dots)),
+        }
+    }
+}
+
+/// TAPAAL writes `inscription="1"` on every output arc, whatever its `weight`.
+fn is_placeholder(arc: Element, value: Value) -> bool {
+    matches!(value, Value::Attribute { name: "inscription", text: "1", .. })
+        && arc.has_attribute("weight")
+}
+
+/// Refuses a type that makes a node more than a plain place or transition.
+fn check_type(node: Element, kind: Value) -> Parsed<()> {
+    const ORDINARY: &[&str] = &[
+        "",
+        "normal",
+        "ordinary",
+        "and",
+        "channel",
+        "place",
+        "transition",
+        "immediate",
+        "discrete",
+    ];
+    let sort = kind.label().and_then(|label| child(label, "structure"));
+    match sort {
+        Some(sort) => {
+            let declared = children(sort).find_map(|sort| sort.attribute("declaration"));
+            Err(unknown_type(
+                node,
+                kind,
+                &declared.map_or_else(|| caption(kind.element()), String::from),
+            ))
+        }
+        None => match kind.text()? {
+            text if among(&text, ORDINARY) => Ok(()),
+            text => Err(unknown_type(node, kind, &text)),
+        },
+    }
+}
+
+fn unknown_type(node: Element, kind: Value, name: &str) -> Diagnostic {
+    kind.error(format!(
+        "a {} of type `{name:.40}` is not supported: only place/transition nets are, not coloured or high-level ones",
+        tag(node)
+    ))
+}
+
+/// The kind of an arc, by its element's name, its types and its flags.
+fn arc_kind(arc: Element, has_interval: bool) -> Parsed<ArcKind> {
+    let named = |at: Element, name: &str| {
+        match name.to_lowercase().trim_end_matches("arc").trim_end_matches([' ', '_', '-']) {
+            "" | "normal" | "ordinary" | "regular" | "standard" | "input" | "output" | "timed" => {
+                Ok(ArcKind::Normal)
+            }
+            // It keeps the age of its tokens, and no interval that is accepted can tell ages apart.
+            "transport" if has_interval => Ok(ArcKind::Normal),
+            "inhibitor" | "inhibition" | "inhibit" | "inhibitory" | "inh" | "tapninhibitor" => {
+                Ok(ArcKind::Inhibitor)
+            }
+            "read" | "test" => Ok(ArcKind::Read),
+            "biflow" | "both" | "double" | "reserve" => Ok(ArcKind::Both),
+            other => Err(span(at).error(format!("the arc type `{other:.40}` is not supported"))),
+        }
+    };
+    let mut kind = if is(arc, &["arc"]) { ArcKind::Normal } else { named(arc, &tag(arc))? };
+    let mut last: Option<Value> = None;
+    for value in values(arc, &["type", "arctype", "kind", "inhibitor", "reset", "read", "test"]) {
+        let stated = if among(value.name(), &["type", "arctype", "kind"]) {
+            named(value.element(), &value.text()?)?
+        } else if value.is_set()? {
+            named(value.element(), value.name())?
+        } else {
+            continue;
+        };
+        // A tool may call an arc normal for other readers, and say elsewhere what it really is.
+        let refines = [kind, stated].contains(&ArcKind::Normal)
+            && !last.is_some_and(|last| value.repeats(last));
+        if stated != kind && !refines {
+            return Err(value.error("this is a second, different arc type"));
+        }
+        if stated != ArcKind::Normal {
+            kind = stated;
+        }
+        last = Some(value);
+    }
+    Ok(kind)
+}

@@ -1,0 +1,144 @@
+//! A place/transition net with PNML's extensions, and the EOS that behaves as it does.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::meaning::ArcKind;
+use super::xml::{Element, span};
+use crate::base::{Parsed, Span, Stop};
+use crate::net::{self, Arcs, Eos, Label, NetToken, PlaceId};
+use crate::term::Bag;
+
+/// The two things that a node can go by.
+pub(super) struct Names {
+    pub id: String,
+    pub name: Option<String>,
+}
+
+pub(super) struct Place {
+    pub names: Names,
+    pub tokens: u32,
+    pub capacity: Option<u32>,
+}
+
+pub(super) struct Transition<'a> {
+    pub names: Names,
+    pub element: Element<'a>,
+    arcs: Arcs,
+    reads: Bag<PlaceId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    FromPlace,
+    ToPlace,
+}
+
+#[derive(Default)]
+pub(super) struct Net<'a> {
+    pub places: Vec<Place>,
+    pub transitions: Vec<Transition<'a>>,
+}
+
+impl<'a> Transition<'a> {
+    pub fn new(names: Names, element: Element<'a>) -> Self {
+        Self { names, element, arcs: Arcs::default(), reads: Bag::new() }
+    }
+
+    /// Adds an arc. Parallel arcs add up, and editors draw inhibitor and read arcs in either direction.
+    pub fn connect(
+        &mut self,
+        place: PlaceId,
+        direction: Direction,
+        kind: ArcKind,
+        weight: u32,
+    ) -> Result<(), Stop> {
+        let Self { arcs, reads, .. } = self;
+        match (kind, direction) {
+            (ArcKind::Normal, Direction::FromPlace) => arcs.pre.add(place, weight)?,
+            (ArcKind::Normal, Direction::ToPlace) => arcs.post.add(place, weight)?,
+            (ArcKind::Both, _) => arcs.pre.add(place, weight).and(arcs.post.add(place, weight))?,
+            (ArcKind::Inhibitor, _) => arcs.add_inhibitor(place, weight),
+            (ArcKind::Read, _) => reads.set(place, weight.max(reads.count(&place))),
+        }
+        Ok(())
+    }
+
+    pub fn has_arcs(&self) -> bool {
+        self.arcs.places().next().is_some() || !self.reads.is_empty()
+    }
+
+    /// Whether it has both a read arc and an input arc from `place`.
+    pub fn reads_and_takes(&self, place: PlaceId) -> bool {
+        self.reads.count(&place) > 0 && self.arcs.pre.count(&place) > 0
+    }
+
+    /// Its arcs, with read arcs as loops and capacities as inhibitor arcs. A capacity bounds the
+    /// marking after the firing.
+    fn plain_arcs(self, places: &[Place]) -> Result<Arcs, Stop> {
+        let Self { mut arcs, reads, .. } = self;
+        let mut looped = reads.minus(&arcs.pre);
+        for (&place, given) in arcs.post.clone().iter() {
+            let gain = given.saturating_sub(arcs.pre.count(&place));
+            let Some(capacity) = places[place.index()].capacity.filter(|_| gain > 0) else {
+                continue;
+            };
+            let room = capacity.checked_sub(gain);
+            arcs.add_inhibitor(place, room.map_or(1, |room| room + 1));
+            if room.is_none() {
+                // It can never fire: it needs a token on a place that must be empty.
+                looped.add(place, 1)?;
+            }
+        }
+        for (&place, count) in looped.iter() {
+            arcs.pre.add(place, count)?;
+            arcs.post.add(place, count)?;
+        }
+        Ok(arcs)
+    }
+}
+
+impl Net<'_> {
+    pub fn transition_labels(&self) -> Vec<Label> {
+        labels(self.transitions.iter().map(|transition| &transition.names))
+    }
+
+    /// The EOS whose transitions have these labels.
+    pub fn into_eos(self, transition_labels: Vec<Label>) -> Parsed<Eos> {
+        let Self { places, transitions } = self;
+        let mut eos = Eos::with_places(labels(places.iter().map(|place| &place.names)), Vec::new());
+        for (id, place) in eos.places().zip(&places) {
+            eos.add_alias(Label::from_text(&place.names.id), id);
+            eos.initial.set(NetToken { place: id, marking: Bag::new() }, place.tokens);
+        }
+        for (label, transition) in transition_labels.into_iter().zip(transitions) {
+            let at = span(transition.element);
+            let arcs = transition.plain_arcs(&places).map_err(|stop| at.error(stop.to_string()))?;
+            eos.transitions.push(net::Transition::new(label, None, arcs));
+        }
+        eos.derive_events(Vec::new())
+            .map_err(|refusal| Span::default().error(refusal.to_string()))?;
+        Ok(eos)
+    }
+}
+
+/// A node goes by its name if no other node has that as its name or id, and else by its id.
+fn labels<'n>(nodes: impl Iterator<Item = &'n Names> + Clone) -> Vec<Label> {
+    let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
+    for Names { id, name } in nodes.clone() {
+        for text in name.iter().filter(|name| *name != id).chain([id]) {
+            *uses.entry(text).or_default() += 1;
+        }
+    }
+    // Ids that differ only in their spaces or in how an accent is composed read the same.
+    let mut taken = FxHashSet::default();
+    (nodes.zip(1..))
+        .map(|(Names { id, name }, position)| {
+            let name = name.as_ref().filter(|name| uses[name.as_str()] == 1);
+            let mut label = Label::from_text(name.unwrap_or(id));
+            while !taken.insert(label.clone()) {
+                label.indices.push(position);
+            }
+            label
+        })
+        .collect()
+}

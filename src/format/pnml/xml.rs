@@ -1,0 +1,146 @@
+//! XML within limits, and its elements as the reader looks at them.
+
+use std::borrow::Cow;
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use crate::base::{Diagnostic, Parsed, Span, maximum};
+
+pub(super) type Element<'a> = Node<'a, 'a>;
+
+/// The start of an element's opening tag.
+pub(super) fn span(element: Element) -> Span {
+    let start = element.range().start;
+    (start..start + 1 + written(element).len()).into()
+}
+
+/// The element's name as the file has it, without its namespace.
+pub(super) fn written<'a>(element: Element<'a>) -> &'a str {
+    element.tag_name().name()
+}
+
+/// The element's name in lower case, because tools disagree on capitals.
+pub(super) fn tag<'a>(element: Element<'a>) -> Cow<'a, str> {
+    match written(element) {
+        name if name.bytes().any(|byte| byte.is_ascii_uppercase()) => {
+            name.to_ascii_lowercase().into()
+        }
+        name => name.into(),
+    }
+}
+
+pub(super) fn among(name: &str, names: &[&str]) -> bool {
+    names.iter().any(|other| name.eq_ignore_ascii_case(other))
+}
+
+/// Whether the element has one of these names.
+pub(super) fn is(element: Element, names: &[&str]) -> bool {
+    among(written(element), names)
+}
+
+pub(super) fn children<'a>(element: Element<'a>) -> impl Iterator<Item = Element<'a>> {
+    element.children().filter(Node::is_element)
+}
+
+pub(super) fn child<'a>(element: Element<'a>, name: &str) -> Option<Element<'a>> {
+    children(element).find(|child| is(*child, &[name]))
+}
+
+/// The one element inside another.
+pub(super) fn only_child(element: Element) -> Parsed<Element> {
+    let mut inside = children(element);
+    match (inside.next(), inside.next()) {
+        (Some(only), None) => Ok(only),
+        _ => Err(span(element).error(format!("expected one element in `<{}>`", written(element)))),
+    }
+}
+
+/// An attribute that must be there.
+pub(super) fn attribute<'a>(element: Element<'a>, name: &str) -> Parsed<&'a str> {
+    let value = element.attribute(name).map(str::trim).filter(|value| !value.chars().all(is_blank));
+    value.ok_or_else(|| span(element).error(format!("this `<{}>` has no `{name}`", tag(element))))
+}
+
+/// The text that stands directly in an element.
+pub(super) fn own_text(element: Element) -> String {
+    let parts = element.children().filter(Node::is_text).filter_map(|node| node.text());
+    tidy(&parts.collect::<String>())
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || c.is_control() || ['\u{feff}', '\u{200b}'].contains(&c)
+}
+
+/// The text with its white space collapsed.
+pub(super) fn tidy(text: &str) -> String {
+    let text = text.trim_ascii();
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return text.into();
+    }
+    // Character references have come in since the file was normalised.
+    let text = crate::base::normalise(text);
+    text.split(is_blank).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// The refusal of something that only a net with coloured tokens has.
+pub(super) fn high_level(element: Element, what: impl std::fmt::Display) -> Diagnostic {
+    span(element)
+        .error(format!("{what} belongs to a coloured or high-level net, which is not supported"))
+        .help("unfold it to a place/transition net first")
+}
+
+pub(super) fn parse(text: &str) -> Parsed<Document<'_>> {
+    check_entities(text)?;
+    let options = ParsingOptions {
+        allow_dtd: true,
+        nodes_limit: maximum::XML_NODES,
+        ..ParsingOptions::default()
+    };
+    Document::parse_with_options(text, options).map_err(|error| {
+        let position = error.pos();
+        let line: usize =
+            text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+        let at = text[line..]
+            .char_indices()
+            .nth(position.col as usize - 1)
+            .map_or(text.len(), |(at, _)| line + at);
+        match error {
+            roxmltree::Error::NodesLimitReached => Span::default().error(format!(
+                "the file has more than the limit of {} XML nodes",
+                maximum::XML_NODES
+            )),
+            roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
+                Span::from(text.len()..text.len())
+                    .error("the XML ends too early")
+                    .help("was the file cut off?")
+            }
+            _ => Span::from(at..at + 1).error(format!("malformed XML: {error}")),
+        }
+    })
+}
+
+/// The parser bounds how entities nest, but not how often a long one is used.
+fn check_entities(text: &str) -> Parsed<()> {
+    const NESTED: usize = 256;
+    let Some(first) = text.find("<!ENTITY") else { return Ok(()) };
+    let (mut longest, mut factor, mut rest) = (0, 1, text);
+    while let Some((_, declaration)) = rest.split_once("<!ENTITY") {
+        let Some(quote) = declaration.find(['"', '\'']) else { break };
+        let value =
+            declaration[quote + 1..].split(&declaration[quote..=quote]).next().unwrap_or("");
+        longest = longest.max(value.len());
+        factor = if value.contains('&') { NESTED } else { factor };
+        rest = &declaration[quote + 1..];
+    }
+    let (declared, used) = (text.matches("<!ENTITY").count(), text.matches('&').count());
+    if declared > maximum::XML_ENTITIES
+        || used.saturating_mul(longest * factor) > maximum::FILE_BYTES
+    {
+        let (most, size) = (maximum::XML_ENTITIES, maximum::FILE_BYTES >> 20);
+        let cause = format!(
+            "the XML entities pass the limit of {most} declarations, or could expand past {size} MiB"
+        );
+        return Err(Span::from(first..first + 8).error(cause));
+    }
+    Ok(())
+}
