@@ -5,6 +5,10 @@ use unicode_normalization::UnicodeNormalization;
 
 /// The text, and a warning if its encoding had to be guessed.
 pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
+    // A system has been unpacked by now. A rule file is not, because Maude must load it as it is.
+    if bytes.starts_with(super::unpack::GZIP) {
+        return Err("the file is gzipped; unpack it first".into());
+    }
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err("the file is in UTF-32; save it as UTF-8".into());
     }

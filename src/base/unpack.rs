@@ -6,7 +6,7 @@ use flate2::bufread::GzDecoder;
 
 use super::maximum;
 
-const GZIP: &[u8] = b"\x1f\x8b";
+pub const GZIP: &[u8] = b"\x1f\x8b";
 
 /// The bytes of a file's text.
 pub fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>, String> {

@@ -115,6 +115,14 @@ fn every_format_may_be_gzipped() {
 }
 
 #[test]
+fn a_gzipped_rule_file_is_refused_because_maude_cannot_load_it() {
+    let rules = gzip(include_str!("../../rules/eos.maude"));
+    on_text("explore", EOS, &["--rules", &Folder::new().write("r.maude.gz", rules)])
+        .exits(2)
+        .says(&["is gzipped; unpack it first"]);
+}
+
+#[test]
 fn damaged_gzip_is_never_read_in_part() {
     let (folder, first) = (Folder::new(), gzip(EOS));
     let whole = [first.clone(), gzip("init café")].concat();
