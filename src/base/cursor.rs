@@ -31,7 +31,16 @@ pub(crate) fn unexpected(text: &str, span: Span, wanted: &str) -> Diagnostic {
 
 impl<'a, T: Lexeme<'a>> Cursor<'a, T> {
     pub fn new(source: &'a str) -> Self {
-        Self { source, current: T::scan(source, 0), last: Span::default() }
+        Self::starting_at(source, 0)
+    }
+
+    /// Leaves out the text before the byte `start`. Spans still count from the beginning.
+    pub fn starting_at(source: &'a str, start: usize) -> Self {
+        Self { source, current: T::scan(source, start), last: (start..start).into() }
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.source[span.start..span.end]
     }
 
     pub fn peek(&self) -> T {

@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use super::{Source, maximum};
 
 /// A range of bytes in a source.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Span {
     pub start: usize,
     pub end: usize,
@@ -81,12 +81,12 @@ pub(crate) fn nearest(
 /// One or more faults in a text. `Display` shows each with its source line.
 #[derive(Clone, Debug)]
 pub struct InputError {
-    name: String,
     faults: Vec<Fault>,
 }
 
 #[derive(Clone, Debug)]
 struct Fault {
+    file: String,
     line: usize,
     column: usize,
     /// The line, cut down to the surroundings of the fault, which `diagnostic.span` is within.
@@ -98,9 +98,13 @@ struct Fault {
 impl InputError {
     pub(crate) fn new(source: &Source, mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-        diagnostics.truncate(maximum::ERRORS);
-        let faults = diagnostics.into_iter().map(|fault| Fault::new(source, fault)).collect();
-        Self { name: source.name.clone(), faults }
+        Self::across(diagnostics.into_iter().map(|diagnostic| (source, diagnostic)))
+    }
+
+    /// Faults that may lie in different texts, in the order given.
+    pub(crate) fn across<'a>(faults: impl Iterator<Item = (&'a Source, Diagnostic)>) -> Self {
+        let faults = faults.take(maximum::ERRORS);
+        Self { faults: faults.map(|(source, fault)| Fault::new(source, fault)).collect() }
     }
 
     /// The line, column and cause of each fault. Lines and columns count from one.
@@ -117,10 +121,10 @@ impl InputError {
             let title = Level::ERROR.primary_title(message);
             let mut group = if fault.cut {
                 // The renderer would count the column from the start of the excerpt.
-                let origin = annotate_snippets::Origin::path(&self.name).line(fault.line);
+                let origin = annotate_snippets::Origin::path(&fault.file).line(fault.line);
                 title.element(origin.char_column(fault.column)).element(snippet)
             } else {
-                title.element(snippet.path(&self.name))
+                title.element(snippet.path(&fault.file))
             };
             if let Some(help) = help {
                 group = group.element(Level::HELP.message(help));
@@ -142,6 +146,7 @@ impl Fault {
         let to = text.floor_char_boundary(start + CONTEXT).min(line_end);
         let end = text.floor_char_boundary(diagnostic.span.end.clamp(start, to));
         Self {
+            file: source.name.clone(),
             line: source.line(start),
             column: 1 + text[line_start..start].chars().count(),
             excerpt: text[from..to].into(),

@@ -1,8 +1,10 @@
 //! The fixed limits on input. `docs/limits.md` lists them.
 
-/// Bytes in an input file.
+/// Bytes in an input file, together with all that it includes.
 pub const FILE_BYTES: usize = 64 << 20;
-/// Levels of brackets, blocks or operators inside one another.
+/// `include` lines in a file and in all that it includes.
+pub const INCLUDES: usize = 1000;
+/// Levels of brackets, blocks, includes or operators inside one another.
 pub const NESTING: usize = 100;
 /// Parentheses inside one another in a Maude term, where a long map may be printed that way.
 pub const BRACKETS: usize = 20_000;
@@ -13,7 +15,6 @@ pub const PLACES: usize = 100_000;
 /// Transitions over all nets, and also events.
 pub const TRANSITIONS: usize = 200_000;
 /// Levels of nets inside one another, the system net included. Also calls inside one another.
-#[allow(dead_code, reason = "the reader does not check it yet")]
 pub const DEPTH: usize = 32;
 /// Pools of one event, and also transitions that one object transition calls at all levels.
 pub const EVENT_PARTS: usize = 10_000;

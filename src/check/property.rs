@@ -19,12 +19,16 @@ pub(crate) enum Question {
 
 /// A question about one system.
 #[derive(Clone, Debug)]
-pub struct Property(pub(crate) Question);
+pub struct Property {
+    pub(crate) question: Question,
+    /// Where its text may not mean what its writer thinks.
+    pub(crate) notes: Vec<String>,
+}
 
 impl Property {
     /// No reachable marking is dead.
     pub fn deadlock_free() -> Self {
-        Self(Question::Invariant(Condition::DEADLOCK.negated()))
+        Self { question: Question::Invariant(Condition::DEADLOCK.negated()), notes: Vec::new() }
     }
 }
 
@@ -56,7 +60,7 @@ pub struct Outcome {
     pub group_order: BigUint,
     /// The object nets whose tokens were still permuted on their own, with those groups' orders.
     pub token_wise: Vec<(String, BigUint)>,
-    /// As [`Engine::notes`].
+    /// Warnings about the text of the property, and [`Engine::notes`].
     pub notes: Vec<String>,
 }
 
@@ -74,19 +78,19 @@ pub struct Outcome {
 /// ```
 pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcome> {
     let mut options = options.clone();
-    let mut notes = Vec::new();
+    let mut notes = property.notes.clone();
     if options.canon == Canon::Descent {
         notes.push("traces need an exact strategy, so `auto` runs instead of `descent`".into());
         options.canon = Canon::Auto;
     }
-    let conditions = match &property.0 {
+    let conditions = match &property.question {
         Question::Invariant(condition) | Question::Reach(condition) => vec![condition],
         Question::Ctl(formula) | Question::Ltl(formula) => formula.conditions(),
     };
     let engine = Engine::preserving(eos, &options, &|graph, rigidity| {
         conditions.iter().for_each(|condition| condition.draw(graph, rigidity));
     })?;
-    let space = match &property.0 {
+    let space = match &property.question {
         Question::Invariant(condition) => seek(&engine, &condition.negated())?,
         Question::Reach(condition) => seek(&engine, condition)?,
         Question::Ctl(_) | Question::Ltl(_) => {
@@ -94,7 +98,7 @@ pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcom
         }
     };
     let mut counts = space.counts().clone();
-    let (verdict, evidence) = match decide(&space, &property.0) {
+    let (verdict, evidence) = match decide(&space, &property.question) {
         Ok((holds, evidence)) => (if holds { Verdict::Holds } else { Verdict::Fails }, evidence),
         Err(Error::Stopped(stop)) => {
             counts.stopped = Some(stop);
@@ -102,13 +106,14 @@ pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcom
         }
         Err(error) => return Err(error),
     };
-    let trace = match evidence.map(|evidence| replay(&space, &property.0, &evidence)).transpose() {
-        Err(cause @ (Error::Stopped(_) | Error::Unsupported(_))) => {
-            notes.push(format!("the verdict stands, but there is no trace: {cause}"));
-            None
-        }
-        trace => trace?,
-    };
+    let trace =
+        match evidence.map(|evidence| replay(&space, &property.question, &evidence)).transpose() {
+            Err(cause @ (Error::Stopped(_) | Error::Unsupported(_))) => {
+                notes.push(format!("the verdict stands, but there is no trace: {cause}"));
+                None
+            }
+            trace => trace?,
+        };
     let group = engine.group();
     let token_wise = eos.nets().filter_map(|net| {
         Some((eos.net_label(net).to_string(), group.tokens.group(net)?.order.clone()))

@@ -8,6 +8,7 @@ use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{canon, check, compare, crosscheck, explore, export, info, show, step};
 use crate::canon::Canon;
+use crate::net::Param;
 use crate::search::Firing;
 use crate::symmetry::Symmetry;
 
@@ -114,7 +115,7 @@ pub(super) struct Shared {
     /// Override a param
     // Not `global`, or else those after the command's name would replace those before it.
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = define, help_heading = "Input")]
-    pub defines: Vec<(String, i64)>,
+    pub defines: Vec<(String, Param)>,
     /// The firing rule: a rule file, or one of the built-in eos, discard and whole. To run an
     /// edited file, give its path: --rules ./rules/eos.maude
     #[arg(long, value_name = "FILE", default_value = "eos", global = true, help_heading = "Input")]
@@ -164,12 +165,16 @@ pub(super) struct Shared {
     pub timeout: Option<Duration>,
 }
 
-fn define(text: &str) -> Result<(String, i64), String> {
+fn define(text: &str) -> Result<(String, Param), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in -D N=5")?;
-    let value = value.trim().parse().map_err(|_| {
-        format!("`{value}` is no whole number of 64 bits; write NAME=VALUE, as in -D N=5")
+    let number = value.trim();
+    let decimal = number.parse().ok().filter(|decimal: &f64| decimal.is_finite());
+    // An integer that is too large must not pass as a decimal.
+    let decimal = decimal.filter(|_| number.contains(['.', 'e', 'E'])).map(Param::Decimal);
+    let param = number.parse().ok().map(Param::Integer).or(decimal).ok_or_else(|| {
+        format!("`{value}` is no whole number of 64 bits and no decimal; write NAME=VALUE, as in -D N=5 or -D R=0.5")
     })?;
-    Ok((name.trim().into(), value))
+    Ok((name.trim().into(), param))
 }
 
 /// K, M, G and T are powers of 1024, with or without `B` or `iB`.

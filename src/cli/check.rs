@@ -48,6 +48,7 @@ struct Question {
 impl Check {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
         let eos = session.load(&self.input)?;
+        output::warnings(eos.advice());
         let property = match &self.question {
             Question { invariant: Some(text), .. } => Property::invariant(&eos, text)?,
             Question { reach: Some(text), .. } => Property::reach(&eos, text)?,

@@ -44,6 +44,7 @@ impl Explore {
         let format = self.graph.as_deref().map(GraphFormat::of).transpose()?;
         let mut eos = session.load(&self.input)?;
         output::warnings(&eos.slips());
+        output::warnings(eos.advice());
         if self.projection {
             eos = project(session, &eos)?;
         }

@@ -22,6 +22,7 @@ impl Info {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
         let eos = session.load(&self.input)?;
         output::warnings(&eos.slips());
+        output::warnings(eos.advice());
         let engine = session.engine(&eos)?;
         if session.json() {
             out.json(&to_json(&engine))

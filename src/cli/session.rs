@@ -9,7 +9,7 @@ use super::args::{Input, Shared};
 use super::output;
 use crate::base::{Limits, Result, Source};
 use crate::format::Loader;
-use crate::net::Eos;
+use crate::net::{Eos, Param};
 use crate::rewrite::{Rules, SHIPPED_RULES};
 use crate::search::{Engine, Options, Progress};
 
@@ -39,10 +39,13 @@ impl Session {
     /// Reads the system, and warns of what its reader had to guess or leave out.
     pub fn load(&self, input: &Input) -> Result<Eos> {
         let Shared { defines, term, module, maude, .. } = &self.shared;
-        let (params, term, module, maude) =
-            (defines.clone(), term.clone(), module.clone(), maude.clone());
-        let eos =
-            Loader { params, term, module, maude, limits: self.limits() }.load(&input.file)?;
+        let (term, module, maude) = (term.clone(), module.clone(), maude.clone());
+        let loader = Loader { term, module, maude, limits: self.limits(), ..Loader::default() };
+        let loader = defines.iter().fold(loader, |loader, (name, value)| match *value {
+            Param::Integer(value) => loader.define(name, value),
+            Param::Decimal(value) => loader.define_decimal(name, value),
+        });
+        let eos = loader.load(&input.file)?;
         output::warnings(&eos.notes);
         Ok(eos)
     }

@@ -17,7 +17,9 @@ pub(super) fn explain(text: &str) -> Option<String> {
     let is_renews = |word: &&str| word.starts_with("de.renew.") || word.starts_with("CH.ifa.draw.");
 
     let format = match head[..] {
-        _ if ["param", "system", "init", "for", "if"].contains(&first_word(first)) => return None,
+        _ if ["param", "system", "init", "for", "if", "include"].contains(&first_word(first)) => {
+            return None;
+        }
         // Both `.eos` and Tina's `.net` can open with `net`.
         ["net", ..] if starts(&["param", "system", "init", "place", "trans", "}"]) => return None,
         ["p" | "t", x, y] if is_number(x) && is_number(y) => "Tina's .ndr",

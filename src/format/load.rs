@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{eos, foreign, maude, pnml};
 use crate::base::{Budget, Error, Limits, Result, Source};
-use crate::net::Eos;
+use crate::net::{Eos, Param};
 use crate::rewrite::Tokens;
 use crate::term::Name;
 
@@ -32,6 +32,8 @@ pub(crate) const SHIPPED_SPECS: &[(&str, &str)] = shipped!(
 pub struct Loader {
     /// Values that override the file's `param`s.
     pub params: Vec<(String, i64)>,
+    /// The same for decimal values. They win over those in `params`.
+    pub(crate) decimals: Vec<(String, f64)>,
     /// If set, the file is Maude source, and the system is what Maude reduces this term to.
     pub term: Option<String>,
     /// The module in which `term` is reduced. The default is the file's last.
@@ -45,7 +47,21 @@ pub struct Loader {
 impl Loader {
     /// Overrides a `param`.
     pub fn define(mut self, name: &str, value: i64) -> Self {
+        self.decimals.retain(|(own, _)| own != name);
         self.params.push((name.into(), value));
+        self
+    }
+
+    /// Overrides a `param` with a decimal, which only rates and times can use.
+    ///
+    /// ```
+    /// let text = "param SPEED = 1.5  system { place p  trans t : p -> p  rate SPEED }";
+    /// let loader = eosym::Loader::default().define_decimal("SPEED", 0.25);
+    /// assert!(loader.parse(text).is_ok());
+    /// assert!(loader.define_decimal("SPEED", -1.0).parse(text).is_err());
+    /// ```
+    pub fn define_decimal(mut self, name: &str, value: f64) -> Self {
+        self.decimals.push((name.into(), value));
         self
     }
 
@@ -54,18 +70,28 @@ impl Loader {
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Eos> {
         let path = path.as_ref();
         let source = Source::read(path).map_err(|error| with_hint(path, error))?;
-        self.read(&source, path.parent().filter(|folder| folder.is_dir()))
+        self.read(&source, Some(path).filter(|path| *path != Path::new("-")))
     }
 
-    /// Reads a text in any of the formats.
+    /// Reads a text in any of the formats. An `include` starts from the current folder.
     pub fn parse(&self, text: &str) -> Result<Eos> {
         self.read(&Source::new("input", text), None)
     }
 
-    fn read(&self, source: &Source, folder: Option<&Path>) -> Result<Eos> {
+    /// The overrides. Of two for one name, the later counts.
+    fn defines(&self) -> Result<Vec<(Name, Param)>> {
+        if let Some((name, value)) = self.decimals.iter().find(|(_, value)| !value.is_finite()) {
+            return Err(Error::Unsupported(format!("param `{name}` must be finite, not {value}")));
+        }
+        let integers = self.params.iter().map(|(name, value)| (name, Param::Integer(*value)));
+        let decimals = self.decimals.iter().map(|(name, value)| (name, Param::Decimal(*value)));
         let name = |name: &str| Name::new(&crate::base::normalise(name));
-        let defines: Vec<(Name, i64)> =
-            self.params.iter().map(|(text, value)| (name(text), *value)).collect();
+        Ok(integers.chain(decimals).map(|(text, value)| (name(text), value)).collect())
+    }
+
+    fn read(&self, source: &Source, path: Option<&Path>) -> Result<Eos> {
+        let folder = path.and_then(Path::parent).filter(|folder| folder.is_dir());
+        let defines = self.defines()?;
         let first = Tokens::new(&source.text).peek();
         let name_format = |error| match foreign::explain(&source.text) {
             Some(cause) => Error::File { path: source.name.clone(), cause },
@@ -74,7 +100,7 @@ impl Loader {
         let mut system = match (&self.term, first.text) {
             (Some(_), start)
                 if start.starts_with(['<', '#'])
-                    || ["param", "net", "system", "init"].contains(&start) =>
+                    || ["param", "net", "system", "init", "include"].contains(&start) =>
             {
                 return Err(Error::Unsupported(format!(
                     "--term needs Maude source, and {} is not that",
@@ -106,7 +132,7 @@ impl Loader {
                     cause: "the file is empty".into(),
                 });
             }
-            (None, _) => eos::read(source, &defines).map_err(name_format)?,
+            (None, _) => eos::read(source, path, &defines).map_err(name_format)?,
         };
         if let Some((name, _)) = defines.first().filter(|_| system.params.is_empty()) {
             return Err(eos::unknown_param(source, *name, &[]));

@@ -1,12 +1,14 @@
 //! Derives the events Θ from channels, `event` lines and autonomous transitions.
 //!
-//! Typing and `sync` must be acyclic. A reader checks that first, where it can point at the source.
+//! Typing and `sync` must be acyclic. A reader validates them first, where it can point at the source.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::census::Census;
+use super::transition::Offers;
 use super::{Arcs, Call, Called, Eos, Event, Label, NetId, Part, PlaceId, TransitionId, Trigger};
 use crate::base::{Stop, maximum};
 use crate::term::Bag;
@@ -41,140 +43,135 @@ type Parts = Rc<[Arc<Part>]>;
 impl Eos {
     /// Builds Θ. `listed` has the `event` lines.
     pub(crate) fn derive_events(&mut self, listed: Vec<Part>) -> Result<(), Refusal> {
-        let mut derivation = Derivation::new(self, &listed);
+        let wiring = Wiring::new(self, &listed);
+        let transitions = self
+            .transitions_of(None)
+            .filter(|(id, transition)| transition.sync.is_some() || !wiring.listed.contains(id));
+        let transitions: Vec<_> = transitions.map(|(id, _)| Trigger::Transition(id)).collect();
+        let places = self.places_of(None).map(Trigger::Idle);
+        let mut census = Census::new(self, &wiring);
+        census.admit(transitions.iter().copied().chain(places.clone()))?;
+
+        let (on_channel, autonomous) = Default::default();
+        let mut derivation =
+            Derivation { eos: self, wiring: &wiring, census, on_channel, autonomous };
         let mut theta = Theta::new(self);
-        for (id, transition) in self.transitions_of(None) {
-            if transition.sync.is_some() || !derivation.listed.contains(&id) {
-                derivation.with_calls(id)?.into_iter().try_for_each(|p| theta.add(p, false))?;
-            }
+        for trigger in transitions {
+            derivation.parts(trigger).into_iter().try_for_each(|part| theta.add(part, false))?;
         }
         listed.into_iter().try_for_each(|part| theta.add(part, true))?;
-        for place in self.places_of(None) {
-            derivation.through(place)?.into_iter().try_for_each(|part| theta.add(part, false))?;
+        for trigger in places {
+            derivation.parts(trigger).into_iter().try_for_each(|part| theta.add(part, false))?;
         }
         self.events = theta.events;
         Ok(())
     }
 }
 
-struct Derivation<'a> {
-    eos: &'a Eos,
+/// Which transitions answer a call, and which need none.
+pub(super) struct Wiring<'a> {
     /// The transitions that some `event` line names.
     listed: FxHashSet<TransitionId>,
-    offers: FxHashMap<(NetId, &'a Label), Vec<TransitionId>>,
+    offers: Offers<'a>,
     /// For each net, the transitions that fire without being called.
     uncalled: Vec<Vec<TransitionId>>,
+}
+
+impl<'a> Wiring<'a> {
+    fn new(eos: &'a Eos, lines: &[Part]) -> Self {
+        let mut listed = FxHashSet::default();
+        lines.iter().for_each(|part| part.each_transition(&mut |id| _ = listed.insert(id)));
+        let mut uncalled = vec![Vec::new(); eos.nets().len()];
+        for (id, transition) in (0..).map(TransitionId).zip(&eos.transitions) {
+            if let (Some(net), None) = (transition.net, &transition.on)
+                && !listed.contains(&id)
+            {
+                uncalled[net.index()].push(id);
+            }
+        }
+        Self { listed, offers: eos.offers(), uncalled }
+    }
+
+    /// The transitions that are `on` the channel of a call.
+    pub fn answering(&'a self, call: &'a Call) -> impl Iterator<Item = Trigger> {
+        let offers = self.offers.get(&(call.net, &call.channel.name));
+        offers.into_iter().flatten().copied().map(Trigger::Transition)
+    }
+
+    /// What starts the events that happen in a net-token with no call from outside.
+    pub fn autonomous(&self, eos: &Eos, net: NetId) -> impl Iterator<Item = Trigger> {
+        let transitions = self.uncalled[net.index()].iter().copied().map(Trigger::Transition);
+        transitions.chain(eos.places_of(Some(net)).map(Trigger::Idle))
+    }
+}
+
+/// Builds what the census has admitted. Each part that it builds ends up in some event.
+struct Derivation<'a> {
+    eos: &'a Eos,
+    wiring: &'a Wiring<'a>,
+    census: Census<'a>,
     on_channel: FxHashMap<(NetId, &'a Label), Parts>,
     autonomous: FxHashMap<NetId, Parts>,
 }
 
 impl<'a> Derivation<'a> {
-    fn new(eos: &'a Eos, lines: &[Part]) -> Self {
-        let mut listed = FxHashSet::default();
-        lines.iter().for_each(|part| part.each_transition(&mut |id| _ = listed.insert(id)));
-        let mut offers = FxHashMap::<_, Vec<_>>::default();
-        let mut uncalled = vec![Vec::new(); eos.nets().len()];
-        for (id, transition) in (0..).map(TransitionId).zip(&eos.transitions) {
-            match (transition.net, &transition.on) {
-                (Some(net), Some(on)) => offers.entry((net, &on.name)).or_default().push(id),
-                (Some(net), None) if !listed.contains(&id) => uncalled[net.index()].push(id),
-                _ => {}
-            }
-        }
-        let (on_channel, autonomous) = Default::default();
-        Self { eos, listed, offers, uncalled, on_channel, autonomous }
+    fn parts(&mut self, trigger: Trigger) -> Vec<Part> {
+        let choices = match trigger {
+            Trigger::Transition(id) => self.choices_of_partners(id),
+            Trigger::Idle(place) => self.choices_inside(place),
+        };
+        choices.into_iter().map(|calls| Part { trigger, calls }).collect()
     }
 
-    /// A transition with each choice of partners for its `sync`.
-    fn with_calls(&mut self, id: TransitionId) -> Result<Vec<Part>, Refusal> {
-        let trigger = Trigger::Transition(id);
-        let mut items = Vec::new();
-        for (call, count) in self.eos.transition(id).sync.iter().flat_map(Bag::iter) {
-            items.push((call, count, self.partners(call)?));
-        }
-        if items.iter().any(|(.., partners)| partners.is_empty()) {
-            return Ok(Vec::new());
-        }
-        // Count first, so that a hopeless request is refused before it takes memory.
-        let mut total: u128 = 1;
-        for (_, count, partners) in &items {
-            for taken in 1..partners.len() as u128 {
-                total = total * (u128::from(*count) + taken) / taken;
-                if total > maximum::TRANSITIONS as u128 {
-                    return Err(Refusal { trigger, cause: Excess::Events });
-                }
-            }
+    /// Each choice of partners for the `sync` of a transition.
+    fn choices_of_partners(&mut self, id: TransitionId) -> Vec<Bag<Called>> {
+        if self.census.is_unanswered(id) {
+            return Vec::new();
         }
         let mut choices = vec![Bag::new()];
-        for (Call { net, pool, channel }, count, partners) in items {
+        for (call, count) in self.eos.transition(id).sync.iter().flat_map(Bag::iter) {
             let called = |part: &Arc<Part>| {
-                let (part, pool, carried) = (part.clone(), pool.clone(), channel.carried.clone());
-                Called { part, pool, net: *net, carried }
+                let (pool, carried) = (call.pool.clone(), call.channel.carried.clone());
+                Called { part: part.clone(), pool, net: call.net, carried }
             };
-            choices = with_multisets(choices, &Vec::from_iter(partners.iter().map(called)), count);
+            let partners: Vec<_> = self.partners(call).iter().map(called).collect();
+            choices = with_multisets(choices, &partners, count);
         }
-        Ok(choices.into_iter().map(|calls| Part { trigger, calls }).collect())
+        choices
+    }
+
+    /// Each autonomous event of the net-tokens on a place, as a call of its idle transition.
+    fn choices_inside(&mut self, place: PlaceId) -> Vec<Bag<Called>> {
+        let Some(net) = self.eos.type_of(place) else { return Vec::new() };
+        let pool = self.eos.net_label(net);
+        let call = |part: &Arc<Part>| {
+            Bag::of(Called { part: part.clone(), pool: pool.clone(), net, carried: vec![] }, 1)
+        };
+        self.autonomous(net).iter().map(call).collect()
     }
 
     /// The events that answer a call.
-    fn partners(&mut self, call: &'a Call) -> Result<Parts, Refusal> {
+    fn partners(&mut self, call: &'a Call) -> Parts {
         let channel = (call.net, &call.channel.name);
         if let Some(known) = self.on_channel.get(&channel) {
-            return Ok(known.clone());
+            return known.clone();
         }
-        let mut parts = Vec::new();
-        for id in self.offers.get(&channel).cloned().unwrap_or_default() {
-            extend(&mut parts, self.with_calls(id)?)?;
-        }
-        Ok(self.on_channel.entry(channel).or_insert(parts.into()).clone())
-    }
-
-    /// The idle transition of a place, with each autonomous event of its net-tokens.
-    fn through(&mut self, place: PlaceId) -> Result<Vec<Part>, Refusal> {
-        let Some(net) = self.eos.type_of(place) else { return Ok(Vec::new()) };
-        let pool = self.eos.net_label(net);
-        let idle = |part: &Arc<Part>| {
-            let called = Called { part: part.clone(), pool: pool.clone(), net, carried: vec![] };
-            Part { trigger: Trigger::Idle(place), calls: Bag::of(called, 1) }
-        };
-        Ok(self.autonomous(net)?.iter().map(idle).collect())
+        let parts = self.shared(self.wiring.answering(call));
+        self.on_channel.entry(channel).or_insert(parts).clone()
     }
 
     /// The events that happen in a net-token with no call from outside.
-    fn autonomous(&mut self, net: NetId) -> Result<Parts, Refusal> {
+    fn autonomous(&mut self, net: NetId) -> Parts {
         if let Some(known) = self.autonomous.get(&net) {
-            return Ok(known.clone());
+            return known.clone();
         }
-        let mut parts = Vec::new();
-        for id in self.uncalled[net.index()].clone() {
-            extend(&mut parts, self.with_calls(id)?)?;
-        }
-        for place in self.eos.places_of(Some(net)) {
-            extend(&mut parts, self.through(place)?)?;
-        }
-        Ok(self.autonomous.entry(net).or_insert(parts.into()).clone())
+        let parts = self.shared(self.wiring.autonomous(self.eos, net));
+        self.autonomous.entry(net).or_insert(parts).clone()
     }
-}
 
-fn extend(parts: &mut Vec<Arc<Part>>, more: Vec<Part>) -> Result<(), Refusal> {
-    for part in more {
-        let refuse = |cause| Err(Refusal { trigger: part.trigger, cause });
-        if parts.len() == maximum::TRANSITIONS {
-            return refuse(Excess::Events);
-        } else if !fits(&part, &mut { maximum::EVENT_PARTS }) {
-            return refuse(Excess::Parts);
-        }
-        parts.push(Arc::new(part));
+    fn shared(&mut self, triggers: impl Iterator<Item = Trigger>) -> Parts {
+        triggers.flat_map(|trigger| self.parts(trigger)).map(Arc::new).collect()
     }
-    Ok(())
-}
-
-/// Whether a part has at most `room` transitions. Parts share their callees, so a chain of calls
-/// could otherwise double the size with each level at no cost here.
-fn fits(part: &Part, room: &mut usize) -> bool {
-    let Some(left) = room.checked_sub(1) else { return false };
-    *room = left;
-    part.calls.elements().all(|called| fits(&called.part, room))
 }
 
 /// Each of `bags`, extended by each multiset of `count` of the `items`.

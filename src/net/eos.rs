@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Event, EventId, Flat, Label, Marking, Transition, TransitionId};
+use super::{Entry, Event, EventId, Flat, Label, Marking, Param, Transition, TransitionId};
 use crate::base::{Error, Result, index_type};
 use crate::term::Name;
 
@@ -49,9 +49,11 @@ pub struct Eos {
     pub(crate) events: Vec<Event>,
     pub(crate) initial: Marking,
     /// The values that properties and markings may name.
-    pub(crate) params: Vec<(Name, i64)>,
+    pub(crate) params: Vec<(Name, Param)>,
     /// What the reader had to guess or leave out.
     pub(crate) notes: Vec<String>,
+    /// See [`Eos::advice`].
+    pub(crate) advice: Vec<String>,
 }
 
 impl Eos {

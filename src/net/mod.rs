@@ -1,17 +1,21 @@
 //! Elementary Object Systems: their nets, events and markings.
 
 mod analysis;
+mod census;
 mod derive;
 mod eos;
 mod event;
 mod flat;
 mod label;
 mod marking;
+mod param;
 mod perm;
+mod pooling;
 mod print;
 mod projection;
 mod transition;
 mod unfolding;
+mod validate;
 
 pub(crate) use derive::Excess;
 pub(crate) use eos::NetId;
@@ -21,6 +25,8 @@ pub(crate) use event::{Called, Event, Part, Trigger};
 pub(crate) use flat::{Entry, Flat, Inner};
 pub(crate) use label::{KEYWORDS, Label, is_identifier_part, is_identifier_start};
 pub use marking::{Marking, NetToken};
+pub(crate) use param::Param;
 pub use perm::Perm;
 pub(crate) use print::sum;
-pub(crate) use transition::{Arcs, Call, Channel, PoolArcs, Transition, TransitionId};
+pub(crate) use transition::{Arcs, Call, Channel, PoolArcs, Servers, Transition, TransitionId};
+pub(crate) use validate::{Flaw, Site};

@@ -1,5 +1,9 @@
 //! Transitions: their arcs, the pools that the arcs name, and their channels.
 
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
 use super::{Eos, Label, NetId, PlaceId};
 use crate::base::{Stop, index_type};
 use crate::term::Bag;
@@ -60,6 +64,16 @@ pub(crate) struct Channel {
     pub carried: Vec<Label>,
 }
 
+impl fmt::Display for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let carried: Vec<String> = self.carried.iter().map(Label::to_string).collect();
+        match carried.is_empty() {
+            true => write!(f, "{}", self.name),
+            false => write!(f, "{}[{}]", self.name, carried.join(", ")),
+        }
+    }
+}
+
 /// One item of a `sync`, as in `x.give` or `Ferry.load[c]`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Call {
@@ -69,6 +83,26 @@ pub(crate) struct Call {
     pub pool: Label,
     pub channel: Channel,
 }
+
+impl fmt::Display for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.pool, self.channel)
+    }
+}
+
+/// How many times over a transition's rate can count, if its black inputs are there that often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Servers {
+    AtMost(u32),
+    All,
+}
+
+impl Servers {
+    pub const ONE: Self = Self::AtMost(1);
+}
+
+/// For each net and channel, the transitions that are `on` it.
+pub(super) type Offers<'a> = FxHashMap<(NetId, &'a Label), Vec<TransitionId>>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
@@ -81,24 +115,50 @@ pub(crate) struct Transition {
     pub named: Vec<PoolArcs>,
     pub on: Option<Channel>,
     pub sync: Option<Bag<Call>>,
+    /// Positive and finite.
+    pub rate: f64,
+    pub servers: Servers,
 }
 
 impl Transition {
-    /// A transition with no names and no channels.
+    /// A transition with no names and no channels, the rate 1 and one server.
     pub fn new(label: Label, net: Option<NetId>, arcs: Arcs) -> Self {
-        Self { label, net, arcs, named: Vec::new(), on: None, sync: None }
+        let (rate, servers) = (1.0, Servers::ONE);
+        Self { label, net, arcs, named: Vec::new(), on: None, sync: None, rate, servers }
+    }
+
+    /// The distinct items of its `sync`.
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.sync.iter().flat_map(Bag::elements)
+    }
+
+    /// The input arcs and the output arcs that carry no name.
+    pub fn unnamed(&self) -> [Bag<PlaceId>; 2] {
+        let mut sides = [self.arcs.pre.clone(), self.arcs.post.clone()];
+        for pool in &self.named {
+            for (side, named) in sides.iter_mut().zip([&pool.takes, &pool.puts]) {
+                named.iter().for_each(|(&place, k)| side.set(place, side.count(&place) - k));
+            }
+        }
+        sides
     }
 }
 
 impl Eos {
+    pub(super) fn offers(&self) -> Offers<'_> {
+        let mut offers = Offers::default();
+        for (id, transition) in (0..).map(TransitionId).zip(&self.transitions) {
+            if let (Some(net), Some(on)) = (transition.net, &transition.on) {
+                offers.entry((net, &on.name)).or_default().push(id);
+            }
+        }
+        offers
+    }
+
     /// The pools on a transition's arcs: the named ones, then one for each type of the others.
     pub(crate) fn pools(&self, transition: &Transition) -> Vec<PoolArcs> {
         let mut pools = transition.named.clone();
-        let unnamed = |all: &Bag<PlaceId>, named: fn(&PoolArcs) -> &Bag<PlaceId>| {
-            transition.named.iter().fold(all.clone(), |rest, pool| rest.minus(named(pool)))
-        };
-        let takes = unnamed(&transition.arcs.pre, |pool| &pool.takes);
-        let puts = unnamed(&transition.arcs.post, |pool| &pool.puts);
+        let [takes, puts] = transition.unnamed();
         for (bag, is_input) in [(takes, true), (puts, false)] {
             for (&place, count) in bag.iter() {
                 let Some(net) = self.type_of(place) else { continue };

@@ -9,7 +9,13 @@ use fastrand::Rng;
 
 use crate::support::{SPECS, engine, spec};
 
-const SPICE: [&str; 24] = [
+const SPICE: [&str; 30] = [
+    "@",
+    "0.5",
+    "1e308",
+    " else ",
+    " not ",
+    " include \"specs/firing.eos\" ",
     "(",
     ")",
     "[",
@@ -114,7 +120,12 @@ fn limited() -> Options {
 
 fn system(text: &str) -> eosym::Result<()> {
     let eos = Eos::parse(text)?;
-    let engine = Engine::new(&eos, &limited())?;
+    assert_eq!(eos.marking(&eos.show(eos.initial())).unwrap(), *eos.initial());
+    let engine = match Engine::new(&eos, &limited()) {
+        // The system was read, but the rule cannot express it.
+        Err(Error::Unsupported(_)) => return Ok(()),
+        engine => engine?,
+    };
     let written = engine.export(Format::Eos)?;
     let again = Eos::parse(&written).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!((again.initial(), again.events().len()), (eos.initial(), eos.events().len()));
@@ -125,6 +136,11 @@ fn system(text: &str) -> eosym::Result<()> {
 fn eos_files() {
     let specs = SPECS.map(|name| std::fs::read_to_string(format!("specs/{name}.eos")).unwrap());
     fuzz(&[&specs[..], &[crate::export::AWKWARD.into()]].concat(), system);
+}
+
+#[test]
+fn nested_eos_files() {
+    fuzz(&[crate::language::HARBOUR.into()], system);
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod errors;
 mod expected;
 mod export;
 mod fuzz;
+mod language;
 mod laws;
 mod limits;
 mod logic;

@@ -1,26 +1,30 @@
 //! Expands a parsed file into a system.
 //!
-//! A name may be used before its declaration, so the file is walked three times: for the names,
-//! for the transitions, and for the events and the initial marking.
+//! A name may be used before its declaration, so the file is walked four times: for the names, for
+//! the types, for the transitions, and for the events and the initial marking.
 
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::files::Files;
 use super::names::{Declared, Names};
-use super::parser::Parser;
-use super::resolve::describe;
+use super::resolve::{describe, suggest};
 use super::scope::Scope;
-use super::syntax::{BagExpr, Decl, NameRef, Qualified, Trans};
+use super::syntax::{BagExpr, Decl, NameRef, Qualified};
+use super::transition::Pools;
 use super::walk::{Visit, Walker};
 use crate::base::{Error, Parsed, Result, Source, Span, maximum, nearest};
-use crate::net::{
-    Arcs, Call, Called, Channel, Eos, NetId, Part, Transition, TransitionId, Trigger,
-};
-use crate::term::Name;
+use crate::net::{Called, Eos, Flaw, NetId, Param, Part, Site, TransitionId, Trigger};
+use crate::term::{Bag, Name};
 
-pub(crate) fn read(source: &Source, defines: &[(Name, i64)]) -> Result<Eos> {
-    let decls = Parser::new(&source.text).file().map_err(|error| source.error(error))?;
-    let walk = |visit: &mut Visit| Walker::walk(source, &decls, defines, visit);
+/// `path` is where the text comes from, if that is a file.
+pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param)]) -> Result<Eos> {
+    let (files, decls) = Files::parse(source, path)?;
+    let walk = |visit: &mut Visit| Walker::walk(&files, &decls, defines, visit);
 
     let mut names = Names::default();
-    let params = walk(&mut |scope, owner, decl| names.declare(source, scope, owner, decl))?;
+    let params = walk(&mut |scope, owner, decl| names.declare(&files, scope, owner, decl))?;
     if let Some((name, _)) =
         defines.iter().find(|(name, _)| params.iter().all(|(own, _)| own != name))
     {
@@ -32,20 +36,18 @@ pub(crate) fn read(source: &Source, defines: &[(Name, i64)]) -> Result<Eos> {
     }
 
     let mut eos = Eos::with_places(names.system, names.nets);
-    eos.params = params;
-    let mut builder = Builder { source, eos, transitions: names.transitions, listed: Vec::new() };
-    walk(&mut |scope, owner, decl| builder.add_structure(scope, owner, decl))?;
+    (eos.params, eos.notes) = (params, files.warnings());
+    let (sites, listed) = Default::default();
+    let mut builder = Builder { files: &files, eos, transitions: names.transitions, sites, listed };
+    walk(&mut |scope, owner, decl| builder.add_types(scope, owner, decl))?;
+    builder.eos.validate_typing().map_err(|flaw| builder.error(flaw))?;
+    walk(&mut |scope, owner, decl| builder.add_transition(scope, owner, decl))?;
+    builder.eos.validate_channels().map_err(|flaw| builder.error(flaw))?;
     walk(&mut |scope, _, decl| builder.add_behaviour(scope, decl))?;
-    let Builder { mut eos, listed, transitions, .. } = builder;
-    eos.derive_events(listed).map_err(|refusal| {
-        let declared =
-            transitions.values().find(|(id, _)| Trigger::Transition(*id) == refusal.trigger);
-        source.error(declared.map_or(Span::default(), |(_, span)| *span).error(refusal.to_string()))
-    })?;
-    Ok(eos)
+    builder.finish()
 }
 
-pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, i64)]) -> Error {
+pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, Param)]) -> Error {
     let names: Vec<&str> = params.iter().map(|(name, _)| name.as_str()).collect();
     let help = match nearest(name.as_str(), &names) {
         Some(near) => format!("did you mean `{near}`?"),
@@ -56,62 +58,105 @@ pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, i64)])
 }
 
 struct Builder<'a> {
-    source: &'a Source,
+    files: &'a Files,
     eos: Eos,
     transitions: Declared<TransitionId>,
+    /// Where the parts are written that validation may find fault with.
+    sites: FxHashMap<Site, Span>,
     listed: Vec<Part>,
 }
 
 impl Builder<'_> {
-    fn add_structure(
-        &mut self,
-        scope: &mut Scope,
-        owner: Option<NetId>,
-        decl: &Decl,
-    ) -> Parsed<()> {
-        match decl {
-            Decl::Places(names, Some(net)) => {
-                let net = scope.net(&self.eos, net)?;
-                for name in names {
-                    self.eos.set_type(scope.place(&self.eos, None, name)?, net);
-                }
+    fn error(&self, Flaw { site, message, help }: Flaw) -> Error {
+        self.files.error(self.sites[&site].error(message).help(help))
+    }
+
+    /// Where a transition is declared, or the place of an idle one is given its type.
+    fn span(&self, trigger: Trigger) -> Span {
+        match trigger {
+            Trigger::Transition(id) => {
+                let transition = self.eos.transition(id);
+                self.transitions[&(transition.net, transition.label.clone())].1
             }
-            Decl::Trans(trans) => {
-                let transition = self.transition(scope, owner, trans)?;
-                self.eos.transitions.push(transition);
-            }
-            _ => {}
+            Trigger::Idle(place) => self.sites[&Site::Type(place)],
+        }
+    }
+
+    fn finish(mut self) -> Result<Eos> {
+        if let Err(refusal) = self.eos.derive_events(std::mem::take(&mut self.listed)) {
+            let help = match refusal.trigger {
+                Trigger::Transition(id) => format!(
+                    "`{}` has an event for each choice of the transitions that it calls",
+                    self.eos.show_transition(id)
+                ),
+                Trigger::Idle(place) => format!(
+                    "`{}` has an event for all that can fire by itself in its tokens, at any depth",
+                    self.eos.show_place(place)
+                ),
+            };
+            let error = self.span(refusal.trigger).error(refusal.to_string());
+            return Err(self.files.error(error.help(help)));
+        }
+        self.eos.advice = self.pooling_advice();
+        Ok(self.eos)
+    }
+
+    /// One remark for each declaration, however many rounds of a loop it makes.
+    fn pooling_advice(&self) -> Vec<String> {
+        let mut declarations = FxHashMap::default();
+        for (id, net) in self.eos.unnamed_meetings() {
+            let key = (self.span(Trigger::Transition(id)), net);
+            declarations.entry(key).and_modify(|(_, others)| *others += 1).or_insert((id, 0));
+        }
+        let mut declarations = Vec::from_iter(declarations);
+        declarations.sort_unstable_by_key(|&((_, net), (first, _))| (first, net));
+        let remark = |&((span, net), (first, others)): &((Span, NetId), (TransitionId, usize))| {
+            let (at, net) = (self.files.position(span), self.eos.net_label(net));
+            let name = self.eos.show_transition(first);
+            let loop_ =
+                if others > 0 { format!(" (like {others} more of its loop)") } else { "".into() };
+            format!(
+                "{at}: `{name}`{loop_} pools the markings of the `{net}` tokens that it takes, and \
+                 shares them out anew; to keep them apart, name them, as in `x@p + y@q -> x@p + y@q \
+                 sync x.c + y.d`, and to pool them on purpose, give them all one name"
+            )
+        };
+        let mut advice: Vec<_> = declarations.iter().take(maximum::ERRORS).map(remark).collect();
+        if let more @ 1.. = declarations.len() - advice.len() {
+            advice.push(format!("more transitions pool markings in that way: {more} of them"));
+        }
+        advice
+    }
+
+    fn add_types(&mut self, scope: &mut Scope, owner: Option<NetId>, decl: &Decl) -> Parsed<()> {
+        let Decl::Places(names, Some(net)) = decl else { return Ok(()) };
+        let held = scope.net(&self.eos, net)?;
+        for name in names {
+            let place = scope.place(&self.eos, owner, name)?;
+            self.eos.set_type(place, held);
+            self.sites.insert(Site::Type(place), name.span.to(net.span));
         }
         Ok(())
     }
 
-    fn transition(
-        &mut self,
-        scope: &mut Scope,
-        net: Option<NetId>,
-        trans: &Trans,
-    ) -> Parsed<Transition> {
-        let eos = &self.eos;
-        let [pre, post, inhibit] = trans.arcs.each_ref().map(|bag| scope.places(eos, net, bag));
-        let arcs = Arcs { pre: pre?, post: post?, inhibit: inhibit? };
-        let channel = |name| Channel { name, carried: Vec::new() };
-        let on = trans.on.as_ref().map(|on| scope.label(on).map(channel)).transpose()?;
-        let mut call = |scope: &mut Scope, (net, on): &Qualified| {
-            let net = scope.net(eos, net)?;
-            Ok(Call { net, pool: eos.net_label(net).clone(), channel: channel(scope.label(on)?) })
-        };
-        let sync = trans.sync.as_ref().map(|sync| scope.bag(sync, &mut call)).transpose()?;
-        let label = scope.label(&trans.name)?;
+    fn add_transition(&mut self, scope: &mut Scope, net: Option<NetId>, decl: &Decl) -> Parsed<()> {
+        let Decl::Trans(trans) = decl else { return Ok(()) };
+        let (transition, calls) = scope.transition(&self.eos, net, trans)?;
+        let id = TransitionId::new(self.eos.transitions.len());
+        self.sites.extend(trans.on.as_ref().map(|on| (Site::On(id), on.span)));
+        self.sites
+            .extend(calls.into_iter().map(|(call, span)| (Site::Call(id, call.into()), span)));
         if let Some(item) =
-            trans.arcs[2].iter().find(|item| scope.value(&item.weight).is_ok_and(|k| k == 0))
+            trans.inhibit.iter().find(|item| scope.value(&item.weight).is_ok_and(|k| k == 0))
             && self.eos.notes.len() < maximum::ERRORS
         {
-            let at = format!("{}:{}", self.source.name, self.source.line(item.span.start));
+            let (at, label) = (self.files.position(item.span), &transition.label);
             self.eos.notes.push(format!(
                 "{at}: an inhibitor of weight 0 is no arc, so it never blocks `{label}`"
             ));
         }
-        Ok(Transition { on, sync, ..Transition::new(label, net, arcs) })
+        self.eos.transitions.push(transition);
+        Ok(())
     }
 
     fn add_behaviour(&mut self, scope: &mut Scope, decl: &Decl) -> Parsed<()> {
@@ -143,16 +188,13 @@ impl Builder<'_> {
         step: &BagExpr<Qualified>,
     ) -> Parsed<Part> {
         let eos = &self.eos;
-        let step = scope.bag(step, &mut |scope, (net, name)| {
-            let net = scope.net(eos, net)?;
-            let transition = self.find_transition(scope, Some(net), name)?;
-            Ok(Called::plain(transition, eos.net_label(net).clone(), net))
-        })?;
         if !idle {
-            let trigger = Trigger::Transition(self.find_transition(scope, None, name)?);
-            return Ok(Part { trigger, calls: step });
+            let id = self.find_transition(scope, None, name)?;
+            let calls = self.step(scope, &Pools::of(eos, eos.transition(id)), step)?;
+            return Ok(Part { trigger: Trigger::Transition(id), calls });
         }
         let place = scope.place(eos, None, name)?;
+        let step = self.step(scope, &Pools::default(), step)?;
         if step.is_empty() || step.elements().any(|called| Some(called.net) != eos.type_of(place)) {
             let error = name
                 .span
@@ -162,6 +204,28 @@ impl Builder<'_> {
             return Err(error.help(format!("`{}` holds {holds}", eos.label(place))));
         }
         Ok(Part { trigger: Trigger::Idle(place), calls: step })
+    }
+
+    /// The object transitions of an `event` line.
+    fn step(
+        &self,
+        scope: &mut Scope,
+        pools: &Pools,
+        step: &BagExpr<Qualified>,
+    ) -> Parsed<Bag<Called>> {
+        scope.bag(step, &mut |scope, (pool, name)| {
+            let (pool, net) = pools.callee(scope, &self.eos, pool)?;
+            let id = self.find_transition(scope, Some(net), name)?;
+            let transition = self.eos.transition(id);
+            let obstacle = match &transition.on {
+                _ if transition.sync.is_some() => "has a `sync`",
+                Some(on) if !on.carried.is_empty() => "carries pools",
+                _ => return Ok(Called::plain(id, pool, net)),
+            };
+            let shown = self.eos.show_transition(id);
+            let message = format!("an `event` line cannot name `{shown}`, which {obstacle}");
+            Err(name.span.error(message).help("call it through a channel, with `sync` and `on`"))
+        })
     }
 
     fn find_transition(
@@ -176,7 +240,7 @@ impl Builder<'_> {
             let error = name
                 .span
                 .error(format!("{} has no transition `{label}`", describe(&self.eos, owner)));
-            error.suggest(&label.to_string(), known)
+            suggest(error, &label, known)
         })
     }
 }

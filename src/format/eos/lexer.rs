@@ -7,6 +7,8 @@ use crate::net::{KEYWORDS, is_identifier_part, is_identifier_start};
 pub(super) enum Kind {
     Word,
     Number,
+    /// A number with a point or an exponent.
+    Decimal,
     Quoted,
     Symbol,
     /// Something that is no token, with the cause. The parser reports it when it gets there.
@@ -22,14 +24,22 @@ pub(super) struct Token<'a> {
 }
 
 /// Longer ones come first.
-const SYMBOLS: [&str; 29] = [
+const SYMBOLS: [&str; 30] = [
     "<->", "->", "..", "==", "!=", "<=", ">=", "<>", "/\\", "\\/", "{", "}", "(", ")", "[", "]",
-    ",", ":", ".", "+", "-", "*", "/", "%", "=", "<", ">", "~", "!",
+    ",", ":", ".", "+", "-", "*", "/", "%", "=", "<", ">", "~", "!", "@",
 ];
 
 impl Token<'_> {
     pub fn is_identifier(self) -> bool {
         self.kind == Kind::Word && !KEYWORDS.contains(&self.text)
+    }
+
+    pub fn is_name(self) -> bool {
+        self.is_identifier() || self.kind == Kind::Quoted
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self.kind, Kind::Number | Kind::Decimal)
     }
 
     /// The name in quotes. `\"` and `\\` are escapes, and any other backslash is itself.
@@ -83,10 +93,10 @@ fn scan(source: &str, from: usize) -> Token<'_> {
     let (kind, length) = match rest.chars().next() {
         None => (Kind::End, 0),
         Some('"') => quoted(rest),
-        Some(c) if c.is_ascii_digit() => (Kind::Number, run(|c| c.is_ascii_digit())),
+        Some(c) if c.is_ascii_digit() => number(rest),
         Some(c) if is_identifier_start(c) => (Kind::Word, run(is_identifier_part)),
-        Some(_) if rest.starts_with("//") || rest.starts_with("/*") => {
-            (Kind::Bad("a comment starts with `#`"), 2)
+        Some(_) if ["//", "/*", "***"].iter().any(|mark| rest.starts_with(mark)) => {
+            (Kind::Bad("a comment starts with `#`"), run(|c| "/*".contains(c)))
         }
         Some(c) => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
             Some(symbol) => (Kind::Symbol, symbol.len()),
@@ -95,6 +105,19 @@ fn scan(source: &str, from: usize) -> Token<'_> {
     };
     let start = source.len() - rest.len();
     Token { kind, text: &rest[..length], span: (start..start + length).into() }
+}
+
+/// A point or an `e` belongs to the number only if a digit follows, so `1..N` is a range.
+fn number(text: &str) -> (Kind, usize) {
+    let digits = |from: usize| text[from..].bytes().take_while(u8::is_ascii_digit).count();
+    let extend = |end: usize, marks: &[&str]| {
+        let found = marks.iter().filter(|mark| text[end..].starts_with(**mark));
+        let start = found.map(|mark| end + mark.len()).find(|&start| digits(start) > 0);
+        start.map_or(end, |start| start + digits(start))
+    };
+    let whole = digits(0);
+    let end = extend(extend(whole, &["."]), &["e", "e-", "e+", "E", "E-", "E+"]);
+    (if end == whole { Kind::Number } else { Kind::Decimal }, end)
 }
 
 fn stray(c: char) -> &'static str {

@@ -3,6 +3,7 @@
 
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
+use super::slips::unknown_function;
 use super::syntax::{BagExpr, Comparison, Expr, NameRef, Range, TokenRef};
 use crate::base::{Parsed, Span};
 
@@ -15,8 +16,8 @@ pub(super) enum Form<'a> {
     Constant(Expr),
     /// `true`, `false` or `deadlock`.
     Word(&'a str),
-    Count(TokenRef),
-    CountInside(NameRef, NameRef),
+    /// A token on a place of the named net, or else of the system net.
+    Count(Option<NameRef>, TokenRef),
     /// `covers` or `marking`.
     Marking(&'a str, BagExpr<TokenRef>),
     /// `sum`, `exists` or `forall`.
@@ -50,9 +51,34 @@ impl<'a> Parser<'a> {
         operators: &[&str],
         operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
     ) -> Parsed<Phrase<'a>> {
+        let mut signs = Vec::new();
+        let phrase = self.rest_of_chain(operators, operand, &mut signs)?;
+        // Maude finds these pairs ambiguous, and takes the first operator first. It does so for two
+        // `<->` as well, but there both readings mean the same.
+        let differs = |pair: &&[&str]| !["->", "<->"].contains(&pair[0]) || *pair == ["->", "<->"];
+        if let Some([first, second]) = signs.windows(2).find(differs) {
+            let note = format!(
+                "`a {first} b {second} c` is read as `a {first} (b {second} c)`, but Maude reads \
+                 it as `(a {first} b) {second} c`; add brackets to say which is meant"
+            );
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        Ok(phrase)
+    }
+
+    /// Also adds the operators that it reads to `signs`.
+    fn rest_of_chain(
+        &mut self,
+        operators: &[&str],
+        operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
+        signs: &mut Vec<&'a str>,
+    ) -> Parsed<Phrase<'a>> {
         let left = operand(self)?;
         let Some(operator) = self.tokens.eat_any(operators) else { return Ok(left) };
-        let right = self.nested(|parser| parser.right_nested(operators, operand))?;
+        signs.push(operator.text);
+        let right = self.nested(|parser| parser.rest_of_chain(operators, operand, signs))?;
         Ok(self.phrase(left.span, Form::Apply(operator, vec![left, right])))
     }
 
@@ -73,7 +99,8 @@ impl<'a> Parser<'a> {
     fn prefixed(&mut self) -> Parsed<Phrase<'a>> {
         let (mut first, second) = (self.tokens.peek(), self.tokens.second());
         // A param may be called `X` too. It is the operator if a formula follows.
-        let opens = matches!(second.kind, Kind::Word | Kind::Number)
+        let opens = second.kind == Kind::Word
+            || second.is_number()
             || ["(", "[", "<>", "~", "!"].contains(&second.text);
         if (first.text, second.text) == ("[", "]") {
             self.tokens.bump();
@@ -144,12 +171,7 @@ impl<'a> Parser<'a> {
                     word @ ("sum" | "exists" | "forall") => self
                         .binder(Self::formula)
                         .map(|(range, body)| Form::Binder(word, range, Box::new(body)))?,
-                    word => {
-                        let error = first.span.error(format!("unknown function `{word}`"));
-                        return Err(error
-                            .help("the tokens on a place `p` are `count(p)`")
-                            .suggest(word, CALLS));
-                    }
+                    _ => return Err(unknown_function(first, &CALLS)),
                 }
             }
             word if word.len() > 1
@@ -160,9 +182,7 @@ impl<'a> Parser<'a> {
                 let error = first.span.error(format!("unknown operator `{word}`"));
                 return Err(error.help("put a space between operators, as in `G F p` or `AG EF p`"));
             }
-            _ if first.kind == Kind::Number || first.is_identifier() => {
-                Form::Constant(self.atom()?)
-            }
+            _ if first.is_number() || first.is_identifier() => Form::Constant(self.atom()?),
             _ => return Err(first.unexpected("a condition or a number")),
         };
         Ok(self.phrase(first.span, form))
@@ -170,10 +190,15 @@ impl<'a> Parser<'a> {
 
     fn counter(&mut self) -> Parsed<Form<'a>> {
         let token = self.token()?;
-        Ok(if token.1.is_empty() && self.tokens.eat(".") {
-            Form::CountInside(token.0, self.name()?)
+        let count = if token.marking.is_empty() && self.tokens.eat(".") {
+            Form::Count(Some(token.place), self.token()?)
         } else {
-            Form::Count(token)
-        })
+            Form::Count(None, token)
+        };
+        if let Some(sign) = self.tokens.eat_any(&["+", ","]) {
+            let help = "`count` takes one place; write `count(p) + count(q)`";
+            return Err(sign.unexpected("`)`").help(help));
+        }
+        Ok(count)
     }
 }

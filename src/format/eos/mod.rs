@@ -1,6 +1,8 @@
 //! The `.eos` language, with its markings and properties.
 
 mod build;
+mod declarations;
+mod files;
 mod lexer;
 mod logic;
 mod names;
@@ -8,7 +10,9 @@ mod parser;
 mod property;
 mod resolve;
 mod scope;
+mod slips;
 mod syntax;
+mod transition;
 mod walk;
 mod write;
 

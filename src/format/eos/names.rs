@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::files::Files;
 use super::scope::Scope;
 use super::syntax::{Decl, NameRef};
-use crate::base::{Parsed, Source, Span, maximum};
+use crate::base::{Parsed, Span, maximum};
 use crate::net::{Label, NetId, TransitionId};
 
 /// Names in one net, with their numbers and where they are declared.
@@ -23,7 +24,7 @@ pub(super) struct Names {
 impl Names {
     pub fn declare(
         &mut self,
-        source: &Source,
+        files: &Files,
         scope: &Scope,
         owner: Option<NetId>,
         decl: &Decl,
@@ -37,7 +38,7 @@ impl Names {
                     (None, ()),
                     name,
                     scope,
-                    source,
+                    files,
                 )?;
                 self.nets.push((label, Vec::new()));
             }
@@ -49,7 +50,7 @@ impl Names {
                         (owner, ()),
                         name,
                         scope,
-                        source,
+                        files,
                     )?;
                     owner.map_or(&mut self.system, |net| &mut self.nets[net.index()].1).push(label);
                 }
@@ -59,7 +60,7 @@ impl Names {
                     ("transition", maximum::TRANSITIONS),
                     TransitionId::new(self.transitions.len()),
                 );
-                enter(&mut self.transitions, kind, (owner, id), &trans.name, scope, source)?;
+                enter(&mut self.transitions, kind, (owner, id), &trans.name, scope, files)?;
             }
             _ => {}
         }
@@ -73,15 +74,11 @@ fn enter<Id>(
     (owner, id): (Option<NetId>, Id),
     name: &NameRef,
     scope: &Scope,
-    source: &Source,
+    files: &Files,
 ) -> Parsed<Label> {
     let label = scope.label(name)?;
     if let Some((_, first)) = declared.get(&(owner, label.clone())) {
-        let help = if *first == name.span {
-            "a loop declares it in each round, so give it the loop's variable as an index".into()
-        } else {
-            format!("it is first declared on line {}; rename one of them", source.line(first.start))
-        };
+        let help = files.duplicate_hint(*first, name.span);
         return Err(name.span.error(format!("duplicate {kind} `{label}`")).help(help));
     }
     if declared.len() == most {

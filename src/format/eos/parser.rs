@@ -1,27 +1,25 @@
-//! The grammar of `.eos`.
+//! The grammar that files, markings and properties share: names, bags and numbers.
 
 use super::lexer::{Kind, Lexer};
-use super::syntax::{
-    BagExpr, Comparison, Decl, Expr, Item, NameRef, Part, Qualified, Range, TokenRef, Trans,
-};
+use super::syntax::{BagExpr, Expr, Item, NameRef, Part, Range, TokenRef};
 use crate::base::{Parsed, Span};
 use crate::term::Name;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Within {
-    File,
-    System,
-    Object,
-}
-
 pub(super) struct Parser<'a> {
     pub tokens: Lexer<'a>,
-    depth: usize,
+    pub depth: usize,
+    /// Warnings about text that is legal, but easily misread.
+    pub notes: Vec<String>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { tokens: Lexer::new(text), depth: 0 }
+        Self::within(Lexer::new(text), 0)
+    }
+
+    /// A parser for text that is already `depth` levels deep.
+    pub fn within(tokens: Lexer<'a>, depth: usize) -> Self {
+        Self { tokens, depth, notes: Vec::new() }
     }
 
     /// Runs `f` one level deeper.
@@ -45,7 +43,7 @@ impl<'a> Parser<'a> {
         Ok(inside)
     }
 
-    fn separated<T>(
+    pub fn separated<T>(
         &mut self,
         separator: &str,
         mut f: impl FnMut(&mut Self) -> Parsed<T>,
@@ -57,116 +55,7 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    pub fn file(&mut self) -> Parsed<Vec<Decl>> {
-        let decls = self.decls(Within::File)?;
-        self.tokens.peek().expect_end()?;
-        Ok(decls)
-    }
-
-    fn decls(&mut self, within: Within) -> Parsed<Vec<Decl>> {
-        let mut decls = Vec::new();
-        while !["}", ""].contains(&self.tokens.peek().text)
-            || matches!(self.tokens.peek().kind, Kind::Bad(_))
-        {
-            decls.push(self.decl(within)?);
-        }
-        Ok(decls)
-    }
-
-    fn block(&mut self, within: Within) -> Parsed<Vec<Decl>> {
-        let open = self.tokens.peek().span;
-        self.between("{", "}", |parser| {
-            let decls = parser.decls(within)?;
-            if parser.tokens.peek().kind == Kind::End {
-                Err(open.error("this `{` is not closed"))
-            } else {
-                Ok(decls)
-            }
-        })
-    }
-
-    fn decl(&mut self, within: Within) -> Parsed<Decl> {
-        let keyword = self.tokens.bump();
-        Ok(match (keyword.text, within) {
-            ("for", _) => Decl::For(Box::new(self.range()?), self.block(within)?),
-            ("if", _) => {
-                let (left, sign) = (self.expr()?, self.tokens.bump());
-                let comparison = Comparison::of(sign.text)
-                    .ok_or_else(|| sign.unexpected("a comparison such as `==`"))?;
-                Decl::If(left, comparison, self.expr()?, self.block(within)?)
-            }
-            ("param", Within::File) => {
-                let (name, span) = self.identifier()?;
-                self.tokens.expect("=")?;
-                Decl::Param(name, self.expr()?, span)
-            }
-            ("net", Within::File) => Decl::Net(Some(self.name()?), self.block(Within::Object)?),
-            ("system", Within::File) => Decl::Net(None, self.block(Within::System)?),
-            ("init", Within::File) => Decl::Init(self.marking()?),
-            ("place", Within::System | Within::Object) => {
-                let names = self.separated(",", Self::name)?;
-                let net = self.tokens.eat(":").then(|| self.name()).transpose()?;
-                if let (Some(net), Within::Object) = (&net, within) {
-                    return Err(net.span.error("only a place of the system net has a type"));
-                }
-                Decl::Places(names, net)
-            }
-            ("trans", Within::System | Within::Object) => {
-                Decl::Trans(Box::new(self.trans(within)?))
-            }
-            ("event", Within::System) => {
-                let (idle, name) = (self.tokens.eat("at"), self.name()?);
-                Decl::Event { idle, name, step: self.bracketed(Self::qualified)? }
-            }
-            (found, _) => {
-                let wanted: &[&str] = match within {
-                    Within::File => &["param", "net", "system", "init", "for", "if"],
-                    Within::System => &["place", "trans", "event", "for", "if"],
-                    Within::Object => &["place", "trans", "for", "if"],
-                };
-                let error = keyword.unexpected(&format!("one of `{}`", wanted.join("`, `")));
-                return Err(match found {
-                    "place" | "trans" | "event" => {
-                        error.help(format!("`{found}` can stand inside `system {{ ... }}`"))
-                    }
-                    "param" | "net" | "system" | "init" => {
-                        error.help("is a `}` missing before this?")
-                    }
-                    _ if keyword.kind == Kind::Word => error.suggest(found, wanted),
-                    _ => error,
-                });
-            }
-        })
-    }
-
-    fn trans(&mut self, within: Within) -> Parsed<Trans> {
-        let name = self.name()?;
-        self.tokens.expect(":")?;
-        let pre = self.bag(Self::name)?;
-        self.tokens.expect("->")?;
-        let post = self.bag(Self::name)?;
-        let inhibit = if self.tokens.eat("inhibit") { self.bag(Self::name)? } else { Vec::new() };
-        let mut trans = Trans { name, arcs: [pre, post, inhibit], on: None, sync: None };
-        match (self.tokens.eat_any(&["on", "sync"]).map(|token| token.text), within) {
-            (None, _) => return Ok(trans),
-            (Some("on"), Within::Object) => trans.on = Some(self.name()?),
-            (Some("sync"), Within::System) => trans.sync = Some(self.bag(Self::qualified)?),
-            _ => {
-                let help = "an object transition has `on channel`, and a system transition `sync Net.channel`";
-                return Err(self
-                    .tokens
-                    .last
-                    .error("this belongs to the other kind of net")
-                    .help(help));
-            }
-        }
-        if let Some(late) = self.tokens.eat_any(&["inhibit"]) {
-            return Err(late.span.error("`inhibit` comes before `on` or `sync`"));
-        }
-        Ok(trans)
-    }
-
-    fn identifier(&mut self) -> Parsed<(Name, Span)> {
+    pub fn identifier(&mut self) -> Parsed<(Name, Span)> {
         let token = self.tokens.bump();
         if token.is_identifier() {
             Ok((Name::new(token.text), token.span))
@@ -194,50 +83,42 @@ impl<'a> Parser<'a> {
         Ok(NameRef { base, indices, span: token.span.to(self.tokens.last) })
     }
 
-    fn qualified(&mut self) -> Parsed<Qualified> {
-        let net = self.name()?;
-        self.tokens
-            .expect(".")
-            .map_err(|error| error.help("name the object net first, as in `Net.name`"))?;
-        Ok((net, self.name()?))
-    }
-
     pub fn marking(&mut self) -> Parsed<BagExpr<TokenRef>> {
         self.bag(Self::token)
     }
 
     pub fn token(&mut self) -> Parsed<TokenRef> {
         let place = self.name()?;
-        Ok((
-            place,
-            if self.tokens.peek().text == "[" { self.bracketed(Self::name)? } else { Vec::new() },
-        ))
+        let has_marking = self.tokens.peek().text == "[";
+        let marking = if has_marking { self.bracketed(Self::token)? } else { Vec::new() };
+        Ok(TokenRef { place, marking })
     }
 
-    fn bracketed<X>(&mut self, element: fn(&mut Self) -> Parsed<X>) -> Parsed<BagExpr<X>> {
+    pub fn bracketed<X>(&mut self, element: fn(&mut Self) -> Parsed<X>) -> Parsed<BagExpr<X>> {
         self.between("[", "]", |parser| {
             if parser.tokens.peek().text == "]" { Ok(Vec::new()) } else { parser.bag(element) }
         })
     }
 
-    fn bag<X>(&mut self, element: fn(&mut Self) -> Parsed<X>) -> Parsed<BagExpr<X>> {
+    pub fn bag<X>(&mut self, element: fn(&mut Self) -> Parsed<X>) -> Parsed<BagExpr<X>> {
         let items = self.separated("+", |parser| parser.item(element))?;
-        match self.tokens.eat_any(&["-", ","]) {
-            Some(sign) => {
-                Err(sign.unexpected("`+`").help("a bag is a sum, and has no negative weights"))
-            }
-            None => Ok(items),
-        }
+        self.slip_after_bag().map_or(Ok(items), Err)
     }
 
     fn item<X>(&mut self, element: fn(&mut Self) -> Parsed<X>) -> Parsed<Item<X>> {
         let first = self.tokens.peek();
+        if let Some(slip) = self.missing_item() {
+            return Err(slip);
+        }
         let mut weight = Expr::Number(1);
         if self.tokens.second().text == "*"
             || ["(", "-"].contains(&first.text)
-            || first.kind == Kind::Number && first.text != "0"
+            || first.is_number() && first.text != "0"
         {
             weight = self.atom()?;
+            if let Some(slip) = self.slip_after_weight(first) {
+                return Err(slip);
+            }
             self.tokens
                 .expect("*")
                 .map_err(|error| error.help("a weight is written as in `2*p`"))?;
@@ -264,7 +145,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn range(&mut self) -> Parsed<Range> {
+    pub fn range(&mut self) -> Parsed<Range> {
         let (var, start) = self.identifier()?;
         self.tokens.expect("in")?;
         let from = self.expr()?;
@@ -272,11 +153,11 @@ impl<'a> Parser<'a> {
         Ok(Range { var, from, to: self.expr()?, span: start.to(self.tokens.last) })
     }
 
-    fn expr(&mut self) -> Parsed<Expr> {
+    pub fn expr(&mut self) -> Parsed<Expr> {
         self.chain(&["+", "-"], |parser| parser.chain(&["*", "/", "%"], Self::atom))
     }
 
-    fn chain(
+    pub fn chain(
         &mut self,
         operators: &[&str],
         operand: fn(&mut Self) -> Parsed<Expr>,
@@ -303,6 +184,13 @@ impl<'a> Parser<'a> {
                 .parse()
                 .map(Expr::Number)
                 .map_err(|_| token.span.error("the number is too large")),
+            Kind::Decimal => match token.text.parse::<f64>() {
+                Ok(value) if value.is_finite() => Ok(Expr::Decimal(value, token.span)),
+                _ => Err(token.span.error("the number is too large")),
+            },
+            _ if token.text == "." => {
+                Err(token.unexpected("a number").help("a decimal starts with a digit, as in `0.5`"))
+            }
             _ if token.is_identifier() => Ok(Expr::Var(Name::new(token.text), token.span)),
             _ if token.text == "-" => Ok(Expr::Chain(
                 Box::new(Expr::Number(0)),

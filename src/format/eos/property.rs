@@ -6,10 +6,10 @@ use super::lexer::Token;
 use super::logic::{Form, Phrase};
 use super::parser::Parser;
 use super::scope::{Scope, arithmetic};
-use super::syntax::{Comparison, Expr};
+use super::syntax::{Comparison, Expr, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span};
 use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
-use crate::net::{Eos, Flat};
+use crate::net::{Eos, Flat, Marking, NetToken};
 
 const TEMPORAL: [&str; 9] = ["[]", "<>", "G", "F", "X", "O", "U", "R", "W"];
 
@@ -23,41 +23,55 @@ enum Logic {
 impl Property {
     /// The condition holds in every reachable marking.
     pub fn invariant(eos: &Eos, condition: &str) -> Result<Self> {
-        read_condition(eos, condition).map(|condition| Self(Question::Invariant(condition)))
+        read(eos, condition, Logic::Markings, |formula| {
+            Question::Invariant(only_condition(formula))
+        })
     }
 
     /// The condition holds in some reachable marking.
     pub fn reach(eos: &Eos, condition: &str) -> Result<Self> {
-        read_condition(eos, condition).map(|condition| Self(Question::Reach(condition)))
+        read(eos, condition, Logic::Markings, |formula| Question::Reach(only_condition(formula)))
     }
 
     /// The CTL formula holds in the initial marking.
     pub fn ctl(eos: &Eos, formula: &str) -> Result<Self> {
-        read(eos, formula, Logic::Ctl).map(|formula| Self(Question::Ctl(formula)))
+        read(eos, formula, Logic::Ctl, Question::Ctl)
     }
 
     /// The LTL formula holds on every run.
     pub fn ltl(eos: &Eos, formula: &str) -> Result<Self> {
-        read(eos, formula, Logic::Ltl).map(|formula| Self(Question::Ltl(formula)))
+        read(eos, formula, Logic::Ltl, Question::Ltl)
     }
 }
 
-fn read_condition(eos: &Eos, text: &str) -> Result<Condition> {
-    // With no temporal operator, the formula is a single condition.
-    Ok(Condition::combine(
-        true,
-        read(eos, text, Logic::Markings)?.conditions().into_iter().cloned(),
-    ))
+/// With no temporal operator, a formula is a single condition.
+fn only_condition(formula: Formula) -> Condition {
+    Condition::combine(true, formula.conditions().into_iter().cloned())
 }
 
-fn read(eos: &Eos, text: &str, logic: Logic) -> Result<Formula> {
+fn read(eos: &Eos, text: &str, logic: Logic, ask: fn(Formula) -> Question) -> Result<Property> {
     let source = Source::new("property", text);
     let mut parser = Parser::new(&source.text);
     let phrase =
         parser.formula().and_then(|phrase| parser.tokens.peek().expect_end().map(|()| phrase));
     let formula = phrase
         .and_then(|phrase| Expander { eos, logic }.formula(&mut Scope::new(&eos.params), &phrase));
-    formula.map_err(|error| source.error(error))
+    let question = ask(formula.map_err(|error| source.error(error))?);
+    Ok(Property { question, notes: parser.notes })
+}
+
+/// Counts the tokens on the place of `least`, at whatever level that is, which cover `least`.
+fn counter(eos: &Eos, least: &NetToken) -> Counter {
+    if eos.owner(least.place).is_some() && least.marking.is_empty() {
+        return Counter::Inside(least.place);
+    }
+    Counter::Tokens(least.place, least.marking.pairs().into())
+}
+
+/// `covers(marking)` or `marking(marking)`, by its `word`.
+fn marking_condition(word: &str, marking: &Marking) -> Condition {
+    let marking = Flat::of(marking);
+    if word == "covers" { Condition::covers(marking) } else { Condition::equals(marking) }
 }
 
 fn overflow(span: Span) -> Diagnostic {
@@ -75,14 +89,7 @@ impl Expander<'_> {
         let condition = match &phrase.form {
             Form::Word("deadlock") => Condition::DEADLOCK,
             Form::Word(word) => Condition::constant(*word == "true"),
-            Form::Marking(word, bag) => {
-                let marking = Flat::of(&scope.marking(self.eos, bag)?);
-                if *word == "covers" {
-                    Condition::covers(marking)
-                } else {
-                    Condition::equals(marking)
-                }
-            }
+            Form::Marking(word, bag) => marking_condition(word, &scope.marking(self.eos, bag)?),
             Form::Compare(comparison, sides) => {
                 let (left, right) =
                     (self.number(scope, &sides[0])?, self.number(scope, &sides[1])?);
@@ -184,26 +191,40 @@ impl Expander<'_> {
         }
     }
 
+    /// Gives a better hint where a `count` names an object place without its net.
+    fn mind_net(&self, scope: &Scope, name: &NameRef, error: Diagnostic) -> Diagnostic {
+        let Some(label) = scope.label(name).ok().filter(|_| error.span == name.span) else {
+            return error;
+        };
+        match self.eos.nets().find_map(|net| self.eos.find_place(Some(net), &label)) {
+            Some(place) => error.help(format!("write `count({})`", self.eos.show_place(place))),
+            None => error,
+        }
+    }
+
     fn number(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Linear> {
         scope.spend(1, phrase.span)?;
         match &phrase.form {
             Form::Constant(expr) => {
                 scope.value(expr).map(Linear::number).map_err(|error| match expr {
-                    Expr::Var(name, _)
-                        if self.eos.places_of(None).any(|p| self.eos.label(p).base == *name) =>
-                    {
-                        error.help(format!("the tokens on a place are `count({name})`"))
+                    Expr::Var(name, _) if scope.find(*name).is_none() => {
+                        match self.eos.places().find(|&p| self.eos.label(p).base == *name) {
+                            Some(place) => error.help(format!(
+                                "the tokens on a place are `count({})`",
+                                self.eos.show_place(place)
+                            )),
+                            None => error,
+                        }
                     }
                     _ => error,
                 })
             }
-            Form::Count(token) => {
-                let token = scope.token(self.eos, token)?;
-                Ok(Linear::counter(Counter::Tokens(token.place, token.marking.pairs().into())))
-            }
-            Form::CountInside(net, place) => {
-                let net = scope.net(self.eos, net)?;
-                Ok(Linear::counter(Counter::Inside(scope.place(self.eos, Some(net), place)?)))
+            Form::Count(net, token) => {
+                let owner = net.as_ref().map(|net| scope.net(self.eos, net)).transpose()?;
+                let token = scope
+                    .token(self.eos, owner, token)
+                    .map_err(|error| self.mind_net(scope, &token.place, error))?;
+                Ok(Linear::counter(counter(self.eos, &token)))
             }
             Form::Binder("sum", range, body) => {
                 let mut sum = Linear::default();

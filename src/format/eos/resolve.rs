@@ -3,7 +3,7 @@
 use super::parser::Parser;
 use super::scope::Scope;
 use super::syntax::{BagExpr, NameRef, TokenRef};
-use crate::base::{Parsed, Result, Source};
+use crate::base::{Diagnostic, Parsed, Result, Source};
 use crate::net::{Eos, Label, Marking, NetId, NetToken, PlaceId};
 use crate::term::Bag;
 
@@ -16,7 +16,7 @@ impl Scope {
         let label = self.label(name)?;
         eos.find_net(&label).ok_or_else(|| {
             let known = eos.nets().map(|net| eos.net_label(net));
-            name.span.error(format!("unknown net `{label}`")).suggest(&label.to_string(), known)
+            suggest(name.span.error(format!("unknown net `{label}`")), &label, known)
         })
     }
 
@@ -24,14 +24,18 @@ impl Scope {
         let label = self.label(name)?;
         eos.find_place(owner, &label).ok_or_else(|| {
             let error = name.span.error(format!("{} has no place `{label}`", describe(eos, owner)));
-            match home(eos, &label) {
-                Some(other) => {
-                    error.help(format!("`{label}` is a place of {}", describe(eos, other)))
-                }
-                None => error.suggest(
-                    &label.to_string(),
-                    eos.places_of(owner).map(|place| eos.label(place)),
-                ),
+            if let Some(other) = home(eos, &label) {
+                error.help(format!("`{label}` is a place of {}", describe(eos, other)))
+            } else if eos.find_net(&label).is_some() {
+                error.help(format!("`{label}` is a net; name a place, which may have it as its type"))
+            } else if label.indices.is_empty() && self.find(label.base).is_some() {
+                error.help(format!(
+                    "`{label}` is a number; a weight is written as in `{label}*p` or `({label} + 1)*p`"
+                ))
+            } else if eos.transitions_of(owner).any(|(_, transition)| transition.label == label) {
+                error.help(format!("`{label}` is a transition"))
+            } else {
+                suggest(error, &label, eos.places_of(owner).map(|place| eos.label(place)))
             }
         })
     }
@@ -45,33 +49,53 @@ impl Scope {
         self.bag(bag, &mut |scope, name| scope.place(eos, owner, name))
     }
 
-    pub fn token(&mut self, eos: &Eos, (name, inner): &TokenRef) -> Parsed<NetToken> {
-        let place = self.place(eos, None, name)?;
-        let marking = self.bag(inner, &mut |scope, name| {
-            let (label, holder) = (scope.label(name)?, eos.label(place));
-            if let Some(found) =
-                eos.type_of(place).and_then(|net| eos.find_place(Some(net), &label))
-            {
-                return Ok(found);
-            }
-            let wrong = |holds: String| {
-                name.span.error(format!("a token of the wrong type: `{holder}` holds {holds}"))
-            };
-            match (eos.type_of(place), home(eos, &label).flatten()) {
-                (None, _) => Err(wrong("black tokens".into())
-                    .help(format!("give it a type, as in `place {holder} : Net`"))),
-                (Some(net), Some(other)) => {
-                    let help = format!("`{label}` is a place of {}", describe(eos, Some(other)));
-                    Err(wrong(format!("tokens of {}", describe(eos, Some(net)))).help(help))
-                }
-                (net, _) => scope.place(eos, net, name),
-            }
+    /// A token on a place of `owner`.
+    pub fn token(&mut self, eos: &Eos, owner: Option<NetId>, token: &TokenRef) -> Parsed<NetToken> {
+        let place = self.place(eos, owner, &token.place)?;
+        let marking = self.bag(&token.marking, &mut |scope, inner| {
+            let net = scope.type_to_hold(eos, place, &inner.place)?;
+            scope.token(eos, Some(net), inner)
         })?;
-        Ok(NetToken { place, marking })
+        Ok(NetToken::new(place, &marking))
+    }
+
+    /// The type of `holder`, unless `inner` is plainly no place of that net.
+    fn type_to_hold(&self, eos: &Eos, holder: PlaceId, inner: &NameRef) -> Parsed<NetId> {
+        let (label, name) = (self.label(inner)?, eos.label(holder));
+        let wrong = |holds: String| {
+            inner.span.error(format!("a token of the wrong type: `{name}` holds {holds}"))
+        };
+        let Some(net) = eos.type_of(holder) else {
+            let help = format!("give it a type, as in `place {name} : Net`");
+            return Err(wrong("black tokens".into()).help(help));
+        };
+        if eos.find_place(Some(net), &label).is_none()
+            && let Some(other) = home(eos, &label)
+        {
+            let help = format!("`{label}` is a place of {}", describe(eos, other));
+            return Err(wrong(format!("tokens of {}", describe(eos, Some(net)))).help(help));
+        }
+        Ok(net)
     }
 
     pub fn marking(&mut self, eos: &Eos, bag: &BagExpr<TokenRef>) -> Parsed<Marking> {
-        self.bag(bag, &mut |scope, token| scope.token(eos, token))
+        self.bag(bag, &mut |scope, token| scope.token(eos, None, token))
+    }
+}
+
+/// Offers what `label` may be a slip for: the same name with other indices, or else a near one.
+pub(super) fn suggest<'a>(
+    error: Diagnostic,
+    label: &Label,
+    known: impl Iterator<Item = &'a Label>,
+) -> Diagnostic {
+    let known: Vec<&Label> = known.collect();
+    let family = || known.iter().filter(|other| other.base == label.base);
+    match (family().min(), family().max()) {
+        (Some(first), Some(last)) if first != last => error
+            .help(format!("mind the indices: those of this name go from `{first}` to `{last}`")),
+        (Some(only), _) => error.help(format!("did you mean `{only}`?")),
+        _ => error.suggest(&label.to_string(), known),
     }
 }
 

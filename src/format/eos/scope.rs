@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{BagExpr, Expr, NameRef, Part, Range};
-use crate::base::{Parsed, Span, maximum};
-use crate::net::Label;
+use super::syntax::{BagExpr, Expr, NameRef, Part, Range, Test};
+use crate::base::{Diagnostic, Parsed, Span, maximum};
+use crate::net::{Label, Param};
 use crate::term::{Bag, Name};
 
 pub(super) struct Scope {
-    pub params: FxHashMap<Name, i64>,
+    pub params: FxHashMap<Name, Param>,
     locals: Vec<(Name, i64)>,
     /// What is left of the limit on expansion.
     fuel: u64,
@@ -21,17 +21,35 @@ pub(super) fn arithmetic(a: i64, operator: u8, b: i64, span: Span) -> Parsed<i64
         b'+' => a.checked_add(b),
         b'-' => a.checked_sub(b),
         b'*' => a.checked_mul(b),
-        _ if b == 0 => {
-            return Err(span.error("division by zero").help("an `if` can leave this case out"));
-        }
+        _ if b == 0 => return Err(division_by_zero(span)),
         b'/' => floor(),
         _ => floor().and_then(|quotient| a.checked_sub(quotient.checked_mul(b)?)),
     };
     value.ok_or_else(|| span.error("overflow: the result does not fit in 64 bits"))
 }
 
+fn real_arithmetic(a: f64, operator: u8, b: f64, span: Span) -> Parsed<f64> {
+    let value = match operator {
+        b'+' => a + b,
+        b'-' => a - b,
+        b'*' => a * b,
+        _ if b == 0.0 => return Err(division_by_zero(span)),
+        b'/' => a / b,
+        _ => a - b * (a / b).floor(),
+    };
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(span.error("overflow: the result is not finite"))
+    }
+}
+
+fn division_by_zero(span: Span) -> Diagnostic {
+    span.error("division by zero").help("an `if` can leave this case out")
+}
+
 impl Scope {
-    pub fn new(params: &[(Name, i64)]) -> Self {
+    pub fn new(params: &[(Name, Param)]) -> Self {
         Self {
             params: params.iter().copied().collect(),
             locals: Vec::new(),
@@ -54,27 +72,80 @@ impl Scope {
         Ok(())
     }
 
+    /// The value of a loop variable or a param.
+    pub fn find(&self, name: Name) -> Option<Param> {
+        let local = self.locals.iter().rfind(|(own, _)| *own == name);
+        local.map(|&(_, value)| Param::Integer(value)).or_else(|| self.params.get(&name).copied())
+    }
+
+    fn variable(&self, name: Name, span: Span) -> Parsed<Param> {
+        self.find(name).ok_or_else(|| {
+            let mut known: Vec<_> =
+                self.params.keys().chain(self.locals.iter().map(|(n, _)| n)).collect();
+            known.sort_unstable();
+            let error = span.error(format!("unknown param or loop variable `{name}`"));
+            error.help("a `param` is declared before it is used").suggest(name.as_str(), known)
+        })
+    }
+
+    /// The value in integer arithmetic.
     pub fn value(&self, expr: &Expr) -> Parsed<i64> {
+        let decimal = |span: &Span, found: String| {
+            let error = span.error(format!("expected an integer, found {found}"));
+            Err(error.help("a decimal can stand only in a rate or a time"))
+        };
         match expr {
             Expr::Number(value) => Ok(*value),
-            Expr::Var(name, span) => {
-                let local =
-                    self.locals.iter().rev().find(|(own, _)| own == name).map(|(_, value)| value);
-                local.or(self.params.get(name)).copied().ok_or_else(|| {
-                    let mut known: Vec<_> =
-                        self.params.keys().chain(self.locals.iter().map(|(n, _)| n)).collect();
-                    known.sort_unstable();
-                    let error = span.error(format!("unknown param or loop variable `{name}`"));
-                    error
-                        .help("a `param` is declared before it is used")
-                        .suggest(name.as_str(), known)
-                })
-            }
+            Expr::Decimal(value, span) => decimal(span, format!("the decimal {value:?}")),
+            Expr::Var(name, span) => match self.variable(*name, *span)? {
+                Param::Integer(value) => Ok(value),
+                value => decimal(span, format!("`{name}`, which is the decimal {value}")),
+            },
             Expr::Chain(first, rest) => {
                 rest.iter().try_fold(self.value(first)?, |left, (operator, right, span)| {
                     arithmetic(left, *operator, self.value(right)?, *span)
                 })
             }
+        }
+    }
+
+    /// The value in real arithmetic, inside brackets too. It is finite.
+    pub fn real(&self, expr: &Expr) -> Parsed<f64> {
+        match expr {
+            Expr::Number(value) => Ok(*value as f64),
+            Expr::Decimal(value, _) => Ok(*value),
+            Expr::Var(name, span) => self.variable(*name, *span).map(Param::real),
+            Expr::Chain(first, rest) => {
+                rest.iter().try_fold(self.real(first)?, |left, (operator, right, span)| {
+                    real_arithmetic(left, *operator, self.real(right)?, *span)
+                })
+            }
+        }
+    }
+
+    pub fn has_decimal(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Number(_) => false,
+            Expr::Decimal(..) => true,
+            Expr::Var(name, _) => matches!(self.find(*name), Some(Param::Decimal(_))),
+            Expr::Chain(first, rest) => {
+                self.has_decimal(first) || rest.iter().any(|(_, right, _)| self.has_decimal(right))
+            }
+        }
+    }
+
+    /// `and` and `or` stop at the first operand that decides, so that one can guard a division.
+    pub fn holds(&self, test: &Test) -> Parsed<bool> {
+        let any_is = |parts: &[Test], wanted| {
+            parts.iter().try_fold(false, |found, part| Ok(found || self.holds(part)? == wanted))
+        };
+        match test {
+            Test::Compare(left, comparison, right) => {
+                Ok(comparison.accepts(self.value(left)?.cmp(&self.value(right)?)))
+            }
+            Test::Not(inner) => self.holds(inner).map(|holds| !holds),
+            Test::All(parts) => any_is(parts, false).map(|some_fails| !some_fails),
+            Test::Any(parts) => any_is(parts, true),
         }
     }
 

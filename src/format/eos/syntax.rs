@@ -6,6 +6,7 @@ use crate::term::Name;
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
     Number(i64),
+    Decimal(f64, Span),
     Var(Name, Span),
     /// A first operand, then operators of one precedence with theirs.
     Chain(Box<Expr>, Vec<(u8, Expr, Span)>),
@@ -53,11 +54,65 @@ pub(super) struct NameRef {
     pub span: Span,
 }
 
-/// `Net.name`
+/// `Net.name` or `pool.name`
 pub(super) type Qualified = (NameRef, NameRef);
 
 /// A place with a net-token's marking.
-pub(super) type TokenRef = (NameRef, BagExpr<NameRef>);
+#[derive(Clone, Debug)]
+pub(super) struct TokenRef {
+    pub place: NameRef,
+    pub marking: BagExpr<TokenRef>,
+}
+
+/// `pool@place`
+#[derive(Debug)]
+pub(super) struct ArcRef {
+    pub pool: Option<NameRef>,
+    pub place: NameRef,
+}
+
+/// `name[carried, ...]`
+#[derive(Debug)]
+pub(super) struct ChannelRef {
+    pub name: NameRef,
+    pub carried: Vec<NameRef>,
+    pub span: Span,
+}
+
+/// `pool.channel`
+#[derive(Debug)]
+pub(super) struct CallRef {
+    pub pool: NameRef,
+    pub channel: ChannelRef,
+}
+
+/// The condition of an `if`.
+#[derive(Debug)]
+pub(super) enum Test {
+    Compare(Expr, Comparison, Expr),
+    Not(Box<Test>),
+    All(Vec<Test>),
+    Any(Vec<Test>),
+}
+
+/// What a declaration stands in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Within {
+    File,
+    System,
+    Object,
+}
+
+#[derive(Debug)]
+pub(super) struct Include {
+    pub path: String,
+    pub span: Span,
+    pub within: Within,
+    /// How deep the line is nested, in its own file and in those that include it.
+    pub depth: usize,
+    /// The file's declarations. They are filled in after the including file has been parsed.
+    pub body: Vec<Decl>,
+}
 
 /// `i in from..to`
 #[derive(Clone, Debug)]
@@ -87,10 +142,19 @@ pub(super) enum Part<X> {
 #[derive(Debug)]
 pub(super) struct Trans {
     pub name: NameRef,
-    /// Input, output and inhibitor arcs.
-    pub arcs: [BagExpr<NameRef>; 3],
-    pub on: Option<NameRef>,
-    pub sync: Option<BagExpr<Qualified>>,
+    pub pre: BagExpr<ArcRef>,
+    pub post: BagExpr<ArcRef>,
+    pub inhibit: BagExpr<NameRef>,
+    pub on: Option<ChannelRef>,
+    pub sync: Option<BagExpr<CallRef>>,
+    pub rate: Option<(Expr, Span)>,
+    pub servers: Option<ServersRef>,
+}
+
+#[derive(Debug)]
+pub(super) enum ServersRef {
+    AtMost(Expr, Span),
+    All,
 }
 
 #[derive(Debug)]
@@ -107,5 +171,7 @@ pub(super) enum Decl {
         step: BagExpr<Qualified>,
     },
     For(Box<Range>, Vec<Decl>),
-    If(Expr, Comparison, Expr, Vec<Decl>),
+    /// The `if` and each `else if`, and then the `else`.
+    If(Vec<(Test, Vec<Decl>)>, Vec<Decl>),
+    Include(Box<Include>),
 }

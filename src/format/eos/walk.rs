@@ -1,9 +1,10 @@
-//! Runs the loops and params of a parsed file.
+//! Runs the loops, branches and params of a parsed file.
 
+use super::files::Files;
 use super::scope::Scope;
-use super::syntax::Decl;
-use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
-use crate::net::NetId;
+use super::syntax::{Decl, Expr};
+use crate::base::{Diagnostic, Parsed, Result, Span, maximum};
+use crate::net::{NetId, Param};
 use crate::term::Name;
 
 /// What is done with each declaration, in the net that it stands in.
@@ -11,9 +12,12 @@ pub(super) type Visit<'v> = dyn FnMut(&mut Scope, Option<NetId>, &Decl) -> Parse
 
 /// Runs loops and params, and goes on after an error so as to report several.
 pub(super) struct Walker<'a, 'v> {
-    defines: &'a [(Name, i64)],
+    files: &'a Files,
+    defines: &'a [(Name, Param)],
     visit: &'a mut Visit<'v>,
-    params: Vec<(Name, i64)>,
+    params: Vec<(Name, Param)>,
+    /// Where each of `params` is declared.
+    spans: Vec<Span>,
     nets: usize,
     errors: Vec<Diagnostic>,
     faults: usize,
@@ -22,15 +26,23 @@ pub(super) struct Walker<'a, 'v> {
 impl Walker<'_, '_> {
     /// Returns the params.
     pub fn walk(
-        source: &Source,
+        files: &Files,
         decls: &[Decl],
-        defines: &[(Name, i64)],
+        defines: &[(Name, Param)],
         visit: &mut Visit,
-    ) -> Result<Vec<(Name, i64)>> {
-        let mut walker =
-            Walker { defines, visit, params: Vec::new(), nets: 0, errors: Vec::new(), faults: 0 };
+    ) -> Result<Vec<(Name, Param)>> {
+        let mut walker = Walker {
+            files,
+            defines,
+            visit,
+            params: Vec::new(),
+            spans: Vec::new(),
+            nets: 0,
+            errors: Vec::new(),
+            faults: 0,
+        };
         let _given_up = walker.all(&mut Scope::new(&[]), None, decls);
-        if walker.errors.is_empty() { Ok(walker.params) } else { Err(source.errors(walker.errors)) }
+        if walker.errors.is_empty() { Ok(walker.params) } else { Err(files.errors(walker.errors)) }
     }
 
     /// Fails only to end the walk. The error has been recorded by then.
@@ -59,21 +71,19 @@ impl Walker<'_, '_> {
                 scope.spend(body.len().saturating_sub(1) as u64, range.span)?;
                 self.all(scope, owner, body)
             }),
-            Decl::If(left, comparison, right, body) => {
-                let holds = comparison.accepts(scope.value(left)?.cmp(&scope.value(right)?));
-                self.all(scope, owner, if holds { body } else { &[] })
-            }
-            Decl::Param(name, expr, span) => {
-                let defined = self.defines.iter().rfind(|(own, _)| own == name);
-                let value = defined.map_or_else(|| scope.value(expr), |(_, value)| Ok(*value))?;
-                self.params.push((*name, value));
-                match scope.params.insert(*name, value) {
-                    Some(_) => Err(span
-                        .error(format!("duplicate param `{name}`"))
-                        .help("use -D to give it another value")),
-                    None => Ok(()),
+            Decl::If(branches, otherwise) => {
+                for (test, body) in branches {
+                    if scope.holds(test)? {
+                        return self.all(scope, owner, body);
+                    }
                 }
+                self.all(scope, owner, otherwise)
             }
+            Decl::Include(include) => {
+                scope.spend(include.body.len() as u64, include.span)?;
+                self.all(scope, owner, &include.body)
+            }
+            Decl::Param(name, expr, span) => self.param(scope, *name, expr, *span),
             Decl::Net(name, body) => {
                 (self.visit)(scope, None, decl)?;
                 let owner = name.as_ref().map(|_| NetId::new(self.nets));
@@ -82,5 +92,30 @@ impl Walker<'_, '_> {
             }
             _ => (self.visit)(scope, owner, decl),
         }
+    }
+
+    fn param(&mut self, scope: &mut Scope, name: Name, expr: &Expr, span: Span) -> Parsed<()> {
+        let defined = self.defines.iter().rfind(|(own, _)| *own == name).map(|(_, value)| *value);
+        let value = match (defined, scope.has_decimal(expr)) {
+            // A decimal stays one under `-D R=1`, or else `R / 2` would begin to round.
+            (Some(value), true) => Param::Decimal(value.real()),
+            (Some(value), false) => value,
+            (None, true) => Param::Decimal(scope.real(expr)?),
+            (None, false) => Param::Integer(scope.value(expr)?),
+        };
+        if scope.params.insert(name, value).is_some() {
+            let first = self.params.iter().zip(&self.spans).find(|((own, _), _)| *own == name);
+            let help = match first {
+                Some((_, &first)) if first != span => {
+                    let first = self.files.position(first);
+                    format!("it is first declared at {first}; use -D to give it another value")
+                }
+                _ => "a loop declares it in each round".into(),
+            };
+            return Err(span.error(format!("duplicate param `{name}`")).help(help));
+        }
+        self.params.push((name, value));
+        self.spans.push(span);
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Writes a system as `.eos`, with its loops expanded.
 
-use crate::net::{Eos, NetId, Transition, sum};
+use crate::net::{Eos, NetId, Param, PlaceId, PoolArcs, Servers, Transition, sum};
+use crate::term::Bag;
 
 pub(crate) fn write(eos: &Eos) -> String {
     // The params no longer shape the system, but properties may name them.
@@ -20,27 +21,75 @@ pub(crate) fn write(eos: &Eos) -> String {
 }
 
 fn block(eos: &Eos, net: Option<NetId>) -> String {
-    let places =
-        eos.places_of(net).map(|place| match eos.type_of(place).filter(|_| net.is_none()) {
-            Some(of) => format!("  place {} : {}\n", eos.label(place), eos.net_label(of)),
-            None => format!("  place {}\n", eos.label(place)),
-        });
+    let places = eos.places_of(net).map(|place| match eos.type_of(place) {
+        Some(of) => format!("  place {} : {}\n", eos.label(place), eos.net_label(of)),
+        None => format!("  place {}\n", eos.label(place)),
+    });
     places.chain(eos.transitions_of(net).map(|(_, t)| transition(eos, t))).collect()
 }
 
-fn transition(eos: &Eos, Transition { label, arcs, on, sync, .. }: &Transition) -> String {
-    let mut line =
-        format!("  trans {label} : {} -> {}", eos.show_bag(&arcs.pre), eos.show_bag(&arcs.post));
+fn transition(eos: &Eos, transition: &Transition) -> String {
+    let Transition { label, arcs, named, on, sync, rate, servers, .. } = transition;
+    let side = |unnamed: &Bag<PlaceId>, of_pool: fn(&PoolArcs) -> &Bag<PlaceId>| {
+        let named = named.iter().flat_map(|pool| {
+            of_pool(pool)
+                .iter()
+                .map(|(&place, k)| (format!("{}@{}", pool.name, eos.label(place)), k))
+        });
+        sum(named.chain(unnamed.iter().map(|(&place, k)| (eos.label(place).to_string(), k))), "0")
+    };
+    let [pre, post] = transition.unnamed();
+    let (pre, post) = (side(&pre, |pool| &pool.takes), side(&post, |pool| &pool.puts));
+    let mut line = format!("  trans {label} : {pre} -> {post}");
     if !arcs.inhibit.is_empty() {
         line += &format!("  inhibit {}", eos.show_bag(&arcs.inhibit));
     }
     if let Some(on) = on {
-        line += &format!("  on {}", on.name);
+        line += &format!("  on {on}");
     }
     if let Some(calls) = sync {
-        let calls =
-            calls.iter().map(|(call, k)| (format!("{}.{}", call.pool, call.channel.name), k));
-        line += &format!("  sync {}", sum(calls, "0"));
+        line +=
+            &format!("  sync {}", sum(calls.iter().map(|(call, k)| (call.to_string(), k)), "0"));
+    }
+    if (*rate, *servers) != (1.0, Servers::ONE) {
+        line += &format!("  rate {}", Param::Decimal(*rate));
+    }
+    match *servers {
+        Servers::ONE => {}
+        Servers::AtMost(count) => line += &format!("  servers {count}"),
+        Servers::All => line += "  servers all",
     }
     line + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_nested_system_reads_back_as_itself() {
+        let eos = Eos::parse(
+            r#"param R = 1.0 / 3
+            net Car { place paid trans pay : 0 -> paid on pay rate R servers all }
+            net Ferry {
+              place deck, rate : Car
+              trans swap : c@deck + deck -> "in"@rate + 2*Car@deck + deck
+                inhibit rate on swap[c, "in"] sync 2*c.pay rate 2 servers 3
+              trans wait : 0 -> 0 on wait
+            }
+            system {
+              place berth : Ferry
+              trans t : x(1)@berth + Car@berth -> berth sync x(1).swap[a, b] + Car.swap[b, a]
+              event t[Car.wait + Ferry.wait]
+            }
+            init berth[deck[2*paid] + rate]"#,
+        )
+        .unwrap();
+        let again = Eos::parse(&write(&eos)).unwrap();
+        let whole = |eos: &Eos| {
+            let types: Vec<_> = eos.places().map(|p| (eos.show_place(p), eos.type_of(p))).collect();
+            format!("{:?}", (types, &eos.params, &eos.transitions, &eos.events, &eos.initial))
+        };
+        assert_eq!(whole(&again), whole(&eos));
+    }
 }

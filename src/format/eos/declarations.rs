@@ -1,0 +1,224 @@
+//! The grammar of a file's declarations.
+//!
+//! Only the words in `KEYWORDS` are reserved. The others, such as `rate` and `else`, have their
+//! meaning only where no name can stand.
+
+use super::lexer::Kind;
+use super::parser::Parser;
+use super::slips::no_declaration;
+use super::syntax::{
+    ArcRef, CallRef, ChannelRef, Comparison, Decl, Include, NameRef, Qualified, ServersRef, Test,
+    Trans, Within,
+};
+use crate::base::Parsed;
+
+impl Parser<'_> {
+    pub fn file(&mut self, within: Within) -> Parsed<Vec<Decl>> {
+        let decls = self.decls(within)?;
+        self.tokens.peek().expect_end()?;
+        Ok(decls)
+    }
+
+    fn decls(&mut self, within: Within) -> Parsed<Vec<Decl>> {
+        let mut decls = Vec::new();
+        while !["}", ""].contains(&self.tokens.peek().text)
+            || matches!(self.tokens.peek().kind, Kind::Bad(_))
+        {
+            decls.push(self.decl(within)?);
+        }
+        Ok(decls)
+    }
+
+    fn block(&mut self, within: Within) -> Parsed<Vec<Decl>> {
+        let open = self.tokens.peek().span;
+        self.between("{", "}", |parser| {
+            let decls = parser.decls(within)?;
+            if parser.tokens.peek().kind == Kind::End {
+                Err(open.error("this `{` is not closed"))
+            } else {
+                Ok(decls)
+            }
+        })
+    }
+
+    fn decl(&mut self, within: Within) -> Parsed<Decl> {
+        let keyword = self.tokens.bump();
+        Ok(match (keyword.text, within) {
+            ("for", _) => Decl::For(Box::new(self.range()?), self.block(within)?),
+            ("if", _) => self.branches(within)?,
+            ("include", _) => Decl::Include(Box::new(self.include(within)?)),
+            ("param", Within::File) => {
+                let (name, span) = self.identifier()?;
+                self.tokens.expect("=")?;
+                Decl::Param(name, self.expr()?, span)
+            }
+            ("net", Within::File) => Decl::Net(Some(self.name()?), self.block(Within::Object)?),
+            ("system", Within::File) => Decl::Net(None, self.block(Within::System)?),
+            ("init", Within::File) => Decl::Init(self.marking()?),
+            ("place", Within::System | Within::Object) => {
+                Decl::Places(self.separated(",", Self::name)?, self.clause(":", Self::name)?)
+            }
+            ("trans", Within::System | Within::Object) => {
+                Decl::Trans(Box::new(self.trans(within)?))
+            }
+            ("event", Within::System) => {
+                let (idle, name) = (self.tokens.eat("at"), self.name()?);
+                Decl::Event { idle, name, step: self.bracketed(Self::qualified)? }
+            }
+            _ => return Err(no_declaration(keyword, self.tokens.peek(), within)),
+        })
+    }
+
+    fn branches(&mut self, within: Within) -> Parsed<Decl> {
+        let mut branches = vec![(self.test()?, self.block(within)?)];
+        while self.tokens.eat("else") {
+            if !self.tokens.eat("if") {
+                return Ok(Decl::If(branches, self.block(within)?));
+            }
+            branches.push((self.test()?, self.block(within)?));
+        }
+        Ok(Decl::If(branches, Vec::new()))
+    }
+
+    fn test(&mut self) -> Parsed<Test> {
+        let all = |parser: &mut Self| parser.separated("and", Self::simple_test).map(Test::All);
+        self.separated("or", all).map(Test::Any)
+    }
+
+    fn simple_test(&mut self) -> Parsed<Test> {
+        // A param may be called `not`. Then an operator follows it.
+        let second = self.tokens.second();
+        if (second.kind == Kind::Word || second.is_number() || second.text == "(")
+            && self.tokens.eat("not")
+        {
+            return Ok(Test::Not(Box::new(self.nested(Self::simple_test)?)));
+        }
+        if self.opens_test() {
+            return self.between("(", ")", Self::test);
+        }
+        let (left, sign) = (self.expr()?, self.tokens.bump());
+        let comparison = Comparison::of(sign.text)
+            .ok_or_else(|| sign.unexpected("a comparison such as `==`"))?;
+        Ok(Test::Compare(left, comparison, self.expr()?))
+    }
+
+    /// Whether a bracket opens here that holds a comparison, and so is not part of a number.
+    fn opens_test(&self) -> bool {
+        let (mut ahead, mut open) = (self.tokens.clone(), 0_usize);
+        loop {
+            match ahead.bump().text {
+                "(" => open += 1,
+                _ if open == 0 => return false,
+                ")" => open -= 1,
+                "" | "{" => return false,
+                sign if sign == "=" || Comparison::of(sign).is_some() => return true,
+                _ => {}
+            }
+        }
+    }
+
+    fn include(&mut self, within: Within) -> Parsed<Include> {
+        let path = self.tokens.bump();
+        if path.kind != Kind::Quoted {
+            return Err(path.unexpected("a path in quotes").help("write `include \"nets.eos\"`"));
+        }
+        path.span.nest(self.depth)?;
+        let (span, depth) = (path.span, self.depth + 1);
+        Ok(Include { path: path.unquoted(), span, within, depth, body: Vec::new() })
+    }
+
+    fn trans(&mut self, within: Within) -> Parsed<Trans> {
+        let name = self.name()?;
+        self.tokens.expect(":")?;
+        let pre = self.bag(Self::arc)?;
+        self.tokens
+            .expect("->")
+            .map_err(|error| error.help("a transition is written as in `trans t : p + q -> r`"))?;
+        let post = self.bag(Self::arc)?;
+        let inhibit = self.clause("inhibit", |parser| parser.bag(Self::inhibitor))?;
+        if within == Within::System && self.tokens.eat("on") {
+            let help = "nothing calls a system transition; it calls others with `sync Net.channel`";
+            return Err(self.tokens.last.error("this belongs to the other kind of net").help(help));
+        }
+        let on = self.clause("on", Self::channel)?;
+        let sync = self.clause("sync", |parser| parser.bag(Self::call))?;
+        let rate = self.clause("rate", |parser| {
+            let start = parser.tokens.peek().span;
+            Ok((parser.chain(&["*", "/"], Self::atom)?, start.to(parser.tokens.last)))
+        })?;
+        let servers = if rate.is_some() { self.clause("servers", Self::servers)? } else { None };
+        let inhibit = inhibit.unwrap_or_default();
+        let trans = Trans { name, pre, post, inhibit, on, sync, rate, servers };
+        self.slip_after_transition(&trans).map_or(Ok(trans), Err)
+    }
+
+    /// What follows `word`, if that comes next.
+    fn clause<T>(
+        &mut self,
+        word: &str,
+        f: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
+        self.tokens.eat(word).then(|| f(self)).transpose()
+    }
+
+    fn arc(&mut self) -> Parsed<ArcRef> {
+        let first = self.name()?;
+        let arc = match self.clause("@", Self::place_after_pool)? {
+            Some(place) => ArcRef { pool: Some(first), place },
+            None => ArcRef { pool: None, place: first },
+        };
+        self.slip_after_arc().map_or(Ok(arc), Err)
+    }
+
+    fn place_after_pool(&mut self) -> Parsed<NameRef> {
+        let help = "a pool's name stands right before one place, as in `2*x@p + x@q`";
+        if self.tokens.second().text == "*" || ["(", "sum"].contains(&self.tokens.peek().text) {
+            return Err(self.tokens.peek().unexpected("a place").help(help));
+        }
+        self.name()
+    }
+
+    fn inhibitor(&mut self) -> Parsed<NameRef> {
+        let ArcRef { pool, place } = self.arc()?;
+        let Some(pool) = pool else { return Ok(place) };
+        let help = "it counts the tokens on its place and takes none, so leave the name out";
+        Err(pool.span.error("an inhibitor arc has no pool").help(help))
+    }
+
+    fn channel(&mut self) -> Parsed<ChannelRef> {
+        let name = self.name()?;
+        let carried = match self.tokens.peek().text {
+            "[" => self.between("[", "]", |parser| parser.separated(",", Self::name))?,
+            _ => Vec::new(),
+        };
+        Ok(ChannelRef { span: name.span.to(self.tokens.last), name, carried })
+    }
+
+    fn call(&mut self) -> Parsed<CallRef> {
+        Ok(CallRef { pool: self.before_dot()?, channel: self.channel()? })
+    }
+
+    fn qualified(&mut self) -> Parsed<Qualified> {
+        let names = (self.before_dot()?, self.name()?);
+        if let Some(bracket) = self.tokens.eat_any(&["["]) {
+            let help = "use `sync` and `on` for that";
+            return Err(bracket.span.error("an `event` line carries no pools").help(help));
+        }
+        Ok(names)
+    }
+
+    fn before_dot(&mut self) -> Parsed<NameRef> {
+        let name = self.name()?;
+        let help = "name the object net or the pool first, as in `Net.name`";
+        self.tokens.expect(".").map_err(|error| error.help(help))?;
+        Ok(name)
+    }
+
+    fn servers(&mut self) -> Parsed<ServersRef> {
+        let start = self.tokens.peek().span;
+        if self.tokens.eat("all") {
+            return Ok(ServersRef::All);
+        }
+        Ok(ServersRef::AtMost(self.atom()?, start.to(self.tokens.last)))
+    }
+}

@@ -1,0 +1,155 @@
+//! A file together with those that it includes.
+//!
+//! Their texts are laid end to end, so that a span tells the file as well as the place in it.
+
+use std::path::{Path, PathBuf};
+
+use super::lexer::Lexer;
+use super::parser::Parser;
+use super::slips::mind_comment;
+use super::syntax::{Decl, Include, Within};
+use crate::base::inputs::FileId;
+use crate::base::{Diagnostic, Error, InputError, Parsed, Result, Source, Span, maximum};
+
+#[derive(Default)]
+pub(super) struct Files {
+    text: String,
+    /// Each file, once for each time that it is included, with where it starts in `text`.
+    sources: Vec<(usize, Source)>,
+    /// The files that are being read, the outermost first.
+    open: Vec<(Option<FileId>, PathBuf)>,
+}
+
+impl Files {
+    /// Parses a text and all that it includes. With no `path`, that is found from the current folder.
+    pub fn parse(source: &Source, path: Option<&Path>) -> Result<(Self, Vec<Decl>)> {
+        let mut files = Self::default();
+        match files.add(source.clone(), path.unwrap_or(Path::new("")), Within::File, 0) {
+            Ok(decls) => Ok((files, decls)),
+            Err(fault) => Err(files.error(fault)),
+        }
+    }
+
+    fn add(
+        &mut self,
+        source: Source,
+        path: &Path,
+        within: Within,
+        depth: usize,
+    ) -> Parsed<Vec<Decl>> {
+        let start = self.text.len();
+        self.text += &source.text;
+        self.sources.push((start, source));
+        let mut decls =
+            Parser::within(Lexer::starting_at(&self.text, start), depth).file(within)?;
+        // Without a gap, the end of this file would be the start of the next.
+        self.text.push('\n');
+        self.open.push((FileId::at(path), path.into()));
+        self.fill_in(&mut decls, path.parent().unwrap_or(Path::new("")))?;
+        self.open.pop();
+        Ok(decls)
+    }
+
+    /// Reads the includes among `decls`, also those in a branch that will not be taken.
+    fn fill_in(&mut self, decls: &mut [Decl], folder: &Path) -> Parsed<()> {
+        decls.iter_mut().try_for_each(|decl| match decl {
+            Decl::Include(include) => self.include(include, folder),
+            Decl::Net(_, body) | Decl::For(_, body) => self.fill_in(body, folder),
+            Decl::If(branches, otherwise) => {
+                let mut bodies = branches.iter_mut().map(|(_, body)| body).chain([otherwise]);
+                bodies.try_for_each(|body| self.fill_in(body, folder))
+            }
+            _ => Ok(()),
+        })
+    }
+
+    fn include(&mut self, include: &mut Include, folder: &Path) -> Parsed<()> {
+        let span = include.span;
+        let mut path = folder.join(&include.path);
+        if path == Path::new("-") {
+            // Here it is the name of a file, and not standard input.
+            path = Path::new(".").join(path);
+        }
+        let fail =
+            |cause: String| span.error(format!("cannot include {}: {cause}", path.display()));
+        if self.sources.len() > maximum::INCLUDES {
+            return Err(fail(format!("that passes the limit of {} includes", maximum::INCLUDES)));
+        }
+        // A pipe or a terminal might never end, so only a regular file is opened.
+        let Some(file) = FileId::at(&path) else {
+            return Err(match std::fs::metadata(&path) {
+                Ok(_) => fail("it is not a regular file".into()),
+                Err(error) => fail(error.to_string())
+                    .help("the path starts at the folder of the file that includes it"),
+            });
+        };
+        if let Some(first) = self.open.iter().position(|(own, _)| own.as_ref() == Some(&file)) {
+            let cycle = self.open[first..].iter().map(|(_, path)| path).chain([&path]);
+            let names: Vec<String> = cycle.map(|path| path.display().to_string()).collect();
+            let (first, rest) = (&names[0], names[1..].join(", which includes "));
+            return Err(span.error(format!("cyclic `include`: {first} includes {rest}")));
+        }
+        let source = Source::read(&path).map_err(|error| match error {
+            Error::File { cause, .. } => fail(cause),
+            other => fail(other.to_string()),
+        })?;
+        if self.text.len() + source.text.len() > maximum::FILE_BYTES {
+            let limit = maximum::FILE_BYTES >> 20;
+            return Err(fail(format!("the files are larger than the limit of {limit} MiB in all")));
+        }
+        include.body = self.add(source, &path, include.within, include.depth)?;
+        Ok(())
+    }
+
+    /// The warnings about the encodings of the included files.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for warning in self.sources[1..].iter().filter_map(|(_, source)| source.warning.as_ref()) {
+            if !warnings.contains(warning) {
+                warnings.push(warning.clone());
+            }
+        }
+        warnings
+    }
+
+    /// The file that a span lies in, and the span within that file.
+    fn locate(&self, span: Span) -> (&Source, Span) {
+        let after = self.sources.partition_point(|(start, _)| *start <= span.start);
+        let (start, source) = &self.sources[after - 1];
+        (source, (span.start - start..span.end - start).into())
+    }
+
+    /// `file:line`
+    pub fn position(&self, span: Span) -> String {
+        let (source, span) = self.locate(span);
+        format!("{}:{}", source.name, source.line(span.start))
+    }
+
+    /// The hint for a name that is declared at `first` and then `again`.
+    pub fn duplicate_hint(&self, first: Span, again: Span) -> String {
+        let ((file, at), (other_file, other_at)) = (self.locate(first), self.locate(again));
+        let id = |source: &Source| FileId::at(Path::new(&source.name));
+        if first == again {
+            "a loop declares it in each round, so give it the loop's variable as an index".into()
+        } else if at == other_at && id(file) == id(other_file) {
+            format!("{} is included twice", file.name)
+        } else if file.name == other_file.name {
+            format!("it is first declared on line {}; rename one of them", file.line(at.start))
+        } else {
+            format!("it is first declared at {}; rename one of them", self.position(first))
+        }
+    }
+
+    pub fn error(&self, fault: Diagnostic) -> Error {
+        self.errors(vec![fault])
+    }
+
+    pub fn errors(&self, mut faults: Vec<Diagnostic>) -> Error {
+        faults.sort_by_key(|fault| fault.span.start);
+        let located = faults.into_iter().map(|fault| {
+            let (source, span) = self.locate(fault.span);
+            (source, mind_comment(&source.text, Diagnostic { span, ..fault }))
+        });
+        InputError::across(located).into()
+    }
+}

@@ -1,0 +1,177 @@
+//! Errors with a hint that fits, for the slips that people make in writing `.eos`.
+//!
+//! Nothing here changes what is accepted: each case is one that the grammar would refuse anyway.
+
+use super::lexer::{Kind, Token};
+use super::parser::Parser;
+use super::syntax::{Trans, Within};
+use crate::base::Diagnostic;
+
+const CLAUSES: [&str; 5] = ["inhibit", "on", "sync", "rate", "servers"];
+const EMPTY_BAG: &str = "write `0` where there is nothing, as in `trans t : p -> 0`";
+
+/// The error for a word that starts no declaration here.
+pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagnostic {
+    let wanted: &[&str] = match within {
+        Within::File => &["param", "net", "system", "init", "for", "if", "include"],
+        Within::System => &["place", "trans", "event", "for", "if", "include"],
+        Within::Object => &["place", "trans", "for", "if", "include"],
+    };
+    let error = found.unexpected(&format!("one of `{}`", wanted.join("`, `")));
+    match found.text {
+        "place" | "trans" | "event" => {
+            error.help(format!("`{}` can stand inside `system {{ ... }}`", found.text))
+        }
+        "param" | "net" | "system" | "init" => error.help("is a `}` missing before this?"),
+        "else" => error.help("`else` follows the `}` of an `if`"),
+        "elif" | "elsif" | "elseif" => error.help("write `else if`"),
+        "load" | "sload" | "import" | "use" => error.help("write `include \"nets.eos\"`"),
+        "transition" => error.help("write `trans`"),
+        "=" if within != Within::File => error.help("tokens are put on places by `init`"),
+        _ if found.is_name() && next.text == ":" && within != Within::File => {
+            error.help(format!("a transition starts with `trans`, as in `trans {} :`", found.text))
+        }
+        _ if found.is_name() && next.text == "=" && within == Within::File => {
+            error.help(format!("a param starts with `param`, as in `param {} =`", found.text))
+        }
+        _ if found.kind == Kind::Word => error
+            .help("names are joined by `+` in a bag, and by `,` after `place`")
+            .suggest(found.text, wanted.iter().chain(&CLAUSES)),
+        _ => error,
+    }
+}
+
+/// Gives a better hint if the fault comes right after another language's comment mark. The lexer
+/// cannot refuse these marks, since `1 --- 2` and `N % 2` are arithmetic.
+pub(super) fn mind_comment(text: &str, fault: Diagnostic) -> Diagnostic {
+    let start = text.floor_char_boundary(fault.span.start);
+    let line_start = text[..start].trim_end().rfind('\n').map_or(0, |at| at + 1);
+    let near = &text[line_start..text.floor_char_boundary(start + "-->".len())];
+    for line in near.lines().filter_map(|line| line.split(['#', '"']).next()) {
+        if line.contains("--") && !line.contains("-->") || line.trim_start().starts_with('%') {
+            return fault.help("a comment starts with `#`");
+        }
+    }
+    fault
+}
+
+/// The hint for a function that properties do not have.
+pub(super) fn unknown_function(word: Token, known: &[&str]) -> Diagnostic {
+    let error = word.span.error(format!("unknown function `{}`", word.text));
+    match word.text.to_lowercase().replace('_', "").trim_start_matches("is") {
+        "fireable" | "firable" | "enabled" | "canfire" | "fire" | "fires" => error.help(
+            "a condition speaks of the marking: write what the transition needs, as in `covers(p + q)`",
+        ),
+        "marked" | "has" | "holds" => error.help("a marked place `p` is `count(p) > 0`"),
+        "empty" => error.help("an empty place `p` is `count(p) == 0`"),
+        "all" | "every" => error.help("write as in `forall(i in 1..N: count(p(i)) > 0)`"),
+        "any" | "some" => error.help("write as in `exists(i in 1..N: count(p(i)) > 0)`"),
+        "always" | "eventually" | "next" | "until" => {
+            error.help("the temporal operators are `G`, `F`, `X`, `U`, `R` and `W`")
+        }
+        "dead" | "deadlock" | "deadlocked" => error.help("write `deadlock`, with no brackets"),
+        _ => error
+            .help("the tokens on a place are `count(p)`, or with an index `count(p(1))`")
+            .suggest(word.text, known),
+    }
+}
+
+impl Parser<'_> {
+    /// An item should start here, but what follows a bag does.
+    pub fn missing_item(&self) -> Option<Diagnostic> {
+        let (next, second) = (self.tokens.peek(), self.tokens.second());
+        let is_missing = match next.text {
+            "" | "}" | "->" => true,
+            "trans" | "place" | "event" | "for" | "if" | "init" | "net" | "param" | "system"
+            | "inhibit" | "on" | "sync" => {
+                second.is_name() || second.is_number() || ["{", "at"].contains(&second.text)
+            }
+            "rate" => second.is_number(),
+            _ => false,
+        };
+        let after_plus = self.tokens.text(self.tokens.last) == "+";
+        let help = if after_plus { "an item must follow the `+`" } else { EMPTY_BAG };
+        is_missing.then(|| next.unexpected("a name or `0`").help(help))
+    }
+
+    /// The weight that starts with `first` has been read, and its `*` should be next.
+    pub fn slip_after_weight(&self, first: Token) -> Option<Diagnostic> {
+        // The factors of a product are read, up to the last `*`.
+        let mut ahead = Parser::within(self.tokens.clone(), self.depth);
+        let mut product = None;
+        while ahead.tokens.eat_any(&["*", "/", "%"]).is_some() && ahead.atom().is_ok() {
+            if ahead.tokens.peek().text == "*" {
+                product = Some(first.span.to(ahead.tokens.last));
+            }
+        }
+        if let Some(span) = product {
+            let help = format!("put it in brackets, as in `({})*p`", self.tokens.text(span));
+            return Some(span.error("a weight is one number or param").help(help));
+        }
+        let after = self.tokens.second();
+        let help = match after.text {
+            _ if self.tokens.peek().text != "*" => return None,
+            "(" => "each item has a weight of its own, as in `2*p + 2*q`",
+            "0" => return None,
+            _ if after.is_number() => "the weight comes first, as in `2*p`",
+            _ => return None,
+        };
+        Some(after.unexpected("a name").help(help))
+    }
+
+    pub fn slip_after_bag(&self) -> Option<Diagnostic> {
+        let (next, second) = (self.tokens.peek(), self.tokens.second());
+        let help = match (next.text, second.text) {
+            ("-", "->") | ("=", ">") => "the arrow is `->`",
+            ("-", _) => "a bag has no negative items; a weight goes in brackets, as in `(N - 1)*p`",
+            (",", _) => "a bag is a sum, as in `p + q`",
+            ("*", _) => "the weight comes first, as in `2*p`",
+            ("/", _) => "a weight goes in brackets, as in `(N / 2)*p`",
+            _ => return None,
+        };
+        Some(next.unexpected("`+`").help(help))
+    }
+
+    pub fn slip_after_arc(&self) -> Option<Diagnostic> {
+        let next = self.tokens.peek();
+        let (message, help) = match next.text {
+            "[" => (
+                "an arc names a place, and no marking",
+                "to test or change what a net-token holds, `sync` with a transition of its net; \
+                 an index is written as in `p(1)`",
+            ),
+            "." => (
+                "an arc names a place of the transition's own net",
+                "to reach the places of another net, `sync` with one of its transitions",
+            ),
+            _ => return None,
+        };
+        Some(next.span.error(message).help(help))
+    }
+
+    pub fn slip_after_transition(&self, trans: &Trans) -> Option<Diagnostic> {
+        let next = self.tokens.peek();
+        let (message, help) = match next.text {
+            "servers" if trans.rate.is_none() => {
+                ("`servers` follows a rate".into(), "write `rate 1 servers 2`")
+            }
+            word if CLAUSES.contains(&word) => (
+                format!("`{word}` is out of place"),
+                "the order is `inhibit`, `on`, `sync`, `rate`, `servers`, and each stands once",
+            ),
+            "+" | "-" | "%" | "*" | "/" if trans.rate.is_some() => (
+                format!("`{}` needs brackets here", next.text),
+                "write as in `rate (1 + N) / 2 servers (2*N)`",
+            ),
+            "," | "." if trans.rate.is_some() => {
+                (format!("a rate cannot go on with `{}`", next.text), "write a decimal as in `1.5`")
+            }
+            "+" | "," | "." if trans.on.is_some() && trans.sync.is_none() => (
+                "a transition is `on` one channel of its own net".into(),
+                "write `on channel`; it calls other nets with `sync Net.channel`",
+            ),
+            _ => return None,
+        };
+        Some(next.span.error(message).help(help))
+    }
+}

@@ -1,0 +1,84 @@
+//! Rates, servers and decimal params.
+
+use eosym::Loader;
+
+use super::refused;
+use crate::support::on_text;
+
+fn system(clauses: &str) -> String {
+    format!(
+        "param N = 3 param R = 0.5 param HALF = R / 2 param NONE = 1/2 param all = 4
+         system {{ place p trans t : p -> p {clauses} }}"
+    )
+}
+
+/// What `export` writes after the arcs.
+fn written(clauses: &str, args: &[&str]) -> String {
+    let export = |text, args: &[&str]| on_text("export", text, &[args, &["--to", "eos"]].concat());
+    let text = export(system(clauses), args).exits(0).out;
+    assert_eq!(export(text.clone(), &[]).exits(0).out, text);
+    text.lines().find_map(|line| line.split_once("p -> p")).unwrap().1.trim().into()
+}
+
+#[test]
+fn a_rate_is_worked_out_in_real_arithmetic() {
+    for (clauses, wanted) in [
+        ("rate 1", ""),
+        ("rate 1/2", "rate 0.5"),
+        ("rate (N/2)", "rate 1.5"),
+        ("rate N*R/(N + 1)", "rate 0.375"),
+        ("rate (-1 % N)", "rate 2.0"),
+        ("rate 1/N", "rate 0.3333333333333333"),
+        ("rate 2.5e-9 servers N", "rate 2.5e-9  servers 3"),
+        ("rate 1E300 servers 1", "rate 1e300"),
+        ("rate 1 servers all", "rate 1.0  servers all"),
+        ("rate HALF servers (all)", "rate 0.25  servers 4"),
+    ] {
+        assert_eq!(written(clauses, &[]), wanted);
+    }
+}
+
+#[test]
+fn a_param_may_be_overridden_by_a_decimal() {
+    assert_eq!(written("rate HALF", &["-DR=0.25"]), "rate 0.125");
+    assert_eq!(written("rate HALF", &["-DR=1"]), "rate 0.5");
+    assert_eq!(written("rate N", &["-DN=2", "-DN=1e-2"]), "rate 0.01");
+    assert_eq!(written("rate 2 servers N", &["-DN=0.5", "-DN=2"]), "rate 2.0  servers 2");
+    assert_eq!(written("rate 2", &["-DN=-9223372036854775808", "-DR=-0.5"]), "rate 2.0");
+    on_text("info", system("rate 1 servers N"), &["-DN=2.0"])
+        .exits(2)
+        .says(&["expected an integer, found `N`, which is the decimal 2.0"]);
+    for value in ["inf", "NaN", "1e999", "1,5", "9223372036854775808"] {
+        on_text("info", system(""), &[&format!("-DR={value}")]).exits(2).says(&["no decimal"]);
+    }
+    let error = Loader::default().define_decimal("R", f64::NAN).parse(&system("")).unwrap_err();
+    assert_eq!(error.to_string(), "param `R` must be finite, not NaN");
+}
+
+#[test]
+fn a_wrong_rate_is_refused() {
+    for (clauses, words) in [
+        ("rate ^0", "must be positive"),
+        ("rate ^-R", "this is -0.5"),
+        ("rate ^1e-200*1e-200", "this is 0"),
+        ("rate ^NONE", "`1/2` rounds down"),
+        ("rate 1^/0.0", "division by zero"),
+        ("rate 1e200^*1e200", "not finite"),
+        ("rate ^1e999", "too large"),
+        ("rate ^.5", "as in `0.5`"),
+        ("rate 1^,5", "as in `1.5`"),
+        ("rate 1 ^+ R", "needs brackets"),
+        ("rate 1 servers ^0", "from 1 to 4294967295"),
+        ("rate 1 servers ^4294967296", "from 1 to 4294967295"),
+        ("rate 1 servers ^R", "expected an integer"),
+        ("^servers 2", "follows a rate"),
+        ("rate 2 ^inhibit p", "the order is"),
+        ("rate 2 ^rate 2", "each stands once"),
+        ("inhibit ^1.5*p", "expected an integer, found the decimal 1.5"),
+        ("place q(^HALF)", "the decimal 0.25"),
+        ("for i in 1..^2.0 {}", "expected an integer"),
+        ("if ^R > 0 {}", "expected an integer"),
+    ] {
+        refused(&system(clauses), &[words]);
+    }
+}
