@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Arcs, Eos, EventId, NetId, PlaceId, TransitionId};
+use super::{Arcs, Eos, EventId, Marking, NetId, PlaceId, TransitionId};
 use crate::term::Bag;
 
 impl Eos {
@@ -52,13 +52,11 @@ impl Eos {
         let mut touched: FxHashSet<PlaceId> =
             self.transitions.iter().flat_map(|transition| transition.arcs.places()).collect();
         touched.extend(self.events.iter().flat_map(|event| event.outer.places()));
-        for token in self.initial.elements() {
-            for &place in [&token.place].into_iter().chain(token.marking.elements()) {
-                if touched.insert(place) {
-                    let place = self.show_place(place);
-                    warnings.push(format!("place `{place}` is marked, but no arc touches it"));
-                }
-            }
+        let mut marked = Vec::new();
+        marked_places(&self.initial, &mut marked);
+        for place in marked.into_iter().filter(|&place| touched.insert(place)) {
+            let place = self.show_place(place);
+            warnings.push(format!("place `{place}` is marked, but no arc touches it"));
         }
 
         let (mut offered, mut called) = (Vec::new(), Vec::new());
@@ -81,5 +79,13 @@ impl Eos {
             }
         }
         warnings
+    }
+}
+
+/// Adds the place of each token, followed by those of the tokens inside it.
+fn marked_places(marking: &Marking, places: &mut Vec<PlaceId>) {
+    for token in marking.elements() {
+        places.push(token.place);
+        marked_places(&token.tokens(), places);
     }
 }

@@ -1,6 +1,6 @@
 //! Counts events without building them, so that a hopeless system is refused at once.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derive::{Excess, Refusal, Wiring};
 use super::{Call, Eos, Label, NetId, TransitionId, Trigger};
@@ -8,13 +8,13 @@ use crate::base::maximum;
 use crate::term::Bag;
 
 /// The size of a set of events of one net. The numbers are floats so that no product overflows.
-/// They are exact within the limits, apart from rounding in `calls`.
+/// They are exact within the limits, apart from rounding in `parts`.
 #[derive(Clone, Copy, Default)]
 struct Tally {
     events: f64,
-    /// The calls that each event makes at all levels, on average. This is a lower bound.
-    calls: f64,
-    /// The same for the event that makes the most.
+    /// A lower bound on the pools and the calls that an event has at all levels, on average.
+    parts: f64,
+    /// A lower bound on the calls of the event that makes the most.
     most_calls: f64,
 }
 
@@ -28,8 +28,8 @@ impl Tally {
         if events > maximum::TRANSITIONS as f64 {
             return Err(Refusal { trigger, cause: Excess::Events });
         }
-        let calls = (self.events * self.calls + more.events * more.calls) / events.max(1.0);
-        Ok(Self { events, calls, most_calls: self.most_calls.max(more.most_calls) })
+        let parts = (self.events * self.parts + more.events * more.parts) / events.max(1.0);
+        Ok(Self { events, parts, most_calls: self.most_calls.max(more.most_calls) })
     }
 }
 
@@ -47,16 +47,17 @@ impl<'a> Census<'a> {
 
     /// Checks the events of these triggers of the system net against the limits.
     pub fn admit(&mut self, triggers: impl Iterator<Item = Trigger>) -> Result<(), Refusal> {
-        let (mut all, mut nested_calls) = (Tally::default(), 0.0);
+        let (mut all, mut parts) = (Tally::default(), 0.0);
         for trigger in triggers {
             let own = self.count(trigger)?;
             all = all.plus(trigger, own)?;
+            // The limit leaves out the calls that the system net makes itself.
             let direct_calls = match trigger {
                 Trigger::Transition(id) => self.eos.transition(id).calls().count(),
                 Trigger::Idle(_) => 1,
             };
-            nested_calls += own.events * (own.calls - direct_calls as f64);
-            if nested_calls > maximum::EXPANSION as f64 {
+            parts += own.events * (own.parts - direct_calls as f64);
+            if parts > maximum::EXPANSION as f64 {
                 return Err(Refusal { trigger, cause: Excess::AllParts });
             }
         }
@@ -83,14 +84,25 @@ impl<'a> Census<'a> {
                 None => return Ok(Tally::default()),
             },
         }
-        let mut own = Tally { events: 1.0, ..Tally::default() };
+        let mut own = Tally { events: 1.0, parts: self.own_pools(trigger) as f64, most_calls: 0.0 };
         for (answers, copies) in items {
             own.events *= multisets(answers.events, copies);
             // Copies of a transition that calls nothing may be merely counted, so they are one call.
-            own.calls += 1.0 + copies * answers.calls;
+            own.parts += 1.0 + copies * answers.parts;
             own.most_calls += 1.0 + copies * answers.most_calls;
         }
         Tally::default().plus(trigger, own)
+    }
+
+    /// The pools on the arcs that no channel carries. Those cannot turn out to be one with another.
+    fn own_pools(&self, trigger: Trigger) -> usize {
+        let Trigger::Transition(id) = trigger else { return 1 };
+        let transition = self.eos.transition(id);
+        if transition.arcs.places().all(|place| self.eos.type_of(place).is_none()) {
+            return 0;
+        }
+        let carried: FxHashSet<_> = transition.carried().collect();
+        self.eos.pools(transition).iter().filter(|pool| !carried.contains(&pool.name)).count()
     }
 
     /// All events of some triggers of an object net.

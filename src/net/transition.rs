@@ -132,6 +132,12 @@ impl Transition {
         self.sync.iter().flat_map(Bag::elements)
     }
 
+    /// The names of the pools that its channels carry, once for each time.
+    pub fn carried(&self) -> impl Iterator<Item = &Label> {
+        let channels = self.on.iter().chain(self.calls().map(|call| &call.channel));
+        channels.flat_map(|channel| &channel.carried)
+    }
+
     /// The input arcs and the output arcs that carry no name.
     pub fn unnamed(&self) -> [Bag<PlaceId>; 2] {
         let mut sides = [self.arcs.pre.clone(), self.arcs.post.clone()];

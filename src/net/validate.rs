@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::transition::Offers;
-use super::{Call, Channel, Eos, Label, NetId, PlaceId, TransitionId};
+use super::{Call, Channel, Eos, Label, NetId, PlaceId, Transition, TransitionId};
 use crate::base::{Partition, maximum};
 
 /// The part of a system that a [`Flaw`] lies in.
@@ -204,10 +204,7 @@ impl Mismatch {
 
 impl<'a> Carried<'a> {
     fn new(eos: &'a Eos, offers: &'a Offers<'a>) -> Self {
-        let channels = eos.transitions.iter().flat_map(|transition| {
-            transition.on.iter().chain(transition.calls().map(|call| &call.channel))
-        });
-        let sets = Partition::new(channels.map(|channel| channel.carried.len()).sum());
+        let sets = Partition::new(eos.transitions.iter().flat_map(Transition::carried).count());
         let (on_arcs, numbers, types) = Default::default();
         Self { eos, offers, on_arcs, numbers, sets, types }
     }

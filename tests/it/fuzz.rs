@@ -121,6 +121,7 @@ fn limited() -> Options {
 fn system(text: &str) -> eosym::Result<()> {
     let eos = Eos::parse(text)?;
     assert_eq!(eos.marking(&eos.show(eos.initial())).unwrap(), *eos.initial());
+    assert!(eos.warnings().iter().all(|warning| !warning.is_empty()));
     let engine = match Engine::new(&eos, &limited()) {
         // The system was read, but the rule cannot express it.
         Err(Error::Unsupported(_)) => return Ok(()),

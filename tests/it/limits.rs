@@ -143,7 +143,8 @@ fn a_closed_pipe_ends_quietly() {
     let mut child =
         command(&["explore", "specs/torus.eos", "--symmetry=off", "--list"]).spawn().unwrap();
     drop(child.stdout.take());
-    assert_eq!(Ran::of(child.wait_with_output().unwrap()).exits(0).err, "");
+    let said = Ran::of(child.wait_with_output().unwrap()).exits(0).err;
+    assert!(said.lines().all(|line| line.contains("pools the markings")), "{said}");
 }
 
 #[test]

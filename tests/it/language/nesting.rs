@@ -38,6 +38,13 @@ fn markings_nest() {
 }
 
 #[test]
+fn an_untouched_place_is_warned_of_at_any_level() {
+    assert_eq!(parse(HARBOUR).warnings().iter().filter(|slip| slip.contains("marked")).count(), 0);
+    let spare = HARBOUR.replace("fresh, paid", "fresh, paid, spare") + " + berth[deck[spare]]";
+    assert_eq!(parse(&spare).warnings()[0], "place `Car.spare` is marked, but no arc touches it");
+}
+
+#[test]
 fn a_token_of_the_wrong_type_is_refused_at_any_level() {
     let eos = parse(HARBOUR);
     for (text, cause) in [

@@ -82,6 +82,11 @@ fn events_that_multiply_are_refused_before_they_are_built() {
          system { trans ^go : 0 -> 0 sync sum(i in 1..5000: N.d(i)) }",
         &[events],
     );
+    refused(
+        "net L { for i in 1..600 { trans t(i) : 0 -> 0 on c } }
+         system { place p : L trans ^go : sum(i in 1..5000: x(i)@p) -> 0 sync 2*L.c }",
+        &["pools and nested calls in all"],
+    );
     let doubling = "^t(i) : 0 -> 0 on c(i) sync 2*N.c(i + 1)";
     refused(&relay(31, doubling), &["10000 pools or nested calls"]);
     let wide = relay(12, &doubling.replace('^', ""))
