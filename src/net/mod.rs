@@ -29,4 +29,5 @@ pub(crate) use param::Param;
 pub use perm::Perm;
 pub(crate) use print::sum;
 pub(crate) use transition::{Arcs, Call, Channel, PoolArcs, Servers, Transition, TransitionId};
+pub(crate) use unfolding::{Pool, Unfolding};
 pub(crate) use validate::{Flaw, Site};

@@ -1,0 +1,70 @@
+//! A system as a Maude module with one rule for each event.
+//!
+//! A state is a soup of tokens, and so is the marking of each net-token. A rule names only the
+//! tokens that it takes, unless it must see the whole state: Maude finds such a rule by its top
+//! symbol, and builds no remainder for it.
+//!
+//! A tuple with one argument for each place is no better, in a net-token or for the whole state.
+//! With Maude 3.2, a large search then takes up to several times as long.
+
+mod limit;
+mod rule;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use self::rule::Rule;
+use self::terms::{Soup, symbol};
+use super::generic::legend;
+use crate::base::{Error, Result};
+use crate::net::Eos;
+use crate::search::Engine;
+
+const SIGNATURE: &str = "mod FLAT is
+  protecting NAT .
+  sorts Bag Tokens State .
+
+  *** A net-token's marking, and the tokens of the system net.
+  op nil : -> Bag [ctor] .
+  op _&_ : Bag Bag -> Bag [ctor assoc comm id: nil] .
+  op none : -> Tokens [ctor] .
+  op __ : Tokens Tokens -> Tokens [ctor assoc comm id: none] .
+  op {_} : Tokens -> State [ctor] .
+  ops init never : -> State .
+  vars A B : Bag .
+  var R : Tokens .
+";
+
+pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
+    if !matches!(engine.options.rules.shipped(), Some("eos" | "nested")) {
+        return Err(Error::Unsupported(
+            "--flat spells out the rules `eos` and `nested`; export other rule files without it"
+                .into(),
+        ));
+    }
+    module(engine.eos())
+}
+
+/// The rule is that of `nested`, which is the paper's wherever the paper's applies.
+fn module(eos: &Eos) -> Result<String> {
+    let initial = terms::state(eos, eos.initial())?;
+    let (mut rules, mut limits) = (String::new(), BTreeSet::new());
+    for id in eos.events() {
+        let rule = Rule::new(eos, &eos.unfold(eos.event(id)))?;
+        rules += &format!("  *** event {}\n  {rule}\n", eos.show_event(id));
+        limits.extend(rule.limits);
+    }
+
+    let mut text = format!("{SIGNATURE}\n{}", legend(eos, |place| symbol(eos, place)));
+    for place in eos.places() {
+        let inside = if eos.type_of(place).is_some() { "Bag " } else { "" };
+        let sort = Soup::of(eos.owner(place)).sort();
+        text += &format!("  op {} : {inside}-> {sort} [ctor] .\n", symbol(eos, place));
+    }
+    // Limits on one place may share an operator.
+    let operators: BTreeSet<String> = limits.iter().map(|limit| limit.operator(eos)).collect();
+    text.extend(operators);
+    Ok(format!("{text}\n  eq init = {initial} .\n\n{rules}endm\n"))
+}

@@ -1,0 +1,125 @@
+//! One event as a rule.
+//!
+//! Each pool has a pattern for what it holds before the firing, and a term for what it holds after.
+//! The pattern stands inside the pool's input token, and the term inside its output token. Only a
+//! pool that has not exactly one of each can need a condition, to join or to spread it.
+
+use std::fmt;
+
+use super::limit::Limit;
+use super::terms::{Soup, copies, token};
+use crate::base::Result;
+use crate::net::{Eos, Pool, Unfolding};
+
+pub(super) struct Rule {
+    left: String,
+    right: String,
+    conditions: Vec<String>,
+    /// What the conditions test for the inhibitor arcs.
+    pub limits: Vec<Limit>,
+}
+
+/// The tokens that the event takes from a pool, or those that it puts into it.
+type Tokens = Vec<String>;
+
+impl Rule {
+    pub fn new(eos: &Eos, Unfolding { pools, .. }: &Unfolding) -> Result<Self> {
+        let (mut taken, mut made) = (Vec::new(), Vec::new());
+        for Pool { arcs, .. } in pools {
+            taken.push(Tokens::from_iter(copies(&arcs.pre)?.map(|&p| token(eos, p, ""))));
+            made.push(Tokens::from_iter(copies(&arcs.post)?.map(|&p| token(eos, p, ""))));
+        }
+        let mut inputs = vec![Vec::new(); pools.len()];
+        for (host, Pool { takes, .. }) in pools.iter().enumerate() {
+            for (pool, places) in takes {
+                inputs[pool.index()].extend(copies(places)?.map(|&place| (host, place)));
+            }
+        }
+
+        // Inner pools come first, because their tokens are parts of their hosts' terms. Their joins
+        // must come last, after those that bind their input tokens.
+        let (mut joins, mut spreads) = (Vec::new(), Vec::new());
+        let mut rests = vec![None; pools.len()];
+        for (at, pool) in pools.iter().enumerate().skip(1).rev() {
+            let mut outputs = Vec::new();
+            for (host, places) in &pool.puts {
+                outputs.extend(copies(places)?.map(|&place| (host.index(), place)));
+            }
+            let variables = |letter: char, count: usize| -> Vec<String> {
+                (0..count).map(|slot| format!("{letter}{at}x{slot}:Bag")).collect()
+            };
+            let mut given = variables('I', inputs[at].len());
+            // With no input token nothing is left over, and with no output token nothing may be.
+            if !given.is_empty() && !outputs.is_empty() {
+                let untouched = taken[at].is_empty();
+                rests[at] =
+                    Some(if untouched { Soup::Inner.join(&given) } else { format!("M{at}:Bag") });
+            }
+            let [before, after] = [&mut taken[at], &mut made[at]].map(|tokens| {
+                tokens.extend(rests[at].clone());
+                Soup::Inner.join(tokens)
+            });
+            match &mut given[..] {
+                [only] => *only = before,
+                shares => joins.extend(matching(&before, &Soup::Inner.join(shares))),
+            }
+            let mut shares = variables('O', outputs.len());
+            match &mut shares[..] {
+                [only] => *only = after,
+                shares => spreads.extend(matching(&Soup::Inner.join(shares), &after)),
+            }
+            for (&(host, place), share) in inputs[at].iter().zip(&given) {
+                taken[host].push(token(eos, place, share));
+            }
+            for (&(host, place), share) in outputs.iter().zip(&shares) {
+                made[host].push(token(eos, place, share));
+            }
+        }
+
+        let sees_all = !pools[0].arcs.inhibit.is_empty() || taken[0].is_empty();
+        rests[0] = sees_all.then(|| "R".into());
+        let [left, right] = [&taken[0], &made[0]].map(|tokens| {
+            let soup = Soup::Outer.join(tokens);
+            if sees_all { format!("{{{soup} R}}") } else { soup }
+        });
+        joins.reverse();
+        let mut rule = Self { left, right, conditions: joins, limits: Vec::new() };
+        pools.iter().zip(rests).for_each(|(pool, rest)| rule.inhibit(eos, pool, rest));
+        rule.conditions.extend(spreads);
+        Ok(rule)
+    }
+
+    /// Tests a pool's inhibitor arcs. The tokens that the event takes are known, so only the `rest`
+    /// of the pool is looked at.
+    fn inhibit(&mut self, eos: &Eos, pool: &Pool, rest: Option<String>) {
+        for (&place, threshold) in pool.arcs.inhibit.iter() {
+            let inputs = pool.takes.iter().map(|(_, places)| places).chain([&pool.arcs.pre]);
+            let room = inputs.fold(threshold, |room, bag| room.saturating_sub(bag.count(&place)));
+            if room == 0 {
+                self.conditions.push("false".into());
+            } else if let Some(rest) = &rest {
+                let limit = Limit { place, room };
+                self.conditions.push(limit.condition(eos, rest));
+                self.limits.push(limit);
+            }
+        }
+    }
+}
+
+/// The condition that `term` matches `pattern`, unless they are the same. Maude wants a plain
+/// equation if the pattern has no variable.
+fn matching(pattern: &str, term: &str) -> Option<String> {
+    let sign = if pattern.contains(':') { ":=" } else { "=" };
+    (pattern != term).then(|| format!("{pattern} {sign} {term}"))
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { left, right, conditions, .. } = self;
+        if conditions.is_empty() {
+            write!(f, "rl {left} => {right} .")
+        } else {
+            write!(f, "crl {left} => {right} if {} .", conditions.join(" /\\ "))
+        }
+    }
+}
