@@ -5,8 +5,10 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FONTS, quote, wrap};
-use crate::net::{Called, Eos, Flat, NetId, PlaceId, Transition, TransitionId, Trigger, sum};
+use crate::net::{Called, Channel, Eos, Label, NetId, NetToken, PlaceId};
+use crate::net::{Transition, TransitionId, Trigger, sum};
 use crate::symmetry::Group;
+use crate::term::Bag;
 
 /// Light enough for black text. Beyond these, hues are spread by the golden angle.
 const PALETTE: [&str; 8] =
@@ -27,13 +29,16 @@ pub(crate) fn system(group: &Group) -> String {
     }
     let fills =
         orbits.iter().map(|orbit| colours.get(orbit).map_or("white", String::as_str)).collect();
-    let mut drawing = Drawing {
-        eos,
-        layout: Layout::of(eos),
-        initial: Flat::of(eos.initial()),
-        fills,
-        text: String::new(),
-    };
+    draw(eos, fills)
+}
+
+/// `fills` has a colour for each place.
+fn draw(eos: &Eos, fills: Vec<&str>) -> String {
+    let mut initial = FxHashMap::<_, Vec<_>>::default();
+    for (token, count) in eos.initial().iter() {
+        initial.entry(token.place).or_default().push((token, count));
+    }
+    let mut drawing = Drawing { eos, layout: Layout::of(eos), initial, fills, text: String::new() };
     for net in eos.nets().map(Some).chain([None]) {
         drawing.net(net);
     }
@@ -67,7 +72,8 @@ impl Layout {
 struct Drawing<'a> {
     eos: &'a Eos,
     layout: Layout,
-    initial: Flat,
+    /// The initial tokens of each system place.
+    initial: FxHashMap<PlaceId, Vec<(&'a NetToken, u32)>>,
     fills: Vec<&'a str>,
     text: String,
 }
@@ -100,23 +106,23 @@ impl Drawing<'_> {
 
     fn place(&mut self, place: PlaceId) {
         let (eos, node) = (self.eos, place.0);
-        let typed = eos.type_of(place).filter(|_| eos.owner(place).is_none());
+        let typed = eos.type_of(place);
         let mut label = vec![eos.label(place).text()];
         label.extend(typed.map(|net| format!(": {}", eos.net_label(net).text())));
         label.extend(self.listed(Trigger::Idle(place)));
-        for (index, entry) in self.initial.on(place).to_vec().into_iter().enumerate() {
+        let tokens = self.initial.remove(&place).unwrap_or_default();
+        for (index, (token, count)) in tokens.into_iter().enumerate() {
             if typed.is_none() {
-                label.push(if entry.count <= 3 {
-                    "●".repeat(entry.count as usize)
+                label.push(if count <= 3 {
+                    "●".repeat(count as usize)
                 } else {
-                    format!("{} ●", entry.count)
+                    format!("{} ●", count)
                 });
                 continue;
             }
-            let inner = sum(entry.inner.iter().map(|&(p, count)| (eos.label(p).text(), count)), "");
-            let token = quote(wrap(
-                &sum([(format!("● [{inner}]"), entry.count)], "").replacen("*●", " ●", 1),
-            ));
+            let inner = contents(eos, token);
+            let token =
+                quote(wrap(&sum([(format!("● [{inner}]"), count)], "").replacen("*●", " ●", 1)));
             self.line(format_args!(
                 "k{node}_{index} [label={token}, shape=box, style=\"rounded,dashed\", height=0.3]"
             ));
@@ -150,11 +156,11 @@ impl Drawing<'_> {
     fn transition(&mut self, id: TransitionId, transition: &Transition) {
         let node = id.0;
         let mut label = vec![transition.label.text()];
-        label.extend(transition.on.iter().map(|on| format!("‹:{}›", on.name.text())));
+        label.extend(transition.on.iter().map(|on| format!("‹:{}›", channel(on))));
         if let Some(calls) = &transition.sync {
             let calls = calls
                 .iter()
-                .map(|(call, k)| (format!("{}:{}", call.pool.text(), call.channel.name.text()), k));
+                .map(|(call, k)| (format!("{}:{}", call.pool.text(), channel(&call.channel)), k));
             label.extend(wrap(&format!("‹{}›", sum(calls, ""))));
         }
         label.extend(self.listed(Trigger::Transition(id)));
@@ -163,25 +169,94 @@ impl Drawing<'_> {
             quote(label)
         ));
 
-        let weight =
-            |count: u32| if count == 1 { String::new() } else { format!("label=\"{count}\"") };
-        let arcs = &transition.arcs;
-        for (place, count) in arcs.pre.iter() {
+        let [inputs, outputs] = named_arcs(transition);
+        for (arc @ &(place, pool), count) in inputs.iter() {
             // A side condition is one line with two heads.
-            let both = if arcs.post.count(place) == count { "dir=both " } else { "" };
-            self.line(format_args!("p{} -> t{node} [{both}{}]", place.0, weight(count)));
+            let both = if outputs.count(arc) == count { "dir=both " } else { "" };
+            self.line(format_args!("p{} -> t{node} [{both}{}]", place.0, inscription(pool, count)));
         }
-        for (place, count) in
-            arcs.post.iter().filter(|&(place, count)| arcs.pre.count(place) != count)
-        {
-            self.line(format_args!("t{node} -> p{} [{}]", place.0, weight(count)));
+        for (&(place, pool), count) in outputs.iter().filter(|&(arc, k)| inputs.count(arc) != k) {
+            self.line(format_args!("t{node} -> p{} [{}]", place.0, inscription(pool, count)));
         }
-        for (place, count) in arcs.inhibit.iter() {
+        for (place, count) in transition.arcs.inhibit.iter() {
             self.line(format_args!(
                 "p{} -> t{node} [arrowhead=odot arrowsize=1 color=firebrick {}]",
                 place.0,
-                weight(count)
+                inscription(None, count)
             ));
+        }
+    }
+}
+
+/// What a net-token holds, at every level.
+fn contents(eos: &Eos, token: &NetToken) -> String {
+    let inner = |token: &NetToken| match eos.type_of(token.place) {
+        Some(_) => format!("{}[{}]", eos.label(token.place).text(), contents(eos, token)),
+        None => eos.label(token.place).text(),
+    };
+    sum(token.tokens().iter().map(|(token, count)| (inner(token), count)), "")
+}
+
+/// A channel with the pools that it carries.
+fn channel(Channel { name, carried }: &Channel) -> String {
+    let pools: Vec<String> = carried.iter().map(Label::text).collect();
+    if pools.is_empty() { name.text() } else { format!("{}[{}]", name.text(), pools.join(", ")) }
+}
+
+/// The input arcs and the output arcs, each with the name of its pool if it has one.
+fn named_arcs(transition: &Transition) -> [Bag<(PlaceId, Option<&Label>)>; 2] {
+    let mut sides = transition.unnamed().map(|arcs| arcs.rename(|&place| (place, None)));
+    for pool in &transition.named {
+        for (side, arcs) in sides.iter_mut().zip([&pool.takes, &pool.puts]) {
+            arcs.iter().for_each(|(&place, count)| side.set((place, Some(&pool.name)), count));
+        }
+    }
+    sides
+}
+
+/// The attribute that shows an arc's pool and weight.
+fn inscription(pool: Option<&Label>, weight: u32) -> String {
+    match (pool, weight) {
+        (None, 1) => String::new(),
+        (None, _) => format!("label=\"{weight}\""),
+        (Some(pool), _) => format!("label={}", quote([sum([(pool.text(), weight)], "")])),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Eos, draw};
+
+    #[test]
+    fn names_carried_pools_and_inner_net_tokens_are_drawn() {
+        let eos = Eos::parse(
+            r#"net Car { place paid  trans spend : paid -> 0 on spend }
+            net Ferry {
+              place deck : Car
+              trans unload : 2*"a\"b"@deck + deck -> deck  on unload["a\"b"]  sync "a\"b".spend
+            }
+            system {
+              place berth : Ferry
+              place quay : Car
+              trans land : berth -> berth + c@quay  sync Ferry.unload[c]
+              trans fine : x@quay -> x@quay
+              event fine[x.spend]
+            }
+            init berth[deck[] + 2*deck[paid]]"#,
+        )
+        .unwrap();
+        let dot = draw(&eos, vec!["white"; eos.places().len()]);
+        for part in [
+            r#""deck\n: Car""#,
+            "● [deck[] + 2*deck[paid]]",
+            r#"unload\n‹:unload[a\"b]›\n‹a\"b:spend›"#,
+            r#"[label="2*a\"b"]"#,
+            "‹Ferry:unload[c]›",
+            r#"[label="c"]"#,
+            r#"[dir=both label="x"]"#,
+            r"fine\n[x.spend]",
+        ] {
+            assert!(dot.contains(part), "`{part}` is not in:\n{dot}");
         }
     }
 }
