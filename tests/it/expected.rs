@@ -1,4 +1,4 @@
-//! Counts that were found by other means: `specs/expected.tsv`, and the published ones.
+//! Counts that were found by other means: the tables in `specs/`, and the published ones.
 
 use std::collections::BTreeMap;
 
@@ -15,12 +15,13 @@ fn assert_row(args: &[&str], row: &Row, keys: &[&str]) {
     }
 }
 
-fn assert_specs(wanted: impl Fn(&Row) -> bool) {
-    let rows: Vec<Row> = table("specs/expected.tsv").into_iter().filter(wanted).collect();
+fn assert_specs(path: &str, wanted: impl Fn(&Row) -> bool) {
+    let rows: Vec<Row> = table(path).into_iter().filter(wanted).collect();
     assert!(!rows.is_empty());
     for row in rows {
         let file = format!("specs/{}.eos", row["spec"]);
-        let mut args = vec![&file[..], "--rules", &row["rules"], "--symmetry", &row["symmetry"]];
+        let mut args = vec![&file[..], "--symmetry", &row["symmetry"]];
+        args.extend(row.get("rules").into_iter().flat_map(|rules| ["--rules", rules]));
         args.extend(
             row["params"].split(' ').filter(|param| *param != "-").flat_map(|param| ["-D", param]),
         );
@@ -30,17 +31,29 @@ fn assert_specs(wanted: impl Fn(&Row) -> bool) {
 
 #[test]
 fn the_rows_found_by_brute_force() {
-    assert_specs(|row| row["method"] == "brute force");
+    assert_specs("specs/expected.tsv", |row| row["method"] == "brute force");
 }
 
 #[test]
 fn the_rows_found_by_counting() {
-    assert_specs(|row| row["method"] == "counting");
+    assert_specs("specs/expected.tsv", |row| row["method"] == "counting");
 }
 
 #[test]
 fn the_rows_found_by_other_tools() {
-    assert_specs(|row| !["brute force", "counting"].contains(&&row["method"][..]));
+    assert_specs("specs/expected.tsv", |row| {
+        !["brute force", "counting"].contains(&&row["method"][..])
+    });
+}
+
+#[test]
+fn the_nested_rows_found_by_brute_force() {
+    assert_specs("specs/nested.tsv", |row| row["method"] == "brute force");
+}
+
+#[test]
+fn the_other_nested_rows() {
+    assert_specs("specs/nested.tsv", |row| row["method"] != "brute force");
 }
 
 /// The contest nets, but for two whose condensed spaces take minutes.

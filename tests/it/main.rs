@@ -14,6 +14,7 @@ mod laws;
 mod limits;
 mod logic;
 mod maude;
+mod nested;
 mod oracle;
 mod paper;
 mod pnml;

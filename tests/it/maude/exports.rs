@@ -42,7 +42,7 @@ fn as_terms(engine: &Engine, export: &str) -> BTreeSet<String> {
     engine.explore().unwrap().classes().unwrap().map(term).collect()
 }
 
-fn states(output: &str) -> u64 {
+pub fn states(output: &str) -> u64 {
     output
         .lines()
         .filter_map(|line| line.strip_prefix("states: ")?.split(' ').next()?.parse().ok())

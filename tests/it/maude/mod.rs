@@ -6,6 +6,7 @@ mod differential;
 mod exports;
 mod generator;
 mod natives;
+mod nested;
 mod reader;
 mod source;
 

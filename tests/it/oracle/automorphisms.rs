@@ -15,7 +15,7 @@ pub fn act(perm: &[usize], marking: &Marking) -> Marking {
 }
 
 /// Extends `chosen` to bijections of `0..size` whose every prefix `fits`, until `found` says stop.
-fn bijections(
+pub fn bijections(
     size: usize,
     chosen: &mut Vec<usize>,
     fits: &dyn Fn(&[usize]) -> bool,

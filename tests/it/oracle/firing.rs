@@ -42,7 +42,7 @@ fn within<T: Ord>(a: &Bag<T>, b: &Bag<T>) -> bool {
 }
 
 /// a − b + c
-fn exchange<T: Ord + Clone>(a: &Bag<T>, b: &Bag<T>, c: &Bag<T>) -> Bag<T> {
+pub fn exchange<T: Ord + Clone>(a: &Bag<T>, b: &Bag<T>, c: &Bag<T>) -> Bag<T> {
     bag(a.iter().map(|(x, k)| (x.clone(), k - count(b, x))).chain(c.clone()))
 }
 

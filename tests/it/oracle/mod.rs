@@ -1,10 +1,10 @@
 //! Brute force, written straight from the paper's definitions. It shares no code with the engine:
 //! a system reaches the engine as text, and markings are compared as they print.
 
-mod automorphisms;
-mod firing;
+pub mod automorphisms;
+pub mod firing;
 pub mod logic;
-mod random;
+pub mod random;
 mod space;
 
 use std::collections::BTreeMap;
@@ -62,7 +62,7 @@ pub struct System {
     pub initial: Marking,
 }
 
-fn sum<T>(bag: &Bag<T>, empty: &str, name: impl Fn(&T) -> String) -> String {
+pub fn sum<T>(bag: &Bag<T>, empty: &str, name: impl Fn(&T) -> String) -> String {
     let item = |(x, &count)| if count == 1 { name(x) } else { format!("{count}*{}", name(x)) };
     if bag.is_empty() { empty.into() } else { bag.iter().map(item).collect::<Vec<_>>().join(" + ") }
 }

@@ -12,7 +12,6 @@ pub fn systems(
     count: usize,
     rule: Rule,
 ) -> impl Iterator<Item = (System, FullSpace)> {
-    let factor: usize = std::env::var("EOSYM_SEEDS").map_or(1, |factor| factor.parse().unwrap());
     let with_space = move |seed| {
         let system = Some(system(&mut Rng::with_seed(seed)))
             .filter(|s| s.transitions.len() + s.listed.len() <= 14)?;
@@ -20,15 +19,20 @@ pub fn systems(
             .filter(|space| space.markings.len() > 5)
             .map(|space| (system, space))
     };
-    (first_seed..).filter_map(with_space).take(count * factor)
+    (first_seed..).filter_map(with_space).take(scaled(count))
 }
 
-fn draw(random: &mut Rng, from: &[usize], size: usize) -> Bag<usize> {
+/// `count` times `EOSYM_SEEDS`.
+pub fn scaled(count: usize) -> usize {
+    count * std::env::var("EOSYM_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+pub fn draw(random: &mut Rng, from: &[usize], size: usize) -> Bag<usize> {
     bag((0..size).filter_map(|_| random.choice(from)).map(|&x| (x, 1)))
 }
 
 /// Closes a list under some maps.
-fn close<T: PartialEq>(mut items: Vec<T>, images: impl Fn(&T) -> Vec<T>) -> Vec<T> {
+pub fn close<T: PartialEq>(mut items: Vec<T>, images: impl Fn(&T) -> Vec<T>) -> Vec<T> {
     let mut at = 0;
     while at < items.len() {
         for image in images(&items[at]) {
