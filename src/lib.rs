@@ -20,6 +20,7 @@
 //! | read a system | [`Eos::load`], [`Loader`] |
 //! | search it | [`Engine::explore`], [`Options`], [`Limits`] |
 //! | fire by hand | [`Engine::step`] |
+//! | write a search of your own | [`Engine::successors`] |
 //! | canonize | [`Engine::representative`], [`Canon`] |
 //! | try a strategy of your own | [`Strategy`], [`conformance`] |
 //! | decide a property | [`check()`], [`Property`] |
@@ -35,13 +36,15 @@ mod term;
 
 mod net;
 
-mod rewrite;
-
 mod symmetry;
 
-mod pack;
+mod state;
+
+mod rewrite;
 
 mod canon;
+
+mod fire;
 
 mod search;
 
@@ -59,9 +62,10 @@ pub use num_bigint::BigUint;
 pub use crate::base::{Error, InputError, Limits, Result, Stop};
 pub use crate::canon::{Canon, Guarantee, Rewrite, Strategy, conformance};
 pub use crate::check::{Outcome, Property, Verdict, check};
+pub use crate::fire::{Edge, Firing, State, Successors};
 pub use crate::format::{Format, Loader};
 pub use crate::net::{Eos, EventId, Marking, NetToken, Perm, PlaceId};
 pub use crate::rewrite::{Mode, Rules};
-pub use crate::search::{Counts, Engine, Firing, Options, Space, Trace};
+pub use crate::search::{Counts, Engine, Options, Space, Trace};
 pub use crate::symmetry::{Group, Symmetry};
 pub use crate::term::Bag;

@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::maude_graph::{self, StateGraph};
 use crate::base::{Error, Result};
-use crate::net::{Eos, Flat};
+use crate::net::Eos;
 use crate::rewrite::Rules;
 use crate::search::{Engine, Job, Options};
 use crate::symmetry::Symmetry;
+use crate::term::Nested;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -25,7 +26,7 @@ pub(crate) struct Difference {
     /// Whether the full spaces agree, and only the condensed ones differ.
     pub in_classes: bool,
     /// From the initial marking to the marking, or over the edge.
-    pub path: Vec<Flat>,
+    pub path: Vec<Nested>,
 }
 
 pub(crate) struct Crosscheck {
@@ -41,6 +42,7 @@ pub(crate) fn crosscheck(
     maude: Option<&Path>,
     maude_rules: &Rules,
 ) -> Result<Crosscheck> {
+    let maude_rules = &maude_rules.for_system(eos)?;
     if let Some(misreading) = &maude_rules.file().misreading {
         return Err(Error::Unsupported(format!("{misreading}; mend that before a cross-check")));
     }
@@ -80,11 +82,14 @@ fn own_graph(engine: &Engine) -> Result<StateGraph> {
         return Err(stop.into());
     }
     let mut least = space.least_of(&space.ids())?;
-    least.sort_by_key(|(_, id)| *id != space.root);
+    least.sort_by_key(|(_, id)| id.index() != 0);
     let numbers: FxHashMap<_, _> =
         least.iter().enumerate().map(|(number, (_, id))| (*id, number)).collect();
     let edges = space.edges().iter().map(|(from, to)| (numbers[from], numbers[to])).collect();
-    Ok(StateGraph { markings: least.into_iter().map(|(marking, _)| marking).collect(), edges })
+    Ok(StateGraph {
+        markings: least.into_iter().map(|(key, _)| key.term(engine.eos())).collect(),
+        edges,
+    })
 }
 
 fn difference(ours: &StateGraph, theirs: &StateGraph, in_classes: bool) -> Option<Difference> {
@@ -93,7 +98,7 @@ fn difference(ours: &StateGraph, theirs: &StateGraph, in_classes: bool) -> Optio
         [(Side::Maude, false), (Side::Eosym, false), (Side::Maude, true), (Side::Eosym, true)];
     checks.into_iter().find_map(|(only_in, is_edge)| {
         let (graph, other) = if only_in == Side::Maude { (theirs, ours) } else { (ours, theirs) };
-        let markings: FxHashSet<&Flat> = other.markings.iter().collect();
+        let markings: FxHashSet<&Nested> = other.markings.iter().collect();
         let edges: FxHashSet<_> =
             other.edges.iter().map(|&(a, b)| (&other.markings[a], &other.markings[b])).collect();
         let path = graph.first_path(|from, to| {
@@ -110,7 +115,7 @@ fn difference(ours: &StateGraph, theirs: &StateGraph, in_classes: bool) -> Optio
 
 impl StateGraph {
     /// A shortest path whose last edge is `wanted`.
-    fn first_path(&self, wanted: impl Fn(&Flat, &Flat) -> bool) -> Option<Vec<Flat>> {
+    fn first_path(&self, wanted: impl Fn(&Nested, &Nested) -> bool) -> Option<Vec<Nested>> {
         let mut edges = self.edges.clone();
         edges.sort_unstable();
         let (mut parents, mut open) = (FxHashMap::from_iter([(0, None)]), VecDeque::from([0]));
@@ -122,7 +127,7 @@ impl StateGraph {
                 if wanted(&self.markings[from], &self.markings[to]) {
                     let back =
                         [to].into_iter().chain(std::iter::successors(Some(from), |at| parents[at]));
-                    let mut path: Vec<Flat> = back.map(|at| self.markings[at].clone()).collect();
+                    let mut path: Vec<Nested> = back.map(|at| self.markings[at].clone()).collect();
                     path.reverse();
                     return Some(path);
                 }

@@ -4,14 +4,14 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::base::{Error, Result};
 use crate::format::{run_maude, system_module};
-use crate::net::Flat;
 use crate::rewrite::{PRELUDE, Rules};
 use crate::search::Engine;
+use crate::term::Nested;
 
 /// Markings and edges. Marking 0 is the initial one.
 #[derive(Default)]
 pub(super) struct StateGraph {
-    pub markings: Vec<Flat>,
+    pub markings: Vec<Nested>,
     pub edges: Vec<(usize, usize)>,
 }
 
@@ -67,7 +67,8 @@ pub(super) fn search(
             let marking =
                 state.split_once(": sys(eos(...), ").and_then(|(_, rest)| rest.strip_suffix(')'));
             let term = rules.reduce_term(marking.ok_or_else(|| unreadable(line))?, engine.budget());
-            let marking = term.ok().and_then(|term| engine.program.encoding.read_marking(&term));
+            let marking = term.ok().and_then(|term| term.as_bag().cloned());
+            let marking = marking.filter(|bag| engine.eos().is_marking_of(None, bag));
             engine.budget().check()?;
             graph.markings.push(marking.ok_or_else(|| unreadable(line))?);
         } else if let Some((_, arc)) =

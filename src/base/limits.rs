@@ -68,12 +68,21 @@ impl Budget {
 
     /// Checks that the process may grow by `bytes`.
     pub fn reserve(&self, bytes: usize) -> Result<(), Stop> {
+        self.allow(bytes, bytes)
+    }
+
+    /// Checks that the process may take `bytes` of address space, which it will fill only slowly.
+    pub fn reserve_addresses(&self, bytes: usize) -> Result<(), Stop> {
+        self.allow(bytes, 0)
+    }
+
+    fn allow(&self, addresses: usize, resident: usize) -> Result<(), Stop> {
         let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
         // Under `ulimit -v` an allocation fails when the address space is full, however little of
         // it is resident. A quarter is left for the vectors that double meanwhile.
-        let mapped = (used.virtual_mem + bytes) as u64;
+        let mapped = (used.virtual_mem + addresses) as u64;
         let full = memory::address_space().is_some_and(|limit| mapped > limit / 4 * 3);
-        if full || (used.physical_mem + bytes) as u64 > self.memory {
+        if full || (used.physical_mem + resident) as u64 > self.memory {
             return Err(Stop::Memory);
         }
         Ok(())

@@ -24,5 +24,7 @@ pub const XML_NODES: u32 = 8_000_000;
 pub const XML_ENTITIES: usize = 1000;
 /// Operator calls inside one another while a rule file's equations run.
 pub const CALL_DEPTH: usize = 20_000;
+/// Elements of a bag for which every order is tried, where an operator may depend on the order.
+pub const ORDERS_TRIED: usize = 12;
 /// Errors reported at once.
 pub const ERRORS: usize = 10;

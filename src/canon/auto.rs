@@ -1,14 +1,17 @@
 //! `auto`: the e-graph for single markings with a small orbit, and otherwise the fastest exact
 //! method for each factor of the group.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use super::factored::{Factored, Method};
-use super::strategy::Route;
-use super::{Canon, EGraphPass, Guarantee, Strategy, chain, graph};
+use super::strategy::{Route, on_terms};
+use super::{Canon, EGraphPass, chain, graph};
 use crate::base::{Error, Result, Stop};
-use crate::net::{Flat, Marking};
-use crate::symmetry::{Count, Group, Subgroup};
+use crate::symmetry::{Count, Graph, Group, Role, Subgroup};
+use crate::term::Nested;
 
 /// nauty takes a hundred microseconds or more. A listed element takes about a nanosecond for each
 /// marking, while its table stays in the processor's cache, and a coset a hundred for each new
@@ -54,7 +57,7 @@ impl Auto {
     pub(super) fn route(&self) -> Route {
         match self.split() {
             Some(factored) => Route::Factors(factored.clone()),
-            None => Route::Whole(Arc::new(graph::Labelled(self.group.clone()))),
+            None => Route::Terms(on_terms(&self.group, graph::canonize)),
         }
     }
 
@@ -70,42 +73,55 @@ impl Auto {
     }
 
     /// The least marking of a class, as fast as may be.
-    pub fn least(&self, marking: Flat) -> Result<Flat> {
+    pub fn least(&self, marking: &Nested) -> Result<Nested> {
         match &self.factored {
-            Some(factored) => factored.best(&marking, Subgroup::least_values),
+            Some(factored) => factored.best(marking, Subgroup::least_values),
             None => chain::least(&self.group, marking),
         }
     }
 
     /// The least marking of a class by the e-graph, or `None` if the orbit does not fit.
-    pub fn by_egraph(&self, marking: &Marking) -> Result<Option<Marking>> {
-        let normal = self.group.tokens.normalise(Flat::of(marking))?;
-        if !self.group.generators().is_empty() {
-            let orbit = self.group.order() / self.group.stabiliser(&normal, Count::Exactly)?.order;
-            if orbit * (self.group.generators().len() + 2) > NODE_BUDGET.into() {
-                return Ok(None);
+    pub fn by_egraph(&self, marking: &Nested) -> Result<Option<Nested>> {
+        let attempt = || match self.fits_egraph(&self.group.tokens.normalise(marking)?)? {
+            true => EGraphPass::with_budget(&self.group, NODE_BUDGET).least(marking).map(Some),
+            false => Ok(None),
+        };
+        match attempt() {
+            Err(Error::Stopped(Stop::Orbit)) => Ok(None),
+            other => other,
+        }
+    }
+
+    /// Whether the orbits of a marking and of each of its net-tokens are small enough. Their sizes
+    /// follow from the stabilisers, so nothing is listed in vain.
+    fn fits_egraph(&self, marking: &Nested) -> Result<bool> {
+        let fits = |group: &Subgroup, graph: &dyn Fn() -> Result<Graph>| -> Result<bool> {
+            let most = BigUint::from(NODE_BUDGET / (group.generators.len() + 2));
+            Ok(group.order <= most
+                || &group.order / graph()?.label(Count::Exactly, &group.budget)?.order <= most)
+        };
+        let mut tokens = BTreeSet::new();
+        marking.each_within(1, &mut |token, _| {
+            tokens.extend(
+                self.group.eos().type_of(token.place).map(|net| (net, token.inside().clone())),
+            );
+        });
+        for (net, inner) in tokens {
+            let Some(group) = self.group.tokens.group(net) else { continue };
+            let drawn = || {
+                let mut graph = group.graph();
+                graph.add_tokens(Role::Marking, &inner);
+                Ok(graph)
+            };
+            if !fits(group, &drawn)? {
+                return Ok(false);
             }
         }
-        match EGraphPass::with_budget(&self.group, NODE_BUDGET).canonize(marking) {
-            Err(Error::Stopped(Stop::Orbit)) => Ok(None),
-            other => other.map(Some),
-        }
-    }
-}
-
-impl Strategy for Auto {
-    fn name(&self) -> &str {
-        "auto"
+        fits(&self.group.whole, &|| self.group.draw(marking))
     }
 
-    fn guarantee(&self) -> Guarantee {
-        Guarantee::Least
-    }
-
-    fn canonize(&self, marking: &Marking) -> Result<Marking> {
-        match self.by_egraph(marking)? {
-            Some(least) => Ok(least),
-            None => Ok(self.least(Flat::of(marking))?.marking()),
-        }
+    /// The least marking, by the e-graph where that fits.
+    pub fn representative(&self, marking: &Nested) -> Result<Nested> {
+        self.by_egraph(marking)?.map_or_else(|| self.least(marking), Ok)
     }
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::{Auto, Guarantee, Strategy};
 use crate::base::{Error, Result};
-use crate::net::{Entry, Flat, Marking};
+use crate::net::Marking;
 use crate::symmetry::Group;
+use crate::term::{Bag, Nested};
 
 /// Checks `strategy` on each marking and on seeded random images of it: every result must be in the
 /// marking's class and normalised, and must be all that [`Strategy::guarantee`] says.
@@ -19,19 +20,20 @@ pub fn conformance(
     const IMAGES: usize = 8;
     let reference = Auto::new(group)?;
     let mut random = fastrand::Rng::with_seed(0);
+    let term = |marking: &Marking| group.eos().term(marking);
     let show = |marking: &Marking| group.eos().show(marking);
     for marking in markings {
-        let least = reference.least(Flat::of(&marking))?;
+        let least = reference.least(&term(&marking)?)?;
         let first = strategy.canonize(&marking)?;
         let mut image = marking.clone();
         for _ in 0..IMAGES {
             let result = strategy.canonize(&image)?;
-            let fault = if reference.least(Flat::of(&result))? != least {
+            let fault = if reference.least(&term(&result)?)? != least {
                 Some("which is in another class".into())
             } else if group.normalise(&result)? != result {
                 Some("whose net-tokens are not normalised".into())
-            } else if strategy.guarantee() == Guarantee::Least && Flat::of(&result) != least {
-                Some(format!("but the least is `{}`", show(&least.marking())))
+            } else if strategy.guarantee() == Guarantee::Least && term(&result)? != least {
+                Some(format!("but the least is `{}`", group.eos().show_term(&least)))
             } else if strategy.guarantee().is_exact() && result != first {
                 Some(format!("but the equivalent `{}` to `{}`", show(&marking), show(&first)))
             } else {
@@ -43,21 +45,32 @@ pub fn conformance(
                     "the strategy `{name}` takes `{from}` to `{to}`, {fault}"
                 )));
             }
-            image = shuffle(group, Flat::of(&image), &mut random)?.marking();
+            image = Marking::of_term(&shuffle(group, term(&image)?, &mut random)?);
         }
     }
     Ok(())
 }
 
-fn shuffle(group: &Group, mut marking: Flat, random: &mut fastrand::Rng) -> Result<Flat> {
+fn shuffle(group: &Group, mut marking: Nested, random: &mut fastrand::Rng) -> Result<Nested> {
     for _ in 0..random.usize(1..=3 * group.generators().len().max(1)) {
         if let Some(generator) = random.choice(group.generators()) {
-            marking = generator.apply_flat(&marking);
+            marking = generator.act(&marking);
         }
     }
-    let turn = |entry: Entry| match random.choice(group.tokens.generators(&entry.inner)) {
-        Some(generator) if random.bool() => generator.apply_entry(&entry),
-        _ => entry,
-    };
-    Ok(Flat::sum(marking.0.into_iter().map(turn).collect())?)
+    turn_tokens(group, &marking, random)
+}
+
+fn turn_tokens(group: &Group, bag: &Nested, random: &mut fastrand::Rng) -> Result<Nested> {
+    let mut turned = Bag::new();
+    for (token, count) in bag.iter() {
+        let mut token = token.clone();
+        token.inner = token.inner.map(|inner| turn_tokens(group, &inner, random)).transpose()?;
+        match random.choice(group.tokens.generators(token.place)) {
+            Some(generator) if random.bool() => {
+                turned.add(generator.act_on_token(&token), count)?
+            }
+            _ => turned.add(token, count)?,
+        }
+    }
+    Ok(turned)
 }

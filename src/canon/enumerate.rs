@@ -1,11 +1,17 @@
-//! `enumerate`: try every element of each factor. The search's version is `packed::lister`.
+//! `enumerate`: try every element of each factor.
+//!
+//! A search needs one image of each class, not the least. So it hashes all images at once, and only
+//! those with the least hash go on to be compared. The hash is linear in the places' keys, and a
+//! successor differs from its parent on a few places, so each of those costs one row of a table.
 
 use std::sync::Arc;
 
 use super::Canon;
 use super::factored::{Factored, Method};
 use crate::base::Result;
-use crate::symmetry::Group;
+use crate::net::PlaceId;
+use crate::state::hash;
+use crate::symmetry::{Group, Key, Subgroup, Values};
 
 /// The most entries in the table of elements: the order times the places moved.
 const LARGEST_TABLE: u64 = 1 << 25;
@@ -16,4 +22,146 @@ pub(super) fn plan(group: &Arc<Group>) -> Result<Factored> {
         Some(..=LARGEST_TABLE) => Ok(Method::List),
         _ => Err(format!("a factor of the group has {} elements, too many to list", factor.order)),
     })
+}
+
+const LANES: usize = 16;
+
+/// One number for each of some elements. Loops over it become vector instructions.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Lanes([u32; LANES]);
+
+/// A factor's elements, with the table that hashes its images.
+pub(super) struct Listing<'g> {
+    places: &'g [PlaceId],
+    elements: &'g [Vec<u32>],
+    /// For each place, the weight of the position that each element takes it to.
+    rows: Vec<Lanes>,
+    chunks: usize,
+}
+
+/// One thread's hashes of all images.
+pub(super) struct ImageHashes {
+    /// The keys of the last parent, shortened, and the hashes of its images.
+    parent: Vec<u32>,
+    base: Vec<Lanes>,
+    /// The same for the last state: where it differs from the parent, and by how much.
+    changes: Vec<(usize, u32)>,
+    current: Vec<Lanes>,
+    candidates: Vec<usize>,
+}
+
+#[inline(always)]
+fn shorten(key: Key) -> u32 {
+    (key ^ key >> 32) as u32
+}
+
+impl<'g> Listing<'g> {
+    pub fn new(factor: &'g Subgroup) -> Result<Self> {
+        let (places, elements) = (&factor.places[..], factor.elements()?);
+        factor.budget.reserve(4 * places.len() * elements.len())?;
+        let chunks = elements.len().div_ceil(LANES);
+        let weights: Vec<u32> = (0..places.len() as u64).map(|at| hash(&[at]) as u32 | 1).collect();
+        let mut rows = vec![Lanes::default(); places.len() * chunks];
+        for lane in 0..chunks * LANES {
+            // Spare lanes repeat the last element.
+            for (&from, &weight) in elements[lane.min(elements.len() - 1)].iter().zip(&weights) {
+                rows[from as usize * chunks + lane / LANES].0[lane % LANES] = weight;
+            }
+        }
+        Ok(Self { places, elements, rows, chunks })
+    }
+
+    pub fn hashes(&self) -> ImageHashes {
+        let (parent, base) = (vec![0; self.places.len()], vec![Lanes::default(); self.chunks]);
+        ImageHashes { parent, current: base.clone(), base, changes: vec![], candidates: vec![] }
+    }
+
+    /// Hashes all images, and lists the elements whose hash is least, or else is the identity's.
+    #[inline(always)]
+    fn select(&self, values: &Values, hashes: &mut ImageHashes, wanted: Wanted) {
+        let ImageHashes { parent, base, changes, current, candidates } = hashes;
+        changes.resize(self.places.len() + 1, (0, 0));
+        let mut changed = 0;
+        for (at, (&place, &old)) in self.places.iter().zip(parent.iter()).enumerate() {
+            changes[changed] = (at * self.chunks, shorten(values.key(place)).wrapping_sub(old));
+            changed += usize::from(changes[changed].1 != 0);
+        }
+        let mut least = [u32::MAX; LANES];
+        for chunk in 0..self.chunks {
+            let mut lanes = base[chunk].0;
+            for &(row, change) in &changes[..changed] {
+                for (lane, weight) in lanes.iter_mut().zip(&self.rows[row + chunk].0) {
+                    *lane = lane.wrapping_add(weight.wrapping_mul(change));
+                }
+            }
+            least.iter_mut().zip(&lanes).for_each(|(least, lane)| *least = (*least).min(*lane));
+            current[chunk].0 = lanes;
+        }
+        let wanted = match wanted {
+            Wanted::Least => least.iter().fold(u32::MAX, |a, &b| a.min(b)),
+            Wanted::Own => current[0].0[0],
+        };
+        candidates.clear();
+        for (chunk, lanes) in current.iter().enumerate() {
+            let hits = lanes.0.iter().enumerate();
+            let mut found =
+                hits.fold(0u32, |bits, (lane, &own)| bits | u32::from(own == wanted) << lane);
+            while found != 0 {
+                candidates.push(chunk * LANES + found.trailing_zeros() as usize);
+                found &= found - 1;
+            }
+        }
+        candidates.retain(|&element| element < self.elements.len());
+    }
+
+    fn select_fast(&self, values: &Values, hashes: &mut ImageHashes, wanted: Wanted) {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2(
+                listing: &Listing,
+                values: &Values,
+                hashes: &mut ImageHashes,
+                wanted: Wanted,
+            ) {
+                listing.select(values, hashes, wanted);
+            }
+            // SAFETY: the processor has the feature that the function is compiled for.
+            return unsafe { with_avx2(self, values, hashes, wanted) };
+        }
+        self.select(values, hashes, wanted);
+    }
+
+    /// Takes the keys for the parent's, and lists the elements that fix them. The identity is first.
+    pub fn observe(&self, values: &Values, hashes: &mut ImageHashes, stabiliser: &mut Vec<usize>) {
+        self.select_fast(values, hashes, Wanted::Own);
+        std::mem::swap(&mut hashes.base, &mut hashes.current);
+        let keys = self.places.iter().map(|&place| values.key(place));
+        hashes.parent.iter_mut().zip(keys.clone()).for_each(|(short, key)| *short = shorten(key));
+        let image = |element: usize| {
+            self.elements[element].iter().map(|&at| values.key(self.places[at as usize]))
+        };
+        stabiliser.clear();
+        stabiliser
+            .extend(hashes.candidates.iter().filter(|&&e| e == 0 || image(e).eq(keys.clone())));
+    }
+
+    /// Equal hashes almost always mean equal images, but nothing rests on that.
+    pub fn arrange(&self, values: &mut Values, hashes: &mut ImageHashes) {
+        self.select_fast(values, hashes, Wanted::Least);
+        values.apply_best(self.places, hashes.candidates.iter().map(|&e| &self.elements[e][..]));
+    }
+
+    /// Where the inverse of an element takes a place.
+    pub fn image(&self, element: usize, place: PlaceId) -> PlaceId {
+        let position = self.places.binary_search(&place);
+        position.map_or(place, |at| self.places[self.elements[element][at] as usize])
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Wanted {
+    Least,
+    Own,
 }

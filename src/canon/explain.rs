@@ -3,8 +3,8 @@
 use super::EGraphPass;
 use super::egraph::Proof;
 use crate::base::{Error, Result};
-use crate::net::{Flat, Marking, NetToken, Perm};
-use crate::term::Bag;
+use crate::net::{Marking, Perm};
+use crate::term::{Bag, Elem, Nested};
 
 /// One step from a marking towards its representative.
 #[derive(Clone, Debug)]
@@ -12,39 +12,60 @@ use crate::term::Bag;
 pub struct Rewrite {
     /// A generator, or the inverse of one.
     pub generator: Perm,
-    /// The net-tokens that it is applied to, or `None` for the whole marking.
+    /// The net-tokens that it is applied to, or `None` for the whole marking. They may lie inside
+    /// others.
     pub tokens: Option<Marking>,
     /// The marking afterwards.
     pub result: Marking,
 }
 
+/// Notes a token-wise step: the generator, the tokens that it turns, and the bag that they lie in
+/// afterwards.
+type Note<'n> = &'n mut dyn FnMut(&Perm, &Nested, Nested) -> Result<()>;
+
 impl EGraphPass {
     /// The steps, replayed on the marking, since egg accepts any step of a custom rewrite.
     /// Token-wise steps come last: their group is normal, so they can always wait.
-    pub fn explain(&self, marking: &Marking) -> Result<Vec<Rewrite>> {
-        let (least, path) = self.saturate(&Flat::of(marking), Proof::Record)?;
-        let mut current = marking.clone();
-        let mut steps = Vec::new();
+    pub fn explain(&self, marking: &Nested) -> Result<Vec<Rewrite>> {
+        let (least, path) = self.saturate(marking, Proof::Record)?;
+        let (mut current, mut steps) = (marking.clone(), Vec::new());
         for generator in path {
-            current = generator.apply(&current);
-            steps.push(Rewrite { generator, tokens: None, result: current.clone() });
+            current = generator.act(&current);
+            steps.push(Rewrite { generator, tokens: None, result: Marking::of_term(&current) });
         }
-        for entry in Flat::of(&current).0 {
-            let marking = Bag::from_distinct(entry.inner.iter().copied());
-            let mut tokens = Bag::of(NetToken { place: entry.place, marking }, entry.count);
-            for generator in self.saturate_token(&entry.inner, Proof::Record)?.1 {
-                let image = generator.apply(&tokens);
-                current = current.minus(&tokens).plus(&image)?;
-                let tokens = Some(std::mem::replace(&mut tokens, image));
-                steps.push(Rewrite { generator, tokens, result: current.clone() });
-            }
-        }
-        if Flat::of(&current) != least {
-            let end = self.group.eos().show(&current);
+        let end = self.turn_tokens(&current, &mut |generator, tokens, result| {
+            let [tokens, result] = [tokens, &result].map(Marking::of_term);
+            steps.push(Rewrite { generator: generator.clone(), tokens: Some(tokens), result });
+            Ok(())
+        })?;
+        if end != least {
+            let end = self.group.eos().show_term(&end);
             return Err(Error::Unsound(format!(
                 "egg's explanation ends at `{end}`, not at the representative"
             )));
         }
         Ok(steps)
+    }
+
+    /// Makes each net-token of a bag least, from the inside out.
+    fn turn_tokens(&self, bag: &Nested, note: Note) -> Result<Nested> {
+        let mut current = bag.clone();
+        for (token, count) in bag.iter().filter(|(token, _)| !token.inside().is_empty()) {
+            let others = current.minus(&Bag::of(token.clone(), count));
+            let with = |token: Elem| others.plus(&Bag::of(token, count));
+            let mut token = token.holding(self.turn_tokens(
+                token.inside(),
+                &mut |generator, tokens, inner| {
+                    note(generator, tokens, with(token.holding(inner))?)
+                },
+            )?);
+            for generator in self.saturate_token(&token, Proof::Record)?.1 {
+                let turned = Bag::of(token.clone(), count);
+                token = generator.act_on_token(&token);
+                note(&generator, &turned, with(token.clone())?)?;
+            }
+            current = with(token)?;
+        }
+        Ok(current)
     }
 }

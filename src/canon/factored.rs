@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Canon, Guarantee, Strategy};
+use super::{Canon, Guarantee};
 use crate::base::{Error, Result};
-use crate::net::{Flat, Marking};
-use crate::symmetry::{Cosets, Group, Subgroup};
+use crate::symmetry::{Cosets, Group, Subgroup, Values};
+use crate::term::Nested;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -15,7 +15,6 @@ pub(crate) enum Method {
 }
 
 pub(crate) struct Factored {
-    pub canon: Canon,
     pub group: Arc<Group>,
     pub cosets: Cosets,
     pub factors: Vec<(Subgroup, Method)>,
@@ -43,15 +42,15 @@ impl Factored {
         };
         let factors =
             cosets.system.factors()?.into_iter().map(with_method).collect::<Result<_>>()?;
-        Ok(Self { canon, group: group.clone(), cosets, factors })
+        Ok(Self { group: group.clone(), cosets, factors })
     }
 
     /// The least result over all cosets, when `arrange` rearranges the values under each factor.
     pub(super) fn best(
         &self,
-        marking: &Flat,
-        arrange: fn(&Subgroup, &mut [u32]) -> Result<()>,
-    ) -> Result<Flat> {
+        marking: &Nested,
+        arrange: fn(&Subgroup, &mut Values) -> Result<()>,
+    ) -> Result<Nested> {
         if self.group.generators().is_empty() {
             return Ok(marking.clone());
         }
@@ -59,26 +58,12 @@ impl Factored {
             self.factors.iter().try_for_each(|(factor, _)| arrange(factor, values))
         })
     }
-}
 
-impl Strategy for Factored {
-    fn name(&self) -> &str {
-        self.canon.name()
-    }
-
-    fn guarantee(&self) -> Guarantee {
+    /// What the factors' own methods promise.
+    pub(super) fn guarantee(&self) -> Guarantee {
         let least = |(factor, method): &(Subgroup, Method)| {
             *method != Method::Sort || factor.least_sort().is_some()
         };
         if self.factors.iter().all(least) { Guarantee::Least } else { Guarantee::Exact }
-    }
-
-    fn canonize(&self, marking: &Marking) -> Result<Marking> {
-        let arrange = match self.canon {
-            Canon::Sort => Subgroup::sorted_values,
-            Canon::Enumerate => Subgroup::least_values_listed,
-            _ => Subgroup::least_values,
-        };
-        Ok(self.best(&Flat::of(marking), arrange)?.marking())
     }
 }

@@ -1,6 +1,7 @@
 //! Canonization: one trait, and a file for each strategy.
 
 mod auto;
+mod canonizer;
 mod chain;
 mod conformance;
 mod descent;
@@ -9,14 +10,17 @@ mod enumerate;
 mod explain;
 mod factored;
 mod graph;
-mod packed;
+mod images;
+mod passes;
+mod redundancy;
 mod sort;
 mod strategy;
 
 pub(crate) use auto::Auto;
+pub(crate) use canonizer::Canonizer;
 pub use conformance::conformance;
 pub(crate) use egraph::EGraphPass;
 pub use explain::Rewrite;
-pub(crate) use packed::{Footprints, Reducer, Reduction};
-pub(crate) use strategy::Canonizer;
+pub(crate) use passes::Passes;
+pub(crate) use strategy::Chosen;
 pub use strategy::{Canon, Guarantee, Strategy};

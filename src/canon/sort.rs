@@ -1,5 +1,5 @@
 //! `sort`: sort the blocks of wreath products of symmetric groups. `symmetry::shape` finds the
-//! blocks, and the search's version is `packed::sorter`.
+//! blocks, and `Values::sort` sorts them.
 
 use std::sync::Arc;
 

@@ -6,7 +6,8 @@ use super::factored::Factored;
 use super::{Auto, EGraphPass, chain, descent, enumerate, graph, sort};
 use crate::base::Result;
 use crate::net::Marking;
-use crate::symmetry::Group;
+use crate::symmetry::{Group, Subgroup};
+use crate::term::Nested;
 
 /// What a strategy promises about its results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,47 +94,105 @@ impl Canon {
 
     /// The strategy for a group, or [`Error::NotApplicable`](crate::Error::NotApplicable).
     pub fn strategy(self, group: &Arc<Group>) -> Result<Arc<dyn Strategy>> {
-        Ok(self.canonizer(&Arc::new(Auto::new(group)?))?.strategy)
+        Ok(self.choose(&Arc::new(Auto::new(group)?))?.strategy)
     }
 
-    pub(crate) fn canonizer(self, auto: &Arc<Auto>) -> Result<Canonizer> {
-        let group = auto.group.clone();
-        let factored = |factored: Factored| {
-            let factored = Arc::new(factored);
-            Canonizer { strategy: factored.clone(), route: Route::Factors(factored) }
+    pub(crate) fn choose(self, auto: &Arc<Auto>) -> Result<Chosen> {
+        let group = &auto.group;
+        let unpacked =
+            |guarantee, single: OnTerms| (guarantee, single.clone(), Route::Terms(single));
+        let factored = |factored: Factored, arrange| {
+            let (guarantee, split) = (factored.guarantee(), Arc::new(factored));
+            let own = split.clone();
+            (guarantee, on_terms(group, move |_, m| own.best(m, arrange)), Route::Factors(split))
         };
-        let mut canonizer = match self {
-            Self::Auto => Canonizer { strategy: auto.clone(), route: auto.route() },
-            Self::Enumerate => factored(enumerate::plan(&group)?),
-            Self::Sort => factored(sort::plan(&group)?),
-            Self::Egraph => Canonizer::whole(Arc::new(EGraphPass::new(&group))),
-            Self::Chain => Canonizer::whole(Arc::new(chain::SmallestImage(group))),
-            Self::Graph => Canonizer::whole(Arc::new(graph::Labelled(group))),
-            Self::Descent => Canonizer::whole(Arc::new(descent::Descent::new(&group))),
+        let (guarantee, single, route) = match self {
+            Self::Auto => {
+                let own = auto.clone();
+                (Guarantee::Least, on_terms(group, move |_, m| own.representative(m)), auto.route())
+            }
+            Self::Enumerate => factored(enumerate::plan(group)?, Subgroup::least_values_listed),
+            Self::Sort => factored(sort::plan(group)?, Subgroup::sorted_values),
+            Self::Egraph => {
+                let pass = EGraphPass::new(group);
+                unpacked(Guarantee::Least, on_terms(group, move |_, m| pass.least(m)))
+            }
+            Self::Chain => unpacked(Guarantee::Least, on_terms(group, chain::least)),
+            Self::Graph => unpacked(Guarantee::Exact, on_terms(group, graph::canonize)),
+            Self::Descent => {
+                let steps = descent::steps(group);
+                unpacked(
+                    Guarantee::Inexact,
+                    on_terms(group, move |g, m| descent::descend(g, &steps, m)),
+                )
+            }
         };
-        if auto.group.generators().is_empty() {
-            canonizer.route = auto.route();
-        }
-        Ok(canonizer)
+        let strategy = Arc::new(BuiltIn { canon: self, guarantee, group: group.clone(), single });
+        Ok(Chosen {
+            strategy,
+            route: if group.generators().is_empty() { auto.route() } else { route },
+        })
     }
 }
+
+type OnTerms = Arc<dyn Fn(&Nested) -> Result<Nested> + Send + Sync>;
 
 /// How a search canonizes its packed states.
 #[derive(Clone)]
 pub(crate) enum Route {
     /// In place, factor by factor.
     Factors(Arc<Factored>),
-    /// By unpacking them for a strategy.
-    Whole(Arc<dyn Strategy>),
+    /// By unpacking them.
+    Terms(OnTerms),
 }
 
-pub(crate) struct Canonizer {
+impl Route {
+    pub(super) fn factored(&self) -> Option<&Factored> {
+        if let Self::Factors(factored) = self { Some(factored) } else { None }
+    }
+}
+
+pub(super) fn on_terms(
+    group: &Arc<Group>,
+    canonize: impl Fn(&Group, &Nested) -> Result<Nested> + Send + Sync + 'static,
+) -> OnTerms {
+    let group = group.clone();
+    Arc::new(move |marking| canonize(&group, marking))
+}
+
+struct BuiltIn {
+    canon: Canon,
+    guarantee: Guarantee,
+    group: Arc<Group>,
+    single: OnTerms,
+}
+
+impl Strategy for BuiltIn {
+    fn name(&self) -> &str {
+        self.canon.name()
+    }
+
+    fn guarantee(&self) -> Guarantee {
+        self.guarantee
+    }
+
+    fn canonize(&self, marking: &Marking) -> Result<Marking> {
+        Ok(Marking::of_term(&(self.single)(&self.group.eos().term(marking)?)?))
+    }
+}
+
+/// A strategy, and the way in which a search runs it.
+pub(crate) struct Chosen {
     pub strategy: Arc<dyn Strategy>,
     pub route: Route,
 }
 
-impl Canonizer {
-    pub fn whole(strategy: Arc<dyn Strategy>) -> Self {
-        Self { route: Route::Whole(strategy.clone()), strategy }
+impl Chosen {
+    /// A strategy of the caller's own.
+    pub fn outside(group: &Arc<Group>, strategy: Arc<dyn Strategy>) -> Self {
+        let own = strategy.clone();
+        let canonize =
+            move |group: &Group, m: &Nested| group.eos().term(&own.canonize(&Marking::of_term(m))?);
+        Self { strategy, route: Route::Terms(on_terms(group, canonize)) }
     }
 }

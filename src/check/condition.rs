@@ -2,37 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use crate::net::{Entry, Flat, Inner, PlaceId};
+use crate::net::PlaceId;
 use crate::symmetry::{Colour, Graph, Rigidity, Role, Vertex};
+use crate::term::{Elem, Nested};
 
+/// The tokens that lie on the place of this one, at whatever level, and whose markings cover its own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Counter {
-    /// The net-tokens on a system place whose marking covers a bag.
-    Tokens(PlaceId, Inner),
-    /// The tokens on an object place, over all net-tokens.
-    Inside(PlaceId),
-}
+pub(crate) struct Counter(pub Elem);
 
 impl Counter {
-    fn value(&self, marking: &Flat) -> i128 {
-        let weighted = |entry: &Entry, each: u32| i128::from(entry.count) * i128::from(each);
-        match self {
-            Self::Tokens(place, least) => {
-                marking.on(*place).iter().map(|e| weighted(e, e.holds(least).into())).sum()
-            }
-            Self::Inside(place) => {
-                marking.0.iter().map(|entry| weighted(entry, entry.tokens_on(*place))).sum()
-            }
-        }
+    /// The place, if all its tokens count.
+    pub(super) fn whole_place(&self) -> Option<PlaceId> {
+        self.0.inside().is_empty().then_some(self.0.place)
     }
 }
 
-/// A constant plus multiples of counters. Coefficients stay within 32 bits, so that no value
-/// overflows.
+/// A constant plus multiples of counters. Coefficients stay within 32 bits.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Linear {
-    constant: i64,
-    terms: BTreeMap<Counter, i32>,
+    pub(super) constant: i64,
+    pub(super) terms: BTreeMap<Counter, i32>,
 }
 
 impl Linear {
@@ -66,8 +55,8 @@ impl Linear {
 pub(crate) enum Atom {
     Deadlock,
     AtMostZero(Linear),
-    Covers(Flat),
-    Equals(Flat),
+    Covers(Nested),
+    Equals(Nested),
 }
 
 /// Negations are on atoms, and the operands of `All` and `Any` are flat, sorted and distinct.
@@ -86,11 +75,11 @@ impl Condition {
         if value { Self::All(Vec::new()) } else { Self::Any(Vec::new()) }
     }
 
-    pub fn covers(marking: Flat) -> Self {
+    pub fn covers(marking: Nested) -> Self {
         Self::Is(Atom::Covers(marking), true)
     }
 
-    pub fn equals(marking: Flat) -> Self {
+    pub fn equals(marking: Nested) -> Self {
         Self::Is(Atom::Equals(marking), true)
     }
 
@@ -137,33 +126,11 @@ impl Condition {
         }
     }
 
-    pub fn holds(&self, marking: &Flat, dead: bool) -> bool {
-        match self {
-            Self::Is(Atom::Deadlock, value) => dead == *value,
-            Self::Is(Atom::AtMostZero(sum), value) => {
-                let terms =
-                    sum.terms.iter().map(|(counter, &c)| i128::from(c) * counter.value(marking));
-                (terms.sum::<i128>() + i128::from(sum.constant) <= 0) == *value
-            }
-            Self::Is(Atom::Covers(least), value) => least.is_covered_by(marking) == *value,
-            Self::Is(Atom::Equals(other), value) => (marking == other) == *value,
-            Self::All(parts) => parts.iter().all(|part| part.holds(marking, dead)),
-            Self::Any(parts) => parts.iter().any(|part| part.holds(marking, dead)),
-        }
-    }
-
     pub fn size(&self) -> u64 {
         match self {
             Self::Is(Atom::AtMostZero(sum), _) => 1 + sum.terms.len() as u64,
             Self::Is(..) => 1,
             Self::All(parts) | Self::Any(parts) => 1 + parts.iter().map(Self::size).sum::<u64>(),
-        }
-    }
-
-    pub fn reads_deadlock(&self) -> bool {
-        match self {
-            Self::Is(atom, _) => *atom == Atom::Deadlock,
-            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::reads_deadlock),
         }
     }
 
@@ -191,28 +158,33 @@ impl Condition {
             }
             Self::Is(Atom::Deadlock, _) => {}
             Self::Is(Atom::AtMostZero(sum), _) => {
-                operands.extend(sum.terms.iter().map(|(counter, &coefficient)| {
-                    let target = match counter {
-                        Counter::Tokens(place, inner) if !inner.is_empty() => graph.add_token(
-                            Role::Condition,
-                            &Entry { place: *place, inner: inner.clone(), count: 1 },
-                        ),
-                        Counter::Tokens(place, _) | Counter::Inside(place) => place.0,
-                    };
-                    (target, coefficient.into())
-                }));
+                for (counter, &coefficient) in &sum.terms {
+                    let edges = graph.edges.len();
+                    let place = counter.whole_place().map(|place| place.0);
+                    let target =
+                        place.unwrap_or_else(|| graph.add_token(Role::Condition, &counter.0, 1));
+                    // Each counted token stands alone in the sum, so terms may trade places. But
+                    // `p[x[a]]` and `p[x[b]]` count a token once or twice, as one `x` in it is turned.
+                    if let Rigidity::Parts(net) = rigidity {
+                        graph.fix_tokens(net, edges + 1);
+                    }
+                    operands.push((target, coefficient.into()));
+                }
             }
             Self::Is(Atom::Covers(marking) | Atom::Equals(marking), _) => {
+                let edges = graph.edges.len();
                 operands.extend(
-                    marking.0.iter().map(|entry| (graph.add_token(Role::Condition, entry), 1)),
+                    marking
+                        .iter()
+                        .map(|(token, k)| (graph.add_token(Role::Condition, token, k), 1)),
                 );
-                if rigidity == Rigidity::Parts {
-                    operands.iter().for_each(|&(token, _)| graph.fix(token));
+                if let Rigidity::Parts(net) = rigidity {
+                    graph.fix_tokens(net, edges);
                 }
             }
         }
         graph.link_counted(vertex, operands);
-        if rigidity == Rigidity::Parts {
+        if rigidity != Rigidity::Whole {
             graph.fix(vertex);
         }
         vertex

@@ -1,4 +1,7 @@
 //! CTL, by labelling the graph with each subformula.
+//!
+//! A node gets a label only if the subformula holds whatever edges the open nodes turn out to have.
+//! So in a part of a space, neither a formula nor its negation need be shown.
 
 use petgraph::Direction::Incoming;
 use petgraph::graph::NodeIndex;
@@ -8,17 +11,23 @@ use super::kripke::{Evidence, Kripke, shortest_path, targets};
 use super::{Formula, Paths};
 use crate::base::Result;
 
-/// Whether the formula holds, and the path that shows it or its negation, where one path can.
-pub(super) fn decide(kripke: &Kripke, formula: &Formula) -> Result<(bool, Option<Evidence>)> {
+/// Whether the formula holds, if the graph shows that, and the path that shows it or its negation,
+/// where one path can.
+pub(super) fn decide(
+    kripke: &Kripke,
+    formula: &Formula,
+) -> Result<Option<(bool, Option<Evidence>)>> {
     let holds = truth(kripke, formula)?[kripke.root.index()];
     let shown = if holds { formula.clone() } else { formula.negated() };
+    if kripke.is_partial && !truth(kripke, &shown)?[kripke.root.index()] {
+        return Ok(None);
+    }
     let mut witness = Witness { kripke, stem: vec![kripke.root], cycle: Vec::new() };
     let classes = |nodes: &[NodeIndex]| nodes.iter().map(|&node| kripke.graph[node]).collect();
     let found = witness.extend(&shown)? || !holds && matches!(shown, Formula::State(_));
-    Ok((
-        holds,
-        found.then(|| Evidence { stem: classes(&witness.stem), cycle: classes(&witness.cycle) }),
-    ))
+    let evidence =
+        found.then(|| Evidence { stem: classes(&witness.stem), cycle: classes(&witness.cycle) });
+    Ok(Some((holds, evidence)))
 }
 
 fn truth(kripke: &Kripke, formula: &Formula) -> Result<Vec<bool>> {
@@ -26,7 +35,8 @@ fn truth(kripke: &Kripke, formula: &Formula) -> Result<Vec<bool>> {
     let graph = &kripke.graph;
     let parts: Vec<_> =
         formula.operands().iter().map(|part| truth(kripke, part)).collect::<Result<_>>()?;
-    let each = |f: &dyn Fn(NodeIndex) -> bool| graph.node_indices().map(f).collect();
+    let each =
+        |f: &dyn Fn(NodeIndex) -> bool| -> Vec<bool> { graph.node_indices().map(f).collect() };
     let not = |truth: &[bool]| -> Vec<bool> { truth.iter().map(|holds| !holds).collect() };
     Ok(match formula {
         Formula::State(condition) => kripke.truth(condition).to_vec(),
@@ -35,12 +45,28 @@ fn truth(kripke: &Kripke, formula: &Formula) -> Result<Vec<bool>> {
         Formula::Next(Paths::Some, _) => {
             each(&|node| graph.neighbors(node).any(|next| parts[0][next.index()]))
         }
-        Formula::Next(..) => each(&|node| graph.neighbors(node).all(|next| parts[0][next.index()])),
-        Formula::Until(paths, _) => {
-            until(kripke, *paths != Paths::Some, &parts[0], parts[1].clone())
+        Formula::Next(..) => each(&|node| {
+            !kripke.open[node.index()] && graph.neighbors(node).all(|next| parts[0][next.index()])
+        }),
+        Formula::Until(Paths::Some, _) => until(kripke, false, &parts[0], parts[1].clone()),
+        Formula::Until(..) => {
+            let way = each(&|node| parts[0][node.index()] && !kripke.open[node.index()]);
+            until(kripke, true, &way, parts[1].clone())
         }
         Formula::Release(paths, _) => {
-            not(&until(kripke, *paths == Paths::Some, &not(&parts[0]), not(&parts[1])))
+            // It holds where its negation, an `until`, cannot: not even over the unknown edges.
+            let (all, way) = (*paths == Paths::Some, not(&parts[0]));
+            let may_escape = |node: NodeIndex| {
+                kripke.open[node.index()]
+                    && way[node.index()]
+                    && !(all && graph.neighbors(node).next().is_some())
+            };
+            not(&until(
+                kripke,
+                all,
+                &way,
+                each(&|node| !parts[1][node.index()] || may_escape(node)),
+            ))
         }
     })
 }

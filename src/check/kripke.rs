@@ -1,21 +1,24 @@
-//! A complete condensed space as a labelled graph.
+//! A condensed space as a labelled graph. If the search stopped early, it is the part that is known.
 
 use std::collections::VecDeque;
 
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Condition;
 use crate::base::{Budget, Result, Stop};
-use crate::search::{Space, StateId};
+use crate::search::{Goal, Space, StateId};
 
 pub(super) struct Kripke<'f> {
     /// A dead class has an edge to itself.
     pub graph: DiGraph<StateId, ()>,
     pub root: NodeIndex,
+    /// For each node, whether it may have more edges than the graph shows.
+    pub open: Vec<bool>,
+    pub is_partial: bool,
     conditions: Vec<&'f Condition>,
-    /// For each condition, its truth in each node.
+    /// For each condition, whether it is known to hold in each node.
     truth: Vec<Vec<bool>>,
     pub budget: Budget,
 }
@@ -28,23 +31,30 @@ impl<'f> Kripke<'f> {
         u32::try_from(ids.len() + edges.len()).map_err(|_| Stop::Overflow)?;
         budget.reserve(16 * (ids.len() + edges.len()))?;
         let mut graph = DiGraph::with_capacity(ids.len(), edges.len() + space.dead().len());
-        let mut nodes =
-            vec![NodeIndex::end(); ids.iter().map(|id| id.index() + 1).max().unwrap_or(0)];
-        let dead: FxHashSet<&StateId> = space.dead().iter().collect();
+        let (mut dead, mut open) = (vec![false; ids.len()], vec![false; ids.len()]);
+        space.dead().iter().for_each(|id| dead[id.index()] = true);
+        space.open().for_each(|id| open[id.index()] = true);
+        let mut tests: Vec<_> = conditions.iter().map(|c| c.test(space.engine.eos())).collect();
         let (mut reader, mut truth) = (space.reader(), vec![Vec::new(); conditions.len()]);
         for id in ids {
             budget.check()?;
-            nodes[id.index()] = graph.add_node(id);
-            let marking = reader.marking(id);
-            truth
-                .iter_mut()
-                .zip(&conditions)
-                .for_each(|(truth, c)| truth.push(c.holds(&marking, dead.contains(&id))));
+            graph.add_node(id);
+            for (truth, test) in truth.iter_mut().zip(&mut tests) {
+                let met = reader.test(id, test)?;
+                truth.push(if open[id.index()] {
+                    met.is_certain()
+                } else {
+                    met.given(dead[id.index()])
+                });
+            }
         }
+        drop(tests);
+        let node = |id: StateId| NodeIndex::new(id.index());
         for (from, to) in edges.iter().copied().chain(space.dead().iter().map(|&id| (id, id))) {
-            graph.add_edge(nodes[from.index()], nodes[to.index()], ());
+            graph.add_edge(node(from), node(to), ());
         }
-        Ok(Self { graph, root: nodes[space.root.index()], conditions, truth, budget })
+        let is_partial = space.counts().stopped.is_some();
+        Ok(Self { graph, root: NodeIndex::new(0), open, is_partial, conditions, truth, budget })
     }
 
     pub fn truth(&self, condition: &Condition) -> &[bool] {

@@ -39,7 +39,12 @@ pub(super) fn find_run(kripke: &Kripke, formula: &Formula) -> Result<Option<Evid
     let accepting = |node: &NodeIndex| {
         always_delayed.get(&component[node.index()]).is_some_and(BTreeSet::is_empty)
     };
-    let Some(knot) = product.node_indices().find(accepting) else { return Ok(None) };
+    let cycle_start = product.node_indices().find(accepting);
+    let end = match cycle_start {
+        None if kripke.is_partial => fulfilled(kripke, &mut tableau, &product)?,
+        start => start,
+    };
+    let Some(knot) = end else { return Ok(None) };
 
     let root = NodeIndex::new(0);
     let mut stem = vec![root];
@@ -51,7 +56,9 @@ pub(super) fn find_run(kripke: &Kripke, formula: &Formula) -> Result<Option<Evid
     }
     let inside = |node: NodeIndex| component[node.index()] == component[knot.index()];
     let (mut cycle, mut owed): (Vec<NodeIndex>, Option<BTreeSet<usize>>) = (Vec::new(), None);
-    while cycle.last() != Some(&knot) || owed.as_ref().is_some_and(|owed| !owed.is_empty()) {
+    let is_owed =
+        |owed: &Option<BTreeSet<usize>>| owed.as_ref().is_some_and(|owed| !owed.is_empty());
+    while cycle_start.is_some() && (cycle.last() != Some(&knot) || is_owed(&owed)) {
         let wanted = |node, delayed: &SetId| match owed.as_ref().and_then(BTreeSet::first) {
             Some(until) => inside(node) && !tableau.set(*delayed).contains(until),
             None => node == knot,
@@ -65,6 +72,24 @@ pub(super) fn find_run(kripke: &Kripke, formula: &Formula) -> Result<Option<Evid
     let classes =
         |nodes: &[NodeIndex]| nodes.iter().map(|&node| kripke.graph[product[node].0]).collect();
     Ok(Some(Evidence { stem: classes(&stem), cycle: classes(&cycle) }))
+}
+
+/// The nearest node after which nothing more is asked of the run. Any way on from there will do, so
+/// it need not lie in the part of the space that is known.
+fn fulfilled(
+    kripke: &Kripke,
+    tableau: &mut Tableau,
+    product: &Product,
+) -> Result<Option<NodeIndex>> {
+    for node in product.node_indices() {
+        let (class, obligations) = product[node];
+        let transitions =
+            tableau.transitions(obligations, kripke.valuation(class), &kripke.budget)?;
+        if transitions.iter().any(|transition| tableau.set(transition.next).is_empty()) {
+            return Ok(Some(node));
+        }
+    }
+    Ok(None)
 }
 
 fn product(kripke: &Kripke, tableau: &mut Tableau, start: SetId) -> Result<Product> {

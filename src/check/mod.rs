@@ -1,5 +1,6 @@
 //! Questions about a system: deadlocks, invariants, reachability, CTL and LTL.
 
+mod compiled;
 mod condition;
 mod ctl;
 mod formula;

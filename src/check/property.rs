@@ -4,10 +4,15 @@ use num_bigint::BigUint;
 
 use super::kripke::{Evidence, Kripke};
 use super::{Condition, Formula, ctl, ltl};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, Stop};
 use crate::canon::Canon;
-use crate::net::{Eos, Flat};
+use crate::net::Eos;
 use crate::search::{Counts, Engine, Goal, Job, Options, Space, Trace};
+use crate::state::Packer;
+
+/// The classes of an infinite space in which a temporal formula is looked at, unless the caller
+/// sets a limit on states.
+const PREFIX: usize = 10_000;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Question {
@@ -94,7 +99,7 @@ pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcom
         Question::Invariant(condition) => seek(&engine, &condition.negated())?,
         Question::Reach(condition) => seek(&engine, condition)?,
         Question::Ctl(_) | Question::Ltl(_) => {
-            engine.search(&Job { keep_edges: true, ..Job::default() })?
+            engine.search(&Job { keep_edges: true, persist_until: PREFIX, ..Job::default() })?
         }
     };
     let mut counts = space.counts().clone();
@@ -126,41 +131,51 @@ pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcom
 
 /// Searches until a class meets `goal`.
 fn seek<'e>(engine: &'e Engine, goal: &Condition) -> Result<Space<'e>> {
-    let either = |marking: &Flat, dead| goal.holds(marking, dead);
-    let marking = |marking: &Flat| either(marking, false);
-    let goal = match goal.reads_deadlock() {
-        true if *goal == Condition::DEADLOCK => Goal::Deadlock,
-        true => Goal::Either(&either),
-        false => Goal::Marking(&marking),
-    };
-    engine.search(&Job { goal, ..Job::default() })
+    engine.search(&Job { goal: Some(goal), persist_until: usize::MAX, ..Job::default() })
 }
 
 fn decide(space: &Space, question: &Question) -> Result<(bool, Option<Evidence>)> {
-    if let (Some(stop), None) = (space.counts().stopped, space.found) {
-        return Err(stop.into());
-    }
     let found = space.found.map(|found| Evidence { stem: space.path(found), cycle: Vec::new() });
-    Ok(match question {
-        Question::Invariant(_) => (found.is_none(), found),
-        Question::Reach(_) => (found.is_some(), found),
+    let stopped = space.counts().stopped;
+    let is_prefix = matches!(
+        stopped,
+        Some(Stop::Unbounded | Stop::Overflow | Stop::MaxStates | Stop::MaxDepth)
+    );
+    let answer = match question {
+        Question::Invariant(_) => {
+            (found.is_some() || stopped.is_none()).then_some((found.is_none(), found))
+        }
+        Question::Reach(_) => {
+            (found.is_some() || stopped.is_none()).then_some((found.is_some(), found))
+        }
+        _ if stopped.is_some() && !is_prefix => None,
         Question::Ctl(formula) => {
             ctl::decide(&Kripke::new(space, with_negations(formula, &formula.negated()))?, formula)?
         }
         Question::Ltl(formula) => {
             let negation = formula.negated();
             let run = ltl::find_run(&Kripke::new(space, negation.conditions())?, &negation)?;
-            (run.is_none(), run)
+            (run.is_some() || stopped.is_none()).then_some((run.is_none(), run))
         }
+    };
+    answer.ok_or_else(|| {
+        stopped
+            .map_or(Error::Unsound("a complete search left the property open".into()), Error::from)
     })
 }
 
 fn replay(space: &Space, question: &Question, evidence: &Evidence) -> Result<Trace> {
-    let trace = space.lift_run(&evidence.stem, &evidence.cycle)?;
+    let (engine, trace) = (space.engine, space.lift_run(&evidence.stem, &evidence.cycle)?);
     if let Question::Invariant(condition) | Question::Reach(condition) = question {
-        let holds = |dead| condition.holds(&Flat::of(trace.last()), dead);
-        let dead = holds(true) != holds(false) && space.engine.is_dead(trace.last())?;
-        if holds(dead) != matches!(question, Question::Reach(_)) {
+        let last = engine.eos().trusted_term(trace.last());
+        let mut packer = Packer::new(engine.group(), &last)?;
+        let met = packer.with_room(|packer| {
+            let mut state = vec![0; packer.layout.words];
+            packer.pack(&last, &mut state)?;
+            Ok(condition.test(engine.eos())(packer, &state)?)
+        })?;
+        let is_dead = met.if_dead != met.if_live && engine.is_dead(&last)?;
+        if met.given(is_dead) != matches!(question, Question::Reach(_)) {
             return Err(Error::Unsound(
                 "the replayed trace does not end as the search said".into(),
             ));

@@ -8,8 +8,8 @@ use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{canon, check, compare, crosscheck, explore, export, info, show, step};
 use crate::canon::Canon;
+use crate::fire::Firing;
 use crate::net::Param;
-use crate::search::Firing;
 use crate::symmetry::Symmetry;
 
 const EXAMPLES: &str = "\
@@ -116,10 +116,11 @@ pub(super) struct Shared {
     // Not `global`, or else those after the command's name would replace those before it.
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = define, help_heading = "Input")]
     pub defines: Vec<(String, Param)>,
-    /// The firing rule: a rule file, or one of the built-in eos, discard and whole. To run an
-    /// edited file, give its path: --rules ./rules/eos.maude
-    #[arg(long, value_name = "FILE", default_value = "eos", global = true, help_heading = "Input")]
-    pub rules: PathBuf,
+    /// The firing rule: a rule file, or one of the built-in eos, discard, whole and nested. To run
+    /// an edited file, give its path: --rules ./rules/eos.maude [default: eos, or nested where the
+    /// system needs it]
+    #[arg(long, value_name = "FILE", global = true, help_heading = "Input")]
+    pub rules: Option<PathBuf>,
     /// Take FILE as Maude source, and have Maude reduce this term to the system
     #[arg(long, global = true, help_heading = "Input")]
     pub term: Option<String>,

@@ -40,7 +40,7 @@ impl Crosscheck {
                     (true, false) => "edge",
                     (true, true) => "edge between classes",
                 };
-                (side, kind, path.iter().map(|marking| eos.show_flat(marking)).collect::<Vec<_>>())
+                (side, kind, path.iter().map(|marking| eos.show_term(marking)).collect::<Vec<_>>())
             });
         if session.json() {
             let (full, condensed) = (result.sizes[0], result.sizes.get(1));

@@ -1,5 +1,6 @@
 //! `eosym explore`
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use serde_json::Value;
@@ -10,30 +11,37 @@ use super::report::{self, Figures, row};
 use super::{Exit, Session, target};
 use crate::base::{Error, Result, Stop};
 use crate::format::{GraphFormat, graph};
-use crate::net::{Eos, Flat};
-use crate::search::{Counts, Space, StateId};
+use crate::net::Eos;
+use crate::search::{Counts, Listing, Space, StateId};
 
 const OVER_APPROXIMATION: &str = "the projected net over-approximates: it reaches the projection of every reachable marking, and may reach more";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
+A state is a class of markings that the symmetry maps to one another, and it prints as its least
+member. Under `net` and `tokens` that member may be unreachable, though the class is reached.
+
 Examples:
   eosym explore specs/kitchen.eos -D STATIONS=4 -D COOKS=6
   eosym explore specs/ring.eos --deadlocks
   eosym explore model.pnml --symmetry initial --json
   eosym explore specs/kitchen.eos --graph kitchen.svg")]
+#[command(group = clap::ArgGroup::new("prints").multiple(true))]
 pub(super) struct Explore {
     #[command(flatten)]
     input: Input,
     /// Print only the classes, one a line, ascending
-    #[arg(long)]
+    #[arg(long, group = "prints")]
     list: bool,
     /// Print only the classes with no successor
-    #[arg(long)]
+    #[arg(long, group = "prints")]
     deadlocks: bool,
     /// Write the graph of classes to a .dot, .json or .svg file
-    #[arg(long, value_name = "OUT")]
+    #[arg(long, value_name = "OUT", group = "prints")]
     graph: Option<PathBuf>,
+    /// With --list, --deadlocks or --graph: print a reachable member of each class, not the least
+    #[arg(long, requires = "prints")]
+    reached: bool,
     /// Search the projected p/t net, which over-approximates the markings' projections
     #[arg(long)]
     projection: bool,
@@ -57,18 +65,33 @@ impl Explore {
                 engine.strategy().name()
             ));
         }
-        warn_unfired(&space.unfired());
+        warn_unfired(&space);
 
         let listed = if self.deadlocks {
             Some(space.dead().to_vec())
         } else {
             self.list.then(|| space.ids())
         };
-        let listing = listed.map(|ids| space.least_within_budget(&ids)).transpose()?;
+        let prints_classes =
+            self.graph.is_some() || listed.as_ref().is_some_and(|ids| !ids.is_empty());
+        if prints_classes && !self.reached && !space.has_only_reachable_members() {
+            output::note(
+                "each class prints as its least member, which may be unreachable; --reached prints a reachable one",
+            );
+        } else if !engine.group().generators().is_empty()
+            && std::io::stderr().is_terminal()
+            && listed.is_none()
+            && !session.json()
+        {
+            output::note(
+                "states are classes of markings; --symmetry initial also counts the markings",
+            );
+        }
+        let listing = listed.map(|ids| self.listing(&space, &ids)).transpose()?;
         let mut stopped = space.counts().stopped.or(listing.as_ref().and_then(|(_, stop)| *stop));
         let mut written = Ok(());
         if let Some((path, format)) = self.graph.as_ref().zip(format) {
-            match graph(&space, format) {
+            match graph(&space, format, self.reached) {
                 Err(Error::Stopped(stop)) => {
                     output::warning(format_args!("{} was not written: {stop}", path.display()));
                     stopped = stopped.or(Some(stop));
@@ -76,7 +99,7 @@ impl Explore {
                 text => written = text.and_then(|text| target::write(path, &text)),
             }
         }
-        self.report(session, &space, stopped, listing.as_ref().map(|(least, _)| &least[..]), out);
+        self.report(session, &space, stopped, listing.as_ref().map(|(least, _)| least), out);
         out.finish()?;
         match (stopped, written) {
             (None, written) => written.map(|()| Exit::Done),
@@ -88,13 +111,22 @@ impl Explore {
         }
     }
 
+    /// The markings to print for some classes, and why they are not all, if a limit came first.
+    fn listing(&self, space: &Space, ids: &[StateId]) -> Result<(Listing, Option<Stop>)> {
+        let (mut listing, stopped) = space.least_within_budget(ids)?;
+        match self.reached.then(|| space.reach(&mut listing)) {
+            Some(Err(Error::Stopped(stop))) => Ok((Vec::new(), Some(stop))),
+            reached => reached.transpose().map(|_| (listing, stopped)),
+        }
+    }
+
     /// `stopped` covers the list and the graph as well as the search.
     fn report(
         &self,
         session: &Session,
         space: &Space,
         stopped: Option<Stop>,
-        least: Option<&[(Flat, StateId)]>,
+        least: Option<&Listing>,
         out: &mut Output,
     ) {
         let (engine, eos) = (space.engine, space.engine.eos());
@@ -106,7 +138,7 @@ impl Explore {
         };
         let exact = engine.strategy().guarantee().is_exact();
 
-        let classes = least.map(|least| least.iter().map(|(marking, _)| eos.show_flat(marking)));
+        let classes = least.map(|least| least.iter().map(|(key, _)| eos.show_term(&key.term(eos))));
         let pump = space.pumping_run().map(|run| (run, run.loop_start.unwrap_or(0)));
         if session.json() {
             let mut object = figures.json();
@@ -156,9 +188,8 @@ impl Explore {
 }
 
 fn project(session: &Session, eos: &Eos) -> Result<Eos> {
-    if !matches!(session.options()?.rules.shipped(), Some("eos" | "whole")) {
-        let cause =
-            "--projection needs a rule that keeps the pool's tokens, as `eos` and `whole` do";
+    if !matches!(session.options()?.rules.shipped(), Some("eos" | "whole" | "nested")) {
+        let cause = "--projection needs a rule that keeps the pool's tokens, as `eos`, `whole` and `nested` do";
         return Err(Error::Unsupported(cause.into()));
     }
     output::warning(OVER_APPROXIMATION);
@@ -186,8 +217,10 @@ fn summary(Figures { counts, group_order, .. }: &Figures, symmetry: &str) -> Vec
     rows
 }
 
-fn warn_unfired(names: &[String]) {
+fn warn_unfired(space: &Space) {
     const MOST: usize = 20;
+    let (eos, unfired) = (space.engine.eos(), space.unfired_transitions());
+    let names: Vec<String> = unfired.iter().map(|&id| eos.show_transition(id)).collect();
     let shown: Vec<String> = names.iter().take(MOST).map(|name| format!("`{name}`")).collect();
     match names.len() {
         0 => {}
@@ -199,5 +232,15 @@ fn warn_unfired(names: &[String]) {
                 shown.join(", ")
             ));
         }
+    }
+    // `discard` drops such a pool, and a rule of the user's own may do anything with it.
+    if matches!(space.engine.rules().shipped(), Some("eos" | "whole" | "nested")) {
+        let reason = |(id, net)| {
+            let (name, net) = (eos.show_transition(id), eos.net_label(net));
+            format!(
+                "`{name}` can fire only if it leaves its pool of type `{net}` empty, since that pool has no output token of its type; is a `: {net}` missing on an output place?"
+            )
+        };
+        output::warnings(&Vec::from_iter(eos.blocked(&unfired).into_iter().map(reason)));
     }
 }

@@ -110,6 +110,11 @@ pub(super) fn warning(message: impl Display) {
     tagged("warning", 33, message);
 }
 
+/// Something that is easily misread, though nothing is wrong.
+pub(super) fn note(message: impl Display) {
+    tagged("note", 36, message);
+}
+
 pub(super) fn warnings(messages: &[String]) {
     const MOST: usize = 20;
     messages.iter().take(MOST).for_each(warning);

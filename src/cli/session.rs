@@ -53,8 +53,17 @@ impl Session {
     pub fn options(&self) -> Result<Options> {
         let Shared { symmetry, canon, firing, threads, .. } = self.shared;
         static WARNED: Once = Once::new();
-        WARNED.call_once(|| warn_of_edited_copy(&self.shared.rules));
-        let (rules, progress) = (Rules::load(&self.shared.rules)?, self.progress.clone());
+        WARNED.call_once(|| {
+            let names = [Path::new("eos"), Path::new("nested")];
+            self.shared
+                .rules
+                .as_deref()
+                .map_or(names.to_vec(), |rules| vec![rules])
+                .into_iter()
+                .for_each(warn_of_edited_copy);
+        });
+        let rules = self.shared.rules.as_ref().map_or_else(|| Ok(Rules::default()), Rules::load)?;
+        let progress = self.progress.clone();
         Ok(Options { rules, symmetry, canon, firing, threads, limits: self.limits(), progress })
     }
 

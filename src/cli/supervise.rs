@@ -45,6 +45,12 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
             Err(mpsc::RecvTimeoutError::Disconnected) => std::process::exit(101),
             Err(mpsc::RecvTimeoutError::Timeout) => {}
         }
+        if session.progress.is_unbounded.swap(false, Relaxed) {
+            output::warning(
+                "the system is unbounded, so this search ends only at an answer or a limit; \
+                 set one with --max-states, --max-depth or --timeout",
+            );
+        }
         if let Err(stop) = budget.check().and_then(|()| budget.reserve(0)) {
             // Memory can grow too fast to wait for.
             let urgent = stop == Stop::Memory && ceiling.reserve(0).is_err();

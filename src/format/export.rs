@@ -30,12 +30,10 @@ impl Engine {
         match format {
             Format::Eos => Ok(eos::write(self.eos())),
             Format::Pnml => pnml::write(self.eos()),
-            Format::Maude => {
-                Ok(maude::generic_module(self, &self.options.rules, "") + maude::SEARCH)
-            }
+            Format::Maude => Ok(maude::generic_module(self, self.rules(), "") + maude::SEARCH),
             Format::MaudeFlat => Ok(maude::flat_module(self)? + maude::SEARCH),
             Format::MaudeCanonical => {
-                Ok(maude::generic_module(self, &self.options.rules, &maude::least_equations(self)?)
+                Ok(maude::generic_module(self, self.rules(), &maude::least_equations(self)?)
                     + maude::SEARCH)
             }
             Format::Dot => Ok(picture::system(self.group())),

@@ -14,7 +14,15 @@ macro_rules! shipped {
 
 /// The files in `specs/`, embedded so that an installed binary has them.
 pub(crate) const SHIPPED_SPECS: &[(&str, &str)] = shipped!(
+    "agents",
+    "batches",
+    "buckets",
+    "claims",
     "cluster",
+    "crossbar",
+    "crowd",
+    "factory",
+    "ferry",
     "firing",
     "forkjoin",
     "join-trap",
@@ -22,7 +30,12 @@ pub(crate) const SHIPPED_SPECS: &[(&str, &str)] = shipped!(
     "kitchen-coupled",
     "lifecycle",
     "mutex",
+    "peers",
+    "priority",
+    "production",
     "ring",
+    "robots",
+    "teams",
     "torus"
 );
 

@@ -1,36 +1,63 @@
 //! What the structure of a system shows without a search.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arcs, Eos, EventId, Marking, NetId, PlaceId, TransitionId};
+use super::{Eos, Event, EventId, NetId, PlaceId, Pool, Transition, TransitionId};
 use crate::term::Bag;
 
 impl Eos {
-    /// Whether every system transition gives back each type of net-token that it takes.
+    /// Whether every transition gives back each type of net-token that it takes. A pool that a
+    /// channel carries is given back if the partner does that.
     pub fn is_conservative(&self) -> bool {
         self.lossy_transitions().next().is_none()
     }
 
-    /// The system transitions that are not conservative.
+    /// The transitions that are not conservative.
     pub(crate) fn lossy_transitions(&self) -> impl Iterator<Item = TransitionId> {
-        self.transitions_of(None).filter(|(_, t)| !self.conserves(&t.arcs)).map(|(id, _)| id)
-    }
-
-    /// Whether arcs of the system net give back each type of net-token that they take.
-    pub(crate) fn conserves(&self, arcs: &Arcs) -> bool {
-        let types = |bag: &Bag<PlaceId>| -> FxHashSet<NetId> {
-            bag.elements().filter_map(|&place| self.type_of(place)).collect()
+        let loses = |transition: &Transition| {
+            let calls = transition.sync.iter().flat_map(Bag::elements);
+            let channels = calls.map(|call| &call.channel).chain(&transition.on);
+            let carried: Vec<_> = channels.flat_map(|channel| &channel.carried).collect();
+            let mut kept = self.pools(transition).into_iter();
+            kept.any(|pool| pool.puts.is_empty() && !carried.contains(&&pool.name))
         };
-        types(&arcs.pre).is_subset(&types(&arcs.post))
+        let all = (0..).map(TransitionId).zip(&self.transitions);
+        all.filter(move |(_, transition)| loses(transition)).map(|(id, _)| id)
     }
 
-    /// An event that takes two or more net-tokens of type `net`.
+    /// An event that takes two or more net-tokens of type `net`, counted over all levels.
     pub(crate) fn joining_event(&self, net: NetId) -> Option<EventId> {
         self.events().find(|&event| {
-            let inputs = self.event(event).outer.pre.iter();
+            let Event { outer, inner, .. } = self.event(event);
+            let inputs = outer.pre.iter().chain(inner.pre.iter());
             let of_type = inputs.filter(|(place, _)| self.type_of(**place) == Some(net));
             of_type.map(|(_, count)| u64::from(count)).sum::<u64>() > 1
         })
+    }
+
+    /// The pools of an event that have no output token, and so must end empty.
+    pub(crate) fn closed_pools(&self, event: EventId) -> impl Iterator<Item = (NetId, Pool)> {
+        let pools = self.unfold(self.event(event)).pools.into_iter();
+        pools.filter(|pool| pool.puts.is_empty()).filter_map(|pool| Some((pool.net?, pool)))
+    }
+
+    /// Why each of some transitions cannot fire, where the structure alone shows it: in all its
+    /// events, tokens are put into a pool that has no output token to hold them. Or it takes
+    /// net-tokens into such a pool, and nothing can empty it.
+    pub(crate) fn blocked(&self, transitions: &[TransitionId]) -> Vec<(TransitionId, NetId)> {
+        // A transition's entry becomes `None` at the first of its events that may fire.
+        let mut blockers: FxHashMap<TransitionId, Option<NetId>> = FxHashMap::default();
+        for event in self.events().filter(|_| !transitions.is_empty() && !self.is_pt_like()) {
+            let fills = |(_, pool): &(NetId, Pool)| {
+                !pool.arcs.post.is_empty() || pool.arcs.pre.is_empty() && pool.takes.is_empty()
+            };
+            let blocker = self.closed_pools(event).find(fills).map(|(net, _)| net);
+            self.event(event).part.each_transition(&mut |id| {
+                let known = blockers.entry(id).or_insert(blocker);
+                *known = known.and(blocker);
+            });
+        }
+        transitions.iter().filter_map(|id| Some((*id, (*blockers.get(id)?)?))).collect()
     }
 
     /// The transitions that take part in none of the `fired` events.
@@ -51,13 +78,15 @@ impl Eos {
         let mut warnings = Vec::new();
         let mut touched: FxHashSet<PlaceId> =
             self.transitions.iter().flat_map(|transition| transition.arcs.places()).collect();
-        touched.extend(self.events.iter().flat_map(|event| event.outer.places()));
-        let mut marked = Vec::new();
-        marked_places(&self.initial, &mut marked);
-        for place in marked.into_iter().filter(|&place| touched.insert(place)) {
-            let place = self.show_place(place);
-            warnings.push(format!("place `{place}` is marked, but no arc touches it"));
-        }
+        touched.extend(
+            self.events.iter().flat_map(|event| event.outer.places().chain(event.inner.places())),
+        );
+        self.initial_term().each_within(1, &mut |token, _| {
+            if touched.insert(token.place) {
+                let place = self.show_place(token.place);
+                warnings.push(format!("place `{place}` is marked, but no arc touches it"));
+            }
+        });
 
         let (mut offered, mut called) = (Vec::new(), Vec::new());
         for transition in &self.transitions {
@@ -66,10 +95,13 @@ impl Eos {
             let calls = transition.sync.iter().flat_map(Bag::elements);
             called.extend(calls.map(|call| (call.net, call.channel.name.clone())));
         }
-        for (side, other, lack) in [
-            (&called, &offered, "no object transition is `on` it"),
-            (&offered, &called, "no system transition has it in its `sync`"),
-        ] {
+        let uncalled = match self.is_elementary() {
+            true => "no system transition has it in its `sync`",
+            false => "no transition has it in its `sync`",
+        };
+        for (side, other, lack) in
+            [(&called, &offered, "no object transition is `on` it"), (&offered, &called, uncalled)]
+        {
             let mut known: FxHashSet<_> = other.iter().collect();
             for channel @ (net, label) in side {
                 if known.insert(channel) {
@@ -79,13 +111,5 @@ impl Eos {
             }
         }
         warnings
-    }
-}
-
-/// Adds the place of each token, followed by those of the tokens inside it.
-fn marked_places(marking: &Marking, places: &mut Vec<PlaceId>) {
-    for token in marking.elements() {
-        places.push(token.place);
-        marked_places(&token.tokens(), places);
     }
 }

@@ -1,22 +1,19 @@
 //! The structure of an EOS: the paper's Definition 2.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Event, EventId, Flat, Label, Marking, Param, Transition, TransitionId};
-use crate::base::{Error, Result, index_type};
+use super::{Event, EventId, Label, Marking, Param, PlaceId, Transition, TransitionId};
+use crate::base::index_type;
 use crate::term::Name;
 
-index_type! {
-    /// A place of the system net or of an object net. System places come first, and each net's
-    /// places are in the order of their declaration.
-    pub PlaceId
-}
 index_type! {
     /// An object net.
     pub(crate) NetId
 }
+
+static BLACK: LazyLock<Name> = LazyLock::new(|| Name::new(""));
 
 #[derive(Clone, Debug)]
 struct Place {
@@ -31,6 +28,7 @@ struct Place {
 #[derive(Clone, Debug)]
 struct Net {
     label: Label,
+    name: Name,
     places: std::ops::Range<usize>,
     height: OnceLock<usize>,
 }
@@ -68,7 +66,13 @@ impl Eos {
             let (net, start) = (NetId::new(eos.nets.len()), eos.places.len());
             eos.places.extend(places.into_iter().map(place(Some(net))));
             eos.net_names.insert(label.clone(), net);
-            eos.nets.push(Net { label, places: start..eos.places.len(), height: OnceLock::new() });
+            let name = Name::new(&label.to_string());
+            eos.nets.push(Net {
+                label,
+                name,
+                places: start..eos.places.len(),
+                height: OnceLock::new(),
+            });
         }
         for place in eos.places() {
             eos.add_alias(eos.label(place).clone(), place);
@@ -162,9 +166,9 @@ impl Eos {
         self.places[place.index()].owner
     }
 
-    /// The net that a rule file sees in a place: a system place's type, or an object place's net.
-    pub(crate) fn net_in_rules(&self, place: PlaceId) -> Option<NetId> {
-        self.owner(place).or(self.type_of(place))
+    /// A net's name as `.eos` writes it. That is never "", which rules see for black tokens.
+    pub(crate) fn net_name(&self, net: Option<NetId>) -> Name {
+        net.map_or(*BLACK, |net| self.nets[net.index()].name)
     }
 
     /// The levels of net-tokens inside a token of this type: 0 if it holds only black tokens.
@@ -175,29 +179,19 @@ impl Eos {
         })
     }
 
-    /// Whether the paper's rule can express the system: it has two levels, and no event keeps two
-    /// pools of one type apart.
+    /// Whether the paper's rule can express the system.
     pub(crate) fn is_elementary(&self) -> bool {
-        self.nets().all(|net| self.height(net) == 0)
-            && self.events.iter().all(|event| !event.separates_pools)
+        self.why_not_elementary().is_none()
     }
 
-    /// Checks a marking that a caller made, since its places could be any.
-    pub(crate) fn well_typed(&self, marking: &Marking) -> Result<Flat> {
-        let marking = Flat::of(marking);
-        let fits = |entry: &Entry| {
-            let net = || self.type_of(entry.place);
-            let inside =
-                |place: PlaceId| place.index() < self.places.len() && self.owner(place) == net();
-            entry.place.index() < self.system_places
-                && entry.inner.iter().all(|&(place, _)| net().is_some() && inside(place))
-        };
-        if marking.0.iter().all(fits) {
-            return Ok(marking);
-        }
-        Err(Error::Unsupported(
-            "the marking does not fit the places and types of this system".into(),
-        ))
+    /// A place that makes a third level, or an event that keeps two pools of one type apart.
+    pub(crate) fn why_not_elementary(&self) -> Option<String> {
+        let deep = self.places().skip(self.system_places).find(|&p| self.type_of(p).is_some());
+        let deep = deep.map(|place| format!("`{}` holds net-tokens", self.show_place(place)));
+        deep.or_else(|| {
+            let event = self.events().find(|&event| self.event(event).separates_pools)?;
+            Some(format!("event {} has two pools of one type", self.show_event(event)))
+        })
     }
 
     /// Whether every system place holds black tokens.

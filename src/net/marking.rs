@@ -1,4 +1,4 @@
-//! Markings as callers see them.
+//! Markings as callers see them: a view of the terms that the engine works on.
 //!
 //! A [`NetToken`] has room for two levels: its marking is a bag of places. So a net-token that lies
 //! inside another, and is not empty, stands in that bag as a [`PlaceId`] of its own. Equal
@@ -9,9 +9,9 @@ use std::sync::{LazyLock, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use super::PlaceId;
-use crate::base::{Stop, lock};
-use crate::term::Bag;
+use super::{Eos, Perm, PlaceId};
+use crate::base::{Error, Result, Stop, lock};
+use crate::term::{Bag, Elem, Name, Nested};
 
 /// A net-token on a place. A black token is one whose marking is empty.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,7 +56,7 @@ impl NetToken {
     }
 
     /// The token that an element of a net-token's marking stands for.
-    pub(super) fn behind(element: PlaceId) -> Self {
+    fn behind(element: PlaceId) -> Self {
         match element.0.checked_sub(FIRST_STAND_IN) {
             Some(index) => lock(&STAND_INS).tokens[index as usize].clone(),
             None => Self { place: element, marking: Bag::new() },
@@ -106,6 +106,67 @@ impl Bag<NetToken> {
     /// The paper's order ≼: each net-token here has one of its own in `other`, on the same place,
     /// with at least its marking.
     pub fn is_covered_by(&self, other: &Marking) -> bool {
-        super::Flat::of(self).is_covered_by(&super::Flat::of(other))
+        self.untyped().embeds_in(&other.untyped())
+    }
+
+    /// The view of a term.
+    pub(crate) fn of_term(term: &Nested) -> Self {
+        term.rename(|token| NetToken::new(token.place, &Self::of_term(token.inside())))
+    }
+
+    fn to_term(&self, token: &impl Fn(PlaceId, Nested) -> Elem) -> Nested {
+        self.rename(|own| token(own.place, own.tokens().to_term(token)))
+    }
+
+    /// The term, as far as it can be told without the system.
+    fn untyped(&self) -> Nested {
+        let net = Name::new("");
+        self.to_term(&|place, inner| Elem { place, inner: Some(inner), net })
+    }
+}
+
+impl Perm {
+    /// The image of a marking.
+    pub fn apply(&self, marking: &Marking) -> Marking {
+        Marking::of_term(&self.act(&marking.untyped()))
+    }
+}
+
+impl Eos {
+    /// The term behind a marking. A caller may have made it of any places, so it is checked.
+    pub(crate) fn term(&self, marking: &Marking) -> Result<Nested> {
+        let is_known = !marking.untyped().any_place(&|place| place.index() >= self.places().len());
+        let term = is_known.then(|| self.trusted_term(marking));
+        term.filter(|term| self.is_marking_of(None, term)).ok_or_else(|| {
+            Error::Unsupported(
+                "the marking does not fit the places and types of this system".into(),
+            )
+        })
+    }
+
+    /// The term behind tokens that are known to lie on this system's places.
+    pub(crate) fn trusted_term(&self, marking: &Marking) -> Nested {
+        marking.to_term(&|place, inner| self.token(place, inner))
+    }
+
+    pub(crate) fn initial_term(&self) -> Nested {
+        self.trusted_term(self.initial())
+    }
+
+    /// A marking in its printed form, such as `p1[] + p4[a1 + 2*b1]`.
+    pub fn show(&self, marking: &Marking) -> String {
+        self.show_term(&self.trusted_term(marking))
+    }
+
+    /// The name of a place. That of an object place starts with its net, as in `Recipe.p0`. An
+    /// element that stands for a net-token also shows its marking.
+    pub fn show_place(&self, place: PlaceId) -> String {
+        let token = NetToken::behind(place);
+        let net = self.owner(token.place).map(|net| format!("{}.", self.net_label(net)));
+        let name = match token.marking.is_empty() {
+            true => self.label(place).to_string(),
+            false => self.show(&Bag::of(token, 1)),
+        };
+        net.unwrap_or_default() + &name
     }
 }

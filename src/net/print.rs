@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Called, Eos, EventId, Flat, Marking, NetToken, Part, PlaceId, TransitionId, Trigger};
-use crate::term::Bag;
+use super::{Called, Eos, EventId, Part, PlaceId, TransitionId, Trigger};
+use crate::term::{Bag, Nested};
 
 /// `a + 2*b`, or `empty` for no items.
 pub(crate) fn sum(items: impl IntoIterator<Item = (String, u32)>, empty: &str) -> String {
@@ -14,53 +14,31 @@ pub(crate) fn sum(items: impl IntoIterator<Item = (String, u32)>, empty: &str) -
 }
 
 impl Eos {
-    /// A marking in its printed form, such as `p1[] + p4[a1 + 2*b1]`.
-    pub fn show(&self, marking: &Marking) -> String {
-        let token = |token: &NetToken| self.show_token(token);
-        sum(marking.iter().map(|(each, count)| (token(each), count)), "0")
+    pub(crate) fn show_term(&self, marking: &Nested) -> String {
+        let mut text = String::from(if marking.is_empty() { "0" } else { "" });
+        self.write_tokens(&mut text, marking);
+        text
     }
 
-    fn show_token(&self, token: &NetToken) -> String {
-        let name = self.printed(token.place);
-        if self.owner(token.place).is_some() && self.type_of(token.place).is_none() {
-            return name.into();
-        }
-        let inside = token.tokens();
-        format!("{name}[{}]", sum(inside.iter().map(|(t, count)| (self.show_token(t), count)), ""))
-    }
-
-    pub(crate) fn show_flat(&self, marking: &Flat) -> String {
-        // Long lists go through here, so it builds no strings on the way.
-        fn item(text: &mut String, is_first: bool, count: u32, name: &str) {
-            *text += if is_first { "" } else { " + " };
+    /// Long lists go through here, so it builds no strings on the way.
+    fn write_tokens(&self, text: &mut String, tokens: &Nested) {
+        for (at, (token, count)) in tokens.iter().enumerate() {
+            *text += if at == 0 { "" } else { " + " };
             if count != 1 {
                 let _ = write!(text, "{count}*");
             }
-            *text += name;
-        }
-        let mut text = String::from(if marking.0.is_empty() { "0" } else { "" });
-        for (at, entry) in marking.0.iter().enumerate() {
-            item(&mut text, at == 0, entry.count, self.printed(entry.place));
-            text.push('[');
-            for (at, &(place, count)) in entry.inner.iter().enumerate() {
-                item(&mut text, at == 0, count, self.printed(place));
+            *text += self.printed(token.place);
+            if let Some(inner) = &token.inner {
+                text.push('[');
+                self.write_tokens(text, inner);
+                text.push(']');
             }
-            text.push(']');
         }
-        text
     }
 
     /// A bag of places of one net.
     pub(crate) fn show_bag(&self, bag: &Bag<PlaceId>) -> String {
         sum(bag.iter().map(|(&place, count)| (self.label(place).to_string(), count)), "0")
-    }
-
-    /// The name of a place. That of an object place starts with its net, as in `Recipe.p0`.
-    pub fn show_place(&self, place: PlaceId) -> String {
-        match self.owner(place) {
-            Some(net) => format!("{}.{}", self.net_label(net), self.label(place)),
-            None => self.label(place).to_string(),
-        }
     }
 
     pub(crate) fn show_transition(&self, id: TransitionId) -> String {

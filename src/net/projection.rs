@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Arcs, Eos, Label, NetToken, PlaceId, Transition};
-use crate::base::{Error, Result};
+use super::{Arcs, Eos, Label, NetToken, Transition};
+use crate::base::{Error, Result, Stop};
 use crate::term::Bag;
 
 impl Eos {
     /// The p/t net whose markings are Π¹ and Π² side by side, with a transition for each event.
-    /// Its places have the same [`PlaceId`]s, and are named as in `Recipe.p0`.
+    /// With more levels, each place counts its tokens wherever they lie.
+    /// Its places have the same [`PlaceId`](crate::PlaceId)s, and are named as in `Recipe.p0`.
     ///
     /// It over-approximates: it reaches the projection of every reachable marking, and may reach
     /// more, since it forgets which net-token holds what. The object nets' inhibitor arcs are left
@@ -37,8 +38,13 @@ impl Eos {
             net.transitions.push(Transition::new(label, None, arcs));
         }
         net.derive_events(Vec::new()).map_err(|refusal| Error::Unsupported(refusal.to_string()))?;
-        let black = |&place: &PlaceId| NetToken { place, marking: Bag::new() };
-        net.initial = self.initial.pi1()?.plus(&self.initial.pi2()?)?.rename(black);
+        let mut totals = Vec::new();
+        self.initial_term().each_within(1, &mut |token, copies| {
+            let black = NetToken { place: token.place, marking: Bag::new() };
+            totals.push(u32::try_from(copies).map(|copies| (black, copies)));
+        });
+        let totals: Result<Vec<_>, _> = totals.into_iter().collect();
+        net.initial = Bag::from_counts(totals.map_err(|_| Stop::Overflow)?)?;
         Ok(net)
     }
 }

@@ -63,7 +63,6 @@ impl Eos {
         }
     }
 
-    #[allow(dead_code, reason = "no rule reads pools yet")]
     pub(crate) fn unfold(&self, event: &Event) -> Unfolding {
         self.try_unfold(&event.part).expect("each event was unfolded when it was derived")
     }

@@ -1,110 +1,76 @@
-//! A system and its markings as terms of the prelude, and back.
+//! A system as a term of the prelude.
 
-use super::native::token_parts;
-use crate::net::{Arcs, Entry, Eos, EventId, Flat, Inner, NetId, PlaceId};
-use crate::term::{Bag, Constructor, Name, Term};
+use std::sync::{Arc, OnceLock};
+
+use crate::net::{Arcs, Eos, EventId, PlaceId, Pool, PoolId};
+use crate::term::{Bag, Constructor, Term};
 
 pub(crate) struct Encoding {
-    /// The net in each place's term.
-    nets: Vec<Name>,
-    system_places: usize,
-    events: usize,
-}
-
-/// A net's name as `.eos` writes it. That is never "", which stands for black tokens.
-fn net_name(eos: &Eos, net: NetId) -> Name {
-    Name::new(&eos.net_label(net).to_string())
+    pub eos: Arc<Eos>,
+    /// The value of `pools` for each event, once it has been asked for.
+    pools: Vec<OnceLock<Box<Term>>>,
 }
 
 impl Encoding {
-    pub fn net(eos: &Eos, net: NetId) -> Term {
-        Term::Text(net_name(eos, net))
+    pub fn new(eos: &Arc<Eos>) -> Self {
+        Self { eos: eos.clone(), pools: eos.events().map(|_| OnceLock::new()).collect() }
     }
 
-    pub fn new(eos: &Eos) -> Self {
-        let names: Vec<_> = eos.nets().map(|net| net_name(eos, net)).collect();
-        let black = Name::new("");
-        let nets =
-            eos.places().map(|p| eos.net_in_rules(p).map_or(black, |net| names[net.index()]));
-        Self {
-            nets: nets.collect(),
-            system_places: eos.places_of(None).len(),
-            events: eos.events.len(),
-        }
+    /// The value of `Os`.
+    pub fn system(&self) -> Term {
+        let events = Bag::from_distinct(self.eos.events().map(|event| (self.event(event), 1)));
+        Term::app(Constructor::Eos, [Term::from_items(events)])
     }
 
-    pub fn place(&self, place: PlaceId) -> Term {
-        Term::Place(place.0, self.nets[place.index()])
+    fn places(&self, places: &Bag<PlaceId>) -> Term {
+        Term::Bag(places.rename(|&place| self.eos.place_term(place)))
     }
 
-    pub fn places(&self, pairs: &[(PlaceId, u32)]) -> Term {
-        Term::bag(Bag::from_distinct(
-            pairs.iter().map(|&(place, count)| (self.place(place), count)),
-        ))
-    }
-
-    pub fn event(&self, eos: &Eos, id: EventId) -> Term {
-        let arcs = |arcs: &Arcs| {
-            let bags = arcs.bags().map(|bag| Term::bag(bag.rename(|&place| self.place(place))));
-            Term::app(Constructor::Arcs, bags)
-        };
-        let event = eos.event(id);
-        Term::app(
-            Constructor::Event,
-            [Term::Nat(id.0.into()), arcs(&event.outer), arcs(&event.inner)],
-        )
-    }
-
-    pub fn marking(&self, marking: &Flat) -> Term {
-        Term::bag(Bag::from_distinct(marking.0.iter().map(|entry| {
-            let parts = [self.place(entry.place), self.places(&entry.inner)];
-            (Term::app(Constructor::Token, parts), entry.count)
-        })))
-    }
-
-    fn read_place(&self, term: &Term) -> Option<PlaceId> {
-        let Term::Place(index, net) = term else { return None };
-        (self.nets.get(*index as usize) == Some(net)).then_some(PlaceId(*index))
-    }
-
-    /// The pairs of a bag of this system's places.
-    pub fn read_places(&self, bag: &Bag<Term>) -> Option<Vec<(PlaceId, u32)>> {
-        bag.iter().map(|(place, count)| Some((self.read_place(place)?, count))).collect()
-    }
-
-    pub fn is_system_place(&self, place: PlaceId) -> bool {
-        place.index() < self.system_places
-    }
-
-    pub fn is_black(&self, place: PlaceId) -> bool {
-        self.nets[place.index()].as_str().is_empty()
-    }
-
-    pub fn same_net(&self, a: PlaceId, b: PlaceId) -> bool {
-        self.nets[a.index()] == self.nets[b.index()]
+    pub fn event(&self, id: EventId) -> Term {
+        let arcs = |arcs: &Arcs| Term::app(Constructor::Arcs, arcs.bags().map(|b| self.places(b)));
+        let (number, event) = (Term::Nat(id.0.into()), self.eos.event(id));
+        Term::app(Constructor::Event, [number, arcs(&event.outer), arcs(&event.inner)])
     }
 
     pub fn read_event(&self, term: &Term) -> Option<EventId> {
         match term.arguments(Constructor::Event)? {
-            [Term::Nat(index), ..] if *index < self.events as u64 => Some(EventId(*index as u32)),
+            [Term::Nat(index), ..] if *index < self.pools.len() as u64 => {
+                Some(EventId(*index as u32))
+            }
             _ => None,
         }
     }
 
-    /// `None` unless the term is a well-typed marking of this system.
-    pub fn read_marking(&self, term: &Term) -> Option<Flat> {
-        let entry = |(token, count)| {
-            let (place, inner) = token_parts(token)?;
-            let place = self.read_place(place).filter(|&place| self.is_system_place(place))?;
-            let inner = self.read_places(inner)?;
-            let fits = |&(p, _): &(PlaceId, u32)| {
-                !self.is_system_place(p) && self.nets[p.index()] == self.nets[place.index()]
-            };
-            inner.iter().all(fits).then(|| {
-                let inner = if inner.is_empty() { Inner::default() } else { inner.into() };
-                Entry { place, inner, count }
+    /// The value of `pools` for an event.
+    pub fn pools(&self, event: EventId) -> &Term {
+        self.pools[event.index()].get_or_init(|| {
+            let pools = self.eos.unfold(self.eos.event(event)).pools;
+            let end = Term::app(Constructor::NoPool, []);
+            Box::new(
+                pools.iter().enumerate().rfold(end, |inner, (at, pool)| self.pool(at, pool, inner)),
+            )
+        })
+    }
+
+    fn pool(&self, number: usize, pool: &Pool, inner: Term) -> Term {
+        let black = |bag: &Bag<PlaceId>| Term::Bag(bag.rename(|&p| self.eos.token(p, Bag::new())));
+        // Pool 0 holds only the tokens taken, so its inhibitor arcs are tested on the marking instead.
+        let limits = pool.net.map_or_else(Bag::new, |_| pool.arcs.inhibit.clone());
+        let arcs = [black(&pool.arcs.pre), black(&pool.arcs.post), self.places(&limits)];
+        let links = |links: &[(PoolId, Bag<PlaceId>)]| {
+            links.iter().rfold(Term::app(Constructor::NoLink, []), |rest, (other, places)| {
+                Term::app(Constructor::Link, [Term::Nat(other.0.into()), self.places(places), rest])
             })
         };
-        term.as_bag()?.iter().map(entry).collect::<Option<_>>().map(Flat)
+        let (number, arcs) = (Term::Nat(number as u64), Term::app(Constructor::Arcs, arcs));
+        Term::app(Constructor::Pool, [number, arcs, links(&pool.takes), links(&pool.puts), inner])
+    }
+
+    /// The pairs of a bag, if all its elements are places of this system.
+    pub fn read_places(&self, term: &Term) -> Option<Vec<(PlaceId, u32)>> {
+        let pairs = term.as_bag()?.iter();
+        pairs
+            .map(|(e, k)| (e.inner.is_none() && self.eos.has_place(e)).then_some((e.place, k)))
+            .collect()
     }
 }

@@ -1,14 +1,14 @@
-//! `choose` and `distribute`, one item at a time.
+//! `choose`, `distribute` and `spread`, one item at a time.
 
 use std::cmp::Ordering;
 use std::ops::ControlFlow::Continue;
 
-use super::native::{Op, token_parts};
+use super::native::Op;
 use crate::base::{Budget, with_stack};
 use crate::net::{Perm, PlaceId};
-use crate::term::{Bag, Constructor, Flow, Name, Term};
+use crate::term::{Bag, Elem, Flow, Name, Nested};
 
-type Sink<'a> = &'a mut dyn FnMut(Term) -> Flow;
+type Sink<'a> = &'a mut dyn FnMut(Nested) -> Flow;
 
 /// Leaves the enclosing function if an enumeration was broken off.
 macro_rules! go_on {
@@ -22,21 +22,25 @@ pub(crate) use go_on;
 
 /// Sends each item of `op(places, from)` to `sink`, once.
 ///
-/// `symmetries` must fix `places` and each element of `from`. `distribute` then leaves out items
-/// that they map to others, and keeps at least one item of each orbit.
+/// `symmetries` must fix `places` and each element of `from`. `distribute` and `spread` then
+/// leave out items that they map to others, and keep at least one item of each orbit.
 pub(crate) fn each(
     op: Op,
-    places: &Bag<Term>,
-    from: &Bag<Term>,
+    places: &Nested,
+    from: &Nested,
     symmetries: &[&Perm],
     budget: &Budget,
     sink: Sink,
 ) -> Flow {
-    let mut slots = Vec::new();
-    for (place, count) in places.iter() {
-        let Term::Place(index, net) = *place else { return Ok(Continue(())) };
-        slots.push(Slot { index, net, count });
+    if places.elements().any(|place| place.inner.is_some()) {
+        return Ok(Continue(()));
     }
+    let slot = |(place, count): (&Elem, u32)| Slot {
+        place: place.clone(),
+        net: (op == Op::Distribute).then_some(place.net),
+        count,
+    };
+    let slots: Vec<Slot> = places.iter().map(slot).collect();
     if op == Op::Choose {
         choose(&slots, from, sink)
     } else {
@@ -46,23 +50,25 @@ pub(crate) fn each(
 
 /// A place, and how many net-tokens it gives or gets.
 struct Slot {
-    index: u32,
-    net: Name,
+    place: Elem,
+    /// The net whose places its tokens may hold, or `None` if they may hold anything.
+    net: Option<Name>,
     count: u32,
 }
 
 impl Slot {
-    fn term(&self) -> Term {
-        Term::Place(self.index, self.net)
+    fn may_hold(&self, elem: &Elem) -> bool {
+        self.net.is_none_or(|net| elem.inner.is_none() && elem.net == net)
     }
 }
 
-fn choose(slots: &[Slot], marking: &Bag<Term>, sink: Sink) -> Flow {
+fn choose(slots: &[Slot], marking: &Nested, sink: Sink) -> Flow {
     let mut groups = Vec::new();
     for slot in slots {
-        let place = slot.term();
-        let here = marking.iter().filter(|(x, _)| token_parts(x).is_some_and(|(p, _)| *p == place));
-        let (tokens, counts): (Vec<&Term>, Vec<u32>) = here.unzip();
+        let here = marking.iter().skip_while(|(elem, _)| elem.place < slot.place.place);
+        let here = here.take_while(|(elem, _)| elem.place == slot.place.place);
+        let (tokens, counts): (Vec<&Elem>, Vec<u32>) =
+            here.filter(|(elem, _)| elem.inner.is_some() && elem.net == slot.place.net).unzip();
         if tokens.is_empty() {
             return Ok(Continue(()));
         }
@@ -71,10 +77,8 @@ fn choose(slots: &[Slot], marking: &Bag<Term>, sink: Sink) -> Flow {
     choose_from(&groups, &Bag::new(), sink)
 }
 
-fn choose_from(groups: &[(Vec<&Term>, Vec<u32>, u32)], chosen: &Bag<Term>, sink: Sink) -> Flow {
-    let [(tokens, counts, wanted), others @ ..] = groups else {
-        return sink(Term::bag(chosen.clone()));
-    };
+fn choose_from(groups: &[(Vec<&Elem>, Vec<u32>, u32)], chosen: &Nested, sink: Sink) -> Flow {
+    let [(tokens, counts, wanted), others @ ..] = groups else { return sink(chosen.clone()) };
     for taken in Selections::new(counts, *wanted) {
         let mut chosen = chosen.clone();
         tokens.iter().zip(taken).for_each(|(&token, count)| chosen.set(token.clone(), count));
@@ -130,13 +134,12 @@ impl Iterator for Selections<'_> {
 
 fn distribute(
     slots: &[Slot],
-    pool: &Bag<Term>,
+    pool: &Nested,
     symmetries: &[&Perm],
     budget: &Budget,
     sink: Sink,
 ) -> Flow {
-    let has_home = |element: &Term| matches!(element, Term::Place(_, net) if slots.iter().any(|slot| slot.net == *net));
-    if !pool.elements().all(has_home) {
+    if !pool.elements().all(|elem| slots.iter().any(|slot| slot.may_hold(elem))) {
         return Ok(Continue(()));
     }
     let (elements, left) = pool.iter().unzip();
@@ -147,7 +150,8 @@ fn distribute(
 
 /// How the symmetries permute the slots.
 fn mirrors(slots: &[Slot], symmetries: &[&Perm]) -> Vec<Vec<(usize, usize)>> {
-    let position = |place: PlaceId| slots.binary_search_by_key(&place.0, |slot| slot.index).ok();
+    let position =
+        |place: PlaceId| slots.binary_search_by_key(&place, |slot| slot.place.place).ok();
     let mut mirrors = Vec::new();
     let mut class: Vec<usize> = (0..slots.len()).collect();
     for symmetry in symmetries {
@@ -174,7 +178,7 @@ type Share = Vec<u32>;
 
 struct Distribution<'a> {
     slots: &'a [Slot],
-    elements: Vec<&'a Term>,
+    elements: Vec<&'a Elem>,
     left: Share,
     /// For each slot, the shares of its net-tokens that are not empty, descending.
     shares: Vec<Vec<Share>>,
@@ -188,10 +192,7 @@ impl Distribution<'_> {
     /// Gives slot `at` one more share in each way, or none, and goes on.
     fn fill(&mut self, at: usize) -> Flow {
         let Some(slot) = self.slots.get(at) else { return self.emit() };
-        let fits = |(element, &left): (&&Term, &u32)| match element {
-            Term::Place(_, net) if *net == slot.net => left,
-            _ => 0,
-        };
+        let fits = |(elem, &left): (&&Elem, &u32)| if slot.may_hold(elem) { left } else { 0 };
         let most: Share = self.elements.iter().zip(&self.left).map(fits).collect();
         let exhausted = most.iter().all(|&count| count == 0);
         let last_of_type = self.slots[at + 1..].iter().all(|later| later.net != slot.net);
@@ -231,14 +232,14 @@ impl Distribution<'_> {
     fn emit(&mut self) -> Flow {
         let mut marking = Bag::new();
         for (slot, shares) in self.slots.iter().zip(&self.shares) {
-            let token = |inner| Term::app(Constructor::Token, [slot.term(), Term::bag(inner)]);
+            let token = |inner| slot.place.holding(inner);
             for share in shares {
                 let inner = self.elements.iter().zip(share).map(|(&x, &count)| (x.clone(), count));
                 marking.add(token(Bag::from_distinct(inner)), 1)?;
             }
             marking.add(token(Bag::new()), slot.count - shares.len() as u32)?;
         }
-        (self.sink)(Term::bag(marking))
+        (self.sink)(marking)
     }
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::names::NOT_FOUND;
-use super::native::{Op, SIGNATURE};
+use super::native::{Declaration, Op, POOL_SIGNATURE, SIGNATURE};
 use super::syntax::{Expr, FunctionId, Kind, Module};
 use super::{Token, Tokens};
 use crate::base::{Parsed, Span};
@@ -63,16 +63,6 @@ const INFIX: [(&str, u8); 16] = [
 /// The precedence of `not_`.
 const NOT: u8 = 53;
 
-pub(crate) fn sort_named(token: Token) -> Parsed<Sort> {
-    let sort = Sort::ALL.into_iter().find(|sort| sort.to_string() == token.text);
-    sort.ok_or_else(|| token.unexpected("a sort of the prelude").suggest(token.text, Sort::ALL))
-}
-
-pub(crate) fn is_built_in(name: &str) -> bool {
-    SIGNATURE.iter().any(|entry| entry.0 == name)
-        || ["nil", "empty", "true", "false", "if", "then", "else", "fi"].contains(&name)
-}
-
 pub(crate) struct Reader<'a> {
     pub tokens: Tokens<'a>,
     pub module: Module,
@@ -86,6 +76,31 @@ impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Self {
         let tokens = Tokens::new(text);
         Self { tokens, module: Module::default(), declared: FxHashMap::default(), vars: Vec::new() }
+    }
+
+    /// The built-in operators that this file can use.
+    fn signature(&self) -> impl Iterator<Item = &'static Declaration> + use<> {
+        SIGNATURE.iter().chain(if self.module.has_pools { POOL_SIGNATURE } else { &[] })
+    }
+
+    pub fn is_built_in(&self, name: &str) -> bool {
+        self.signature().any(|entry| entry.0 == name)
+            || ["nil", "empty", "true", "false", "if", "then", "else", "fi"].contains(&name)
+    }
+
+    pub fn sort_named(&self, token: Token) -> Parsed<Sort> {
+        let more = Sort::OF_POOLS.into_iter().filter(|_| self.module.has_pools);
+        let sorts: Vec<Sort> = Sort::ALL.into_iter().chain(more).collect();
+        let sort = sorts.iter().copied().find(|sort| sort.to_string() == token.text);
+        sort.ok_or_else(|| token.unexpected("a sort of the prelude").suggest(token.text, sorts))
+    }
+
+    /// The sort of a variable or of an argument. A job is only ever rewritten, never passed around.
+    pub fn sort_of_value(&self, token: Token) -> Parsed<Sort> {
+        match self.sort_named(token)? {
+            Sort::Job => Err(token.span.error("no variable or argument can be a job")),
+            sort => Ok(sort),
+        }
     }
 
     pub fn term(&mut self) -> Parsed<Expr> {
@@ -149,7 +164,7 @@ impl<'a> Reader<'a> {
                 return Ok(inner);
             }
             "if" => return self.conditional(token.span, depth),
-            "nil" => return literal(Term::bag(Bag::new())),
+            "nil" => return literal(Term::Bag(Bag::new())),
             "empty" => return literal(Term::set([])),
             "true" | "false" => return literal(Term::Bool(token.text == "true")),
             "[" => self.list("]", depth)?,
@@ -211,7 +226,7 @@ impl<'a> Reader<'a> {
                 return Err(token.span.error("for Maude, no variable starts with `'`"));
             }
             (None, Some((name, text))) if !name.is_empty() => {
-                (name, sort_named(Token { text, ..token })?)
+                (name, self.sort_of_value(Token { text, ..token })?)
             }
             _ => return Ok(None),
         };
@@ -261,8 +276,8 @@ impl<'a> Reader<'a> {
             let sort = functions[index].result;
             return Ok(Expr { kind: Kind::Call(FunctionId::new(index), arguments), sort, span });
         }
-        let natives = || SIGNATURE.iter().filter(|entry| entry.0 == name);
-        if let Some(&(_, _, sort, op)) = natives().find(|entry| fits(entry.1)) {
+        let natives: Vec<_> = self.signature().filter(|entry| entry.0 == name).collect();
+        if let Some(&&(_, _, sort, op)) = natives.iter().find(|entry| fits(entry.1)) {
             if matches!(op, Op::Place | Op::Build(Constructor::Event)) {
                 self.module.reads_numbers.get_or_insert(span);
             }
@@ -273,7 +288,7 @@ impl<'a> Reader<'a> {
             |sorts: &[Sort]| sorts.iter().map(Sort::to_string).collect::<Vec<_>>().join(", ");
         let own = own.map(|index| &functions[index].arguments[..]);
         let wanted: Vec<_> =
-            own.into_iter().chain(natives().map(|entry| entry.1)).map(list).collect();
+            own.into_iter().chain(natives.iter().map(|entry| entry.1)).map(list).collect();
         if !wanted.is_empty() {
             let found = list(&arguments.iter().map(|argument| argument.sort).collect::<Vec<_>>());
             let wanted = wanted.join(") or (");
@@ -282,7 +297,7 @@ impl<'a> Reader<'a> {
         let mut known: Vec<&str> = self.declared.keys().copied().collect();
         known.sort_unstable();
         known.extend(functions.iter().map(|function| function.name.as_str()));
-        known.extend(SIGNATURE.iter().map(|entry| entry.0));
+        known.extend(self.signature().map(|entry| entry.0));
         let error =
             span.error(format!("`{name:.40}` is no variable or operator of the rule language"));
         if name.contains(['.', '+', '=', '<', '>']) {
@@ -303,5 +318,8 @@ pub(crate) fn require(expr: &Expr, sort: Sort) -> Parsed<()> {
 
 fn common_sort(left: &Expr, right: &Expr) -> Parsed<Sort> {
     let (a, b) = (left.sort, right.sort);
+    if a == Sort::Job {
+        return Err(left.span.error("a job can only be rewritten, as in `job => done(M, List)`"));
+    }
     a.join(b).ok_or_else(|| right.span.error(format!("the sorts {a} and {b} do not go together")))
 }

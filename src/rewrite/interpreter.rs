@@ -1,33 +1,84 @@
 //! The plain interpreter: it reduces terms by equations, and solves conditions by backtracking.
+//! It is the reference for the compiler, and it makes every trace.
 
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow::{Break, Continue};
-use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::enumerate::{self, go_on};
 use super::native::{self, Op};
-use super::syntax::{Condition, Expr, Function, Kind};
-use super::{Pruning, Rules};
-use crate::base::{Budget, Error, Result, Span, maximum, with_stack};
-use crate::net::{Perm, PlaceId};
-use crate::term::{Bag, Bindings, Flow, Pattern, Sort, Term, Var};
+use super::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement};
+use super::{Encoding, Rules};
+use crate::base::{Budget, Error, Result, Span, Stop, maximum, with_stack};
+use crate::net::Perm;
+use crate::term::{Bindings, Flow, Nested, Pattern, Sort, Term, Var};
 
-pub(crate) struct Machine<'a> {
-    rules: &'a Rules,
-    budget: &'a Budget,
-    pruning: Pruning<'a>,
-    depth: Cell<usize>,
-    steps: Cell<u32>,
-    /// The items that `distribute` has given to the rule's own conditions.
-    distributed: Cell<usize>,
-    /// The last `pi1` and its argument. A rule asks for the same one once for each event.
-    projection: RefCell<Option<(Arc<Bag<Term>>, Term)>>,
+/// Which of the ways to spread a pool may be left out.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Pruning<'a> {
+    /// Automorphisms that fix the net-tokens which stay. One mode of each orbit is enough.
+    pub symmetries: &'a [Perm],
+    /// Break off after this many ways.
+    pub cap: Option<usize>,
 }
 
-impl<'a> Machine<'a> {
-    pub fn new(rules: &'a Rules, budget: &'a Budget, pruning: Pruning<'a>) -> Self {
-        let (depth, steps, distributed, projection) = Default::default();
-        Self { rules, budget, pruning, depth, steps, distributed, projection }
+/// Whether an operator that may depend on the order of a bag is tried in other orders too.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Orders {
+    #[default]
+    First,
+    Compared,
+}
+
+/// Where a condition stands.
+#[derive(Clone, Copy)]
+enum Within<'t> {
+    /// In an equation, which needs one solution.
+    Equation,
+    /// In a rule, where each solution leads to modes. The rules that wait for this one to finish
+    /// will go on to read these terms.
+    Rule(&'t [Term]),
+}
+
+type Next<'n> = &'n mut dyn FnMut(&mut Bindings) -> Flow;
+
+pub(crate) struct Interpreter<'a> {
+    rules: &'a Rules,
+    budget: &'a Budget,
+    pub(super) encoding: Option<&'a Encoding>,
+    pub(super) pruning: Pruning<'a>,
+    pub(super) orders: Orders,
+    /// Whether some mode was left out because a count in it would overflow.
+    pub(super) overflowed: Cell<bool>,
+    depth: Cell<usize>,
+    steps: Cell<u32>,
+    /// The ways to spread a pool that the rules have tried.
+    spread: Cell<usize>,
+    /// The last `pi1` and its argument. A rule asks for the same one once for each event.
+    projection: RefCell<Option<(Nested, Term)>>,
+    /// The calls whose orders have been compared.
+    compared: RefCell<FxHashMap<(FunctionId, Vec<Term>), Option<Term>>>,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(rules: &'a Rules, budget: &'a Budget) -> Self {
+        let (pruning, orders, overflowed, depth, steps, spread, projection, compared) =
+            Default::default();
+        let encoding = None;
+        Self {
+            rules,
+            budget,
+            encoding,
+            pruning,
+            orders,
+            overflowed,
+            depth,
+            steps,
+            spread,
+            projection,
+            compared,
+        }
     }
 
     pub fn fault(&self, span: Span, cause: &str) -> Error {
@@ -46,18 +97,17 @@ impl<'a> Machine<'a> {
     pub fn eval(&self, expr: &Expr, bindings: &Bindings) -> Result<Term> {
         self.reduce(expr, bindings)?.ok_or_else(|| {
             let text: String = self.rules.text_at(expr.span).chars().take(80).collect();
-            self.fault(
-                expr.span,
-                &format!("`{text}` has no value: no equation covers its arguments"),
-            )
+            let cause = format!("`{text}` has no value: no equation covers its arguments");
+            self.fault(expr.span, &cause)
         })
+    }
+
+    fn arguments(&self, expr: &Expr, bindings: &Bindings) -> Result<Vec<Term>> {
+        with_stack(|| expr.children().iter().map(|child| self.eval(child, bindings)).collect())
     }
 
     /// As `eval`, but `None` where the outermost operator does not reduce.
     pub fn reduce(&self, expr: &Expr, bindings: &Bindings) -> Result<Option<Term>> {
-        let arguments = || -> Result<Vec<Term>> {
-            with_stack(|| expr.children().iter().map(|child| self.eval(child, bindings)).collect())
-        };
         match &expr.kind {
             Kind::Var(var) => Ok(bindings[var.index()].clone()),
             Kind::Literal(term) => Ok(Some(term.clone())),
@@ -65,121 +115,241 @@ impl<'a> Machine<'a> {
                 let holds = self.eval(&parts[0], bindings)? == Term::Bool(true);
                 self.reduce(&parts[if holds { 1 } else { 2 }], bindings)
             }
-            Kind::Native(Op::Pi1, _) => self.project(&arguments()?),
-            Kind::Native(op, _) => native::apply(*op, &arguments()?, self.budget),
-            Kind::Call(id, _) => {
-                let function = &self.rules.module().functions[id.index()];
-                let arguments = arguments()?;
-                if self.depth.get() == maximum::CALL_DEPTH {
-                    let (name, limit) = (function.name, maximum::CALL_DEPTH);
-                    let cause =
-                        format!("the equations of `{name}` do not end within {limit} nested calls");
-                    return Err(self.fault(expr.span, &cause));
+            Kind::Native(op, _) => self.apply(*op, &self.arguments(expr, bindings)?),
+            Kind::Call(id, _) => self.call(*id, self.arguments(expr, bindings)?, expr.span),
+        }
+    }
+
+    /// Applies an operator of the prelude.
+    pub fn apply(&self, op: Op, arguments: &[Term]) -> Result<Option<Term>> {
+        match (op, arguments) {
+            (Op::Pools, [event]) => Ok(self
+                .encoding
+                .and_then(|encoding| Some(encoding.pools(encoding.read_event(event)?).clone()))),
+            (Op::Pi1, [Term::Bag(marking)]) => {
+                let mut last = self.projection.borrow_mut();
+                if last.as_ref().is_none_or(|(argument, _)| !argument.is_shared_with(marking)) {
+                    *last = Some((marking.clone(), Term::Bag(marking.places_of_tokens()?)));
                 }
-                self.tick()?;
-                self.depth.set(self.depth.get() + 1);
-                let value = with_stack(|| self.call(function, &arguments));
-                self.depth.set(self.depth.get() - 1);
-                value
+                Ok(last.as_ref().map(|(_, value)| value.clone()))
             }
+            _ => native::apply(op, arguments, self.budget),
         }
     }
 
-    fn project(&self, arguments: &[Term]) -> Result<Option<Term>> {
-        let [Term::Bag(marking)] = arguments else { return Ok(None) };
-        let mut last = self.projection.borrow_mut();
-        if last.as_ref().is_none_or(|(argument, _)| !Arc::ptr_eq(argument, marking)) {
-            let value = native::apply(Op::Pi1, arguments, self.budget)?;
-            *last = value.map(|value| (marking.clone(), value));
+    /// Runs `body` one call deeper.
+    fn deeper<T>(&self, of: &Function, span: Span, body: impl FnOnce() -> Result<T>) -> Result<T> {
+        // A job that is done stays on the stack while the rest of the rule runs.
+        let (kind, limit) = match of.result {
+            Sort::Job => ("rules", 5 * maximum::CALL_DEPTH),
+            _ => ("equations", maximum::CALL_DEPTH),
+        };
+        if self.depth.get() >= limit {
+            let cause =
+                format!("the {kind} of `{}` do not end within {limit} nested calls", of.name);
+            return Err(self.fault(span, &cause));
         }
-        Ok(last.as_ref().map(|(_, value)| value.clone()))
+        self.tick()?;
+        self.depth.set(self.depth.get() + 1);
+        let value = with_stack(body);
+        self.depth.set(self.depth.get() - 1);
+        value
     }
 
-    fn call(&self, function: &Function, arguments: &[Term]) -> Result<Option<Term>> {
-        for equation in function.equations.iter().chain(&function.fallbacks) {
-            let mut solution = None;
-            let mut bindings = vec![None; equation.vars.len()];
+    /// Applies an operator of the rule file.
+    pub fn call(&self, id: FunctionId, arguments: Vec<Term>, span: Span) -> Result<Option<Term>> {
+        let function = &self.rules.module().functions[id.index()];
+        if self.orders == Orders::First || function.is_order_free {
+            return self.deeper(function, span, || {
+                let Some((equation, first)) = self.matches(function, &arguments, 1)? else {
+                    return Ok(None);
+                };
+                self.reduce(&equation.right, &first[0])
+            });
+        }
+        let key = (id, arguments);
+        if let Some(known) = self.compared.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let value = self.deeper(function, span, || self.in_every_order(function, &key.1))?;
+        self.compared.borrow_mut().insert(key, value.clone());
+        Ok(value)
+    }
+
+    /// The first equation that applies, with up to `most` of its solutions.
+    fn matches<'f>(
+        &self,
+        function: &'f Function,
+        arguments: &[Term],
+        most: usize,
+    ) -> Result<Option<(&'f Statement, Vec<Bindings>)>> {
+        for equation in function.all_equations() {
+            let (mut solutions, mut bindings) = (Vec::new(), vec![None; equation.vars.len()]);
             let _ =
                 Pattern::each_match_all(&equation.patterns, arguments, &mut bindings, &mut |b| {
-                    self.solve(&equation.conditions, b, &mut |bindings| {
-                        solution = Some(bindings.clone());
-                        Ok(Break(()))
+                    self.solve_within(Within::Equation, &equation.conditions, b, &mut |bindings| {
+                        solutions.push(bindings.clone());
+                        Ok(if solutions.len() < most { Continue(()) } else { Break(()) })
                     })
                 })?;
-            if let Some(bindings) = solution {
-                return self.reduce(&equation.right, &bindings);
+            if !solutions.is_empty() {
+                return Ok(Some((equation, solutions)));
             }
         }
         Ok(None)
     }
 
-    /// Calls `next` with each solution of `conditions`. It breaks off if `next` does, or if the
-    /// pruning's cap is passed.
-    pub fn solve(
+    /// The one result that all matches of an equation lead to. A permutation changes the order in
+    /// which matches are found, so only then does the operator commute with the group.
+    fn in_every_order(&self, function: &Function, arguments: &[Term]) -> Result<Option<Term>> {
+        let Some((equation, mut solutions)) = self.matches(function, arguments, 1 << 12)? else {
+            return Ok(None);
+        };
+        // Trying all orders of n elements takes 2ⁿ calls, and trying the two ends takes n².
+        if solutions.len() > maximum::ORDERS_TRIED || self.compared.borrow().len() > 1 << 14 {
+            solutions.drain(1.min(solutions.len() - 1)..solutions.len() - 1);
+        }
+        let first = self.reduce(&equation.right, &solutions[0])?;
+        for bindings in &solutions[1..] {
+            let other = self.reduce(&equation.right, bindings)?;
+            if other != first {
+                let show = |term: &Term| format!("{:.300}", term.to_string());
+                let [first, other] =
+                    [first, other].map(|r| r.as_ref().map_or("no value".into(), show));
+                let arguments = Vec::from_iter(arguments.iter().map(show)).join(", ");
+                let cause = format!(
+                    "the result of `{0}` depends on the order of a bag, so symmetry is not sound for this rule\n  \
+                     {0}({arguments})\n  gives {first}\n  or    {other}\n\
+                     Make the equations agree, or run with --symmetry off.",
+                    function.name
+                );
+                return Err(self.fault(equation.span, &cause));
+            }
+        }
+        Ok(first)
+    }
+
+    /// Calls `next` with each solution of a rule's conditions. It breaks off if `next` does, or if
+    /// the pruning's cap is passed.
+    pub fn solve(&self, conditions: &[Condition], bindings: &mut Bindings, next: Next) -> Flow {
+        self.solve_within(Within::Rule(&[]), conditions, bindings, next)
+    }
+
+    fn solve_within(
         &self,
+        within: Within,
         conditions: &[Condition],
         bindings: &mut Bindings,
-        next: &mut dyn FnMut(&mut Bindings) -> Flow,
+        next: Next,
     ) -> Flow {
         self.tick()?;
-        let [condition, later @ ..] = conditions else { return next(bindings) };
-        let mut go_on = |bindings: &mut Bindings| with_stack(|| self.solve(later, bindings, next));
+        let flow = match conditions {
+            [] => next(bindings),
+            [condition, later @ ..] => {
+                self.solve_one(within, condition, bindings, &mut |bindings| {
+                    with_stack(|| self.solve_within(within, later, bindings, next))
+                })
+            }
+        };
+        // One mode that overflows must not hide the others.
+        if let (Err(Error::Stopped(Stop::Overflow)), Within::Rule(_)) = (&flow, within) {
+            self.overflowed.set(true);
+            return Ok(Continue(()));
+        }
+        flow
+    }
+
+    fn solve_one(
+        &self,
+        within: Within,
+        condition: &Condition,
+        bindings: &mut Bindings,
+        next: Next,
+    ) -> Flow {
         match condition {
             // A test that does not reduce is not true, as in Maude.
             Condition::Test(test) => match self.reduce(test, bindings)? {
-                Some(Term::Bool(true)) => go_on(bindings),
+                Some(Term::Bool(true)) => next(bindings),
                 _ => Ok(Continue(())),
             },
             Condition::Match(pattern, subject) => {
-                pattern.each_match(&self.eval(subject, bindings)?, bindings, &mut go_on)
+                pattern.each_match(&self.eval(subject, bindings)?, bindings, next)
+            }
+            Condition::Rewrite { result, job, live } => {
+                let (read, own) = (self.still_read(within, live, bindings), bindings.clone());
+                self.rewrite(&read, job, &own, &mut |done| result.each_match(&done, bindings, next))
             }
             Condition::Pick { item, set, live } => {
-                let Kind::Native(op @ (Op::Choose | Op::Distribute), arguments) = &set.kind else {
+                let Kind::Native(op @ (Op::Choose | Op::Distribute | Op::Spread), _) = set.kind
+                else {
                     for element in self.eval(set, bindings)?.items().elements() {
-                        go_on!(item.each_match(element, bindings, &mut go_on));
+                        go_on!(item.each_match(element, bindings, next));
                     }
                     return Ok(Continue(()));
                 };
-                let (places, from) =
-                    (self.eval(&arguments[0], bindings)?, self.eval(&arguments[1], bindings)?);
-                let (Some(slots), Some(pool)) = (places.as_bag(), from.as_bag()) else {
+                let arguments = self.arguments(set, bindings)?;
+                let [Term::Bag(places), Term::Bag(from)] = &arguments[..] else {
                     return Ok(Continue(()));
                 };
-                let prunable = *op == Op::Distribute && self.depth.get() == 0;
-                let symmetries =
-                    if prunable { self.usable(&places, pool, live, bindings) } else { Vec::new() };
-                enumerate::each(*op, slots, pool, &symmetries, self.budget, &mut |element| {
-                    self.distributed.set(self.distributed.get() + usize::from(prunable));
-                    if prunable && self.pruning.cap.is_some_and(|cap| self.distributed.get() > cap)
-                    {
+                let is_pruned = op != Op::Choose && matches!(within, Within::Rule(_));
+                let mut symmetries = Vec::new();
+                if is_pruned && !self.pruning.symmetries.is_empty() {
+                    let mut read = self.still_read(within, live, bindings);
+                    read.extend(
+                        from.elements().cloned().map(Term::Elem).chain([arguments[0].clone()]),
+                    );
+                    symmetries = self.fixing(&read);
+                }
+                enumerate::each(op, places, from, &symmetries, self.budget, &mut |element| {
+                    self.spread.set(self.spread.get() + usize::from(is_pruned));
+                    if self.pruning.cap.is_some_and(|cap| self.spread.get() > cap) {
                         return Ok(Break(()));
                     }
-                    item.each_match(&element, bindings, &mut go_on)
+                    item.each_match(&Term::Bag(element), bindings, next)
                 })
             }
         }
     }
 
-    /// The symmetries that fix everything which the rest of the rule reads. The rule's solutions
-    /// are then closed under them, so one of each orbit is enough.
-    fn usable(
+    /// Calls `next` with each result that a job can be rewritten to.
+    fn rewrite(
         &self,
-        places: &Term,
-        pool: &Bag<Term>,
-        live: &[Var],
+        read: &[Term],
+        job: &Expr,
         bindings: &Bindings,
-    ) -> Vec<&Perm> {
-        let read = live.iter().filter_map(|var| bindings[var.index()].as_ref());
+        next: &mut dyn FnMut(Term) -> Flow,
+    ) -> Flow {
+        let Kind::Call(id, _) = job.kind else { return next(self.eval(job, bindings)?) };
+        let (function, arguments) =
+            (&self.rules.module().functions[id.index()], self.arguments(job, bindings)?);
+        self.deeper(function, job.span, || {
+            for rule in &function.equations {
+                let mut own = vec![None; rule.vars.len()];
+                go_on!(Pattern::each_match_all(&rule.patterns, &arguments, &mut own, &mut |own| {
+                    self.solve_within(Within::Rule(read), &rule.conditions, own, &mut |own| {
+                        self.rewrite(read, &rule.right, own, next)
+                    })
+                }));
+            }
+            Ok(Continue(()))
+        })
+    }
+
+    /// Everything that is read after a condition, if there are symmetries to hold against it.
+    fn still_read(&self, within: Within, live: &[Var], bindings: &Bindings) -> Vec<Term> {
+        let Within::Rule(outer) = within else { return Vec::new() };
+        if self.pruning.symmetries.is_empty() {
+            return Vec::new();
+        }
+        let own = live.iter().filter_map(|var| bindings[var.index()].as_ref());
         // An automorphism fixes the system, though not its events one by one.
-        let read: Vec<&Term> = read
-            .filter(|term| term.sort() != Sort::Eos)
-            .chain([places])
-            .chain(pool.elements())
-            .collect();
-        let fixes = |perm: &&Perm| {
-            read.iter()
-                .all(|&term| term.rename_places(&|index| perm.image(PlaceId(index)).0) == *term)
-        };
+        own.filter(|term| term.sort() != Sort::Eos).chain(outer).cloned().collect()
+    }
+
+    /// The symmetries that fix all that the rest of the rule reads. The rule's solutions are then
+    /// closed under them, so one of each orbit is enough.
+    fn fixing(&self, read: &[Term]) -> Vec<&Perm> {
+        let fixes = |perm: &&Perm| read.iter().all(|t| t.rename_places(&|p| perm.image(p)) == *t);
         self.pruning.symmetries.iter().filter(fixes).collect()
     }
 }

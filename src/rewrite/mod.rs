@@ -1,6 +1,6 @@
-//! Rule files: their reader, the plain interpreter, and the planner that caches local rules.
+//! Rule files: their reader, the plain interpreter, and the compiler.
 
-mod direct;
+pub(crate) mod compile;
 mod encode;
 mod enumerate;
 mod expression;
@@ -11,6 +11,7 @@ mod lexer;
 mod maude_lexer;
 mod names;
 mod native;
+mod order;
 mod parser;
 mod pattern;
 mod plain;
@@ -21,11 +22,11 @@ mod split;
 mod syntax;
 
 pub(crate) use encode::Encoding;
-pub(crate) use enumerate::Selections;
+pub(crate) use interpreter::{Orders, Pruning};
 pub(crate) use lexer::{Token, Tokens};
-pub(crate) use plan::{Instance, Plan};
+pub(crate) use native::{Op, scalar};
+pub(crate) use plan::{Instance, InstanceId, Plan};
 pub use program::Mode;
-pub(crate) use program::{Program, Pruning};
+pub(crate) use program::{Coverage, Program, Rewriting};
 pub use rules::Rules;
 pub(crate) use rules::{PRELUDE, SHIPPED_RULES};
-pub(crate) use split::Key;

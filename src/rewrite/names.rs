@@ -57,8 +57,8 @@ const RARE_KEYWORDS: [&str; 19] = [
     "sd",
 ];
 
-pub(super) fn check_module(name: Token) -> Parsed<()> {
-    if MODULES.contains(&name.text) {
+pub(super) fn check_module(name: Token, has_pools: bool) -> Parsed<()> {
+    if MODULES.contains(&name.text) || has_pools && name.text == "EOS-POOLS" {
         let cause = format!("the name `{}` is taken by a module of the prelude", name.text);
         return Err(name.span.error(cause));
     }

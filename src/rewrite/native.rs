@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 
 use super::enumerate;
-use crate::base::{Budget, Error, Result, Stop};
-use crate::term::{Bag, Constructor, Sort, Term};
+use crate::base::{Budget, Result, Stop, maximum};
+use crate::term::{Bag, Constructor, Elem, PlaceId, Sort, Term};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Successor,
     Add,
@@ -27,6 +27,7 @@ pub(crate) enum Op {
     Or,
     Implies,
     Place,
+    Token,
     Build(Constructor),
     Entry,
     Sum,
@@ -46,10 +47,14 @@ pub(crate) enum Op {
     Only,
     Choose,
     Distribute,
+    Pools,
+    Spread,
 }
 
+pub(crate) type Declaration = (&'static str, &'static [Sort], Sort, Op);
+
 /// Each operator's name, argument sorts and result. `==` and `=/=` take any sort, and are not here.
-pub(crate) const SIGNATURE: &[(&str, &[Sort], Sort, Op)] = {
+pub(crate) const SIGNATURE: &[Declaration] = {
     use Sort::*;
     &[
         ("s", &[Nat], NzNat, Op::Successor),
@@ -69,7 +74,7 @@ pub(crate) const SIGNATURE: &[(&str, &[Sort], Sort, Op)] = {
         ("or", &[Bool, Bool], Bool, Op::Or),
         ("implies", &[Bool, Bool], Bool, Op::Implies),
         ("p", &[Nat, String], Place, Op::Place),
-        ("token", &[Place, Bag], Token, Op::Build(Constructor::Token)),
+        ("token", &[Place, Bag], Token, Op::Token),
         ("[", &[Bag, Bag, Bag], Arcs, Op::Build(Constructor::Arcs)),
         ("event", &[Nat, Arcs, Arcs], Event, Op::Build(Constructor::Event)),
         ("eos", &[Set], Eos, Op::Build(Constructor::Eos)),
@@ -99,51 +104,72 @@ pub(crate) const SIGNATURE: &[(&str, &[Sort], Sort, Op)] = {
     ]
 };
 
-/// The place and the marking of a net-token.
-pub(crate) fn token_parts(token: &Term) -> Option<(&Term, &Bag<Term>)> {
-    let parts = token.arguments(Constructor::Token)?;
-    Some((&parts[0], parts[1].as_bag()?))
+/// The operators that the module `EOS-POOLS` of `rules/nested.maude` adds.
+pub(crate) const POOL_SIGNATURE: &[Declaration] = {
+    use Sort::*;
+    &[
+        ("none", &[], Links, Op::Build(Constructor::NoLink)),
+        ("link", &[Nat, Bag, Links], Links, Op::Build(Constructor::Link)),
+        ("end", &[], Pools, Op::Build(Constructor::NoPool)),
+        ("pool", &[Nat, Arcs, Links, Links, Pools], Pools, Op::Build(Constructor::Pool)),
+        ("pools", &[Event], Pools, Op::Pools),
+        ("done", &[Bag, Links], Job, Op::Build(Constructor::Done)),
+        ("spread", &[Bag, Bag], Set, Op::Spread),
+    ]
+};
+
+/// Applies an operator on numbers and truth values, which count as 0 and 1. One that takes a single
+/// argument ignores `b`. `None` means that the term has no value, as `1 quo 0` has none.
+#[inline]
+pub(crate) fn scalar(op: Op, a: u64, b: u64) -> Result<Option<u64>, Stop> {
+    Ok(Some(match op {
+        Op::Successor => a.checked_add(1).ok_or(Stop::Overflow)?,
+        Op::Add => a.checked_add(b).ok_or(Stop::Overflow)?,
+        Op::Multiply => a.checked_mul(b).ok_or(Stop::Overflow)?,
+        Op::Quotient => return Ok(a.checked_div(b)),
+        Op::Remainder => return Ok(a.checked_rem(b)),
+        Op::Distance => a.abs_diff(b),
+        Op::Min | Op::And => a.min(b),
+        Op::Max | Op::Or => a.max(b),
+        Op::Less => (a < b).into(),
+        Op::AtMost | Op::Implies => (a <= b).into(),
+        Op::Greater => (a > b).into(),
+        Op::AtLeast => (a >= b).into(),
+        Op::Equal => (a == b).into(),
+        Op::Not => (a == 0).into(),
+        _ => return Ok(None),
+    }))
 }
 
-fn tokens(marking: &Bag<Term>) -> impl Iterator<Item = (&Term, &Bag<Term>, u32)> {
-    marking.iter().filter_map(|(token, k)| token_parts(token).map(|(p, inner)| (p, inner, k)))
-}
-
-/// Applies `op`. `None` means that the term has no value, as `1 quo 0` has none.
+/// Applies `op`. `None` means that the term has no value.
 pub(crate) fn apply(op: Op, arguments: &[Term], budget: &Budget) -> Result<Option<Term>> {
     use Term::{Bool, Nat};
     let narrow = |value: u64| u32::try_from(value).map_err(|_| Stop::Overflow);
+    let truth = |value: u64| Bool(value == 1);
     Ok(Some(match (op, arguments) {
-        (Op::Successor, [Nat(a)]) => Nat(a.checked_add(1).ok_or(Stop::Overflow)?),
-        (Op::Add, [Nat(a), Nat(b)]) => Nat(a.checked_add(*b).ok_or(Stop::Overflow)?),
-        (Op::Multiply, [Nat(a), Nat(b)]) => Nat(a.checked_mul(*b).ok_or(Stop::Overflow)?),
-        (Op::Quotient, [Nat(a), Nat(b @ 1..)]) => Nat(a / b),
-        (Op::Remainder, [Nat(a), Nat(b @ 1..)]) => Nat(a % b),
-        (Op::Distance, [Nat(a), Nat(b)]) => Nat(a.abs_diff(*b)),
-        (Op::Min, [Nat(a), Nat(b)]) => Nat(*a.min(b)),
-        (Op::Max, [Nat(a), Nat(b)]) => Nat(*a.max(b)),
-        (Op::Less, [Nat(a), Nat(b)]) => Bool(a < b),
-        (Op::AtMost, [Nat(a), Nat(b)]) => Bool(a <= b),
-        (Op::Greater, [Nat(a), Nat(b)]) => Bool(a > b),
-        (Op::AtLeast, [Nat(a), Nat(b)]) => Bool(a >= b),
         (Op::Equal, [a, b]) => Bool(a == b),
         (Op::Unequal, [a, b]) => Bool(a != b),
-        (Op::Not, [Bool(a)]) => Bool(!a),
-        (Op::And, [Bool(a), Bool(b)]) => Bool(*a && *b),
-        (Op::Or, [Bool(a), Bool(b)]) => Bool(*a || *b),
-        (Op::Implies, [Bool(a), Bool(b)]) => Bool(!a || *b),
-        (Op::Place, [Nat(index), Term::Text(net)]) => Term::Place(narrow(*index)?, *net),
-        // Net-tokens hold places only. That also bounds the depth of every term.
-        (Op::Build(Constructor::Token), [_, Term::Bag(inner)])
-            if inner.elements().any(|element| element.sort() != Sort::Place) =>
-        {
-            return Ok(None);
+        (Op::Less | Op::AtMost | Op::Greater | Op::AtLeast, [Nat(a), Nat(b)]) => {
+            return Ok(scalar(op, *a, *b)?.map(truth));
+        }
+        (_, [Nat(a), Nat(b)] | [Nat(a @ b)]) => return Ok(scalar(op, *a, *b)?.map(Nat)),
+        (_, [Bool(a), Bool(b)] | [Bool(a @ b)]) => {
+            return Ok(scalar(op, (*a).into(), (*b).into())?.map(truth));
+        }
+        (Op::Place, [Nat(index), Term::Text(net)]) => {
+            Term::Elem(Elem { place: PlaceId(narrow(*index)?), inner: None, net: *net })
+        }
+        // No marking is deeper, and the limit lets every function on terms recurse freely.
+        (Op::Token, [Term::Elem(place), Term::Bag(inner)]) if inner.depth() <= maximum::DEPTH => {
+            Term::Elem(place.holding(inner.clone()))
         }
         (Op::Build(constructor), _) => Term::App(constructor, arguments.into()),
-        (Op::Entry, [Nat(count), element]) => Term::bag(Bag::of(element.clone(), narrow(*count)?)),
+        (Op::Entry, [Nat(count), Term::Elem(elem)]) => {
+            Term::Bag(Bag::of(elem.clone(), narrow(*count)?))
+        }
         (Op::Sum, _) => {
             let mut bags = arguments.iter().filter_map(Term::as_bag);
-            Term::bag(bags.try_fold(Bag::new(), |sum, bag| sum.plus(bag))?)
+            Term::Bag(bags.try_fold(Bag::new(), |sum, bag| sum.plus(bag))?)
         }
         (Op::Union, _) => {
             let sets = arguments.iter().flat_map(|set| set.items().pairs());
@@ -153,32 +179,27 @@ pub(crate) fn apply(op: Op, arguments: &[Term], budget: &Budget) -> Result<Optio
         (Op::Arc(side, kind), [Term::App(_, parts)]) => {
             return Ok(parts[side].arguments(Constructor::Arcs).map(|bags| bags[kind].clone()));
         }
-        (Op::Type, [Term::Place(_, net)]) => Term::Text(*net),
-        (Op::Count, [element, Term::Bag(bag)]) => Nat(bag.count(element).into()),
+        (Op::Type, [Term::Elem(place)]) => Term::Text(place.net),
+        (Op::Count, [Term::Elem(elem), Term::Bag(bag)]) => Nat(bag.count(elem).into()),
         (Op::Size, [Term::Bag(bag)]) => Nat(bag.size()),
-        (Op::Difference, [Term::Bag(a), Term::Bag(b)]) => Term::bag(a.minus(b)),
+        (Op::Difference, [Term::Bag(a), Term::Bag(b)]) => Term::Bag(a.minus(b)),
         (Op::Within, [Term::Bag(a), Term::Bag(b)]) => Bool(a.is_within(b)),
         (Op::Below, [Term::Bag(bag), Term::Bag(thresholds)]) => {
             Bool(thresholds.iter().all(|(element, threshold)| bag.count(element) < threshold))
         }
         (Op::Times, [Nat(copies), Term::Bag(bag)]) => {
-            Term::bag(Bag::sum([(&**bag, narrow(*copies)?)].into_iter())?)
+            Term::Bag(Bag::sum([(bag, narrow(*copies)?)].into_iter())?)
         }
-        (Op::Pi1, [Term::Bag(marking)]) => {
-            Term::bag(Bag::from_counts(tokens(marking).map(|(place, _, k)| (place.clone(), k)))?)
-        }
-        (Op::Pi2, [Term::Bag(marking)]) => {
-            Term::bag(Bag::sum(tokens(marking).map(|(_, inner, k)| (inner, k)))?)
-        }
+        (Op::Pi1, [Term::Bag(marking)]) => Term::Bag(marking.places_of_tokens()?),
+        (Op::Pi2, [Term::Bag(marking)]) => Term::Bag(marking.pool()?),
         (Op::Only, [Term::Text(net), Term::Bag(bag)]) => {
-            let kept = bag.iter().filter(|(x, _)| matches!(x, Term::Place(_, own) if own == net));
-            Term::bag(Bag::from_distinct(kept.map(|(place, count)| (place.clone(), count))))
+            Term::Bag(bag.filter(|elem| elem.inner.is_none() && elem.net == *net))
         }
-        (Op::Choose | Op::Distribute, [Term::Bag(places), Term::Bag(from)]) => {
+        (Op::Choose | Op::Distribute | Op::Spread, [Term::Bag(places), Term::Bag(from)]) => {
             let mut items = Vec::new();
             let _ = enumerate::each(op, places, from, &[], budget, &mut |item| {
-                items.push(item);
-                Ok::<_, Error>(ControlFlow::Continue(()))
+                items.push(Term::Bag(item));
+                Ok(ControlFlow::Continue(()))
             })?;
             Term::set(items)
         }

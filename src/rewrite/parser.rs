@@ -1,11 +1,14 @@
 //! Reads the statements of a rule file.
 
-use super::expression::{Reader, STATEMENTS, is_built_in, require, sort_named};
+use super::expression::{Reader, STATEMENTS, require};
 use super::maude_lexer::MaudeLexer;
 use super::native::Op;
 use super::pattern::{pattern, patterns};
-use super::syntax::{Condition, Expr, Function, Kind, Module, Rule, Statement};
-use super::{Token, Tokens, fidelity, names};
+use super::rules::NESTED;
+use super::syntax::{
+    Condition, Expr, Function, FunctionId, Kind, Module, Rule, Statement, mark_live,
+};
+use super::{Token, Tokens, fidelity, names, order};
 use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::term::{Constructor, Name, Pattern, Sort, Var};
 
@@ -38,6 +41,10 @@ pub(crate) fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {
         }
     }
     reader.footer().map_err(|error| vec![error])?;
+    for (id, function) in (0..).map(FunctionId).zip(&mut reader.module.functions) {
+        // The rules of a job all apply, so their order is no matter.
+        function.is_order_free = function.result == Sort::Job || order::is_order_free(id, function);
+    }
     Ok(reader.module)
 }
 
@@ -78,13 +85,16 @@ impl<'a> Reader<'a> {
         if !is_prelude(&self.module.prelude) {
             return Err(outside(self.tokens.last, "loading a file other than `prelude.maude`"));
         }
+        self.module.span = self.tokens.peek().span;
+        if (self.tokens.peek().text, self.tokens.second().text) == ("fmod", "EOS-POOLS") {
+            self.pools_module()?;
+        }
         let keyword = self.tokens.bump();
         if keyword.text != "mod" {
             return Err(outside(keyword.span, "anything but one `mod` after the `load` line"));
         }
-        self.module.span = keyword.span;
         let name = self.name()?;
-        names::check_module(name)?;
+        names::check_module(name, self.module.has_pools)?;
         self.module.name = name.text.into();
         self.tokens.expect("is")?;
         if !["including", "inc", "protecting", "pr", "extending", "ex"]
@@ -93,8 +103,27 @@ impl<'a> Reader<'a> {
             return Err(self.tokens.peek().unexpected("`including EOS-PRELUDE .`"));
         }
         self.tokens.bump();
-        self.tokens.expect("EOS-PRELUDE")?;
+        self.tokens.expect(if self.module.has_pools { "EOS-POOLS" } else { "EOS-PRELUDE" })?;
         self.end()
+    }
+
+    /// Skips the module `EOS-POOLS`. Maude runs its text, so that must be what eosym has built in.
+    fn pools_module(&mut self) -> Parsed<()> {
+        let mut shipped = Tokens::new(NESTED);
+        let words =
+            std::iter::from_fn(|| Some(shipped.bump().text)).skip_while(|&word| word != "fmod");
+        for word in words.take_while(|&word| word != "mod") {
+            let token = self.tokens.bump();
+            if token.text != word {
+                let error =
+                    token.span.error("this module `EOS-POOLS` differs from the built-in one");
+                return Err(
+                    error.help("restore it from `eosym show nested`, and edit the module after it")
+                );
+            }
+        }
+        self.module.has_pools = true;
+        Ok(())
     }
 
     fn footer(&mut self) -> Parsed<()> {
@@ -130,7 +159,7 @@ impl<'a> Reader<'a> {
         let mut names: Vec<Token> = Vec::new();
         while names.is_empty() || !self.tokens.eat(":") {
             let name = self.name()?;
-            let taken = is_built_in(name.text)
+            let taken = self.is_built_in(name.text)
                 || STATEMENTS.contains(&name.text)
                 || self.declared.contains_key(name.text)
                 || names.iter().any(|earlier| earlier.text == name.text)
@@ -147,7 +176,8 @@ impl<'a> Reader<'a> {
         match keyword.text {
             "var" | "vars" => {
                 let names = self.new_names()?;
-                let sort = sort_named(self.tokens.bump())?;
+                let sort = self.tokens.bump();
+                let sort = self.sort_of_value(sort)?;
                 for name in names {
                     names::check_word(name)?;
                     names::check_constant(name, sort)?;
@@ -161,9 +191,11 @@ impl<'a> Reader<'a> {
                 }
                 let mut arguments = Vec::new();
                 while !self.tokens.eat("->") {
-                    arguments.push(sort_named(self.tokens.bump())?);
+                    let sort = self.tokens.bump();
+                    arguments.push(self.sort_of_value(sort)?);
                 }
-                let result = sort_named(self.tokens.bump())?;
+                let result = self.tokens.bump();
+                let result = self.sort_named(result)?;
                 if self.tokens.peek().text == "[" {
                     return Err(outside(self.tokens.second().span, "an operator attribute"));
                 }
@@ -179,6 +211,7 @@ impl<'a> Reader<'a> {
                     result,
                     equations: Vec::new(),
                     fallbacks: Vec::new(),
+                    is_order_free: false,
                 }));
             }
             other => return Err(outside(keyword.span, &format!("`{other:.40}` here"))),
@@ -221,12 +254,18 @@ impl<'a> Reader<'a> {
 
         let function = match left.kind {
             Kind::Native(Op::Build(Constructor::State), _) if is_rule => None,
-            Kind::Call(function, _) if !is_rule => Some(function),
+            Kind::Call(function, _) if is_rule == (left.sort == Sort::Job) => Some(function),
+            Kind::Call(..) if !is_rule => return Err(outside(left.span, "an equation for a job")),
             _ if is_rule => {
                 return Err(outside(left.span, "a rule that does not rewrite `sys(_, _)`"));
             }
             _ => return Err(outside(left.span, "an equation for an operator of the prelude")),
         };
+        if let Some(job) =
+            conditions.iter().find(|c| !is_rule && matches!(c, Condition::Rewrite { .. }))
+        {
+            return Err(job.expr().span.error("only a rule can have a rewrite condition"));
+        }
         let vars = self.vars.iter().map(|(_, sort)| *sort).collect();
         let patterns = patterns(left.children())?;
         let mut statement = Statement { patterns, conditions, right, vars, span: keyword.span };
@@ -251,6 +290,11 @@ impl<'a> Reader<'a> {
             let right = self.term()?;
             let equal = Token { text: "==", span: left.span.to(right.span) };
             Ok(Condition::Test(self.apply(equal, vec![left, right])?))
+        } else if left.sort == Sort::Job {
+            self.tokens.expect("=>")?;
+            let result = self.term()?;
+            require(&result, Sort::Job)?;
+            Ok(Condition::Rewrite { result: pattern(&result)?, job: left, live: Vec::new() })
         } else if ["=>", ":"].contains(&sign.text) {
             Err(outside(sign.span, "a rewrite or membership condition"))
         } else {
@@ -283,19 +327,14 @@ fn find_picks(statement: &mut Statement) {
     let mut all = statement.right.vars();
     all.extend(statement.conditions.iter().flat_map(Condition::vars));
     statement.patterns.iter().for_each(|pattern| pattern.each_var(&mut |var| all.push(var)));
-    let mut live = statement.right.vars();
-    live.extend(statement.event_var());
-    for condition in statement.conditions.iter_mut().rev() {
+    for condition in &mut statement.conditions {
         if let Condition::Match(Pattern::Set { items, rest }, set) = condition
             && let ([item], [rest]) = (&items[..], &rest[..])
             && all.iter().filter(|var| *var == rest).count() == 1
         {
-            item.each_var(&mut |var| live.push(var));
-            live.sort_unstable();
-            live.dedup();
-            *condition =
-                Condition::Pick { item: item.clone(), set: set.clone(), live: live.clone() };
+            *condition = Condition::Pick { item: item.clone(), set: set.clone(), live: Vec::new() };
         }
-        live.extend(condition.vars());
     }
+    let read = statement.right.vars().into_iter().chain(statement.event_var()).collect();
+    mark_live(&mut statement.conditions, read);
 }

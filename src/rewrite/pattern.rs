@@ -11,6 +11,7 @@ pub(crate) fn pattern(expr: &Expr) -> Parsed<Pattern> {
         Kind::Literal(term) => Pattern::Literal(term.clone()),
         Kind::Native(Op::Successor, parts) => Pattern::Successor(Box::new(pattern(&parts[0])?)),
         Kind::Native(Op::Place, parts) => Pattern::Place(Box::new(pair(parts)?)),
+        Kind::Native(Op::Token, parts) => Pattern::Token(Box::new(pair(parts)?)),
         Kind::Native(Op::Build(constructor), parts) => Pattern::App(*constructor, patterns(parts)?),
         Kind::Native(Op::Entry | Op::Sum, _) => {
             let (mut entries, mut rest) = (Vec::new(), Vec::new());

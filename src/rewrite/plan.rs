@@ -1,148 +1,163 @@
-//! The planner. It evaluates, once, all of a local rule that reads only the system, and leaves a
-//! tail whose results the search caches.
+//! A rule file specialised to each event of a system.
 
 use std::ops::ControlFlow::Continue;
+use std::sync::OnceLock;
 
-use super::direct::{Direct, Places, Sign};
-use super::interpreter::Machine;
-use super::program::Local;
-use super::split::{Key, Split, Tail};
+use super::compile::{self, Code};
+use super::split::Split;
 use super::syntax::Expr;
-use super::{Program, Pruning};
-use crate::base::{Budget, Result, Stop};
-use crate::net::{EventId, Flat, PlaceId};
-use crate::term::{Bindings, Flow, Term};
+use super::{Coverage, Program, Pruning};
+use crate::base::{Result, index_type};
+use crate::net::{EventId, PlaceId};
+use crate::term::{Bindings, Flow, Nested, Term, Var};
 
-/// A solution of the conditions that read only the system. For the paper's rule, an event.
-#[derive(Debug)]
+index_type! {
+    /// An instance of a rule.
+    pub(crate) InstanceId
+}
+
+/// A rule with a solution of the conditions that read only the system. For the shipped rules, there
+/// is one for each event.
 pub(crate) struct Instance {
     pub rule: usize,
     pub event: Option<EventId>,
-    /// The first argument of `choose`.
-    pub takes: Places,
-    /// The thresholds of each `below(pi1(Mu), _)`.
-    pub below: Places,
-    /// The bags of each `_ <= Pool`, and the thresholds of each `below(Pool, _)`.
-    pool_needs: Places,
-    pool_below: Places,
-    bindings: Bindings,
-    direct: Option<Direct>,
-}
-
-impl Instance {
-    /// The tail's ρ, if any, where the tail is so plain that it needs no interpreter and no cache.
-    pub fn direct_output(
-        &self,
-        program: &Program,
-        pool: &[(PlaceId, u32)],
-    ) -> Option<Result<Option<Flat>, Stop>> {
-        Some(self.direct.as_ref()?.output(&program.encoding, pool))
-    }
-
-    /// Whether a pool passes the tests that precede the tail.
-    pub fn admits(&self, pool: &[(PlaceId, u32)]) -> bool {
-        let count =
-            |place| pool.binary_search_by_key(place, |pair| pair.0).map_or(0, |at| pool[at].1);
-        self.pool_needs.iter().all(|(place, least)| count(place) >= *least)
-            && self.pool_below.iter().all(|(place, limit)| count(place) < *limit)
-    }
+    /// The places that it takes tokens from.
+    pub takes: Box<[(PlaceId, u32)]>,
+    /// The places that must hold fewer tokens than this.
+    pub below: Box<[(PlaceId, u32)]>,
+    solution: Box<[(Var, Term)]>,
+    /// Most events of a large net never fire, so each is compiled when it is first needed.
+    tail: OnceLock<Option<Code>>,
 }
 
 pub(crate) struct Plan {
     pub instances: Vec<Instance>,
-    tails: Vec<Tail>,
+    splits: Vec<Split>,
 }
 
 impl Plan {
-    /// `None` unless every rule is local, and its first part can be evaluated.
-    pub fn new(program: &Program, budget: &Budget) -> Result<Option<Self>> {
-        let machine = Machine::new(&program.rules, budget, Pruning::NONE);
-        let mut plan = Self { instances: Vec::new(), tails: Vec::new() };
-        for (rule, statement) in
-            program.rules.module().rules.iter().map(|r| &r.statement).enumerate()
-        {
-            let Some(local) = Local::of(statement) else { return Ok(None) };
-            let Some(split) = Split::of(statement, &local) else { return Ok(None) };
-            let mut bindings = vec![None; statement.vars.len() + 1];
-            bindings[local.system.index()] = Some(program.system.clone());
-            let mut solutions = Vec::new();
-            let solved = machine.solve(&split.fixed, &mut bindings, &mut |bindings| {
-                solutions.push(bindings.clone());
-                Ok(Continue(()))
-            });
-            // A term that fails here or below might never be reached, so the interpreter decides.
-            if solved.is_err() {
-                return budget.check().map(|()| None).map_err(Into::into);
-            }
-            for bindings in solutions {
-                let places = |exprs: &[Expr]| -> Option<Places> {
-                    let read = |expr| {
-                        program.encoding.read_places(machine.eval(expr, &bindings).ok()?.as_bag()?)
+    /// `None` if some rule has no instances that can be told before the search.
+    pub fn new(program: &Program) -> Result<Option<Self>> {
+        let splits = program.rules.module().rules.iter().map(|rule| Split::of(&rule.statement));
+        let Some(splits) = splits.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let mut instances = Vec::new();
+        for (rule, split) in splits.iter().enumerate() {
+            let mut bindings = vec![None; split.vars];
+            bindings[split.system.index()] = Some(program.system.clone());
+            let mut is_plain = true;
+            let solved = program.cover(Pruning::default(), |interpreter| {
+                interpreter.solve(&split.fixed, &mut bindings, &mut |bindings| {
+                    let places = |expr: &Expr| {
+                        program.encoding.read_places(&interpreter.eval(expr, bindings).ok()?)
                     };
-                    Some(exprs.iter().map(read).collect::<Option<Vec<_>>>()?.concat())
-                };
-                let parts = [
-                    std::slice::from_ref(&split.takes),
-                    &split.below,
-                    &split.pool_needs,
-                    &split.pool_below,
-                ];
-                let [Some(takes), Some(mut below), Some(pool_needs), Some(pool_below)] =
-                    parts.map(places)
-                else {
-                    return Ok(None);
-                };
-                budget.check()?;
-                below.retain(|&(place, _)| program.encoding.is_system_place(place));
-                if takes.iter().all(|&(place, _)| program.encoding.is_system_place(place)) {
-                    let event = program.event(statement, &bindings);
-                    let direct = split.direct.as_ref().and_then(|(slots, changes)| {
-                        let bag = |expr| places(std::slice::from_ref(expr));
-                        let changes: Option<Vec<(Sign, Places)>> =
-                            changes.iter().map(|(sign, expr)| Some((*sign, bag(expr)?))).collect();
-                        Direct::new(&program.encoding, bag(slots)?, changes?)
-                    });
-                    plan.instances.push(Instance {
-                        rule,
-                        event,
-                        takes,
-                        below,
-                        pool_needs,
-                        pool_below,
-                        bindings,
-                        direct,
-                    });
-                }
+                    match Instance::new(program, (rule, split), bindings, places) {
+                        Some(instance) => instances.push(instance),
+                        None => is_plain = false,
+                    }
+                    Ok(Continue(()))
+                })
+            });
+            program.budget.check()?;
+            // A term that fails here might never be reached, so the interpreter decides.
+            if !is_plain || !matches!(solved, Ok(Coverage::All)) {
+                return Ok(None);
             }
-            plan.tails.push(split.tail);
         }
-        Ok(Some(plan))
+        // No token lies directly on an object place, so such an instance never applies.
+        instances
+            .retain(|i| i.takes.iter().all(|&(place, _)| program.eos().owner(place).is_none()));
+        Ok(Some(Self { instances, splits }))
     }
 
-    pub fn key(&self, instance: &Instance) -> Key {
-        self.tails[instance.rule].key
+    pub fn instance(&self, id: InstanceId) -> &Instance {
+        &self.instances[id.index()]
     }
 
-    /// Runs an instance's tail, and sends each ρ to `sink`. `lambda` is read under [`Key::Lambda`].
-    pub fn each_output(
+    /// Whether some rule has conditions on the whole marking that are not part of its tail.
+    pub fn has_guards(&self) -> bool {
+        self.splits.iter().any(|split| !split.guard.is_empty())
+    }
+
+    /// Whether what an instance makes depends on more than the tokens that it takes.
+    pub fn tail_reads_marking(&self, instance: &Instance) -> bool {
+        self.splits[instance.rule].tail_reads_marking
+    }
+
+    /// Whether an instance makes the whole next marking, and not only ρ.
+    pub fn replaces_marking(&self, instance: &Instance) -> bool {
+        self.splits[instance.rule].choice.is_none()
+    }
+
+    /// Whether an instance reads the marking only in `takes` and `below`.
+    pub fn is_local(&self, instance: &Instance) -> bool {
+        !self.tail_reads_marking(instance) && self.splits[instance.rule].guard.is_empty()
+    }
+
+    /// The code of an instance's tail, unless it needs the interpreter.
+    #[inline]
+    pub fn tail<'p>(&self, program: &Program, instance: &'p Instance) -> Option<&'p Code> {
+        let compiled = || compile::tail(program, &self.splits[instance.rule], instance);
+        instance.tail.get_or_init(compiled).as_ref()
+    }
+
+    /// Code that has an outcome if the instance's conditions on the whole marking hold.
+    pub fn guard(&self, program: &Program, instance: &Instance) -> Option<Code> {
+        compile::guard(program, &self.splits[instance.rule], instance)
+    }
+
+    /// Runs an instance's tail on the interpreter, and sends what it makes to `sink`. `marking` is
+    /// needed if the tail reads it.
+    pub fn interpret_tail(
         &self,
         program: &Program,
         instance: &Instance,
-        (pool, lambda): (&[(PlaceId, u32)], &Flat),
+        (lambda, marking): (Nested, Option<Nested>),
         pruning: Pruning,
-        budget: &Budget,
-        sink: &mut dyn FnMut(Flat) -> Flow,
-    ) -> Flow {
-        let tail = &self.tails[instance.rule];
+        sink: &mut dyn FnMut(Nested) -> Flow,
+    ) -> Result<Coverage> {
+        let split = &self.splits[instance.rule];
         let statement = &program.rules.module().rules[instance.rule].statement;
-        let machine = Machine::new(&program.rules, budget, pruning);
-        let mut bindings = instance.bindings.clone();
-        bindings[tail.pool.index()] = Some(program.encoding.places(pool));
-        bindings[tail.taken.index()] =
-            (tail.key == Key::Lambda).then(|| program.encoding.marking(lambda));
-        machine.solve(&tail.conditions, &mut bindings, &mut |bindings| {
-            let made: Term = machine.eval(&tail.made, bindings)?;
-            sink(program.read(&machine, statement, &made)?)
+        let mut bindings = instance.bindings(split, |term| term);
+        bindings[split.marking.index()] = marking.map(Term::Bag);
+        if let Some(choice) = &split.choice {
+            bindings[choice.taken.index()] = Some(Term::Bag(lambda));
+        }
+        program.cover(pruning, |interpreter| {
+            interpreter.solve(&split.tail, &mut bindings, &mut |bindings| {
+                let made = interpreter.eval(&split.made, bindings)?;
+                sink(program.marking(interpreter, statement, &made)?)
+            })
         })
+    }
+}
+
+impl Instance {
+    fn new(
+        program: &Program,
+        (rule, split): (usize, &Split),
+        bindings: &Bindings,
+        places: impl Fn(&Expr) -> Option<Vec<(PlaceId, u32)>>,
+    ) -> Option<Self> {
+        let takes =
+            split.choice.as_ref().map_or(Some(Vec::new()), |choice| places(&choice.places))?;
+        let mut below = split.below.iter().map(places).collect::<Option<Vec<_>>>()?.concat();
+        below.retain(|&(place, _)| program.eos().owner(place).is_none());
+        let bound =
+            (0..).map(Var).zip(bindings).filter_map(|(var, term)| Some((var, term.clone()?)));
+        let event = program.event(&program.rules.module().rules[rule].statement, bindings);
+        let (takes, below, solution) = (takes.into(), below.into(), bound.collect());
+        Some(Self { rule, event, takes, below, solution, tail: OnceLock::new() })
+    }
+
+    pub(super) fn bindings<V: Clone>(
+        &self,
+        split: &Split,
+        value: impl Fn(Term) -> V,
+    ) -> Vec<Option<V>> {
+        let mut bindings = vec![None; split.vars];
+        self.solution
+            .iter()
+            .for_each(|(var, term)| bindings[var.index()] = Some(value(term.clone())));
+        bindings
     }
 }

@@ -1,16 +1,16 @@
-//! A rule file applied to one system.
+//! A rule file applied to one system, by the plain interpreter.
 
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::ControlFlow::Continue;
+use std::sync::Arc;
 
 use super::enumerate::go_on;
-use super::interpreter::Machine;
-use super::native::Op;
-use super::pattern::operands;
-use super::syntax::{Expr, Rule, Statement};
-use super::{Encoding, Rules};
+use super::interpreter::{Interpreter, Orders};
+use super::split::Local;
+use super::syntax::{Rule, Statement};
+use super::{Encoding, Pruning, Rules};
 use crate::base::{Budget, Result};
-use crate::net::{Eos, EventId, Flat, Marking, Perm};
-use crate::term::{Bindings, Constructor, Flow, Pattern, Term, Var};
+use crate::net::{Eos, EventId, Marking, Perm};
+use crate::term::{Bindings, Constructor, Flow, Nested, Pattern, Term};
 
 /// One way to fire: an event with its mode (λ, ρ), and the marking μ − λ + ρ that follows.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,17 +35,34 @@ impl Eos {
     }
 }
 
-/// Which of the ways to distribute a pool may be left out.
-#[derive(Clone, Copy)]
-pub(crate) struct Pruning<'a> {
-    /// Automorphisms that fix the net-tokens which stay. One mode of each orbit is enough.
-    pub symmetries: &'a [Perm],
-    /// Break off after this many ways.
-    pub cap: Option<usize>,
+/// One application of a rule.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rewriting {
+    pub event: Option<EventId>,
+    pub rule: &'static str,
+    pub lambda: Nested,
+    pub successor: Nested,
 }
 
-impl Pruning<'_> {
-    pub const NONE: Pruning<'static> = Pruning { symmetries: &[], cap: None };
+impl Rewriting {
+    pub fn rho(&self, from: &Nested) -> Nested {
+        self.successor.minus(&from.minus(&self.lambda))
+    }
+
+    pub fn mode(&self, from: &Nested) -> Mode {
+        let [lambda, rho, successor] =
+            [&self.lambda, &self.rho(from), &self.successor].map(Marking::of_term);
+        Mode { event: self.event, rule: self.rule, lambda, rho, successor }
+    }
+}
+
+/// How a run of the interpreter over a marking's modes ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Coverage {
+    All,
+    /// Some modes were left out, because a count in them would overflow.
+    Overflow,
+    BrokenOff,
 }
 
 pub(crate) struct Program {
@@ -53,102 +70,116 @@ pub(crate) struct Program {
     pub encoding: Encoding,
     /// The value of `Os`.
     pub system: Term,
+    pub orders: Orders,
+    pub budget: Budget,
 }
 
 impl Program {
-    pub fn new(eos: &Eos, rules: &Rules) -> Self {
+    pub fn new(eos: &Arc<Eos>, rules: Rules, budget: &Budget) -> Self {
         let encoding = Encoding::new(eos);
-        let events = Term::set(eos.events().map(|event| encoding.event(eos, event)));
-        Self { rules: rules.clone(), encoding, system: Term::app(Constructor::Eos, [events]) }
+        let (system, orders, budget) = (encoding.system(), Orders::First, budget.clone());
+        Self { rules, encoding, system, orders, budget }
     }
 
-    /// Runs every rule on `marking` with the plain interpreter, and sends each mode to `sink`.
-    pub fn each_mode(
+    pub fn eos(&self) -> &Eos {
+        &self.encoding.eos
+    }
+
+    pub(super) fn interpreter<'a>(&'a self, pruning: Pruning<'a>) -> Interpreter<'a> {
+        let mut interpreter = Interpreter::new(&self.rules, &self.budget);
+        interpreter.encoding = Some(&self.encoding);
+        (interpreter.pruning, interpreter.orders) = (pruning, self.orders);
+        interpreter
+    }
+
+    /// Runs `solve`, and tells how that ended.
+    pub(super) fn cover(
         &self,
-        marking: &Marking,
+        pruning: Pruning,
+        solve: impl FnOnce(&Interpreter) -> Flow,
+    ) -> Result<Coverage> {
+        let interpreter = self.interpreter(pruning);
+        Ok(match solve(&interpreter)?.is_break() {
+            true => Coverage::BrokenOff,
+            false if interpreter.overflowed.get() => Coverage::Overflow,
+            false => Coverage::All,
+        })
+    }
+
+    /// Runs every rule on `marking`, and sends each application to `sink`. Of those that
+    /// `symmetries` map to one another, some may be left out.
+    pub fn each_rewriting(
+        &self,
+        marking: &Nested,
         symmetries: &[Perm],
-        budget: &Budget,
-        sink: &mut dyn FnMut(Mode) -> Result<ControlFlow<()>>,
-    ) -> Flow {
-        let machine = Machine::new(&self.rules, budget, Pruning { symmetries, cap: None });
-        let state = [self.system.clone(), self.encoding.marking(&Flat::of(marking))];
-        for rule in &self.rules.module().rules {
-            let Statement { patterns, conditions, vars, .. } = &rule.statement;
-            let mut bindings = vec![None; vars.len()];
-            go_on!(Pattern::each_match_all(patterns, &state, &mut bindings, &mut |bindings| {
-                machine.solve(conditions, bindings, &mut |bindings| {
-                    sink(self.mode(&machine, rule, bindings, marking)?)
-                })
-            }));
-        }
-        Ok(Continue(()))
+        sink: &mut dyn FnMut(Rewriting) -> Flow,
+    ) -> Result<Coverage> {
+        let state = [self.system.clone(), Term::Bag(marking.clone())];
+        self.cover(Pruning { symmetries, cap: None }, |interpreter| {
+            for rule in &self.rules.module().rules {
+                let Statement { patterns, conditions, vars, .. } = &rule.statement;
+                let taken = Local::of(&rule.statement).map(|local| local.taken);
+                let mut bindings = vec![None; vars.len()];
+                go_on!(Pattern::each_match_all(patterns, &state, &mut bindings, &mut |bindings| {
+                    interpreter.solve(conditions, bindings, &mut |bindings| {
+                        let taken =
+                            taken.and_then(|taken| bindings[taken.index()].as_ref()?.as_bag());
+                        sink(self.rewriting(interpreter, rule, bindings, marking, taken)?)
+                    })
+                }));
+            }
+            Ok(Continue(()))
+        })
     }
 
-    fn mode(
+    fn rewriting(
         &self,
-        machine: &Machine,
-        rule: &Rule,
+        interpreter: &Interpreter,
+        Rule { label, statement }: &Rule,
         bindings: &Bindings,
-        from: &Marking,
-    ) -> Result<Mode> {
-        let statement = &rule.statement;
-        let next = machine.eval(&statement.right, bindings)?;
+        from: &Nested,
+        taken: Option<&Nested>,
+    ) -> Result<Rewriting> {
+        let next = interpreter.eval(&statement.right, bindings)?;
         let parts = next.arguments(Constructor::State).filter(|parts| parts[0] == self.system);
-        let parts = parts
-            .ok_or_else(|| machine.fault(statement.span, "a rule must not change the system"))?;
-        let successor = self.read(machine, statement, &parts[1])?.marking();
+        let parts = parts.ok_or_else(|| {
+            interpreter.fault(statement.span, "a rule must not change the system")
+        })?;
+        let successor = self.marking(interpreter, statement, &parts[1])?;
         // Where the rule does not say what it takes, the least that explains the step is shown.
-        let taken = Local::of(statement).and_then(|local| bindings[local.taken.index()].as_ref());
-        let lambda =
-            match taken.and_then(|taken| self.encoding.read_marking(taken)).map(|l| l.marking()) {
-                Some(lambda) if lambda.is_within(from) => lambda,
-                _ => from.minus(&successor),
-            };
-        let rho = successor.minus(&from.minus(&lambda));
-        let event = self.event(statement, bindings);
-        Ok(Mode { event, rule: rule.label.as_str(), lambda, rho, successor })
+        let taken = taken.filter(|taken| taken.is_within(from));
+        let lambda = taken.cloned().unwrap_or_else(|| from.minus(&successor));
+        Ok(Rewriting {
+            event: self.event(statement, bindings),
+            rule: label.as_str(),
+            lambda,
+            successor,
+        })
     }
 
     pub(super) fn event(&self, statement: &Statement, bindings: &Bindings) -> Option<EventId> {
         self.encoding.read_event(bindings[statement.event_var()?.index()].as_ref()?)
     }
 
-    pub(super) fn read(
+    /// The marking that a rule has made.
+    pub(super) fn marking(
         &self,
-        machine: &Machine,
-        statement: &Statement,
+        interpreter: &Interpreter,
+        of: &Statement,
         term: &Term,
-    ) -> Result<Flat> {
-        self.encoding.read_marking(term).ok_or_else(|| {
-            let cause = format!(
-                "the rule made `{:.200}`, which is no well-typed marking",
-                term.to_string()
-            );
-            machine.fault(statement.span, &cause)
-        })
-    }
-}
-
-/// The parts of a rule of the shape `sys(Os, Mu) => sys(Os, (Mu - Lambda) + ...)`.
-pub(super) struct Local<'a> {
-    pub system: Var,
-    pub marking: Var,
-    pub taken: Var,
-    pub made: Vec<&'a Expr>,
-}
-
-impl<'a> Local<'a> {
-    pub fn of(statement: &'a Statement) -> Option<Self> {
-        let [Pattern::Var(system, _), Pattern::Var(marking, _)] = statement.patterns[..] else {
-            return None;
-        };
-        let [kept, next] = statement.right.applied(Op::Build(Constructor::State))? else {
-            return None;
-        };
-        let mut made = operands(next, Op::Sum);
-        let rest = made.iter().position(|part| part.applied(Op::Difference).is_some())?;
-        let [from, taken] = made.remove(rest).children() else { return None };
-        let fits = kept.var() == Some(system) && from.var() == Some(marking);
-        fits.then_some(Self { system, marking, taken: taken.var()?, made })
+    ) -> Result<Nested> {
+        let marking =
+            term.as_bag().filter(|bag| self.eos().is_marking_of(None, bag)).ok_or_else(|| {
+                let cause = format!(
+                    "the rule made `{:.200}`, which is no well-typed marking",
+                    term.to_string()
+                );
+                interpreter.fault(of.span, &cause)
+            })?;
+        // The tokens on one place must be countable too.
+        if marking.size() > u32::MAX.into() {
+            marking.places_of_tokens()?;
+        }
+        Ok(marking.clone())
     }
 }

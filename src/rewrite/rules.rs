@@ -5,28 +5,40 @@ use std::sync::Arc;
 
 use super::expression::Reader;
 use super::file::MaudeFile;
-use super::interpreter::Machine;
+use super::interpreter::Interpreter;
+use super::parser;
 use super::syntax::Module;
-use super::{Pruning, parser};
 use crate::base::{Budget, Error, Result, Source, Span, nearest};
+use crate::net::Eos;
 use crate::term::Term;
 
 /// The text of `rules/prelude.maude`.
 pub(crate) const PRELUDE: &str = include_str!("../../rules/prelude.maude");
 
+pub(super) const NESTED: &str = include_str!("../../rules/nested.maude");
+
 /// The files in `rules/`, embedded so that an installed binary has them.
-pub(crate) const SHIPPED_RULES: [(&str, &str); 3] = [
+pub(crate) const SHIPPED_RULES: [(&str, &str); 4] = [
     ("eos", include_str!("../../rules/eos.maude")),
     ("discard", include_str!("../../rules/discard.maude")),
     ("whole", include_str!("../../rules/whole.maude")),
+    ("nested", NESTED),
 ];
 
-/// A rule file: the firing rule, in a subset of Maude. The default is `rules/eos.maude`.
+/// A rule file: the firing rule, in a subset of Maude.
+///
+/// The default is `rules/eos.maude`, or `rules/nested.maude` for a system that the paper's rule
+/// cannot express.
 #[derive(Clone, Debug)]
-pub struct Rules(Arc<(MaudeFile, Module)>);
+pub struct Rules {
+    read: Arc<(MaudeFile, Module)>,
+    /// Whether nobody asked for this file, so that another may stand in for it.
+    is_default: bool,
+}
 
 impl Rules {
-    /// The shipped file of this name (`eos`, `discard` or `whole`), or else the file at this path.
+    /// The shipped file of this name (`eos`, `discard`, `whole` or `nested`), or else the file at
+    /// this path.
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self> {
         let path = name_or_path.as_ref();
         if let Some((name, text)) = SHIPPED_RULES.iter().find(|(name, _)| path == Path::new(name)) {
@@ -50,7 +62,7 @@ impl Rules {
             }
             prelude.misreading.into_iter().for_each(|sentence| file.misread(sentence));
         }
-        Ok(Self(Arc::new((file, module))))
+        Ok(Self { read: Arc::new((file, module)), is_default: false })
     }
 
     /// Reads a rule file from its text.
@@ -60,7 +72,7 @@ impl Rules {
 
     fn from_file(file: MaudeFile) -> Result<Self> {
         let module = parse(&file)?;
-        Ok(Self(Arc::new((file, module))))
+        Ok(Self { read: Arc::new((file, module)), is_default: false })
     }
 
     /// Reduces a ground term over the prelude and this file's operators, as Maude's `reduce` does,
@@ -79,22 +91,44 @@ impl Rules {
         let fail = |error| Source::new("term", text).error(error);
         let mut reader = Reader::new(text);
         reader.module.functions = self.module().functions.clone();
+        reader.module.has_pools = self.module().has_pools;
         let expr = reader.term().map_err(fail)?;
         if !reader.tokens.peek().text.is_empty() || !reader.vars.is_empty() {
             return Err(fail(
                 reader.tokens.peek().unexpected("the end of a term without variables"),
             ));
         }
-        let value = Machine::new(self, budget, Pruning::NONE).reduce(&expr, &Vec::new())?;
+        let value = Interpreter::new(self, budget).reduce(&expr, &Vec::new())?;
         value.ok_or_else(|| fail(expr.span.error("the term does not reduce")))
     }
 
+    /// The file that runs on a system.
+    pub(crate) fn for_system(&self, eos: &Eos) -> Result<Self> {
+        let Some(reason) = eos.why_not_elementary().filter(|_| !self.module().has_pools) else {
+            return Ok(self.clone());
+        };
+        if self.is_default {
+            return Self::load("nested");
+        }
+        Err(Error::Unsupported(format!(
+            "{} is a rule for two levels with one pool of each type, but {reason}; \
+             leave out --rules, or start your rule file from `eosym show nested`",
+            self.name()
+        )))
+    }
+
+    /// Where the file declares an operator that may depend on the order of a bag, with its name.
+    pub(crate) fn unproved_operator(&self) -> Option<(String, &'static str)> {
+        let function = self.module().functions.iter().find(|function| !function.is_order_free)?;
+        Some((self.position(function.all_equations().next()?.span), function.name.as_str()))
+    }
+
     pub(crate) fn module(&self) -> &Module {
-        &self.0.1
+        &self.read.1
     }
 
     pub(crate) fn file(&self) -> &MaudeFile {
-        &self.0.0
+        &self.read.0
     }
 
     /// The module's name and its text, without the `load` line.
@@ -146,6 +180,6 @@ fn same_tokens(a: &str, b: &str) -> bool {
 
 impl Default for Rules {
     fn default() -> Self {
-        Self::load("eos").expect("the shipped rule files are valid")
+        Self { is_default: true, ..Self::load("eos").expect("the shipped rule files are valid") }
     }
 }

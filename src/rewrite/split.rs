@@ -1,148 +1,180 @@
-//! Splits a local rule into what is known at load, what reads the marking, and a tail that reads
-//! only the net-tokens taken.
+//! Sorts the conditions of a rule by what they read: the system alone, the marking, or the tokens
+//! taken. Each kind is then worked out as seldom as it allows.
 
-use super::direct::{self, Sign};
 use super::native::Op;
-use super::program::Local;
-use super::syntax::{Condition, Expr, Kind, Statement};
-use crate::term::{Pattern, Sort, Var};
+use super::pattern::operands;
+use super::syntax::{Condition, Expr, Kind, Statement, mark_live};
+use crate::term::{Constructor, Pattern, Sort, Var};
 
-/// All that a rule's tail reads of the net-tokens taken.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Key {
-    /// Only `pi2(Lambda)`, as the paper's projection lemma has it for the paper's rule.
-    Pool,
-    Lambda,
-}
-
-pub(super) struct Tail {
-    pub conditions: Vec<Condition>,
-    pub made: Expr,
-    pub key: Key,
+/// The right side of a rule of the shape `sys(Os, Mu) => sys(Os, (Mu - Lambda) + ...)`.
+pub(super) struct Local<'a> {
     pub taken: Var,
-    /// A variable added to stand for `pi2(Lambda)`.
-    pub pool: Var,
+    made: Vec<&'a Expr>,
 }
 
-/// The conditions of a local rule, by role.
-pub(super) struct Split {
-    pub fixed: Vec<Condition>,
-    pub takes: Expr,
-    pub below: Vec<Expr>,
-    pub pool_needs: Vec<Expr>,
-    pub pool_below: Vec<Expr>,
-    pub tail: Tail,
-    /// The output places and the changes to the pool, if the tail is only that.
-    pub direct: Option<(Expr, Vec<(Sign, Expr)>)>,
-}
-
-impl Split {
-    pub fn of(statement: &Statement, local: &Local) -> Option<Self> {
-        let is = |expr: &Expr, var| expr.var() == Some(var);
-        let (choice, takes) =
-            statement.conditions.iter().enumerate().find_map(|(at, condition)| {
-                let Condition::Pick { item: Pattern::Var(var, Sort::Bag), set, .. } = condition
-                else {
-                    return None;
-                };
-                let [takes, from] = set.applied(Op::Choose)? else { return None };
-                (*var == local.taken && is(from, local.marking)).then(|| (at, takes.clone()))
-            })?;
-        let (before, after) =
-            (&statement.conditions[..choice], &statement.conditions[choice + 1..]);
-        let mut known: Vec<Var> =
-            before.iter().flat_map(Condition::vars).chain([local.system]).collect();
-        known.retain(|&var| var != local.marking);
-        let is_fixed = |expr: &Expr| expr.vars().iter().all(|var| known.contains(var));
-        let event_is_known = statement.event_var().is_none_or(|event| known.contains(&event));
-        if known.contains(&local.taken) || !is_fixed(&takes) || !event_is_known {
-            return None;
-        }
-
-        let mut below = Vec::new();
-        let mut without_guards = |conditions: &[Condition]| -> Option<Vec<Condition>> {
-            let mut others = Vec::new();
-            for condition in conditions {
-                match test(condition, Op::Below) {
-                    Some([marked, limits])
-                        if marked.applied(Op::Pi1).is_some_and(|of| is(&of[0], local.marking))
-                            && is_fixed(limits) =>
-                    {
-                        below.push(limits.clone());
-                    }
-                    _ if condition.vars().contains(&local.marking) => return None,
-                    _ => others.push(condition.clone()),
-                }
-            }
-            Some(others)
-        };
-        let (fixed, later) = (without_guards(before)?, without_guards(after)?);
-
-        let pool = Var::new(statement.vars.len());
-        let made = Kind::Native(Op::Sum, local.made.iter().copied().cloned().collect());
-        let mut made = Expr { kind: made, sort: Sort::Bag, span: statement.right.span };
-        made.abbreviate(Op::Pi2, local.taken, pool);
-        let (mut pools, mut pool_needs, mut pool_below) = (vec![pool], Vec::new(), Vec::new());
-        let is_pool =
-            |expr: &Expr, pools: &[Var]| expr.var().is_some_and(|var| pools.contains(&var));
-        let mut conditions = Vec::new();
-        for mut condition in later {
-            condition.expr_mut().abbreviate(Op::Pi2, local.taken, pool);
-            match (test(&condition, Op::Within), test(&condition, Op::Below), &condition) {
-                (Some([needs, bag]), _, _) if is_fixed(needs) && is_pool(bag, &pools) => {
-                    pool_needs.push(needs.clone())
-                }
-                (_, Some([bag, limits]), _) if is_fixed(limits) && is_pool(bag, &pools) => {
-                    pool_below.push(limits.clone())
-                }
-                (_, _, Condition::Match(Pattern::Var(alias, _), bag)) if is_pool(bag, &pools) => {
-                    pools.push(*alias);
-                    conditions.push(condition);
-                }
-                _ => conditions.push(condition),
-            }
-        }
-
-        let read: Vec<Var> =
-            conditions.iter().flat_map(Condition::vars).chain(made.vars()).collect();
-        if read.contains(&local.marking) {
-            return None;
-        }
-        for condition in &mut conditions {
-            if let Condition::Pick { live, .. } = condition {
-                live.push(pool);
-            }
-        }
-        let is_alias = |condition: &Condition| {
-            matches!(condition, Condition::Match(Pattern::Var(alias, Sort::Bag), bag)
-                if is_pool(bag, &pools) && *alias != local.taken && !known.contains(alias))
-        };
-        let direct = match (&conditions[..], &local.made[..]) {
-            (
-                [aliases @ .., Condition::Pick { item: Pattern::Var(rho, Sort::Bag), set, .. }],
-                [made],
-            ) if aliases.iter().all(is_alias)
-                && is(made, *rho)
-                && *rho != local.taken
-                && !known.contains(rho)
-                && !pools.contains(rho) =>
-            {
-                set.applied(Op::Distribute).filter(|parts| is_fixed(&parts[0])).and_then(|parts| {
-                    Some((
-                        parts[0].clone(),
-                        direct::changes(&parts[1], &|e| is_pool(e, &pools), &is_fixed)?,
-                    ))
-                })
-            }
-            _ => None,
-        };
-        let key = if read.contains(&local.taken) { Key::Lambda } else { Key::Pool };
-        let tail = Tail { conditions, made, key, taken: local.taken, pool };
-        Some(Self { fixed, takes, below, pool_needs, pool_below, tail, direct })
+impl<'a> Local<'a> {
+    pub fn of(statement: &'a Statement) -> Option<Self> {
+        let Pattern::Var(marking, _) = statement.patterns[1] else { return None };
+        let mut made = operands(next_marking(statement)?.1, Op::Sum);
+        let rest = made.iter().position(|part| part.applied(Op::Difference).is_some())?;
+        let [from, taken] = made.remove(rest).children() else { return None };
+        (from.var() == Some(marking)).then_some(Self { taken: taken.var()?, made })
     }
 }
 
-/// The arguments, if the condition is a test by `op`.
-fn test(condition: &Condition, op: Op) -> Option<&[Expr]> {
-    if let Condition::Test(expr) = condition { expr.applied(op) } else { None }
+/// The variable of the system and the next marking, if the rule plainly keeps the system.
+fn next_marking(statement: &Statement) -> Option<(Var, &Expr)> {
+    let Pattern::Var(system, _) = statement.patterns[0] else { return None };
+    let [kept, next] = statement.right.applied(Op::Build(Constructor::State))? else { return None };
+    (kept.var() == Some(system)).then_some((system, next))
+}
+
+/// A rule's `Lambda U Ls := choose(places, Mu)`.
+pub(super) struct Choice {
+    pub taken: Var,
+    pub places: Expr,
+}
+
+pub(super) struct Split {
+    pub vars: usize,
+    pub system: Var,
+    pub marking: Var,
+    /// The conditions that read only the system. They are solved once.
+    pub fixed: Vec<Condition>,
+    /// A rule without one replaces the whole marking.
+    pub choice: Option<Choice>,
+    /// The thresholds of each `below(pi1(Mu), _)`.
+    pub below: Vec<Expr>,
+    /// The other conditions that read the marking, but not the tokens taken. They are worked out
+    /// once for each state.
+    pub guard: Vec<Condition>,
+    /// The rest, and what the rule makes. Unless they read the marking too, they are worked out
+    /// once for the same tokens taken.
+    pub tail: Vec<Condition>,
+    pub made: Expr,
+    pub tail_reads_marking: bool,
+}
+
+/// What a value depends on, besides the system.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Reads {
+    marking: bool,
+    mode: bool,
+}
+
+/// What each variable depends on, once it is bound.
+struct Dependencies(Vec<Option<Reads>>);
+
+impl Dependencies {
+    fn of(&self, vars: &[Var]) -> Reads {
+        let bound = vars.iter().filter_map(|var| self.0[var.index()]);
+        bound.fold(Reads::default(), |a, b| Reads {
+            marking: a.marking | b.marking,
+            mode: a.mode | b.mode,
+        })
+    }
+
+    fn is_fixed(&self, expr: &Expr) -> bool {
+        self.of(&expr.vars()) == Reads::default()
+    }
+
+    fn bind(&mut self, vars: &[Var], reads: Reads) {
+        vars.iter().for_each(|var| _ = self.0[var.index()].get_or_insert(reads));
+    }
+}
+
+impl Split {
+    /// `None` if the rule may change the system, or if its event depends on the marking.
+    pub fn of(statement: &Statement) -> Option<Self> {
+        let local = Local::of(statement).and_then(|local| Self::with(statement, Some(local)));
+        local.or_else(|| Self::with(statement, None))
+    }
+
+    fn with(statement: &Statement, local: Option<Local>) -> Option<Self> {
+        let (system, next) = next_marking(statement)?;
+        let (vars, mut conditions) = (statement.vars.len() + 1, statement.conditions.clone());
+        let expr = |kind| Expr { kind, sort: Sort::Bag, span: next.span };
+        let marking = match &statement.patterns[1] {
+            Pattern::Var(marking, _) => *marking,
+            pattern => {
+                let fresh = Var::new(vars - 1);
+                conditions.insert(0, Condition::Match(pattern.clone(), expr(Kind::Var(fresh))));
+                fresh
+            }
+        };
+        let chosen = |condition: &Condition| {
+            let Condition::Pick { item: Pattern::Var(var, Sort::Bag), set, .. } = condition else {
+                return None;
+            };
+            let [places, from] = set.applied(Op::Choose)? else { return None };
+            (*var == local.as_ref()?.taken && from.var() == Some(marking))
+                .then(|| Choice { taken: *var, places: places.clone() })
+        };
+        let choice_at = conditions.iter().position(|condition| chosen(condition).is_some());
+        let event = statement.event_var();
+        let event_at = conditions.iter().position(|c| event.is_some_and(|e| c.vars().contains(&e)));
+
+        let made = local.as_ref().map(|local| local.made.iter().copied().cloned().collect());
+        let made = made.map_or_else(|| next.clone(), |made| expr(Kind::Native(Op::Sum, made)));
+        let (fixed, choice, below, guard, tail, tail_reads_marking) = Default::default();
+        let mut split = Self {
+            vars,
+            system,
+            marking,
+            fixed,
+            choice,
+            below,
+            guard,
+            tail,
+            made,
+            tail_reads_marking,
+        };
+        let mut known = Dependencies(vec![None; vars]);
+        known.bind(&[system], Reads::default());
+        known.bind(&[marking], Reads { marking: true, mode: false });
+        for (at, condition) in conditions.into_iter().enumerate() {
+            let (vars, mut reads) = (condition.vars(), known.of(&condition.vars()));
+            if let Some(choice) = chosen(&condition).filter(|_| Some(at) == choice_at) {
+                let is_fresh = known.0[choice.taken.index()].is_none();
+                split.choice =
+                    Some(choice).filter(|choice| is_fresh && known.is_fixed(&choice.places));
+                reads = Reads { marking: false, mode: true };
+            } else if let Some(limits) =
+                thresholds(&condition, marking).filter(|l| known.is_fixed(l))
+            {
+                split.below.push(limits.clone());
+            } else if reads == Reads::default() && Some(at) <= choice_at.max(event_at) {
+                split.fixed.push(condition);
+            } else if reads.marking && !reads.mode {
+                split.guard.push(condition);
+            } else {
+                // This includes a late condition on the system alone, which may have very many
+                // solutions, and is better left until the rule applies.
+                reads.mode = true;
+                split.tail.push(condition);
+            }
+            known.bind(&vars, reads);
+        }
+        let event_is_fixed = known.of(event.as_slice()) == Reads::default();
+        (event_is_fixed && split.choice.is_some() == local.is_some())
+            .then(|| split.finish(&known, event))
+    }
+
+    fn finish(mut self, known: &Dependencies, event: Option<Var>) -> Self {
+        let read: Vec<Var> =
+            self.tail.iter().flat_map(Condition::vars).chain(self.made.vars()).collect();
+        self.tail_reads_marking = known.of(&read).marking || self.choice.is_none();
+        if self.tail_reads_marking {
+            self.tail.splice(0..0, self.guard.drain(..));
+        }
+        mark_live(&mut self.tail, self.made.vars().into_iter().chain(event).collect());
+        self
+    }
+}
+
+/// The second argument, if the condition is `below(pi1(Mu), _)`.
+fn thresholds(condition: &Condition, marking: Var) -> Option<&Expr> {
+    let Condition::Test(test) = condition else { return None };
+    let [marked, limits] = test.applied(Op::Below)? else { return None };
+    (marked.applied(Op::Pi1)?[0].var() == Some(marking)).then_some(limits)
 }

@@ -54,15 +54,6 @@ impl Expr {
         self.each_var(&mut |var, _| vars.push(var));
         vars
     }
-
-    /// Replaces each `op(old)` by `new`.
-    pub fn abbreviate(&mut self, op: Op, old: Var, new: Var) {
-        if self.applied(op).is_some_and(|arguments| arguments[0].var() == Some(old)) {
-            self.kind = Kind::Var(new);
-        } else if let Kind::Native(_, all) | Kind::Call(_, all) | Kind::If(all) = &mut self.kind {
-            all.iter_mut().for_each(|child| child.abbreviate(op, old, new));
-        }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -74,26 +65,44 @@ pub(crate) enum Condition {
     /// `item U Rest := set` where nothing reads `Rest`, so the set need never be built. `live` has
     /// the variables that matter afterwards.
     Pick { item: Pattern, set: Expr, live: Vec<Var> },
+    /// `job => result`
+    Rewrite { result: Pattern, job: Expr, live: Vec<Var> },
 }
 
 impl Condition {
     pub fn expr(&self) -> &Expr {
-        let (Self::Test(expr) | Self::Match(_, expr) | Self::Pick { set: expr, .. }) = self;
-        expr
+        match self {
+            Self::Test(expr) | Self::Match(_, expr) => expr,
+            Self::Pick { set: expr, .. } | Self::Rewrite { job: expr, .. } => expr,
+        }
     }
 
-    pub fn expr_mut(&mut self) -> &mut Expr {
-        let (Self::Test(expr) | Self::Match(_, expr) | Self::Pick { set: expr, .. }) = self;
-        expr
+    pub fn pattern(&self) -> Option<&Pattern> {
+        match self {
+            Self::Test(_) => None,
+            Self::Match(pattern, _) => Some(pattern),
+            Self::Pick { item: pattern, .. } | Self::Rewrite { result: pattern, .. } => {
+                Some(pattern)
+            }
+        }
     }
 
     /// Every occurrence of a variable, on either side.
     pub fn vars(&self) -> Vec<Var> {
-        let mut vars = self.expr().vars();
-        if let Self::Match(pattern, _) | Self::Pick { item: pattern, .. } = self {
-            pattern.each_var(&mut |var| vars.push(var));
+        [self.expr().vars(), self.pattern().map(Pattern::vars).unwrap_or_default()].concat()
+    }
+}
+
+/// Tells each condition which variables matter after it. Those in `read` matter at the end.
+pub(super) fn mark_live(conditions: &mut [Condition], mut read: Vec<Var>) {
+    for condition in conditions.iter_mut().rev() {
+        read.extend(condition.pattern().into_iter().flat_map(Pattern::vars));
+        read.sort_unstable();
+        read.dedup();
+        if let Condition::Pick { live, .. } | Condition::Rewrite { live, .. } = condition {
+            live.clone_from(&read);
         }
-        vars
+        read.extend(condition.expr().vars());
     }
 }
 
@@ -122,9 +131,19 @@ pub(crate) struct Function {
     pub name: Name,
     pub arguments: Vec<Sort>,
     pub result: Sort,
+    /// For an operator of sort `Job`, these are its rules.
     pub equations: Vec<Statement>,
     /// The equations marked `[owise]`.
     pub fallbacks: Vec<Statement>,
+    /// Whether it is proved that all matches of an equation lead to one result.
+    pub is_order_free: bool,
+}
+
+impl Function {
+    /// The equations in the order in which they are tried.
+    pub fn all_equations(&self) -> impl Iterator<Item = &Statement> {
+        self.equations.iter().chain(&self.fallbacks)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -136,7 +155,9 @@ pub(crate) struct Rule {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Module {
     pub name: String,
-    /// From `mod` to `endm`.
+    /// Whether it is written over `EOS-POOLS`, and so sees the pools of an event.
+    pub has_pools: bool,
+    /// All that follows the `load` line, up to `endm`.
     pub span: Span,
     /// The `load` line's file name.
     pub prelude: String,

@@ -1,66 +1,22 @@
 //! The breadth-first search, level by level, on any number of threads.
 
-use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::expander::{Context, Expander};
-use super::outcomes::Outcomes;
-use super::shard::hash;
-use super::store::Store;
 use super::tally::Tally;
-use super::triggers::{Triggers, footprint};
-use super::unbounded::Watch;
-use super::worker::{Chunk, Level, Worker};
-use super::{Counts, Engine, Firing, Space, StateId};
+use super::unbounded::PumpFinder;
+use super::worker::{Level, Worker};
+use super::{Counts, Engine, Job, Space, StateId};
 use crate::base::{Error, Result, Stop, in_parallel, lock};
-use crate::canon::{Footprints, Reducer, Reduction};
-use crate::net::{Flat, PlaceId};
-use crate::pack::{Dictionary, Halt, Layout, Lexicon};
+use crate::canon::Passes;
+use crate::net::PlaceId;
+use crate::state::{Demand, Halt};
 use crate::symmetry::{Count, Symmetry};
 
-/// A class at which the search ends.
-#[derive(Clone, Copy, Default)]
-pub(crate) enum Goal<'a> {
-    #[default]
-    None,
-    Deadlock,
-    Marking(&'a (dyn Fn(&Flat) -> bool + Sync)),
-    /// A condition on the marking and on whether it is dead.
-    Either(&'a (dyn Fn(&Flat, bool) -> bool + Sync)),
-}
-
-impl Goal<'_> {
-    /// Whether a class meets the goal, dead or not, and so without being expanded.
-    #[inline(always)]
-    pub(super) fn is_met_by(self, marking: impl FnOnce() -> Flat) -> bool {
-        match self {
-            Self::None | Self::Deadlock => false,
-            Self::Marking(holds) => holds(&marking()),
-            Self::Either(holds) => {
-                let marking = marking();
-                holds(&marking, true) && holds(&marking, false)
-            }
-        }
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Job<'a> {
-    pub goal: Goal<'a>,
-    pub keep_edges: bool,
-    pub time_calls: bool,
-}
-
-impl Job<'_> {
-    fn may_give_trace(&self) -> bool {
-        self.keep_edges || !matches!(self.goal, Goal::None)
-    }
-}
-
 const MOST_THREADS: usize = 256;
-const SMALL_SPACE: u64 = 20_000;
+const SMALL_SPACE: usize = 20_000;
 
 impl Engine {
     pub(crate) fn threads(&self) -> usize {
@@ -69,265 +25,247 @@ impl Engine {
     }
 
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
-        let most = self.options.limits.max_states.unwrap_or(u64::MAX);
-        // A trace follows the order in which states were found. One thread always finds them in the
-        // same order, and is fast enough for the small spaces whose traces people keep.
-        if job.may_give_trace() && self.threads() > 1 && most > SMALL_SPACE {
-            let space = search(self, job, 1, SMALL_SPACE)?;
-            if space.counts.stopped != Some(Stop::MaxStates) || space.found.is_some() {
-                return Ok(space);
-            }
-        }
-        let threads = if most <= SMALL_SPACE && job.may_give_trace() { 1 } else { self.threads() };
-        match search(self, job, threads, most)? {
-            // For the same reason, the part that fits under a limit is found by one thread.
-            space if space.counts.stopped == Some(Stop::MaxStates) && space.store.shards() > 1 => {
-                drop(space);
-                search(self, job, 1, most)
-            }
-            space => Ok(space),
-        }
-    }
-}
-
-fn search<'e>(engine: &'e Engine, job: &Job, threads: usize, most: u64) -> Result<Space<'e>> {
-    let (eos, options) = (engine.eos(), &engine.options);
-    let plan = engine.plan.as_ref().filter(|_| options.firing != Firing::Interpreted);
-    let order = engine.canonizer.field_order(engine.group());
-    let symbolic = options.firing == Firing::Symbolic && !engine.group().generators().is_empty();
-    let footprints = plan.filter(|_| symbolic).map(|plan| {
-        let places = plan.instances.iter().map(|instance| footprint(eos, instance)).collect();
-        Arc::new(Footprints::new(places, &order, &engine.canonizer))
-    });
-    let (dictionary, triggers) = (Dictionary::new(eos), Triggers::new(eos, plan));
-    let context =
-        Context { engine, plan, dictionary, footprints, triggers, outcomes: Outcomes::default() };
-    options.progress.states.store(1, Relaxed);
-    options.progress.edges.store(0, Relaxed);
-    options.progress.deadlocks.store(0, Relaxed);
-
-    let shards = if threads == 1 { 1 } else { (2 * threads).next_power_of_two().min(256) };
-    let space = start(&context, order, shards)?;
-    let worker = |_| Worker::new(Expander::new(&context, &space.reduction), shards);
-    let workers = (0..threads).map(worker).collect();
-    let (queue, states) = (Mutex::default(), AtomicU64::new(1));
-    let mut driver =
-        Driver { context: &context, job, space, workers, queue, states, pace: Duration::ZERO };
-    let stopped = match driver.run(most) {
-        Ok(()) => None,
-        Err(Error::Stopped(stop)) => Some(stop),
-        Err(error) => return Err(error),
-    };
-    Ok(driver.finish(stopped))
-}
-
-/// The space that holds the initial class.
-fn start<'e>(context: &Context<'e>, order: Vec<PlaceId>, shards: usize) -> Result<Space<'e>> {
-    let engine = context.engine;
-    let (eos, group) = (engine.eos(), engine.group());
-    // Places are equally wide if the group mixes them, or if they share their contents' numbers.
-    let mut classes = group.whole.orbits();
-    let mut first_of_type = vec![None; eos.nets().len()];
-    for (place, net) in eos.places_of(None).filter_map(|place| Some((place, eos.type_of(place)?))) {
-        classes[place.index()] = *first_of_type[net.index()].get_or_insert(place);
-    }
-    let initial = Flat::of(&engine.start()?);
-    let mut lexicon = Lexicon::new(&context.dictionary);
-    let mut layout = Layout::new(order, classes, &lexicon.values(&initial)?);
-    loop {
-        let reduction = Reduction::new(&engine.canonizer, group, layout)?;
-        let mut state = vec![0; reduction.layout.words];
-        match Reducer::new(&reduction, None).form(initial.clone(), &mut state, &mut lexicon) {
-            Err(Halt::Widen(place, value)) => {
-                layout = widened(context, &reduction.layout, &[], (place, value))
-            }
-            Err(Halt::Fail(error)) => return Err(*error),
-            Ok(()) => {
-                let store = Store::new(shards, &reduction.layout);
-                let shard = store.shard_of(&state);
-                let root = store.id(shard, 0);
-                let batch = [&[hash(&state), root.0.into()], &state[..]].concat();
-                store.insert::<0>(shard, &batch, 1, engine.budget(), |_, _| {})?;
-                return Ok(Space::new(engine, store, reduction, context.dictionary.clone(), root));
+        let passes =
+            Arc::new(Passes::new(self.group(), &self.chosen, self.behaviour.is_symbolic())?);
+        let mut space = Space::start(self, &passes)?;
+        match Driver::new(&mut space, &passes, job, self.threads()).search()? {
+            Ending::Done => Ok(space),
+            // Which states fit under a limit must not depend on the threads' timing.
+            Ending::CutByThreads => {
+                space = Space::start(self, &passes)?;
+                Driver::new(&mut space, &passes, job, 1).search()?;
+                Ok(space)
             }
         }
     }
 }
 
-/// Contents that no stored state has keep their room too: canonizing a stored class again packs
-/// the images that lost.
-fn widened(context: &Context, layout: &Layout, used: &[u64], wanted: (PlaceId, u32)) -> Layout {
-    layout.widened(used, [context.dictionary.greatest_contents(layout), vec![wanted]].concat())
+enum Ending {
+    Done,
+    CutByThreads,
 }
 
-struct Driver<'c, 'e> {
-    context: &'c Context<'e>,
-    job: &'c Job<'c>,
-    space: Space<'e>,
-    workers: Vec<Worker<'c>>,
-    queue: Mutex<VecDeque<Chunk>>,
-    states: AtomicU64,
+struct Driver<'d, 'e> {
+    engine: &'e Engine,
+    passes: &'d Passes<'e>,
+    job: &'d Job<'d>,
+    space: &'d mut Space<'e>,
+    threads: usize,
+    /// More are added when a level is worth them.
+    workers: Vec<Worker<'d>>,
+    queue: Mutex<Vec<Range<usize>>>,
     /// The time that one state took on the last level.
     pace: Duration,
+    /// Whether several threads worked on the level in which a state was first refused.
+    is_cut_by_threads: bool,
 }
 
-impl<'e> Driver<'_, 'e> {
-    fn run(&mut self, most: u64) -> Result<()> {
-        let engine = self.context.engine;
-        let limits = &engine.options.limits;
-        let mut watch = Watch::new(engine).filter(|_| matches!(self.job.goal, Goal::None));
-        let mut done = vec![0; self.space.store.shards()];
+impl<'d, 'e> Driver<'d, 'e> {
+    fn new(
+        space: &'d mut Space<'e>,
+        passes: &'d Passes<'e>,
+        job: &'d Job<'d>,
+        threads: usize,
+    ) -> Self {
+        let (workers, queue, pace, is_cut_by_threads) = Default::default();
+        Self {
+            engine: space.engine,
+            passes,
+            job,
+            space,
+            threads,
+            workers,
+            queue,
+            pace,
+            is_cut_by_threads,
+        }
+    }
+
+    fn search(mut self) -> Result<Ending> {
+        let progress = &self.engine.options.progress;
+        progress.states.store(1, Relaxed);
+        progress.edges.store(0, Relaxed);
+        progress.deadlocks.store(0, Relaxed);
+        let stopped = match self.run() {
+            Ok(()) => None,
+            Err(Error::Stopped(stop)) => Some(stop),
+            Err(error) => return Err(error),
+        };
+        let ending = if self.is_cut_by_threads { Ending::CutByThreads } else { Ending::Done };
+        self.finish(stopped);
+        Ok(ending)
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let options = &self.engine.options;
+        let most = options.limits.max_states.map_or(usize::MAX, |most| most as usize);
+        let mut pumps = PumpFinder::new(self.engine);
         for depth in 0.. {
-            let ends = self.space.store.lengths();
-            let level: Vec<Chunk> =
-                done.iter().zip(&ends).map(|(&from, &to)| from..to).enumerate().collect();
-            let size: usize = level.iter().map(|(_, range)| range.len()).sum();
-            if size == 0 {
+            let level = self.space.expanded..self.space.store.len();
+            if level.is_empty() {
                 break;
             }
             self.space.counts.depth = depth;
-            engine.options.progress.depth.store(depth, Relaxed);
+            options.progress.depth.store(depth, Relaxed);
             // At a limit the stored states are still expanded, but nothing new is stored. So a
             // limit that is met exactly leaves the search complete.
-            let at_depth = limits.max_depth.is_some_and(|deepest| depth >= deepest);
-            let was_cut = self.is_cut();
-            let outcome = self.expand(&level, size, if at_depth { 0 } else { most });
-            self.space.found = self.workers.iter().find_map(|worker| worker.found);
-            if self.space.found.is_some() {
+            let is_deepest = options.limits.max_depth.is_some_and(|deepest| depth >= deepest);
+            let was_full = self.has_cut(Stop::MaxStates);
+            let edges = self.workers.iter().map(|worker| worker.tally.edges).sum();
+            (self.space.counts.states, self.space.counts.edges) = (level.end as u64, edges);
+            let outcome = self.expand(level.clone(), if is_deepest { 0 } else { most });
+            let is_cut = !was_full && self.has_cut(Stop::MaxStates);
+            self.is_cut_by_threads = is_cut && !is_deepest && self.workers.len() > 1;
+            self.space.found = self.workers.iter().filter_map(|worker| worker.found).min();
+            if self.space.found.is_some() || self.is_cut_by_threads {
                 return Ok(());
             }
             if let Err(Error::Stopped(Stop::Overflow | Stop::Memory)) = outcome {
-                self.look_ahead(&ends);
+                self.look_ahead(level.end)?;
             }
             outcome?;
-            if at_depth && self.is_cut() && !was_cut {
+            self.space.expanded = level.end;
+            if is_cut && is_deepest {
                 return Err(Stop::MaxDepth.into());
             }
-            let heaviest =
-                self.workers.iter_mut().filter_map(|worker| worker.tally.heaviest.take()).max();
-            if let (Some(watch), Some((_, heaviest))) = (&mut watch, heaviest) {
-                self.space.pump = watch.inspect(&self.space, depth, &level, heaviest)?;
-                if self.space.pump.is_some() {
-                    return Err(Stop::Unbounded.into());
-                }
+            if let Some(pump) = pumps
+                .as_mut()
+                .map(|pumps| pumps.inspect(self.space, depth, level))
+                .transpose()?
+                .flatten()
+            {
+                (self.space.pump, pumps) = (Some(pump), None);
+                options.progress.is_unbounded.store(self.job.persist_until == usize::MAX, Relaxed);
             }
-            done = ends;
+            if self.space.store.len() > self.job.persist_until {
+                self.hopeless().map_or(Ok(()), Err)?;
+            }
         }
-        if self.is_cut() { Err(Stop::MaxStates.into()) } else { Ok(()) }
+        let cut = self.hopeless().or(self.has_cut(Stop::MaxStates).then_some(Stop::MaxStates));
+        Ok(cut.map_or(Ok(()), Err)?)
     }
 
-    fn is_cut(&self) -> bool {
-        self.workers.iter().any(|worker| worker.tally.cut)
+    fn has_cut(&self, stop: Stop) -> bool {
+        self.workers.iter().any(|worker| worker.tally.cuts.contains(&stop))
+    }
+
+    /// Why the search can never be complete, if that is known.
+    fn hopeless(&self) -> Option<Stop> {
+        let overflow = self.has_cut(Stop::Overflow).then_some(Stop::Overflow);
+        overflow.or(self.space.pump.as_ref().map(|_| Stop::Unbounded))
     }
 
     /// Looks for the goal among the states that are stored but cannot be expanded, nearest first.
-    fn look_ahead(&mut self, ends: &[usize]) {
-        if matches!(self.job.goal, Goal::None | Goal::Deadlock) {
-            return;
+    fn look_ahead(&mut self, next_level: usize) -> Result<()> {
+        let Some(mut test) = self.job.goal.map(|goal| goal.test(self.engine.eos())) else {
+            return Ok(());
+        };
+        let left: Vec<_> = lock(&self.queue).drain(..).rev().collect();
+        let (mut reader, mut found) = (self.space.reader(), None);
+        for id in
+            left.into_iter().flatten().chain(next_level..self.space.store.len()).map(StateId::new)
+        {
+            if reader.test(id, &mut test)?.is_certain() {
+                found = Some(id);
+                break;
+            }
         }
-        let store = &self.space.store;
-        let next = ends.iter().zip(store.lengths()).map(|(&from, to)| from..to).enumerate();
-        let chunks: Vec<Chunk> = lock(&self.queue).drain(..).chain(next).collect();
-        let mut ids = chunks
-            .into_iter()
-            .flat_map(|(shard, range)| range.map(move |index| store.id(shard, index)));
-        let mut reader = self.space.reader();
-        let found: Option<StateId> = ids.find(|&id| self.job.goal.is_met_by(|| reader.marking(id)));
+        drop(reader);
         self.space.found = found;
+        Ok(())
     }
 
-    /// Expands one level, and widens fields whenever a thread asks for it.
-    fn expand(&mut self, level: &[Chunk], size: usize, most: u64) -> Result<()> {
+    /// Expands one level, and widens the layout whenever a thread asks for it.
+    fn expand(&mut self, level: Range<usize>, most: usize) -> Result<()> {
         const WORTH_THREADS: Duration = Duration::from_micros(400);
-        let threads = if self.pace.mul_f64(size as f64) > WORTH_THREADS {
-            self.workers.len().min(size)
-        } else {
-            1
-        };
-        let step = (size / (16 * threads)).clamp(1, 1024);
-        let chunks = level.iter().flat_map(|(shard, range)| {
-            range.clone().step_by(step).map(move |from| (*shard, from..range.end.min(from + step)))
-        });
+        // A trace follows the order in which states were found. One thread always finds them in the
+        // same order, and is fast enough for the small spaces whose traces people keep.
+        let keeps_order = self.job.may_give_trace() && level.end <= SMALL_SPACE;
+        let is_worth = self.pace.mul_f64(level.len() as f64) > WORTH_THREADS && !keeps_order;
+        let threads = if is_worth { self.threads.min(level.len()) } else { 1 };
+        while self.workers.len() < threads {
+            self.workers.push(Worker::new(self.engine, self.passes, self.job, &self.space.packer));
+        }
+        let step =
+            if threads == 1 { level.len() } else { (level.len() / (16 * threads)).clamp(1, 1024) };
+        let chunks = level.clone().step_by(step).rev().map(|from| from..level.end.min(from + step));
         lock(&self.queue).extend(chunks);
         let begin = Instant::now();
         loop {
-            let mut wanted = None;
+            let mut outgrown = None;
             for halt in self.run_workers(threads, most) {
                 match halt {
-                    Halt::Widen(place, value) => wanted = wanted.or(Some((place, value))),
+                    Halt::Outgrown(place, demand) => outgrown = outgrown.or(Some((place, demand))),
                     Halt::Fail(error) => return Err(*error),
                 }
             }
-            let Some((place, value)) = wanted else { break };
-            self.widen(place, value)?;
+            let Some(wanted) = outgrown else { break };
+            self.widen(wanted)?;
         }
-        self.pace = begin.elapsed().mul_f64(threads as f64 / size as f64);
+        self.pace = begin.elapsed().mul_f64(threads as f64 / level.len() as f64);
         Ok(())
     }
 
-    fn run_workers(&mut self, threads: usize, most: u64) -> Vec<Halt> {
-        let group = self.context.engine.group();
-        let counted = group.symmetry() == Symmetry::Initial && !group.generators().is_empty();
-        let level = Level {
-            context: self.context,
-            job: self.job,
-            store: &self.space.store,
-            queue: &self.queue,
-            states: &self.states,
-            most,
-            count: if counted && matches!(self.job.goal, Goal::None) {
-                Count::Exactly
-            } else {
-                Count::Skip
-            },
-            over: AtomicBool::new(false),
-        };
-        let outcomes = in_parallel(&mut self.workers[..threads], |worker| worker.run(&level));
+    fn run_workers(&mut self, threads: usize, most: usize) -> Vec<Halt> {
+        let group = self.engine.group();
+        let is_counted = group.symmetry() == Symmetry::Initial && self.job.goal.is_none();
+        let count = if is_counted { Count::Exactly } else { Count::Skip };
+        let level = Level { queue: &self.queue, most, count, is_over: AtomicBool::new(false) };
+        // Each handle keeps an outgrown index alive, so the others last only for this level.
+        let mut others: Vec<_> = (1..threads).map(|_| self.space.store.clone()).collect();
+        let stores = std::iter::once(&mut self.space.store).chain(&mut others);
+        let outcomes = in_parallel(self.workers.iter_mut().zip(stores), |(worker, store)| {
+            worker.run(&level, store)
+        });
         outcomes.into_iter().filter_map(Result::err).collect()
     }
 
-    fn widen(&mut self, place: PlaceId, value: u32) -> Result<()> {
-        let (engine, space) = (self.context.engine, &mut self.space);
-        engine.budget().check()?;
-        let layout = widened(
-            self.context,
-            &space.reduction.layout,
-            &space.store.used_bits(),
-            (place, value),
-        );
-        let reduction = Reduction::new(&engine.canonizer, engine.group(), layout)?;
-        space.store.repack(&space.reduction.layout, &reduction.layout, engine.budget())?;
-        self.workers.iter_mut().for_each(|worker| worker.expander.reset(&reduction));
-        space.reduction = reduction;
+    fn widen(&mut self, wanted: (PlaceId, Demand)) -> Result<()> {
+        let (budget, Space { store, packer, .. }) = (self.engine.budget(), &mut *self.space);
+        budget.check()?;
+        let old = &packer.layout;
+        let layout = old.widened(wanted, &packer.tokens, store.len(), |f| store.each_state(old, f));
+        *store = store.repacked(old, &layout, budget).map_err(|halt| match halt {
+            Halt::Fail(error) => *error,
+            Halt::Outgrown(..) => {
+                Error::Unsound("a stored state does not fit a wider layout".into())
+            }
+        })?;
+        packer.layout = Arc::new(layout);
+        self.workers.iter_mut().for_each(|worker| worker.set_layout(&packer.layout));
         Ok(())
     }
 
-    fn finish(self, stopped: Option<Stop>) -> Space<'e> {
-        let Self { mut space, workers, context, .. } = self;
-        let engine = context.engine;
-        let fired =
-            |&event: &_| workers.iter().any(|worker| worker.expander.enabled.has_fired(event));
-        space.fired = engine.eos().events().filter(fired).collect();
+    fn finish(self, stopped: Option<Stop>) {
+        let Self { space, workers, engine, job, .. } = self;
+        let has_fired = |action| workers.iter().any(|worker| worker.has_fired(action));
+        space.fired = engine.eos().events().filter(|event| has_fired(event.index())).collect();
         let tally =
-            workers.into_iter().map(|worker| worker.tally).fold(Tally::default(), Tally::merge);
-        let states = space.store.lengths().iter().sum::<usize>() as u64;
+            workers.into_iter().map(|worker| worker.tally).reduce(Tally::merge).unwrap_or_default();
+        // How much of the next level is stored by the time of an answer is a matter of chance.
+        let (states, edges) = match space.found {
+            Some(found) if found.index() < space.counts.states as usize => {
+                (space.counts.states, space.counts.edges)
+            }
+            _ => (space.store.len() as u64, tally.edges),
+        };
         let unfolds = matches!(engine.group().symmetry(), Symmetry::Off | Symmetry::Initial)
             && (engine.strategy().guarantee().is_exact() || engine.group().generators().is_empty())
-            && matches!((stopped, self.job.goal), (None, Goal::None));
+            && stopped.is_none()
+            && job.goal.is_none();
         let (markings, firings) =
             unfolds.then(|| tally.unfolded(states, engine.group().order())).unzip();
         space.counts = Counts {
             stopped,
             states,
-            edges: tally.edges,
+            edges,
             deadlocks: tally.dead.len() as u64,
             markings,
             firings,
             max_in_place: tally.max_in_place,
             max_per_marking: tally.max_per_marking,
-            ..space.counts
+            depth: space.counts.depth,
         };
         space.tally = tally;
-        space
     }
 }

@@ -1,16 +1,18 @@
 //! The condensed graph with its labels, for output.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow::Continue;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Space;
 use crate::base::{Error, Result};
-use crate::net::Flat;
+use crate::net::SortKey;
+use crate::term::Nested;
 
 pub(crate) struct Class {
-    /// The least marking.
-    pub marking: Flat,
+    /// The least marking, or a reachable one.
+    pub marking: SortKey,
     pub initial: bool,
     pub dead: bool,
 }
@@ -21,7 +23,7 @@ pub(crate) struct Edge {
     /// The events that lead from the source's marking into the target's class.
     pub events: Vec<String>,
     /// Where the first of them really leads.
-    pub successor: Flat,
+    pub successor: SortKey,
 }
 
 pub(crate) struct Condensed {
@@ -31,8 +33,9 @@ pub(crate) struct Condensed {
 }
 
 impl Space<'_> {
-    /// Every edge is a firing of the plain interpreter from the least marking of its source.
-    pub(crate) fn condensed(&self) -> Result<Condensed> {
+    /// Every edge is a firing of the plain interpreter from the marking of its source. That is the
+    /// least of its class, or else a `reachable` one.
+    pub(crate) fn condensed(&self, reachable: bool) -> Result<Condensed> {
         let (engine, eos) = (self.engine, self.engine.eos());
         if !engine.strategy().guarantee().is_exact() {
             let name = engine.strategy().name();
@@ -41,7 +44,10 @@ impl Space<'_> {
             )));
         }
         engine.budget().check()?;
-        let least = self.least_of(&self.ids())?;
+        let mut least = self.least_of(&self.ids())?;
+        if reachable {
+            self.reach(&mut least)?;
+        }
         let numbers: FxHashMap<_, _> =
             least.iter().enumerate().map(|(number, (_, id))| (*id, number)).collect();
         let dead: FxHashSet<_> = self.dead().iter().collect();
@@ -50,13 +56,18 @@ impl Space<'_> {
         for (from, (marking, id)) in least.into_iter().enumerate() {
             engine.budget().check()?;
             let mut edges = BTreeMap::new();
-            for mode in engine.covering_modes(&marking.marking())? {
-                let Some(&to) = reader.locate(&mode.successor)?.and_then(|id| numbers.get(&id))
-                else {
+            let (term, mut modes) = (marking.term(eos), BTreeSet::new());
+            engine.each_rewriting(&term, &mut |rewriting| {
+                modes.insert(rewriting.mode(&term));
+                Ok(Continue(()))
+            })?;
+            for mode in modes {
+                let next: Nested = eos.trusted_term(&mode.successor);
+                let Some(&to) = reader.locate(&next)?.and_then(|id| numbers.get(&id)) else {
                     continue;
                 };
                 let edge =
-                    || Edge { from, to, events: Vec::new(), successor: Flat::of(&mode.successor) };
+                    || Edge { from, to, events: Vec::new(), successor: SortKey::new(eos, &next) };
                 let events = &mut edges.entry(to).or_insert_with(edge).events;
                 events.push(eos.show_firing(&mode));
                 events.dedup();
@@ -64,7 +75,7 @@ impl Space<'_> {
             graph.edges.extend(edges.into_values());
             graph.classes.push(Class {
                 marking,
-                initial: id == self.root,
+                initial: id.index() == 0,
                 dead: dead.contains(&id),
             });
         }

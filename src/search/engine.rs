@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
+use super::soundness::sound_symmetry;
 use super::{Job, Options, Space};
-use crate::base::{Budget, Result, lock};
-use crate::canon::{Auto, Canon, Canonizer, EGraphPass, Guarantee, Rewrite, Strategy};
-use crate::net::{Eos, Flat, Marking};
-use crate::rewrite::{Instance, Plan, Program};
-use crate::symmetry::{Conditions, Group, Symmetry};
+use crate::base::{Budget, Result, lock, maximum};
+use crate::canon::{Auto, Canon, Chosen, EGraphPass, Guarantee, Rewrite, Strategy};
+use crate::fire::{Behaviour, Successors};
+use crate::net::{Eos, Marking};
+use crate::rewrite::{Orders, Plan, Program, Rules};
+use crate::state::Packer;
+use crate::symmetry::{Conditions, Group};
+use crate::term::Nested;
 
-/// Everything that is worked out before a search: the planned rules, the automorphisms and the
-/// canonization strategy.
+/// Everything that is worked out before a search: the rules for each event, the automorphisms and
+/// the canonization strategy.
 pub struct Engine {
-    pub(crate) program: Program,
-    pub(crate) plan: Option<Plan>,
+    pub(crate) behaviour: Behaviour,
     pub(crate) auto: Arc<Auto>,
-    pub(crate) canonizer: Canonizer,
+    pub(super) chosen: Chosen,
     pub(crate) options: Options,
     notes: Vec<String>,
 }
@@ -28,33 +31,48 @@ impl Engine {
 
     /// An engine whose group also preserves `conditions`.
     pub(crate) fn preserving(eos: &Eos, options: &Options, conditions: Conditions) -> Result<Self> {
-        if !eos.is_elementary() {
-            let cause =
-                "the paper's rule cannot express more than two levels, or two pools of one type";
-            return Err(crate::base::Error::Unsupported(cause.into()));
-        }
-        let budget = Budget::new(&options.limits);
-        let program = Program::new(eos, &options.rules);
-        let plan = Plan::new(&program, &budget)?;
-        let (symmetry, note) = sound_symmetry(eos, options, plan.as_ref());
-        let mut notes: Vec<String> =
-            options.rules.warning().cloned().into_iter().chain(note).collect();
-        if plan.is_none() {
-            let name = options.rules.name();
+        let (budget, eos) = (Budget::new(&options.limits), Arc::new(eos.clone()));
+        let mut program = Program::new(&eos, options.rules.for_system(&eos)?, &budget);
+        let mut plan = Plan::new(&program)?;
+        let mut notes = Vec::from_iter(program.rules.warning().cloned());
+        let group =
+            sound_symmetry(&program, plan.as_ref(), options.symmetry, &mut notes, |symmetry| {
+                Group::new(eos.clone(), symmetry, conditions, &budget)
+            })?;
+        *lock(&options.progress.group_order) = Some(group.order().clone());
+        if let Some((position, name)) =
+            program.rules.unproved_operator().filter(|_| !group.generators().is_empty())
+        {
             notes.push(format!(
-                "{name} has a rule that the planner cannot cache, so it runs on the plain interpreter"
+                "{position}: `{name}` may depend on the order of a bag, which symmetry changes, so each call is \
+                 tested: in every order for up to {} elements, and in some for more",
+                maximum::ORDERS_TRIED
+            ));
+            program.orders = Orders::Compared;
+            plan = Plan::new(&program)?;
+        }
+        if plan.is_none() {
+            let name = program.rules.name();
+            notes.push(format!(
+                "{name} has a rule that cannot be compiled, so it runs on the plain interpreter"
             ));
         }
-        let group = Arc::new(Group::new(Arc::new(eos.clone()), symmetry, conditions, &budget)?);
-        *lock(&options.progress.group_order) = Some(group.order().clone());
+        let group = Arc::new(group);
         let auto = Arc::new(Auto::new(&group)?);
-        let canonizer = options.canon.canonizer(&auto)?;
-        Ok(Self { program, plan, auto, canonizer, options: options.clone(), notes })
+        let behaviour =
+            Behaviour::new(program, plan, &group, options.firing, options.limits.max_states);
+        Ok(Self {
+            behaviour,
+            chosen: options.canon.choose(&auto)?,
+            auto,
+            options: options.clone(),
+            notes,
+        })
     }
 
     /// The same engine with a strategy of the caller's own.
     pub fn with_strategy(self, strategy: Arc<dyn Strategy>) -> Self {
-        Self { canonizer: Canonizer::whole(strategy), ..self }
+        Self { chosen: Chosen::outside(self.group(), strategy), ..self }
     }
 
     /// The system.
@@ -69,12 +87,17 @@ impl Engine {
 
     /// The strategy in use.
     pub fn strategy(&self) -> &dyn Strategy {
-        &*self.canonizer.strategy
+        &*self.chosen.strategy
     }
 
     /// Where the engine does less than it was asked to, and why: one sentence each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The rule file in use.
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.behaviour.program.rules
     }
 
     pub(crate) fn budget(&self) -> &Budget {
@@ -87,58 +110,38 @@ impl Engine {
         self.search(&Job::default())
     }
 
+    /// The successor function, for a search of the caller's own.
+    pub fn successors(&self) -> Result<Successors<'_>> {
+        let initial = self.group().tokens.normalise(&self.eos().initial_term())?;
+        Ok(Successors::new(&self.behaviour, Packer::new(self.group(), &initial)?))
+    }
+
     /// The least marking of a class. An inexact strategy gives its own result instead.
     pub fn representative(&self, marking: &Marking) -> Result<Marking> {
-        self.eos().well_typed(marking)?;
+        self.eos().term(marking)?;
         let form = self.strategy().canonize(marking)?;
         match self.strategy().guarantee() {
-            Guarantee::Exact => Ok(self.auto.least(self.eos().well_typed(&form)?)?.marking()),
+            Guarantee::Exact => Ok(Marking::of_term(&self.auto.least(&self.eos().term(&form)?)?)),
             _ => Ok(form),
         }
     }
 
     /// The marking that a search starts from: for `auto`, the e-graph's representative if it fits.
-    pub(super) fn start(&self) -> Result<Marking> {
-        let initial = self.eos().initial();
+    pub(super) fn start(&self) -> Result<Nested> {
+        let initial = self.eos().initial_term();
         let least =
-            if self.options.canon == Canon::Auto { self.auto.by_egraph(initial)? } else { None };
-        least.map_or_else(|| self.group().normalise(initial), Ok)
+            if self.options.canon == Canon::Auto { self.auto.by_egraph(&initial)? } else { None };
+        least.map_or_else(|| self.group().tokens.normalise(&initial), Ok)
     }
 
     /// As `representative`, for a form that the search has stored.
-    pub(crate) fn least(&self, stored: Flat) -> Result<Flat> {
-        if self.strategy().guarantee().is_exact() { self.auto.least(stored) } else { Ok(stored) }
+    pub(crate) fn least(&self, stored: Nested) -> Result<Nested> {
+        if self.strategy().guarantee().is_exact() { self.auto.least(&stored) } else { Ok(stored) }
     }
 
     /// The generators that lead from a marking to its representative. They come from the e-graph,
     /// so the orbit must fit its budget.
     pub fn explain(&self, marking: &Marking) -> Result<Vec<Rewrite>> {
-        self.eos().well_typed(marking)?;
-        EGraphPass::new(self.group()).explain(marking)
-    }
-}
-
-/// The strongest setting, up to the one asked for, that the rule file is known to respect.
-fn sound_symmetry(eos: &Eos, options: &Options, plan: Option<&Plan>) -> (Symmetry, Option<String>) {
-    let takes_its_preset = |instance: &Instance| {
-        instance.event.is_some_and(|event| eos.event(event).outer.pre.pairs() == instance.takes)
-    };
-    match (options.symmetry, options.rules.breaks_symmetry()) {
-        (Symmetry::Off, _) => (Symmetry::Off, None),
-        (_, Some(position)) => {
-            let note =
-                format!("{position} can tell symmetric places or events apart, so symmetry is off");
-            (Symmetry::Off, Some(note))
-        }
-        (Symmetry::Tokens, _)
-            if !plan.is_some_and(|plan| plan.instances.iter().all(takes_its_preset)) =>
-        {
-            let name = options.rules.name();
-            let note = format!(
-                "`tokens` acts as `net`: it is not established that {name} reads only the net-tokens in an event's preset"
-            );
-            (Symmetry::Net, Some(note))
-        }
-        (asked, _) => (asked, None),
+        EGraphPass::new(self.group()).explain(&self.eos().term(marking)?)
     }
 }

@@ -1,28 +1,16 @@
 //! What a caller can choose about a search.
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
 
 use crate::base::Limits;
 use crate::canon::Canon;
+use crate::fire::Firing;
 use crate::rewrite::Rules;
 use crate::symmetry::Symmetry;
-
-/// How successors are made. The counts of an exact search are the same for all.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Firing {
-    /// Cached rules, leaving out modes that the marking's stabiliser maps to others
-    #[default]
-    Symbolic,
-    /// Cached rules, and every mode
-    All,
-    /// The plain interpreter, and every mode
-    Interpreted,
-}
 
 /// The settings of an [`Engine`](super::Engine). Start from `Options::default()`.
 #[derive(Clone, Debug, Default)]
@@ -50,5 +38,7 @@ pub(crate) struct Progress {
     pub edges: AtomicU64,
     pub depth: AtomicU64,
     pub deadlocks: AtomicU64,
+    /// Set when a search goes on although the system is proved to be unbounded.
+    pub is_unbounded: AtomicBool,
     pub group_order: Mutex<Option<BigUint>>,
 }

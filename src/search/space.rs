@@ -1,27 +1,26 @@
 //! A condensed state space.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::store::Store;
 use super::tally::Tally;
-use super::{Counts, Engine, StateId, Trace};
-use crate::base::{Error, Result, Stop, in_parallel};
-use crate::canon::{Reducer, Reduction};
-use crate::net::{EventId, Flat, Marking};
-use crate::pack::{Dictionary, Halt, Lexicon};
+use super::{Counts, Engine, Met, StateId, StateTest, Trace};
+use crate::base::Result;
+use crate::canon::{Canonizer, Passes};
+use crate::net::{EventId, Marking, SortKey, TransitionId};
+use crate::state::{Halt, Packer};
 use crate::symmetry::Family;
-
-/// Least markings, each with its class.
-type Listing = Vec<(Flat, StateId)>;
+use crate::term::Nested;
 
 /// The classes that a search has reached.
 pub struct Space<'e> {
     pub(crate) engine: &'e Engine,
     pub(super) store: Store,
-    pub(super) reduction: Arc<Reduction>,
-    dictionary: Arc<Dictionary>,
-    pub(crate) root: StateId,
+    pub(super) packer: Packer,
+    passes: Arc<Passes<'e>>,
+    /// The classes with lower numbers have been expanded.
+    pub(super) expanded: usize,
     pub(super) counts: Counts,
     pub(super) tally: Tally,
     pub(super) fired: Vec<EventId>,
@@ -31,48 +30,68 @@ pub struct Space<'e> {
 }
 
 /// Converts between stored states and markings.
-pub(crate) struct Reader<'s> {
-    space: &'s Space<'s>,
-    reducer: Reducer,
-    lexicon: Lexicon,
+pub(crate) struct ClassReader<'s> {
+    store: Store,
+    packer: Packer,
+    canonizer: Canonizer<'s>,
+    state: Vec<u64>,
 }
 
-impl Reader<'_> {
+impl ClassReader<'_> {
     /// The marking that stands for a class in the store. It need not be the least.
-    pub fn marking(&mut self, id: StateId) -> Flat {
-        self.lexicon.unpack(&self.space.reduction.layout, &self.space.store.state(id))
+    pub fn marking(&mut self, id: StateId) -> Nested {
+        self.store.read::<0>(id, &mut self.state);
+        self.packer.unpack(&self.state)
     }
 
-    /// The tokens of a class, with those inside net-tokens.
+    pub fn test(&mut self, id: StateId, test: &mut StateTest) -> Result<Met> {
+        self.store.read::<0>(id, &mut self.state);
+        test(&mut self.packer, &self.state)
+    }
+
+    /// The tokens of a class, with those inside net-tokens at every level.
     pub fn weight(&mut self, id: StateId) -> u64 {
-        let mut weight = 0u64;
-        self.space.reduction.layout.each_marked(&self.space.store.state(id), |place, value| {
-            weight = weight.saturating_add(self.lexicon.measure(place, value).1);
-        });
+        self.store.read::<0>(id, &mut self.state);
+        let (Packer { tokens, layout }, mut weight) = (&mut self.packer, 0u64);
+        layout.each_item(&self.state, |item| weight = weight.saturating_add(tokens.weight(item)));
         weight
     }
 
     /// The class of any marking, if it is stored.
-    pub fn locate(&mut self, marking: &Marking) -> Result<Option<StateId>> {
-        let mut state = vec![0; self.space.store.words];
-        match self.reducer.form(Flat::of(marking), &mut state, &mut self.lexicon) {
-            Ok(()) => Ok(self.space.store.find(&state)),
-            Err(Halt::Widen(..)) => Ok(None),
+    pub fn locate(&mut self, marking: &Nested) -> Result<Option<StateId>> {
+        match self.canonizer.form(marking, &mut self.packer, &mut self.state) {
+            Ok(()) => Ok(self.store.find(&self.state)?),
+            Err(Halt::Outgrown(..)) => Ok(None),
             Err(Halt::Fail(error)) => Err(*error),
         }
     }
 }
 
 impl<'e> Space<'e> {
-    pub(super) fn new(
-        engine: &'e Engine,
-        store: Store,
-        reduction: Arc<Reduction>,
-        dictionary: Arc<Dictionary>,
-        root: StateId,
-    ) -> Self {
-        let (counts, tally, fired, pump, found) = Default::default();
-        Self { engine, store, reduction, dictionary, root, counts, tally, fired, pump, found }
+    /// The space that holds the initial class.
+    pub(super) fn start(engine: &'e Engine, passes: &Arc<Passes<'e>>) -> Result<Self> {
+        let initial = engine.start()?;
+        let mut packer = Packer::new(engine.group(), &initial)?;
+        let state = packer.with_room(|packer| {
+            let mut state = vec![0; packer.layout.words];
+            Canonizer::new(passes, &packer.layout).form(&initial, packer, &mut state)?;
+            Ok(state)
+        })?;
+        let mut store = Store::new(&packer.layout, engine.budget())?;
+        store.start(&state)?;
+        let (expanded, counts, tally, fired, pump, found) = Default::default();
+        Ok(Self {
+            engine,
+            store,
+            packer,
+            passes: passes.clone(),
+            expanded,
+            counts,
+            tally,
+            fired,
+            pump,
+            found,
+        })
     }
 
     /// The figures.
@@ -82,12 +101,20 @@ impl<'e> Space<'e> {
 
     /// The least marking of each class, ascending.
     pub fn classes(&self) -> Result<impl ExactSizeIterator<Item = Marking> + use<>> {
-        Ok(self.least_of(&self.ids())?.into_iter().map(|(marking, _)| marking.marking()))
+        Ok(self.markings(self.least_of(&self.ids())?))
     }
 
     /// The least marking of each class with no successor, ascending.
     pub fn deadlocks(&self) -> Result<impl ExactSizeIterator<Item = Marking> + use<>> {
-        Ok(self.least_of(self.dead())?.into_iter().map(|(marking, _)| marking.marking()))
+        Ok(self.markings(self.least_of(self.dead())?))
+    }
+
+    fn markings(
+        &self,
+        listing: Vec<(SortKey, StateId)>,
+    ) -> impl ExactSizeIterator<Item = Marking> + use<> {
+        let group = self.engine.group().clone();
+        listing.into_iter().map(move |(key, _)| Marking::of_term(&key.term(group.eos())))
     }
 
     /// If the search stopped because the system is unbounded, the run that proves it: the steps
@@ -96,14 +123,19 @@ impl<'e> Space<'e> {
         self.pump.as_ref()
     }
 
-    pub(crate) fn reader(&self) -> Reader<'_> {
-        let (reducer, lexicon) =
-            (Reducer::new(&self.reduction, None), Lexicon::new(&self.dictionary));
-        Reader { space: self, reducer, lexicon }
+    pub(crate) fn reader(&self) -> ClassReader<'_> {
+        let (layout, store, packer) =
+            (&self.packer.layout, self.store.clone(), self.packer.clone());
+        ClassReader {
+            store,
+            packer,
+            canonizer: Canonizer::new(&self.passes, layout),
+            state: vec![0; layout.words],
+        }
     }
 
     pub(crate) fn ids(&self) -> Vec<StateId> {
-        self.store.ids().collect()
+        (0..self.store.len()).map(StateId::new).collect()
     }
 
     pub(crate) fn dead(&self) -> &[StateId] {
@@ -115,6 +147,11 @@ impl<'e> Space<'e> {
         &self.tally.graph
     }
 
+    /// The classes that may have edges besides those, because the search stopped early.
+    pub(crate) fn open(&self) -> impl Iterator<Item = StateId> {
+        self.tally.open.iter().copied().chain((self.expanded..self.store.len()).map(StateId::new))
+    }
+
     /// The number of canonizations and their time, if the job measured it.
     pub(crate) fn calls(&self) -> (u64, Duration) {
         (self.tally.calls, self.tally.call_time)
@@ -124,60 +161,17 @@ impl<'e> Space<'e> {
         self.store.path(id)
     }
 
-    /// The least markings of some classes, ascending.
-    pub(crate) fn least_of(&self, ids: &[StateId]) -> Result<Listing> {
-        let (least, stopped) = self.least_within_budget(ids)?;
-        stopped.map_or(Ok(least), |stop| Err(stop.into()))
-    }
-
-    /// As many of them as the budget allows, and why that is not all. If it is spent already, they
-    /// are those that can be made in a moment.
-    pub(crate) fn least_within_budget(&self, ids: &[StateId]) -> Result<(Listing, Option<Stop>)> {
-        const GRACE: Duration = Duration::from_millis(100);
-        let start = Instant::now();
-        let convert = |ids: &[StateId]| -> Result<(Listing, Option<Stop>)> {
-            let (mut reader, mut least) = (self.reader(), Vec::new());
-            for &id in ids {
-                let in_time = self
-                    .engine
-                    .budget()
-                    .check()
-                    .or_else(|stop| if start.elapsed() < GRACE { Ok(()) } else { Err(stop) });
-                match in_time
-                    .map_err(Error::from)
-                    .and_then(|()| self.engine.least(reader.marking(id)))
-                {
-                    Ok(marking) => least.push((marking, id)),
-                    Err(Error::Stopped(stop)) => return Ok((least, Some(stop))),
-                    Err(error) => return Err(error),
-                }
-            }
-            Ok((least, None))
-        };
-        let (mut least, mut stopped) = (Vec::new(), None);
-        let shares = ids.chunks(ids.len().div_ceil(self.engine.threads()).max(64));
-        for part in in_parallel(shares, convert) {
-            let (markings, stop) = part?;
-            least.extend(markings);
-            stopped = stopped.or(stop);
-        }
-        least.sort_unstable();
-        Ok((least, stopped))
-    }
-
     /// The names of the transitions that fire nowhere, if the search was complete. With symmetry,
     /// one counts as fired if a symmetric one did.
     pub fn unfired(&self) -> Vec<String> {
         let eos = self.engine.eos();
-        let by_event = self
-            .engine
-            .options
-            .rules
-            .module()
-            .rules
-            .iter()
-            .all(|r| r.statement.event_var().is_some());
-        if self.counts.stopped.is_some() || !by_event {
+        self.unfired_transitions().into_iter().map(|id| eos.show_transition(id)).collect()
+    }
+
+    pub(crate) fn unfired_transitions(&self) -> Vec<TransitionId> {
+        let (eos, rules) = (self.engine.eos(), &self.engine.rules().module().rules);
+        if self.counts.stopped.is_some() || rules.iter().any(|r| r.statement.event_var().is_none())
+        {
             return Vec::new();
         }
         let mut fired = self.fired.clone();
@@ -196,6 +190,6 @@ impl<'e> Space<'e> {
             fired =
                 eos.events().filter(|event| live.contains(&orbits.find(event.index()))).collect();
         }
-        eos.unfired(fired.into_iter()).into_iter().map(|id| eos.show_transition(id)).collect()
+        eos.unfired(fired.into_iter())
     }
 }

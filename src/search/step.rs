@@ -6,36 +6,33 @@ use std::ops::ControlFlow::{Break, Continue};
 use rustc_hash::FxHashSet;
 
 use super::Engine;
-use crate::base::Result;
-use crate::net::{Flat, Marking, Perm};
-use crate::rewrite::Mode;
+use crate::base::{Result, Stop};
+use crate::net::{Marking, Perm};
+use crate::rewrite::{Coverage, Mode, Rewriting};
 use crate::symmetry::{Count, Role};
+use crate::term::{Flow, Nested};
 
 impl Engine {
     /// Every enabled event with each of its modes, in the order of the events.
     pub fn step(&self, marking: &Marking) -> Result<Vec<Mode>> {
-        self.eos().well_typed(marking)?;
-        self.modes(marking, &[])
+        self.modes(&self.eos().term(marking)?, &[])
     }
 
     /// One mode for each orbit of the marking's stabiliser. Most of the others are never made.
     pub fn step_symbolic(&self, marking: &Marking) -> Result<Vec<Mode>> {
-        let (eos, group) = (self.eos(), self.group());
-        let marked = group.draw_exactly(&eos.well_typed(marking)?);
-        let modes = self.covering_modes(marking)?;
+        let (eos, group, marking) = (self.eos(), self.group(), self.eos().term(marking)?);
+        let modes = self.modes(&marking, &group.fixers(&marking)?)?;
         if group.generators().is_empty() {
             return Ok(modes);
         }
-        let (mut seen, mut kept) = (FxHashSet::default(), Vec::new());
+        let (marked, mut seen, mut kept) =
+            (group.draw_exactly(&marking), FxHashSet::default(), Vec::new());
         for mode in modes {
             let mut graph = marked.clone();
-            for (role, tokens) in [(Role::Taken, &mode.lambda), (Role::Made, &mode.rho)] {
-                for entry in &Flat::of(tokens).0 {
-                    graph.add_token(role, entry);
-                }
-            }
+            graph.add_tokens(Role::Taken, &eos.trusted_term(&mode.lambda));
+            graph.add_tokens(Role::Made, &eos.trusted_term(&mode.rho));
             if let Some(event) = mode.event {
-                graph.add_firing(eos.event(event));
+                graph.add_firing(eos, eos.event(event));
             }
             if seen
                 .insert((mode.rule, graph.certificate(&graph.label(Count::Skip, self.budget())?)))
@@ -47,24 +44,35 @@ impl Engine {
     }
 
     /// Whether no event is enabled.
-    pub(crate) fn is_dead(&self, marking: &Marking) -> Result<bool> {
-        Ok(self
+    pub(crate) fn is_dead(&self, marking: &Nested) -> Result<bool> {
+        Ok(self.behaviour.program.each_rewriting(marking, &[], &mut |_| Ok(Break(())))?
+            == Coverage::All)
+    }
+
+    /// Sends at least one mode of each orbit of the marking's stabiliser to `sink`, apart from those
+    /// that overflow.
+    pub(super) fn each_rewriting(
+        &self,
+        marking: &Nested,
+        sink: &mut dyn FnMut(Rewriting) -> Flow,
+    ) -> Result<()> {
+        self.behaviour
             .program
-            .each_mode(marking, &[], self.budget(), &mut |_| Ok(Break(())))?
-            .is_continue())
+            .each_rewriting(marking, &self.group().fixers(marking)?, sink)
+            .map(drop)
     }
 
-    /// Some modes, with at least one of each orbit of the marking's stabiliser.
-    pub(crate) fn covering_modes(&self, marking: &Marking) -> Result<Vec<Mode>> {
-        self.modes(marking, &self.group().fixers(&Flat::of(marking))?)
-    }
-
-    fn modes(&self, marking: &Marking, symmetries: &[Perm]) -> Result<Vec<Mode>> {
+    fn modes(&self, marking: &Nested, symmetries: &[Perm]) -> Result<Vec<Mode>> {
         let mut modes = BTreeSet::new();
-        let _ = self.program.each_mode(marking, symmetries, self.budget(), &mut |mode| {
-            modes.insert(mode);
-            Ok(Continue(()))
-        })?;
-        Ok(modes.into_iter().collect())
+        let coverage =
+            self.behaviour.program.each_rewriting(marking, symmetries, &mut |rewriting| {
+                modes.insert(rewriting.mode(marking));
+                Ok(Continue(()))
+            })?;
+        if coverage == Coverage::Overflow {
+            Err(Stop::Overflow.into())
+        } else {
+            Ok(modes.into_iter().collect())
+        }
     }
 }

@@ -45,16 +45,21 @@ pub(super) struct Tally {
     pub orbits: FxHashMap<BigUint, (u64, u64)>,
     /// The edges, if the job asks for them.
     pub graph: Vec<(StateId, StateId)>,
-    /// The state of this level with the most tokens, inner ones included.
-    pub heaviest: Option<(u64, StateId)>,
-    /// Whether some new state was refused.
-    pub cut: bool,
+    /// Why some edges are missing, and if the job keeps edges, the states that miss some.
+    pub cuts: Vec<Stop>,
+    pub open: Vec<StateId>,
     /// Canonizations and their time, if the job asks for them.
     pub calls: u64,
     pub call_time: Duration,
 }
 
 impl Tally {
+    #[cold]
+    pub fn leave_open(&mut self, state: StateId, why: Stop, keeps_edges: bool) {
+        self.cuts.extend((!self.cuts.contains(&why)).then_some(why));
+        self.open.extend((keeps_edges && self.open.last() != Some(&state)).then_some(state));
+    }
+
     pub fn merge(mut self, other: Tally) -> Tally {
         self.edges += other.edges;
         self.firings += other.firings;
@@ -66,7 +71,7 @@ impl Tally {
             *total = (total.0 + classes, total.1 + firings);
         }
         self.graph.extend(other.graph);
-        self.cut |= other.cut;
+        self.open.extend(other.open);
         self.calls += other.calls;
         self.call_time += other.call_time;
         self

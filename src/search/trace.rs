@@ -7,10 +7,10 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::space::Reader;
+use super::space::ClassReader;
 use super::{Space, StateId};
 use crate::base::{Error, Result};
-use crate::net::{Flat, Marking};
+use crate::net::Marking;
 use crate::rewrite::Mode;
 
 /// A short cycle of classes can be a very long one of markings.
@@ -91,19 +91,21 @@ impl Space<'_> {
     /// The first mode that leads into `class`, unless one soon after it has a `preferred` successor.
     fn step_into(
         &self,
-        reader: &mut Reader,
+        reader: &mut ClassReader,
         from: &Marking,
         class: StateId,
         preferred: impl Fn(&Marking) -> bool,
     ) -> Result<Mode> {
         const PATIENCE: usize = 10_000;
         let (engine, mut found, mut tried) = (self.engine, None, 0);
-        let symmetries = engine.group().fixers(&Flat::of(from))?;
-        let _ = engine.program.each_mode(from, &symmetries, engine.budget(), &mut |mode| {
-            let is_preferred = preferred(&mode.successor);
+        let from = engine.eos().trusted_term(from);
+        engine.each_rewriting(&from, &mut |rewriting| {
+            let is_preferred = preferred(&Marking::of_term(&rewriting.successor));
             tried += usize::from(found.is_some());
-            if (found.is_none() || is_preferred) && reader.locate(&mode.successor)? == Some(class) {
-                found = Some(mode);
+            if (found.is_none() || is_preferred)
+                && reader.locate(&rewriting.successor)? == Some(class)
+            {
+                found = Some(rewriting.mode(&from));
                 tried += if is_preferred { PATIENCE } else { 0 };
             }
             Ok(if tried < PATIENCE { Continue(()) } else { Break(()) })
@@ -111,11 +113,11 @@ impl Space<'_> {
         if let Some(mode) = found {
             return Ok(mode);
         }
-        let hint = match engine.options.rules.shipped() {
+        let hint = match engine.rules().shipped() {
             Some(_) => "that is a bug in eosym",
             None => "the rule file's equations may depend on the order of matches",
         };
-        let from = self.engine.eos().show(from);
+        let from = self.engine.eos().show_term(&from);
         Err(Error::Unsound(format!(
             "the interpreter cannot replay the search's step from `{from}`; {hint}"
         )))

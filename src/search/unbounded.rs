@@ -3,43 +3,53 @@
 //! Only a few states of each level are compared with their ancestors. On an infinite path all but
 //! finitely many markings cover an earlier one, so the samples meet such a marking in the end.
 
-use super::space::Reader;
-use super::worker::Chunk;
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::space::ClassReader;
 use super::{Engine, Space, StateId, Trace};
 use crate::base::Result;
-use crate::net::{Eos, Flat, Marking, PlaceId};
-use crate::rewrite::{Mode, Plan};
-use crate::term::Bag;
+use crate::net::{NetId, PlaceId};
+use crate::term::Nested;
 
-pub(super) struct Watch<'e> {
+pub(super) struct PumpFinder<'e> {
     engine: &'e Engine,
-    plan: &'e Plan,
     orbits: Vec<PlaceId>,
     /// Whether the rule is one of those that are known to be monotone for ≼.
-    shipped: bool,
+    is_shipped: bool,
     next_depth: u64,
     /// The work that went into paths which proved nothing.
     wasted: usize,
     random: fastrand::Rng,
 }
 
-impl<'e> Watch<'e> {
+/// The tokens on each of `classes` of places, over all levels.
+fn totals(marking: &Nested, class: impl Fn(PlaceId) -> PlaceId) -> FxHashMap<PlaceId, u128> {
+    let mut totals = FxHashMap::<_, u128>::default();
+    marking.each_within(1, &mut |token, copies| {
+        let total = totals.entry(class(token.place)).or_default();
+        *total = total.saturating_add(copies);
+    });
+    totals
+}
+
+impl<'e> PumpFinder<'e> {
     /// `None` if nothing can be proved, or if the caller's limits ask for part of an infinite space.
     pub fn new(engine: &'e Engine) -> Option<Self> {
-        let (limits, shipped) = (&engine.options.limits, engine.options.rules.shipped().is_some());
+        let (limits, is_shipped) = (&engine.options.limits, engine.rules().shipped().is_some());
         let grows = engine.eos().events.iter().any(|event| {
             event.outer.post.size() + event.inner.post.size()
                 > event.outer.pre.size() + event.inner.pre.size()
         });
-        let wanted = limits.max_states.is_none() && limits.max_depth.is_none();
-        let able = engine.strategy().guarantee().is_exact() && (grows || !shipped);
-        let (plan, orbits) =
-            (engine.plan.as_ref().filter(|_| wanted && able)?, engine.group().whole.orbits());
-        Some(Self {
+        let is_wanted = limits.max_states.is_none() && limits.max_depth.is_none();
+        let plan = engine.behaviour.plan.as_ref()?;
+        let is_able = engine.strategy().guarantee().is_exact()
+            && plan.instances.iter().all(|instance| plan.is_local(instance));
+        (is_wanted && is_able && (grows || !is_shipped)).then(|| Self {
             engine,
-            plan,
-            orbits,
-            shipped,
+            orbits: engine.group().whole.orbits(),
+            is_shipped,
             next_depth: 1,
             wasted: 0,
             random: fastrand::Rng::with_seed(0),
@@ -51,40 +61,38 @@ impl<'e> Watch<'e> {
         &mut self,
         space: &Space,
         depth: u64,
-        level: &[Chunk],
-        heaviest: StateId,
+        level: Range<usize>,
     ) -> Result<Option<Trace>> {
-        if depth < self.next_depth {
+        // Each sample costs a walk along its path, which must stay small beside the search itself.
+        if depth < self.next_depth || self.wasted > 30_000 + level.end / 8 {
             return Ok(None);
         }
         self.next_depth = depth + 1 + depth / 16;
-        let states: usize = level.iter().map(|(_, range)| range.end).sum();
-        let mut samples = vec![heaviest];
-        for (shard, range) in level.iter().filter(|(_, range)| !range.is_empty()) {
-            let picks: Vec<usize> = match states {
-                ..=64 => range.clone().collect(),
-                _ => (0..range.len() >> 12).map(|_| self.random.usize(range.clone())).collect(),
-            };
-            samples.extend(picks.into_iter().map(|index| space.store.id(*shard, index)));
-        }
         let mut reader = space.reader();
+        let spaced = level.clone().step_by(level.len().div_ceil(64)).map(StateId::new);
+        let mut samples = Vec::from_iter(spaced.clone().rev().max_by_key(|&id| reader.weight(id)));
+        match level.end {
+            ..=64 => samples.extend(spaced),
+            _ => samples.extend(
+                (0..level.len() >> 13).map(|_| StateId::new(self.random.usize(level.clone()))),
+            ),
+        }
         for sample in samples {
             let path = space.path(sample);
-            if self.wasted > 30_000 + states / 4 || !self.may_cover(&mut reader, &path) {
+            if self.wasted > 30_000 + level.end / 8 || !self.may_cover(&mut reader, &path) {
                 continue;
             }
-            let run = space.lift(&path)?;
-            if let Some(pump) = self.pump(run)? {
+            if let Some(pump) = self.pump(space.lift(&path)?) {
                 return Ok(Some(pump));
             }
-            self.wasted += path.len() * (self.plan.instances.len() + 20);
+            self.wasted += path.len() * (self.engine.eos().events().len() + 20);
         }
         Ok(None)
     }
 
     /// A quick test on the stored forms: whether the last has at least an ancestor's tokens on every
     /// orbit of places, and more on one.
-    fn may_cover(&self, reader: &mut Reader, path: &[StateId]) -> bool {
+    fn may_cover(&mut self, reader: &mut ClassReader, path: &[StateId]) -> bool {
         let Some((&last, ancestors)) = path.split_last() else { return false };
         let weight = reader.weight(last);
         let lighter: Vec<StateId> =
@@ -92,51 +100,50 @@ impl<'e> Watch<'e> {
         if lighter.is_empty() {
             return false;
         }
-        let mut totals = |id: StateId| {
-            let mut totals = vec![0u128; self.orbits.len()];
-            for entry in reader.marking(id).0 {
-                for &(place, count) in [(entry.place, 1)].iter().chain(entry.inner.iter()) {
-                    totals[self.orbits[place.index()].index()] +=
-                        u128::from(count) * u128::from(entry.count);
-                }
-            }
-            totals
-        };
-        let last = totals(last);
-        lighter.into_iter().any(|id| totals(id).iter().zip(&last).all(|(old, new)| old <= new))
+        self.wasted += lighter.len();
+        let mut by_orbit = |id| totals(&reader.marking(id), |place| self.orbits[place.index()]);
+        let last = by_orbit(last);
+        lighter
+            .into_iter()
+            .any(|id| by_orbit(id).iter().all(|(orbit, old)| Some(old) <= last.get(orbit)))
     }
 
     /// The run with its loop marked, if its last marking covers an earlier one repeatably.
-    fn pump(&self, run: Trace) -> Result<Option<Trace>> {
-        let markings: Vec<&Marking> = run.markings().collect();
-        let (last, eos) = (run.last(), self.engine.eos());
-        // The places that the steps from `start` on test, and whether extra inner tokens pass them.
-        let (mut tested, mut lenient) = (Bag::new(), self.shipped);
-        for start in (0..run.steps.len()).rev() {
-            let mode = &run.steps[start];
-            let instances =
-                self.plan.instances.iter().filter(|instance| instance.event == mode.event);
-            instances
-                .flat_map(|instance| &instance.below)
-                .for_each(|&(place, _)| tested.set(place, 1));
-            lenient &= passes_extra_tokens(eos, mode);
-            let old = markings[start];
-            let covers =
-                old.is_within(last) || lenient && Flat::of(old).is_covered_by(&Flat::of(last));
-            if covers
-                && old != last
-                && last.pi1()?.minus(&old.pi1()?).elements().all(|p| tested.count(p) == 0)
-            {
-                return Ok(Some(Trace { loop_start: Some(start), ..run }));
+    fn pump(&self, run: Trace) -> Option<Trace> {
+        let eos = self.engine.eos();
+        let markings: Vec<Nested> =
+            run.markings().map(|marking| eos.trusted_term(marking)).collect();
+        let last = markings.last()?;
+        let after = totals(last, |place| place);
+        // What the steps from `start` on would notice: the places that they test, and the types of
+        // which they take a net-token and return none.
+        let (mut tested, mut closed) =
+            (FxHashSet::<PlaceId>::default(), FxHashSet::<NetId>::default());
+        let mut tested_inside = FxHashSet::<PlaceId>::default();
+        for (start, mode) in run.steps.iter().enumerate().rev() {
+            let instances = self.engine.behaviour.local_instances(mode.event)?;
+            tested.extend(instances.iter().flat_map(|instance| &instance.below).map(|arc| arc.0));
+            if let Some(event) = mode.event {
+                tested_inside.extend(eos.event(event).inner.inhibit.elements());
+                closed.extend(eos.closed_pools(event).map(|(net, _)| net));
+            }
+            let before = totals(&markings[start], |place| place);
+            let grown =
+                Vec::from_iter(after.keys().filter(|place| before.get(place) < after.get(place)));
+            // More net-tokens are just left lying. More inside net-tokens must also pass the inner
+            // inhibitor arcs, and have an output token to go to.
+            let is_handed_on = |place: &&PlaceId| {
+                !tested_inside.contains(place)
+                    && eos.owner(**place).is_none_or(|net| !closed.contains(&net))
+            };
+            let covers = markings[start].is_within(last)
+                || self.is_shipped
+                    && grown.iter().all(is_handed_on)
+                    && markings[start].embeds_in(last);
+            if covers && !grown.is_empty() && !grown.iter().any(|place| tested.contains(place)) {
+                return Some(Trace { loop_start: Some(start), ..run });
             }
         }
-        Ok(None)
+        None
     }
-}
-
-/// Whether an event also fires with more inside its net-tokens, and hands the surplus on.
-fn passes_extra_tokens(eos: &Eos, mode: &Mode) -> bool {
-    mode.event
-        .map(|event| eos.event(event))
-        .is_some_and(|event| event.inner.inhibit.is_empty() && eos.conserves(&event.outer))
 }

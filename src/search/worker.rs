@@ -1,249 +1,245 @@
 //! One thread's part of a level: expand, canonize, and insert in batches.
 
-use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::expander::{Context, Expander};
-use super::shard::hash;
-use super::store::{HEADER, Store, width};
+use super::store::{Batch, Store};
 use super::tally::Tally;
-use super::{Goal, Job, StateId};
+use super::{Engine, Job, Met, StateId, StateTest};
 use crate::base::{Stop, lock};
-use crate::pack::{Halt, Packed};
+use crate::canon::{Canonizer, Passes};
+use crate::fire::{Edges, Successors};
+use crate::state::{Halt, Layout, Packer, width};
 use crate::symmetry::Count;
 
-/// A shard, and some of its states.
-pub(super) type Chunk = (usize, Range<usize>);
+/// The edges that are looked up together. Their buckets still fit the processor's nearest caches.
+const BATCH: usize = 384;
 
 /// What the threads share while they work on one level.
 pub(super) struct Level<'a> {
-    pub context: &'a Context<'a>,
-    pub job: &'a Job<'a>,
-    pub store: &'a Store,
-    pub queue: &'a Mutex<VecDeque<Chunk>>,
-    /// How many states there are, and how many there may be.
-    pub states: &'a AtomicU64,
-    pub most: u64,
+    /// The states that are left, with the next ones last.
+    pub queue: &'a Mutex<Vec<Range<usize>>>,
+    /// How many states there may be.
+    pub most: usize,
     /// Whether the orders of stabilisers are wanted.
     pub count: Count,
     /// Set when a thread has halted or found the goal.
-    pub over: AtomicBool,
-}
-
-/// Finds the repeats among one state's successors.
-#[derive(Default)]
-struct Repeats {
-    /// Open addressing: the round in which a slot was filled, and the successor's offset.
-    slots: Vec<(u64, usize)>,
-    round: u64,
-}
-
-impl Repeats {
-    #[inline(always)]
-    fn start(&mut self, successors: usize) {
-        if self.slots.len() < 4 * successors {
-            self.slots = vec![(0, 0); (4 * successors).next_power_of_two().max(512)];
-        }
-        self.round += 1;
-    }
-
-    #[inline(always)]
-    fn is_new(&mut self, hash: u64, all: &[u64], offset: usize, words: usize) -> bool {
-        let mask = self.slots.len() - 1;
-        let mut at = (hash >> 24) as usize & mask;
-        while self.slots[at].0 == self.round {
-            if all[self.slots[at].1..][..words] == all[offset..][..words] {
-                return false;
-            }
-            at = (at + 1) & mask;
-        }
-        self.slots[at] = (self.round, offset);
-        true
-    }
+    pub is_over: AtomicBool,
 }
 
 #[repr(align(128))]
-pub(super) struct Worker<'c> {
-    pub expander: Expander<'c>,
+pub(super) struct Worker<'w> {
+    engine: &'w Engine,
+    passes: &'w Passes<'w>,
+    keeps_edges: bool,
+    times_calls: bool,
+    successors: Successors<'w>,
+    canonizer: Canonizer<'w>,
+    goal: Option<StateTest<'w>>,
+    edges: Edges,
+    batch: Batch,
+    /// For each action, the last round in which it was enabled.
+    enabled_in: Vec<u64>,
+    round: u64,
+    /// The edges since the last look at the clock, which costs as much as one of them.
+    work: usize,
     pub tally: Tally,
     pub found: Option<StateId>,
-    /// For each shard, the successors that wait to be inserted.
-    batches: Vec<Vec<u64>>,
-    repeats: Repeats,
 }
 
-impl<'c> Worker<'c> {
-    pub fn new(expander: Expander<'c>, shards: usize) -> Self {
-        let (tally, repeats) = Default::default();
-        Self { expander, tally, found: None, batches: vec![Vec::new(); shards], repeats }
+impl<'w> Worker<'w> {
+    pub fn new(engine: &'w Engine, passes: &'w Passes<'w>, job: &Job<'w>, packer: &Packer) -> Self {
+        Self {
+            engine,
+            passes,
+            keeps_edges: job.keep_edges,
+            times_calls: job.time_calls,
+            successors: Successors::new(&engine.behaviour, packer.clone()),
+            canonizer: Canonizer::new(passes, &packer.layout),
+            goal: job.goal.map(|goal| goal.test(engine.eos())),
+            edges: Edges::default(),
+            batch: Batch::default(),
+            enabled_in: vec![0; engine.behaviour.actions()],
+            round: 0,
+            work: 0,
+            tally: Tally::default(),
+            found: None,
+        }
+    }
+
+    pub fn set_layout(&mut self, layout: &Arc<Layout>) {
+        self.successors.set_layout(layout);
+        self.canonizer.set_layout(layout);
+    }
+
+    pub fn has_fired(&self, action: usize) -> bool {
+        self.enabled_in[action] != 0
     }
 
     /// Works until the queue is empty or the level is over. What it leaves undone is in the queue.
-    pub fn run(&mut self, level: &Level) -> Packed {
-        let outcome = match level.store.words {
-            1 => self.dispatch::<1>(level),
-            2 => self.dispatch::<2>(level),
-            3 => self.dispatch::<3>(level),
-            4 => self.dispatch::<4>(level),
-            _ => self.dispatch::<0>(level),
+    pub fn run(&mut self, level: &Level, store: &mut Store) -> Result<(), Halt> {
+        let outcome = match self.successors.packer.layout.words {
+            1 => self.drain::<1>(level, store),
+            2 => self.drain::<2>(level, store),
+            _ => self.drain::<0>(level, store),
         };
         if outcome.is_err() || self.found.is_some() {
-            level.over.store(true, Relaxed);
+            level.is_over.store(true, Relaxed);
         }
         outcome
     }
 
-    fn dispatch<const W: usize>(&mut self, level: &Level) -> Packed {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("popcnt")
-        {
-            // SAFETY: the processor has the features that the function is compiled for.
-            return unsafe { self.drain_with_avx2::<W>(level) };
-        }
-        self.drain::<W>(level)
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-    fn drain_with_avx2<const W: usize>(&mut self, level: &Level) -> Packed {
-        self.drain::<W>(level)
-    }
-
-    #[inline(always)]
-    fn drain<const W: usize>(&mut self, level: &Level) -> Packed {
-        let words = width::<W>(level.store.words);
-        let (mut states, mut outcome) = (Vec::new(), Ok(()));
-        while outcome.is_ok() && self.found.is_none() && !level.over.load(Relaxed) {
-            let Some((shard, range)) = lock(level.queue).pop_front() else { break };
-            states.clear();
-            states.extend_from_slice(
-                &level.store.shard(shard).states[range.start * words..range.end * words],
-            );
-            for (index, state) in range.clone().zip(states.chunks_exact(words)) {
-                outcome = self.visit::<W>(level, level.store.id(shard, index), state);
+    fn drain<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Halt> {
+        let mut state = vec![0; self.successors.packer.layout.words];
+        let state = &mut state[..width::<W>(self.successors.packer.layout.words)];
+        let mut outcome = Ok(());
+        while outcome.is_ok() && self.found.is_none() && !level.is_over.load(Relaxed) {
+            let Some(range) = lock(level.queue).pop() else { break };
+            for id in range.clone() {
+                if self.batch.len() >= BATCH {
+                    self.flush::<W>(level, store)?;
+                }
+                store.read::<W>(StateId::new(id), state);
+                let queued = self.batch.len();
+                outcome = self.visit::<W>(level, store, StateId::new(id), state);
                 if outcome.is_err() || self.found.is_some() {
-                    lock(level.queue).push_front((shard, index..range.end));
+                    self.batch.truncate(queued, store);
+                    lock(level.queue).push(id..range.end);
                     break;
                 }
             }
         }
-        for shard in 0..self.batches.len() {
-            self.flush::<W>(level, shard)?;
-        }
+        self.flush::<W>(level, store)?;
         outcome
     }
 
     /// Expands one state. Nothing is counted unless all of it succeeds, so it can be done again.
     #[inline(always)]
-    fn visit<const W: usize>(&mut self, level: &Level, id: StateId, state: &[u64]) -> Packed {
-        let words = width::<W>(state.len());
-        let expander = &mut self.expander;
-        if expander.is_due() {
-            level.context.engine.budget().check()?;
+    fn visit<const W: usize>(
+        &mut self,
+        level: &Level,
+        store: &mut Store,
+        id: StateId,
+        state: &[u64],
+    ) -> Result<(), Halt> {
+        self.work += 16 + self.edges.len();
+        if self.work > 1024 {
+            self.work = 0;
+            self.engine.budget().check()?;
         }
-        if level.job.goal.is_met_by(|| expander.unpack(state)) {
+        let met = self
+            .goal
+            .as_mut()
+            .map_or(Ok(Met::NEVER), |test| test(&mut self.successors.packer, state))?;
+        if !met.is_certain() {
+            self.successors.expand::<W>(state, &mut self.edges)?;
+        }
+        let is_dead = self.edges.len() == 0 && self.edges.cut.is_none();
+        if met.given(is_dead) {
             self.found = Some(id);
             return Ok(());
         }
-        expander.reducer.observe(state, &mut expander.lexicon, level.count)?;
-        expander.expand::<W>(state)?;
-        let dead = expander.enabled.count == 0;
-        let is_goal = match level.job.goal {
-            Goal::Deadlock => dead,
-            Goal::Either(holds) => holds(&expander.unpack(state), dead),
-            Goal::None | Goal::Marking(_) => false,
+        self.batch.next_source(self.edges.len());
+        self.round += 1;
+        let enabled = match self.passes.is_identity() {
+            true => self.send::<W>(store, id, state.len(), |_, _| Ok(true))?,
+            false => self.send_canonical::<W>(level, store, id, state)?,
         };
-        if is_goal {
-            self.found = Some(id);
-            return Ok(());
-        }
-        let start = level.job.time_calls.then(Instant::now);
-        if level.context.plan.is_some() && !expander.reduction.is_identity {
-            for next in expander.out.chunks_exact_mut(words) {
-                expander.reducer.canonize(next, &mut expander.lexicon)?;
-            }
-        }
-        let tally = &mut self.tally;
-        if let Some(start) = start {
-            tally.call_time += start.elapsed();
-            tally.calls += (expander.out.len() / words) as u64;
-        }
-
-        if level.count == Count::Exactly {
-            let totals = tally
-                .orbits
-                .entry(expander.reducer.stabiliser_order(&mut expander.lexicon)?)
-                .or_default();
-            *totals = (totals.0 + 1, totals.1 + expander.enabled.count);
-        }
-        tally.firings += expander.enabled.count;
-        tally.max_in_place = tally.max_in_place.max(expander.measures.in_place);
-        tally.max_per_marking = tally.max_per_marking.max(expander.measures.size);
-        if tally.heaviest.is_none_or(|(weight, _)| expander.measures.weight > weight) {
-            tally.heaviest = Some((expander.measures.weight, id));
-        }
-        if dead {
+        let (tally, sizes) = (&mut self.tally, self.successors.packer.layout.sizes(state));
+        tally.firings += enabled;
+        tally.max_in_place = tally.max_in_place.max(sizes.most_on_a_place);
+        tally.max_per_marking = tally.max_per_marking.max(sizes.total);
+        if let Some(stop) = self.edges.cut {
+            tally.leave_open(id, stop, self.keeps_edges);
+        } else if is_dead {
             tally.dead.push(id);
-            level.context.engine.options.progress.deadlocks.fetch_add(1, Relaxed);
-        }
-        self.send::<W>(level, id, words)
-    }
-
-    /// Queues the distinct successors for their shards.
-    #[inline(always)]
-    fn send<const W: usize>(&mut self, level: &Level, parent: StateId, words: usize) -> Packed {
-        const BATCH: usize = 1024;
-        self.repeats.start(self.expander.out.len() / words);
-        for offset in (0..self.expander.out.len()).step_by(words) {
-            let next = &self.expander.out[offset..][..words];
-            let hash = hash(next);
-            if self.repeats.is_new(hash, &self.expander.out, offset, words) {
-                let shard = level.store.shard_of(next);
-                let batch = &mut self.batches[shard];
-                batch.extend_from_slice(&[hash, parent.0.into()]);
-                batch.extend_from_slice(next);
-                // A shard that is busy is tried again later, up to a point.
-                let full = BATCH.min(1 + (64 << 10) / words) * (HEADER + words);
-                if batch.len() >= full && (batch.len() >= 8 * full || !level.store.is_busy(shard)) {
-                    self.flush::<W>(level, shard)?;
-                }
-            }
+            self.engine.options.progress.deadlocks.fetch_add(1, Relaxed);
         }
         Ok(())
     }
 
+    /// Queues the edges that `prepare` keeps, and returns the number of distinct enabled actions.
+    #[inline(always)]
+    fn send<const W: usize>(
+        &mut self,
+        store: &mut Store,
+        source: StateId,
+        words: usize,
+        mut prepare: impl FnMut(
+            (&mut Canonizer<'w>, &mut Packer),
+            (Option<crate::net::EventId>, &mut [u64]),
+        ) -> Result<bool, Halt>,
+    ) -> Result<u64, Halt> {
+        let mut enabled = 0;
+        for (label, next) in self.edges.iter_mut(width::<W>(words)) {
+            enabled += u64::from(
+                std::mem::replace(&mut self.enabled_in[label.action.index()], self.round)
+                    != self.round,
+            );
+            let event = self.engine.behaviour.event(label.action);
+            if prepare((&mut self.canonizer, &mut self.successors.packer), (event, next))? {
+                store.enqueue::<W>(&mut self.batch, source, next)?;
+            }
+        }
+        Ok(enabled)
+    }
+
+    /// Symmetry is a layer on the edges: it drops some, and canonizes the targets of the others.
     #[inline(never)]
-    fn flush<const W: usize>(&mut self, level: &Level, shard: usize) -> Packed {
-        let (batch, tally, engine) =
-            (&mut self.batches[shard], &mut self.tally, level.context.engine);
-        if batch.is_empty() {
+    fn send_canonical<const W: usize>(
+        &mut self,
+        level: &Level,
+        store: &mut Store,
+        id: StateId,
+        state: &[u64],
+    ) -> Result<u64, Halt> {
+        self.canonizer.observe(&mut self.successors.packer, state, level.count)?;
+        let (start, mut calls) = (self.times_calls.then(Instant::now), 0);
+        // Where edges are missing, the one that a redundant edge mirrors may be among them.
+        let (is_whole, budget) = (self.edges.cut.is_none(), self.engine.budget());
+        let enabled =
+            self.send::<W>(store, id, state.len(), |(canonizer, packer), (event, next)| {
+                if is_whole && event.is_some_and(|event| canonizer.is_redundant(event)) {
+                    return Ok(false);
+                }
+                calls += 1;
+                if calls % 256 == 0 {
+                    budget.check()?;
+                }
+                canonizer.canonize(packer, next).map(|()| true)
+            })?;
+        if level.count == Count::Exactly {
+            let order = self.canonizer.stabiliser_order(&mut self.successors.packer)?;
+            let totals = self.tally.orbits.entry(order).or_default();
+            *totals = (totals.0 + 1, totals.1 + enabled);
+        }
+        self.tally.calls += calls;
+        self.tally.call_time += start.map(|start| start.elapsed()).unwrap_or_default();
+        Ok(enabled)
+    }
+
+    #[inline(never)]
+    fn flush<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Stop> {
+        if self.batch.len() == 0 {
             return Ok(());
         }
-        let room = level.most.saturating_sub(level.states.load(Relaxed));
-        let inserted =
-            level.store.insert::<W>(shard, batch, room, engine.budget(), |from, to| {
-                if level.job.keep_edges {
-                    tally.graph.push((from, to));
+        let (tally, keeps_edges) = (&mut self.tally, self.keeps_edges);
+        let mut edges = self.batch.len() as u64;
+        let states =
+            store.insert::<W>(&mut self.batch, level.most, |source, target| match target {
+                Some(target) if keeps_edges => tally.graph.push((source, target)),
+                Some(_) => {}
+                None => {
+                    edges -= 1;
+                    tally.leave_open(source, Stop::MaxStates, keeps_edges);
                 }
             })?;
-        let edges = (batch.len() / (HEADER + level.store.words)) as u64 - inserted.refused;
-        batch.clear();
         tally.edges += edges;
-        tally.cut |= inserted.refused > 0;
-        let states = level.states.fetch_add(inserted.added, Relaxed) + inserted.added;
-        engine.options.progress.states.fetch_max(states, Relaxed);
-        engine.options.progress.edges.fetch_add(edges, Relaxed);
-        // Which states fit under the limit would depend on the threads' timing.
-        let cap = engine.options.limits.max_states.filter(|_| level.store.shards() > 1);
-        if cap.is_some_and(|cap| states > cap || inserted.refused > 0 && level.most == cap) {
-            return Err(Halt::from(Stop::MaxStates));
-        }
+        let progress = &self.engine.options.progress;
+        progress.states.fetch_max(states as u64, Relaxed);
+        progress.edges.fetch_add(edges, Relaxed);
         Ok(())
     }
 }

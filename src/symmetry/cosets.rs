@@ -1,14 +1,14 @@
 //! A group as its action on object places, times the part that moves only system places.
 
-use std::cmp::Ordering;
-
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use super::{Group, Subgroup};
+use super::values::rearranged;
+use super::{Group, Subgroup, Values};
 use crate::base::Result;
-use crate::net::{Entry, Flat, Perm, PlaceId};
+use crate::net::Perm;
+use crate::term::Nested;
 
 /// Once its action on the object places is chosen, an automorphism only moves the contents of
 /// system places around, and those can be treated as plain values.
@@ -48,41 +48,19 @@ impl Cosets {
         Ok(Ok(Self { representatives, system }))
     }
 
-    /// The least result of `arrange` over all cosets. It gets a value for each system place, which
-    /// ranks the place's content as the order on markings does, with zero for none.
+    /// The least result over all cosets, when `arrange` permutes the contents of system places.
     pub fn least(
         &self,
         group: &Group,
-        marking: &Flat,
-        arrange: impl Fn(&mut [u32]) -> Result<()>,
-    ) -> Result<Flat> {
-        let mut best: Option<Flat> = None;
+        marking: &Nested,
+        arrange: impl Fn(&mut Values) -> Result<()>,
+    ) -> Result<Nested> {
+        let places = group.eos().places_of(None).len();
+        let mut best = None;
         for coset in &self.representatives {
-            let image = group.act_flat(coset, marking)?;
-            let contents: Vec<_> = image.0.chunk_by(|a, b| a.place == b.place).collect();
-            let order = |&a: &usize, &b: &usize| compare_contents(contents[a], contents[b]);
-            let mut ranked: Vec<usize> = (0..contents.len()).collect();
-            ranked.sort_unstable_by(order);
-            let classes: Vec<_> = ranked.chunk_by(|a, b| order(a, b).is_eq()).collect();
-            let mut values = vec![0; group.eos().places_of(None).len()];
-            for (class, rank) in classes.iter().zip(1..) {
-                class.iter().for_each(|&at| values[contents[at][0].place.index()] = rank);
-            }
-            arrange(&mut values)?;
-            let mut entries = Vec::with_capacity(image.0.len());
-            for (place, rank) in (0..).map(PlaceId).zip(values).filter(|&(_, rank)| rank > 0) {
-                let content = contents[classes[rank as usize - 1][0]];
-                entries.extend(content.iter().map(|entry| Entry { place, ..entry.clone() }));
-            }
-            best = best.into_iter().chain([Flat(entries)]).min();
+            let image = rearranged(&group.image(coset, marking)?, places, &arrange)?;
+            best = best.into_iter().chain([image]).min();
         }
         Ok(best.unwrap_or_default())
     }
-}
-
-/// Orders what two images have on one place. They have equal sizes, so a content that ends first is
-/// followed by a later place, and is the greater one.
-fn compare_contents(a: &[Entry], b: &[Entry]) -> Ordering {
-    let mut orders = a.iter().zip(b).map(|(a, b)| (&a.inner, a.count).cmp(&(&b.inner, b.count)));
-    orders.find(|order| order.is_ne()).unwrap_or(b.len().cmp(&a.len()))
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::net::{Called, Entry, Eos, Event, Inner, NetId, PlaceId, TransitionId, Trigger};
+use crate::net::{Eos, NetId, PlaceId};
+use crate::term::{Elem, Nested};
 
 /// A vertex. The first ones are the places, with their own numbers.
 pub(crate) type Vertex = u32;
@@ -15,7 +16,8 @@ pub(crate) enum Role {
     Initial,
     Taken,
     Made,
-    /// The part of a smallest image that is settled, the net-token that is partly so, and all of it.
+    /// In a smallest image: the part that is settled, a net-token that is partly so, and the rest
+    /// of that net-token.
     Settled,
     Partial,
     Current,
@@ -26,8 +28,8 @@ pub(crate) enum Role {
 pub(crate) enum Colour {
     /// `tokens` counts the empty net-tokens of [`Role::Marking`], which need no vertex.
     Place {
-        object: bool,
-        net: Option<NetId>,
+        owner: Option<NetId>,
+        holds: Option<NetId>,
         tokens: u32,
     },
     /// A place in a sketch, with the least place of its orbit.
@@ -45,13 +47,19 @@ pub(crate) enum Colour {
     /// The input, output and inhibitor weights of some arcs of one transition.
     Arcs([u32; 3]),
     Event,
+    /// Copies of a transition inside an event.
+    Called(u32),
+    /// A pool of a transition or of an event.
+    Pool(Option<NetId>),
+    /// The input and output weights between a place and a pool.
+    Flow([u32; 2]),
     /// The event of a mode under study.
     Firing,
     /// A multiplicity on an edge.
     Times(i64),
     Token(Role, u32),
     /// A net-token whose marking the group cannot change.
-    Opaque(Role, u32, Inner),
+    Opaque(Role, u32, Nested),
     /// One of the markings that a net-token has up to token-wise symmetry.
     Member,
     /// A node of a property, as the checker numbers them.
@@ -69,63 +77,11 @@ pub(crate) struct Graph {
 impl Graph {
     /// The system net, the object nets and the events.
     pub fn new(eos: &Eos) -> Self {
-        let place = |p| Colour::Place {
-            object: eos.owner(p).is_some(),
-            net: eos.net_in_rules(p),
-            tokens: 0,
-        };
+        let place = |p| Colour::Place { owner: eos.owner(p), holds: eos.type_of(p), tokens: 0 };
         let colours = eos.places().map(place).collect();
         let mut graph = Self { colours, edges: Vec::new(), places: eos.places().len() };
-        let mut events = vec![0; eos.transitions.len()];
-        for event in &eos.events {
-            if let Trigger::Transition(id) = event.part.trigger {
-                events[id.index()] += 1;
-            }
-        }
-        for (transition, &events) in eos.transitions.iter().zip(&events) {
-            graph.add(Colour::Transition { net: transition.net, is_event: events == 1 });
-        }
-        for (index, transition) in eos.transitions.iter().enumerate() {
-            let vertex = graph.transition(TransitionId::new(index));
-            let mut places: Vec<_> = transition.arcs.places().collect();
-            places.sort_unstable();
-            places.dedup();
-            let weights = |place: PlaceId| transition.arcs.bags().map(|bag| bag.count(&place));
-            let colour = |weights| (weights != [1, 0, 0]).then_some(Colour::Arcs(weights));
-            graph.link(vertex, places.into_iter().map(|place| (place.0, colour(weights(place)))));
-        }
-        for event in &eos.events {
-            let vertex = match event.part.trigger {
-                Trigger::Transition(id) if events[id.index()] == 1 => graph.transition(id),
-                Trigger::Transition(id) => graph.attach(graph.transition(id), Colour::Event),
-                Trigger::Idle(place) => graph.attach(place.0, Colour::Event),
-            };
-            graph.link_step(vertex, event);
-        }
+        graph.add_behaviour(eos);
         graph
-    }
-
-    fn link_step(&mut self, from: Vertex, event: &Event) {
-        let callee = |(called, count): (&Called, u32)| match called.part.trigger {
-            Trigger::Transition(id) => (self.transition(id), count.into()),
-            Trigger::Idle(place) => (place.0, count.into()),
-        };
-        let step: Vec<_> = event.part.calls.iter().map(callee).collect();
-        self.link_counted(from, step);
-    }
-
-    /// Singles out one event.
-    pub fn add_firing(&mut self, event: &Event) {
-        let trigger = match event.part.trigger {
-            Trigger::Transition(id) => self.transition(id),
-            Trigger::Idle(place) => place.0,
-        };
-        let firing = self.attach(trigger, Colour::Firing);
-        self.link_step(firing, event);
-    }
-
-    fn transition(&self, id: TransitionId) -> Vertex {
-        self.places as Vertex + id.0
     }
 
     pub fn add(&mut self, colour: Colour) -> Vertex {
@@ -141,7 +97,11 @@ impl Graph {
     }
 
     /// Joins `from` to distinct targets, through one vertex for each label.
-    fn link(&mut self, from: Vertex, targets: impl IntoIterator<Item = (Vertex, Option<Colour>)>) {
+    pub(super) fn link(
+        &mut self,
+        from: Vertex,
+        targets: impl IntoIterator<Item = (Vertex, Option<Colour>)>,
+    ) {
         let mut hubs = BTreeMap::new();
         for (target, label) in targets {
             let hub = label.map(|label| {
@@ -157,15 +117,38 @@ impl Graph {
         self.link(from, targets.into_iter().map(|(target, count)| (target, label(count))));
     }
 
-    pub fn link_places(&mut self, from: Vertex, places: &[(PlaceId, u32)]) {
-        self.link_counted(from, places.iter().map(|&(place, count)| (place.0, count.into())));
+    /// Joins the vertex of a net-token to the places of the black tokens in its marking.
+    pub(super) fn link_black_tokens(&mut self, holder: Vertex, marking: &Nested) {
+        let black = marking.iter().filter(|(token, _)| token.inner.is_none());
+        self.link_counted(holder, black.map(|(token, count)| (token.place.0, count.into())));
     }
 
-    /// Draws equal net-tokens as they are.
-    pub fn add_token(&mut self, role: Role, entry: &Entry) -> Vertex {
-        let token = self.attach(entry.place.0, Colour::Token(role, entry.count));
-        self.link_places(token, &entry.inner);
-        token
+    /// Draws equal tokens as they are, with all that lies inside them.
+    pub fn add_token(&mut self, role: Role, token: &Elem, count: u32) -> Vertex {
+        let vertex = self.attach(token.place.0, Colour::Token(role, count));
+        self.link_black_tokens(vertex, token.inside());
+        for (inner, count) in token.inside().iter().filter(|(inner, _)| inner.inner.is_some()) {
+            let inner = self.add_token(role, inner, count);
+            self.edges.push((vertex, inner));
+        }
+        vertex
+    }
+
+    pub fn add_tokens(&mut self, role: Role, tokens: &Nested) {
+        tokens.iter().for_each(|(token, count)| _ = self.add_token(role, token, count));
+    }
+
+    /// Fixes each net-token of type `net` that has been drawn since the graph had `edges` edges.
+    pub fn fix_tokens(&mut self, net: NetId, edges: usize) {
+        for at in edges..self.edges.len() {
+            let (place, token) = self.edges[at];
+            if let Colour::Place { holds, .. } = self.colours[place as usize]
+                && let Colour::Token(..) = self.colours[token as usize]
+                && holds == Some(net)
+            {
+                self.fix(token);
+            }
+        }
     }
 
     /// Puts `count` empty net-tokens of [`Role::Marking`] on a place.

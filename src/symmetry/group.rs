@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::labelling::Labelling;
 use super::tokens::TokenWise;
 use super::{Count, Graph, Role, Subgroup};
 use crate::base::{Budget, Result};
-use crate::net::{Eos, EventId, Flat, Marking, NetId, Perm};
+use crate::net::{Eos, EventId, Marking, NetId, Perm};
+use crate::term::Nested;
 
 /// When two markings count as one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -41,8 +41,9 @@ impl Symmetry {
 pub(crate) enum Rigidity {
     /// Each as a whole: the parts of a sum or a conjunction may change places.
     Whole,
-    /// Each comparison on its own, since it must survive a change to a single net-token.
-    Parts,
+    /// Each comparison on its own, since it must survive a change to a single net-token of this
+    /// type.
+    Parts(NetId),
 }
 
 /// Draws the conditions that a group must preserve.
@@ -73,24 +74,25 @@ impl Group {
         conditions: Conditions,
         budget: &Budget,
     ) -> Result<Self> {
+        if symmetry == Symmetry::Off {
+            let whole = Subgroup::trivial(eos.places().len(), budget);
+            let tokens = TokenWise::new(&eos, &whole, Vec::new())?;
+            return Ok(Self { eos, symmetry, whole, tokens });
+        }
         let plain = Graph::new(&eos);
         let mut graph = plain.clone();
         conditions(&mut graph, Rigidity::Whole);
         if symmetry == Symmetry::Initial {
-            for entry in &Flat::of(eos.initial()).0 {
-                graph.add_token(Role::Initial, entry);
-            }
+            graph.add_tokens(Role::Initial, &eos.initial_term());
         }
-        let whole = match symmetry {
-            Symmetry::Off => Subgroup::trivial(graph, budget),
-            _ => Subgroup::of(graph, budget)?,
-        };
+        let whole = Subgroup::of(graph, budget)?;
         let mut groups = Vec::new();
         for net in eos.nets().filter(|_| symmetry == Symmetry::Tokens) {
             if eos.places_of(Some(net)).any(|p| whole.moves(p)) && eos.joining_event(net).is_none()
             {
-                let mut graph = plain.fixing_all_but(|place| eos.owner(place) == Some(net));
-                conditions(&mut graph, Rigidity::Parts);
+                let mut graph = plain.clone();
+                conditions(&mut graph, Rigidity::Parts(net));
+                let graph = graph.fixing_all_but(|place| eos.owner(place) == Some(net));
                 groups.push((net, Subgroup::of(graph, budget)?));
             }
         }
@@ -127,11 +129,12 @@ impl Group {
     /// The image of a marking, normalised. The class of a marking consists of all markings whose
     /// normal form it reaches by repeating this with the generators.
     pub fn act(&self, perm: &Perm, marking: &Marking) -> Result<Marking> {
-        Ok(self.act_flat(perm, &Flat::of(marking))?.marking())
+        Ok(Marking::of_term(&self.image(perm, &self.eos.term(marking)?)?))
     }
 
-    pub(crate) fn act_flat(&self, perm: &Perm, marking: &Flat) -> Result<Flat> {
-        self.tokens.normalise(perm.apply_flat(marking))
+    /// As `act`, for a term.
+    pub(crate) fn image(&self, perm: &Perm, bag: &Nested) -> Result<Nested> {
+        self.tokens.normalise(&perm.act(bag))
     }
 
     pub(crate) fn budget(&self) -> &Budget {
@@ -148,28 +151,21 @@ impl Group {
     }
 
     /// The group's graph with a normalised marking on it.
-    pub(crate) fn draw(&self, marking: &Flat) -> Result<Graph> {
+    pub(crate) fn draw(&self, marking: &Nested) -> Result<Graph> {
         let mut graph = self.whole.graph();
-        self.tokens.draw(&mut graph, Role::Marking, &marking.0)?;
+        self.tokens.draw(&mut graph, Role::Marking, None, marking)?;
         Ok(graph)
     }
 
-    /// The automorphisms that fix a normalised marking, up to token-wise symmetry.
-    pub(crate) fn stabiliser(&self, marking: &Flat, count: Count) -> Result<Labelling> {
-        self.draw(marking)?.label(count, self.budget())
-    }
-
     /// The group's graph with a marking on it as it is, whatever its token-wise images.
-    pub(crate) fn draw_exactly(&self, marking: &Flat) -> Graph {
+    pub(crate) fn draw_exactly(&self, marking: &Nested) -> Graph {
         let mut graph = self.whole.graph();
-        for entry in &marking.0 {
-            graph.add_token(Role::Marking, entry);
-        }
+        graph.add_tokens(Role::Marking, marking);
         graph
     }
 
     /// Generators of the automorphisms that fix a marking exactly.
-    pub(crate) fn fixers(&self, marking: &Flat) -> Result<Vec<Perm>> {
+    pub(crate) fn fixers(&self, marking: &Nested) -> Result<Vec<Perm>> {
         if self.generators().is_empty() {
             return Ok(Vec::new());
         }

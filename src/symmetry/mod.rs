@@ -2,6 +2,7 @@
 
 mod chain;
 mod cosets;
+mod events;
 mod family;
 mod graph;
 mod group;
@@ -12,6 +13,7 @@ mod sketch;
 mod smallest;
 mod subgroup;
 mod tokens;
+mod values;
 
 use crate::base::Partition;
 pub(crate) use cosets::Cosets;
@@ -20,5 +22,6 @@ pub(crate) use graph::{Colour, Graph, Role, Vertex};
 pub(crate) use group::{Conditions, Rigidity, TokenUse};
 pub use group::{Group, Symmetry};
 pub(crate) use labelling::Count;
-pub(crate) use shape::Shape;
+pub(crate) use shape::{Blocks, Shape};
 pub(crate) use subgroup::Subgroup;
+pub(crate) use values::{Key, Values};

@@ -66,7 +66,7 @@ impl Shape {
         let parts: Vec<Shape> =
             independent(&inside).iter().map(|part| Self::find(part)).collect::<Option<_>>()?;
 
-        // Inner blocks come first and whole, so that each is contiguous in a packed state.
+        // Inner blocks come first and whole, in the order that their own sorts leave them in.
         let mut columns: Vec<PlaceId> = parts.iter().flat_map(Shape::places).collect();
         let nested = moved_places(&inside);
         columns.extend(blocks[0].iter().filter(|place| nested.binary_search(place).is_err()));

@@ -9,33 +9,76 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tokens::TokenWise;
-use super::{Count, Graph, Partition, Role, Subgroup};
+use super::{Colour, Count, Graph, Partition, Role, Subgroup, Vertex};
 use crate::base::{Result, lock};
-use crate::net::{Entry, Flat, Inner, Perm, PlaceId};
+use crate::net::{Perm, PlaceId};
+use crate::term::{Bag, Elem, Nested};
 
-/// The settled front of the image: whole entries, then perhaps the start of one more.
+/// The settled front of the image.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Prefix {
-    settled: Vec<Entry>,
-    partial: Option<Entry>,
+    /// The whole tokens that the marking starts with.
+    settled: Nested,
+    /// The net-tokens that are begun, each inside the one before, with the part that is settled.
+    open: Vec<Elem>,
 }
 
+/// An image that starts with the prefix, by what it has besides.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
-    /// The entry that the prefix's partial one starts.
-    current: Option<Entry>,
-    rest: Flat,
+    rest: Nested,
+    /// For each open net-token, the rest of its marking, and its multiplicity.
+    open: Vec<(Nested, u32)>,
 }
 
-/// A continuation of the prefix. The variants that can meet are ordered as markings are.
+/// A continuation of the prefix. These are ordered as the markings that they lead to.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Next {
-    /// An entry on this place: all of it, if the group cannot change its marking.
-    Open(PlaceId, Option<(Inner, u32)>),
-    /// The end of the partial entry, with its multiplicity.
+    /// The end of the innermost open net-token, with its multiplicity.
     Close(u32),
-    /// One more object place in the partial entry.
-    Extend(PlaceId, u32),
+    /// A token on some place. If the group can change its marking, that is left out for now, and
+    /// the multiplicity is not known yet.
+    Token(Elem, Option<u32>),
+}
+
+impl Prefix {
+    /// Adds whole tokens to the innermost open net-token, or else to the marking.
+    fn extend(&mut self, token: Elem, count: u32) {
+        let open = self.open.last_mut().and_then(|open| open.inner.as_mut());
+        open.unwrap_or(&mut self.settled).set(token, count);
+    }
+
+    fn settle(&mut self, next: Next) {
+        match next {
+            Next::Token(token, Some(count)) => self.extend(token, count),
+            Next::Token(token, None) => self.open.push(token),
+            Next::Close(count) => {
+                if let Some(token) = self.open.pop() {
+                    self.extend(token, count);
+                }
+            }
+        }
+    }
+
+    /// The whole image that a candidate stands for.
+    fn complete(mut self, mut candidate: Candidate) -> Nested {
+        loop {
+            candidate.innermost().iter().for_each(|(token, k)| self.extend(token.clone(), k));
+            let Some((_, count)) = candidate.open.pop() else { return self.settled };
+            self.settle(Next::Close(count));
+        }
+    }
+}
+
+impl Candidate {
+    /// The tokens among which the next one is chosen.
+    fn innermost(&self) -> &Nested {
+        self.open.last().map_or(&self.rest, |(rest, _)| rest)
+    }
+
+    fn bags(&mut self) -> impl DoubleEndedIterator<Item = &mut Nested> {
+        std::iter::once(&mut self.rest).chain(self.open.iter_mut().map(|(rest, _)| rest))
+    }
 }
 
 /// The stabiliser of a prefix.
@@ -93,28 +136,20 @@ impl Level {
 
 impl Subgroup {
     /// The least image of a marking whose net-tokens are each least already.
-    pub fn smallest_image(&self, marking: &Flat, tokens: &TokenWise) -> Result<Flat> {
+    pub fn smallest_image(&self, marking: &Nested, tokens: &TokenWise) -> Result<Nested> {
         let mut search = Search { group: self, tokens, prefix: Prefix::default() };
-        let mut candidates = vec![Candidate { current: None, rest: marking.clone() }];
+        let mut candidates = vec![Candidate { rest: marking.clone(), open: Vec::new() }];
         loop {
             self.budget.check()?;
             let level = search.level()?;
             let options = candidates.iter().flat_map(|candidate| search.options(&level, candidate));
             let Some(best) = options.min().filter(|_| !level.generators.is_empty()) else { break };
             candidates = search.advance(&level, &candidates, &best)?;
-            search.settle(best);
+            search.prefix.settle(best);
         }
-        let image = |candidate: Candidate| {
-            let settled = search.prefix.settled.iter().cloned();
-            Flat(settled.chain(candidate.current).chain(candidate.rest.0).collect())
-        };
-        Ok(candidates.into_iter().map(image).map(sorted).min().unwrap_or_default())
+        let images = candidates.into_iter().map(|rest| search.prefix.clone().complete(rest));
+        Ok(images.min().unwrap_or_default())
     }
-}
-
-fn sorted(mut marking: Flat) -> Flat {
-    marking.0.sort_unstable();
-    marking
 }
 
 struct Search<'a> {
@@ -124,11 +159,25 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn graph(&self) -> Result<Graph> {
-        let mut graph = self.group.graph();
-        self.tokens.draw(&mut graph, Role::Settled, &self.prefix.settled)?;
-        if let Some(partial) = &self.prefix.partial {
-            graph.add_token(Role::Partial, partial);
+    /// The graph with the prefix on it, and the vertex of each open net-token.
+    fn graph(&self) -> Result<(Graph, Vec<Vertex>)> {
+        let (mut graph, mut open) = (self.group.graph(), Vec::<Vertex>::new());
+        self.tokens.draw(&mut graph, Role::Settled, None, &self.prefix.settled)?;
+        for token in &self.prefix.open {
+            let vertex = graph.attach(token.place.0, Colour::Token(Role::Partial, 0));
+            graph.edges.extend(open.last().map(|&holder| (holder, vertex)));
+            self.tokens.draw(&mut graph, Role::Settled, Some(vertex), token.inside())?;
+            open.push(vertex);
+        }
+        Ok((graph, open))
+    }
+
+    fn graph_with(&self, candidate: &Candidate) -> Result<Graph> {
+        let (mut graph, open) = self.graph()?;
+        self.tokens.draw(&mut graph, Role::Marking, None, &candidate.rest)?;
+        for (&token, (rest, count)) in open.iter().zip(&candidate.open) {
+            let vertex = graph.attach(token, Colour::Token(Role::Current, *count));
+            self.tokens.draw(&mut graph, Role::Marking, Some(vertex), rest)?;
         }
         Ok(graph)
     }
@@ -139,7 +188,7 @@ impl Search<'_> {
         if let Some(level) = lock(known).get(&self.prefix) {
             return Ok(level.clone());
         }
-        let labelling = self.graph()?.label(Count::Skip, &self.group.budget)?;
+        let labelling = self.graph()?.0.label(Count::Skip, &self.group.budget)?;
         let level = Arc::new(Level::new(labelling.generators, labelling.magnitude));
         let mut known = lock(known);
         if known.len() >= MOST {
@@ -149,25 +198,19 @@ impl Search<'_> {
         Ok(level)
     }
 
-    /// The object places of the current entry that are not settled.
-    fn open<'c>(&self, current: &'c Entry) -> &'c [(PlaceId, u32)] {
-        &current.inner[self.prefix.partial.as_ref().map_or(0, |partial| partial.inner.len())..]
-    }
-
-    /// The best continuation through each entry of the rest, or each open place of the current one.
+    /// The best continuation through each token that may come next.
     fn options(&self, level: &Level, candidate: &Candidate) -> Vec<Next> {
-        let open = |entry: &Entry| {
-            let whole =
-                self.tokens.is_opaque(entry.place).then(|| (entry.inner.clone(), entry.count));
-            Next::Open(level.least(entry.place), whole)
-        };
-        match candidate.current.as_ref().map(|current| (current, self.open(current))) {
-            None => candidate.rest.0.iter().map(open).collect(),
-            Some((current, [])) => vec![Next::Close(current.count)],
-            Some((_, places)) => {
-                places.iter().map(|&(p, k)| Next::Extend(level.least(p), k)).collect()
-            }
+        if let Some((_, count)) = candidate.open.last().filter(|(rest, _)| rest.is_empty()) {
+            return vec![Next::Close(*count)];
         }
+        let next = |(token, count): (&Elem, u32)| {
+            let token = Elem { place: level.least(token.place), ..token.clone() };
+            match self.tokens.is_opaque(token.place) {
+                true => Next::Token(token, Some(count)),
+                false => Next::Token(token.holding(Bag::new()), None),
+            }
+        };
+        candidate.innermost().iter().map(next).collect()
     }
 
     /// The candidates that continue with `best`.
@@ -184,11 +227,7 @@ impl Search<'_> {
             let mut choices: Vec<usize> =
                 (0..options.len()).filter(|&at| options[at] == *best).collect();
             if !level.small && !choices.is_empty() && choices.len() + candidates.len() > 2 {
-                let mut graph = self.graph()?;
-                self.tokens.draw(&mut graph, Role::Marking, &candidate.rest.0)?;
-                if let Some(current) = &candidate.current {
-                    graph.add_token(Role::Current, current);
-                }
+                let graph = self.graph_with(candidate)?;
                 let labelling = graph.label(Count::Skip, &self.group.budget)?;
                 if candidates.len() > 1 && !seen.insert(graph.certificate(&labelling)) {
                     continue;
@@ -213,22 +252,14 @@ impl Search<'_> {
         if let [only] = choices {
             return Ok(vec![*only]);
         }
-        let mut orbits = Partition::new(choices.last().map_or(0, |last| last + 1));
+        let tokens: Vec<&Elem> = candidate.innermost().elements().collect();
+        let mut orbits = Partition::new(tokens.len());
         for generator in generators {
             for &choice in choices {
-                let image = match candidate.current.as_ref().map(|current| self.open(current)) {
-                    Some(open) => {
-                        open.binary_search(&(generator.image(open[choice].0), open[choice].1))
-                    }
-                    None => {
-                        let moved = generator.apply_entry(&candidate.rest.0[choice]);
-                        candidate.rest.0.binary_search(&Entry {
-                            inner: self.tokens.least(&moved.inner)?,
-                            ..moved
-                        })
-                    }
-                };
-                image.into_iter().for_each(|image| orbits.join(choice, image));
+                let image = self.tokens.least_token(&generator.act_on_token(tokens[choice]))?;
+                if let Ok(other) = tokens.binary_search(&&image) {
+                    orbits.join(choice, other);
+                }
             }
         }
         Ok(choices.iter().copied().filter(|&choice| orbits.find(choice) == choice).collect())
@@ -242,37 +273,19 @@ impl Search<'_> {
         choice: usize,
         best: &Next,
     ) -> Result<Candidate> {
-        let Candidate { mut current, mut rest } = candidate.clone();
-        let place = match (best, &current) {
-            (Next::Close(_), _) => return Ok(Candidate { current: None, rest }),
-            (_, Some(current)) => self.open(current)[choice].0,
-            (_, None) => {
-                let entry = rest.0.remove(choice);
-                let place = entry.place;
-                current = matches!(best, Next::Open(_, None)).then_some(entry);
-                place
-            }
+        let mut next = candidate.clone();
+        let Some((token, count)) = candidate.innermost().iter().nth(choice) else {
+            next.open.pop();
+            return Ok(next);
         };
-        let perm = level.lower(place);
-        let current = current.map(|current| perm.apply_entry(&current));
-        Ok(Candidate { current, rest: self.tokens.normalise(perm.apply_flat(&rest))? })
-    }
-
-    fn settle(&mut self, next: Next) {
-        let Prefix { settled, partial } = &mut self.prefix;
-        match next {
-            Next::Open(place, Some((inner, count))) => settled.push(Entry { place, inner, count }),
-            Next::Open(place, None) => {
-                *partial = Some(Entry { place, inner: Inner::default(), count: 0 })
-            }
-            Next::Close(count) => {
-                settled.extend(partial.take().map(|entry| Entry { count, ..entry }))
-            }
-            Next::Extend(place, count) => {
-                if let Some(entry) = partial {
-                    entry.inner = entry.inner.iter().copied().chain([(place, count)]).collect();
-                }
-            }
+        next.bags().next_back().into_iter().for_each(|bag| bag.set(token.clone(), 0));
+        if matches!(best, Next::Token(_, None)) {
+            next.open.push((token.inside().clone(), count));
         }
+        let perm = level.lower(token.place);
+        for bag in next.bags() {
+            *bag = self.tokens.normalise(&perm.act(bag))?;
+        }
+        Ok(next)
     }
 }

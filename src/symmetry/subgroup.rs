@@ -10,9 +10,11 @@ use super::shape::{Blocks, independent};
 use super::sketch::sketch;
 use super::smallest::Stabilisers;
 use super::tokens::TokenWise;
-use super::{Count, Graph, Partition, Shape};
+use super::values::{rank, ranked};
+use super::{Colour, Count, Graph, Partition, Shape, Values};
 use crate::base::{Budget, Result};
-use crate::net::{Entry, Flat, Inner, Perm, PlaceId};
+use crate::net::{Perm, PlaceId};
+use crate::term::{Bag, Elem, Name};
 
 /// The automorphisms of a graph that fix every place outside `places`.
 pub(crate) struct Subgroup {
@@ -45,7 +47,10 @@ impl Subgroup {
         Ok(Self::new(Arc::new(graph), labelling.generators, labelling.order, budget))
     }
 
-    pub fn trivial(graph: Graph, budget: &Budget) -> Self {
+    /// The identity alone. Its graph has only places, since a large system's takes time to draw.
+    pub fn trivial(places: usize, budget: &Budget) -> Self {
+        let colours = (0..places as u32).map(Colour::Fixed).collect();
+        let graph = Graph { colours, edges: Vec::new(), places };
         Self::new(Arc::new(graph), Vec::new(), 1u32.into(), budget)
     }
 
@@ -172,24 +177,24 @@ impl Subgroup {
         Ok(self.perm(&self.chain()?.straighten(&labels)).inverse())
     }
 
-    /// Replaces `values`, one for each place, by their least image. As with multiplicities in a bag
-    /// of fixed size, zero is the greatest value.
-    pub fn least_values(&self, values: &mut [u32]) -> Result<()> {
+    /// Replaces keys that rank contents by their least image.
+    pub fn least_values(&self, values: &mut Values) -> Result<()> {
         const SMALL_TABLE: u64 = 1 << 20;
-        if let Some(steps) = self.least_sort() {
-            sort_values(steps, values);
+        if self.least_sort().is_some() {
+            return self.sorted_values(values);
         } else if self.table_size().is_some_and(|size| size <= SMALL_TABLE) {
-            self.least_values_listed(values)?;
-        } else {
-            let mut marked = Vec::new();
-            for &place in &self.places {
-                let count = std::mem::take(&mut values[place.index()]);
-                marked.extend((count > 0).then(|| Entry { place, inner: Inner::default(), count }));
-            }
-            for entry in self.smallest_image(&Flat(marked), &TokenWise::default())?.0 {
-                values[entry.place.index()] = entry.count;
+            return self.least_values_listed(values);
+        }
+        // A rank can stand in as a multiplicity: in both, the smaller comes first, and none last.
+        let (net, mut marked) = (Name::new(""), Vec::new());
+        for &place in &self.places {
+            if values.key(place) != 0 {
+                marked.push((Elem { place, inner: None, net }, rank(values.key(place))));
+                values.set(place, 0);
             }
         }
+        let least = self.smallest_image(&Bag::from_distinct(marked), &TokenWise::default())?;
+        least.iter().for_each(|(token, rank)| values.set(token.place, ranked(rank)));
         Ok(())
     }
 
@@ -199,34 +204,20 @@ impl Subgroup {
     }
 
     /// As `least_values`, by trying every element.
-    pub fn least_values_listed(&self, values: &mut [u32]) -> Result<()> {
-        let ranks: Vec<u32> =
-            self.places.iter().map(|p| values[p.index()].wrapping_sub(1)).collect();
-        let rank = |&from: &u32| ranks[from as usize];
-        let best =
-            self.elements()?.iter().min_by(|a, b| a.iter().map(rank).cmp(b.iter().map(rank)));
-        for (place, from) in self.places.iter().zip(best.into_iter().flatten()) {
-            values[place.index()] = rank(from).wrapping_add(1);
-        }
+    pub fn least_values_listed(&self, values: &mut Values) -> Result<()> {
+        values.apply_best(&self.places, self.elements()?.iter().map(Vec::as_slice));
         Ok(())
+    }
+
+    /// The blocks to sort, inner ones first, if the factor has a shape.
+    pub fn sorts(&self) -> &[Blocks] {
+        let steps = self.least_sort().or(self.shape.as_ref().map(|shape| &shape.steps[..]));
+        steps.unwrap_or_default()
     }
 
     /// Sorts the blocks of a factor with a shape: an exact form, though not always the least.
-    pub fn sorted_values(&self, values: &mut [u32]) -> Result<()> {
-        let steps = self.least_sort().or(self.shape.as_ref().map(|shape| &shape.steps[..]));
-        sort_values(steps.unwrap_or_default(), values);
+    pub fn sorted_values(&self, values: &mut Values) -> Result<()> {
+        self.sorts().iter().for_each(|blocks| values.sort(blocks, &mut Vec::new()));
         Ok(())
-    }
-}
-
-fn sort_values(steps: &[Blocks], values: &mut [u32]) {
-    for blocks in steps {
-        let ranks: Vec<u32> =
-            blocks.iter().flatten().map(|p| values[p.index()].wrapping_sub(1)).collect();
-        let mut rows: Vec<&[u32]> = ranks.chunks(blocks[0].len()).collect();
-        rows.sort_unstable();
-        for (place, rank) in blocks.iter().flatten().zip(rows.into_iter().flatten()) {
-            values[place.index()] = rank.wrapping_add(1);
-        }
     }
 }

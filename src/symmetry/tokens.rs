@@ -1,12 +1,14 @@
-//! Token-wise symmetry: each net-token is permuted on its own.
+//! Token-wise symmetry: each net-token is permuted on its own, wherever it lies.
 
 use std::sync::Mutex;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Colour, Graph, Role, Subgroup};
+use super::values::{Key, ranked, rearranged};
+use super::{Colour, Graph, Role, Subgroup, Values, Vertex};
 use crate::base::{Result, Stop, lock};
-use crate::net::{Entry, Eos, Flat, Inner, NetId, Perm, PlaceId};
+use crate::net::{Eos, NetId, Perm, PlaceId};
+use crate::term::{Bag, Elem, Nested};
 
 /// What the automorphisms of the whole system can do to a net-token's marking.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,118 +23,166 @@ enum Effect {
 }
 
 #[derive(Default)]
+struct Type {
+    /// Its token-wise group with that group's factors, unless it is trivial.
+    group: Option<(Subgroup, Vec<Subgroup>)>,
+    /// Whether this type, or one that lies inside it, has such a group.
+    is_normalised: bool,
+    effect: Effect,
+}
+
+/// The default has no token-wise symmetry, and takes every net-token for a plain value.
+#[derive(Default)]
 pub(crate) struct TokenWise {
-    /// For each object net with token-wise symmetry, its group and that group's factors.
-    groups: FxHashMap<NetId, (Subgroup, Vec<Subgroup>)>,
-    /// The type of each place, and the effect on tokens of that type.
-    places: Vec<(Option<NetId>, Effect)>,
-    least: Mutex<FxHashMap<Inner, Inner>>,
+    types: Vec<Type>,
+    /// The type of each place.
+    holds: Vec<Option<NetId>>,
+    least: Mutex<FxHashMap<Nested, Nested>>,
 }
 
 impl TokenWise {
     pub fn new(eos: &Eos, whole: &Subgroup, groups: Vec<(NetId, Subgroup)>) -> Result<Self> {
-        let places = eos.places().map(|place| (eos.net_in_rules(place), Effect::None)).collect();
-        let mut tokens = Self { places, ..Self::default() };
+        let types = eos.nets().map(|_| Type::default()).collect();
+        let holds = eos.places().map(|place| eos.type_of(place)).collect();
+        let mut tokens = Self { types, holds, ..Self::default() };
         for (net, group) in groups.into_iter().filter(|(_, group)| !group.generators.is_empty()) {
             let factors = group.factors()?;
-            tokens.groups.insert(net, (group, factors));
+            tokens.types[net.index()].group = Some((group, factors));
         }
-        let identity = tokens.fingerprint(eos, &Perm::default())?;
         let mut changed = FxHashSet::default();
-        for generator in
-            whole.generators.iter().filter(|g| g.support().any(|p| eos.owner(p).is_some()))
-        {
+        let inward = |generator: &&Perm| generator.support().any(|p| eos.owner(p).is_some());
+        let identity = tokens.fingerprint(eos, &Perm::default())?;
+        for generator in whole.generators.iter().filter(inward) {
             let print = tokens.fingerprint(eos, generator)?;
-            changed.extend(
-                eos.places()
-                    .filter(|p| print[p.index()] != identity[p.index()])
-                    .map(|p| eos.owner(p)),
-            );
+            let differing = eos.places().filter(|p| print[p.index()] != identity[p.index()]);
+            changed.extend(differing.map(|place| eos.owner(place)));
         }
-        for (net, effect) in tokens.places.iter_mut().filter(|(net, _)| changed.contains(net)) {
-            let own = net.is_some_and(|net| tokens.groups.contains_key(&net));
-            *effect = if own { Effect::PermuteClass } else { Effect::Permute };
+        let mut inner_first: Vec<NetId> = eos.nets().collect();
+        inner_first.sort_by_key(|&net| eos.height(net));
+        for net in inner_first {
+            let inside = || eos.places_of(Some(net)).filter_map(|place| tokens.of(place));
+            let is_changed =
+                changed.contains(&Some(net)) || inside().any(|inner| inner.effect != Effect::None);
+            let holds_normalised = inside().any(|inner| inner.is_normalised);
+            let own = &mut tokens.types[net.index()];
+            own.is_normalised = holds_normalised || own.group.is_some();
+            own.effect = match (is_changed, &own.group) {
+                (false, _) => Effect::None,
+                (true, None) => Effect::Permute,
+                (true, Some(_)) => Effect::PermuteClass,
+            };
         }
         Ok(tokens)
     }
 
     /// Equal for two automorphisms exactly if they act alike on object places, up to token-wise
     /// symmetry.
-    pub fn fingerprint(&self, eos: &Eos, perm: &Perm) -> Result<Vec<u32>> {
-        let mut labels = vec![0; self.places.len()];
+    pub fn fingerprint(&self, eos: &Eos, perm: &Perm) -> Result<Vec<Key>> {
+        let mut labels = Values::new(self.holds.len());
         for place in eos.places().filter(|&place| eos.owner(place).is_some()) {
-            labels[perm.image(place).index()] = place.0 + 1;
+            labels.set(perm.image(place), ranked(place.0 + 1));
         }
-        for factor in self.groups.values().flat_map(|(_, factors)| factors) {
-            factor.least_values(&mut labels)?;
+        for (_, factors) in self.types.iter().filter_map(|own| own.group.as_ref()) {
+            factors.iter().try_for_each(|factor| factor.least_values(&mut labels))?;
         }
-        Ok(labels)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.groups.is_empty()
+        Ok(eos.places().map(|place| labels.key(place)).collect())
     }
 
     /// The token-wise group of a type, unless it is trivial.
     pub fn group(&self, net: NetId) -> Option<&Subgroup> {
-        self.groups.get(&net).map(|(group, _)| group)
+        self.types.get(net.index())?.group.as_ref().map(|(group, _)| group)
     }
 
-    fn of(&self, inner: &Inner) -> Option<&(Subgroup, Vec<Subgroup>)> {
-        self.groups.get(&self.places.get(inner.first()?.0.index())?.0?)
+    /// Whether normalising can change a net-token of this type.
+    pub fn normalises(&self, net: NetId) -> bool {
+        self.types[net.index()].is_normalised
     }
 
-    /// The generators that may be applied to this net-token's marking alone.
-    pub fn generators(&self, inner: &Inner) -> &[Perm] {
-        self.of(inner).map_or(&[], |(group, _)| &group.generators)
+    /// The type of the tokens on a place.
+    fn of(&self, place: PlaceId) -> Option<&Type> {
+        self.holds.get(place.index())?.map(|net| &self.types[net.index()])
     }
 
-    fn effect(&self, place: PlaceId) -> Effect {
-        self.places.get(place.index()).map_or(Effect::None, |(_, effect)| *effect)
+    /// The generators that may be applied to the marking of one net-token on `place`.
+    pub fn generators(&self, place: PlaceId) -> &[Perm] {
+        self.of(place).and_then(|own| own.group.as_ref()).map_or(&[], |(g, _)| &g.generators)
     }
 
-    /// Whether automorphisms only move the net-tokens on `place`, and leave their markings.
+    /// Whether automorphisms only move the tokens on `place`, and leave their markings.
     pub fn is_opaque(&self, place: PlaceId) -> bool {
-        self.effect(place) == Effect::None
+        self.of(place).is_none_or(|own| own.effect == Effect::None)
     }
 
-    /// The least token-wise image of one net-token's marking.
-    pub fn least(&self, inner: &Inner) -> Result<Inner> {
-        let Some((_, factors)) = self.of(inner) else { return Ok(inner.clone()) };
+    /// The least token-wise image of the marking of a net-token of type `net`.
+    pub fn least_marking(&self, net: NetId, inner: &Nested) -> Result<Nested> {
+        const MOST_REMEMBERED: usize = 100_000;
         if let Some(known) = lock(&self.least).get(inner) {
             return Ok(known.clone());
         }
-        let mut values = vec![0; self.places.len()];
-        inner.iter().for_each(|&(place, count)| values[place.index()] = count);
-        factors.iter().try_for_each(|factor| factor.least_values(&mut values))?;
-        let least: Inner = (0..).map(PlaceId).zip(values).filter(|&(_, count)| count > 0).collect();
-        lock(&self.least).insert(inner.clone(), least.clone());
+        let mut least = self.normalise(inner)?;
+        if let Some((_, factors)) = &self.types[net.index()].group {
+            least = rearranged(&least, self.holds.len(), |values| {
+                factors.iter().try_for_each(|factor| factor.least_values(values))
+            })?;
+        }
+        let mut known = lock(&self.least);
+        if known.len() == MOST_REMEMBERED {
+            known.clear();
+        }
+        known.insert(inner.clone(), least.clone());
         Ok(least)
     }
 
-    /// The marking with each net-token replaced by its least token-wise image.
-    pub fn normalise(&self, marking: Flat) -> Result<Flat> {
-        if self.is_empty() {
-            return Ok(marking);
+    pub fn least_token(&self, token: &Elem) -> Result<Elem> {
+        match self.holds.get(token.place.index()) {
+            Some(&Some(net)) if self.normalises(net) => {
+                Ok(token.holding(self.least_marking(net, token.inside())?))
+            }
+            _ => Ok(token.clone()),
         }
-        let least = |entry: Entry| Ok(Entry { inner: self.least(&entry.inner)?, ..entry });
-        Ok(Flat::sum(marking.0.into_iter().map(least).collect::<Result<_>>()?)?)
     }
 
-    /// Draws net-tokens so that the graph cannot tell their token-wise images apart.
-    pub fn draw(&self, graph: &mut Graph, role: Role, entries: &[Entry]) -> Result<()> {
-        for entry @ Entry { place, inner, count } in entries {
-            match self.effect(*place) {
-                _ if role == Role::Marking && inner.is_empty() => graph.mark(*place, *count),
-                Effect::None => {
-                    _ = graph.attach(place.0, Colour::Opaque(role, *count, inner.clone()))
-                }
-                Effect::Permute => _ = graph.add_token(role, entry),
+    /// A bag with each net-token, at every level, replaced by its least token-wise image.
+    pub fn normalise(&self, bag: &Nested) -> Result<Nested> {
+        if !bag.elements().any(|token| self.of(token.place).is_some_and(|own| own.is_normalised)) {
+            return Ok(bag.clone());
+        }
+        let least = |(token, count)| Ok((self.least_token(token)?, count));
+        Ok(Bag::from_counts(bag.iter().map(least).collect::<Result<Vec<_>>>()?)?)
+    }
+
+    /// Draws normalised tokens so that the graph cannot tell their token-wise images apart.
+    /// `holder` is the vertex of the net-token that they lie in.
+    pub fn draw(
+        &self,
+        graph: &mut Graph,
+        role: Role,
+        holder: Option<Vertex>,
+        tokens: &Nested,
+    ) -> Result<()> {
+        holder.into_iter().for_each(|holder| graph.link_black_tokens(holder, tokens));
+        for (token, count) in tokens.iter().filter(|(t, _)| holder.is_none() || t.inner.is_some()) {
+            let (place, inner) = (token.place, token.inside());
+            if role == Role::Marking && holder.is_none() && inner.is_empty() {
+                graph.mark(place, count);
+                continue;
+            }
+            let effect = self.of(place).map_or(Effect::None, |own| own.effect);
+            let vertex = graph.attach(
+                place.0,
+                match effect {
+                    Effect::None => Colour::Opaque(role, count, inner.clone()),
+                    _ => Colour::Token(role, count),
+                },
+            );
+            graph.edges.extend(holder.map(|holder| (holder, vertex)));
+            match effect {
+                Effect::None => {}
+                Effect::Permute => self.draw(graph, role, Some(vertex), inner)?,
                 Effect::PermuteClass => {
-                    let token = graph.attach(place.0, Colour::Token(role, *count));
-                    for image in self.images(inner)? {
-                        let member = graph.attach(token, Colour::Member);
-                        graph.link_places(member, &image);
+                    for image in self.images(token)? {
+                        let member = graph.attach(vertex, Colour::Member);
+                        self.draw(graph, role, Some(member), &image)?;
                     }
                 }
             }
@@ -140,16 +190,15 @@ impl TokenWise {
         Ok(())
     }
 
-    fn images(&self, inner: &Inner) -> Result<Vec<Inner>> {
+    fn images(&self, token: &Elem) -> Result<Vec<Nested>> {
         const MOST: usize = 20_000;
-        let mut seen = FxHashSet::from_iter([inner.clone()]);
-        let (mut images, mut at) = (vec![inner.clone()], 0);
+        let mut seen = FxHashSet::from_iter([token.inside().clone()]);
+        let (mut images, mut at) = (vec![token.inside().clone()], 0);
         while let Some(current) = images.get(at).cloned() {
             if images.len() > MOST {
                 return Err(Stop::Orbit.into());
             }
-            let next =
-                self.generators(inner).iter().map(|generator| generator.apply_inner(&current));
+            let next = self.generators(token.place).iter().map(|generator| generator.act(&current));
             images.extend(next.filter(|image| seen.insert(image.clone())));
             at += 1;
         }

@@ -37,6 +37,15 @@ enum Shape<T> {
 const FEW: usize = 8;
 
 impl<T: Ord + Clone> Bag<T> {
+    /// Whether one is a clone of the other. Then they are equal, and that takes no time to see.
+    pub(crate) fn is_shared_with(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Shape::Few(a), Shape::Few(b)) => Arc::ptr_eq(a, b),
+            (Shape::Many(a), Shape::Many(b)) => a.ptr_eq(b),
+            _ => false,
+        }
+    }
+
     /// The empty bag.
     pub const fn new() -> Self {
         Self(Shape::Empty)
@@ -243,7 +252,8 @@ impl<T: Ord + Clone> Default for Bag<T> {
 
 impl<T: Ord + Clone> PartialEq for Bag<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.distinct() == other.distinct() && self.iter().eq(other.iter())
+        self.is_shared_with(other)
+            || self.distinct() == other.distinct() && self.iter().eq(other.iter())
     }
 }
 
@@ -251,7 +261,11 @@ impl<T: Ord + Clone> Eq for Bag<T> {}
 
 impl<T: Ord + Clone> Ord for Bag<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.iter().cmp(other.iter())
+        match (&self.0, &other.0) {
+            _ if self.is_shared_with(other) => Ordering::Equal,
+            (Shape::Few(a), Shape::Few(b)) => a.cmp(b),
+            _ => self.iter().cmp(other.iter()),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Bag, Constructor, Sort, Term};
+use super::{Bag, Constructor, Elem, Sort, Term};
 use crate::base::{Result, index_type, with_stack};
 
 index_type! {
@@ -29,6 +29,8 @@ pub(crate) enum Pattern {
     Successor(Box<Pattern>),
     /// `p(I, S)`
     Place(Box<[Pattern; 2]>),
+    /// `token(P, B)`
+    Token(Box<[Pattern; 2]>),
     App(Constructor, Vec<Pattern>),
     /// `K . X + ... + B + ...`. As in Maude, an entry is matched whole: `2 . a` is not split.
     Bag {
@@ -52,8 +54,12 @@ impl Pattern {
             (Self::Successor(inner), Term::Nat(value @ 1..)) => {
                 inner.each_match(&Term::Nat(value - 1), bindings, next)
             }
-            (Self::Place(parts), Term::Place(index, net)) => {
-                let terms = [Term::Nat((*index).into()), Term::Text(*net)];
+            (Self::Place(parts), Term::Elem(Elem { place, inner: None, net })) => {
+                let terms = [Term::Nat(place.0.into()), Term::Text(*net)];
+                Self::each_match_all(&parts[..], &terms, bindings, next)
+            }
+            (Self::Token(parts), Term::Elem(token @ Elem { inner: Some(inner), .. })) => {
+                let terms = [Term::Elem(token.bare()), Term::Bag(inner.clone())];
                 Self::each_match_all(&parts[..], &terms, bindings, next)
             }
             (Self::App(wanted, patterns), Term::App(found, terms)) if wanted == found => {
@@ -61,11 +67,11 @@ impl Pattern {
             }
             (Self::Bag { entries, rest }, Term::Bag(bag)) => {
                 let entry =
-                    |at: usize, element: &Term, count: u32, b: &mut Bindings, next: Next| {
-                        let terms = [Term::Nat(count.into()), element.clone()];
+                    |at: usize, element: &Elem, count: u32, b: &mut Bindings, next: Next| {
+                        let terms = [Term::Nat(count.into()), Term::Elem(element.clone())];
                         Self::each_match_all(&entries[at], &terms, b, next)
                     };
-                let theory = Theory { parts: entries.len(), part: &entry, rest, wrap: Term::bag };
+                let theory = Theory { parts: entries.len(), part: &entry, rest, wrap: Term::Bag };
                 theory.pick(0, bag, bindings, next)
             }
             (Self::Set { items, rest }, _) => {
@@ -90,13 +96,21 @@ impl Pattern {
         }
     }
 
+    pub fn vars(&self) -> Vec<Var> {
+        let mut vars = Vec::new();
+        self.each_var(&mut |var| vars.push(var));
+        vars
+    }
+
     /// Calls `f` with every occurrence of a variable.
     pub fn each_var(&self, f: &mut impl FnMut(Var)) {
         match self {
             Self::Var(var, _) => f(*var),
             Self::Literal(_) => {}
             Self::Successor(inner) => inner.each_var(f),
-            Self::Place(parts) => parts.iter().for_each(|part| part.each_var(f)),
+            Self::Place(parts) | Self::Token(parts) => {
+                parts.iter().for_each(|part| part.each_var(f))
+            }
             Self::App(_, parts) => parts.iter().for_each(|part| part.each_var(f)),
             Self::Bag { entries, rest } => {
                 entries.iter().flatten().for_each(|part| part.each_var(f));
@@ -123,19 +137,19 @@ fn bind(var: Var, term: &Term, bindings: &mut Bindings, next: Next) -> Flow {
     }
 }
 
-type Part<'a> = &'a dyn Fn(usize, &Term, u32, &mut Bindings, Next) -> Flow;
+type Part<'a, T> = &'a dyn Fn(usize, &T, u32, &mut Bindings, Next) -> Flow;
 
 /// A pattern under an operator with the three axioms: some parts that take one entry each, and
 /// variables that share the other entries.
-struct Theory<'a> {
+struct Theory<'a, T> {
     parts: usize,
-    part: Part<'a>,
+    part: Part<'a, T>,
     rest: &'a [Var],
-    wrap: fn(Bag<Term>) -> Term,
+    wrap: fn(Bag<T>) -> Term,
 }
 
-impl Theory<'_> {
-    fn pick(&self, at: usize, subject: &Bag<Term>, bindings: &mut Bindings, next: Next) -> Flow {
+impl<T: Ord + Clone> Theory<'_, T> {
+    fn pick(&self, at: usize, subject: &Bag<T>, bindings: &mut Bindings, next: Next) -> Flow {
         if at == self.parts {
             return self.share(self.rest, subject, bindings, next);
         }
@@ -152,13 +166,7 @@ impl Theory<'_> {
         NO_MATCH
     }
 
-    fn share(
-        &self,
-        vars: &[Var],
-        subject: &Bag<Term>,
-        bindings: &mut Bindings,
-        next: Next,
-    ) -> Flow {
+    fn share(&self, vars: &[Var], subject: &Bag<T>, bindings: &mut Bindings, next: Next) -> Flow {
         let (var, others) = match vars {
             [] if subject.is_empty() => return next(bindings),
             [] => return NO_MATCH,
@@ -202,8 +210,9 @@ mod tests {
 
     #[test]
     fn matches_are_counted_modulo_the_three_axioms() {
-        let place = |index| Term::Place(index, super::super::Name::new(""));
-        let bag = Term::bag(Bag::from_distinct([(place(0), 2), (place(1), 2), (place(2), 1)]));
+        let net = crate::term::Name::new("");
+        let place = |index| Elem { place: crate::term::PlaceId(index), inner: None, net };
+        let bag = Term::Bag(Bag::from_distinct([(place(0), 2), (place(1), 2), (place(2), 1)]));
         let entry = |x| [Pattern::Var(Var(0), Sort::Nat), Pattern::Var(Var(x), Sort::Elem)];
         let bags = |entries, rest| Pattern::Bag { entries, rest };
         assert_eq!(matches(&bags(vec![entry(1)], vec![Var(2)]), &bag), 3);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Bag, Name};
+use super::{Bag, Elem, Name, Nested, PlaceId};
 
 /// A ground term in normal form modulo associativity, commutativity and identity, so two terms are
 /// equal in the theory exactly if they are equal as values.
@@ -12,23 +12,28 @@ pub(crate) enum Term {
     Bool(bool),
     Nat(u64),
     Text(Name),
-    /// `p(index, "net")`. It is the commonest term, so it is held inline.
-    Place(u32, Name),
+    Elem(Elem),
     /// Any other free constructor.
     App(Constructor, Arc<[Term]>),
     /// `2 . a + 1 . b`, or `nil`.
-    Bag(Arc<Bag<Term>>),
+    Bag(Nested),
     /// `a U b`, or `empty`. A set of one item is that item.
-    Set(Arc<Bag<Term>>),
+    Set(Bag<Term>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Constructor {
-    Token,
     Arcs,
     Event,
     Eos,
     State,
+    /// `none`, the end of a list of links.
+    NoLink,
+    Link,
+    /// `end`, the end of a list of pools.
+    NoPool,
+    Pool,
+    Done,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,9 +52,29 @@ pub(crate) enum Sort {
     Set,
     Eos,
     State,
+    Links,
+    Pools,
+    Job,
+}
+
+impl Constructor {
+    pub fn sort(self) -> Sort {
+        match self {
+            Self::Arcs => Sort::Arcs,
+            Self::Event => Sort::Event,
+            Self::Eos => Sort::Eos,
+            Self::State => Sort::State,
+            Self::NoLink | Self::Link => Sort::Links,
+            Self::NoPool | Self::Pool => Sort::Pools,
+            Self::Done => Sort::Job,
+        }
+    }
 }
 
 impl Sort {
+    /// The sorts that `EOS-POOLS` adds.
+    pub const OF_POOLS: [Sort; 3] = [Sort::Links, Sort::Pools, Sort::Job];
+
     pub const ALL: [Sort; 14] = {
         use Sort::*;
         [Bool, NzNat, Nat, String, Place, Token, Elem, Bag, Arcs, Event, Item, Set, Eos, State]
@@ -91,10 +116,6 @@ impl Term {
         Self::App(constructor, arguments.into())
     }
 
-    pub fn bag(bag: Bag<Term>) -> Self {
-        Self::Bag(Arc::new(bag))
-    }
-
     pub fn set(items: impl IntoIterator<Item = Term>) -> Self {
         Self::from_items(Bag::from_distinct(
             items
@@ -108,19 +129,23 @@ impl Term {
     /// The set of the elements of a bag in which every multiplicity is one.
     pub fn from_items(items: Bag<Term>) -> Self {
         let only = items.elements().next().filter(|_| items.distinct() == 1).cloned();
-        only.unwrap_or_else(|| Self::Set(Arc::new(items)))
+        only.unwrap_or_else(|| Self::Set(items))
     }
 
     /// The items of this term as a set.
     pub fn items(&self) -> Bag<Term> {
         match self {
-            Self::Set(items) => Bag::clone(items),
+            Self::Set(items) => items.clone(),
             item => Bag::of(item.clone(), 1),
         }
     }
 
-    pub fn as_bag(&self) -> Option<&Bag<Term>> {
+    pub fn as_bag(&self) -> Option<&Nested> {
         if let Self::Bag(bag) = self { Some(bag) } else { None }
+    }
+
+    pub fn as_elem(&self) -> Option<&Elem> {
+        if let Self::Elem(elem) = self { Some(elem) } else { None }
     }
 
     /// The arguments, if this term is built by `constructor`.
@@ -138,27 +163,23 @@ impl Term {
             Self::Nat(0) => Sort::Nat,
             Self::Nat(_) => Sort::NzNat,
             Self::Text(_) => Sort::String,
-            Self::Place(..) => Sort::Place,
-            Self::App(Constructor::Token, _) => Sort::Token,
-            Self::App(Constructor::Arcs, _) => Sort::Arcs,
-            Self::App(Constructor::Event, _) => Sort::Event,
-            Self::App(Constructor::Eos, _) => Sort::Eos,
-            Self::App(Constructor::State, _) => Sort::State,
+            Self::Elem(Elem { inner: None, .. }) => Sort::Place,
+            Self::Elem(_) => Sort::Token,
+            Self::App(constructor, _) => constructor.sort(),
             Self::Bag(_) => Sort::Bag,
             Self::Set(_) => Sort::Set,
         }
     }
 
     /// The term with every place replaced through the one-to-one map `f`.
-    pub fn rename_places(&self, f: &impl Fn(u32) -> u32) -> Term {
-        let inside = |bag: &Bag<Term>| Arc::new(bag.rename(|term| term.rename_places(f)));
+    pub fn rename_places(&self, f: &impl Fn(PlaceId) -> PlaceId) -> Term {
         match self {
-            Self::Place(index, net) => Self::Place(f(*index), *net),
+            Self::Elem(elem) => Self::Elem(elem.rename_places(f)),
             Self::App(constructor, arguments) => {
                 Self::App(*constructor, arguments.iter().map(|a| a.rename_places(f)).collect())
             }
-            Self::Bag(bag) => Self::Bag(inside(bag)),
-            Self::Set(items) => Self::Set(inside(items)),
+            Self::Bag(bag) => Self::Bag(bag.rename_places(f)),
+            Self::Set(items) => Self::Set(items.rename(|item| item.rename_places(f))),
             _ => self.clone(),
         }
     }
@@ -171,14 +192,18 @@ impl fmt::Display for Term {
             Self::Bool(value) => write!(f, "{value}"),
             Self::Nat(value) => write!(f, "{value}"),
             Self::Text(text) => quote(f, *text),
-            Self::Place(index, net) => write!(f, "p({index}, {})", Self::Text(*net)),
+            Self::Elem(elem) => elem.fmt(f),
             Self::App(constructor, arguments) => {
                 let (open, close) = match constructor {
-                    Constructor::Token => ("token(", ")"),
                     Constructor::Arcs => ("[", "]"),
                     Constructor::Event => ("event(", ")"),
                     Constructor::Eos => ("eos(", ")"),
                     Constructor::State => ("sys(", ")"),
+                    Constructor::NoLink => ("none", ""),
+                    Constructor::Link => ("link(", ")"),
+                    Constructor::NoPool => ("end", ""),
+                    Constructor::Pool => ("pool(", ")"),
+                    Constructor::Done => ("done(", ")"),
                 };
                 let arguments: Vec<_> = arguments.iter().map(Term::to_string).collect();
                 write!(f, "{open}{}{close}", arguments.join(", "))

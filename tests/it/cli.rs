@@ -1,6 +1,6 @@
 //! The program as it is installed: its help, its built-in files, and its terminal manners.
 
-use crate::support::{Folder, SPECS, command, eosym, feed};
+use crate::support::{Folder, MORE_SPECS, SPECS, command, eosym, feed};
 
 #[test]
 fn every_command_has_help_with_an_example() {
@@ -151,7 +151,8 @@ fn the_shipped_files_are_built_in() {
             );
         }
     }
-    assert_eq!(listed["specs"], serde_json::json!(SPECS));
+    let tested: std::collections::BTreeSet<_> = SPECS.into_iter().chain(MORE_SPECS).collect();
+    assert_eq!(listed["specs"], serde_json::json!(tested));
     eosym(&["show", "kichen"]).exits(2).says(&["did you mean `kitchen`?"]);
 }
 

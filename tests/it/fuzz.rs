@@ -122,11 +122,7 @@ fn system(text: &str) -> eosym::Result<()> {
     let eos = Eos::parse(text)?;
     assert_eq!(eos.marking(&eos.show(eos.initial())).unwrap(), *eos.initial());
     assert!(eos.warnings().iter().all(|warning| !warning.is_empty()));
-    let engine = match Engine::new(&eos, &limited()) {
-        // The system was read, but the rule cannot express it.
-        Err(Error::Unsupported(_)) => return Ok(()),
-        engine => engine?,
-    };
+    let engine = Engine::new(&eos, &limited())?;
     let written = engine.export(Format::Eos)?;
     let again = Eos::parse(&written).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!((again.initial(), again.events().len()), (eos.initial(), eos.events().len()));

@@ -2,11 +2,11 @@
 
 use eosym::Symmetry;
 
-use crate::support::{SPECS, classes, engine, spec};
+use crate::support::{MORE_SPECS, SPECS, classes, engine, spec};
 
 #[test]
 fn the_canonical_terms_of_each_spec() {
-    for name in SPECS {
+    for name in SPECS.into_iter().chain(MORE_SPECS) {
         insta::assert_snapshot!(
             name,
             classes(&engine(&spec(name, &[]), Symmetry::Tokens)).join("\n")

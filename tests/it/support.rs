@@ -11,6 +11,7 @@ use serde_json::Value;
 pub const SYMMETRIES: [Symmetry; 4] =
     [Symmetry::Off, Symmetry::Initial, Symmetry::Net, Symmetry::Tokens];
 
+/// The specs that the paper's rule can run, and that are small enough for Maude to interpret it.
 pub const SPECS: [&str; 10] = [
     "cluster",
     "firing",
@@ -22,6 +23,23 @@ pub const SPECS: [&str; 10] = [
     "mutex",
     "ring",
     "torus",
+];
+
+/// The other shipped specs.
+pub const MORE_SPECS: [&str; 13] = [
+    "agents",
+    "batches",
+    "buckets",
+    "claims",
+    "crossbar",
+    "crowd",
+    "factory",
+    "ferry",
+    "peers",
+    "priority",
+    "production",
+    "robots",
+    "teams",
 ];
 
 pub fn spec(name: &str, params: &[(&str, i64)]) -> Eos {

@@ -1,15 +1,14 @@
 //! Markings as e-graph terms.
 
-use std::sync::Arc;
-
 use egg::{Analysis, CostFunction, DidMerge, EGraph, Id, Language};
 
-use crate::net::{Entry, Flat, Inner, Perm, PlaceId};
+use crate::term::{Bag, Elem, Nested};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Node {
-    Place(PlaceId),
-    /// A system place and a bag.
+    /// A bare place.
+    Place(Elem),
+    /// A place and a bag.
     Token([Id; 2]),
     /// Multiplicities and elements, ascending by element. egg does not match modulo associativity
     /// and commutativity, so a bag is one node in normal form.
@@ -57,11 +56,11 @@ impl Language for Node {
 }
 
 /// What a term denotes. The derived order is the order on markings, and `Unknown` is last.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Value {
-    Place(PlaceId),
-    Token(Arc<[Value; 2]>),
-    Bag(Arc<[(Value, u32)]>),
+    Elem(Elem),
+    Bag(Nested),
+    /// An `act` that has not been carried out, or an orbit.
     Unknown,
 }
 
@@ -69,69 +68,36 @@ impl Value {
     /// The value of a constructor, from those of its children.
     fn of(node: &Node, mut child: impl FnMut(Id) -> Value) -> Self {
         match node {
-            Node::Place(place) => Self::Place(*place),
-            Node::Token(parts) => Self::Token(Arc::new(parts.map(child))),
+            Node::Place(place) => Self::Elem(place.clone()),
+            Node::Token(parts) => match parts.map(child) {
+                [Self::Elem(place), Self::Bag(inner)] => Self::Elem(place.holding(inner)),
+                _ => Self::Unknown,
+            },
             Node::Bag(counts, ids) => {
-                Self::Bag(ids.iter().zip(counts).map(|(&id, &k)| (child(id), k)).collect())
+                let entry = |(&id, &count)| {
+                    if let Self::Elem(e) = child(id) { Some((e, count)) } else { None }
+                };
+                let entries: Option<Vec<_>> = ids.iter().zip(counts).map(entry).collect();
+                entries.map_or(Self::Unknown, |entries| Self::Bag(Bag::from_distinct(entries)))
             }
             Node::Act(..) | Node::Orbit(_) => Self::Unknown,
         }
     }
-
-    pub fn from_inner(inner: &Inner) -> Self {
-        Self::Bag(inner.iter().map(|&(place, count)| (Self::Place(place), count)).collect())
-    }
-
-    pub fn from_marking(marking: &Flat) -> Self {
-        let token =
-            |e: &Entry| Self::Token(Arc::new([Self::Place(e.place), Self::from_inner(&e.inner)]));
-        Self::Bag(marking.0.iter().map(|entry| (token(entry), entry.count)).collect())
-    }
-
-    fn elements(&self) -> &[(Value, u32)] {
-        if let Self::Bag(elements) = self { elements } else { &[] }
-    }
-
-    pub fn inner(&self) -> Inner {
-        let place = |(value, k): &(Value, u32)| {
-            if let Self::Place(p) = value { Some((*p, *k)) } else { None }
-        };
-        self.elements().iter().filter_map(place).collect()
-    }
-
-    pub fn marking(&self) -> Flat {
-        let entry = |(value, count): &(Value, u32)| {
-            let Self::Token(parts) = value else { return None };
-            let [Self::Place(place), inner] = &**parts else { return None };
-            Some(Entry { place: *place, inner: inner.inner(), count: *count })
-        };
-        Flat(self.elements().iter().filter_map(entry).collect())
-    }
-
-    /// Whether `perm` moves any place in the term.
-    pub fn is_touched_by(&self, perm: &Perm) -> bool {
-        match self {
-            Self::Place(place) => perm.image(*place) != *place,
-            Self::Token(parts) => parts.iter().any(|part| part.is_touched_by(perm)),
-            _ => self.elements().iter().any(|(element, _)| element.is_touched_by(perm)),
-        }
-    }
-
-    pub fn add_to(&self, egraph: &mut Terms) -> Id {
-        let node = match self {
-            Self::Place(place) => Node::Place(*place),
-            Self::Token(parts) => Node::Token([parts[0].add_to(egraph), parts[1].add_to(egraph)]),
-            _ => {
-                let (counts, ids) =
-                    self.elements().iter().map(|(x, k)| (*k, x.add_to(egraph))).unzip();
-                Node::Bag(counts, ids)
-            }
-        };
-        egraph.add(node)
-    }
 }
 
 pub(super) type Terms = EGraph<Node, Evaluate>;
+
+pub(super) fn add_bag(egraph: &mut Terms, bag: &Nested) -> Id {
+    let (counts, ids) = bag.iter().map(|(elem, count)| (count, add_elem(egraph, elem))).unzip();
+    egraph.add(Node::Bag(counts, ids))
+}
+
+fn add_elem(egraph: &mut Terms, elem: &Elem) -> Id {
+    let place = egraph.add(Node::Place(elem.bare()));
+    let Some(inner) = &elem.inner else { return place };
+    let inner = add_bag(egraph, inner);
+    egraph.add(Node::Token([place, inner]))
+}
 
 /// Gives each class its value, by which the elements of a bag are sorted.
 #[derive(Default)]

@@ -8,12 +8,11 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::language::Value;
 use self::saturate::{Normalised, Saturation};
-use super::{Guarantee, Strategy};
 use crate::base::{Result, Stop, lock};
-use crate::net::{Entry, Flat, Inner, Marking, Perm};
+use crate::net::Perm;
 use crate::symmetry::Group;
+use crate::term::{Bag, Elem, Nested};
 
 /// Whether a saturation also records how it reached the least term.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +24,7 @@ pub(super) enum Proof {
 pub(crate) struct EGraphPass {
     pub(super) group: Arc<Group>,
     nodes: usize,
-    least_tokens: Mutex<FxHashMap<Inner, Inner>>,
+    least_markings: Mutex<FxHashMap<Nested, Nested>>,
 }
 
 impl EGraphPass {
@@ -35,74 +34,72 @@ impl EGraphPass {
 
     /// A pass that gives [`Stop::Orbit`] when an e-graph outgrows `nodes`.
     pub fn with_budget(group: &Arc<Group>, nodes: usize) -> Self {
-        Self { group: group.clone(), nodes, least_tokens: Mutex::default() }
+        Self { group: group.clone(), nodes, least_markings: Mutex::default() }
     }
 
-    fn saturation<'a>(
-        &'a self,
-        generators: &'a [Perm],
+    pub fn least(&self, marking: &Nested) -> Result<Nested> {
+        Ok(self.saturate(marking, Proof::Skip)?.0)
+    }
+
+    fn run(
+        &self,
+        generators: &[Perm],
         normalised: Normalised,
+        start: &Nested,
         proof: Proof,
-    ) -> Saturation<'a> {
+    ) -> Result<(Nested, Vec<Perm>)> {
         let (nodes, budget) = (self.nodes, self.group.budget());
         Saturation { generators, normalised, nodes, budget, explain: proof == Proof::Record }
+            .run(start)
     }
 
-    /// Saturates one net-token's marking under its token-wise generators.
-    pub(super) fn saturate_token(&self, inner: &Inner, proof: Proof) -> Result<(Inner, Vec<Perm>)> {
-        let saturation =
-            self.saturation(self.group.tokens.generators(inner), Normalised::default(), proof);
-        saturation.run(&Value::from_inner(inner)).map(|(least, path)| (least.inner(), path))
+    /// Saturates the marking of one net-token, whose own tokens are least, under its token-wise
+    /// generators. Those move no place inside its tokens.
+    pub(super) fn saturate_token(&self, token: &Elem, proof: Proof) -> Result<(Nested, Vec<Perm>)> {
+        let generators = self.group.tokens.generators(token.place);
+        self.run(generators, Normalised::default(), token.inside(), proof)
     }
 
-    fn least_token(&self, inner: &Inner) -> Result<Inner> {
-        if self.group.tokens.generators(inner).is_empty() {
-            return Ok(inner.clone());
+    fn is_normalised(&self, token: &Elem) -> bool {
+        self.group.eos().type_of(token.place).is_some_and(|net| self.group.tokens.normalises(net))
+    }
+
+    fn least_token(&self, token: &Elem) -> Result<Elem> {
+        if !self.is_normalised(token) {
+            return Ok(token.clone());
         }
-        if let Some(known) = lock(&self.least_tokens).get(inner) {
-            return Ok(known.clone());
+        if let Some(known) = lock(&self.least_markings).get(token.inside()) {
+            return Ok(token.holding(known.clone()));
         }
-        let (least, _) = self.saturate_token(inner, Proof::Skip)?;
-        lock(&self.least_tokens).insert(inner.clone(), least.clone());
-        Ok(least)
+        let (least, _) =
+            self.saturate_token(&token.holding(self.normalise(token.inside())?), Proof::Skip)?;
+        lock(&self.least_markings).insert(token.inside().clone(), least.clone());
+        Ok(token.holding(least))
+    }
+
+    fn normalise(&self, bag: &Nested) -> Result<Nested> {
+        let least = bag.iter().map(|(token, count)| Ok((self.least_token(token)?, count)));
+        Ok(Bag::from_counts(least.collect::<Result<Vec<_>>>()?)?)
     }
 
     /// Saturates a marking, each of whose net-tokens stands for all its token-wise images.
-    pub(super) fn saturate(&self, marking: &Flat, proof: Proof) -> Result<(Flat, Vec<Perm>)> {
-        let least = |entry: &Entry| Ok(Entry { inner: self.least_token(&entry.inner)?, ..*entry });
-        let start = Flat::sum(marking.0.iter().map(least).collect::<Result<_>>()?)?;
-
-        let mut normalised = Normalised::default();
-        let mut open: Vec<Inner> = start.0.iter().map(|entry| entry.inner.clone()).collect();
-        let mut seen = FxHashSet::default();
-        while let Some(inner) = open.pop() {
-            if self.group.tokens.generators(&inner).is_empty() || !seen.insert(inner.clone()) {
+    pub(super) fn saturate(&self, marking: &Nested, proof: Proof) -> Result<(Nested, Vec<Perm>)> {
+        let start = self.normalise(marking)?;
+        let (mut normalised, mut seen) = (Normalised::default(), FxHashSet::default());
+        let mut open: Vec<Elem> =
+            start.elements().filter(|t| self.is_normalised(t)).cloned().collect();
+        while let Some(token) = open.pop() {
+            if !seen.insert(token.inside().clone()) {
                 continue;
-            }
-            if normalised.len() > self.nodes {
+            } else if normalised.len() > self.nodes {
                 return Err(Stop::Orbit.into());
             }
             for (number, generator) in self.group.generators().iter().enumerate() {
-                let image = self.least_token(&generator.apply_inner(&inner))?;
-                normalised.insert((number, Value::from_inner(&inner)), Value::from_inner(&image));
+                let image = self.least_token(&generator.act_on_token(&token))?;
+                normalised.insert((number, token.inside().clone()), image.inside().clone());
                 open.push(image);
             }
         }
-        let saturation = self.saturation(self.group.generators(), normalised, proof);
-        saturation.run(&Value::from_marking(&start)).map(|(least, path)| (least.marking(), path))
-    }
-}
-
-impl Strategy for EGraphPass {
-    fn name(&self) -> &str {
-        "egraph"
-    }
-
-    fn guarantee(&self) -> Guarantee {
-        Guarantee::Least
-    }
-
-    fn canonize(&self, marking: &Marking) -> Result<Marking> {
-        Ok(self.saturate(&Flat::of(marking), Proof::Skip)?.0.marking())
+        self.run(self.group.generators(), normalised, &start, proof)
     }
 }

@@ -9,12 +9,13 @@ use egg::{
 };
 use rustc_hash::FxHashMap;
 
-use super::language::{Evaluate, LeastTerm, Node, Terms, Value};
+use super::language::{Evaluate, LeastTerm, Node, Terms, Value, add_bag};
 use crate::base::{Budget, Error, Result, Stop};
 use crate::net::Perm;
+use crate::term::{Elem, Nested};
 
 /// For a generator and a net-token's marking, the image in token-wise normal form.
-pub(super) type Normalised = FxHashMap<(usize, Value), Value>;
+pub(super) type Normalised = FxHashMap<(usize, Nested), Nested>;
 
 /// The rewrite `orbit(x) => orbit(act(g, x))` for one generator `g`.
 struct Step {
@@ -31,32 +32,43 @@ impl Step {
         if let Some(known) = egraph.lookup(Node::Act(self.number, term)) {
             return known;
         }
-        if !egraph[term].data.is_touched_by(&self.generator) {
+        let is_moved = |place| self.generator.image(place) != place;
+        let is_touched = match &egraph[term].data {
+            Value::Elem(elem) => is_moved(elem.place) || elem.inside().any_place(&is_moved),
+            Value::Bag(bag) => bag.any_place(&is_moved),
+            Value::Unknown => false,
+        };
+        if !is_touched {
             return term;
         }
-        let pushed = match egraph[term]
-            .nodes
-            .iter()
-            .find(|node| !matches!(node, Node::Act(..)))
-            .cloned()
-        {
-            Some(Node::Place(place)) => Node::Place(self.generator.image(place)),
-            Some(Node::Token([place, inner])) => {
-                let inner = match self.normalised.get(&(self.number, egraph[inner].data.clone())) {
-                    Some(image) => image.add_to(egraph),
-                    None => self.act(egraph, inner),
-                };
-                Node::Token([self.act(egraph, place), inner])
-            }
-            Some(Node::Bag(counts, ids)) => {
-                let mut images: Vec<_> =
-                    counts.into_iter().zip(ids).map(|(k, id)| (k, self.act(egraph, id))).collect();
-                images.sort_by(|a, b| egraph[a.1].data.cmp(&egraph[b.1].data));
-                let (counts, ids) = images.into_iter().unzip();
-                Node::Bag(counts, ids)
-            }
-            _ => return term,
-        };
+        let pushed =
+            match egraph[term].nodes.iter().find(|node| !matches!(node, Node::Act(..))).cloned() {
+                Some(Node::Place(elem)) => {
+                    Node::Place(Elem { place: self.generator.image(elem.place), ..elem })
+                }
+                Some(Node::Token([place, inner])) => {
+                    let normalised = match &egraph[inner].data {
+                        Value::Bag(bag) => self.normalised.get(&(self.number, bag.clone())),
+                        _ => None,
+                    };
+                    let inner = match normalised {
+                        Some(image) => add_bag(egraph, image),
+                        None => self.act(egraph, inner),
+                    };
+                    Node::Token([self.act(egraph, place), inner])
+                }
+                Some(Node::Bag(counts, ids)) => {
+                    let mut images: Vec<_> = counts
+                        .into_iter()
+                        .zip(ids)
+                        .map(|(k, id)| (k, self.act(egraph, id)))
+                        .collect();
+                    images.sort_by(|a, b| egraph[a.1].data.cmp(&egraph[b.1].data));
+                    let (counts, ids) = images.into_iter().unzip();
+                    Node::Bag(counts, ids)
+                }
+                _ => return term,
+            };
         let (image, pending) = (egraph.add(pushed), egraph.add(Node::Act(self.number, term)));
         egraph.union_trusted(image, pending, "act");
         egraph.find(image)
@@ -95,13 +107,16 @@ pub(super) struct Saturation<'a> {
 
 impl Saturation<'_> {
     /// The least term of the orbit and, if asked for, the permutations that lead to it.
-    pub fn run(self, start: &Value) -> Result<(Value, Vec<Perm>)> {
+    pub fn run(self, start: &Nested) -> Result<(Nested, Vec<Perm>)> {
+        if self.generators.is_empty() {
+            return Ok((start.clone(), Vec::new()));
+        }
         // egg times itself with a clock that spins for up to 200 ms when it is first read. The
         // budget keeps time here, so egg gets a clock that stands still.
         quanta::with_clock(&quanta::Clock::mock().0, || self.saturate(start))
     }
 
-    fn saturate(self, start: &Value) -> Result<(Value, Vec<Perm>)> {
+    fn saturate(self, start: &Nested) -> Result<(Nested, Vec<Perm>)> {
         let normalised = Arc::new(self.normalised);
         let rewrite = |(number, generator): (usize, &Perm)| {
             let orbit =
@@ -123,7 +138,7 @@ impl Saturation<'_> {
             // Saturation goes breadth first, so the first proof is short already.
             egraph = egraph.with_explanations_enabled().without_explanation_length_optimization();
         }
-        let term = start.add_to(&mut egraph);
+        let term = add_bag(&mut egraph, start);
         let root = egraph.add_uncanonical(Node::Orbit(term));
         let budget = self.budget.clone();
         let mut runner = Runner::<Node, Evaluate>::default()
@@ -137,11 +152,14 @@ impl Saturation<'_> {
         if !matches!(runner.stop_reason, Some(StopReason::Saturated)) {
             return Err(self.budget.check().err().unwrap_or(Stop::Orbit).into());
         }
-        let least = Extractor::new(&runner.egraph, LeastTerm).find_best_cost(root);
+        let Value::Bag(least) = Extractor::new(&runner.egraph, LeastTerm).find_best_cost(root)
+        else {
+            return Err(Error::Unsound("the e-graph holds no marking for an orbit".into()));
+        };
 
         let mut path = Vec::new();
         if self.explain {
-            let term = least.add_to(&mut runner.egraph);
+            let term = add_bag(&mut runner.egraph, &least);
             let goal = runner.egraph.add_uncanonical(Node::Orbit(term));
             let generator =
                 |rule: Option<Symbol>| self.generators.get(rule?.as_str().parse::<usize>().ok()?);

@@ -9,7 +9,7 @@ use super::scope::{Scope, arithmetic};
 use super::syntax::{Comparison, Expr, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span};
 use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
-use crate::net::{Eos, Flat, Marking, NetToken};
+use crate::net::{Eos, Marking, NetToken};
 
 const TEMPORAL: [&str; 9] = ["[]", "<>", "G", "F", "X", "O", "U", "R", "W"];
 
@@ -62,15 +62,12 @@ fn read(eos: &Eos, text: &str, logic: Logic, ask: fn(Formula) -> Question) -> Re
 
 /// Counts the tokens on the place of `least`, at whatever level that is, which cover `least`.
 fn counter(eos: &Eos, least: &NetToken) -> Counter {
-    if eos.owner(least.place).is_some() && least.marking.is_empty() {
-        return Counter::Inside(least.place);
-    }
-    Counter::Tokens(least.place, least.marking.pairs().into())
+    Counter(eos.token(least.place, eos.trusted_term(&least.tokens())))
 }
 
 /// `covers(marking)` or `marking(marking)`, by its `word`.
-fn marking_condition(word: &str, marking: &Marking) -> Condition {
-    let marking = Flat::of(marking);
+fn marking_condition(eos: &Eos, word: &str, marking: &Marking) -> Condition {
+    let marking = eos.trusted_term(marking);
     if word == "covers" { Condition::covers(marking) } else { Condition::equals(marking) }
 }
 
@@ -89,7 +86,9 @@ impl Expander<'_> {
         let condition = match &phrase.form {
             Form::Word("deadlock") => Condition::DEADLOCK,
             Form::Word(word) => Condition::constant(*word == "true"),
-            Form::Marking(word, bag) => marking_condition(word, &scope.marking(self.eos, bag)?),
+            Form::Marking(word, bag) => {
+                marking_condition(self.eos, word, &scope.marking(self.eos, bag)?)
+            }
             Form::Compare(comparison, sides) => {
                 let (left, right) =
                     (self.number(scope, &sides[0])?, self.number(scope, &sides[1])?);

@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use crate::base::{Error, Result};
 use crate::net::Perm;
-use crate::rewrite::Encoding;
 use crate::search::Engine;
 use crate::symmetry::Subgroup;
 
@@ -14,15 +13,17 @@ const MOST_ELEMENTS: u32 = 5040;
 const EQUATIONS: &str = r"
   vars G H I J K : Nat .
   var N : String .
-  vars P Q : Place .
+  var P : Place .
   vars X Y : Elem .
   vars A B : Bag .
   var Os : Eos .
 
   *** The order on markings: bags are ascending lists of (element, multiplicity), and a prefix is less.
   op $less : Elem Elem -> Bool .
-  eq $less(p(I, N), p(J, N':String)) = I < J .
-  eq $less(token(P, A), token(Q, B)) = if P == Q then $before(A, B) else $less(P, Q) fi .
+  eq $less(X, Y) = if $number(X) == $number(Y) then $before(pi2(1 . X), pi2(1 . Y)) else $number(X) < $number(Y) fi .
+  op $number : Elem -> Nat .
+  eq $number(p(I, N)) = I .
+  eq $number(token(P, A)) = $number(P) .
   op $front : Bag -> Bag .
   eq $front(J . X + K . Y + B) = $front(if $less(X, Y) then J . X else K . Y fi + B) .
   eq $front(B) = B [owise] .
@@ -39,7 +40,7 @@ const EQUATIONS: &str = r"
   op $act : Nat Bag -> Bag .
   eq $act(G, nil) = nil .
   eq $act(G, K . p(I, N) + B) = K . p($image(G, I), N) + $act(G, B) .
-  eq $act(G, K . token(p(I, N), A) + B) = K . token(p($image(G, I), N), $tidy(N, $act(G, A))) + $act(G, B) .
+  eq $act(G, K . token(p(I, N), A) + B) = K . token(p($image(G, I), N), $tidy($type(I), $act(G, A))) + $act(G, B) .
 
   *** The least of B and the images of A under the permutations from G to just before H.
   op $best : Nat Nat Bag Bag -> Bag .
@@ -48,8 +49,10 @@ const EQUATIONS: &str = r"
   eq $min(A, B) = if $before(A, B) then A else B fi .
 
   *** A net-token's least marking under the token-wise symmetry of its type.
-  op $tidy : String Bag -> Bag [memo] .
-  eq $tidy(N, A) = A [owise] .
+  op $type : Nat -> Nat .
+  eq $type(I) = 0 [owise] .
+  op $tidy : Nat Bag -> Bag [memo] .
+  eq $tidy(I, A) = A [owise] .
 
   op $least : Bag -> Bag [memo] .
   ceq sys(Os, A) = sys(Os, B) if B := $least(A) /\ B =/= A .
@@ -73,11 +76,11 @@ pub(crate) fn least_equations(engine: &Engine) -> Result<String> {
     let _ = writeln!(text, "  eq $least(A) = $best({from}, {to}, A, $act(0, A)) .");
     for (net, group) in eos.nets().filter_map(|net| Some((net, group.tokens.group(net)?))) {
         let (from, to) = list(group)?;
-        let _ = writeln!(
-            text,
-            "  eq $tidy({}, A) = $best({from}, {to}, A, A) .",
-            Encoding::net(eos, net)
-        );
+        let number = net.0 + 1;
+        for place in eos.places().filter(|&place| eos.type_of(place) == Some(net)) {
+            let _ = writeln!(text, "  eq $type({}) = {number} .", place.0);
+        }
+        let _ = writeln!(text, "  eq $tidy({number}, A) = $best({from}, {to}, A, A) .");
     }
     for (number, perm) in perms.iter().enumerate().filter(|(_, perm)| !perm.is_identity()) {
         let images = perm

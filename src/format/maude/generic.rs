@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::net::{Eos, Flat};
+use crate::net::{Eos, EventId};
 use crate::rewrite::{PRELUDE, Rules, Tokens};
 use crate::search::Engine;
+use crate::term::Term;
 
 /// Visits every state and prints their number, since none is `never`.
 pub(crate) const SEARCH: &str = "\nsearch init =>* never .\n";
@@ -23,19 +24,23 @@ pub(crate) fn generic_module(engine: &Engine, rules: &Rules, extra: &str) -> Str
 
 /// A module over the rule file's that defines `init`. `extra` goes at its end.
 pub(crate) fn system_module(engine: &Engine, rules: &Rules, extra: &str) -> String {
-    let (eos, encoding) = (engine.eos(), &engine.program.encoding);
+    let (eos, encoding) = (engine.eos(), &engine.behaviour.program.encoding);
     let event = |event| {
-        format!("    *** event {}\n    {} U\n", eos.show_event(event), encoding.event(eos, event))
+        format!("    *** event {}\n    {} U\n", eos.show_event(event), encoding.event(event))
     };
     let events: String = eos.events().map(event).collect();
     let legend = legend(eos, |place| place.0.to_string());
-    let initial = encoding.marking(&Flat::of(eos.initial()));
+    let initial = Term::Bag(eos.initial_term());
+    let pools_of = |event: EventId| {
+        format!("  eq pools(event({}, A:Arcs, B:Arcs)) = {} .\n", event.0, encoding.pools(event))
+    };
+    let pools: String = eos.events().filter(|_| rules.module().has_pools).map(pools_of).collect();
     let body = format!(
         "{legend}
   op $system : -> Eos .
   eq $system = eos(
 {events}    empty) .
-
+{pools}
   ops init never : -> State .
   eq init = sys($system, {initial}) .
 {extra}"

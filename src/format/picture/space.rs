@@ -38,7 +38,7 @@ impl GraphFormat {
     }
 }
 
-pub(crate) fn graph(space: &Space, format: GraphFormat) -> Result<String> {
+pub(crate) fn graph(space: &Space, format: GraphFormat, reachable: bool) -> Result<String> {
     let (counts, (most_states, most_edges)) = (space.counts(), format.limits());
     if counts.states > most_states || counts.edges > most_edges {
         let advice = if format == GraphFormat::Svg { "write .dot or .json, " } else { "" };
@@ -48,7 +48,7 @@ pub(crate) fn graph(space: &Space, format: GraphFormat) -> Result<String> {
             counts.states, counts.edges
         )));
     }
-    let (eos, graph) = (space.engine.eos(), space.condensed()?);
+    let (eos, graph) = (space.engine.eos(), space.condensed(reachable)?);
     let caption = counts.stopped.map(|stop| format!("incomplete: {stop}"));
     match format {
         GraphFormat::Json => Ok(to_json(eos, &graph, caption.is_none())),
@@ -59,10 +59,10 @@ pub(crate) fn graph(space: &Space, format: GraphFormat) -> Result<String> {
 
 fn to_json(eos: &Eos, graph: &Condensed, complete: bool) -> String {
     let classes = graph.classes.iter().enumerate().map(|(id, class)| {
-        json!({"id": id, "marking": eos.show_flat(&class.marking), "initial": class.initial, "deadlock": class.dead})
+        json!({"id": id, "marking": eos.show_term(&class.marking.term(eos)), "initial": class.initial, "deadlock": class.dead})
     });
     let edges = graph.edges.iter().map(|edge| {
-        json!({"from": edge.from, "to": edge.to, "events": edge.events, "successor": eos.show_flat(&edge.successor)})
+        json!({"from": edge.from, "to": edge.to, "events": edge.events, "successor": eos.show_term(&edge.successor.term(eos))})
     });
     let rows = |rows: &mut dyn Iterator<Item = serde_json::Value>| {
         rows.map(|row| format!("\n    {row}")).collect::<Vec<_>>().join(",")
@@ -87,7 +87,7 @@ fn to_dot(eos: &Eos, graph: &Condensed, caption: Option<String>) -> String {
         let _ = writeln!(
             text,
             "  s{id} [label={}{initial}{dead}];",
-            quote(wrap(&eos.show_flat(&class.marking)))
+            quote(wrap(&eos.show_term(&class.marking.term(eos))))
         );
     }
     for edge in &graph.edges {

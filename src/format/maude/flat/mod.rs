@@ -38,7 +38,7 @@ const SIGNATURE: &str = "mod FLAT is
 ";
 
 pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
-    if !matches!(engine.options.rules.shipped(), Some("eos" | "nested")) {
+    if !matches!(engine.rules().shipped(), Some("eos" | "nested")) {
         return Err(Error::Unsupported(
             "--flat spells out the rules `eos` and `nested`; export other rule files without it"
                 .into(),

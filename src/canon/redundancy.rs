@@ -1,0 +1,85 @@
+//! Symbolic firing for events: which need not fire, because the marking's stabiliser maps them to
+//! others that do.
+//!
+//! An event's footprint is the set of system places that it touches, and its weight grows with the
+//! positions of those places. An event is left out only in favour of an image that is lighter, or
+//! as heavy and earlier. So the least of each orbit always fires.
+
+use std::collections::BTreeSet;
+
+use crate::net::{Eos, Event, EventId, Perm, PlaceId};
+use crate::symmetry::{Blocks, Family};
+
+pub(super) struct Footprints {
+    places: Vec<Vec<PlaceId>>,
+    weights: Vec<u64>,
+    /// For each event, the sorted blocks that it touches while it misses the block before.
+    /// The first two are inline, padded with block 0, which is never a twin.
+    blocks: Vec<([u32; 2], Vec<u32>)>,
+    /// The events from the lightest on, and their footprints in that order.
+    ranked: Vec<usize>,
+    family: Family<()>,
+}
+
+impl Footprints {
+    pub fn new(eos: &Eos, sorts: &[&Blocks]) -> Self {
+        let footprint = |event: &Event| Vec::from_iter(BTreeSet::from_iter(event.outer.places()));
+        let places: Vec<_> = eos.events.iter().map(footprint).collect();
+        // Each block must weigh less than the next. A sort comes after the sorts inside its blocks,
+        // so going backwards meets the outer blocks first. Squares make equal sums rare.
+        let (mut weights, mut position) = (vec![0; eos.places_of(None).len()], 0u64);
+        for place in
+            sorts.iter().rev().copied().flatten().flatten().copied().chain(eos.places_of(None))
+        {
+            if weights[place.index()] == 0 {
+                position += 1;
+                weights[place.index()] = position * position;
+            }
+        }
+        let mut homes = vec![Vec::new(); weights.len()];
+        for (block, number) in sorts.iter().copied().flatten().zip(0u32..) {
+            block.iter().for_each(|place| homes[place.index()].push(number));
+        }
+        let exposed = |footprint: &Vec<PlaceId>| {
+            let mut touched: Vec<u32> =
+                footprint.iter().flat_map(|p| &homes[p.index()]).copied().collect();
+            touched.sort_unstable();
+            touched.dedup();
+            let mut firsts = touched.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]);
+            ([firsts.next().unwrap_or(0), firsts.next().unwrap_or(0)], firsts.collect())
+        };
+        // A step's first block has no twin, so it does not matter that its number follows another's.
+        let blocks = places.iter().map(exposed).collect();
+        let mut ranked: Vec<usize> = (0..places.len()).collect();
+        ranked.sort_by_cached_key(|&event| {
+            places[event].iter().map(|p| weights[p.index()]).sum::<u64>()
+        });
+        let family = Family::new(
+            ranked.iter().map(|&e| places[e].iter().map(|&p| (p, ())).collect()).collect(),
+        );
+        Self { places, weights, blocks, ranked, family }
+    }
+
+    /// Whether swapping two equal blocks makes the event lighter.
+    #[inline(always)]
+    pub fn has_lighter_twin(&self, event: EventId, twins: &[bool]) -> bool {
+        let (([a, b], others), is_twin) =
+            (&self.blocks[event.index()], |block: &u32| twins.get(*block as usize) == Some(&true));
+        is_twin(a) | is_twin(b) | (!others.is_empty() && others.iter().any(is_twin))
+    }
+
+    pub fn is_lighter_under(&self, event: EventId, image: impl Fn(PlaceId) -> PlaceId) -> bool {
+        let places = self.places[event.index()].iter();
+        let weight = |place: PlaceId| self.weights[place.index()];
+        places.clone().map(|&p| weight(image(p))).sum::<u64>() < places.map(|&p| weight(p)).sum()
+    }
+
+    /// Marks the events whose footprint is not the least of its orbit.
+    pub fn mark_redundant(&self, generators: &[Perm], redundant: &mut Vec<bool>) {
+        let mut orbits = self.family.orbits(generators);
+        redundant.resize(self.places.len(), false);
+        for (rank, &event) in self.ranked.iter().enumerate() {
+            redundant[event] = self.places[self.ranked[orbits.find(rank)]] != self.places[event];
+        }
+    }
+}

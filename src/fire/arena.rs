@@ -1,0 +1,117 @@
+//! The packed bags of one run of compiled code.
+
+use crate::base::Stop;
+use crate::state::Item;
+
+/// Where a bag lies in the arena. It fits a register.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BagRef(pub u64);
+
+impl BagRef {
+    #[inline(always)]
+    fn new(start: usize, end: usize) -> Self {
+        Self((start as u64) << 32 | end as u64)
+    }
+
+    #[inline(always)]
+    pub fn range(self) -> std::ops::Range<usize> {
+        (self.0 >> 32) as usize..self.0 as u32 as usize
+    }
+}
+
+/// The multiplicity of an element.
+#[inline(always)]
+pub(super) fn count_in(bag: &[Item], element: u64) -> u32 {
+    if bag.len() > 16 {
+        return bag
+            .binary_search_by_key(&element, |item| item.element())
+            .map_or(0, |at| bag[at].count);
+    }
+    // Where the element stands is hard for a processor to predict, so this looks at all.
+    bag.iter().fold(0, |count, item| count | if item.element() == element { item.count } else { 0 })
+}
+
+#[inline(always)]
+pub(super) fn covers(bag: &[Item], least: &[Item]) -> bool {
+    least.iter().all(|item| item.count <= count_in(bag, item.element()))
+}
+
+/// Bags are only ever added at the end, and going back to an earlier choice drops the later ones.
+#[derive(Default)]
+pub(super) struct Arena {
+    pub items: Vec<Item>,
+}
+
+impl Arena {
+    #[inline(always)]
+    pub fn get(&self, bag: BagRef) -> &[Item] {
+        &self.items[bag.range()]
+    }
+
+    /// The bag of what `fill` appends.
+    #[inline(always)]
+    pub fn make(&mut self, fill: impl FnOnce(&mut Vec<Item>)) -> BagRef {
+        let start = self.items.len();
+        fill(&mut self.items);
+        BagRef::new(start, self.items.len())
+    }
+
+    /// A copy of a bag with new multiplicities. `count` also gets the arena's earlier items.
+    #[inline(always)]
+    pub fn recount(&mut self, bag: BagRef, mut count: impl FnMut(&[Item], Item) -> u32) -> BagRef {
+        let start = self.items.len();
+        self.items.extend_from_within(bag.range());
+        let (earlier, copy) = self.items.split_at_mut(start);
+        let mut kept = 0;
+        for at in 0..copy.len() {
+            copy[kept] = Item { count: count(earlier, copy[at]), ..copy[at] };
+            kept += usize::from(copy[kept].count > 0);
+        }
+        self.items.truncate(start + kept);
+        BagRef::new(start, start + kept)
+    }
+
+    /// Adds an item to the bag that was made last.
+    #[inline(always)]
+    pub fn add(&mut self, last: BagRef, item: Item) -> Result<BagRef, Stop> {
+        let start = last.range().start;
+        let before =
+            self.items[start..].iter().filter(|own| own.element() < item.element()).count();
+        match self.items.get_mut(start + before) {
+            Some(own) if own.element() == item.element() => {
+                own.count = own.count.checked_add(item.count).ok_or(Stop::Overflow)?;
+            }
+            _ => self.items.insert(start + before, item),
+        }
+        Ok(BagRef::new(start, self.items.len()))
+    }
+
+    pub fn sum(&mut self, a: BagRef, b: BagRef) -> Result<BagRef, Stop> {
+        let (mut left, mut right, start) = (a.range(), b.range(), self.items.len());
+        if left.is_empty() || right.is_empty() {
+            return Ok(if left.is_empty() { b } else { a });
+        }
+        while !left.is_empty() && !right.is_empty() {
+            let (x, y) = (self.items[left.start], self.items[right.start]);
+            let (takes_x, takes_y) = (x.element() <= y.element(), y.element() <= x.element());
+            let count = (x.count * u32::from(takes_x)).checked_add(y.count * u32::from(takes_y));
+            self.items.push(Item::of(x.element().min(y.element()), count.ok_or(Stop::Overflow)?));
+            left.start += usize::from(takes_x);
+            right.start += usize::from(takes_y);
+        }
+        self.items.extend_from_within(if left.is_empty() { right } else { left });
+        Ok(BagRef::new(start, self.items.len()))
+    }
+
+    /// The bag of what `expand` appends for each item of another, in any order.
+    pub fn gather(
+        &mut self,
+        bag: BagRef,
+        mut expand: impl FnMut(Item, &mut Vec<Item>) -> Result<(), Stop>,
+    ) -> Result<BagRef, Stop> {
+        let start = self.items.len();
+        bag.range().try_for_each(|at| expand(self.items[at], &mut self.items))?;
+        Item::normalise(&mut self.items, start)?;
+        Ok(BagRef::new(start, self.items.len()))
+    }
+}

@@ -1,0 +1,241 @@
+//! The one interface between firing and searching: for a state, its edges.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::choices::Chooser;
+use super::guards::Guards;
+use super::outcomes::Tails;
+use super::shortlist::Shortlist;
+use super::slots::Slots;
+use super::{ActionId, Behaviour};
+use crate::base::{Error, Result, Stop};
+use crate::net::{EventId, Marking, PlaceId};
+use crate::rewrite::Plan;
+use crate::state::{Halt, Item, Layout, Packer};
+
+/// What an edge is, apart from where it leads.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Label {
+    pub action: ActionId,
+    pub multiplicity: f64,
+}
+
+/// The edges out of one state, in buffers that serve one state after another.
+#[derive(Default)]
+pub(crate) struct Edges {
+    labels: Vec<Label>,
+    /// The next states, one after another.
+    states: Vec<u64>,
+    length: usize,
+    /// Why some edges are missing, if they are.
+    pub cut: Option<Stop>,
+}
+
+impl Edges {
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        (self.length, self.cut) = (0, None);
+    }
+
+    /// Room for `more` edges, which the caller fills.
+    #[inline(always)]
+    pub(super) fn append(&mut self, more: usize, words: usize) -> (&mut [Label], &mut [u64]) {
+        let (start, end) = (self.length, self.length + more);
+        if self.labels.len() < end || self.states.len() < end * words {
+            self.labels.resize(self.labels.len().max(end), Label::default());
+            self.states.resize(self.labels.len() * words, 0);
+        }
+        self.length = end;
+        (&mut self.labels[start..end], &mut self.states[start * words..end * words])
+    }
+
+    /// Adds an edge that leads to a copy of `state`, which the caller changes.
+    #[inline(always)]
+    pub(super) fn push(&mut self, label: Label, state: &[u64]) -> &mut [u64] {
+        let (labels, next) = self.append(1, state.len());
+        labels[0] = label;
+        match state {
+            [only] => next[0] = *only,
+            _ => next.copy_from_slice(state),
+        }
+        next
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.length
+    }
+
+    /// Each edge with its next state, which a layer above may change.
+    #[inline(always)]
+    pub fn iter_mut(&mut self, words: usize) -> impl Iterator<Item = (Label, &mut [u64])> {
+        self.labels[..self.length].iter().copied().zip(self.states.chunks_exact_mut(words))
+    }
+}
+
+/// A marking in packed form. It is cheap to keep, to compare and to hash, and it has a meaning only
+/// to the [`Successors`] that made it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    maker: u64,
+    items: Box<[Item]>,
+}
+
+/// One mode of an event.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The event, unless the rule that fired binds no variable of sort `Event`.
+    pub event: Option<EventId>,
+    /// The number of ways to take the mode's net-tokens from the system places, if equal net-tokens
+    /// count as individuals. It is a whole number, and exact up to 2⁵³.
+    pub multiplicity: f64,
+    /// Where it leads.
+    pub next: State,
+}
+
+/// The successor function of an [`Engine`](crate::Engine): the compiled rules, with one thread's
+/// caches. The engine's own search is built on it, and so can yours be.
+///
+/// It does not canonize. But under [`Symmetry::Tokens`](crate::Symmetry::Tokens) each net-token is
+/// least, and with [`Firing::Symbolic`](crate::Firing::Symbolic) some symmetric modes are left out.
+///
+/// ```
+/// use eosym::{Engine, Eos, Options, Symmetry};
+/// use std::collections::HashSet;
+///
+/// let (eos, mut options) = (Eos::load("specs/ferry.eos")?, Options::default());
+/// options.symmetry = Symmetry::Off;
+/// let engine = Engine::new(&eos, &options)?;
+/// let mut successors = engine.successors()?;
+///
+/// // A search that goes depth first.
+/// let (mut seen, mut open) = (HashSet::new(), vec![successors.state(eos.initial())?]);
+/// while let Some(state) = open.pop() {
+///     if seen.insert(state.clone()) {
+///         open.extend(successors.edges(&state)?.into_iter().map(|edge| edge.next));
+///     }
+/// }
+/// assert_eq!(seen.len(), 30);
+/// # Ok::<(), eosym::Error>(())
+/// ```
+pub struct Successors<'b> {
+    pub(super) behaviour: &'b Behaviour,
+    pub(crate) packer: Packer,
+    /// The packer's layout again, to read while the packer is in use.
+    pub(super) layout: Arc<Layout>,
+    pub(super) slots: Slots,
+    pub(super) tails: Tails<'b>,
+    pub(super) guards: Guards,
+    pub(super) has_guards: bool,
+    pub(super) shortlist: Shortlist,
+    /// The tokens of the present state that their moves do not settle.
+    pub(super) unsettled: Vec<Item>,
+    pub(super) chooser: Chooser,
+    /// The choices of net-tokens that have been tried, to know when to look at the budget.
+    pub(super) choices: u32,
+    id: u64,
+}
+
+impl<'b> Successors<'b> {
+    pub(crate) fn new(behaviour: &'b Behaviour, packer: Packer) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        Self {
+            behaviour,
+            layout: packer.layout.clone(),
+            slots: Slots::new(behaviour, &packer.layout),
+            packer,
+            tails: Tails::new(behaviour),
+            guards: Guards::default(),
+            has_guards: behaviour.plan.as_ref().is_some_and(Plan::has_guards),
+            shortlist: Shortlist::default(),
+            unsettled: Vec::new(),
+            chooser: Chooser::default(),
+            choices: 0,
+            id: NEXT_ID.fetch_add(1, Relaxed),
+        }
+    }
+
+    /// Goes on with states in another layout.
+    pub(crate) fn set_layout(&mut self, layout: &Arc<Layout>) {
+        (self.packer.layout, self.layout) = (layout.clone(), layout.clone());
+        self.slots = Slots::new(self.behaviour, layout);
+    }
+
+    /// Packs a marking.
+    pub fn state(&mut self, marking: &Marking) -> Result<State> {
+        let term = self.behaviour.group.tokens.normalise(&self.behaviour.eos().term(marking)?)?;
+        Ok(State { maker: self.id, items: self.packer.tokens.items(&term)?.into() })
+    }
+
+    fn items<'s>(&self, state: &'s State) -> Result<&'s [Item]> {
+        let foreign =
+            || Error::Unsupported("the state was made by another successor function".into());
+        (state.maker == self.id).then_some(&state.items[..]).ok_or_else(foreign)
+    }
+
+    /// Unpacks a state.
+    pub fn marking(&mut self, state: &State) -> Result<Marking> {
+        let items = self.items(state)?;
+        Ok(Marking::of_term(&self.packer.tokens.term(items)))
+    }
+
+    /// The edges out of a state, in no particular order.
+    pub fn edges(&mut self, state: &State) -> Result<Vec<Edge>> {
+        let (items, mut edges) = (self.items(state)?, Edges::default());
+        loop {
+            let mut words = vec![0; self.layout.words];
+            match self
+                .layout
+                .pack(items, &mut words)
+                .and_then(|()| self.expand::<0>(&words, &mut edges))
+            {
+                Ok(()) => break,
+                Err(Halt::Fail(error)) => return Err(*error),
+                Err(Halt::Outgrown(place, demand)) => {
+                    self.set_layout(&Arc::new(self.layout.widened(
+                        (place, demand),
+                        &self.packer.tokens,
+                        0,
+                        |_| {},
+                    )));
+                }
+            }
+        }
+        edges.cut.map_or(Ok(()), Err)?;
+        let edge = |(Label { action, multiplicity }, next): (Label, &mut [u64])| {
+            let mut items = Vec::new();
+            self.layout.each_item(next, |item| items.push(item));
+            Edge {
+                event: self.behaviour.event(action),
+                multiplicity,
+                next: State { maker: self.id, items: items.into() },
+            }
+        };
+        Ok(edges.iter_mut(self.layout.words).map(edge).collect())
+    }
+
+    /// The system places on which the modes of an event depend, ascending. It is `None` if the rule
+    /// file may read any.
+    pub fn reads(&self, event: EventId) -> Option<Vec<PlaceId>> {
+        let instances = self.behaviour.local_instances(Some(event))?;
+        Some(ascending(
+            instances.iter().flat_map(|i| i.takes.iter().chain(&i.below)).map(|arc| arc.0),
+        ))
+    }
+
+    /// The system places that an event may change, ascending. It is `None` if that could be any.
+    pub fn writes(&self, event: EventId) -> Option<Vec<PlaceId>> {
+        let (plan, mut places) = (self.behaviour.plan.as_ref()?, Vec::new());
+        for instance in self.behaviour.local_instances(Some(event))? {
+            places.extend(instance.takes.iter().map(|arc| arc.0));
+            places.extend(plan.tail(&self.behaviour.program, instance)?.output_places()?);
+        }
+        Some(ascending(places))
+    }
+}
+
+fn ascending(places: impl IntoIterator<Item = PlaceId>) -> Vec<PlaceId> {
+    places.into_iter().collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+}

@@ -1,0 +1,430 @@
+//! Runs compiled rules on packed bags.
+
+use super::arena::{Arena, BagRef, count_in, covers};
+use super::outcomes::Outcomes;
+use crate::base::{Budget, Error, Stop, maximum, with_stack};
+use crate::net::{NetId, PlaceId};
+use crate::rewrite::compile::{Code, Output, Primitive, Register, Step};
+use crate::rewrite::{Op, scalar};
+use crate::state::{Halt, Item, TokenId, Tokens};
+
+/// The rule goes wrong here, or needs a term that packed bags cannot hold. The interpreter takes
+/// the state over, and says what is wrong if anything is.
+#[cold]
+pub(super) fn stuck() -> Halt {
+    Error::Rule(String::new()).into()
+}
+
+/// How some steps ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    /// They have no more solutions.
+    Exhausted,
+    Returned(u64),
+    /// There were more ways than the cap allows.
+    Capped,
+}
+
+/// What a machine keeps from one run to the next.
+#[derive(Default)]
+pub(super) struct Memory {
+    arena: Arena,
+    registers: Vec<u64>,
+    /// The last token that a run started with, and its marking at the front of the arena. Each
+    /// instance that takes the token would otherwise read it again.
+    first: Option<(u64, BagRef)>,
+    steps: u32,
+}
+
+pub(super) struct Machine<'m> {
+    pub code: &'m Code,
+    pub memory: &'m mut Memory,
+    pub tokens: &'m mut Tokens,
+    pub budget: &'m Budget,
+    pub outcomes: &'m mut Outcomes,
+    /// The ways to spread a pool that may still be tried.
+    pub spreads_left: usize,
+    /// The outcomes that may still be made.
+    pub outcomes_left: usize,
+}
+
+/// The registers of one call, by the index of the first.
+#[derive(Clone, Copy)]
+struct Frame {
+    base: usize,
+    depth: usize,
+}
+
+type Ending = Result<End, Halt>;
+
+impl Machine<'_> {
+    /// Adds the outcomes for the net-tokens `taken`. `marking` is needed if the code reads it.
+    #[inline]
+    pub fn run(&mut self, taken: &[Item], marking: &[Item]) -> Ending {
+        let Memory { arena, registers, first, .. } = &mut *self.memory;
+        let token = taken.first().map(|item| item.element());
+        if token.is_some() && token != first.map(|first| first.0) {
+            arena.items.clear();
+            let inside = arena.make(|items| read(self.tokens, taken[0], items));
+            *first = Some((taken[0].element(), inside));
+        }
+        arena.items.truncate(first.map_or(0, |first| first.1.range().end));
+        registers.resize(registers.len().max(self.code.registers), 0);
+        registers[Register::MARKING.index()] =
+            arena.make(|items| items.extend_from_slice(marking)).0;
+        let mut next = Register::MARKING.index();
+        for item in taken {
+            registers[next + 1..][..item.count as usize].fill(item.element());
+            next += item.count as usize;
+        }
+        for way in &self.code.ways {
+            if self.steps(way, Frame { base: 0, depth: 0 })? == End::Capped {
+                return Ok(End::Capped);
+            }
+        }
+        Ok(End::Exhausted)
+    }
+
+    #[inline(always)]
+    fn get(&self, frame: Frame, register: Register) -> u64 {
+        self.memory.registers[frame.base + register.index()]
+    }
+
+    #[inline(always)]
+    fn bag(&self, frame: Frame, register: Register) -> BagRef {
+        BagRef(self.get(frame, register))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, frame: Frame, register: Register, value: u64) {
+        self.memory.registers[frame.base + register.index()] = value;
+    }
+
+    #[inline]
+    fn tick(&mut self) -> Result<(), Stop> {
+        self.memory.steps = self.memory.steps.wrapping_add(1);
+        if self.memory.steps.is_multiple_of(1024) { self.budget.check() } else { Ok(()) }
+    }
+
+    fn steps(&mut self, steps: &[Step], frame: Frame) -> Ending {
+        for (at, step) in steps.iter().enumerate() {
+            let later = &steps[at + 1..];
+            let (out, value) = match *step {
+                Step::Scalar { out, value } => (out, value),
+                Step::Bag { out, ref items } => {
+                    (out, self.memory.arena.make(|all| all.extend_from_slice(items)).0)
+                }
+                Step::Apply { out, primitive, arguments: [a, b] } => {
+                    (out, self.apply(primitive, self.get(frame, a), self.get(frame, b))?)
+                }
+                Step::Shift { out, bag, ref minus, ref plus } => {
+                    let (bag, arena) = (self.bag(frame, bag), &mut self.memory.arena);
+                    let rest = arena.recount(bag, |_, item| {
+                        item.count.saturating_sub(count_in(minus, item.element()))
+                    });
+                    (out, plus.iter().try_fold(rest, |sum, &item| arena.add(sum, item))?.0)
+                }
+                Step::If { out, test, ref branches } => {
+                    match self.steps(&branches[usize::from(self.get(frame, test) == 0)], frame)? {
+                        End::Returned(value) => (out, value),
+                        _ => return Err(stuck()),
+                    }
+                }
+                Step::Call { out, function, ref arguments, is_test } => {
+                    match self.call(function, arguments, frame)? {
+                        Some(value) => (out, value),
+                        None if is_test => (out, 0),
+                        None => return Err(stuck()),
+                    }
+                }
+                Step::Require(test) if self.get(frame, test) != 0 => continue,
+                Step::Covers { bag, ref least }
+                    if covers(self.memory.arena.get(self.bag(frame, bag)), least) =>
+                {
+                    continue;
+                }
+                Step::Require(_) | Step::Covers { .. } => break,
+                Step::Entry { from, count, element, rest } => {
+                    return self.pick(self.bag(frame, from), later, frame, rest, |this, item| {
+                        this.set(frame, count, item.count.into());
+                        this.set(frame, element, item.element());
+                        Some(item.count)
+                    });
+                }
+                Step::Take { from, place, after, token, rest } => {
+                    let least = after.map_or(0, |after| self.get(frame, after));
+                    return self.pick(self.bag(frame, from), later, frame, rest, |this, item| {
+                        this.set(frame, token, item.element());
+                        (item.place == place
+                            && item.token != TokenId::BARE
+                            && item.element() >= least)
+                            .then_some(1)
+                    });
+                }
+                Step::Spread { pool, ref shares } => {
+                    return self.spread(self.bag(frame, pool), None, shares, later, frame);
+                }
+                Step::Return(value) => return Ok(End::Returned(self.get(frame, value))),
+                Step::Emit(ref outputs) => return self.emit(outputs, frame),
+            };
+            self.set(frame, out, value);
+        }
+        Ok(End::Exhausted)
+    }
+
+    /// Runs `later` for each item of which `takes` takes some, with the remainder in `rest`.
+    #[inline(always)]
+    fn pick(
+        &mut self,
+        from: BagRef,
+        later: &[Step],
+        frame: Frame,
+        rest: Register,
+        takes: impl Fn(&mut Self, Item) -> Option<u32>,
+    ) -> Ending {
+        let top = self.memory.arena.items.len();
+        for at in from.range() {
+            let item = self.memory.arena.items[at];
+            let Some(taken) = takes(self, item) else { continue };
+            self.tick()?;
+            self.memory.arena.items.truncate(top);
+            let less = |_: &[Item], own: Item| {
+                own.count - if own.element() == item.element() { taken } else { 0 }
+            };
+            let remainder = self.memory.arena.recount(from, less);
+            self.set(frame, rest, remainder.0);
+            match self.steps(later, frame)? {
+                End::Exhausted => {}
+                end => return Ok(end),
+            }
+        }
+        Ok(End::Exhausted)
+    }
+
+    /// Gives the first of `shares` each part of `left` in turn, and the last all that remains.
+    fn spread(
+        &mut self,
+        left: BagRef,
+        previous: Option<BagRef>,
+        shares: &[(Register, bool)],
+        later: &[Step],
+        frame: Frame,
+    ) -> Ending {
+        let [(register, is_twin), others @ ..] = shares else {
+            let Some(fewer) = self.spreads_left.checked_sub(1) else { return Ok(End::Capped) };
+            self.spreads_left = fewer;
+            return self.steps(later, frame);
+        };
+        // The counts of the share run down like an odometer, starting with all that is left.
+        let counts = self.memory.arena.recount(left, |_, item| item.count);
+        let top = self.memory.arena.items.len();
+        loop {
+            self.tick()?;
+            let arena = &mut self.memory.arena;
+            arena.items.truncate(top);
+            let share = arena.recount(counts, |_, item| item.count);
+            if previous.filter(|_| *is_twin).is_none_or(|twin| arena.get(share) <= arena.get(twin))
+            {
+                let mut given = counts.range();
+                let rest = arena.recount(left, |all, item| {
+                    item.count - given.next().map_or(0, |at| all[at].count)
+                });
+                self.set(frame, *register, share.0);
+                match self.spread(rest, Some(share), others, later, frame)? {
+                    End::Exhausted => {}
+                    end => return Ok(end),
+                }
+            }
+            let items = &mut self.memory.arena.items;
+            let Some(turned) =
+                counts.range().rfind(|&at| items[at].count > 0).filter(|_| !others.is_empty())
+            else {
+                return Ok(End::Exhausted);
+            };
+            items[turned].count -= 1;
+            let refilled =
+                left.range().start + (turned + 1 - counts.range().start)..left.range().end;
+            items.copy_within(refilled, turned + 1);
+        }
+    }
+
+    fn call(
+        &mut self,
+        function: usize,
+        arguments: &[Register],
+        caller: Frame,
+    ) -> Result<Option<u64>, Halt> {
+        let frame = Frame { base: caller.base + self.code.registers, depth: caller.depth + 1 };
+        if frame.depth >= maximum::CALL_DEPTH {
+            return Err(stuck());
+        }
+        self.tick()?;
+        let registers = &mut self.memory.registers;
+        registers.resize(registers.len().max(frame.base + self.code.registers), 0);
+        for (at, argument) in arguments.iter().enumerate() {
+            registers[frame.base + at] = registers[caller.base + argument.index()];
+        }
+        for equation in &self.code.functions[function] {
+            if let End::Returned(value) = with_stack(|| self.steps(equation, frame))? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, primitive: Primitive, a: u64, b: u64) -> Result<u64, Halt> {
+        let (arena, elem) = (&mut self.memory.arena, Item::of(a, 1));
+        Ok(match primitive {
+            Primitive::Inside => match self.memory.first {
+                Some((token, inside)) if token == a => inside.0,
+                _ => arena.make(|items| read(self.tokens, elem, items)).0,
+            },
+            Primitive::SameBag => (arena.get(BagRef(a)) == arena.get(BagRef(b))).into(),
+            Primitive::IsToken => (elem.token != TokenId::BARE).into(),
+            Primitive::PlaceOf => Item { token: TokenId::BARE, ..elem }.element(),
+            Primitive::Native(op) => self.native(op, a, b)?,
+        })
+    }
+
+    fn native(&mut self, op: Op, a: u64, b: u64) -> Result<u64, Halt> {
+        let (arena, tokens) = (&mut self.memory.arena, &mut *self.tokens);
+        let (left, right, narrow) =
+            (BagRef(a), BagRef(b), || u32::try_from(a).map_err(|_| Stop::Overflow));
+        let string = |place| {
+            let net = tokens.eos().owner(place).or(tokens.type_of(place));
+            net.map_or(0, |net| u64::from(net.0) + 1)
+        };
+        Ok(match op {
+            Op::Sum => arena.sum(left, right)?.0,
+            Op::Difference => {
+                let less = |all: &[Item], item: Item| {
+                    item.count.saturating_sub(count_in(&all[right.range()], item.element()))
+                };
+                arena.recount(left, less).0
+            }
+            Op::Entry => {
+                let item = Item::of(b, narrow()?);
+                arena.make(|items| items.extend((item.count > 0).then_some(item))).0
+            }
+            Op::Token => {
+                let place = Item::of(a, 1).place;
+                let token = match (tokens.type_of(place), arena.get(right)) {
+                    (Some(net), inner) if tokens.is_marking_of(net, inner) => {
+                        tokens.intern(net, inner)?
+                    }
+                    (None, []) if tokens.eos().owner(place).is_none() => TokenId::BLACK,
+                    _ => return Err(stuck()),
+                };
+                Item { place, token, count: 1 }.element()
+            }
+            Op::Type => string(Item::of(a, 1).place),
+            Op::Count => count_in(arena.get(right), a).into(),
+            Op::Size => arena.get(left).iter().map(|item| u64::from(item.count)).sum(),
+            Op::Within => covers(arena.get(right), arena.get(left)).into(),
+            Op::Below => {
+                let is_below =
+                    |limit: &Item| count_in(arena.get(left), limit.element()) < limit.count;
+                arena.get(right).iter().all(is_below).into()
+            }
+            Op::Only => {
+                let is_kept = |item: Item| item.token == TokenId::BARE && string(item.place) == a;
+                arena.recount(right, |_, item| if is_kept(item) { item.count } else { 0 }).0
+            }
+            Op::Times => {
+                let copies = narrow()?;
+                let times =
+                    |item, items: &mut Vec<Item>| multiply(items, copies, |items| items.push(item));
+                arena.gather(right, times)?.0
+            }
+            Op::Pi1 => {
+                let place = |item: Item, items: &mut Vec<Item>| {
+                    items.extend(
+                        (item.token != TokenId::BARE)
+                            .then_some(Item { token: TokenId::BARE, ..item }),
+                    );
+                    Ok(())
+                };
+                arena.gather(left, place)?.0
+            }
+            Op::Pi2 => {
+                let inside = |item: Item, items: &mut Vec<Item>| {
+                    multiply(items, item.count, |items| read(tokens, item, items))
+                };
+                arena.gather(left, inside)?.0
+            }
+            _ => scalar(op, a, b)?.ok_or_else(stuck)?,
+        })
+    }
+
+    fn emit(&mut self, outputs: &[Output], frame: Frame) -> Ending {
+        for output in outputs {
+            let made = match *output {
+                Output::Black(item) => item,
+                Output::Moved { place, token, count } => {
+                    let taken = Item::of(self.get(frame, token), count);
+                    if self.tokens.type_of(taken.place) != self.tokens.type_of(place) {
+                        return Err(stuck());
+                    }
+                    Item { place, ..taken }
+                }
+                Output::Made { place, net, inner, count } => {
+                    Item { place, token: self.make(net, self.bag(frame, inner))?, count }
+                }
+                Output::Any(bag) => {
+                    for at in self.bag(frame, bag).range() {
+                        let made = self.checked(self.memory.arena.items[at])?;
+                        self.outcomes.push(made);
+                    }
+                    continue;
+                }
+            };
+            self.outcomes.push(made);
+        }
+        self.outcomes.finish()?;
+        self.outcomes_left = self.outcomes_left.saturating_sub(1);
+        Ok(if self.outcomes_left == 0 { End::Capped } else { End::Exhausted })
+    }
+
+    #[inline(always)]
+    fn make(&mut self, net: NetId, inner: BagRef) -> Result<TokenId, Halt> {
+        let inner = self.memory.arena.get(inner);
+        if !self.tokens.is_marking_of(net, inner) {
+            return Err(stuck());
+        }
+        Ok(self.tokens.intern_least(net, inner)?)
+    }
+
+    /// Tokens that a rule has put together by itself, in the form that states hold.
+    fn checked(&mut self, item: Item) -> Result<Item, Halt> {
+        let is_system = |place: PlaceId| self.tokens.eos().owner(place).is_none();
+        if item.token == TokenId::BARE || !is_system(item.place) {
+            return Err(stuck());
+        }
+        let Some(net) = self.tokens.type_of(item.place) else { return Ok(item) };
+        let inner = self.memory.arena.make(|items| read(self.tokens, item, items));
+        Ok(Item { token: self.make(net, inner)?, ..item })
+    }
+}
+
+/// Appends the marking of an element.
+#[inline(always)]
+fn read(tokens: &Tokens, elem: Item, items: &mut Vec<Item>) {
+    if let Some(net) = tokens.type_of(elem.place).filter(|_| elem.token != TokenId::BARE) {
+        tokens.read(net, elem.token, items);
+    }
+}
+
+/// Appends `copies` of what `fill` appends.
+fn multiply(
+    items: &mut Vec<Item>,
+    copies: u32,
+    fill: impl FnOnce(&mut Vec<Item>),
+) -> Result<(), Stop> {
+    let start = items.len();
+    fill(items);
+    for item in &mut items[start..] {
+        item.count = item.count.checked_mul(copies).ok_or(Stop::Overflow)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! A system's markings as terms.
+
+use super::{Eos, NetId, PlaceId};
+use crate::term::{Bag, Elem, Nested};
+
+impl Eos {
+    /// A place as a term. Rules see in it a system place's type, or an object place's own net.
+    pub(crate) fn place_term(&self, place: PlaceId) -> Elem {
+        Elem { place, inner: None, net: self.net_name(self.owner(place).or(self.type_of(place))) }
+    }
+
+    /// Whether the tokens on a place are bare places in a term, with no bag of their own.
+    pub(crate) fn holds_bare_tokens(&self, place: PlaceId) -> bool {
+        self.owner(place).is_some() && self.type_of(place).is_none()
+    }
+
+    /// The token on `place` that holds `inner`.
+    pub(crate) fn token(&self, place: PlaceId, inner: Nested) -> Elem {
+        let is_bare = inner.is_empty() && self.holds_bare_tokens(place);
+        Elem { inner: (!is_bare).then_some(inner), ..self.place_term(place) }
+    }
+
+    /// Whether an element lies on a place of this system. A rule can make up others.
+    pub(crate) fn has_place(&self, elem: &Elem) -> bool {
+        elem.place.index() < self.places().len() && self.place_term(elem.place).net == elem.net
+    }
+
+    /// Whether a term is a well-typed marking of an object net, or of the system net.
+    pub(crate) fn is_marking_of(&self, net: Option<NetId>, bag: &Nested) -> bool {
+        bag.elements().all(|elem| {
+            self.has_place(elem)
+                && self.owner(elem.place) == net
+                && elem.inner.is_none() == self.holds_bare_tokens(elem.place)
+                && match self.type_of(elem.place) {
+                    None => elem.inside().is_empty(),
+                    holds => self.is_marking_of(holds, elem.inside()),
+                }
+        })
+    }
+}
+
+/// A marking spelled out as numbers that compare as the marking does. Long lists are sorted in this
+/// form, which takes a small part of a term's memory.
+///
+/// Each token is its place plus one, then its own marking if the place is typed, then its
+/// multiplicity. A zero ends a bag, so a prefix comes first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SortKey(Box<[u32]>);
+
+impl SortKey {
+    pub fn new(eos: &Eos, marking: &Nested) -> Self {
+        fn spell(eos: &Eos, bag: &Nested, numbers: &mut Vec<u32>) {
+            for (token, count) in bag.iter() {
+                numbers.push(token.place.0 + 1);
+                if eos.type_of(token.place).is_some() {
+                    spell(eos, token.inside(), numbers);
+                }
+                numbers.push(count);
+            }
+            numbers.push(0);
+        }
+        let mut numbers = Vec::new();
+        spell(eos, marking, &mut numbers);
+        Self(numbers.into())
+    }
+
+    pub fn term(&self, eos: &Eos) -> Nested {
+        fn read(eos: &Eos, numbers: &mut impl Iterator<Item = u32>) -> Nested {
+            let mut tokens = Vec::new();
+            while let Some(place) = numbers.next().and_then(|n| n.checked_sub(1)).map(PlaceId) {
+                let inner = eos.type_of(place).map_or_else(Bag::new, |_| read(eos, numbers));
+                tokens.extend(numbers.next().map(|count| (eos.token(place, inner), count)));
+            }
+            Bag::from_distinct(tokens)
+        }
+        read(eos, &mut self.0.iter().copied())
+    }
+}

@@ -1,0 +1,200 @@
+//! What a rule is compiled to: steps on registers that hold numbers and packed bags.
+
+use crate::base::index_type;
+use crate::net::{NetId, PlaceId};
+use crate::rewrite::Op;
+use crate::state::Item;
+
+index_type! {
+    /// A register. It holds a number, a truth value, a net's number plus one, an element or a bag.
+    pub(crate) Register
+}
+
+impl Register {
+    /// A tail starts with the marking here, if it reads that. The net-tokens taken follow.
+    pub const MARKING: Self = Self(0);
+}
+
+/// An operation with one or two arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Primitive {
+    /// An operator of the prelude. `==` compares anything but bags.
+    Native(Op),
+    SameBag,
+    IsToken,
+    PlaceOf,
+    /// The marking of a net-token.
+    Inside,
+}
+
+/// Steps that run in order. One that fails goes back to the last that has another way to go.
+pub(crate) type Block = Vec<Step>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Step {
+    Scalar {
+        out: Register,
+        value: u64,
+    },
+    Bag {
+        out: Register,
+        items: Box<[Item]>,
+    },
+    Apply {
+        out: Register,
+        primitive: Primitive,
+        arguments: [Register; 2],
+    },
+    /// `(bag - minus) + plus`
+    Shift {
+        out: Register,
+        bag: Register,
+        minus: Box<[Item]>,
+        plus: Box<[Item]>,
+    },
+    If {
+        out: Register,
+        test: Register,
+        branches: [Block; 2],
+    },
+    /// Where no equation applies, a call that `is_test` gives false.
+    Call {
+        out: Register,
+        function: usize,
+        arguments: Box<[Register]>,
+        is_test: bool,
+    },
+    /// Fails unless the register holds true.
+    Require(Register),
+    /// Fails unless the bag holds at least these items.
+    Covers {
+        bag: Register,
+        least: Box<[Item]>,
+    },
+    /// Goes on with each element of a bag, its multiplicity, and the other elements.
+    Entry {
+        from: Register,
+        count: Register,
+        element: Register,
+        rest: Register,
+    },
+    /// Goes on with each net-token on a place that is not before `after`, and the bag without it.
+    Take {
+        from: Register,
+        place: PlaceId,
+        after: Option<Register>,
+        token: Register,
+        rest: Register,
+    },
+    /// Goes on with each way to split a bag into shares. A share that is marked as a twin goes to the
+    /// same place as the one before it, so only one order of the two is made.
+    Spread {
+        pool: Register,
+        shares: Box<[(Register, bool)]>,
+    },
+    /// Ends a branch or an equation with its value.
+    Return(Register),
+    /// Ends a tail with one of its outcomes.
+    Emit(Box<[Output]>),
+}
+
+/// A part of what a tail makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Output {
+    Black(Item),
+    /// Copies of a net-token that was taken, as it was.
+    Moved {
+        place: PlaceId,
+        token: Register,
+        count: u32,
+    },
+    Made {
+        place: PlaceId,
+        net: NetId,
+        inner: Register,
+        count: u32,
+    },
+    /// Tokens on places that are not known beforehand.
+    Any(Register),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Code {
+    /// All of these run.
+    pub ways: Vec<Block>,
+    /// For each function, its equations. The first that returns counts.
+    pub functions: Vec<Vec<Block>>,
+    /// The registers that one call needs.
+    pub registers: usize,
+}
+
+impl Code {
+    /// The places that a tail may put tokens on, unless they could be any.
+    pub fn output_places(&self) -> Option<Vec<PlaceId>> {
+        let outputs = self.ways.iter().flat_map(|way| match way.last() {
+            Some(Step::Emit(outputs)) => &outputs[..],
+            _ => &[],
+        });
+        let place = |output: &Output| match *output {
+            Output::Black(Item { place, .. })
+            | Output::Moved { place, .. }
+            | Output::Made { place, .. } => Some(place),
+            Output::Any(_) => None,
+        };
+        outputs.map(place).collect()
+    }
+}
+
+impl Step {
+    /// The register of a step that does nothing but fill it.
+    pub(super) fn result(&self) -> Option<Register> {
+        match *self {
+            Self::Scalar { out, .. }
+            | Self::Bag { out, .. }
+            | Self::Apply { out, .. }
+            | Self::Shift { out, .. }
+            | Self::If { out, .. }
+            | Self::Call { out, .. } => Some(out),
+            _ => None,
+        }
+    }
+
+    fn inputs(&self) -> Vec<Register> {
+        match self {
+            Self::Scalar { .. } | Self::Bag { .. } => Vec::new(),
+            Self::Apply { arguments, .. } => arguments.to_vec(),
+            Self::Call { arguments, .. } => arguments.to_vec(),
+            Self::Take { from, after, .. } => after.iter().chain([from]).copied().collect(),
+            Self::Shift { bag: only, .. }
+            | Self::If { test: only, .. }
+            | Self::Require(only)
+            | Self::Covers { bag: only, .. }
+            | Self::Entry { from: only, .. }
+            | Self::Spread { pool: only, .. }
+            | Self::Return(only) => vec![*only],
+            Self::Emit(outputs) => {
+                Vec::from_iter(outputs.iter().filter_map(|output| match *output {
+                    Output::Black(_) => None,
+                    Output::Moved { token: own, .. }
+                    | Output::Made { inner: own, .. }
+                    | Output::Any(own) => Some(own),
+                }))
+            }
+        }
+    }
+}
+
+/// Drops the steps whose results nothing reads. `read` has the registers that later steps read.
+pub(super) fn drop_unread(block: &mut Block, read: &mut [bool]) {
+    for mut step in std::mem::take(block).into_iter().rev() {
+        if step.result().is_some_and(|out| !std::mem::take(&mut read[out.index()])) {
+            continue;
+        }
+        if let Step::If { branches, .. } = &mut step {
+            branches.iter_mut().for_each(|branch| drop_unread(branch, read));
+        }
+        step.inputs().into_iter().for_each(|input| read[input.index()] = true);
+        block.push(step);
+    }
+    block.reverse();
+}

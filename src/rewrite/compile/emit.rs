@@ -1,0 +1,250 @@
+//! Writes steps, and puts values into registers when a step needs them there.
+
+use super::code::drop_unread;
+use super::{Block, Compiler, Flow, GiveUp, Output, Primitive, Register, Step, Sum, Token, Value};
+use crate::rewrite::Op;
+use crate::state::{Item, TokenId};
+use crate::term::{Elem, Name, Nested, Term};
+
+/// What is known about the content of a register.
+#[derive(Clone, Default)]
+pub(super) struct Facts {
+    /// It is a bare place with this string, or a bag of such.
+    pub bare_of: Option<Name>,
+    /// It is the marking of the net-token in this register.
+    pub inside: Option<Register>,
+    /// It is this bag less these items.
+    pub difference: Option<(Register, Box<[Item]>)>,
+}
+
+/// The steps on the way to one solution, and what they have made.
+#[derive(Default)]
+pub(super) struct Scope {
+    pub steps: Vec<Step>,
+    pub facts: Vec<Facts>,
+    /// The registers that hold the net-tokens taken, from 1 on.
+    pub inputs: usize,
+    /// Bags that stand in a register.
+    bags: Vec<(Sum, Register)>,
+    /// A bag, the tokens that were taken from it, and the register of the rest.
+    pub rests: Vec<(Sum, Sum, Register)>,
+    /// Whether a test at run time decides if this code runs. A call there is not unfolded, since
+    /// that test may be what ends a recursion.
+    pub is_conditional: bool,
+}
+
+/// A point in a scope to go back to.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub steps: usize,
+    facts: usize,
+    bags: usize,
+    rests: usize,
+}
+
+impl Scope {
+    pub fn mark(&self) -> Mark {
+        Mark {
+            steps: self.steps.len(),
+            facts: self.facts.len(),
+            bags: self.bags.len(),
+            rests: self.rests.len(),
+        }
+    }
+
+    /// Goes back, and returns the steps that were written since.
+    pub fn rewind(&mut self, mark: Mark) -> Block {
+        self.facts.truncate(mark.facts);
+        self.bags.truncate(mark.bags);
+        self.rests.truncate(mark.rests);
+        self.steps.split_off(mark.steps)
+    }
+}
+
+impl Compiler<'_> {
+    /// Compiles one of several alternatives. Its steps are forgotten afterwards, unless it breaks off.
+    pub(super) fn alternative(&mut self, compile: impl FnOnce(&mut Self) -> Flow) -> Flow {
+        self.spend()?;
+        let mark = self.scope.mark();
+        let flow = compile(self)?;
+        if flow.is_continue() {
+            self.scope.rewind(mark);
+        }
+        Ok(flow)
+    }
+
+    /// The steps so far, ended by `last`.
+    pub(super) fn block(&self, last: Step) -> Block {
+        let mut block = self.scope.steps.clone();
+        block.push(last);
+        drop_unread(&mut block, &mut vec![false; self.code.registers]);
+        block
+    }
+
+    pub(super) fn register(&mut self) -> Register {
+        self.scope.facts.push(Facts::default());
+        self.code.registers = self.code.registers.max(self.scope.facts.len());
+        Register::new(self.scope.facts.len() - 1)
+    }
+
+    /// Writes a step that fills a new register.
+    pub(super) fn write(&mut self, step: impl FnOnce(Register) -> Step) -> Register {
+        let out = self.register();
+        self.scope.steps.push(step(out));
+        out
+    }
+
+    pub(super) fn primitive(&mut self, primitive: Primitive, a: Register, b: Register) -> Register {
+        self.write(|out| Step::Apply { out, primitive, arguments: [a, b] })
+    }
+
+    /// Writes the application of an operator of the prelude to one or two values.
+    pub(super) fn native(&mut self, op: Op, arguments: &[Value]) -> Result<Register, GiveUp> {
+        let first = self.load(&arguments[0])?;
+        let second = arguments.get(1).map_or(Ok(first), |value| self.load(value))?;
+        Ok(self.primitive(Primitive::Native(op), first, second))
+    }
+
+    pub(super) fn facts(&mut self, register: Register) -> &mut Facts {
+        &mut self.scope.facts[register.index()]
+    }
+
+    /// The string of all places in a bag, if they are known to be bare and to share one.
+    pub(super) fn bare_of(&self, sum: &Sum) -> Option<Name> {
+        let known =
+            sum.known.elements().map(|elem| Some(elem.net).filter(|_| elem.inner.is_none()));
+        let mut all =
+            known.chain(sum.unknown.iter().map(|bag| self.scope.facts[bag.index()].bare_of));
+        let first = all.next()??;
+        (sum.tokens.is_empty() && all.all(|net| net == Some(first))).then_some(first)
+    }
+
+    /// The marking of a net-token that lies on `place`.
+    pub(super) fn inside(&mut self, place: &Elem, token: Register) -> Register {
+        let (eos, inner) = (self.program.eos(), self.primitive(Primitive::Inside, token, token));
+        let flat = eos.type_of(place.place).filter(|&net| eos.height(net) == 0);
+        let bare_of = flat.map(|_| eos.net_name(flat));
+        *self.facts(inner) = Facts { bare_of, inside: Some(token), difference: None };
+        inner
+    }
+
+    /// A known element as an item, unless it is a net-token, whose number is not known yet.
+    fn item(&self, elem: &Elem, count: u32) -> Option<Item> {
+        let eos = self.program.eos();
+        let is_black = || eos.owner(elem.place).is_none() && eos.type_of(elem.place).is_none();
+        let token = match &elem.inner {
+            _ if !eos.has_place(elem) => return None,
+            None => TokenId::BARE,
+            Some(inner) if inner.is_empty() && is_black() => TokenId::BLACK,
+            Some(_) => return None,
+        };
+        Some(Item { place: elem.place, token, count })
+    }
+
+    pub(super) fn items(&self, bag: &Nested) -> Option<Box<[Item]>> {
+        bag.iter().map(|(elem, count)| self.item(elem, count)).collect()
+    }
+
+    fn string(&mut self, text: Name) -> u64 {
+        let eos = self.program.eos();
+        let nets = [None].into_iter().chain(eos.nets().map(Some)).map(|net| eos.net_name(net));
+        let known = nets.chain(self.strings.iter().copied()).position(|name| name == text);
+        known.unwrap_or_else(|| {
+            self.strings.push(text);
+            eos.nets().len() + self.strings.len()
+        }) as u64
+    }
+
+    /// A register that holds a value.
+    pub(super) fn load(&mut self, value: &Value) -> Result<Register, GiveUp> {
+        let value = match value {
+            Value::Scalar(register) | Value::Elem(register) => return Ok(*register),
+            Value::Bag(sum) => return self.load_bag(sum),
+            Value::Known(Term::Bag(known)) => return self.load_bag(&known.clone().into()),
+            Value::Token(token) => return self.load_token(token),
+            Value::Known(Term::Elem(elem)) => match (self.item(elem, 1), &elem.inner) {
+                (Some(item), _) => item.element(),
+                (None, None) => return Err(GiveUp),
+                (None, Some(inner)) => {
+                    return self
+                        .load_token(&Token { place: elem.bare(), inner: inner.clone().into() });
+                }
+            },
+            Value::Known(Term::Bool(truth)) => u64::from(*truth),
+            Value::Known(Term::Nat(number)) => *number,
+            Value::Known(Term::Text(text)) => self.string(*text),
+            Value::Known(Term::App(..) | Term::Set(_)) | Value::App(..) => return Err(GiveUp),
+        };
+        Ok(self.write(|out| Step::Scalar { out, value }))
+    }
+
+    fn load_token(&mut self, Token { place, inner }: &Token) -> Result<Register, GiveUp> {
+        self.native(Op::Token, &[Value::Known(Term::Elem(place.clone())), inner.clone().into()])
+    }
+
+    pub(super) fn load_bag(&mut self, sum: &Sum) -> Result<Register, GiveUp> {
+        if let Some(&(_, known)) = self.scope.bags.iter().find(|(own, _)| own == sum) {
+            return Ok(known);
+        }
+        let (mut parts, mut items) = (sum.unknown.clone(), Vec::new());
+        for entry in sum.entries() {
+            let element = entry.element();
+            match element
+                .known()
+                .and_then(Term::as_elem)
+                .and_then(|elem| self.item(elem, entry.count))
+            {
+                Some(item) => items.push(item),
+                None => {
+                    let count = Value::Known(Term::Nat(entry.count.into()));
+                    parts.push(self.native(Op::Entry, &[count, element])?);
+                }
+            }
+        }
+        let total =
+            parts.into_iter().reduce(|a, b| self.primitive(Primitive::Native(Op::Sum), a, b));
+        let out = match total {
+            None => self.write(|out| Step::Bag { out, items: items.into() }),
+            Some(bag) if items.is_empty() => bag,
+            Some(bag) => {
+                let (bag, minus) = self.facts(bag).difference.clone().unwrap_or((bag, [].into()));
+                self.write(|out| Step::Shift { out, bag, minus, plus: items.into() })
+            }
+        };
+        self.facts(out).bare_of = self.bare_of(sum);
+        self.scope.bags.push((sum.clone(), out));
+        Ok(out)
+    }
+
+    /// What a tail emits for the bag that the rule has made.
+    pub(super) fn outputs(&mut self, made: &Sum) -> Result<Box<[Output]>, GiveUp> {
+        let eos = self.program.eos();
+        let mut outputs: Vec<Output> = made.unknown.iter().copied().map(Output::Any).collect();
+        for entry in made.entries() {
+            let (place, count) = (entry.place.place, entry.count);
+            let inner =
+                entry.inner.filter(|_| eos.has_place(&entry.place) && eos.owner(place).is_none());
+            let inner = inner.ok_or(GiveUp)?;
+            let Some(net) = eos.type_of(place) else {
+                // Only the interpreter can tell what is wrong with a black token that holds something.
+                if !inner.is_empty() {
+                    outputs.push(Output::Any(
+                        self.load_bag(&Sum::of(Token { place: entry.place, inner }, count))?,
+                    ));
+                    continue;
+                }
+                outputs.push(Output::Black(Item { place, token: TokenId::BLACK, count }));
+                continue;
+            };
+            let inner = self.load_bag(&inner)?;
+            let inputs = 1..=self.scope.inputs;
+            outputs.push(
+                match self.facts(inner).inside.filter(|token| inputs.contains(&token.index())) {
+                    Some(token) => Output::Moved { place, token, count },
+                    None => Output::Made { place, net, inner, count },
+                },
+            );
+        }
+        Ok(outputs.into())
+    }
+}

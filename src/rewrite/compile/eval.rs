@@ -1,0 +1,244 @@
+//! Terms whose value is partly known, and calls of the rule file's operators.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::emit::Scope;
+use super::{Bindings, Compiler, GiveUp, MOST_WAYS, Register, Step, Sum, Token, Value};
+use crate::base::with_stack;
+use crate::rewrite::Op;
+use crate::rewrite::syntax::{Expr, Function, FunctionId, Kind};
+use crate::term::{Sort, Term};
+
+/// Where a term stands. A test that does not reduce is false, and any other such term is a fault.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Position {
+    Test,
+    Argument,
+}
+
+/// The value in a register, if a register can hold terms of this sort.
+fn held(register: Register, sort: Sort) -> Result<Value, GiveUp> {
+    match sort {
+        Sort::Bool | Sort::Nat | Sort::NzNat | Sort::String => Ok(Value::Scalar(register)),
+        Sort::Place | Sort::Token | Sort::Elem => Ok(Value::Elem(register)),
+        Sort::Bag => Ok(Sum::from(register).into()),
+        _ => Err(GiveUp),
+    }
+}
+
+fn all_known(values: &[Value]) -> Option<Vec<Term>> {
+    values.iter().map(|value| value.known().cloned()).collect()
+}
+
+impl Compiler<'_> {
+    pub(super) fn eval(&mut self, expr: &Expr, bindings: &Bindings) -> Result<Value, GiveUp> {
+        self.reduce(expr, bindings, Position::Argument)?.ok_or(GiveUp)
+    }
+
+    pub(super) fn arguments(
+        &mut self,
+        expr: &Expr,
+        bindings: &Bindings,
+    ) -> Result<Vec<Value>, GiveUp> {
+        with_stack(|| expr.children().iter().map(|child| self.eval(child, bindings)).collect())
+    }
+
+    /// `None` if the outermost operator is known not to reduce.
+    pub(super) fn reduce(
+        &mut self,
+        expr: &Expr,
+        bindings: &Bindings,
+        position: Position,
+    ) -> Result<Option<Value>, GiveUp> {
+        match &expr.kind {
+            Kind::Var(var) => Ok(bindings[var.index()].clone()),
+            Kind::Literal(term) => Ok(Some(Value::Known(term.clone()))),
+            Kind::If(parts) => match self.eval(&parts[0], bindings)? {
+                Value::Scalar(test) => self.branch(test, expr, bindings).map(Some),
+                test => self.reduce(
+                    &parts[if test == Value::truth(true) { 1 } else { 2 }],
+                    bindings,
+                    position,
+                ),
+            },
+            // Such a set may be huge, and is built only by the interpreter, when it must be.
+            Kind::Native(Op::Choose | Op::Distribute | Op::Spread, _) => Err(GiveUp),
+            Kind::Native(op, _) => {
+                let arguments = self.arguments(expr, bindings)?;
+                match all_known(&arguments) {
+                    Some(terms) => Ok(self.interpreter.apply(*op, &terms)?.map(Value::Known)),
+                    None => self.apply(*op, arguments, expr.sort).map(Some),
+                }
+            }
+            Kind::Call(id, _) => {
+                let arguments = self.arguments(expr, bindings)?;
+                match all_known(&arguments) {
+                    Some(terms) => {
+                        Ok(self.interpreter.call(*id, terms, expr.span)?.map(Value::Known))
+                    }
+                    None => with_stack(|| self.call(*id, &arguments, position)),
+                }
+            }
+        }
+    }
+
+    fn branch(
+        &mut self,
+        test: Register,
+        expr: &Expr,
+        bindings: &Bindings,
+    ) -> Result<Value, GiveUp> {
+        let was_conditional = std::mem::replace(&mut self.scope.is_conditional, true);
+        let mut branches = [Vec::new(), Vec::new()];
+        for (block, part) in branches.iter_mut().zip(&expr.children()[1..]) {
+            let mark = self.scope.mark();
+            let value = self.eval(part, bindings)?;
+            let last = Step::Return(self.load(&value)?);
+            *block = self.scope.rewind(mark);
+            block.push(last);
+        }
+        self.scope.is_conditional = was_conditional;
+        held(self.write(|out| Step::If { out, test, branches }), expr.sort)
+    }
+
+    /// Applies an operator of the prelude to values that are not all known.
+    fn apply(&mut self, op: Op, arguments: Vec<Value>, sort: Sort) -> Result<Value, GiveUp> {
+        use Value::Known;
+        let sum = |at: usize| arguments[at].clone().into_sum();
+        Ok(match (op, &arguments[..]) {
+            (Op::Build(constructor), _) => Value::App(constructor, arguments.into()),
+            (Op::Sum, _) => {
+                (0..arguments.len()).try_fold(Sum::default(), |all, at| all.plus(sum(at)?))?.into()
+            }
+            (Op::Token, [Known(Term::Elem(place)), _]) => {
+                Token { place: place.clone(), inner: sum(1)? }.into()
+            }
+            (Op::Entry, [Known(Term::Nat(count)), Value::Token(token)]) => {
+                Sum::of(token.clone(), u32::try_from(*count).map_err(|_| GiveUp)?).into()
+            }
+            (Op::Difference, _) => self.difference(&sum(0)?, &sum(1)?)?.into(),
+            (Op::Pi1, _) => self.pi1(&sum(0)?)?.into(),
+            (Op::Pi2, _) => self.pi2(&sum(0)?)?.into(),
+            (Op::Size, _) => self.size(&sum(0)?)?,
+            (Op::Only, [Known(Term::Text(net)), _]) => self.only(*net, &sum(1)?)?.into(),
+            (Op::Within, _) if sum(1)?.without(&sum(0)?).is_some() => Value::truth(true),
+            (Op::Below, _) if sum(1)?.is_empty() => Value::truth(true),
+            (Op::Type, [Value::Elem(place)]) if let Some(net) = self.facts(*place).bare_of => {
+                Known(Term::Text(net))
+            }
+            (Op::Equal, [a, b]) => self.equal(a, b)?,
+            (Op::Unequal, [a, b]) => match self.equal(a, b)? {
+                Known(same) => Value::truth(same == Term::Bool(false)),
+                same => Value::Scalar(self.native(Op::Not, &[same])?),
+            },
+            (
+                Op::And | Op::Or,
+                [Known(Term::Bool(known)), other] | [other, Known(Term::Bool(known))],
+            ) => {
+                if *known == (op == Op::And) {
+                    other.clone()
+                } else {
+                    Value::truth(*known)
+                }
+            }
+            (Op::Place | Op::Union | Op::Events | Op::Arc(..) | Op::Pools, _) => {
+                return Err(GiveUp);
+            }
+            _ => held(self.native(op, &arguments)?, sort)?,
+        })
+    }
+
+    pub(super) fn equal(&mut self, a: &Value, b: &Value) -> Result<Value, GiveUp> {
+        Ok(match (a, b) {
+            _ if a == b => Value::truth(true),
+            (Value::Known(_), Value::Known(_)) => Value::truth(false),
+            _ if a.is_bag() && b.is_bag() => {
+                self.same_bag(&a.clone().into_sum()?, &b.clone().into_sum()?)?
+            }
+            // The other is an event or a set.
+            _ if a.is_bag() || b.is_bag() => return Err(GiveUp),
+            _ => Value::Scalar(self.native(Op::Equal, &[a.clone(), b.clone()])?),
+        })
+    }
+
+    /// Applies an operator of the rule file. Where it is known which equation applies, that equation
+    /// is unfolded in place. Otherwise the operator becomes a function of the code.
+    fn call(
+        &mut self,
+        id: FunctionId,
+        arguments: &[Value],
+        position: Position,
+    ) -> Result<Option<Value>, GiveUp> {
+        let function = &self.program.rules.module().functions[id.index()];
+        // Packed bags are ordered by the numbers of their tokens, and those differ from run to run.
+        if !function.is_order_free {
+            return Err(GiveUp);
+        }
+        let mut may_apply = self.scope.is_conditional;
+        for equation in
+            function.all_equations().take_while(|_| !self.scope.is_conditional).collect::<Vec<_>>()
+        {
+            let (mark, mut solution) = (self.scope.mark(), None);
+            let _ = self.each_solution(equation, arguments, &mut |_, bindings| {
+                solution = Some(bindings.clone());
+                Ok(Break(()))
+            })?;
+            let Some(bindings) = solution else { continue };
+            if self.scope.steps[mark.steps..].iter().all(|step| step.result().is_some()) {
+                return self.reduce(&equation.right, &bindings, position);
+            }
+            self.scope.rewind(mark);
+            may_apply = true;
+            break;
+        }
+        if !may_apply {
+            return Ok(None);
+        }
+        let (mut registers, mut fixed) = (Vec::new(), Vec::new());
+        for (argument, &sort) in arguments.iter().zip(&function.arguments) {
+            let fits = held(Register::default(), sort).is_ok();
+            registers.extend(fits.then(|| self.load(argument)).transpose()?);
+            fixed.push((!fits).then(|| argument.known().cloned().ok_or(GiveUp)).transpose()?);
+        }
+        let (index, is_test) = (self.function(id, function, fixed)?, position == Position::Test);
+        let call = |out| Step::Call { out, function: index, arguments: registers.into(), is_test };
+        held(self.write(call), function.result).map(Some)
+    }
+
+    /// The code of an operator, for the `fixed` arguments that no register can hold.
+    fn function(
+        &mut self,
+        id: FunctionId,
+        function: &Function,
+        fixed: Vec<Option<Term>>,
+    ) -> Result<usize, GiveUp> {
+        let key = (id, fixed);
+        if let Some(known) = self.functions.iter().position(|other| *other == key) {
+            return Ok(known);
+        }
+        let (index, caller) = (self.functions.len(), std::mem::take::<Scope>(&mut self.scope));
+        let parameter = |(fixed, &sort): (&Option<Term>, _)| match fixed {
+            Some(term) => Ok(Value::Known(term.clone())),
+            None => held(self.register(), sort),
+        };
+        let arguments: Vec<Value> =
+            key.1.iter().zip(&function.arguments).map(parameter).collect::<Result<_, _>>()?;
+        self.functions.push(key);
+        self.code.functions.push(Vec::new());
+        for equation in function.all_equations() {
+            let _ = self.each_solution(equation, &arguments, &mut |this, bindings| {
+                let value = this.eval(&equation.right, bindings)?;
+                let last = Step::Return(this.load(&value)?);
+                let block = this.block(last);
+                this.code.functions[index].push(block);
+                if this.code.functions[index].len() > MOST_WAYS {
+                    Err(GiveUp)
+                } else {
+                    Ok(Continue(()))
+                }
+            })?;
+        }
+        self.scope = caller;
+        Ok(index)
+    }
+}

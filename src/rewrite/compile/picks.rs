@@ -1,0 +1,111 @@
+//! `choose`, `distribute` and `spread` on bags that are partly known. None of them builds its set:
+//! the code tries the items one by one.
+
+use std::ops::ControlFlow::Continue;
+
+use super::value::Entry;
+use super::{Compiler, Flow, GiveUp, MOST_TOKENS, Step, Sum, Token, Value};
+use crate::rewrite::enumerate::{Selections, go_on};
+use crate::term::{Name, Nested};
+
+type Chosen<'n, 'p> = &'n mut dyn FnMut(&mut Compiler<'p>, Sum) -> Flow;
+
+impl<'p> Compiler<'p> {
+    pub(super) fn choose(&mut self, places: &Nested, from: &Sum, next: Chosen<'_, 'p>) -> Flow {
+        if from.unknown.is_empty() {
+            return self.choose_among(&places.pairs(), &from.entries(), Sum::default(), next);
+        } else if places.size() > MOST_TOKENS
+            || !places.elements().all(|p| self.program.eos().has_place(p))
+        {
+            return Err(GiveUp);
+        }
+        let (mut rest, mut chosen) = (self.load_bag(from)?, Sum::default());
+        for (place, count) in places.iter() {
+            let mut after = None;
+            for _ in 0..count {
+                let (from, token) = (rest, self.register());
+                rest =
+                    self.write(|rest| Step::Take { from, place: place.place, after, token, rest });
+                after = Some(token);
+                let inner = self.inside(place, token).into();
+                chosen.tokens.push((Token { place: place.clone(), inner }, 1));
+            }
+        }
+        self.scope.rests.push((from.clone(), chosen.clone(), rest));
+        next(self, chosen)
+    }
+
+    /// Where the tokens to choose from are spelled out, each choice is a way of its own.
+    fn choose_among(
+        &mut self,
+        wanted: &[(crate::term::Elem, u32)],
+        entries: &[Entry],
+        chosen: Sum,
+        next: Chosen<'_, 'p>,
+    ) -> Flow {
+        let [(place, count), others @ ..] = wanted else { return next(self, chosen) };
+        let here: Vec<&Entry> =
+            entries.iter().filter(|e| e.place == *place && e.inner.is_some()).collect();
+        let heaps: Vec<u32> = here.iter().map(|entry| entry.count).collect();
+        for taken in Selections::new(&heaps, *count) {
+            let mut parts = here.iter().zip(taken).map(|(entry, count)| entry.times(count));
+            let chosen = parts.try_fold(chosen.clone(), Sum::plus)?;
+            go_on!(self.alternative(|this| this.choose_among(others, entries, chosen, next)));
+        }
+        Ok(Continue(()))
+    }
+
+    /// Spreads the places of each net over the output tokens of that type. Nothing may be left over.
+    pub(super) fn distribute(
+        &mut self,
+        places: &Nested,
+        pool: &Sum,
+    ) -> Result<Option<Sum>, GiveUp> {
+        let mut nets: Vec<Name> = places.elements().map(|place| place.net).collect();
+        nets.sort_unstable();
+        nets.dedup();
+        let (mut made, mut placed) = (Sum::default(), Sum::default());
+        for net in nets {
+            let share = self.only(net, pool)?;
+            let Some(tokens) = self.spread(&places.filter(|place| place.net == net), &share)?
+            else {
+                return Ok(None);
+            };
+            (made, placed) = (made.plus(tokens)?, placed.plus(share)?);
+        }
+        let left = self.difference(pool, &placed)?;
+        Ok(self.spread(&Nested::new(), &left)?.map(|_| made))
+    }
+
+    /// The output tokens, each with a register for its share, or `None` if there is no way.
+    pub(super) fn spread(&mut self, places: &Nested, pool: &Sum) -> Result<Option<Sum>, GiveUp> {
+        let token = |place: &crate::term::Elem, inner: Sum| Token { place: place.clone(), inner };
+        if pool.is_empty() {
+            return Ok(Some(places.rename(|place| place.holding(Nested::new())).into()));
+        } else if places.size() > MOST_TOKENS {
+            return Err(GiveUp);
+        }
+        let slots: Vec<_> =
+            places.iter().flat_map(|(p, count)| (0..count).map(move |at| (p, at > 0))).collect();
+        Ok(match slots[..] {
+            [] => {
+                let is_empty = self.equal(&pool.clone().into(), &Value::from(Sum::default()))?;
+                self.require(&is_empty).then(Sum::default)
+            }
+            [(only, _)] => Some(Sum::of(token(only, pool.clone()), 1)),
+            _ => {
+                let (bare_of, pool) = (self.bare_of(pool), self.load_bag(pool)?);
+                let shares: Box<[_]> =
+                    slots.iter().map(|&(_, twin)| (self.register(), twin)).collect();
+                shares.iter().for_each(|&(share, _)| self.facts(share).bare_of = bare_of);
+                let tokens = slots
+                    .iter()
+                    .zip(&shares)
+                    .map(|((p, _), &(share, _))| (token(p, share.into()), 1));
+                let made = Sum { tokens: tokens.collect(), ..Sum::default() };
+                self.scope.steps.push(Step::Spread { pool, shares });
+                Some(made)
+            }
+        })
+    }
+}

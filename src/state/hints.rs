@@ -1,0 +1,27 @@
+//! Hints to the processor and the kernel. They change no result.
+
+#[inline(always)]
+pub(super) fn prefetch<T>(item: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that cannot fault, and every x86-64 has it.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
+}
+
+/// Asks for large pages behind a slice. Probes go all over a table, and with small pages most of
+/// them miss the processor's cache of addresses.
+pub(super) fn advise_huge_pages<T>(slice: &[T]) {
+    #[cfg(target_os = "linux")]
+    if size_of_val(slice) >= 2 << 20 {
+        let start = slice.as_ptr().map_addr(|address| address & !4095);
+        let length = slice.as_ptr().addr() - start.addr() + size_of_val(slice);
+        // SAFETY: this advice changes no content, and an error only means that it is not taken.
+        unsafe { libc::madvise(start.cast_mut().cast(), length, libc::MADV_HUGEPAGE) };
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = slice;
+}

@@ -1,0 +1,158 @@
+//! The hash index of a table: from a key's hash to the numbers that the key may have.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::column::zeroed;
+use super::hints::prefetch;
+use crate::base::{Budget, Stop};
+
+/// A bucket is one cache line: eight words of two slots each.
+const WORDS: usize = 8;
+const SLOTS: usize = 2 * WORDS;
+
+#[inline(always)]
+pub(crate) fn hash(key: &[u64]) -> u64 {
+    let fold = |x: u64, factor: u64| {
+        let product = u128::from(x) * u128::from(factor);
+        (product >> 64) as u64 ^ product as u64
+    };
+    let mixed =
+        key.iter().fold(0x243f_6a88_85a3_08d3, |h, &word| fold(h ^ word, 0x9e37_79b9_7f4a_7c15));
+    fold(mixed, 0xbf58_476d_1ce4_e5b9)
+}
+
+/// A slot holds a key's number plus one, and bits of its hash where the number needs none. A bucket
+/// fills from its front, and a key whose bucket is full goes to the next.
+pub(super) struct Index {
+    words: Box<[AtomicU64]>,
+    /// The first word that lies at the start of a cache line.
+    start: usize,
+    buckets: usize,
+    number_mask: u32,
+}
+
+/// The slots of one bucket, as they were at one moment.
+#[derive(Clone, Copy)]
+pub(super) struct Bucket([u64; WORDS]);
+
+impl Bucket {
+    #[inline(always)]
+    fn slot(&self, at: u32) -> u32 {
+        (self.0[at as usize / 2 % WORDS] >> (32 * (at % 2))) as u32
+    }
+
+    /// A bit for each slot whose bits under `mask` are `wanted`.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn matching(&self, mask: u32, wanted: u32) -> u32 {
+        use std::arch::x86_64::*;
+        // SAFETY: every x86-64 has SSE2, and these instructions touch no memory.
+        unsafe {
+            let (mask, wanted) = (_mm_set1_epi32(mask as i32), _mm_set1_epi32(wanted as i32));
+            let four = |at: usize| {
+                let slots = _mm_set_epi64x(self.0[at + 1] as i64, self.0[at] as i64);
+                _mm_cmpeq_epi32(_mm_and_si128(slots, mask), wanted)
+            };
+            let (low, high) =
+                (_mm_packs_epi32(four(0), four(2)), _mm_packs_epi32(four(4), four(6)));
+            _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    #[inline(always)]
+    fn matching(&self, mask: u32, wanted: u32) -> u32 {
+        (0..SLOTS as u32).fold(0, |bits, at| bits | u32::from(self.slot(at) & mask == wanted) << at)
+    }
+
+    /// The number of slots in use.
+    #[inline(always)]
+    fn length(&self) -> usize {
+        (self.matching(u32::MAX, 0) | 1 << SLOTS).trailing_zeros() as usize
+    }
+}
+
+/// Where a key that is not in the index would go.
+#[derive(Clone, Copy)]
+pub(super) struct Vacancy(usize);
+
+impl Index {
+    /// An index with room for at least `keys`.
+    pub fn new(keys: usize, budget: &Budget) -> Result<Self, Stop> {
+        let buckets = (keys * 5 / 4).div_ceil(SLOTS).max(1);
+        let words = zeroed((buckets + 1) * WORDS, budget)?;
+        let start = words.as_ptr().addr().wrapping_neg() % 64 / 8;
+        let numbers = u32::try_from(buckets * SLOTS).unwrap_or(u32::MAX);
+        Ok(Self { words, start, buckets, number_mask: u32::MAX >> numbers.leading_zeros() })
+    }
+
+    /// The keys that it may hold. Past four fifths, too many would overflow their buckets.
+    pub fn capacity(&self) -> usize {
+        self.buckets * SLOTS * 4 / 5
+    }
+
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        (((hash >> 32) * self.buckets as u64) >> 32) as usize
+    }
+
+    #[inline(always)]
+    fn bucket(&self, at: usize) -> Bucket {
+        let words = &self.words[self.start + at * WORDS..][..WORDS];
+        // Acquiring a slot makes the key that was written before it visible.
+        Bucket(std::array::from_fn(|word| words[word].load(Ordering::Acquire)))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        prefetch(&self.words[self.start + self.home(hash) * WORDS]);
+    }
+
+    /// The number plus one that a key most likely has, or zero. It takes no branch.
+    #[inline(always)]
+    pub fn guess(&self, hash: u64) -> u32 {
+        let bucket = self.bucket(self.home(hash));
+        let found = bucket.matching(!self.number_mask, hash as u32 & !self.number_mask);
+        bucket.slot(found.trailing_zeros())
+            & self.number_mask
+            & u32::from(found != 0).wrapping_neg()
+    }
+
+    /// The number that passes `is_key`, among those that have this hash.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, is_key: impl Fn(usize) -> bool) -> Result<u32, Vacancy> {
+        let mut at = self.home(hash);
+        loop {
+            let bucket = self.bucket(at);
+            let mut found = bucket.matching(!self.number_mask, hash as u32 & !self.number_mask);
+            while found != 0 {
+                let number =
+                    (bucket.slot(found.trailing_zeros()) & self.number_mask).checked_sub(1);
+                if let Some(number) = number.filter(|&number| is_key(number as usize)) {
+                    return Ok(number);
+                }
+                found &= found - 1;
+            }
+            if bucket.length() < SLOTS {
+                return Err(Vacancy(at * SLOTS + bucket.length()));
+            }
+            at = if at + 1 == self.buckets { 0 } else { at + 1 };
+        }
+    }
+
+    /// Only one thread at a time may call this.
+    #[inline(always)]
+    pub fn fill(&self, Vacancy(slot): Vacancy, hash: u64, number: u32) {
+        let word = &self.words[self.start + slot / 2];
+        let value = u64::from(hash as u32 & !self.number_mask | (number + 1)) << (32 * (slot % 2));
+        word.store(word.load(Ordering::Relaxed) | value, Ordering::Release);
+    }
+
+    /// Enters a key that is known to be new. Only one thread at a time may call this.
+    #[inline(always)]
+    pub fn add(&self, hash: u64, number: u32) {
+        if let Err(vacancy) = self.find(hash, |_| false) {
+            self.fill(vacancy, hash, number);
+        }
+    }
+}

@@ -1,0 +1,384 @@
+//! Where the cells of each system place lie in the words of a state.
+
+use std::mem::discriminant;
+
+use super::shape::Demands;
+use super::{Demand, Halt, Item, Shape, TokenId, Tokens};
+use crate::base::Stop;
+use crate::net::PlaceId;
+use crate::symmetry::Group;
+
+/// The cells of one place. They lie within one word, or else have whole words to themselves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub word: usize,
+    pub words: usize,
+    pub shift: u32,
+    /// The place's bits in each of its words.
+    pub mask: u64,
+    pub shape: Shape,
+    cells_in_word: u32,
+}
+
+/// One bit field.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Field {
+    pub word: usize,
+    pub shift: u32,
+    /// The greatest value, which is also the mask before shifting.
+    pub max: u64,
+}
+
+impl Field {
+    #[inline(always)]
+    pub fn get(self, state: &[u64]) -> u64 {
+        state[self.word] >> self.shift & self.max
+    }
+
+    #[inline(always)]
+    pub fn set(self, state: &mut [u64], value: u64) {
+        state[self.word] = state[self.word] & !(self.max << self.shift) | value << self.shift;
+    }
+}
+
+impl Site {
+    #[inline(always)]
+    pub fn cell(&self, index: u32) -> Field {
+        let width = self.shape.width();
+        let (word, at) = match self.words {
+            1 => (0, index),
+            _ => (index / self.cells_in_word, index % self.cells_in_word),
+        };
+        let max = u64::MAX >> (64 - width);
+        Field { word: self.word + word as usize, shift: self.shift + at * width, max }
+    }
+
+    /// Whether the cells together could hold more tokens than a place may have.
+    pub fn may_overflow(&self) -> bool {
+        u64::from(self.shape.cells()) * self.shape.most() > u32::MAX.into()
+    }
+}
+
+/// How to read one cell. The same steps serve both shapes, so reading takes no branch.
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    max: u64,
+    place: PlaceId,
+    /// A tally's cell stands for this token, and a list's has the number in its low bits.
+    token: u32,
+    token_mask: u32,
+    shift: u8,
+    token_bits: u8,
+    /// A list stores a count less one.
+    bias: u8,
+}
+
+/// Cells start as narrow as the initial marking allows, and widen when a token does not fit.
+pub(crate) struct Layout {
+    pub words: usize,
+    /// The bits in use, if there is only one word.
+    pub bits: u32,
+    sites: Vec<Site>,
+    /// For each word, the top bit of each cell.
+    tops: Vec<u64>,
+    /// For each word, the bits of the places that hold at most one token.
+    single: Vec<u64>,
+    /// Each cell, at the position of its top bit.
+    cells: Vec<Cell>,
+    demands: Demands,
+}
+
+/// How many tokens lie on the system places.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sizes {
+    pub most_on_a_place: u64,
+    pub total: u64,
+}
+
+fn demand_of(content: &[Item]) -> Demand {
+    let count = content.iter().map(|item| item.count).max().unwrap_or(0);
+    Demand { distinct: content.len() as u32, count }
+}
+
+impl Layout {
+    /// A layout that fits a packed marking.
+    pub fn new(group: &Group, tokens: &Tokens, marking: &[Item]) -> Self {
+        let mut demands = Demands::new(group);
+        for content in marking.chunk_by(|a, b| a.place == b.place) {
+            demands.raise(content[0].place, demand_of(content));
+        }
+        demands.admit(tokens, false);
+        Self::meeting(demands, tokens)
+    }
+
+    /// A layout that also meets a demand on one place. `each_state` goes through the states that
+    /// have to fit it, of which there are `states`.
+    pub fn widened(
+        &self,
+        (place, demand): (PlaceId, Demand),
+        tokens: &Tokens,
+        states: usize,
+        each_state: impl FnOnce(&mut dyn FnMut(&[u64])),
+    ) -> Self {
+        let mut demands = self.demands.clone();
+        demands.widen(place, demand, tokens, states > 4096);
+        // A cell has room beyond the demand that it was made for, and a tally takes any mix of
+        // tokens. So where a place changes from one shape to the other, the states must be asked.
+        let changes = |(place, site): (PlaceId, &Site)| {
+            discriminant(&site.shape) != discriminant(&demands.shape(tokens.eos(), place))
+        };
+        if (0..).map(PlaceId).zip(&self.sites).any(changes) {
+            let mut items = Vec::new();
+            each_state(&mut |state| {
+                items.clear();
+                self.each_item(state, |item| items.push(item));
+                for content in items.chunk_by(|a, b| a.place == b.place) {
+                    demands.raise(content[0].place, demand_of(content));
+                }
+            });
+        }
+        Self::meeting(demands, tokens)
+    }
+
+    fn meeting(demands: Demands, tokens: &Tokens) -> Self {
+        let (eos, mut sites) = (tokens.eos(), Vec::new());
+        let (mut word, mut used) = (0, 0);
+        for place in eos.places_of(None) {
+            let shape = demands.shape(eos, place);
+            let cells_in_word = (64 / shape.width()).min(shape.cells());
+            let words = shape.cells().div_ceil(cells_in_word) as usize;
+            let bits = if words == 1 { cells_in_word * shape.width() } else { 64 };
+            if used + bits > 64 {
+                (word, used) = (word + 1, 0);
+            }
+            let mask = u64::MAX >> (64 - bits) << used;
+            sites.push(Site { word, words, shift: used, mask, shape, cells_in_word });
+            (word, used) = (word + words - 1, used + bits);
+        }
+        let words = word + 1;
+        let (tops, cells) = (vec![0; words], vec![Cell::default(); 64 * words]);
+        let mut layout =
+            Self { words, bits: used, sites, single: tops.clone(), tops, cells, demands };
+        eos.places_of(None).for_each(|place| layout.describe_cells(place));
+        layout
+    }
+
+    fn describe_cells(&mut self, place: PlaceId) {
+        let site = *self.site(place);
+        for index in 0..site.shape.cells() {
+            let Field { word, shift, max } = site.cell(index);
+            let top = shift + site.shape.width() - 1;
+            let cell = Cell { max, place, shift: shift as u8, ..Cell::default() };
+            self.cells[64 * word + top as usize] = match site.shape {
+                Shape::Tally { .. } => Cell { token: index + 1, ..cell },
+                Shape::List { token_bits, .. } => {
+                    let token_mask = u32::MAX >> (32 - token_bits);
+                    Cell { token_mask, token_bits: token_bits as u8, bias: 1, ..cell }
+                }
+            };
+            self.tops[word] |= 1 << top;
+            if site.shape.cells() == 1 && site.shape.most() == 1 {
+                self.single[word] |= site.mask;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn site(&self, place: PlaceId) -> &Site {
+        &self.sites[place.index()]
+    }
+
+    /// The bits just above the cells of a word, where a carry out of one would arrive.
+    pub fn carries(&self, word: usize) -> u64 {
+        self.tops[word] << 1
+    }
+
+    /// The top bit of each cell of a word that is not zero.
+    #[inline(always)]
+    fn marked(&self, word: usize, bits: u64) -> u64 {
+        // Adding ones to the lower bits of a cell carries into its top bit unless they are zero.
+        let tops = self.tops[word];
+        ((bits & !tops).wrapping_add(!tops) | bits) & tops
+    }
+
+    /// The tokens in the bits of one word.
+    #[inline(always)]
+    pub fn items_in(&self, word: usize, bits: u64) -> impl Iterator<Item = Item> {
+        let (mut left, cells) = (self.marked(word, bits), &self.cells[64 * word..][..64]);
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let cell = cells.get(left.trailing_zeros() as usize)?;
+                left &= left - 1;
+                let value = bits >> cell.shift & cell.max;
+                let token = TokenId(cell.token + (value as u32 & cell.token_mask));
+                let count = (value >> cell.token_bits) as u32 + u32::from(cell.bias);
+                Some(Item { place: cell.place, token, count })
+            },
+        )
+    }
+
+    /// Calls `f` with the tokens of a state, ascending.
+    #[inline(always)]
+    pub fn each_item(&self, state: &[u64], mut f: impl FnMut(Item)) {
+        for (word, &bits) in state.iter().enumerate() {
+            self.items_in(word, bits).for_each(&mut f);
+        }
+    }
+
+    #[inline(always)]
+    pub fn each_item_on(&self, state: &[u64], place: PlaceId, mut f: impl FnMut(Item)) {
+        let site = self.site(place);
+        for word in site.word..site.word + site.words {
+            self.items_in(word, state[word] & site.mask).for_each(&mut f);
+        }
+    }
+
+    #[inline]
+    pub fn size_on(&self, state: &[u64], place: PlaceId) -> u64 {
+        let mut size = 0;
+        self.each_item_on(state, place, |item| size += u64::from(item.count));
+        size
+    }
+
+    #[inline(always)]
+    pub fn sizes(&self, state: &[u64]) -> Sizes {
+        let mut sizes = Sizes::default();
+        let (mut place, mut on_place) = (PlaceId(u32::MAX), 0);
+        for (word, &bits) in state.iter().enumerate() {
+            let single = u64::from(self.marked(word, bits & self.single[word]).count_ones());
+            sizes.total += single;
+            sizes.most_on_a_place = sizes.most_on_a_place.max(single.min(1));
+            for item in self.items_in(word, bits & !self.single[word]) {
+                on_place = u64::from(item.count) + if item.place == place { on_place } else { 0 };
+                place = item.place;
+                sizes.total += u64::from(item.count);
+                sizes.most_on_a_place = sizes.most_on_a_place.max(on_place);
+            }
+        }
+        sizes
+    }
+
+    /// Calls `f` with each place on which two states differ, at least once.
+    #[inline(always)]
+    pub fn each_difference(&self, a: &[u64], b: &[u64], mut f: impl FnMut(PlaceId)) {
+        for (word, (a, b)) in a.iter().zip(b).enumerate() {
+            let mut left = a ^ b;
+            while left != 0 {
+                let top = self.marked(word, left).trailing_zeros() as usize;
+                let place = self.cells[64 * word + top].place;
+                left &= !self.site(place).mask;
+                f(place);
+            }
+        }
+    }
+
+    /// Whether two places of one shape hold the same.
+    pub fn hold_the_same(&self, state: &[u64], a: PlaceId, b: PlaceId) -> bool {
+        let content = |site: &Site, word| (state[site.word + word] & site.mask) >> site.shift;
+        let (a, b) = (self.site(a), self.site(b));
+        (0..a.words).all(|word| content(a, word) == content(b, word))
+    }
+
+    /// Gives the place `to` of `target` the content that `from`, of the same shape, has in `source`.
+    #[inline(always)]
+    pub fn copy(&self, source: &[u64], from: PlaceId, target: &mut [u64], to: PlaceId) {
+        let (from, to) = (self.site(from), self.site(to));
+        if from.words == 1 {
+            let content = (source[from.word] & from.mask) >> from.shift;
+            target[to.word] = target[to.word] & !to.mask | content << to.shift;
+        } else {
+            target[to.word..][..to.words].copy_from_slice(&source[from.word..][..to.words]);
+        }
+    }
+
+    /// Removes tokens that are there, and returns how many of their kind there were.
+    #[inline(always)]
+    pub fn take(&self, state: &mut [u64], item: Item) -> u32 {
+        let site = self.site(item.place);
+        let Shape::List { cells, token_bits, .. } = site.shape else {
+            let field = site.cell(item.token.0 - 1);
+            let present = field.get(state) as u32;
+            state[field.word] -= u64::from(item.count) << field.shift;
+            return present;
+        };
+        let is_it = |at: &u32| {
+            site.cell(*at).get(state) & ((1 << token_bits) - 1) == u64::from(item.token.0)
+        };
+        let at = (0..cells - 1).find(is_it).unwrap_or(cells - 1);
+        let field = site.cell(at);
+        let present = (field.get(state) >> token_bits) as u32 + 1;
+        if present > item.count {
+            state[field.word] -= u64::from(item.count) << token_bits << field.shift;
+            return present;
+        }
+        for later in at + 1..cells {
+            site.cell(later - 1).set(state, site.cell(later).get(state));
+        }
+        site.cell(cells - 1).set(state, 0);
+        present
+    }
+
+    /// Adds tokens. On an error the state is as before.
+    #[inline(always)]
+    pub fn put(&self, state: &mut [u64], item: Item) -> Result<(), Halt> {
+        let (site, count) = (self.site(item.place), u64::from(item.count));
+        if site.may_overflow() && self.size_on(state, item.place) + count > u32::MAX.into() {
+            return Err(Stop::Overflow.into());
+        }
+        match site.shape {
+            Shape::Tally { cells, .. } if item.token.0 <= cells => {
+                let field = site.cell(item.token.0 - 1);
+                if field.get(state) + count <= field.max {
+                    state[field.word] += count << field.shift;
+                    return Ok(());
+                }
+            }
+            Shape::List { cells, token_bits, .. } if u64::from(item.token.0) >> token_bits == 0 => {
+                let (number, token) =
+                    (|cell: u64| cell & ((1u64 << token_bits) - 1), u64::from(item.token.0));
+                let is_after =
+                    |at: &u32| number(site.cell(*at).get(state)).wrapping_sub(1) >= token - 1;
+                let at = (0..cells - 1).find(is_after).unwrap_or(cells - 1);
+                let (field, most) = (site.cell(at), site.shape.most());
+                if number(field.get(state)) == token {
+                    if (field.get(state) >> token_bits) + count < most {
+                        state[field.word] += count << token_bits << field.shift;
+                        return Ok(());
+                    }
+                } else if site.cell(cells - 1).get(state) == 0 && count <= most {
+                    for later in (at + 1..cells).rev() {
+                        site.cell(later).set(state, site.cell(later - 1).get(state));
+                    }
+                    field.set(state, token | (count - 1) << token_bits);
+                    return Ok(());
+                }
+            }
+            _ => {}
+        }
+        Err(self.outgrown(state, item))
+    }
+
+    #[cold]
+    fn outgrown(&self, state: &[u64], item: Item) -> Halt {
+        let mut content = vec![item];
+        self.each_item_on(state, item.place, |item| content.push(item));
+        match Item::normalise(&mut content, 0) {
+            Ok(()) => Halt::Outgrown(item.place, demand_of(&content)),
+            Err(stop) => stop.into(),
+        }
+    }
+
+    /// Makes `state` hold a packed marking.
+    pub fn pack(&self, items: &[Item], state: &mut [u64]) -> Result<(), Halt> {
+        state.fill(0);
+        items.iter().try_for_each(|&item| self.put(state, item))
+    }
+
+    /// Makes `state` hold what `old` holds under another layout.
+    pub fn repack(&self, from: &Layout, old: &[u64], state: &mut [u64]) -> Result<(), Halt> {
+        state.fill(0);
+        let mut items = old.iter().enumerate().flat_map(|(word, &bits)| from.items_in(word, bits));
+        items.try_for_each(|item| self.put(state, item))
+    }
+}

@@ -1,0 +1,119 @@
+//! The keys of a table, by number, in as little room as their kind allows.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use super::column::Column;
+use super::hints::prefetch;
+use crate::base::{Budget, Stop};
+
+/// Marks the entry of a ragged key that has several words. It says where they start in the heap.
+const SPILLED: u64 = 1 << 63;
+
+/// What a table's keys are like.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Width {
+    /// One word, of which only so many low bits are used.
+    Bits(u32),
+    Words(usize),
+    /// One word or more, each with its top bit clear.
+    Ragged,
+}
+
+pub(super) struct Rows {
+    pub width: Width,
+    entries: Column,
+    /// The words of long ragged keys. Each but a key's last has its top bit set.
+    heap: Column,
+    heap_length: AtomicUsize,
+}
+
+impl Rows {
+    pub fn new(width: Width) -> Self {
+        let bits = match width {
+            Width::Bits(bits) => bits.max(1) as usize,
+            Width::Words(words) => 64 * words,
+            Width::Ragged => 64,
+        };
+        let (entries, heap) = (Column::new(bits), Column::new(64));
+        Self { width, entries, heap, heap_length: AtomicUsize::new(0) }
+    }
+
+    /// Passes the words of a key to `f`, as long as that returns true.
+    #[inline(always)]
+    fn all(&self, number: usize, mut f: impl FnMut(u64) -> bool) -> bool {
+        let (words, shift) = self.entries.row(number);
+        let load = |word: &AtomicU64| word.load(Relaxed);
+        match self.width {
+            Width::Bits(bits) => {
+                let both = u128::from(load(&words[1])) << 64 | u128::from(load(&words[0]));
+                f((both >> (shift % 64)) as u64 & u64::MAX >> (64 - bits.max(1)))
+            }
+            Width::Words(length) => words[..length].iter().all(|word| f(load(word))),
+            Width::Ragged if load(&words[0]) < SPILLED => f(load(&words[0])),
+            Width::Ragged => {
+                for at in (load(&words[0]) - SPILLED) as usize.. {
+                    let word = load(&self.heap.row(at).0[0]);
+                    if !f(word & !SPILLED) {
+                        return false;
+                    } else if word < SPILLED {
+                        break;
+                    }
+                }
+                true
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn equals(&self, number: usize, key: &[u64]) -> bool {
+        let mut key = key.iter();
+        self.all(
+            number,
+            #[inline(always)]
+            |word| key.next() == Some(&word),
+        ) && key.next().is_none()
+    }
+
+    #[inline(always)]
+    pub fn each_word(&self, number: usize, mut f: impl FnMut(u64)) {
+        self.all(
+            number,
+            #[inline(always)]
+            |word| {
+                f(word);
+                true
+            },
+        );
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, number: usize) {
+        prefetch(&self.entries.row(number).0[0]);
+    }
+
+    /// Writes the next key. Only one thread at a time may call this.
+    #[inline]
+    pub fn push(&self, number: usize, key: &[u64], budget: &Budget) -> Result<(), Stop> {
+        self.entries.make(number, budget)?;
+        let (words, shift) = self.entries.row(number);
+        match (self.width, key) {
+            (Width::Bits(_), [only]) => {
+                let both = u128::from(*only) << shift;
+                words[0].store(words[0].load(Relaxed) | both as u64, Relaxed);
+                words[1].store((both >> 64) as u64, Relaxed);
+            }
+            (Width::Ragged, [_, _, ..]) => {
+                let start = self.heap_length.load(Relaxed);
+                for (offset, &word) in key.iter().enumerate() {
+                    self.heap.make(start + offset, budget)?;
+                    let more = if offset + 1 < key.len() { SPILLED } else { 0 };
+                    self.heap.row(start + offset).0[0].store(word | more, Relaxed);
+                }
+                self.heap_length.store(start + key.len(), Relaxed);
+                words[0].store(SPILLED | start as u64, Relaxed);
+            }
+            _ => words.iter().zip(key).for_each(|(word, &value)| word.store(value, Relaxed)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,276 @@
+//! Hash-consed net-tokens, at every level.
+//!
+//! Each type has a table of the markings that its tokens have had. A marking is stored as a string
+//! of small numbers, in which an inner net-token is its own number. Most take one word.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Item, Table, TokenId, Width, hash};
+use crate::base::{Result, Stop};
+use crate::net::{Eos, NetId, PlaceId};
+use crate::symmetry::Group;
+use crate::term::{Bag, Nested};
+
+/// The most entries in one of the caches that save conversions.
+const MOST_REMEMBERED: usize = 1 << 16;
+
+/// One thread's handle on the net-tokens of a search. A clone shares the tables.
+#[derive(Clone)]
+pub(crate) struct Tokens {
+    group: Arc<Group>,
+    types: Vec<Type>,
+    /// The type of each place.
+    holds: Arc<[Option<NetId>]>,
+    code: Vec<u64>,
+    terms: FxHashMap<(NetId, TokenId), Nested>,
+}
+
+#[derive(Clone)]
+struct Type {
+    table: Table,
+    first_place: u32,
+    end_place: u32,
+    /// Whether it holds only black tokens.
+    is_flat: bool,
+    is_normalised: bool,
+    /// The fingerprint of each token by its number, or zero if it is not known yet.
+    fingerprints: Vec<u64>,
+    /// The number of the least token-wise image, by the code of a marking.
+    least: FxHashMap<Box<[u64]>, TokenId>,
+}
+
+/// Writes positive numbers in Elias's gamma code, which gives small ones few bits. No number is
+/// split over two words, and the top bit of each word stays clear.
+struct Coder<'a> {
+    words: &'a mut Vec<u64>,
+    word: u64,
+    used: u32,
+}
+
+impl Coder<'_> {
+    #[inline(always)]
+    fn write(&mut self, number: u32) {
+        let bits = (number | 1).ilog2();
+        if self.used + 2 * bits >= 63 {
+            self.words.push(std::mem::take(&mut self.word));
+            self.used = 0;
+        }
+        let below_top = u64::from(number ^ 1 << bits);
+        self.word |= (below_top << 1 | 1) << (self.used + bits);
+        self.used += 2 * bits + 1;
+    }
+}
+
+impl Tokens {
+    pub fn new(group: &Arc<Group>) -> Result<Self> {
+        let eos = group.eos();
+        let of_net = |net| {
+            Ok(Type {
+                table: Table::new(Width::Ragged, group.budget())?,
+                first_place: eos.places_of(Some(net)).next().map_or(0, |place| place.0),
+                end_place: eos.places_of(Some(net)).last().map_or(0, |place| place.0 + 1),
+                is_flat: eos.height(net) == 0,
+                is_normalised: group.tokens.normalises(net),
+                fingerprints: Vec::new(),
+                least: FxHashMap::default(),
+            })
+        };
+        let types = eos.nets().map(of_net).collect::<Result<_>>()?;
+        let holds = eos.places().map(|place| eos.type_of(place)).collect();
+        let (code, terms) = Default::default();
+        Ok(Self { group: group.clone(), types, holds, code, terms })
+    }
+
+    pub fn eos(&self) -> &Eos {
+        self.group.eos()
+    }
+
+    #[inline(always)]
+    pub fn type_of(&self, place: PlaceId) -> Option<NetId> {
+        self.holds[place.index()]
+    }
+
+    /// The greatest number that a token of this type has.
+    pub fn known(&self, net: NetId) -> u32 {
+        self.types[net.index()].table.len() as u32
+    }
+
+    #[inline(always)]
+    fn encode(&mut self, net: NetId, marking: &[Item]) {
+        self.code.clear();
+        let mut coder = Coder { words: &mut self.code, word: 0, used: 0 };
+        let mut place = self.types[net.index()].first_place;
+        for item in marking {
+            coder.write(item.place.0 - std::mem::replace(&mut place, item.place.0) + 1);
+            coder.write(item.count);
+            if item.token != TokenId::BARE {
+                coder.write(item.token.0);
+            }
+        }
+        coder.words.push(coder.word);
+    }
+
+    /// The number of a well-typed marking of `net`.
+    #[inline]
+    pub fn intern(&mut self, net: NetId, marking: &[Item]) -> Result<TokenId, Stop> {
+        self.encode(net, marking);
+        Ok(TokenId(self.types[net.index()].table.intern(&self.code)? + 1))
+    }
+
+    /// The number of its least token-wise image. The other images get no number, since each number
+    /// costs room in a state.
+    #[inline]
+    pub fn intern_least(&mut self, net: NetId, marking: &[Item]) -> Result<TokenId> {
+        if !self.types[net.index()].is_normalised {
+            return Ok(self.intern(net, marking)?);
+        }
+        self.encode(net, marking);
+        match self.types[net.index()].least.get(&self.code[..]) {
+            Some(&known) => Ok(known),
+            None => self.normalise(net, marking),
+        }
+    }
+
+    #[cold]
+    fn normalise(&mut self, net: NetId, marking: &[Item]) -> Result<TokenId> {
+        let (code, term) = (self.code[..].into(), self.term(marking));
+        let least = self.items(&self.group.tokens.least_marking(net, &term)?)?;
+        let number = self.intern(net, &least)?;
+        let known = &mut self.types[net.index()].least;
+        if known.len() == MOST_REMEMBERED {
+            known.clear();
+        }
+        known.insert(code, number);
+        Ok(number)
+    }
+
+    /// Whether a packed bag is a well-typed marking of `net`. A rule can make others.
+    #[inline]
+    pub fn is_marking_of(&self, net: NetId, bag: &[Item]) -> bool {
+        let own = &self.types[net.index()];
+        let is_own = |item: &Item| (own.first_place..own.end_place).contains(&item.place.0);
+        let has_marking =
+            |item: &Item| item.token != TokenId::BARE || self.type_of(item.place).is_none();
+        bag.first().is_none_or(is_own)
+            && bag.last().is_none_or(is_own)
+            && (own.is_flat || bag.iter().all(has_marking))
+    }
+
+    /// Appends the marking of a token to `items`.
+    #[inline]
+    pub fn read(&self, net: NetId, token: TokenId, items: &mut Vec<Item>) {
+        enum Expected {
+            Place,
+            Count,
+            Token,
+        }
+        let own = &self.types[net.index()];
+        let mut item = Item { place: PlaceId(own.first_place), ..Item::default() };
+        let mut expected = Expected::Place;
+        own.table.each_word(token.0 - 1, |mut word| {
+            while word != 0 {
+                let bits = word.trailing_zeros();
+                let number = (word >> (bits + 1)) as u32 & ((1 << bits) - 1) | 1 << bits;
+                word >>= 2 * bits + 1;
+                expected = match expected {
+                    Expected::Place => {
+                        item.place.0 += number - 1;
+                        Expected::Count
+                    }
+                    Expected::Count if self.type_of(item.place).is_some() => {
+                        item.count = number;
+                        Expected::Token
+                    }
+                    Expected::Count => {
+                        items.push(Item { token: TokenId::BARE, count: number, ..item });
+                        Expected::Place
+                    }
+                    Expected::Token => {
+                        items.push(Item { token: TokenId(number), ..item });
+                        Expected::Place
+                    }
+                };
+            }
+        });
+    }
+
+    /// A hash of a token's content. Unlike its number, it does not depend on the order in which
+    /// tokens were found, so it is the same in every run and in every process.
+    #[inline(always)]
+    pub fn fingerprint(&mut self, net: NetId, token: TokenId) -> u64 {
+        match self.types[net.index()].fingerprints.get(token.index()) {
+            Some(&known @ 1..) => known,
+            _ => self.first_fingerprint(net, token),
+        }
+    }
+
+    #[cold]
+    fn first_fingerprint(&mut self, net: NetId, token: TokenId) -> u64 {
+        let mut items = Vec::new();
+        self.read(net, token, &mut items);
+        let mut sum = 0u64;
+        for Item { place, token, count } in items {
+            let inside = self.type_of(place).map_or(0, |net| self.fingerprint(net, token));
+            sum = sum.wrapping_add(hash(&[place.0.into(), inside, count.into()]));
+        }
+        let known = &mut self.types[net.index()].fingerprints;
+        known.resize(known.len().max(token.index() + 1), 0);
+        // An odd number has no multiple that is zero, so no content looks like an empty place.
+        known[token.index()] = hash(&[sum]) | 1;
+        known[token.index()]
+    }
+
+    /// The tokens of an item, with those inside them at every level.
+    pub fn weight(&self, item: Item) -> u64 {
+        let mut inside = Vec::new();
+        self.type_of(item.place)
+            .into_iter()
+            .for_each(|net| self.read(net, item.token, &mut inside));
+        let each =
+            inside.into_iter().fold(1u64, |sum, inner| sum.saturating_add(self.weight(inner)));
+        each.saturating_mul(item.count.into())
+    }
+
+    /// The term of a packed marking of any net.
+    pub fn term(&mut self, items: &[Item]) -> Nested {
+        Bag::from_distinct(items.iter().map(|item| {
+            let inner = self.type_of(item.place).map(|net| self.marking(net, item.token));
+            (self.eos().token(item.place, inner.unwrap_or_default()), item.count)
+        }))
+    }
+
+    /// The marking of a token, as a term.
+    pub fn marking(&mut self, net: NetId, token: TokenId) -> Nested {
+        if let Some(known) = self.terms.get(&(net, token)) {
+            return known.clone();
+        }
+        let mut items = Vec::new();
+        self.read(net, token, &mut items);
+        let term = self.term(&items);
+        if self.terms.len() == MOST_REMEMBERED {
+            self.terms.clear();
+        }
+        self.terms.insert((net, token), term.clone());
+        term
+    }
+
+    /// The packed form of a well-typed marking of any net.
+    pub fn items(&mut self, marking: &Nested) -> Result<Vec<Item>, Stop> {
+        let mut items = Vec::with_capacity(marking.distinct());
+        for (elem, count) in marking.iter() {
+            let token = match (self.type_of(elem.place), &elem.inner) {
+                (_, None) => TokenId::BARE,
+                (None, Some(_)) => TokenId::BLACK,
+                (Some(net), Some(inner)) => {
+                    let inside = self.items(inner)?;
+                    self.intern(net, &inside)?
+                }
+            };
+            items.push(Item { place: elem.place, token, count });
+        }
+        items.sort_unstable();
+        Ok(items)
+    }
+}

@@ -1,0 +1,178 @@
+//! What each place holds, reduced to one number. Sorting and listing work on these numbers, both for
+//! every edge of a search and for the least representative.
+
+use std::cmp::Ordering;
+
+use crate::base::Result;
+use crate::net::PlaceId;
+use crate::term::{Bag, Elem, Nested};
+
+/// Stands for the content of a place. Equal contents have equal keys, and an empty place has 0.
+/// Every method here moves greater keys to the front.
+pub(crate) type Key = u64;
+
+/// A key for each place, with a record of how they were changed and permuted.
+pub(crate) struct Values {
+    keys: Vec<Key>,
+    /// The keys that `undo` goes back to.
+    kept: Vec<Key>,
+    /// For each place, the one whose content has come to it.
+    sources: Vec<PlaceId>,
+    /// The places that were written since the last `keep` or `undo`, perhaps more than once.
+    touched: Vec<PlaceId>,
+    in_transit: Vec<(PlaceId, Key, PlaceId)>,
+}
+
+impl Values {
+    pub fn new(places: usize) -> Self {
+        let (keys, sources) = (vec![0; places], (0..places).map(PlaceId::new).collect());
+        Self { kept: keys.clone(), keys, sources, touched: Vec::new(), in_transit: Vec::new() }
+    }
+
+    #[inline]
+    pub fn key(&self, place: PlaceId) -> Key {
+        self.keys[place.index()]
+    }
+
+    #[inline]
+    pub fn set(&mut self, place: PlaceId, key: Key) {
+        self.keys[place.index()] = key;
+        self.touched.push(place);
+    }
+
+    /// Carries out moves `(to, from)`, all at once.
+    #[inline]
+    pub fn permute(&mut self, moves: impl Iterator<Item = (PlaceId, PlaceId)>) {
+        let Self { keys, sources, touched, in_transit, .. } = self;
+        in_transit.clear();
+        in_transit.extend(moves.map(|(to, from)| (to, keys[from.index()], sources[from.index()])));
+        touched.extend(in_transit.iter().map(|&(to, ..)| to));
+        for &(to, key, source) in in_transit.iter() {
+            (keys[to.index()], sources[to.index()]) = (key, source);
+        }
+    }
+
+    /// Goes back to all zeros.
+    pub fn clear(&mut self) {
+        *self = Self::new(self.keys.len());
+    }
+
+    pub fn touched(&self) -> &[PlaceId] {
+        &self.touched
+    }
+
+    /// The permutation so far, as moves `(to, from)`. A move may come more than once.
+    #[inline]
+    pub fn moves(&self) -> impl Iterator<Item = (PlaceId, PlaceId)> {
+        self.touched.iter().map(|&to| (to, self.sources[to.index()]))
+    }
+
+    /// Makes the present keys the ones to go back to.
+    pub fn keep(&mut self) {
+        for place in self.touched.drain(..) {
+            self.kept[place.index()] = self.keys[place.index()];
+            self.sources[place.index()] = place;
+        }
+    }
+
+    #[inline]
+    pub fn undo(&mut self) {
+        for place in self.touched.drain(..) {
+            self.keys[place.index()] = self.kept[place.index()];
+            self.sources[place.index()] = place;
+        }
+    }
+
+    /// Compares the keys of two lists of places, from the front.
+    #[inline]
+    pub fn compare(&self, a: &[PlaceId], b: &[PlaceId]) -> Ordering {
+        for (&a, &b) in a.iter().zip(b) {
+            if self.key(a) != self.key(b) {
+                return self.key(a).cmp(&self.key(b));
+            }
+        }
+        Ordering::Equal
+    }
+
+    /// Puts blocks in descending order, by insertion: a firing leaves most of them in order.
+    /// `order` is room to work in.
+    pub fn sort(&mut self, blocks: &[Vec<PlaceId>], order: &mut Vec<usize>) {
+        order.clear();
+        let mut is_sorted = true;
+        for (index, block) in blocks.iter().enumerate() {
+            let precedes = |&other: &usize| self.compare(&blocks[other], block).is_ge();
+            if order.last().is_none_or(precedes) {
+                order.push(index);
+            } else {
+                order.insert(order.partition_point(precedes), index);
+                is_sorted = false;
+            }
+        }
+        if !is_sorted {
+            let moved = order.iter().enumerate().filter(|(to, from)| to != *from);
+            self.permute(moved.flat_map(|(to, &from)| {
+                blocks[to].iter().copied().zip(blocks[from].iter().copied())
+            }));
+        }
+    }
+
+    /// Applies the one of `elements` that makes the keys of `places` greatest, from the front. An
+    /// element names, for each of the places, the position that its content comes from.
+    #[inline]
+    pub fn apply_best<'e>(
+        &mut self,
+        places: &[PlaceId],
+        elements: impl Iterator<Item = &'e [u32]>,
+    ) {
+        let key = |&from: &u32| self.key(places[from as usize]);
+        let Some(best) = elements.reduce(|best, other| {
+            if other.iter().map(key).gt(best.iter().map(key)) { other } else { best }
+        }) else {
+            return;
+        };
+        self.permute(places.iter().zip(best).map(|(&to, &from)| (to, places[from as usize])));
+    }
+}
+
+/// The key of the content that comes `rank`-th in the order on markings, counted from 1.
+pub(super) fn ranked(rank: u32) -> Key {
+    (1 << 32) - Key::from(rank)
+}
+
+pub(super) fn rank(key: Key) -> u32 {
+    ((1 << 32) - key) as u32
+}
+
+/// A bag with the contents of its places moved as `arrange` moves their keys. The less a content is
+/// in the order on markings, the greater is its key.
+pub(super) fn rearranged(
+    bag: &Nested,
+    places: usize,
+    arrange: impl Fn(&mut Values) -> Result<()>,
+) -> Result<Nested> {
+    let tokens: Vec<(&Elem, u32)> = bag.iter().collect();
+    let mut contents: Vec<_> = tokens.chunk_by(|a, b| a.0.place == b.0.place).collect();
+    contents.sort_unstable_by(|a, b| compare_contents(a, b));
+    let classes: Vec<_> = contents.chunk_by(|a, b| compare_contents(a, b).is_eq()).collect();
+    let mut values = Values::new(places);
+    for (class, rank) in classes.iter().zip(1..) {
+        class.iter().for_each(|content| values.set(content[0].0.place, ranked(rank)));
+    }
+    arrange(&mut values)?;
+    let mut marked = std::mem::take(&mut values.touched);
+    marked.retain(|&place| values.key(place) != 0);
+    marked.sort_unstable();
+    marked.dedup();
+    Ok(Bag::from_distinct(marked.into_iter().flat_map(|place| {
+        let content = classes[rank(values.key(place)) as usize - 1][0];
+        content.iter().map(move |&(token, count)| (Elem { place, ..token.clone() }, count))
+    })))
+}
+
+/// Orders what two images have on one place. They have equal sizes, so a content that ends first is
+/// followed by a later place, and is the greater one. Contents of different types never compete.
+fn compare_contents(a: &[(&Elem, u32)], b: &[(&Elem, u32)]) -> Ordering {
+    let mut orders = a.iter().zip(b).map(|(a, b)| (&a.0.inner, a.1).cmp(&(&b.0.inner, b.1)));
+    let first = orders.find(|order| order.is_ne());
+    a[0].0.net.cmp(&b[0].0.net).then(first.unwrap_or(b.len().cmp(&a.len())))
+}
