@@ -1,49 +1,64 @@
 //! Runs a program, and takes its time and memory from the operating system.
 
 use std::io::Read;
-use std::process::{Command, Stdio};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
+#[derive(Clone)]
 pub struct Run {
     /// User and system time, in seconds.
     pub cpu: f64,
     pub clock: f64,
+    /// Linux counts the parent's peak into a child's. So this program must stay smaller than the
+    /// ones that it measures, and never holds a net in memory.
     pub peak_bytes: f64,
-    pub output: String,
+    output: String,
 }
 
-#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
+/// One run, which must succeed.
 pub fn once(command: &mut Command) -> Run {
+    ending_with(0, command)
+}
+
+/// One run, which must end with the given exit code.
+#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
+pub fn ending_with(code: i32, command: &mut Command) -> Run {
+    // Warnings would break up the tables, so they are shown only if the run fails.
+    let log = tempfile::NamedTempFile::new().expect("a file");
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(log.reopen().expect("the file"));
     let start = Instant::now();
-    let spawned = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn();
-    let mut child = spawned.unwrap_or_else(|error| {
-        panic!("{command:?}: {error}; the peers are Debian's maude and rumur")
-    });
+    let spawned = command.spawn();
+    let mut child = spawned.unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let mut output = String::new();
     child.stdout.take().expect("a pipe").read_to_string(&mut output).expect("text");
     let mut status = 0;
     // SAFETY: all zeros is a valid `rusage`, and `wait4` fills it in for a child of this process.
-    let usage = unsafe {
+    let (reaped, usage) = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
-        libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage);
-        usage
+        (libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage), usage)
     };
-    assert_eq!(status, 0, "{command:?} failed:\n{output}");
+    let clock = start.elapsed().as_secs_f64();
+    assert!(reaped > 0, "{command:?}: {}", std::io::Error::last_os_error());
+    let status = ExitStatus::from_raw(status);
+    if status.code() != Some(code) {
+        let log = std::fs::read_to_string(log).unwrap_or_default();
+        panic!("{command:?} ended with {status}:\n{output}{log}");
+    }
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let cpu = seconds(usage.ru_utime) + seconds(usage.ru_stime);
     let unit = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
-    let (cpu, clock) =
-        (seconds(usage.ru_utime) + seconds(usage.ru_stime), start.elapsed().as_secs_f64());
     Run { cpu, clock, peak_bytes: usage.ru_maxrss as f64 * unit, output }
 }
 
-/// The median run by the clock: of one that takes over ten seconds, of three that take over half a
-/// second, and otherwise of nine. The same rule holds for eosym and for its peers.
+/// The median run by the clock. The slower a program is, the fewer runs it gets, and the same
+/// rule holds for eosym and for its peers.
 pub fn median(command: &mut Command) -> Run {
     let mut runs = vec![once(command)];
     let wanted = match runs[0].clock {
-        10.0.. => 1,
-        0.5.. => 3,
-        _ => 9,
+        3.0.. => 1,
+        0.3.. => 3,
+        _ => 7,
     };
     runs.extend((1..wanted).map(|_| once(command)));
     runs.sort_by(|a, b| a.clock.total_cmp(&b.clock));
@@ -51,26 +66,29 @@ pub fn median(command: &mut Command) -> Run {
 }
 
 impl Run {
-    /// The number that follows the last `label` in the output.
-    pub fn after(&self, label: &str) -> f64 {
-        let rest = self
-            .output
-            .rsplit_once(label)
-            .unwrap_or_else(|| panic!("no {label} in {}", self.output))
-            .1;
-        rest.trim_start()
-            .split(|c: char| !c.is_ascii_digit())
-            .next()
-            .and_then(|digits| digits.parse().ok())
-            .expect("a number")
+    /// The number that follows the first `label` in the output.
+    pub fn after(&self, label: &str) -> u64 {
+        let number = self.output.split_once(label).and_then(|(_, rest)| {
+            rest.trim_start().split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+        });
+        number.unwrap_or_else(|| panic!("no number after {label} in {}", self.output))
     }
 
-    pub fn states(&self) -> f64 {
+    pub fn states(&self) -> u64 {
         self.after("\"states\":")
     }
 
-    /// Processor time for each edge, in nanoseconds.
+    pub fn edges(&self) -> u64 {
+        self.after("\"edges\":")
+    }
+
+    /// The states and the edges.
+    pub fn space(&self) -> (u64, u64) {
+        (self.states(), self.edges())
+    }
+
+    /// Processor time for each edge, in seconds.
     pub fn per_edge(&self) -> f64 {
-        1e9 * self.cpu / self.after("\"edges\":")
+        self.cpu / self.edges() as f64
     }
 }

@@ -1,0 +1,74 @@
+//! The commands that run eosym.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
+use std::sync::Mutex;
+
+use crate::measure::{Run, median};
+use crate::systems::System;
+
+/// The eosym that is measured.
+pub fn program() -> OsString {
+    std::env::var_os("EOSYM_PROGRAM").unwrap_or_else(|| env!("CARGO_BIN_EXE_eosym").into())
+}
+
+pub fn command(name: &str, System(spec, params): System) -> Command {
+    let mut command = Command::new(program());
+    command.arg(name).arg(format!("specs/{spec}.eos"));
+    command.args(params.split_whitespace().flat_map(|param| ["-D", param]));
+    command
+}
+
+/// An `explore` command. It has one thread and no symmetry until it is told otherwise.
+pub struct Search {
+    command: Command,
+    symmetry: &'static str,
+    threads: u32,
+}
+
+impl Search {
+    pub fn of(system: System) -> Self {
+        Self::new(command("explore", system))
+    }
+
+    /// The search of a file by any version of eosym.
+    pub fn of_file(program: OsString, file: &Path) -> Self {
+        let mut command = Command::new(program);
+        command.arg("explore").arg(file);
+        Self::new(command)
+    }
+
+    fn new(command: Command) -> Self {
+        Self { command, symmetry: "off", threads: 1 }
+    }
+
+    pub fn symmetry(self, symmetry: &'static str) -> Self {
+        Self { symmetry, ..self }
+    }
+
+    pub fn threads(self, threads: u32) -> Self {
+        Self { threads, ..self }
+    }
+
+    pub fn rules(mut self, rules: &Path) -> Self {
+        self.command.arg("--rules").arg(rules);
+        self
+    }
+
+    pub fn into_command(self) -> Command {
+        let Self { mut command, symmetry, threads } = self;
+        command.args(["--json", "--symmetry", symmetry, "--threads", &threads.to_string()]);
+        command
+    }
+
+    /// The median run. A search that several sections need is measured for the first of them, which
+    /// saves minutes and gives it the same figure in every table.
+    pub fn measure(self) -> Run {
+        static MEASURED: Mutex<BTreeMap<String, Run>> = Mutex::new(BTreeMap::new());
+        let mut command = self.into_command();
+        let mut measured = MEASURED.lock().expect("no earlier panic");
+        measured.entry(format!("{command:?}")).or_insert_with(|| median(&mut command)).clone()
+    }
+}

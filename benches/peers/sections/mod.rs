@@ -1,0 +1,34 @@
+//! The sections of the benchmark. Each prints its tables, or says what it lacks.
+
+mod contest;
+mod load;
+mod maude;
+mod memory;
+mod ring;
+mod rules;
+mod rumur;
+mod scale;
+mod symmetry;
+mod threads;
+
+use crate::needs::Missing;
+
+pub struct Section {
+    /// What selects it on the command line.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub run: fn() -> Result<(), Missing>,
+}
+
+pub const SECTIONS: [Section; 10] = [
+    Section { name: "maude", title: "Against Maude", run: maude::run },
+    Section { name: "rumur", title: "Against Rumur", run: rumur::run },
+    Section { name: "ring", title: "Against a search by hand", run: ring::run },
+    Section { name: "rules", title: "Other firing rules", run: rules::run },
+    Section { name: "memory", title: "Memory", run: memory::run },
+    Section { name: "contest", title: "Contest nets", run: contest::run },
+    Section { name: "threads", title: "Two threads", run: threads::run },
+    Section { name: "scale", title: "Larger spaces", run: scale::run },
+    Section { name: "symmetry", title: "What symmetry saves and costs", run: symmetry::run },
+    Section { name: "load", title: "Loading a large net and finding its group", run: load::run },
+];

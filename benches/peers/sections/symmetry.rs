@@ -1,0 +1,21 @@
+//! The default symmetry against none: the time that it saves, and what it adds to each edge.
+
+use crate::eosym::Search;
+use crate::needs::Missing;
+use crate::systems::{FEW_KINDS, SYMMETRIC};
+use crate::table::{Table, figure, time};
+
+pub fn run() -> Result<(), Missing> {
+    let both = |system| ["off", "tokens"].map(|kind| Search::of(system).symmetry(kind).measure());
+    let saving = Table::new(["System", "No symmetry", "Default symmetry", "Times faster"]);
+    for system in FEW_KINDS {
+        let [full, reduced] = both(system).map(|run| run.cpu);
+        saving.row([system.to_string(), time(full), time(reduced), figure(full / reduced)]);
+    }
+    let cost = Table::new(["System", "An edge, no symmetry", "An edge, default", "Times the cost"]);
+    for system in SYMMETRIC {
+        let [full, reduced] = both(system).map(|run| run.per_edge());
+        cost.row([system.to_string(), time(full), time(reduced), figure(reduced / full)]);
+    }
+    Ok(())
+}

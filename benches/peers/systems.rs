@@ -1,0 +1,95 @@
+//! The systems that are measured, and their sizes.
+
+use std::fmt;
+
+/// The name of a file in `specs/`, and its params.
+#[derive(Clone, Copy)]
+pub struct System(pub &'static str, pub &'static str);
+
+impl fmt::Display for System {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "`{}` {}", self.0, self.1)
+    }
+}
+
+/// Two levels, and few kinds of net-token.
+pub const FEW_KINDS: [System; 5] = [
+    System("kitchen", "STATIONS=4 COOKS=6"),
+    System("ring", "N=11"),
+    System("torus", "SIDE=5 COURIERS=3"),
+    System("cluster", "RACKS=3 SLOTS=3 JOBS=6"),
+    System("forkjoin", "WORKERS=6 ITEMS=8"),
+];
+
+/// Two levels, and many net-tokens or large ones.
+pub const MANY_KINDS: [System; 4] = [
+    System("claims", "CLAIMS=6"),
+    System("factory", "PARTS=10 STAGES=10"),
+    System("crowd", "K=10"),
+    System("lifecycle", "ORDERS=32"),
+];
+
+/// More levels, or net-tokens with names. Each has over 100,000 markings.
+pub const NESTED: [System; 4] = [
+    System("agents", "HOSTS=3 AGENTS=6"),
+    System("ferry", "QUAYS=4 FERRIES=3 CARS=6"),
+    System("teams", "ITEMS=85"),
+    System("peers", "N=10 JOBS=4"),
+];
+
+pub const RING: System = System("ring", "N=14");
+const FACTORY: System = System("factory", "PARTS=12 STAGES=11");
+const CROWD: System = System("crowd", "K=13");
+const LIFECYCLE: System = System("lifecycle", "ORDERS=70");
+const AGENTS: System = System("agents", "HOSTS=3 AGENTS=8");
+const KITCHEN: System = System("kitchen", "STATIONS=4 COOKS=8");
+
+/// Each has over a million markings.
+pub const MEMORY: [System; 5] = [RING, FACTORY, CROWD, LIFECYCLE, AGENTS];
+
+pub const THREADS: [System; 2] = [FACTORY, CROWD];
+
+/// A system, and the params that give it at least ten times the states. Even the smaller one has
+/// hundreds of thousands of edges, so that starting the process is a small part of its time.
+pub const GROWTH: [(System, &str); 13] = [
+    (FEW_KINDS[0], KITCHEN.1),
+    (FEW_KINDS[1], RING.1),
+    (FEW_KINDS[2], "SIDE=5 COURIERS=4"),
+    (FEW_KINDS[3], "RACKS=4 SLOTS=3 JOBS=7"),
+    (FEW_KINDS[4], "WORKERS=6 ITEMS=12"),
+    (MANY_KINDS[0], "CLAIMS=8"),
+    (MANY_KINDS[1], "PARTS=13 STAGES=11"),
+    (MANY_KINDS[2], CROWD.1),
+    (System("lifecycle", "ORDERS=38"), LIFECYCLE.1),
+    (NESTED[0], AGENTS.1),
+    (NESTED[1], "QUAYS=4 FERRIES=3 CARS=12"),
+    (NESTED[2], "ITEMS=190"),
+    (NESTED[3], "N=12 JOBS=5"),
+];
+
+/// Near the largest sizes whose full spaces take seconds, so that the condensed ones are not tiny.
+pub const SYMMETRIC: [System; 4] = [
+    KITCHEN,
+    System("cluster", "RACKS=5 SLOTS=2 JOBS=9"),
+    System("forkjoin", "WORKERS=5 ITEMS=18"),
+    RING,
+];
+
+/// A size of `mutex`, eosym's symmetry, and the reduction of Rumur's that finds the same states.
+pub const MUTEX: [(System, &str, &str); 2] =
+    [(System("mutex", "N=12"), "off", "off"), (System("mutex", "N=50"), "tokens", "heuristic")];
+
+/// Nets of about 1,000 and 10,000 places.
+pub const WIDE: [System; 4] = [
+    System("mutex", "N=250"),
+    System("mutex", "N=2500"),
+    System("ring", "N=500"),
+    System("ring", "N=5000"),
+];
+
+impl System {
+    /// The value of the only param, `N`, for a peer that takes it too.
+    pub fn size(self) -> &'static str {
+        self.1.strip_prefix("N=").expect("the param N")
+    }
+}
