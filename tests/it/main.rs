@@ -1,13 +1,15 @@
 //! The integration tests, in one binary.
 
-mod caches;
 mod canon;
 mod cli;
+mod compiler;
 mod docs;
+mod edits;
 mod encodings;
 mod errors;
 mod expected;
 mod export;
+mod faults;
 mod fuzz;
 mod language;
 mod laws;
@@ -16,12 +18,15 @@ mod logic;
 mod maude;
 mod nested;
 mod oracle;
+mod packed;
 mod paper;
 mod pnml;
 mod process;
 mod release;
 mod rules;
+mod samples;
 mod snapshots;
+mod successors;
 mod support;
 mod terms;
 mod verdicts;

@@ -1,8 +1,7 @@
-//! Rule files as data: edits, errors, and rules that the planner cannot cache.
+//! Rule files as data: edits, and the errors that they can bring.
 
 use eosym::{Engine, Firing, Rules, Symmetry};
 
-use crate::oracle::{Rule, systems};
 use crate::support::{Folder, classes, counts, eosym, parse, spec, with_rules};
 
 const EOS: &str = include_str!("../../rules/eos.maude");
@@ -15,7 +14,7 @@ pub fn edited(declarations: &str, old: &str, new: &str) -> String {
     EOS.replacen(old, new, 1).replacen("  var Os", &format!("{declarations}\n  var Os"), 1)
 }
 
-/// Edits that take each path through the planner, and the interpreter's.
+/// Edits that keep the shipped specs finite.
 pub fn variants() -> Vec<String> {
     let second = "crl [drop] : sys(Os, Mu) => sys(Os, Mu - Lambda)
         if Ev U Evs := events(Os) /\\ Lambda U Ls := choose(pre(Ev), Mu) /\\ size(pi2(Lambda)) > 1 .\nendm";
@@ -73,31 +72,6 @@ fn an_edited_condition_changes_the_counts() {
     };
     assert!(states(&file) > states("eos"));
     assert_eq!(states("rules/eos.maude"), states("eos"));
-}
-
-#[test]
-fn cached_equals_interpreted_for_edited_rules_under_every_symmetry() {
-    for (variant, text) in (0..).zip(variants()) {
-        let rules = Rules::parse(&text).unwrap_or_else(|error| panic!("{error}"));
-        for (system, _) in systems(800_000 + 1000 * variant, 25, Rule::Eos) {
-            let eos = parse(&system.text());
-            let run = |symmetry, firing| {
-                let mut options = with_rules(symmetry, &rules);
-                (options.firing, options.limits.max_depth) = (firing, Some(4));
-                let engine = Engine::new(&eos, &options).unwrap();
-                let space = engine.explore().unwrap();
-                let found = (space.counts().clone(), space.classes().unwrap().collect::<Vec<_>>());
-                drop(space);
-                (found, engine)
-            };
-            let full = run(Symmetry::Off, Firing::Interpreted).0;
-            assert!(run(Symmetry::Off, Firing::Symbolic).0 == full, "{text}\n{}", system.text());
-            let ((_, reduced), engine) = run(Symmetry::Tokens, Firing::Symbolic);
-            let least: std::collections::BTreeSet<_> =
-                full.1.iter().map(|m| engine.representative(m).unwrap()).collect();
-            assert!(least.into_iter().eq(reduced), "{text}\n{}", system.text());
-        }
-    }
 }
 
 #[test]
@@ -194,4 +168,30 @@ fn an_edited_prelude_beside_the_rule_file_is_refused() {
     eosym(&["explore", "specs/kitchen.eos", "--rules", "discrad"])
         .exits(2)
         .says(&["did you mean `discard`?"]);
+}
+
+#[test]
+fn an_error_that_the_rule_never_reaches_is_not_raised() {
+    let rules = Rules::parse(&edited(
+        "var K : Nat .",
+        GUARD,
+        &format!("{GUARD} /\\ K := 1 quo size(needs(Ev))"),
+    ))
+    .unwrap();
+    let eos = parse("system { place a trans t : a -> 0 inhibit a } init a");
+    assert_eq!(counts(&eos, &with_rules(Symmetry::Off, &rules)).states, 1);
+}
+
+#[test]
+fn rules_with_one_label_and_no_event_count_alike_compiled_and_interpreted() {
+    let idle =
+        "crl [idle] : sys(Os, Mu) => sys(Os, Mu - Lambda) if Lambda U Ls := choose(nil, Mu) .\n";
+    let mut options = with_rules(
+        Symmetry::Off,
+        &Rules::parse(&edited("", "endm", &format!("{idle}{idle}endm"))).unwrap(),
+    );
+    for firing in [Firing::All, Firing::Interpreted] {
+        options.firing = firing;
+        assert_eq!(counts(&parse("system {}"), &options).firings, Some(1u32.into()));
+    }
 }
