@@ -50,6 +50,19 @@ macro_rules! index_type {
 }
 pub(crate) use index_type;
 
+/// The positions of the ones in a word, ascending.
+#[inline(always)]
+pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            lowest
+        },
+    )
+}
+
 /// Runs `f` on a fresh stack segment if the current one is nearly used up.
 pub(crate) fn with_stack<T>(f: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, f)

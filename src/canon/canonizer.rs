@@ -112,7 +112,8 @@ impl<'p> Canonizer<'p> {
             if self.passes.moves(place) {
                 let mut key: Key = 0;
                 layout
-                    .each_item_on(state, place, |item| key = key.wrapping_add(share(tokens, item)));
+                    .items_on(state, place)
+                    .for_each(|item| key = key.wrapping_add(share(tokens, item)));
                 self.values.set(place, key);
             }
         });

@@ -122,7 +122,7 @@ impl<'c> Sum<'c> {
             .map(|&(place, factor)| factor * i128::from(layout.size_on(state, place)));
         let mut sum = Some(self.constant + plain.sum::<i128>());
         for at in 0..self.places.len() {
-            layout.each_item_on(state, self.places[at], |item| {
+            layout.items_on(state, self.places[at]).for_each(|item| {
                 let share =
                     self.share(tokens, item).and_then(|each| each.checked_mul(item.count.into()));
                 sum = sum.zip(share).and_then(|(sum, share)| sum.checked_add(share));

@@ -60,15 +60,13 @@ impl Arena {
     #[inline(always)]
     pub fn recount(&mut self, bag: BagRef, mut count: impl FnMut(&[Item], Item) -> u32) -> BagRef {
         let start = self.items.len();
-        self.items.extend_from_within(bag.range());
-        let (earlier, copy) = self.items.split_at_mut(start);
-        let mut kept = 0;
-        for at in 0..copy.len() {
-            copy[kept] = Item { count: count(earlier, copy[at]), ..copy[at] };
-            kept += usize::from(copy[kept].count > 0);
+        for at in bag.range() {
+            let item = Item { count: count(&self.items, self.items[at]), ..self.items[at] };
+            if item.count > 0 {
+                self.items.push(item);
+            }
         }
-        self.items.truncate(start + kept);
-        BagRef::new(start, start + kept)
+        BagRef::new(start, self.items.len())
     }
 
     /// Adds an item to the bag that was made last.
@@ -81,7 +79,8 @@ impl Arena {
             Some(own) if own.element() == item.element() => {
                 own.count = own.count.checked_add(item.count).ok_or(Stop::Overflow)?;
             }
-            _ => self.items.insert(start + before, item),
+            None => self.items.push(item),
+            Some(_) => self.items.insert(start + before, item),
         }
         Ok(BagRef::new(start, self.items.len()))
     }
@@ -99,7 +98,7 @@ impl Arena {
             left.start += usize::from(takes_x);
             right.start += usize::from(takes_y);
         }
-        self.items.extend_from_within(if left.is_empty() { right } else { left });
+        left.chain(right).for_each(|at| self.items.push(self.items[at]));
         Ok(BagRef::new(start, self.items.len()))
     }
 

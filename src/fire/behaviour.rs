@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::base::index_type;
 use crate::net::{Eos, EventId, PlaceId};
 use crate::rewrite::{Instance, InstanceId, Plan, Program};
@@ -35,6 +37,8 @@ pub(super) struct Inputs {
     pub tokens: u64,
     /// The instance is tried for each kind of token on this place.
     pub trigger: Option<PlaceId>,
+    /// Whether it makes the whole next marking, and not only ρ.
+    pub replaces_marking: bool,
 }
 
 pub(crate) struct Behaviour {
@@ -94,6 +98,7 @@ impl Behaviour {
                 .map(|&(place, count)| Item { place, token: TokenId::BLACK, count })
                 .collect(),
             typed: typed.into(),
+            replaces_marking: self.plan.as_ref().is_some_and(|p| p.replaces_marking(instance)),
         }
     }
 
@@ -104,6 +109,14 @@ impl Behaviour {
     /// The plan, unless the interpreter is to run.
     pub(super) fn compiled(&self) -> Option<&Plan> {
         self.plan.as_ref().filter(|_| self.firing != Firing::Interpreted)
+    }
+
+    /// Whether compiled code makes one edge for each mode, and knows the tokens that it takes.
+    pub(super) fn tells_modes(&self) -> bool {
+        let (mut seen, rules) = (FxHashSet::default(), &self.program.rules.module().rules);
+        let mut instances = self.plan.iter().flat_map(|plan| &plan.instances);
+        self.inputs.iter().all(|inputs| !inputs.replaces_marking)
+            && instances.all(|instance| seen.insert((rules[instance.rule].label, instance.event)))
     }
 
     /// Whether modes are left out up to the stabiliser.

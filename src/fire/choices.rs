@@ -4,12 +4,6 @@ use crate::base::with_stack;
 use crate::net::PlaceId;
 use crate::state::{Halt, Item, Layout};
 
-/// The ways to pick `taken` of `present` individuals.
-pub(super) fn binomial(present: u32, taken: u32) -> f64 {
-    let factors = 1..=taken.min(present.saturating_sub(taken));
-    factors.fold(1.0, |ways, k| ways * f64::from(present - k + 1) / f64::from(k)).round()
-}
-
 /// Room to list choices in.
 #[derive(Default)]
 pub(super) struct Chooser {
@@ -20,8 +14,8 @@ pub(super) struct Chooser {
     taken: Vec<Item>,
 }
 
-/// Gets the tokens taken, and the number of ways to take them as individuals.
-type Chosen<'c> = &'c mut dyn FnMut(&[Item], f64) -> Result<(), Halt>;
+/// Gets the tokens taken.
+type Chosen<'c> = &'c mut dyn FnMut(&[Item]) -> Result<(), Halt>;
 
 impl Chooser {
     /// Calls `chosen` with each λ whose least token is `first`, which lies on the first place.
@@ -35,11 +29,18 @@ impl Chooser {
         self.offers.clear();
         self.inputs.clear();
         self.taken.clear();
+        if places.iter().all(|&(place, wanted)| wanted == 1 && layout.site(place).is_single()) {
+            for &(place, _) in places {
+                let Some(token) = layout.site(place).only_token(state) else { return Ok(()) };
+                self.taken.push(Item { place, token, count: 1 });
+            }
+            return chosen(&self.taken);
+        }
         for &(place, wanted) in places {
             let start = self.offers.len();
-            layout.each_item_on(state, place, |item| {
-                self.offers.extend((item.element() >= first.element()).then_some((item, 0)));
-            });
+            let later =
+                layout.items_on(state, place).filter(|own| own.element() >= first.element());
+            self.offers.extend(later.map(|item| (item, 0)));
             let mut total = 0;
             for (item, from_here) in self.offers[start..].iter_mut().rev() {
                 total += u64::from(item.count);
@@ -50,7 +51,7 @@ impl Chooser {
             }
             self.inputs.push((self.offers.len(), wanted));
         }
-        self.take(0, 0, places[0].1, 1.0, chosen)
+        self.take(0, 0, places[0].1, chosen)
     }
 
     /// Takes one or more of the `wanted` tokens of an input from one offer, and the rest after it.
@@ -59,15 +60,12 @@ impl Chooser {
         input: usize,
         offer: usize,
         wanted: u32,
-        ways: f64,
         chosen: Chosen,
     ) -> Result<(), Halt> {
         let ((item, from_here), (end, _)) = (self.offers[offer], self.inputs[input]);
         let least =
             u64::from(wanted).saturating_sub(from_here - u64::from(item.count)).max(1) as u32;
         for count in least..=item.count.min(wanted) {
-            let ways =
-                ways * if count == 1 { item.count.into() } else { binomial(item.count, count) };
             self.taken.push(Item { count, ..item });
             let (input, offers, wanted) = match (wanted - count, self.inputs.get(input + 1)) {
                 (0, None) => (input, 0..0, 0),
@@ -75,12 +73,12 @@ impl Chooser {
                 (wanted, _) => (input, offer + 1..end, wanted),
             };
             if wanted == 0 {
-                chosen(&self.taken, ways)?;
+                chosen(&self.taken)?;
             }
             for offer in offers {
                 match self.taken.len() % 64 {
-                    0 => with_stack(|| self.take(input, offer, wanted, ways, chosen))?,
-                    _ => self.take(input, offer, wanted, ways, chosen)?,
+                    0 => with_stack(|| self.take(input, offer, wanted, chosen))?,
+                    _ => self.take(input, offer, wanted, chosen)?,
                 }
             }
             self.taken.pop();

@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::choices::binomial;
-use super::moves::masks_tell;
-use super::outcomes::Choice;
+use super::direct::Direct;
+use super::edges::binomial;
 use super::slots::Status;
-use super::{Edges, Label, Successors};
+use super::{Edges, Successors};
 use crate::base::{Error, Stop};
-use crate::rewrite::{Coverage, InstanceId, Plan};
+use crate::rewrite::{Coverage, Plan};
 use crate::state::{Halt, Item, width};
 
 /// Whether compiled code has met a fault that the interpreter must look at. It tries the conditions
@@ -27,15 +26,10 @@ impl Successors<'_> {
         edges: &mut Edges,
     ) -> Result<(), Halt> {
         edges.clear();
-        match self.behaviour.compiled().map(
-            #[inline(always)]
-            |plan| self.run_plan::<W>(plan, state, edges),
-        ) {
-            Some(Err(Halt::Fail(error))) if is_for_interpreter(&error) => {
-                self.interpret(state, edges)
-            }
-            Some(done) => done,
-            None => self.interpret(state, edges),
+        let Some(plan) = self.behaviour.compiled() else { return self.interpret(state, edges) };
+        match self.run_plan::<W>(plan, state, edges) {
+            Err(Halt::Fail(error)) if is_for_interpreter(&error) => self.interpret(state, edges),
+            done => done,
         }
     }
 
@@ -48,39 +42,66 @@ impl Successors<'_> {
     ) -> Result<(), Halt> {
         let words = width::<W>(state.len());
         self.shortlist.clear();
+        if self.has_guards {
+            self.guards.next_state();
+        }
+        if !self.sifting.sift(state, &mut self.shortlist) {
+            self.follow_tokens::<W>(plan, state, edges)?;
+        }
+        if self.has_guards {
+            self.keep_guarded(plan, state)?;
+        }
+        let (moves, indices) = (&self.slots.moves, self.shortlist.indices());
+        if edges.multiplicities.is_some() {
+            indices
+                .iter()
+                .for_each(|&at| edges.weigh(&self.layout, state, moves.taken(at as usize)));
+        }
+        let given = (&*self.layout, &self.behaviour.inputs[..]);
+        let (actions, states) = edges.append(indices.len(), words);
+        for ((action, next), &index) in
+            actions.iter_mut().zip(states.chunks_exact_mut(words)).zip(indices)
+        {
+            next.copy_from_slice(&state[..words]);
+            *action = moves.fire::<W>(index as usize, given, state, next)?;
+        }
+        Ok(())
+    }
+
+    /// Asks each token what it can do. That lists the enabled moves, and adds the other edges.
+    #[inline(always)]
+    fn follow_tokens<const W: usize>(
+        &mut self,
+        plan: &Plan,
+        state: &[u64],
+        edges: &mut Edges,
+    ) -> Result<(), Halt> {
         self.unsettled.clear();
+        let mut tokens = 0;
         for (word, (&bits, &triggers)) in state.iter().zip(&self.slots.triggers).enumerate() {
-            for item in self.packer.layout.items_in(word, bits & triggers) {
+            if W == 0 && bits & triggers == 0 {
+                continue;
+            }
+            for item in self.layout.items_in(word, bits & triggers) {
                 let slot = self.slots.get(item);
                 self.shortlist.push_all(slot.moves);
+                tokens += 1;
                 if slot.status != Status::Moves {
                     self.unsettled.push(item);
                 }
             }
         }
-        if self.has_guards {
-            self.guards.next_state();
-        }
         if !self.unsettled.is_empty() || !self.behaviour.untriggered.is_empty() {
             self.run_unsettled(plan, state, edges)?;
         }
-
+        if self.sifting.count(tokens, self.shortlist.indices().len()) {
+            self.sifting.renew(self.behaviour, plan, &self.layout, &self.slots);
+        }
         let moves = &self.slots.moves;
         self.shortlist.retain(
             #[inline(always)]
             |index| moves.passes::<W>(&moves.preconditions[index], state),
         );
-        if self.has_guards {
-            self.keep_guarded(plan, state)?;
-        }
-        let (moves, given) =
-            (&self.slots.moves, (&*self.packer.layout, &self.behaviour.inputs[..]));
-        let (labels, states) = edges.append(self.shortlist.indices().len(), words);
-        let room = labels.iter_mut().zip(states.chunks_exact_mut(words));
-        for ((label, next), &index) in room.zip(self.shortlist.indices()) {
-            next.copy_from_slice(&state[..words]);
-            *label = moves.fire::<W>(index as usize, given, state, next)?;
-        }
         Ok(())
     }
 
@@ -97,93 +118,57 @@ impl Successors<'_> {
     /// Deals with the tokens that have no moves yet, or that can do more than their moves.
     #[inline(never)]
     fn run_unsettled(&mut self, plan: &Plan, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
-        self.tails.is_cut = false;
-        let behaviour = self.behaviour;
-        let triggers = (!behaviour.untriggered.is_empty()).then_some(None).into_iter();
-        for at in triggers.chain((0..self.unsettled.len()).map(Some)) {
-            let trigger = at.map(|at| self.unsettled[at]);
-            let (slots, tails, packer) = (&mut self.slots, &mut self.tails, &mut self.packer);
-            let (slot, is_listed) = match trigger {
-                None => (Some(slots.untriggered(plan, tails, packer)?), false),
-                Some(item) if slots.get(item).status == Status::MovesAndMore => {
-                    (Some(slots.get(item)), true)
-                }
-                Some(item) => (slots.meet(plan, tails, packer, item)?, false),
-            };
-            if let Some(slot) = slot {
-                if !is_listed {
-                    self.shortlist.push_all(slot.moves);
-                }
-                for at in slot.more.range() {
-                    self.run_instance(plan, (self.slots.more[at], trigger), state, edges)?;
-                }
-            } else if let Some(item) = trigger {
-                for &id in &behaviour.triggered[item.place.index()] {
-                    self.run_instance(plan, (id, trigger), state, edges)?;
+        let Self { behaviour, layout, packer, tails, slots, chooser, shortlist, .. } = self;
+        let guards = self.has_guards.then_some(&mut self.guards);
+        let pairs = &mut self.pairs;
+        pairs.clear();
+        tails.is_cut = false;
+        let mut direct =
+            Direct { behaviour, plan, layout, packer, tails, guards, state, edges, pairs };
+        if !behaviour.untriggered.is_empty() {
+            let slot = slots.untriggered(plan, direct.tails, direct.packer)?;
+            shortlist.push_all(slot.moves);
+            slot.more.range().try_for_each(|at| {
+                let id = slots.more[at];
+                direct.run((slots, chooser), id, None)
+            })?;
+        }
+        for &item in &self.unsettled {
+            let mut slot = slots.get(item);
+            if slot.status != Status::MovesAndMore {
+                let Some(made) = slots.meet(plan, direct.tails, direct.packer, item)? else {
+                    direct.run_all((slots, chooser), item)?;
+                    continue;
+                };
+                slot = made;
+                shortlist.push_all(slot.moves);
+            }
+            for at in slot.joins.range() {
+                let join = slots.joins[at];
+                for second in layout.items_on(state, join.second) {
+                    let taken = [item, second].map(|item| Item { count: 1, ..item });
+                    match slots.pair(plan, (direct.tails, direct.packer), join, taken)? {
+                        Some(moves) => shortlist.push_all(moves),
+                        None if direct.allows(slots, join.instance)? => {
+                            direct.postpone(join.instance, taken)?;
+                        }
+                        None => {}
+                    }
                 }
             }
+            for at in slot.more.range() {
+                let id = slots.more[at];
+                direct.run((slots, chooser), id, Some(item))?;
+            }
         }
-        edges.cut = self.tails.is_cut.then_some(Stop::MaxStates);
+        direct.finish()?;
+        edges.cut = tails.is_cut.then_some(Stop::MaxStates);
         Ok(())
-    }
-
-    /// Adds the edges of an instance whose first net-token, if it takes any, is `trigger`.
-    #[inline(always)]
-    fn run_instance(
-        &mut self,
-        plan: &Plan,
-        (id, trigger): (InstanceId, Option<Item>),
-        state: &[u64],
-        edges: &mut Edges,
-    ) -> Result<(), Halt> {
-        let (behaviour, instance, layout) =
-            (self.behaviour, plan.instance(id), &*self.packer.layout);
-        let precondition = self.slots.precondition(behaviour, plan, layout, id);
-        let is_below = |&(place, limit): &(_, u32)| {
-            masks_tell(layout, place, limit) || layout.size_on(state, place) < limit.into()
-        };
-        if !self.slots.moves.passes::<0>(&precondition, state)
-            || !instance.below.iter().all(is_below)
-            || self.has_guards
-                && !self.guards.hold(plan, &mut self.tails, &mut self.packer, (id, state))?
-        {
-            return Ok(());
-        }
-        let Self { tails, packer, chooser, layout, choices, .. } = self;
-        let inputs = &behaviour.inputs[id.index()];
-        let mut fire = |taken: &[Item], multiplicity: f64| {
-            *choices = choices.wrapping_add(1);
-            if choices.is_multiple_of(1024) {
-                behaviour.group.budget().check()?;
-            }
-            let outcomes =
-                tails.outcomes(plan, packer, Choice { instance: id, taken, state: Some(state) })?;
-            for made in tails.outcomes.of(outcomes.unwrap_or_default()) {
-                let next = edges.push(Label { action: inputs.action, multiplicity }, state);
-                if plan.replaces_marking(instance) {
-                    next.fill(0);
-                }
-                inputs
-                    .black
-                    .iter()
-                    .chain(taken)
-                    .for_each(|&item| _ = packer.layout.take(next, item));
-                made.iter().try_for_each(|&item| packer.layout.put(next, item))?;
-            }
-            Ok(())
-        };
-        match trigger.filter(|_| inputs.tokens > 0) {
-            None => fire(&[], 1.0),
-            Some(item) if inputs.tokens == 1 => {
-                fire(&[Item { count: 1, ..item }], item.count.into())
-            }
-            Some(item) => chooser.each((layout, state), &inputs.typed, item, &mut fire),
-        }
     }
 
     /// Replaces `edges` by what the plain interpreter finds.
     #[cold]
-    fn interpret(&mut self, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
+    pub(super) fn interpret(&mut self, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
         let (behaviour, marking) = (self.behaviour, self.packer.unpack(state));
         let symmetries =
             if behaviour.is_symbolic() { behaviour.group.fixers(&marking)? } else { Vec::new() };
@@ -204,12 +189,9 @@ impl Successors<'_> {
                 .lambda
                 .iter()
                 .filter(|(token, _)| behaviour.eos().type_of(token.place).is_some());
-            let multiplicity =
-                typed.map(|(token, count)| binomial(marking.count(token), count)).product();
-            let next = edges.push(
-                Label { action: behaviour.action(rewriting.event, rewriting.rule), multiplicity },
-                state,
-            );
+            let ways = typed.map(|(token, count)| binomial(marking.count(token), count)).product();
+            edges.multiplicities.iter_mut().for_each(|all| all.push(ways));
+            let next = edges.push(behaviour.action(rewriting.event, rewriting.rule), state);
             self.packer.pack(&behaviour.group.tokens.normalise(&rewriting.successor)?, next)?;
         }
         Ok(())

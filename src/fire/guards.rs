@@ -84,6 +84,7 @@ impl Guards {
                 budget: behaviour.group.budget(),
                 outcomes: &mut tails.outcomes,
                 spreads_left: usize::MAX,
+                steps_left: u64::MAX,
                 // One solution is enough.
                 outcomes_left: 1,
             };

@@ -4,75 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::choices::Chooser;
+use super::direct::Pairs;
 use super::guards::Guards;
 use super::outcomes::Tails;
 use super::shortlist::Shortlist;
+use super::sifting::Sifting;
 use super::slots::Slots;
-use super::{ActionId, Behaviour};
-use crate::base::{Error, Result, Stop};
+use super::{ActionId, Behaviour, Edges};
+use crate::base::{Error, Result};
 use crate::net::{EventId, Marking, PlaceId};
 use crate::rewrite::Plan;
 use crate::state::{Halt, Item, Layout, Packer};
-
-/// What an edge is, apart from where it leads.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Label {
-    pub action: ActionId,
-    pub multiplicity: f64,
-}
-
-/// The edges out of one state, in buffers that serve one state after another.
-#[derive(Default)]
-pub(crate) struct Edges {
-    labels: Vec<Label>,
-    /// The next states, one after another.
-    states: Vec<u64>,
-    length: usize,
-    /// Why some edges are missing, if they are.
-    pub cut: Option<Stop>,
-}
-
-impl Edges {
-    #[inline(always)]
-    pub(super) fn clear(&mut self) {
-        (self.length, self.cut) = (0, None);
-    }
-
-    /// Room for `more` edges, which the caller fills.
-    #[inline(always)]
-    pub(super) fn append(&mut self, more: usize, words: usize) -> (&mut [Label], &mut [u64]) {
-        let (start, end) = (self.length, self.length + more);
-        if self.labels.len() < end || self.states.len() < end * words {
-            self.labels.resize(self.labels.len().max(end), Label::default());
-            self.states.resize(self.labels.len() * words, 0);
-        }
-        self.length = end;
-        (&mut self.labels[start..end], &mut self.states[start * words..end * words])
-    }
-
-    /// Adds an edge that leads to a copy of `state`, which the caller changes.
-    #[inline(always)]
-    pub(super) fn push(&mut self, label: Label, state: &[u64]) -> &mut [u64] {
-        let (labels, next) = self.append(1, state.len());
-        labels[0] = label;
-        match state {
-            [only] => next[0] = *only,
-            _ => next.copy_from_slice(state),
-        }
-        next
-    }
-
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.length
-    }
-
-    /// Each edge with its next state, which a layer above may change.
-    #[inline(always)]
-    pub fn iter_mut(&mut self, words: usize) -> impl Iterator<Item = (Label, &mut [u64])> {
-        self.labels[..self.length].iter().copied().zip(self.states.chunks_exact_mut(words))
-    }
-}
 
 /// A marking in packed form. It is cheap to keep, to compare and to hash, and it has a meaning only
 /// to the [`Successors`] that made it.
@@ -89,7 +31,7 @@ pub struct Edge {
     /// The event, unless the rule that fired binds no variable of sort `Event`.
     pub event: Option<EventId>,
     /// The number of ways to take the mode's net-tokens from the system places, if equal net-tokens
-    /// count as individuals. It is a whole number, and exact up to 2⁵³.
+    /// count as individuals. It is a whole number, exact up to 2⁵³, and infinite past the range of `f64`.
     pub multiplicity: f64,
     /// Where it leads.
     pub next: State,
@@ -133,8 +75,10 @@ pub struct Successors<'b> {
     /// The tokens of the present state that their moves do not settle.
     pub(super) unsettled: Vec<Item>,
     pub(super) chooser: Chooser,
-    /// The choices of net-tokens that have been tried, to know when to look at the budget.
-    pub(super) choices: u32,
+    pub(super) pairs: Pairs,
+    pub(super) sifting: Sifting,
+    /// As [`Behaviour::tells_modes`], once [`Successors::edges`] has asked.
+    tells_modes: Option<bool>,
     id: u64,
 }
 
@@ -152,7 +96,9 @@ impl<'b> Successors<'b> {
             shortlist: Shortlist::default(),
             unsettled: Vec::new(),
             chooser: Chooser::default(),
-            choices: 0,
+            pairs: Pairs::new(),
+            sifting: Sifting::default(),
+            tells_modes: None,
             id: NEXT_ID.fetch_add(1, Relaxed),
         }
     }
@@ -160,7 +106,7 @@ impl<'b> Successors<'b> {
     /// Goes on with states in another layout.
     pub(crate) fn set_layout(&mut self, layout: &Arc<Layout>) {
         (self.packer.layout, self.layout) = (layout.clone(), layout.clone());
-        self.slots = Slots::new(self.behaviour, layout);
+        (self.slots, self.sifting) = (Slots::new(self.behaviour, layout), Sifting::default());
     }
 
     /// Packs a marking.
@@ -183,14 +129,14 @@ impl<'b> Successors<'b> {
 
     /// The edges out of a state, in no particular order.
     pub fn edges(&mut self, state: &State) -> Result<Vec<Edge>> {
-        let (items, mut edges) = (self.items(state)?, Edges::default());
+        let (items, mut edges) = (self.items(state)?, Edges::with_multiplicities());
+        let is_compiled = *self.tells_modes.get_or_insert_with(|| self.behaviour.tells_modes());
         loop {
             let mut words = vec![0; self.layout.words];
-            match self
-                .layout
-                .pack(items, &mut words)
-                .and_then(|()| self.expand::<0>(&words, &mut edges))
-            {
+            match self.layout.pack(items, &mut words).and_then(|()| match is_compiled {
+                true => self.expand::<0>(&words, &mut edges),
+                false => self.interpret(&words, &mut edges),
+            }) {
                 Ok(()) => break,
                 Err(Halt::Fail(error)) => return Err(*error),
                 Err(Halt::Outgrown(place, demand)) => {
@@ -204,7 +150,7 @@ impl<'b> Successors<'b> {
             }
         }
         edges.cut.map_or(Ok(()), Err)?;
-        let edge = |(Label { action, multiplicity }, next): (Label, &mut [u64])| {
+        let edge = |((&action, next), &multiplicity): ((&ActionId, &[u64]), &f64)| {
             let mut items = Vec::new();
             self.layout.each_item(next, |item| items.push(item));
             Edge {
@@ -213,7 +159,9 @@ impl<'b> Successors<'b> {
                 next: State { maker: self.id, items: items.into() },
             }
         };
-        Ok(edges.iter_mut(self.layout.words).map(edge).collect())
+        let (words, multiplicities) = (self.layout.words, edges.multiplicities.iter().flatten());
+        let targets = edges.actions().iter().zip(edges.states(words).chunks_exact(words));
+        Ok(targets.zip(multiplicities).map(edge).collect())
     }
 
     /// The system places on which the modes of an event depend, ascending. It is `None` if the rule

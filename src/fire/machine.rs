@@ -33,7 +33,6 @@ pub(super) struct Memory {
     /// The last token that a run started with, and its marking at the front of the arena. Each
     /// instance that takes the token would otherwise read it again.
     first: Option<(u64, BagRef)>,
-    steps: u32,
 }
 
 pub(super) struct Machine<'m> {
@@ -44,6 +43,8 @@ pub(super) struct Machine<'m> {
     pub outcomes: &'m mut Outcomes,
     /// The ways to spread a pool that may still be tried.
     pub spreads_left: usize,
+    /// The choices and calls that may still be made. After them the run is stuck.
+    pub steps_left: u64,
     /// The outcomes that may still be made.
     pub outcomes_left: usize,
 }
@@ -70,8 +71,10 @@ impl Machine<'_> {
         }
         arena.items.truncate(first.map_or(0, |first| first.1.range().end));
         registers.resize(registers.len().max(self.code.registers), 0);
-        registers[Register::MARKING.index()] =
-            arena.make(|items| items.extend_from_slice(marking)).0;
+        registers[Register::MARKING.index()] = match marking {
+            [] => BagRef::default().0,
+            _ => arena.make(|items| items.extend_from_slice(marking)).0,
+        };
         let mut next = Register::MARKING.index();
         for item in taken {
             registers[next + 1..][..item.count as usize].fill(item.element());
@@ -101,9 +104,12 @@ impl Machine<'_> {
     }
 
     #[inline]
-    fn tick(&mut self) -> Result<(), Stop> {
-        self.memory.steps = self.memory.steps.wrapping_add(1);
-        if self.memory.steps.is_multiple_of(1024) { self.budget.check() } else { Ok(()) }
+    fn tick(&mut self) -> Result<(), Halt> {
+        self.steps_left = self.steps_left.checked_sub(1).ok_or_else(stuck)?;
+        if self.steps_left.is_multiple_of(1024) {
+            self.budget.check()?;
+        }
+        Ok(())
     }
 
     fn steps(&mut self, steps: &[Step], frame: Frame) -> Ending {
@@ -191,7 +197,10 @@ impl Machine<'_> {
             let less = |_: &[Item], own: Item| {
                 own.count - if own.element() == item.element() { taken } else { 0 }
             };
-            let remainder = self.memory.arena.recount(from, less);
+            let remainder = match from.range().len() == 1 && taken == item.count {
+                true => BagRef::default(),
+                false => self.memory.arena.recount(from, less),
+            };
             self.set(frame, rest, remainder.0);
             match self.steps(later, frame)? {
                 End::Exhausted => {}

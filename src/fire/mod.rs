@@ -6,24 +6,31 @@
 //!
 //! | Way | When | File |
 //! | --- | --- | --- |
-//! | a test and an addition on the state's words | the instance takes at most one net-token, and that token has been there before | `moves.rs` |
-//! | a remembered outcome | the same two net-tokens were taken before | `outcomes.rs` |
+//! | a test and an addition on the state's words | the instance takes few net-tokens, and they have been there before | `moves.rs`, `sieve.rs` |
+//! | a test and an addition on a net-token's code | it takes one small flat net-token, and only changes its counts | `shifts.rs` |
+//! | a remembered outcome | a like instance has taken the same one or two net-tokens | `memo.rs` |
 //! | the compiled tail | any other tokens | `machine.rs` |
 //! | the plain interpreter | the compiler gave up, or the rule goes wrong in this state | `outcomes.rs`, `expand.rs` |
 
 mod arena;
 mod behaviour;
 mod choices;
+mod direct;
+mod edges;
 mod expand;
 mod guards;
 mod interface;
 mod machine;
+mod memo;
 mod moves;
 mod outcomes;
+mod shifts;
 mod shortlist;
+mod sieve;
+mod sifting;
 mod slots;
 
 pub use behaviour::Firing;
 pub(crate) use behaviour::{ActionId, Behaviour};
+pub(crate) use edges::Edges;
 pub use interface::{Edge, State, Successors};
-pub(crate) use interface::{Edges, Label};

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::ActionId;
 use super::behaviour::Inputs;
 use super::shortlist::Span;
-use super::{ActionId, Label};
 use crate::net::PlaceId;
 use crate::rewrite::{Instance, InstanceId};
-use crate::state::{Field, Halt, Item, Layout, Shape};
+use crate::state::{Halt, Item, Layout, Shape};
 
 /// A state of one word needs no index.
 #[inline(always)]
@@ -70,14 +70,13 @@ struct Move {
     others: Span,
     is_patched: bool,
     action: ActionId,
-    /// Where the state counts the net-token that is taken, unless that is 1.
-    counter: Field,
 }
 
 /// A move as tokens taken and made, for where the patches do not do.
 struct Effect {
     instance: InstanceId,
-    taken: Option<Item>,
+    /// The net-tokens taken.
+    taken: Span,
     made: Span,
 }
 
@@ -107,6 +106,12 @@ impl Moves {
 
     pub fn instance(&self, index: usize) -> InstanceId {
         self.effects[index].instance
+    }
+
+    /// The net-tokens that a move takes.
+    #[inline(always)]
+    pub fn taken(&self, index: usize) -> &[Item] {
+        self.effects[index].taken.of(&self.items)
     }
 
     /// All tests that allow a single value in one word become one comparison, so a safe net's
@@ -167,18 +172,15 @@ impl Moves {
         holds
     }
 
-    /// Adds the move that takes an instance's black tokens and the net-token `taken`.
+    /// Adds the move that takes an instance's black tokens and the net-tokens `taken`.
     pub fn add(
         &mut self,
         layout: &Layout,
         (instance, inputs, precondition): (InstanceId, &Inputs, Precondition),
-        taken: Option<Item>,
+        taken: &[Item],
         made: &[Item],
     ) {
-        let patches = patches(layout, inputs.black.iter().copied().chain(taken), made);
-        let tally =
-            taken.filter(|item| matches!(layout.site(item.place).shape, Shape::Tally { .. }));
-        let counter = tally.map(|item| layout.site(item.place).cell(item.token.0 - 1));
+        let patches = patches(layout, inputs.black.iter().chain(taken).copied(), made);
         let is_patched = patches.is_some();
         let mut patches = patches.into_iter().flatten();
         self.moves.push(Move {
@@ -186,12 +188,11 @@ impl Moves {
             others: Span::append(&mut self.patches, patches),
             is_patched,
             action: inputs.action,
-            counter: counter.unwrap_or(Field { word: 0, shift: 0, max: 0 }),
         });
         self.preconditions.push(precondition);
         self.effects.push(Effect {
             instance,
-            taken,
+            taken: Span::append(&mut self.items, taken.iter().copied()),
             made: Span::append(&mut self.items, made.iter().copied()),
         });
     }
@@ -204,7 +205,7 @@ impl Moves {
         (layout, inputs): (&Layout, &[Inputs]),
         state: &[u64],
         next: &mut [u64],
-    ) -> Result<Label, Halt> {
+    ) -> Result<ActionId, Halt> {
         let own = &self.moves[index];
         let mut fits = own.first.apply::<W>(next) & own.is_patched;
         if W != 1 && !own.others.is_empty() {
@@ -214,16 +215,12 @@ impl Moves {
                 .iter()
                 .fold(true, |all, patch| all & patch.apply::<W>(next));
         }
-        let copies =
-            match fits {
-                true => (state[at::<W>(own.counter.word)] >> own.counter.shift & own.counter.max)
-                    .max(1) as u32,
-                false => self.take_and_put(&self.effects[index], layout, inputs, state, next)?,
-            };
-        Ok(Label { action: own.action, multiplicity: copies.into() })
+        if !fits {
+            self.take_and_put(&self.effects[index], layout, inputs, state, next)?;
+        }
+        Ok(own.action)
     }
 
-    /// Returns how many copies of the net-token there were to take.
     #[inline(never)]
     fn take_and_put(
         &self,
@@ -232,12 +229,11 @@ impl Moves {
         inputs: &[Inputs],
         state: &[u64],
         next: &mut [u64],
-    ) -> Result<u32, Halt> {
+    ) -> Result<(), Halt> {
         next.copy_from_slice(state);
-        inputs[effect.instance.index()].black.iter().for_each(|&item| _ = layout.take(next, item));
-        let copies = effect.taken.map_or(1, |item| layout.take(next, item));
-        effect.made.of(&self.items).iter().try_for_each(|&item| layout.put(next, item))?;
-        Ok(copies)
+        inputs[effect.instance.index()].black.iter().for_each(|&item| layout.take(next, item));
+        effect.taken.of(&self.items).iter().for_each(|&item| layout.take(next, item));
+        effect.made.of(&self.items).iter().try_for_each(|&item| layout.put(next, item))
     }
 }
 
@@ -256,7 +252,7 @@ fn patches(
             Shape::Tally { cells, .. } if item.token.0 <= cells => {
                 (site.cell(item.token.0 - 1), item.count, false)
             }
-            Shape::List { cells: 1, count_bits: 0, .. } if item.count == 1 => {
+            Shape::List { .. } if site.is_single() && item.count == 1 => {
                 (site.cell(0), item.token.0, true)
             }
             _ => return None,

@@ -5,17 +5,20 @@ use std::ops::ControlFlow::{Break, Continue};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{End, Machine, Memory};
+use super::memo::Memo;
 use super::shortlist::Span;
 use super::{Behaviour, Firing};
 use crate::base::{Result, Stop};
 use crate::net::Perm;
 use crate::rewrite::{Coverage, InstanceId, Plan, Pruning};
-use crate::state::{Halt, Item, Packer, hash};
+use crate::state::{Halt, Item, Packer};
 use crate::term::Nested;
 
 /// Up to this many ways to spread a pool are worked out ahead, and all kept. More are left until the
 /// instance is enabled, and then it pays to find the marking's stabiliser.
 const FEW: usize = 256;
+/// The same holds for a run that takes more than this many steps.
+const PATIENCE: u32 = 1 << 14;
 
 /// A list of outcomes. Each is a packed bag: one ρ.
 #[derive(Default)]
@@ -38,9 +41,25 @@ impl Outcomes {
         if self.items.len() > self.open + 1 {
             Item::normalise(&mut self.items, self.open)?;
         }
+        self.close();
+        Ok(())
+    }
+
+    /// Ends an outcome whose items are a bag already.
+    #[inline(always)]
+    pub fn close(&mut self) {
         self.spans.push(Span::since(self.open, &self.items));
         self.open = self.items.len();
-        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    #[inline(always)]
+    pub fn since(&self, start: usize) -> Span {
+        Span::since(start, &self.spans)
     }
 
     #[inline(always)]
@@ -68,12 +87,9 @@ impl Outcomes {
                 fresh.iter().copied().filter(|span| seen.insert(span.of(items))).collect();
             self.spans.splice(start.., kept);
         }
-        Span::since(start, &self.spans)
+        self.since(start)
     }
 }
-
-/// An instance with the one or two net-tokens that it takes. The default stands for none.
-type ShortKey = [u64; 2];
 
 /// The tokens that an instance takes, and the state that they are in, unless that is not known yet.
 #[derive(Clone, Copy)]
@@ -90,9 +106,9 @@ pub(super) struct Tails<'b> {
     pub outcomes: Outcomes,
     /// The outcomes that some cache refers to. Later ones are dropped before the next run.
     kept: usize,
-    /// For instances that take two net-tokens. An entry gives way to the next with its hash.
-    pairs: Vec<(ShortKey, Span)>,
-    misses: usize,
+    pub memo: Memo,
+    /// The choices that have been tried, to know when to look at the budget.
+    choices: u32,
     /// For the runs that took long: by the instance, the tokens taken and the symmetries used.
     costly: FxHashMap<(InstanceId, Vec<Item>, Vec<Perm>), Option<Span>>,
     marking: Vec<Item>,
@@ -102,8 +118,8 @@ pub(super) struct Tails<'b> {
 
 impl<'b> Tails<'b> {
     pub fn new(behaviour: &'b Behaviour) -> Self {
-        let (memory, outcomes, kept, pairs, misses, costly, marking, is_cut) = Default::default();
-        Self { behaviour, memory, outcomes, kept, pairs, misses, costly, marking, is_cut }
+        let (memory, outcomes, kept, memo, choices, costly, marking, is_cut) = Default::default();
+        Self { behaviour, memory, outcomes, kept, memo, choices, costly, marking, is_cut }
     }
 
     #[inline(always)]
@@ -111,9 +127,20 @@ impl<'b> Tails<'b> {
         self.outcomes.truncate(self.kept);
     }
 
+    /// Counts a choice, and now and then looks at the budget.
+    #[inline(always)]
+    pub fn tick(&mut self) -> Result<(), Stop> {
+        self.choices = self.choices.wrapping_add(1);
+        if self.choices.is_multiple_of(1024) {
+            self.behaviour.group.budget().check()
+        } else {
+            Ok(())
+        }
+    }
+
     /// The outcomes of a choice. They are valid until the next call. If the state is not known, the
     /// answer is `None` where they are too many to keep.
-    #[inline]
+    #[inline(always)]
     pub fn outcomes(
         &mut self,
         plan: &Plan,
@@ -123,37 +150,27 @@ impl<'b> Tails<'b> {
         const MOST_KEPT: usize = 1 << 18;
         if self.outcomes.items.len().max(self.kept) > MOST_KEPT && self.kept > 0 {
             self.kept = 0;
-            self.pairs.fill(Default::default());
             self.costly.clear();
         }
         self.drop_unkept();
-        let key = match *choice.taken {
-            _ if plan.tail_reads_marking(plan.instance(choice.instance)) => None,
-            [a @ Item { count: 1, .. }, b @ Item { count: 1, .. }]
-            | [a @ b @ Item { count: 2, .. }] => Some([
-                u64::from(choice.instance.0) + 1,
-                u64::from(a.token.0) << 32 | u64::from(b.token.0),
-            ]),
-            _ => None,
-        };
-        let Some(key) = key else { return Ok(self.run(plan, packer, choice)?.0) };
-        if self.misses >= 2 * self.pairs.len() && self.pairs.len() < 1 << 15 {
-            self.pairs = vec![Default::default(); (4 * self.pairs.len()).max(512)];
+        self.tick()?;
+        let (key, id) = (self.memo.key(self.behaviour, plan, choice), choice.instance);
+        if let Some(key) = key
+            && let Some(known) = self.memo.recall(key, id, &mut self.outcomes)
+        {
+            return Ok(Some(known));
         }
-        let at = hash(&key) as usize & (self.pairs.len() - 1);
-        if self.pairs[at].0 == key {
-            return Ok(Some(self.pairs[at].1));
-        }
-        self.misses += 1;
         let (outcomes, is_for_any_state) = self.run(plan, packer, choice)?;
-        if let Some(outcomes) = outcomes.filter(|_| is_for_any_state) {
-            (self.pairs[at], self.kept) = ((key, outcomes), self.outcomes.spans.len());
+        // Many outcomes would crowd the others out, and the run is a small part of their cost.
+        let kept = outcomes.filter(|all| is_for_any_state && all.range().len() <= FEW);
+        if let Some((key, outcomes)) = key.zip(kept) {
+            self.memo.remember(key, id, self.outcomes.of(outcomes));
         }
         Ok(outcomes)
     }
 
     /// Also tells whether the outcomes are all that there are.
-    #[inline]
+    #[inline(never)]
     fn run(
         &mut self,
         plan: &Plan,
@@ -161,12 +178,9 @@ impl<'b> Tails<'b> {
         choice: Choice,
     ) -> Result<(Option<Span>, bool), Halt> {
         let is_capped = choice.state.is_none() || self.behaviour.is_symbolic();
-        let few = self.attempt(
-            plan,
-            packer,
-            choice,
-            Pruning { symmetries: &[], cap: is_capped.then_some(FEW) },
-        )?;
+        let (cap, patience) =
+            (is_capped.then_some(FEW), choice.state.is_none().then_some(PATIENCE));
+        let few = self.attempt(plan, packer, choice, Pruning { symmetries: &[], cap, patience })?;
         match (few, choice.state) {
             (None, Some(state)) => Ok((self.up_to_symmetry(plan, packer, choice, state)?, false)),
             _ => Ok((few, !self.is_cut)),
@@ -188,7 +202,12 @@ impl<'b> Tails<'b> {
             staying = staying.minus(&self.lambda(packer, choice));
         }
         let symmetries = self.behaviour.group.fixers(&staying)?;
-        self.attempt(plan, packer, choice, Pruning { symmetries: &symmetries, cap: None })
+        self.attempt(
+            plan,
+            packer,
+            choice,
+            Pruning { symmetries: &symmetries, ..Pruning::default() },
+        )
     }
 
     /// `None` if the pruning's cap was passed.
@@ -216,6 +235,7 @@ impl<'b> Tails<'b> {
             budget: behaviour.group.budget(),
             outcomes: &mut self.outcomes,
             spreads_left: pruning.cap.unwrap_or(usize::MAX),
+            steps_left: pruning.patience.map_or(u64::MAX, u64::from),
             outcomes_left: behaviour.most_outcomes.saturating_add(1),
         };
         if machine.run(choice.taken, &self.marking)? == End::Capped {

@@ -1,5 +1,7 @@
 //! Ranges of the compiled lists, and the moves that one state may make.
 
+use crate::base::ones;
+
 /// A range in one of the compiled lists.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Span(u32, u32);
@@ -70,13 +72,29 @@ impl Shortlist {
         }
     }
 
+    /// Adds `first` plus the position of each one in `bits`.
+    #[inline(always)]
+    pub fn push_bits(&mut self, first: usize, bits: u64) {
+        if self.slots.len() < self.length + 64 {
+            self.slots.resize(2 * self.length + 64, 0);
+        }
+        let slots = &mut self.slots[self.length..][..64];
+        ones(bits).zip(slots).for_each(|(bit, slot)| *slot = (first + bit) as u32);
+        self.length += bits.count_ones() as usize;
+    }
+
     #[inline(always)]
     pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
         let (slots, mut kept) = (&mut self.slots[..self.length], 0);
-        for at in 0..slots.len() {
-            let index = slots[at];
-            slots[kept] = index;
-            kept += usize::from(keep(index as usize));
+        for start in (0..slots.len()).step_by(64) {
+            let mut bits = 0;
+            for (bit, &index) in slots[start..].iter().take(64).enumerate() {
+                bits |= u64::from(keep(index as usize)) << bit;
+            }
+            for bit in ones(bits) {
+                slots[kept] = slots[start + bit];
+                kept += 1;
+            }
         }
         self.length = kept;
     }

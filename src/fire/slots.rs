@@ -1,15 +1,23 @@
 //! What one token on one place can do, worked out once for each such pair.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::Behaviour;
 use super::moves::{Moves, Precondition, masks_tell};
 use super::outcomes::{Choice, Tails};
+use super::shifts::Shift;
 use super::shortlist::Span;
+use crate::net::PlaceId;
 use crate::rewrite::{InstanceId, Plan};
-use crate::state::{Halt, Item, Layout, Packer};
+use crate::state::{Halt, Item, Layout, Packer, Shape, Tokens};
 
 /// The most slots and moves that a thread keeps for net-tokens. Each comes to a few megabytes.
 const MOST_SLOTS: usize = 1 << 18;
 const MOST_MOVES: usize = 1 << 15;
+/// A pair of net-tokens gets moves only if the second is one of so few.
+const MOST_PARTNERS: u64 = 64;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Status {
@@ -27,9 +35,34 @@ pub(super) enum Status {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Slot {
     pub moves: Span,
-    /// The instances that have no moves, since they take several net-tokens or read the state.
+    pub joins: Span,
+    /// The instances that have no moves, since they take many net-tokens or read the state.
     pub more: Span,
     pub status: Status,
+}
+
+/// An instance that takes a slot's token and one from another place.
+#[derive(Clone, Copy)]
+pub(super) struct Join {
+    pub instance: InstanceId,
+    pub second: PlaceId,
+    /// Where its partners start, by the number of the second token.
+    partners: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Partner {
+    Unseen,
+    Moves(Span),
+    /// The instance must be run in each state.
+    Direct,
+}
+
+/// The instances that a place triggers, for its tokens that have a dense code and no slot.
+#[derive(Default)]
+pub(super) struct Sorted {
+    pub shifts: Vec<(InstanceId, Precondition, Shift)>,
+    pub others: Vec<InstanceId>,
 }
 
 /// One thread's slots, for one layout.
@@ -40,6 +73,10 @@ pub(super) struct Slots {
     /// For the instances that take nothing.
     untriggered: Option<Slot>,
     pub more: Vec<InstanceId>,
+    pub joins: Vec<Join>,
+    partners: Vec<Partner>,
+    poolings: FxHashMap<InstanceId, Option<Shift>>,
+    sorted: FxHashMap<PlaceId, Arc<Sorted>>,
     preconditions: Vec<Option<Precondition>>,
     /// For each word, the bits of the places that trigger some instance.
     pub triggers: Vec<u64>,
@@ -59,6 +96,10 @@ impl Slots {
             by_place: vec![Vec::new(); behaviour.triggered.len()],
             untriggered: None,
             more: Vec::new(),
+            joins: Vec::new(),
+            partners: Vec::new(),
+            poolings: FxHashMap::default(),
+            sorted: FxHashMap::default(),
             preconditions: vec![None; behaviour.inputs.len()],
             triggers,
             slots: 0,
@@ -68,6 +109,15 @@ impl Slots {
     #[inline(always)]
     pub fn get(&self, item: Item) -> Slot {
         self.by_place[item.place.index()].get(item.token.index() - 1).copied().unwrap_or_default()
+    }
+
+    /// Whether no slot so far can do more than its moves.
+    pub fn has_only_moves(&self) -> bool {
+        self.more.is_empty() && self.joins.is_empty()
+    }
+
+    fn is_full(&self) -> bool {
+        self.moves.len() > MOST_MOVES + self.preconditions.len()
     }
 
     #[inline(always)]
@@ -105,12 +155,9 @@ impl Slots {
         item: Item,
     ) -> Result<Option<Slot>, Halt> {
         let (is_black, at) = (packer.tokens.type_of(item.place).is_none(), item.token.index() - 1);
-        let slots = &mut self.by_place[item.place.index()];
+        let (is_full, slots) = (self.is_full(), &mut self.by_place[item.place.index()]);
         let missing = (at + 1).saturating_sub(slots.len());
-        if !is_black
-            && (self.slots + missing > MOST_SLOTS
-                || self.moves.len() > MOST_MOVES + self.preconditions.len())
-        {
+        if !is_black && (self.slots + missing > MOST_SLOTS || is_full) {
             return Ok(None);
         }
         self.slots += if is_black { 0 } else { missing };
@@ -135,41 +182,146 @@ impl Slots {
         let behaviour = tails.behaviour;
         let instances =
             trigger.map_or(&behaviour.untriggered, |item| &behaviour.triggered[item.place.index()]);
-        let (first_move, first_more) = (self.moves.len(), self.more.len());
+        let (moves, joins, more) = (self.moves.len(), self.joins.len(), self.more.len());
         for &id in instances {
-            let (instance, inputs) = (plan.instance(id), &behaviour.inputs[id.index()]);
+            let inputs = &behaviour.inputs[id.index()];
             let taken =
                 trigger.filter(|_| inputs.tokens == 1).map(|item| Item { count: 1, ..item });
-            let is_known = inputs.tokens <= 1
-                && !plan.tail_reads_marking(instance)
-                && instance
-                    .below
-                    .iter()
-                    .all(|&(place, limit)| masks_tell(&packer.layout, place, limit));
-            let choice = Choice { instance: id, taken: taken.as_slice(), state: None };
-            let outcomes = match is_known.then(|| tails.outcomes(plan, packer, choice)).transpose()
-            {
-                // The instance may never be enabled. If it is, the fault will come again.
-                Err(Halt::Fail(error)) if super::expand::is_for_interpreter(&error) => None,
-                outcomes => outcomes?.flatten(),
-            };
-            let Some(outcomes) = outcomes else {
-                self.more.push(id);
-                continue;
-            };
-            for made in tails.outcomes.of(outcomes) {
-                let precondition = self.precondition(behaviour, plan, &packer.layout, id);
-                self.moves.add(&packer.layout, (id, inputs, precondition), taken, made);
-            }
+            let is_settled = is_foreseeable(plan, &packer.layout, id)
+                && match inputs.typed[..] {
+                    [] | [(_, 1)] => {
+                        self.add_moves(plan, tails, packer, id, taken.as_slice())?.is_some()
+                    }
+                    [(_, 1), (second, 1)] => self.add_join(&packer.layout, id, second),
+                    _ => false,
+                };
+            self.more.extend((!is_settled).then_some(id));
         }
-        let (moves, more) = (
-            Span::since(first_move, &self.moves.preconditions),
-            Span::since(first_more, &self.more),
-        );
+        let moves = Span::since(moves, &self.moves.preconditions);
+        let (joins, more) = (Span::since(joins, &self.joins), Span::since(more, &self.more));
+        let is_all = joins.is_empty() && more.is_empty();
         Ok(Slot {
             moves,
+            joins,
             more,
-            status: if more.is_empty() { Status::Moves } else { Status::MovesAndMore },
+            status: if is_all { Status::Moves } else { Status::MovesAndMore },
         })
     }
+
+    /// `None` if the outcomes cannot be told without a state.
+    #[cold]
+    fn add_moves(
+        &mut self,
+        plan: &Plan,
+        tails: &mut Tails,
+        packer: &mut Packer,
+        id: InstanceId,
+        taken: &[Item],
+    ) -> Result<Option<Span>, Halt> {
+        let outcomes =
+            match tails.outcomes(plan, packer, Choice { instance: id, taken, state: None }) {
+                // The instance may never be enabled. If it is, the fault will come again.
+                Err(Halt::Fail(error)) if super::expand::is_for_interpreter(&error) => None,
+                outcomes => outcomes?,
+            };
+        let (behaviour, first) = (tails.behaviour, self.moves.len());
+        for made in tails.outcomes.of(outcomes.unwrap_or_default()) {
+            let precondition = self.precondition(behaviour, plan, &packer.layout, id);
+            let instance = (id, &behaviour.inputs[id.index()], precondition);
+            self.moves.add(&packer.layout, instance, taken, made);
+        }
+        Ok(outcomes.map(|_| Span::since(first, &self.moves.preconditions)))
+    }
+
+    /// Returns whether the second place has few enough kinds of tokens.
+    fn add_join(&mut self, layout: &Layout, instance: InstanceId, second: PlaceId) -> bool {
+        let kinds = match layout.site(second).shape {
+            Shape::Tally { cells, .. } => cells.into(),
+            Shape::List { token_bits, .. } => (1 << token_bits) - 1,
+        };
+        let partners = self.partners.len();
+        let is_small = kinds <= MOST_PARTNERS && partners <= MOST_SLOTS;
+        if is_small {
+            self.joins.push(Join { instance, second, partners });
+            self.partners.resize(partners + kinds as usize, Partner::Unseen);
+        }
+        is_small
+    }
+
+    /// The moves of a join that takes these two net-tokens, unless it must be run in each state.
+    #[inline(always)]
+    pub fn pair(
+        &mut self,
+        plan: &Plan,
+        (tails, packer): (&mut Tails, &mut Packer),
+        join: Join,
+        taken: [Item; 2],
+    ) -> Result<Option<Span>, Halt> {
+        let at = join.partners + taken[1].token.index() - 1;
+        Ok(match self.partners[at] {
+            Partner::Moves(moves) => Some(moves),
+            Partner::Unseen if !self.is_full() => {
+                let moves = self.add_moves(plan, tails, packer, join.instance, &taken)?;
+                self.partners[at] = moves.map_or(Partner::Direct, Partner::Moves);
+                moves
+            }
+            Partner::Unseen | Partner::Direct => None,
+        })
+    }
+
+    /// The shift of an instance that takes many net-tokens, if it is one.
+    #[inline(always)]
+    pub fn pooling(
+        &mut self,
+        behaviour: &Behaviour,
+        plan: &Plan,
+        packer: &Packer,
+        id: InstanceId,
+    ) -> Option<&Shift> {
+        self.poolings
+            .entry(id)
+            .or_insert_with(|| shift(behaviour, plan, &packer.tokens, id))
+            .as_ref()
+    }
+
+    pub fn sorted(
+        &mut self,
+        behaviour: &Behaviour,
+        plan: &Plan,
+        packer: &Packer,
+        place: PlaceId,
+    ) -> Arc<Sorted> {
+        if let Some(known) = self.sorted.get(&place) {
+            return known.clone();
+        }
+        let (mut sorted, Packer { tokens, layout }) = (Sorted::default(), packer);
+        for &id in &behaviour.triggered[place.index()] {
+            let is_plain =
+                behaviour.inputs[id.index()].tokens == 1 && is_foreseeable(plan, layout, id);
+            match is_plain.then(|| shift(behaviour, plan, tokens, id)).flatten() {
+                Some(shift) => {
+                    sorted.shifts.push((id, self.precondition(behaviour, plan, layout, id), shift));
+                }
+                None => sorted.others.push(id),
+            }
+        }
+        self.sorted.entry(place).or_insert(Arc::new(sorted)).clone()
+    }
+}
+
+/// Whether an instance needs no more of a state than masks can tell, apart from its guard.
+fn is_foreseeable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
+    let instance = plan.instance(id);
+    !plan.tail_reads_marking(instance)
+        && instance.below.iter().all(|&(place, limit)| masks_tell(layout, place, limit))
+}
+
+/// The shift that an instance's tail comes to, if it does.
+fn shift(behaviour: &Behaviour, plan: &Plan, tokens: &Tokens, id: InstanceId) -> Option<Shift> {
+    let (instance, inputs) = (plan.instance(id), &behaviour.inputs[id.index()]);
+    let net = tokens.type_of(inputs.typed.first()?.0)?;
+    let is_alike = inputs.typed.iter().all(|&(place, _)| tokens.type_of(place) == Some(net));
+    let code = (is_alike && !plan.tail_reads_marking(instance))
+        .then(|| plan.tail(&behaviour.program, instance))??;
+    Shift::of(code, tokens, net, inputs.tokens as usize)
 }

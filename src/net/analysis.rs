@@ -60,6 +60,32 @@ impl Eos {
         transitions.iter().filter_map(|id| Some((*id, (*blockers.get(id)?)?))).collect()
     }
 
+    /// The system places that could ever be marked, if an event needed only that each of its input
+    /// places was marked at some time.
+    pub(crate) fn markable(&self, marked: impl Iterator<Item = PlaceId>) -> Vec<PlaceId> {
+        let mut takers = vec![Vec::new(); self.places_of(None).len()];
+        let (mut open, mut waiting) = (Vec::from_iter(marked), Vec::new());
+        for (id, Event { outer, .. }) in self.events.iter().enumerate() {
+            outer.pre.elements().for_each(|place| takers[place.index()].push(id));
+            waiting.push(outer.pre.distinct());
+            open.extend(outer.post.elements().filter(|_| outer.pre.is_empty()));
+        }
+        let (mut is_known, mut markable) = (vec![false; takers.len()], Vec::new());
+        while let Some(place) = open.pop() {
+            if std::mem::replace(&mut is_known[place.index()], true) {
+                continue;
+            }
+            markable.push(place);
+            for &id in &takers[place.index()] {
+                waiting[id] -= 1;
+                if waiting[id] == 0 {
+                    open.extend(self.events[id].outer.post.elements());
+                }
+            }
+        }
+        markable
+    }
+
     /// The transitions that take part in none of the `fired` events.
     pub(crate) fn unfired(&self, fired: impl Iterator<Item = EventId>) -> Vec<TransitionId> {
         let mut used = vec![false; self.transitions.len()];

@@ -21,6 +21,8 @@ pub(crate) struct Pruning<'a> {
     pub symmetries: &'a [Perm],
     /// Break off after this many ways.
     pub cap: Option<usize>,
+    /// Fail after this many steps, because the answer may never be needed.
+    pub patience: Option<u32>,
 }
 
 /// Whether an operator that may depend on the order of a bag is tried in other orders too.
@@ -58,8 +60,11 @@ pub(crate) struct Interpreter<'a> {
     /// The last `pi1` and its argument. A rule asks for the same one once for each event.
     projection: RefCell<Option<(Nested, Term)>>,
     /// The calls whose orders have been compared.
-    compared: RefCell<FxHashMap<(FunctionId, Vec<Term>), Option<Term>>>,
+    compared: RefCell<FxHashMap<Call, Option<Term>>>,
 }
+
+/// An operator with its arguments.
+type Call = (FunctionId, Vec<Term>);
 
 impl<'a> Interpreter<'a> {
     pub fn new(rules: &'a Rules, budget: &'a Budget) -> Self {
@@ -89,6 +94,9 @@ impl<'a> Interpreter<'a> {
         self.steps.set(self.steps.get().wrapping_add(1));
         if self.steps.get().is_multiple_of(256) {
             self.budget.check()?;
+            if self.pruning.patience.is_some_and(|most| self.steps.get() > most) {
+                return Err(Error::Rule("the rule was given up, since it took too long".into()));
+            }
         }
         Ok(())
     }

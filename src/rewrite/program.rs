@@ -115,7 +115,7 @@ impl Program {
         sink: &mut dyn FnMut(Rewriting) -> Flow,
     ) -> Result<Coverage> {
         let state = [self.system.clone(), Term::Bag(marking.clone())];
-        self.cover(Pruning { symmetries, cap: None }, |interpreter| {
+        self.cover(Pruning { symmetries, ..Pruning::default() }, |interpreter| {
             for rule in &self.rules.module().rules {
                 let Statement { patterns, conditions, vars, .. } = &rule.statement;
                 let taken = Local::of(&rule.statement).map(|local| local.taken);

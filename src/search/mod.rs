@@ -1,5 +1,6 @@
 //! The search of the condensed state space.
 
+mod batch;
 mod bfs;
 mod condensed;
 mod engine;

@@ -5,15 +5,19 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::batch::Batch;
 use super::parents::Parents;
 use super::tree::{PLAIN, Tree};
-use crate::base::{Budget, Stop, index_type, lock};
-use crate::state::{Halt, Layout, Table, Width, hash, width};
+use crate::base::{Budget, Stop, index_type, lock, ones};
+use crate::state::{Halt, Layout, Table, Width, width};
 
 index_type! {
     /// A stored class. The initial one is 0.
     pub(crate) StateId
 }
+
+/// The target of an edge that leads to a state for which there was no room.
+pub(super) const REFUSED: u32 = u32::MAX;
 
 /// One thread's handle on the visited set. A clone is another handle on the same set.
 #[derive(Clone)]
@@ -23,42 +27,6 @@ pub(super) struct Store {
     key_words: usize,
     tree: Option<Tree>,
     parents: Arc<Mutex<Parents>>,
-}
-
-/// Edges that wait for their targets to be looked up.
-#[derive(Default)]
-pub(super) struct Batch {
-    /// The hash of each target, and the source.
-    edges: Vec<(u64, StateId)>,
-    keys: Vec<u64>,
-    guesses: Vec<u32>,
-    /// The edges whose targets were not found at the first guess.
-    unknown: Vec<u32>,
-    /// Finds the repeats among one state's successors: open addressing, with the round in which a
-    /// slot was filled and the index of the edge.
-    seen: Vec<(u32, u32)>,
-    round: u32,
-}
-
-impl Batch {
-    pub fn len(&self) -> usize {
-        self.edges.len()
-    }
-
-    /// Starts on the edges of another state, of which there are at most `edges`.
-    #[inline(always)]
-    pub fn next_source(&mut self, edges: usize) {
-        self.round = self.round.wrapping_add(1);
-        if self.seen.len() < 4 * edges || self.round == 0 {
-            self.seen = vec![(0, 0); (4 * edges).next_power_of_two().max(512)];
-            self.round = 1;
-        }
-    }
-
-    pub fn truncate(&mut self, edges: usize, store: &Store) {
-        self.edges.truncate(edges);
-        self.keys.truncate(edges * store.key_words);
-    }
 }
 
 impl Store {
@@ -114,77 +82,54 @@ impl Store {
         Ok(())
     }
 
-    /// Adds an edge to a batch, unless its source has one to this target already.
+    /// Adds the edges of one source to a batch. Each target has `words` words.
     #[inline(always)]
     pub fn enqueue<const W: usize>(
         &mut self,
         batch: &mut Batch,
         source: StateId,
-        target: &[u64],
+        (targets, words): (&[u64], usize),
     ) -> Result<(), Stop> {
-        let key = match self.tree.as_mut().filter(|_| W == 0) {
-            Some(tree) => tree.fold(target)?,
-            None => &target[..width::<W>(target.len())],
-        };
-        let (hash, mask) = (hash(key), batch.seen.len() - 1);
-        self.keys.prefetch(hash);
-        let mut at = hash as usize & mask;
-        while batch.seen[at].0 == batch.round {
-            let other = batch.seen[at].1 as usize;
-            if batch.edges[other].0 == hash && batch.keys[other * key.len()..][..key.len()] == *key
-            {
-                return Ok(());
+        let (edges, key_words) = (targets.len() / width::<W>(words), width::<W>(self.key_words));
+        let room = batch.room(edges, key_words);
+        match self.tree.as_mut().filter(|_| W == 0) {
+            Some(tree) => {
+                for (key, target) in
+                    room.chunks_exact_mut(key_words).zip(targets.chunks_exact(words))
+                {
+                    key.copy_from_slice(tree.fold(target)?);
+                }
             }
-            at = (at + 1) & mask;
+            None => room.copy_from_slice(targets),
         }
-        batch.seen[at] = (batch.round, batch.edges.len() as u32);
-        batch.edges.push((hash, source));
-        batch.keys.extend_from_slice(key);
+        batch.admit(source, edges, key_words);
         Ok(())
     }
 
     /// Looks up the targets of a batch, and stores the new ones while there are fewer than `most`.
-    /// `edge` gets each source, with its target unless that was refused. Returns the number of states.
+    /// The others are [`REFUSED`]. Returns the number of states.
     #[inline(always)]
     pub fn insert<const W: usize>(
         &mut self,
         batch: &mut Batch,
         most: usize,
-        mut edge: impl FnMut(StateId, Option<StateId>),
     ) -> Result<usize, Stop> {
-        let Batch { edges, keys, guesses, unknown, .. } = batch;
-        let words = width::<W>(self.key_words);
-        guesses.clear();
-        guesses.extend(edges.iter().map(
-            #[inline(always)]
-            |&(hash, _)| self.keys.guess(hash),
-        ));
-        // Most targets are known. Which are not is hard for a processor to predict, so they are
-        // collected with no branch, and only they need the lock.
-        unknown.resize(edges.len() + 1, 0);
-        let mut unknowns = 0;
-        for (at, (key, &guess)) in keys.chunks_exact(words).zip(guesses.iter()).enumerate() {
-            unknown[unknowns] = at as u32;
-            unknowns += usize::from(!self.keys.is(guess, key));
-        }
-        let mut writer = self.keys.writer();
-        let mut parents = lock(&self.parents);
-        for &at in &unknown[..unknowns] {
-            let ((hash, source), new) = (edges[at as usize], writer.len() as u32);
-            let target = writer.intern(hash, &keys[at as usize * words..][..words], most)?;
-            if target == Some(new) {
-                parents.push(source);
+        let Batch { length, sources, keys, hashes, targets, doubts, .. } = batch;
+        let (words, targets) = (width::<W>(self.key_words), &mut targets[..*length]);
+        // Most targets are known, and only the others need the lock.
+        self.keys.guess(words, (hashes, keys), targets, doubts);
+        let (mut writer, mut parents) = (self.keys.writer(), lock(&self.parents));
+        for (block, &bits) in doubts.iter().enumerate() {
+            for at in ones(bits).map(|bit| 64 * block + bit) {
+                let new = writer.len() as u32;
+                let target = writer.intern(hashes[at], &keys[at * words..][..words], most)?;
+                if target == Some(new) {
+                    parents.push(sources[at]);
+                }
+                targets[at] = target.unwrap_or(REFUSED);
             }
-            guesses[at as usize] = target.unwrap_or(u32::MAX);
         }
-        let states = writer.len();
-        drop((writer, parents));
-        for (&(_, source), &target) in edges.iter().zip(guesses.iter()) {
-            edge(source, (target != u32::MAX).then_some(StateId(target)));
-        }
-        edges.clear();
-        keys.clear();
-        Ok(states)
+        Ok(writer.len())
     }
 
     /// Calls `f` with each state.

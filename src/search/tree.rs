@@ -75,6 +75,7 @@ impl Tree {
     }
 
     /// The root of any state. It is quickest for one that is much like the parent.
+    #[inline(always)]
     pub fn fold(&mut self, state: &[u64]) -> Result<&[u64], Stop> {
         self.successor[0][..state.len()].copy_from_slice(state);
         for level in 1..self.parent.len() {

@@ -64,7 +64,8 @@ impl<'e> PumpFinder<'e> {
         level: Range<usize>,
     ) -> Result<Option<Trace>> {
         // Each sample costs a walk along its path, which must stay small beside the search itself.
-        if depth < self.next_depth || self.wasted > 30_000 + level.end / 8 {
+        let allowance = 3_000 + level.end / 32;
+        if depth < self.next_depth || self.wasted > allowance {
             return Ok(None);
         }
         self.next_depth = depth + 1 + depth / 16;
@@ -79,7 +80,7 @@ impl<'e> PumpFinder<'e> {
         }
         for sample in samples {
             let path = space.path(sample);
-            if self.wasted > 30_000 + level.end / 8 || !self.may_cover(&mut reader, &path) {
+            if self.wasted > allowance || !self.may_cover(&mut reader, &path) {
                 continue;
             }
             if let Some(pump) = self.pump(space.lift(&path)?) {

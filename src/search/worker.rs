@@ -5,17 +5,20 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::store::{Batch, Store};
+use num_bigint::BigUint;
+
+use super::batch::Batch;
+use super::store::{REFUSED, Store};
 use super::tally::Tally;
 use super::{Engine, Job, Met, StateId, StateTest};
 use crate::base::{Stop, lock};
 use crate::canon::{Canonizer, Passes};
-use crate::fire::{Edges, Successors};
-use crate::state::{Halt, Layout, Packer, width};
+use crate::fire::{ActionId, Edges, Successors};
+use crate::state::{Halt, Layout, Packer, accelerated, width};
 use crate::symmetry::Count;
 
-/// The edges that are looked up together. Their buckets still fit the processor's nearest caches.
-const BATCH: usize = 384;
+/// The edges that are looked up together.
+const BATCH: usize = 1024;
 
 /// What the threads share while they work on one level.
 pub(super) struct Level<'a> {
@@ -80,39 +83,48 @@ impl<'w> Worker<'w> {
 
     /// Works until the queue is empty or the level is over. What it leaves undone is in the queue.
     pub fn run(&mut self, level: &Level, store: &mut Store) -> Result<(), Halt> {
-        let outcome = match self.successors.packer.layout.words {
-            1 => self.drain::<1>(level, store),
-            2 => self.drain::<2>(level, store),
-            _ => self.drain::<0>(level, store),
-        };
-        if outcome.is_err() || self.found.is_some() {
-            level.is_over.store(true, Relaxed);
-        }
+        let outcome = accelerated(
+            (&mut *self, store),
+            #[inline(always)]
+            |(this, store)| match this.successors.packer.layout.words {
+                1 => this.drain::<1>(level, store),
+                2 => this.drain::<2>(level, store),
+                _ => this.drain::<0>(level, store),
+            },
+            |(this, store)| this.drain::<0>(level, store),
+        );
+        level.is_over.fetch_or(outcome.is_err(), Relaxed);
         outcome
     }
 
+    #[inline(always)]
     fn drain<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Halt> {
         let mut state = vec![0; self.successors.packer.layout.words];
         let state = &mut state[..width::<W>(self.successors.packer.layout.words)];
-        let mut outcome = Ok(());
-        while outcome.is_ok() && self.found.is_none() && !level.is_over.load(Relaxed) {
-            let Some(range) = lock(level.queue).pop() else { break };
-            for id in range.clone() {
-                if self.batch.len() >= BATCH {
-                    self.flush::<W>(level, store)?;
-                }
-                store.read::<W>(StateId::new(id), state);
-                let queued = self.batch.len();
-                outcome = self.visit::<W>(level, store, StateId::new(id), state);
+        let (mut range, mut outcome) = (0..0, Ok(()));
+        loop {
+            if range.is_empty() && !level.is_over.load(Relaxed) {
+                range = lock(level.queue).pop().unwrap_or_default();
+            }
+            let is_done = range.is_empty();
+            while !range.is_empty() && self.batch.length < BATCH {
+                let id = StateId::new(range.start);
+                store.read::<W>(id, state);
+                outcome = self.visit::<W>(level, store, id, state);
                 if outcome.is_err() || self.found.is_some() {
-                    self.batch.truncate(queued, store);
-                    lock(level.queue).push(id..range.end);
+                    level.is_over.store(true, Relaxed);
+                    lock(level.queue).push(std::mem::take(&mut range));
                     break;
                 }
+                range.start += 1;
+            }
+            if is_done || self.batch.length >= BATCH {
+                self.flush::<W>(level, store)?;
+            }
+            if is_done {
+                return outcome;
             }
         }
-        self.flush::<W>(level, store)?;
-        outcome
     }
 
     /// Expands one state. Nothing is counted unless all of it succeeds, so it can be done again.
@@ -124,7 +136,7 @@ impl<'w> Worker<'w> {
         id: StateId,
         state: &[u64],
     ) -> Result<(), Halt> {
-        self.work += 16 + self.edges.len();
+        self.work += 16 + self.edges.actions().len();
         if self.work > 1024 {
             self.work = 0;
             self.engine.budget().check()?;
@@ -136,17 +148,21 @@ impl<'w> Worker<'w> {
         if !met.is_certain() {
             self.successors.expand::<W>(state, &mut self.edges)?;
         }
-        let is_dead = self.edges.len() == 0 && self.edges.cut.is_none();
+        let is_dead = self.edges.actions().is_empty() && self.edges.cut.is_none();
         if met.given(is_dead) {
             self.found = Some(id);
             return Ok(());
         }
-        self.batch.next_source(self.edges.len());
-        self.round += 1;
-        let enabled = match self.passes.is_identity() {
-            true => self.send::<W>(store, id, state.len(), |_, _| Ok(true))?,
-            false => self.send_canonical::<W>(level, store, id, state)?,
+        let (enabled, words) = (self.count_actions(), state.len());
+        let order = match self.passes.is_identity() {
+            true => None,
+            false => self.canonize(level, state)?,
         };
+        store.enqueue::<W>(&mut self.batch, id, (self.edges.states(words), words))?;
+        if let Some(order) = order {
+            let totals = self.tally.orbits.entry(order).or_default();
+            *totals = (totals.0 + 1, totals.1 + enabled);
+        }
         let (tally, sizes) = (&mut self.tally, self.successors.packer.layout.sizes(state));
         tally.firings += enabled;
         tally.max_in_place = tally.max_in_place.max(sizes.most_on_a_place);
@@ -160,83 +176,62 @@ impl<'w> Worker<'w> {
         Ok(())
     }
 
-    /// Queues the edges that `prepare` keeps, and returns the number of distinct enabled actions.
+    /// The number of distinct actions among the edges.
     #[inline(always)]
-    fn send<const W: usize>(
-        &mut self,
-        store: &mut Store,
-        source: StateId,
-        words: usize,
-        mut prepare: impl FnMut(
-            (&mut Canonizer<'w>, &mut Packer),
-            (Option<crate::net::EventId>, &mut [u64]),
-        ) -> Result<bool, Halt>,
-    ) -> Result<u64, Halt> {
-        let mut enabled = 0;
-        for (label, next) in self.edges.iter_mut(width::<W>(words)) {
-            enabled += u64::from(
-                std::mem::replace(&mut self.enabled_in[label.action.index()], self.round)
-                    != self.round,
-            );
-            let event = self.engine.behaviour.event(label.action);
-            if prepare((&mut self.canonizer, &mut self.successors.packer), (event, next))? {
-                store.enqueue::<W>(&mut self.batch, source, next)?;
-            }
-        }
-        Ok(enabled)
+    fn count_actions(&mut self) -> u64 {
+        self.round += 1;
+        let (round, rounds) = (self.round, &mut self.enabled_in[..]);
+        let is_new =
+            |action: &&ActionId| std::mem::replace(&mut rounds[action.index()], round) != round;
+        self.edges.actions().iter().filter(is_new).count() as u64
     }
 
     /// Symmetry is a layer on the edges: it drops some, and canonizes the targets of the others.
+    /// Returns the order of the state's stabiliser, if that is wanted.
     #[inline(never)]
-    fn send_canonical<const W: usize>(
-        &mut self,
-        level: &Level,
-        store: &mut Store,
-        id: StateId,
-        state: &[u64],
-    ) -> Result<u64, Halt> {
-        self.canonizer.observe(&mut self.successors.packer, state, level.count)?;
+    fn canonize(&mut self, level: &Level, state: &[u64]) -> Result<Option<BigUint>, Halt> {
+        let (canonizer, packer) = (&mut self.canonizer, &mut self.successors.packer);
+        canonizer.observe(packer, state, level.count)?;
         let (start, mut calls) = (self.times_calls.then(Instant::now), 0);
         // Where edges are missing, the one that a redundant edge mirrors may be among them.
-        let (is_whole, budget) = (self.edges.cut.is_none(), self.engine.budget());
-        let enabled =
-            self.send::<W>(store, id, state.len(), |(canonizer, packer), (event, next)| {
-                if is_whole && event.is_some_and(|event| canonizer.is_redundant(event)) {
-                    return Ok(false);
-                }
-                calls += 1;
-                if calls % 256 == 0 {
-                    budget.check()?;
-                }
-                canonizer.canonize(packer, next).map(|()| true)
-            })?;
-        if level.count == Count::Exactly {
-            let order = self.canonizer.stabiliser_order(&mut self.successors.packer)?;
-            let totals = self.tally.orbits.entry(order).or_default();
-            *totals = (totals.0 + 1, totals.1 + enabled);
-        }
+        let (is_whole, engine) = (self.edges.cut.is_none(), self.engine);
+        self.edges.retain(state.len(), |action, next| {
+            let event = engine.behaviour.event(action);
+            if is_whole && event.is_some_and(|event| canonizer.is_redundant(event)) {
+                return Ok(false);
+            }
+            calls += 1;
+            if calls % 256 == 0 {
+                engine.budget().check()?;
+            }
+            canonizer.canonize(packer, next).map(|()| true)
+        })?;
+        let order = (level.count == Count::Exactly).then(|| canonizer.stabiliser_order(packer));
+        let order = order.transpose()?;
         self.tally.calls += calls;
         self.tally.call_time += start.map(|start| start.elapsed()).unwrap_or_default();
-        Ok(enabled)
+        Ok(order)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn flush<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Stop> {
-        if self.batch.len() == 0 {
+        if self.batch.length == 0 {
             return Ok(());
         }
-        let (tally, keeps_edges) = (&mut self.tally, self.keeps_edges);
-        let mut edges = self.batch.len() as u64;
-        let states =
-            store.insert::<W>(&mut self.batch, level.most, |source, target| match target {
-                Some(target) if keeps_edges => tally.graph.push((source, target)),
-                Some(_) => {}
-                None => {
+        let states = store.insert::<W>(&mut self.batch, level.most)?;
+        let length = std::mem::take(&mut self.batch.length);
+        let mut edges = length as u64;
+        if self.keeps_edges || states >= level.most {
+            for (&source, &target) in self.batch.sources.iter().zip(&self.batch.targets[..length]) {
+                if target == REFUSED {
                     edges -= 1;
-                    tally.leave_open(source, Stop::MaxStates, keeps_edges);
+                    self.tally.leave_open(source, Stop::MaxStates, self.keeps_edges);
+                } else if self.keeps_edges {
+                    self.tally.graph.push((source, StateId(target)));
                 }
-            })?;
-        tally.edges += edges;
+            }
+        }
+        self.tally.edges += edges;
         let progress = &self.engine.options.progress;
         progress.states.fetch_max(states as u64, Relaxed);
         progress.edges.fetch_add(edges, Relaxed);

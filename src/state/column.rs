@@ -45,18 +45,32 @@ impl Column {
     #[inline(always)]
     pub fn row(&self, row: usize) -> (&[AtomicU64], u32) {
         let (segment, bit) = self.position(row);
-        let words = self.segments[segment].get().expect("a row is read only after it is made");
-        (&words[bit / 64..], (bit % 64) as u32)
+        (&self.segment(segment)[bit / 64..], (bit % 64) as u32)
+    }
+
+    /// A row of a column whose rows are words.
+    #[inline(always)]
+    pub fn word(&self, row: usize) -> &AtomicU64 {
+        let shifted = row + (1 << FIRST);
+        &self.segment((shifted.ilog2() - FIRST) as usize)[shifted - (1 << shifted.ilog2())]
+    }
+
+    #[inline(always)]
+    fn segment(&self, segment: usize) -> &[AtomicU64] {
+        self.segments[segment].get().expect("a row is read only after it is made")
     }
 
     /// Makes sure that a row has its memory.
-    #[inline]
+    #[inline(always)]
     pub fn make(&self, row: usize, budget: &Budget) -> Result<(), Stop> {
         let segment = self.position(row).0;
-        if self.segments[segment].get().is_none() {
-            let words = zeroed((self.bits << (FIRST as usize + segment)) / 64 + 1, budget)?;
-            self.segments[segment].get_or_init(|| words);
-        }
+        if self.segments[segment].get().is_some() { Ok(()) } else { self.allocate(segment, budget) }
+    }
+
+    #[cold]
+    fn allocate(&self, segment: usize, budget: &Budget) -> Result<(), Stop> {
+        let words = zeroed((self.bits << (FIRST as usize + segment)) / 64 + 1, budget)?;
+        self.segments[segment].get_or_init(|| words);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Hints to the processor and the kernel. They change no result.
 
 #[inline(always)]
-pub(super) fn prefetch<T>(item: &T) {
+pub(crate) fn prefetch<T>(item: &T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is a hint that cannot fault, and every x86-64 has it.
     unsafe {
@@ -24,4 +24,31 @@ pub(super) fn advise_huge_pages<T>(slice: &[T]) {
     }
     #[cfg(not(target_os = "linux"))]
     let _ = slice;
+}
+
+/// Runs `work` with the instructions of newer x86-64 processors, if this is one. Only what is inlined
+/// into `work` gains, and `fallback` must do the same.
+#[inline(always)]
+pub(crate) fn accelerated<T, R>(
+    subject: T,
+    work: impl FnOnce(T) -> R,
+    fallback: impl FnOnce(T) -> R,
+) -> R {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::is_x86_feature_detected as has;
+
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn run<T, R>(subject: T, work: impl FnOnce(T) -> R) -> R {
+            work(subject)
+        }
+        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
+            // SAFETY: the processor has all that `run` enables.
+            return unsafe { run(subject, work) };
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    return work(subject);
+    #[cfg(target_arch = "x86_64")]
+    fallback(subject)
 }

@@ -10,15 +10,33 @@ use crate::base::{Budget, Stop};
 const WORDS: usize = 8;
 const SLOTS: usize = 2 * WORDS;
 
-#[inline(always)]
-pub(crate) fn hash(key: &[u64]) -> u64 {
-    let fold = |x: u64, factor: u64| {
+/// The hash of a key's first words.
+#[derive(Clone, Copy)]
+pub(super) struct Hasher(u64);
+
+impl Hasher {
+    pub const START: Self = Self(0x243f_6a88_85a3_08d3);
+
+    #[inline(always)]
+    fn fold(x: u64, factor: u64) -> u64 {
         let product = u128::from(x) * u128::from(factor);
         (product >> 64) as u64 ^ product as u64
-    };
-    let mixed =
-        key.iter().fold(0x243f_6a88_85a3_08d3, |h, &word| fold(h ^ word, 0x9e37_79b9_7f4a_7c15));
-    fold(mixed, 0xbf58_476d_1ce4_e5b9)
+    }
+
+    #[inline(always)]
+    pub fn with(self, word: u64) -> Self {
+        Self(Self::fold(self.0 ^ word, 0x9e37_79b9_7f4a_7c15))
+    }
+
+    #[inline(always)]
+    pub fn finish(self) -> u64 {
+        Self::fold(self.0, 0xbf58_476d_1ce4_e5b9)
+    }
+}
+
+#[inline(always)]
+pub(crate) fn hash(key: &[u64]) -> u64 {
+    key.iter().fold(Hasher::START, |hasher, &word| hasher.with(word)).finish()
 }
 
 /// A slot holds a key's number plus one, and bits of its hash where the number needs none. A bucket
@@ -31,16 +49,25 @@ pub(super) struct Index {
     number_mask: u32,
 }
 
+/// An index with its sizes at hand. A loop over atomic words would otherwise read them again in each
+/// round.
+#[derive(Clone, Copy)]
+pub(super) struct View<'i> {
+    lines: &'i [[AtomicU64; WORDS]],
+    number_mask: u32,
+}
+
 /// The slots of one bucket, as they were at one moment.
 #[derive(Clone, Copy)]
 pub(super) struct Bucket([u64; WORDS]);
 
-impl Bucket {
-    #[inline(always)]
-    fn slot(&self, at: u32) -> u32 {
-        (self.0[at as usize / 2 % WORDS] >> (32 * (at % 2))) as u32
-    }
+/// The slot in a word.
+#[inline(always)]
+fn half(word: u64, slot: u32) -> u32 {
+    (word >> (32 * (slot % 2))) as u32
+}
 
+impl Bucket {
     /// A bit for each slot whose bits under `mask` are `wanted`.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
@@ -62,7 +89,9 @@ impl Bucket {
     #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
     fn matching(&self, mask: u32, wanted: u32) -> u32 {
-        (0..SLOTS as u32).fold(0, |bits, at| bits | u32::from(self.slot(at) & mask == wanted) << at)
+        (0..SLOTS as u32).fold(0, |bits, at| {
+            bits | u32::from(half(self.0[at as usize / 2], at) & mask == wanted) << at
+        })
     }
 
     /// The number of slots in use.
@@ -92,30 +121,43 @@ impl Index {
     }
 
     #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        let lines = &self.words[self.start..].as_chunks().0[..self.buckets];
+        View { lines, number_mask: self.number_mask }
+    }
+}
+
+impl View<'_> {
+    #[inline(always)]
     fn home(&self, hash: u64) -> usize {
-        (((hash >> 32) * self.buckets as u64) >> 32) as usize
+        (((hash >> 32) * self.lines.len() as u64) >> 32) as usize
     }
 
     #[inline(always)]
     fn bucket(&self, at: usize) -> Bucket {
-        let words = &self.words[self.start + at * WORDS..][..WORDS];
+        let words = &self.lines[at];
+        Bucket(std::array::from_fn(|word| words[word].load(Ordering::Relaxed)))
+    }
+
+    /// The number plus one in a slot, or zero.
+    #[inline(always)]
+    fn number(&self, bucket: usize, slot: u32) -> u32 {
         // Acquiring a slot makes the key that was written before it visible.
-        Bucket(std::array::from_fn(|word| words[word].load(Ordering::Acquire)))
+        let word = self.lines[bucket][slot as usize / 2 % WORDS].load(Ordering::Acquire);
+        half(word, slot) & self.number_mask
     }
 
     #[inline(always)]
     pub fn prefetch(&self, hash: u64) {
-        prefetch(&self.words[self.start + self.home(hash) * WORDS]);
+        prefetch(&self.lines[self.home(hash)]);
     }
 
     /// The number plus one that a key most likely has, or zero. It takes no branch.
     #[inline(always)]
     pub fn guess(&self, hash: u64) -> u32 {
-        let bucket = self.bucket(self.home(hash));
-        let found = bucket.matching(!self.number_mask, hash as u32 & !self.number_mask);
-        bucket.slot(found.trailing_zeros())
-            & self.number_mask
-            & u32::from(found != 0).wrapping_neg()
+        let home = self.home(hash);
+        let found = self.bucket(home).matching(!self.number_mask, hash as u32 & !self.number_mask);
+        std::hint::select_unpredictable(found != 0, self.number(home, found.trailing_zeros()), 0)
     }
 
     /// The number that passes `is_key`, among those that have this hash.
@@ -126,9 +168,9 @@ impl Index {
             let bucket = self.bucket(at);
             let mut found = bucket.matching(!self.number_mask, hash as u32 & !self.number_mask);
             while found != 0 {
-                let number =
-                    (bucket.slot(found.trailing_zeros()) & self.number_mask).checked_sub(1);
-                if let Some(number) = number.filter(|&number| is_key(number as usize)) {
+                if let Some(number) = self.number(at, found.trailing_zeros()).checked_sub(1)
+                    && is_key(number as usize)
+                {
                     return Ok(number);
                 }
                 found &= found - 1;
@@ -136,14 +178,14 @@ impl Index {
             if bucket.length() < SLOTS {
                 return Err(Vacancy(at * SLOTS + bucket.length()));
             }
-            at = if at + 1 == self.buckets { 0 } else { at + 1 };
+            at = self.after(at);
         }
     }
 
     /// Only one thread at a time may call this.
     #[inline(always)]
     pub fn fill(&self, Vacancy(slot): Vacancy, hash: u64, number: u32) {
-        let word = &self.words[self.start + slot / 2];
+        let word = &self.lines[slot / SLOTS][slot % SLOTS / 2];
         let value = u64::from(hash as u32 & !self.number_mask | (number + 1)) << (32 * (slot % 2));
         word.store(word.load(Ordering::Relaxed) | value, Ordering::Release);
     }
@@ -151,8 +193,17 @@ impl Index {
     /// Enters a key that is known to be new. Only one thread at a time may call this.
     #[inline(always)]
     pub fn add(&self, hash: u64, number: u32) {
-        if let Err(vacancy) = self.find(hash, |_| false) {
-            self.fill(vacancy, hash, number);
+        let mut at = self.home(hash);
+        loop {
+            match self.bucket(at).length() {
+                SLOTS => at = self.after(at),
+                length => return self.fill(Vacancy(at * SLOTS + length), hash, number),
+            }
         }
+    }
+
+    #[inline(always)]
+    fn after(&self, bucket: usize) -> usize {
+        if bucket + 1 == self.lines.len() { 0 } else { bucket + 1 }
     }
 }

@@ -3,8 +3,7 @@
 use std::mem::discriminant;
 
 use super::shape::Demands;
-use super::{Demand, Halt, Item, Shape, TokenId, Tokens};
-use crate::base::Stop;
+use super::{Demand, Item, Shape, TokenId, Tokens};
 use crate::net::PlaceId;
 use crate::symmetry::Group;
 
@@ -17,11 +16,25 @@ pub(crate) struct Site {
     /// The place's bits in each of its words.
     pub mask: u64,
     pub shape: Shape,
+    pub(super) access: Access,
     cells_in_word: u32,
 }
 
-/// One bit field.
+/// The usual shapes, which one step can change.
 #[derive(Clone, Copy, Debug)]
+pub(super) enum Access {
+    /// A list with room for one token.
+    Single,
+    /// A tally within one word.
+    Counters {
+        cells: u32,
+        bits: u32,
+    },
+    General,
+}
+
+/// One bit field.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Field {
     pub word: usize,
     pub shift: u32,
@@ -51,6 +64,18 @@ impl Site {
         };
         let max = u64::MAX >> (64 - width);
         Field { word: self.word + word as usize, shift: self.shift + at * width, max }
+    }
+
+    /// Whether it is a list with room for one token.
+    pub fn is_single(&self) -> bool {
+        matches!(self.access, Access::Single)
+    }
+
+    /// The token in such a list.
+    #[inline(always)]
+    pub fn only_token(&self, state: &[u64]) -> Option<TokenId> {
+        let number = (state[self.word] & self.mask) >> self.shift;
+        (number != 0).then_some(TokenId(number as u32))
     }
 
     /// Whether the cells together could hold more tokens than a place may have.
@@ -95,7 +120,7 @@ pub(crate) struct Sizes {
     pub total: u64,
 }
 
-fn demand_of(content: &[Item]) -> Demand {
+pub(super) fn demand_of(content: &[Item]) -> Demand {
     let count = content.iter().map(|item| item.count).max().unwrap_or(0);
     Demand { distinct: content.len() as u32, count }
 }
@@ -103,7 +128,7 @@ fn demand_of(content: &[Item]) -> Demand {
 impl Layout {
     /// A layout that fits a packed marking.
     pub fn new(group: &Group, tokens: &Tokens, marking: &[Item]) -> Self {
-        let mut demands = Demands::new(group);
+        let mut demands = Demands::new(group, marking);
         for content in marking.chunk_by(|a, b| a.place == b.place) {
             demands.raise(content[0].place, demand_of(content));
         }
@@ -145,14 +170,24 @@ impl Layout {
         let (mut word, mut used) = (0, 0);
         for place in eos.places_of(None) {
             let shape = demands.shape(eos, place);
-            let cells_in_word = (64 / shape.width()).min(shape.cells());
-            let words = shape.cells().div_ceil(cells_in_word) as usize;
-            let bits = if words == 1 { cells_in_word * shape.width() } else { 64 };
+            let cells_in_word = (64 / shape.width()).min(shape.cells()).max(1);
+            let words = shape.cells().div_ceil(cells_in_word).max(1) as usize;
+            let bits = if words == 1 { shape.cells() * shape.width() } else { 64 };
             if used + bits > 64 {
                 (word, used) = (word + 1, 0);
             }
-            let mask = u64::MAX >> (64 - bits) << used;
-            sites.push(Site { word, words, shift: used, mask, shape, cells_in_word });
+            let shift = used % 64;
+            let mask = u64::MAX.unbounded_shr(64 - bits) << shift;
+            let access = Access::General;
+            let mut site = Site { word, words, shift, mask, shape, access, cells_in_word };
+            site.access = match shape {
+                Shape::List { cells: 1, count_bits: 0, .. } => Access::Single,
+                Shape::Tally { cells, bits } if words == 1 && !site.may_overflow() => {
+                    Access::Counters { cells, bits }
+                }
+                _ => Access::General,
+            };
+            sites.push(site);
             (word, used) = (word + words - 1, used + bits);
         }
         let words = word + 1;
@@ -226,26 +261,24 @@ impl Layout {
         }
     }
 
+    /// The tokens on one place, ascending.
     #[inline(always)]
-    pub fn each_item_on(&self, state: &[u64], place: PlaceId, mut f: impl FnMut(Item)) {
+    pub fn items_on(&self, state: &[u64], place: PlaceId) -> impl Iterator<Item = Item> {
         let site = self.site(place);
-        for word in site.word..site.word + site.words {
-            self.items_in(word, state[word] & site.mask).for_each(&mut f);
-        }
+        let words = (site.word..).zip(&state[site.word..][..site.words]);
+        words.flat_map(|(word, bits)| self.items_in(word, bits & site.mask))
     }
 
     #[inline]
     pub fn size_on(&self, state: &[u64], place: PlaceId) -> u64 {
-        let mut size = 0;
-        self.each_item_on(state, place, |item| size += u64::from(item.count));
-        size
+        self.items_on(state, place).map(|item| u64::from(item.count)).sum()
     }
 
     #[inline(always)]
     pub fn sizes(&self, state: &[u64]) -> Sizes {
         let mut sizes = Sizes::default();
         let (mut place, mut on_place) = (PlaceId(u32::MAX), 0);
-        for (word, &bits) in state.iter().enumerate() {
+        for (word, &bits) in state.iter().enumerate().filter(|(_, bits)| **bits != 0) {
             let single = u64::from(self.marked(word, bits & self.single[word]).count_ones());
             sizes.total += single;
             sizes.most_on_a_place = sizes.most_on_a_place.max(single.min(1));
@@ -290,95 +323,5 @@ impl Layout {
         } else {
             target[to.word..][..to.words].copy_from_slice(&source[from.word..][..to.words]);
         }
-    }
-
-    /// Removes tokens that are there, and returns how many of their kind there were.
-    #[inline(always)]
-    pub fn take(&self, state: &mut [u64], item: Item) -> u32 {
-        let site = self.site(item.place);
-        let Shape::List { cells, token_bits, .. } = site.shape else {
-            let field = site.cell(item.token.0 - 1);
-            let present = field.get(state) as u32;
-            state[field.word] -= u64::from(item.count) << field.shift;
-            return present;
-        };
-        let is_it = |at: &u32| {
-            site.cell(*at).get(state) & ((1 << token_bits) - 1) == u64::from(item.token.0)
-        };
-        let at = (0..cells - 1).find(is_it).unwrap_or(cells - 1);
-        let field = site.cell(at);
-        let present = (field.get(state) >> token_bits) as u32 + 1;
-        if present > item.count {
-            state[field.word] -= u64::from(item.count) << token_bits << field.shift;
-            return present;
-        }
-        for later in at + 1..cells {
-            site.cell(later - 1).set(state, site.cell(later).get(state));
-        }
-        site.cell(cells - 1).set(state, 0);
-        present
-    }
-
-    /// Adds tokens. On an error the state is as before.
-    #[inline(always)]
-    pub fn put(&self, state: &mut [u64], item: Item) -> Result<(), Halt> {
-        let (site, count) = (self.site(item.place), u64::from(item.count));
-        if site.may_overflow() && self.size_on(state, item.place) + count > u32::MAX.into() {
-            return Err(Stop::Overflow.into());
-        }
-        match site.shape {
-            Shape::Tally { cells, .. } if item.token.0 <= cells => {
-                let field = site.cell(item.token.0 - 1);
-                if field.get(state) + count <= field.max {
-                    state[field.word] += count << field.shift;
-                    return Ok(());
-                }
-            }
-            Shape::List { cells, token_bits, .. } if u64::from(item.token.0) >> token_bits == 0 => {
-                let (number, token) =
-                    (|cell: u64| cell & ((1u64 << token_bits) - 1), u64::from(item.token.0));
-                let is_after =
-                    |at: &u32| number(site.cell(*at).get(state)).wrapping_sub(1) >= token - 1;
-                let at = (0..cells - 1).find(is_after).unwrap_or(cells - 1);
-                let (field, most) = (site.cell(at), site.shape.most());
-                if number(field.get(state)) == token {
-                    if (field.get(state) >> token_bits) + count < most {
-                        state[field.word] += count << token_bits << field.shift;
-                        return Ok(());
-                    }
-                } else if site.cell(cells - 1).get(state) == 0 && count <= most {
-                    for later in (at + 1..cells).rev() {
-                        site.cell(later).set(state, site.cell(later - 1).get(state));
-                    }
-                    field.set(state, token | (count - 1) << token_bits);
-                    return Ok(());
-                }
-            }
-            _ => {}
-        }
-        Err(self.outgrown(state, item))
-    }
-
-    #[cold]
-    fn outgrown(&self, state: &[u64], item: Item) -> Halt {
-        let mut content = vec![item];
-        self.each_item_on(state, item.place, |item| content.push(item));
-        match Item::normalise(&mut content, 0) {
-            Ok(()) => Halt::Outgrown(item.place, demand_of(&content)),
-            Err(stop) => stop.into(),
-        }
-    }
-
-    /// Makes `state` hold a packed marking.
-    pub fn pack(&self, items: &[Item], state: &mut [u64]) -> Result<(), Halt> {
-        state.fill(0);
-        items.iter().try_for_each(|&item| self.put(state, item))
-    }
-
-    /// Makes `state` hold what `old` holds under another layout.
-    pub fn repack(&self, from: &Layout, old: &[u64], state: &mut [u64]) -> Result<(), Halt> {
-        state.fill(0);
-        let mut items = old.iter().enumerate().flat_map(|(word, &bits)| from.items_in(word, bits));
-        items.try_for_each(|item| self.put(state, item))
     }
 }

@@ -3,7 +3,9 @@
 //! [`Tokens`] numbers the net-tokens, and a [`Layout`] says where in the words each place's tokens
 //! lie. A [`Packer`] is one thread's pair of the two.
 
+mod coding;
 mod column;
+mod edit;
 mod hints;
 mod index;
 mod item;
@@ -15,6 +17,8 @@ mod tokens;
 
 use std::sync::Arc;
 
+pub(crate) use coding::Counters;
+pub(crate) use hints::{accelerated, prefetch};
 pub(crate) use index::hash;
 pub(crate) use item::{Item, TokenId};
 pub(crate) use layout::{Field, Layout};

@@ -19,6 +19,41 @@ pub(crate) enum Width {
     Ragged,
 }
 
+/// Where a key that is not ragged lies.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Row<'r> {
+    words: &'r [AtomicU64],
+    shift: u32,
+}
+
+impl Row<'_> {
+    /// `mask` has the bits in use, if a key is one word.
+    #[inline(always)]
+    pub fn equals(self, key: &[u64], mask: u64) -> bool {
+        match *key {
+            [only] => self.bits() & mask == only,
+            _ => {
+                let words = self.words[..key.len()].iter();
+                words.zip(key).fold(0, |all, (word, own)| all | word.load(Relaxed) ^ own) == 0
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        let (high, low) = (self.words[1].load(Relaxed), self.words[0].load(Relaxed));
+        ((u128::from(high) << 64 | u128::from(low)) >> (self.shift % 64)) as u64
+    }
+}
+
+impl Width {
+    /// The bits that a word of a key may use.
+    #[inline(always)]
+    pub(super) fn mask(self) -> u64 {
+        if let Self::Bits(bits) = self { u64::MAX >> (64 - bits.max(1)) } else { u64::MAX }
+    }
+}
+
 pub(super) struct Rows {
     pub width: Width,
     entries: Column,
@@ -44,15 +79,12 @@ impl Rows {
         let (words, shift) = self.entries.row(number);
         let load = |word: &AtomicU64| word.load(Relaxed);
         match self.width {
-            Width::Bits(bits) => {
-                let both = u128::from(load(&words[1])) << 64 | u128::from(load(&words[0]));
-                f((both >> (shift % 64)) as u64 & u64::MAX >> (64 - bits.max(1)))
-            }
+            Width::Bits(_) => f(Row { words, shift }.bits() & self.width.mask()),
             Width::Words(length) => words[..length].iter().all(|word| f(load(word))),
             Width::Ragged if load(&words[0]) < SPILLED => f(load(&words[0])),
             Width::Ragged => {
                 for at in (load(&words[0]) - SPILLED) as usize.. {
-                    let word = load(&self.heap.row(at).0[0]);
+                    let word = load(self.heap.word(at));
                     if !f(word & !SPILLED) {
                         return false;
                     } else if word < SPILLED {
@@ -64,8 +96,18 @@ impl Rows {
         }
     }
 
+    /// A ragged key, unless it has several words.
+    #[inline(always)]
+    pub fn only_word(&self, number: usize) -> Option<u64> {
+        Some(self.entries.word(number).load(Relaxed)).filter(|&word| word < SPILLED)
+    }
+
     #[inline(always)]
     pub fn equals(&self, number: usize, key: &[u64]) -> bool {
+        if self.width != Width::Ragged {
+            let (words, shift) = self.entries.row(number);
+            return Row { words, shift }.equals(key, self.width.mask());
+        }
         let mut key = key.iter();
         self.all(
             number,
@@ -86,13 +128,16 @@ impl Rows {
         );
     }
 
+    /// Finds a key that is not ragged, and starts to fetch it.
     #[inline(always)]
-    pub fn prefetch(&self, number: usize) {
-        prefetch(&self.entries.row(number).0[0]);
+    pub fn locate(&self, number: usize) -> Row<'_> {
+        let (words, shift) = self.entries.row(number);
+        prefetch(&words[0]);
+        Row { words, shift }
     }
 
     /// Writes the next key. Only one thread at a time may call this.
-    #[inline]
+    #[inline(always)]
     pub fn push(&self, number: usize, key: &[u64], budget: &Budget) -> Result<(), Stop> {
         self.entries.make(number, budget)?;
         let (words, shift) = self.entries.row(number);
@@ -107,7 +152,7 @@ impl Rows {
                 for (offset, &word) in key.iter().enumerate() {
                     self.heap.make(start + offset, budget)?;
                     let more = if offset + 1 < key.len() { SPILLED } else { 0 };
-                    self.heap.row(start + offset).0[0].store(word | more, Relaxed);
+                    self.heap.word(start + offset).store(word | more, Relaxed);
                 }
                 self.heap_length.store(start + key.len(), Relaxed);
                 words[0].store(SPILLED | start as u64, Relaxed);

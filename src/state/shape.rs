@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Tokens;
+use super::{Item, Tokens};
 use crate::base::Partition;
 use crate::net::{Eos, PlaceId};
 use crate::symmetry::Group;
@@ -11,7 +11,7 @@ use crate::symmetry::Group;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Shape {
     /// A counter for each token number, from 1 on. It suits many tokens of few kinds. A black place
-    /// has a single counter.
+    /// has a single counter, and a place that has never been marked may have none.
     Tally { cells: u32, bits: u32 },
     /// The numbers of the tokens that are there, ascending, each with its count less one. It suits
     /// few tokens of many kinds. A place that holds one token has a single cell and no count.
@@ -51,6 +51,10 @@ pub(crate) struct Demand {
     pub count: u32,
 }
 
+impl Demand {
+    const ONE: Self = Self { distinct: 1, count: 1 };
+}
+
 /// The demands that are known so far. They start with the initial marking's, and only grow.
 #[derive(Clone)]
 pub(super) struct Demands {
@@ -68,7 +72,7 @@ fn bits(value: u32) -> u32 {
 }
 
 impl Demands {
-    pub fn new(group: &Group) -> Self {
+    pub fn new(group: &Group, marking: &[Item]) -> Self {
         let eos = group.eos();
         let places = eos.places_of(None).len();
         // The group must be able to move a content as it is. And places that differ only in their
@@ -81,12 +85,17 @@ impl Demands {
             classes.join(place.index(), family.index());
             classes.join(place.index(), orbit.index());
         }
-        Self {
+        let mut demands = Self {
             classes: (0..places).map(|place| PlaceId::new(classes.find(place))).collect(),
-            by_class: vec![Demand { distinct: 1, count: 1 }; places],
+            by_class: vec![Demand::default(); places],
             numbers: vec![1; eos.nets().len()],
             strain: 0,
-        }
+        };
+        // Generated nets have many places that no run can mark. A rule that marks one after all
+        // meets a place that is too small, like any other.
+        let markable = eos.markable(marking.iter().map(|item| item.place));
+        markable.into_iter().for_each(|place| demands.raise(place, Demand::ONE));
+        demands
     }
 
     pub fn raise(&mut self, place: PlaceId, demand: Demand) {
@@ -99,6 +108,9 @@ impl Demands {
     /// Where repacking `is_costly`, what has grown gets room to grow further.
     pub fn widen(&mut self, place: PlaceId, mut demand: Demand, tokens: &Tokens, is_costly: bool) {
         let known = self.by_class[self.classes[place.index()].index()];
+        if known == Demand::default() {
+            (0..self.classes.len()).for_each(|at| self.raise(PlaceId::new(at), Demand::ONE));
+        }
         if is_costly && demand.count > known.count {
             demand.count = demand.count.saturating_mul(2);
         }
@@ -124,6 +136,9 @@ impl Demands {
 
     pub fn shape(&self, eos: &Eos, place: PlaceId) -> Shape {
         let Demand { distinct, count } = self.by_class[self.classes[place.index()].index()];
+        if distinct == 0 {
+            return Shape::Tally { cells: 0, bits: 1 };
+        }
         let Some(net) = eos.type_of(place) else {
             // If black places keep outgrowing their counters one by one, all of them grow.
             return Shape::Tally { cells: 1, bits: bits(count).max(1 + self.strain / 32).min(32) };

@@ -5,12 +5,15 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::index::{Index, hash};
-use super::rows::{Rows, Width};
+use super::index::{Hasher, Index, hash};
+use super::rows::{Row, Rows, Width};
 use crate::base::{Budget, Stop, lock};
 
 /// Numbers have 32 bits, and the index needs some room beyond its keys.
 const MOST_KEYS: usize = 3 << 30;
+
+/// A bucket is fetched so many keys before it is read.
+const AHEAD: usize = 16;
 
 struct Shared {
     rows: Rows,
@@ -51,11 +54,30 @@ impl Table {
         self.shared.rows.each_word(number as usize, f);
     }
 
+    /// A ragged key, unless it has several words.
+    #[inline(always)]
+    pub fn only_word(&self, number: u32) -> Option<u64> {
+        self.shared.rows.only_word(number as usize)
+    }
+
+    /// As `intern`, for a ragged key of one word.
+    #[inline(always)]
+    pub fn intern_word(&mut self, word: u64) -> Result<u32, Stop> {
+        let hash = hash(&[word]);
+        let rows = &self.shared.rows;
+        let found = self.index.view().find(
+            hash,
+            #[inline(always)]
+            |at| rows.only_word(at) == Some(word),
+        );
+        found.or_else(|_| self.add(hash, &[word]))
+    }
+
     /// The number of a key, which is added if it is new.
     #[inline(always)]
     pub fn intern(&mut self, key: &[u64]) -> Result<u32, Stop> {
         let hash = hash(key);
-        match self.index.find(
+        match self.index.view().find(
             hash,
             #[inline(always)]
             |number| self.shared.rows.equals(number, key),
@@ -75,24 +97,46 @@ impl Table {
         self.writer().intern(hash(key), key, 0).ok().flatten()
     }
 
-    /// Starts to fetch what `guess` will read.
+    /// Starts to fetch what a search for the key with a hash will read.
     #[inline(always)]
     pub fn prefetch(&self, hash: u64) {
-        self.index.prefetch(hash);
+        self.index.view().prefetch(hash);
     }
 
-    /// The number that a key most likely has, if the table is not empty. It also starts to fetch
-    /// what `is` will read. A batch of guesses thus waits for memory only once.
+    /// Fills `numbers` with the number that each key most likely has, and `doubts` with a bit for
+    /// each that is wrong. The table must not be empty.
+    ///
+    /// It takes no branch on a key, and fetches buckets and rows well before it reads them. So the
+    /// waits for memory overlap.
     #[inline(always)]
-    pub fn guess(&self, hash: u64) -> u32 {
-        let number = self.index.guess(hash).saturating_sub(1);
-        self.shared.rows.prefetch(number as usize);
-        number
-    }
-
-    #[inline(always)]
-    pub fn is(&self, number: u32, key: &[u64]) -> bool {
-        self.shared.rows.equals(number as usize, key)
+    pub fn guess(
+        &self,
+        words: usize,
+        (hashes, keys): (&[u64], &[u64]),
+        numbers: &mut [u32],
+        doubts: &mut Vec<u64>,
+    ) {
+        let (index, rows) = (self.index.view(), &self.shared.rows);
+        let (mask, mut found) = (rows.width.mask(), [Row::default(); 64]);
+        doubts.clear();
+        hashes.iter().take(AHEAD).for_each(|&hash| index.prefetch(hash));
+        for (block, numbers) in numbers.chunks_mut(64).enumerate() {
+            let (hashes, keys) = (&hashes[64 * block..], &keys[64 * block * words..]);
+            for (at, ((number, row), &hash)) in
+                numbers.iter_mut().zip(&mut found).zip(hashes).enumerate()
+            {
+                if let Some(&later) = hashes.get(at + AHEAD) {
+                    index.prefetch(later);
+                }
+                let guess = index.guess(hash).saturating_sub(1);
+                (*number, *row) = (guess, rows.locate(guess as usize));
+            }
+            let mut bits = 0;
+            for (row, key) in found[..numbers.len()].iter().zip(keys.chunks_exact(words)) {
+                bits = bits >> 1 | u64::from(!row.equals(key, mask)) << 63;
+            }
+            doubts.push(bits >> (64 - numbers.len()));
+        }
     }
 
     /// Takes the lock.
@@ -122,7 +166,7 @@ impl Writer<'_> {
     #[inline(always)]
     pub fn intern(&mut self, hash: u64, key: &[u64], most: usize) -> Result<Option<u32>, Stop> {
         let (rows, number) = (&self.shared.rows, self.len());
-        let vacancy = match self.index.find(
+        let vacancy = match self.index.view().find(
             hash,
             #[inline(always)]
             |other| rows.equals(other, key),
@@ -133,11 +177,11 @@ impl Writer<'_> {
         };
         if number < self.index.capacity() {
             rows.push(number, key, &self.shared.budget)?;
-            self.index.fill(vacancy, hash, number as u32);
+            self.index.view().fill(vacancy, hash, number as u32);
         } else {
             self.reindex()?;
             rows.push(number, key, &self.shared.budget)?;
-            self.index.add(hash, number as u32);
+            self.index.view().add(hash, number as u32);
         }
         self.growth.length += 1;
         Ok(Some(number as u32))
@@ -158,21 +202,32 @@ impl Writer<'_> {
         if length >= MOST_KEYS {
             return Err(Stop::Overflow);
         }
-        let keys = if length < 1 << 17 { 4 * length + 12 } else { length + length / 2 };
+        let keys = match length.checked_ilog2() {
+            None | Some(..17) => 4 * length + 12,
+            Some(17..19) => 2 * length,
+            _ => length + length / 2,
+        };
         if keys > 1 << 16 {
             self.shared.budget.reserve(5 * keys.saturating_sub(self.index.capacity()))?;
         }
         *self.index = Arc::new(Index::new(keys.min(MOST_KEYS), &self.shared.budget)?);
         self.growth.index = self.index.clone();
-        let (mut key, mut hashes) = (Vec::new(), [0; 64]);
-        for start in (0..length).step_by(hashes.len()) {
-            for (number, kept) in (start..length).zip(&mut hashes) {
-                key.clear();
-                self.shared.rows.each_word(number, |word| key.push(word));
-                *kept = hash(&key);
-                self.index.prefetch(*kept);
+        let (index, rows, mut hashes) = (self.index.view(), &self.shared.rows, [0; AHEAD]);
+        for number in 0..length + AHEAD {
+            let kept = &mut hashes[number % AHEAD];
+            if let Some(earlier) = number.checked_sub(AHEAD) {
+                index.add(*kept, earlier as u32);
             }
-            (start..length).zip(hashes).for_each(|(n, hash)| self.index.add(hash, n as u32));
+            if number < length {
+                let mut hasher = Hasher::START;
+                rows.each_word(
+                    number,
+                    #[inline(always)]
+                    |word| hasher = hasher.with(word),
+                );
+                *kept = hasher.finish();
+                index.prefetch(*kept);
+            }
         }
         Ok(())
     }

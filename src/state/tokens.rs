@@ -1,13 +1,12 @@
 //! Hash-consed net-tokens, at every level.
 //!
-//! Each type has a table of the markings that its tokens have had. A marking is stored as a string
-//! of small numbers, in which an inner net-token is its own number. Most take one word.
+//! Each type has a table of the markings that its tokens have had, as `coding.rs` writes them.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Item, Table, TokenId, Width, hash};
+use super::{Counters, Item, Table, TokenId, Width, coding, hash};
 use crate::base::{Result, Stop};
 use crate::net::{Eos, NetId, PlaceId};
 use crate::symmetry::Group;
@@ -34,6 +33,7 @@ struct Type {
     end_place: u32,
     /// Whether it holds only black tokens.
     is_flat: bool,
+    counters: Option<Counters>,
     is_normalised: bool,
     /// The fingerprint of each token by its number, or zero if it is not known yet.
     fingerprints: Vec<u64>,
@@ -41,37 +41,19 @@ struct Type {
     least: FxHashMap<Box<[u64]>, TokenId>,
 }
 
-/// Writes positive numbers in Elias's gamma code, which gives small ones few bits. No number is
-/// split over two words, and the top bit of each word stays clear.
-struct Coder<'a> {
-    words: &'a mut Vec<u64>,
-    word: u64,
-    used: u32,
-}
-
-impl Coder<'_> {
-    #[inline(always)]
-    fn write(&mut self, number: u32) {
-        let bits = (number | 1).ilog2();
-        if self.used + 2 * bits >= 63 {
-            self.words.push(std::mem::take(&mut self.word));
-            self.used = 0;
-        }
-        let below_top = u64::from(number ^ 1 << bits);
-        self.word |= (below_top << 1 | 1) << (self.used + bits);
-        self.used += 2 * bits + 1;
-    }
-}
-
 impl Tokens {
     pub fn new(group: &Arc<Group>) -> Result<Self> {
         let eos = group.eos();
         let of_net = |net| {
+            let first_place = eos.places_of(Some(net)).next().map_or(0, |place| place.0);
+            let end_place = first_place + eos.places_of(Some(net)).len() as u32;
+            let is_flat = eos.height(net) == 0;
             Ok(Type {
                 table: Table::new(Width::Ragged, group.budget())?,
-                first_place: eos.places_of(Some(net)).next().map_or(0, |place| place.0),
-                end_place: eos.places_of(Some(net)).last().map_or(0, |place| place.0 + 1),
-                is_flat: eos.height(net) == 0,
+                first_place,
+                end_place,
+                is_flat,
+                counters: Counters::new(first_place..end_place).filter(|_| is_flat),
                 is_normalised: group.tokens.normalises(net),
                 fingerprints: Vec::new(),
                 least: FxHashMap::default(),
@@ -97,25 +79,49 @@ impl Tokens {
         self.types[net.index()].table.len() as u32
     }
 
+    /// The counters of a type's dense codes, if any such code stands for a token as it is.
+    pub fn counters(&self, net: NetId) -> Option<Counters> {
+        let own = &self.types[net.index()];
+        own.counters.filter(|_| !own.is_normalised)
+    }
+
+    /// The code of a token, if it is dense.
     #[inline(always)]
-    fn encode(&mut self, net: NetId, marking: &[Item]) {
+    pub fn dense_code(&self, net: NetId, token: TokenId) -> Option<u64> {
+        let word = self.types[net.index()].table.only_word(token.0 - 1);
+        word.filter(|word| word & Counters::EMPTY != 0)
+    }
+
+    /// Starts to fetch what `intern_code` will read.
+    #[inline(always)]
+    pub fn prefetch(&self, net: NetId, code: u64) {
+        self.types[net.index()].table.prefetch(hash(&[code]));
+    }
+
+    /// The number of the token with a code of one word.
+    #[inline(always)]
+    pub fn intern_code(&mut self, net: NetId, code: u64) -> Result<TokenId, Stop> {
+        Ok(TokenId(self.types[net.index()].table.intern_word(code)? + 1))
+    }
+
+    /// The last word of a marking's code. Any before it are left in `self.code`.
+    #[inline(always)]
+    fn encode(&mut self, net: NetId, marking: &[Item]) -> u64 {
+        let own = &self.types[net.index()];
         self.code.clear();
-        let mut coder = Coder { words: &mut self.code, word: 0, used: 0 };
-        let mut place = self.types[net.index()].first_place;
-        for item in marking {
-            coder.write(item.place.0 - std::mem::replace(&mut place, item.place.0) + 1);
-            coder.write(item.count);
-            if item.token != TokenId::BARE {
-                coder.write(item.token.0);
-            }
+        match own.counters.and_then(|counters| counters.encode(marking)) {
+            Some(dense) => dense,
+            None => coding::encode(own.first_place, marking, &mut self.code),
         }
-        coder.words.push(coder.word);
     }
 
     /// The number of a well-typed marking of `net`.
-    #[inline]
     pub fn intern(&mut self, net: NetId, marking: &[Item]) -> Result<TokenId, Stop> {
-        self.encode(net, marking);
+        let last = self.encode(net, marking);
+        if self.code.is_empty() {
+            return self.intern_code(net, last);
+        }
+        self.code.push(last);
         Ok(TokenId(self.types[net.index()].table.intern(&self.code)? + 1))
     }
 
@@ -126,7 +132,8 @@ impl Tokens {
         if !self.types[net.index()].is_normalised {
             return Ok(self.intern(net, marking)?);
         }
-        self.encode(net, marking);
+        let last = self.encode(net, marking);
+        self.code.push(last);
         match self.types[net.index()].least.get(&self.code[..]) {
             Some(&known) => Ok(known),
             None => self.normalise(net, marking),
@@ -159,41 +166,22 @@ impl Tokens {
     }
 
     /// Appends the marking of a token to `items`.
-    #[inline]
     pub fn read(&self, net: NetId, token: TokenId, items: &mut Vec<Item>) {
-        enum Expected {
-            Place,
-            Count,
-            Token,
-        }
-        let own = &self.types[net.index()];
-        let mut item = Item { place: PlaceId(own.first_place), ..Item::default() };
-        let mut expected = Expected::Place;
-        own.table.each_word(token.0 - 1, |mut word| {
-            while word != 0 {
-                let bits = word.trailing_zeros();
-                let number = (word >> (bits + 1)) as u32 & ((1 << bits) - 1) | 1 << bits;
-                word >>= 2 * bits + 1;
-                expected = match expected {
-                    Expected::Place => {
-                        item.place.0 += number - 1;
-                        Expected::Count
-                    }
-                    Expected::Count if self.type_of(item.place).is_some() => {
-                        item.count = number;
-                        Expected::Token
-                    }
-                    Expected::Count => {
-                        items.push(Item { token: TokenId::BARE, count: number, ..item });
-                        Expected::Place
-                    }
-                    Expected::Token => {
-                        items.push(Item { token: TokenId(number), ..item });
-                        Expected::Place
-                    }
-                };
+        let (own, is_typed) = (&self.types[net.index()], |place| self.type_of(place).is_some());
+        match (own.table.only_word(token.0 - 1), own.counters) {
+            (Some(word), Some(counters)) if word & Counters::EMPTY != 0 => {
+                counters.decode(word, items);
             }
-        });
+            (Some(word), _) => coding::decode(own.first_place, &[word], is_typed, items),
+            (None, _) => self.read_long(net, token, items),
+        }
+    }
+
+    #[inline(never)]
+    fn read_long(&self, net: NetId, token: TokenId, items: &mut Vec<Item>) {
+        let (own, mut words) = (&self.types[net.index()], Vec::new());
+        own.table.each_word(token.0 - 1, |word| words.push(word));
+        coding::decode(own.first_place, &words, |place| self.type_of(place).is_some(), items);
     }
 
     /// A hash of a token's content. Unlike its number, it does not depend on the order in which

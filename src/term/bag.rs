@@ -56,10 +56,15 @@ impl<T: Ord + Clone> Bag<T> {
         Self(if count == 0 { Shape::Empty } else { Shape::Few(Arc::new([(element, count)])) })
     }
 
+    /// On its own, so that the sort is compiled once for each `T` and not for each caller.
+    fn sort(pairs: &mut [(T, u32)]) {
+        pairs.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    }
+
     /// The sum of the pairs, in any order.
     pub fn from_counts(pairs: impl IntoIterator<Item = (T, u32)>) -> Result<Self, Stop> {
         let mut pairs: Vec<_> = pairs.into_iter().filter(|pair| pair.1 > 0).collect();
-        pairs.sort_by(|a, b| a.0.cmp(&b.0));
+        Self::sort(&mut pairs);
         let mut overflows = false;
         pairs.dedup_by(|later, kept| {
             let is_same = later.0 == kept.0;
@@ -187,7 +192,7 @@ impl<T: Ord + Clone> Bag<T> {
     /// The bag of pairs whose elements all differ.
     pub(crate) fn from_distinct(pairs: impl IntoIterator<Item = (T, u32)>) -> Self {
         let mut pairs: Vec<_> = pairs.into_iter().filter(|pair| pair.1 > 0).collect();
-        pairs.sort_by(|a, b| a.0.cmp(&b.0));
+        Self::sort(&mut pairs);
         debug_assert!(pairs.windows(2).all(|two| two[0].0 != two[1].0));
         Self::from_sorted(pairs)
     }

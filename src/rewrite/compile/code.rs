@@ -1,5 +1,7 @@
 //! What a rule is compiled to: steps on registers that hold numbers and packed bags.
 
+use std::collections::BTreeSet;
+
 use crate::base::index_type;
 use crate::net::{NetId, PlaceId};
 use crate::rewrite::Op;
@@ -143,6 +145,24 @@ impl Code {
         };
         outputs.map(place).collect()
     }
+
+    /// The output places, ascending, and this code with their positions in their stead.
+    pub fn without_places(&self) -> Option<(Self, Vec<PlaceId>)> {
+        let places = Vec::from_iter(BTreeSet::from_iter(self.output_places()?));
+        let mut code = self.clone();
+        for way in &mut code.ways {
+            let Some(Step::Emit(outputs)) = way.last_mut() else { continue };
+            for output in outputs {
+                if let Output::Black(Item { place, .. })
+                | Output::Moved { place, .. }
+                | Output::Made { place, .. } = output
+                {
+                    *place = PlaceId::new(places.partition_point(|own| own < place));
+                }
+            }
+        }
+        Some((code, places))
+    }
 }
 
 impl Step {
@@ -156,6 +176,17 @@ impl Step {
             | Self::If { out, .. }
             | Self::Call { out, .. } => Some(out),
             _ => None,
+        }
+    }
+
+    /// Whether the step may find that a term has no value. That is an error even if nothing reads it.
+    fn may_be_stuck(&self) -> bool {
+        match self {
+            Self::Apply { primitive, .. } => {
+                matches!(primitive, Primitive::Native(Op::Quotient | Op::Remainder))
+            }
+            Self::If { branches, .. } => branches.iter().flatten().any(Self::may_be_stuck),
+            other => matches!(other, Self::Call { .. }),
         }
     }
 
@@ -187,7 +218,8 @@ impl Step {
 /// Drops the steps whose results nothing reads. `read` has the registers that later steps read.
 pub(super) fn drop_unread(block: &mut Block, read: &mut [bool]) {
     for mut step in std::mem::take(block).into_iter().rev() {
-        if step.result().is_some_and(|out| !std::mem::take(&mut read[out.index()])) {
+        let is_unread = step.result().is_some_and(|out| !std::mem::take(&mut read[out.index()]));
+        if is_unread && !step.may_be_stuck() {
             continue;
         }
         if let Step::If { branches, .. } = &mut step {

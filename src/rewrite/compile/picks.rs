@@ -8,6 +8,10 @@ use super::{Compiler, Flow, GiveUp, MOST_TOKENS, Step, Sum, Token, Value};
 use crate::rewrite::enumerate::{Selections, go_on};
 use crate::term::{Name, Nested};
 
+/// Compiled code tries all orders of the shares on one place, and keeps one. The interpreter makes
+/// only that one, so it is faster where there are many.
+const MOST_TWINS: u32 = 4;
+
 type Chosen<'n, 'p> = &'n mut dyn FnMut(&mut Compiler<'p>, Sum) -> Flow;
 
 impl<'p> Compiler<'p> {
@@ -82,7 +86,8 @@ impl<'p> Compiler<'p> {
         let token = |place: &crate::term::Elem, inner: Sum| Token { place: place.clone(), inner };
         if pool.is_empty() {
             return Ok(Some(places.rename(|place| place.holding(Nested::new())).into()));
-        } else if places.size() > MOST_TOKENS {
+        } else if places.size() > MOST_TOKENS || places.iter().any(|(_, count)| count > MOST_TWINS)
+        {
             return Err(GiveUp);
         }
         let slots: Vec<_> =

@@ -1,0 +1,116 @@
+//! The edges out of one state, in buffers that serve one state after another.
+
+use super::ActionId;
+use crate::base::Stop;
+use crate::state::{Halt, Item, Layout};
+
+/// The ways to pick `taken` of `present` individuals.
+pub(super) fn binomial(present: u32, taken: u32) -> f64 {
+    let (mut exact, mut ways) = (Some(1u128), 1.0);
+    for k in 1..=taken.min(present.saturating_sub(taken)) {
+        let factor = present - k + 1;
+        exact = exact.and_then(|ways| Some(ways.checked_mul(factor.into())? / u128::from(k)));
+        ways = exact.map_or(ways * (f64::from(factor) / f64::from(k)), |ways| ways as f64);
+        if ways.is_infinite() {
+            break;
+        }
+    }
+    ways
+}
+
+#[derive(Default)]
+pub(crate) struct Edges {
+    actions: Vec<ActionId>,
+    /// The next states, one after another.
+    states: Vec<u64>,
+    length: usize,
+    /// The multiplicity of each edge, if the caller wants them.
+    pub(super) multiplicities: Option<Vec<f64>>,
+    /// Why some edges are missing, if they are.
+    pub cut: Option<Stop>,
+}
+
+impl Edges {
+    pub(super) fn with_multiplicities() -> Self {
+        Self { multiplicities: Some(Vec::new()), ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self) {
+        (self.length, self.cut) = (0, None);
+        self.multiplicities.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Notes the multiplicity of the next edge, which takes these net-tokens.
+    #[inline(always)]
+    pub(super) fn weigh(&mut self, layout: &Layout, state: &[u64], taken: &[Item]) {
+        #[cold]
+        fn ways(layout: &Layout, state: &[u64], taken: &[Item]) -> f64 {
+            taken.iter().map(|&item| binomial(layout.count(state, item), item.count)).product()
+        }
+        if let Some(all) = &mut self.multiplicities {
+            all.push(ways(layout, state, taken));
+        }
+    }
+
+    /// Room for `more` edges, which the caller fills.
+    #[inline(always)]
+    pub(super) fn append(&mut self, more: usize, words: usize) -> (&mut [ActionId], &mut [u64]) {
+        let (start, end) = (self.length, self.length + more);
+        if self.actions.len() < end || self.states.len() < end * words {
+            self.grow(end, words);
+        }
+        self.length = end;
+        (&mut self.actions[start..end], &mut self.states[start * words..end * words])
+    }
+
+    #[cold]
+    fn grow(&mut self, edges: usize, words: usize) {
+        self.actions.resize(self.actions.len().max(edges), ActionId::default());
+        self.states.resize(self.actions.len() * words, 0);
+    }
+
+    /// Adds an edge that leads to a copy of `state`, which the caller changes.
+    #[inline(always)]
+    pub(super) fn push(&mut self, action: ActionId, state: &[u64]) -> &mut [u64] {
+        let (actions, next) = self.append(1, state.len());
+        actions[0] = action;
+        // A call to copy memory costs more than these short copies.
+        match *state {
+            [a] => next[0] = a,
+            [a, b] => (next[0], next[1]) = (a, b),
+            _ => next.copy_from_slice(state),
+        }
+        next
+    }
+
+    #[inline(always)]
+    pub fn actions(&self) -> &[ActionId] {
+        &self.actions[..self.length]
+    }
+
+    #[inline(always)]
+    pub fn states(&self, words: usize) -> &[u64] {
+        &self.states[..self.length * words]
+    }
+
+    /// Keeps the edges that `keep` does, which may also change their next states.
+    #[inline(always)]
+    pub fn retain(
+        &mut self,
+        words: usize,
+        mut keep: impl FnMut(ActionId, &mut [u64]) -> Result<bool, Halt>,
+    ) -> Result<(), Halt> {
+        debug_assert!(self.multiplicities.is_none());
+        let mut kept = 0;
+        for at in 0..self.length {
+            if keep(self.actions[at], &mut self.states[at * words..][..words])? {
+                self.actions[kept] = self.actions[at];
+                self.states.copy_within(at * words..(at + 1) * words, kept * words);
+                kept += 1;
+            }
+        }
+        self.length = kept;
+        Ok(())
+    }
+}
