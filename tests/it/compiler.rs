@@ -81,3 +81,17 @@ fn unusual_rule_files_mean_the_same_to_maude() {
         }
     }
 }
+
+#[test]
+fn a_term_with_no_value_is_an_error_though_nothing_reads_it() {
+    let eos = parse("net N { place a } system { place p, q : N trans t : p -> q } init p[]");
+    let partial = "op f : Bag -> Bag . eq f(K . X + B) = nil .";
+    for condition in ["K := 1 quo size(Pool)", "A := f(Pool)", "nil <= f(Pool)"] {
+        let mut options = with_rules(Symmetry::Off, &read(&edits::requiring(partial, condition)));
+        for firing in [Firing::Interpreted, Firing::All] {
+            options.firing = firing;
+            let error = Engine::new(&eos, &options).unwrap().explore().err();
+            assert!(error.is_some_and(|e| e.to_string().contains("has no value")), "{condition}");
+        }
+    }
+}

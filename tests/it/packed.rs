@@ -231,3 +231,29 @@ fn an_overflow_does_not_hide_a_violation() {
         "system { place go, a, c trans t : go -> a + 4294967295*c trans u : a -> c } init go";
     on_text("check", text, &["--invariant", "not deadlock and count(a) == 0"]).exits(1);
 }
+
+#[test]
+fn billions_of_equal_tokens_are_taken_at_once() {
+    let text = "net N { place a } system { place p, q : N trans t : 2000000000*p -> q }
+                init 4000000000*p[]";
+    assert_eq!(on_text("explore", text, &["--timeout=2", "--json"]).exits(0).json()["states"], 3);
+}
+
+#[test]
+fn choices_inside_a_token_cost_nothing_while_their_event_is_not_enabled() {
+    let text = "net Job { place todo }
+                net Box { place open, packed : Job trans batch : 15*open -> packed on go }
+                system { place p : Box place never, a, b, c
+                  trans t : p + never -> p sync Box.go trans u : a -> b trans v : b -> c }
+                init a + p[sum(i in 1..30: open[i*todo])]";
+    assert_eq!(on_text("explore", text, &["--timeout=2", "--json"]).exits(0).json()["states"], 3);
+}
+
+#[test]
+fn a_pool_is_spread_over_many_tokens_on_one_place_without_dead_ends() {
+    let text = "net N { place a, b } system { place p, q : N trans t : p -> 30*q }
+                init p[9*a + 9*b]";
+    let ran = on_text("explore", text, &["--symmetry=off", "--timeout=20", "--json"]).exits(0);
+    // The pair (9, 9) has 22,652 partitions.
+    assert_eq!(ran.json()["states"], 1 + 22_652);
+}

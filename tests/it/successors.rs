@@ -202,3 +202,41 @@ fn edges_that_overflow_are_an_error_and_not_a_shorter_list() {
     let state = successors.state(eos.initial()).unwrap();
     assert!(matches!(successors.edges(&state), Err(Error::Stopped(Stop::Overflow))));
 }
+
+#[test]
+fn under_edited_rules_there_is_still_one_edge_for_each_mode() {
+    let sample = Sample {
+        text: "net N { place a } system { place p, q : N trans t : p -> q trans u : q -> p } init 3*p[a]"
+            .into(),
+        typed: vec![true, true],
+    };
+    let twice = crate::rules::edited(
+        "var Other : Event . var Others : Set .",
+        "/\\ Lambda U Ls",
+        "/\\ Other U Others := events(Os) /\\ Lambda U Ls",
+    );
+    let mut differing = Vec::new();
+    for file in edits::two_level().into_iter().chain([twice]) {
+        let options = with_rules(Symmetry::Off, &read(&file));
+        let engine = Engine::new(&parse(&sample.text), &options).unwrap();
+        let initial = engine.eos().initial();
+        let both =
+            [edges(&mut engine.successors().unwrap(), initial), sample.modes(&engine, initial)];
+        let [found, wanted] = both.map(|all| Vec::from_iter(all.iter().map(|edge| edge.1)));
+        if found != wanted {
+            differing.push(format!(
+                "{found:?} for {wanted:?}\n{}",
+                &file[file.find("  crl").unwrap()..]
+            ));
+        }
+    }
+    assert!(differing.is_empty(), "{}", differing.join("\n"));
+}
+
+#[test]
+fn a_multiplicity_is_exact_while_a_float_can_hold_it() {
+    let eos = parse("net N { place a } system { place p : N trans t : 26*p -> 0 } init 56*p[]");
+    let engine = engine(&eos, Symmetry::Off);
+    let choices = (1..=26).fold(1, |ways, k| ways * (56 - k + 1) / k);
+    assert_eq!(edges(&mut engine.successors().unwrap(), eos.initial())[0].1, choices);
+}
