@@ -107,36 +107,20 @@ fn run(engine: &Engine, start: Instant) -> Result<Run> {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
-    use crate::canon::{Guarantee, Strategy};
-    use crate::net::Marking;
-
-    struct FalselyExact;
-
-    impl Strategy for FalselyExact {
-        fn name(&self) -> &str {
-            "identity"
-        }
-
-        fn guarantee(&self) -> Guarantee {
-            Guarantee::Exact
-        }
-
-        fn canonize(&self, marking: &Marking) -> Result<Marking> {
-            Ok(marking.clone())
-        }
-    }
 
     #[test]
-    fn an_exact_strategy_that_keeps_too_much_is_a_disagreement() -> Result<()> {
-        let (eos, options) = (Eos::load("specs/cluster.eos")?, Options::default());
-        let mut comparison = compare(&eos, &options)?;
-        assert!(comparison.agrees());
-        let engine = Engine::new(&eos, &options)?.with_strategy(Arc::new(FalselyExact));
-        comparison.rows[1].run = run(&engine, Instant::now());
-        assert!(!comparison.agrees());
-        Ok(())
+    fn an_exact_strategy_that_finds_another_space_is_a_disagreement() {
+        let row = |canon, states, classes| {
+            let (time, calls, call_time, notes) = Default::default();
+            let counts = Counts { states, ..Counts::default() };
+            Row { canon, run: Ok(Run { counts, time, calls, call_time, notes, classes }) }
+        };
+        let agrees = |second| {
+            let rows = vec![row(Canon::Auto, 5, Some(1)), second];
+            Comparison { rows, markings: None, notes: Vec::new() }.agrees()
+        };
+        assert!(agrees(row(Canon::Sort, 5, Some(1))) && agrees(row(Canon::Descent, 6, Some(2))));
+        assert!(!agrees(row(Canon::Sort, 6, None)) && !agrees(row(Canon::Sort, 5, Some(2))));
     }
 }

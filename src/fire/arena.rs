@@ -13,6 +13,12 @@ impl BagRef {
         Self((start as u64) << 32 | end as u64)
     }
 
+    /// The bag without its first item, which it must have.
+    #[inline(always)]
+    pub fn without_first(self) -> Self {
+        Self::new(self.range().start + 1, self.range().end)
+    }
+
     #[inline(always)]
     pub fn range(self) -> std::ops::Range<usize> {
         (self.0 >> 32) as usize..self.0 as u32 as usize

@@ -3,15 +3,17 @@
 use super::behaviour::Inputs;
 use super::choices::Chooser;
 use super::guards::Guards;
+use super::joins::Join;
 use super::memo::Key;
-use super::moves::masks_tell;
+use super::moves::{Moves, Precondition, masks_tell};
 use super::outcomes::{Choice, Tails};
 use super::shifts::Shift;
+use super::shortlist::Shortlist;
 use super::slots::Slots;
 use super::{Behaviour, Edges};
 use crate::base::ones;
 use crate::rewrite::{InstanceId, Plan};
-use crate::state::{Counters, Halt, Item, Layout, Packer};
+use crate::state::{Counters, Halt, Item, Layout, Packer, accelerated};
 
 /// The pairs of net-tokens that wait to be fired together, so that their lookups overlap.
 pub(super) type Pairs = Vec<(InstanceId, [Item; 2], Option<Key>)>;
@@ -61,7 +63,7 @@ impl Direct<'_, '_> {
 
     /// Whether the state meets all that an instance asks before it looks into net-tokens.
     #[inline(always)]
-    pub fn allows(&mut self, slots: &mut Slots, id: InstanceId) -> Result<bool, Halt> {
+    fn allows(&mut self, slots: &mut Slots, id: InstanceId) -> Result<bool, Halt> {
         let (layout, state) = (self.layout, self.state);
         let precondition = slots.precondition(self.behaviour, self.plan, layout, id);
         let is_below = |&(place, limit): &(_, u32)| {
@@ -109,9 +111,30 @@ impl Direct<'_, '_> {
         }
     }
 
+    /// Lists the moves of a join whose first token is `first`, and fires the pairs that have none.
+    #[inline]
+    pub fn join(
+        &mut self,
+        (slots, list): (&mut Slots, &mut Shortlist),
+        join: Join,
+        first: Item,
+    ) -> Result<(), Halt> {
+        for second in self.layout.items_on(self.state, join.second) {
+            let taken = [Item { count: 1, ..first }, Item { count: 1, ..second }];
+            match slots.pair(self.plan, (self.tails, self.packer), join, taken)? {
+                Some(moves) => list.push_all(moves),
+                None if self.allows(slots, join.instance)? => {
+                    self.postpone(join.instance, taken)?
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
     /// As `fire`, but the edges are only sure to be there after `finish`.
     #[inline(always)]
-    pub fn postpone(&mut self, id: InstanceId, taken: [Item; 2]) -> Result<(), Halt> {
+    fn postpone(&mut self, id: InstanceId, taken: [Item; 2]) -> Result<(), Halt> {
         let choice = Choice { instance: id, taken: &taken, state: None };
         let key = self.tails.memo.key(self.behaviour, self.plan, choice);
         key.into_iter().for_each(|key| self.tails.memo.prefetch_entry(key));
@@ -172,7 +195,7 @@ impl Direct<'_, '_> {
 
     /// Adds the edges of an allowed instance that takes these net-tokens.
     #[inline(never)]
-    pub fn fire(&mut self, id: InstanceId, taken: &[Item]) -> Result<(), Halt> {
+    fn fire(&mut self, id: InstanceId, taken: &[Item]) -> Result<(), Halt> {
         let (layout, state) = (self.layout, self.state);
         let inputs = &self.behaviour.inputs[id.index()];
         let choice = Choice { instance: id, taken, state: Some(state) };
@@ -193,22 +216,38 @@ impl Direct<'_, '_> {
         item: Item,
     ) -> Result<(), Halt> {
         let (behaviour, tokens) = (self.behaviour, &self.packer.tokens);
-        let net = tokens.type_of(item.place);
-        let Some((net, code)) =
-            net.and_then(|net| Some((net, tokens.dense_code(net, item.token)?)))
+        let Some(code) =
+            tokens.type_of(item.place).and_then(|net| tokens.dense_code(net, item.token))
         else {
             let mut all = behaviour.triggered[item.place.index()].iter();
             return all.try_for_each(|&id| self.run((slots, chooser), id, Some(item)));
         };
         let sorted = slots.sorted(behaviour, self.plan, self.packer, item.place);
-        let (state, taken) = (self.state, Item { count: 1, ..item });
-        for shifts in sorted.shifts.chunks(64) {
-            let enabled = shifts.iter().rev().fold(0, |bits, (_, precondition, shift)| {
-                let passes = slots.moves.passes::<0>(precondition, state);
-                bits << 1 | u64::from(passes & shift.is_enabled(code))
-            });
+        let (all, taken) = ((&slots.moves, &sorted.shifts[..]), Item { count: 1, ..item });
+        accelerated(
+            &mut *self,
+            #[inline(always)]
+            |this| this.run_shifts(all, taken, code),
+            |this| this.run_shifts(all, taken, code),
+        )?;
+        sorted.others.iter().try_for_each(|&id| self.run((slots, chooser), id, Some(item)))
+    }
+
+    #[inline(always)]
+    fn run_shifts(
+        &mut self,
+        (moves, all): (&Moves, &[(InstanceId, Precondition, Shift)]),
+        taken: Item,
+        code: u64,
+    ) -> Result<(), Halt> {
+        for shifts in all.chunks(64) {
+            let mut enabled = 0;
+            for (_, precondition, shift) in shifts.iter().rev() {
+                let passes = moves.passes::<0>(precondition, self.state);
+                enabled = enabled << 1 | u64::from(passes & shift.is_enabled(code));
+            }
             for next in ones(enabled).filter_map(|at| shifts[at].2.apply(code)) {
-                self.packer.tokens.prefetch(net, next);
+                self.packer.tokens.prefetch(shifts[0].2.net, next);
             }
             for (id, _, shift) in ones(enabled).map(|at| &shifts[at]) {
                 if self.guard_holds(*id)? {
@@ -216,6 +255,6 @@ impl Direct<'_, '_> {
                 }
             }
         }
-        sorted.others.iter().try_for_each(|&id| self.run((slots, chooser), id, Some(item)))
+        Ok(())
     }
 }

@@ -94,6 +94,19 @@ impl Edges {
         &self.states[..self.length * words]
     }
 
+    /// Puts the edges in the order of their actions, whichever caches have made them.
+    #[inline(never)]
+    pub fn sort(&mut self, words: usize) {
+        debug_assert!(self.multiplicities.is_none());
+        let mut order = Vec::from_iter(self.actions().iter().copied().zip(0..));
+        order.sort_unstable();
+        let states = self.states(words).to_vec();
+        for (to, (action, from)) in order.into_iter().enumerate() {
+            self.actions[to] = action;
+            self.states[to * words..][..words].copy_from_slice(&states[from * words..][..words]);
+        }
+    }
+
     /// Keeps the edges that `keep` does, which may also change their next states.
     #[inline(always)]
     pub fn retain(

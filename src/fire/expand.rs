@@ -7,9 +7,9 @@ use super::direct::Direct;
 use super::edges::binomial;
 use super::slots::Status;
 use super::{Edges, Successors};
-use crate::base::{Error, Stop};
+use crate::base::{Error, Stop, ones};
 use crate::rewrite::{Coverage, Plan};
-use crate::state::{Halt, Item, width};
+use crate::state::{Halt, width};
 
 /// Whether compiled code has met a fault that the interpreter must look at. It tries the conditions
 /// in their order, so it may never get that far, and it goes on past a mode that overflows.
@@ -143,17 +143,12 @@ impl Successors<'_> {
                 slot = made;
                 shortlist.push_all(slot.moves);
             }
-            for at in slot.joins.range() {
-                let join = slots.joins[at];
-                for second in layout.items_on(state, join.second) {
-                    let taken = [item, second].map(|item| Item { count: 1, ..item });
-                    match slots.pair(plan, (direct.tails, direct.packer), join, taken)? {
-                        Some(moves) => shortlist.push_all(moves),
-                        None if direct.allows(slots, join.instance)? => {
-                            direct.postpone(join.instance, taken)?;
-                        }
-                        None => {}
-                    }
+            for start in slot.joins.range().step_by(64) {
+                let open =
+                    slots.joins.list(start..slot.joins.end().min(start + 64), state, shortlist);
+                for at in ones(open) {
+                    let join = slots.joins.all[start + at];
+                    direct.join((slots, shortlist), join, item)?;
                 }
             }
             for at in slot.more.range() {

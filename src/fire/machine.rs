@@ -197,8 +197,8 @@ impl Machine<'_> {
             let less = |_: &[Item], own: Item| {
                 own.count - if own.element() == item.element() { taken } else { 0 }
             };
-            let remainder = match from.range().len() == 1 && taken == item.count {
-                true => BagRef::default(),
+            let remainder = match at == from.range().start && taken == item.count {
+                true => from.without_first(),
                 false => self.memory.arena.recount(from, less),
             };
             self.set(frame, rest, remainder.0);
@@ -269,12 +269,19 @@ impl Machine<'_> {
         }
         self.tick()?;
         let registers = &mut self.memory.registers;
-        registers.resize(registers.len().max(frame.base + self.code.registers), 0);
+        if registers.len() < frame.base + self.code.registers {
+            registers.resize(frame.base + self.code.registers, 0);
+        }
         for (at, argument) in arguments.iter().enumerate() {
             registers[frame.base + at] = registers[caller.base + argument.index()];
         }
         for equation in &self.code.functions[function] {
-            if let End::Returned(value) = with_stack(|| self.steps(equation, frame))? {
+            // A look at the stack costs as much as a short equation.
+            let end = match frame.depth % 16 {
+                0 => with_stack(|| self.steps(equation, frame))?,
+                _ => self.steps(equation, frame)?,
+            };
+            if let End::Returned(value) = end {
                 return Ok(Some(value));
             }
         }

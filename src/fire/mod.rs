@@ -6,8 +6,8 @@
 //!
 //! | Way | When | File |
 //! | --- | --- | --- |
-//! | a test and an addition on the state's words | the instance takes few net-tokens, and they have been there before | `moves.rs`, `sieve.rs` |
-//! | a test and an addition on a net-token's code | it takes one small flat net-token, and only changes its counts | `shifts.rs` |
+//! | a test and an addition on the state's words | the instance takes few net-tokens, and they have been there before | `moves.rs`, `joins.rs`, `sieve.rs` |
+//! | a test and an addition on a net-token's code | it pools small flat net-tokens into one, and only changes its counts | `shifts.rs` |
 //! | a remembered outcome | a like instance has taken the same one or two net-tokens | `memo.rs` |
 //! | the compiled tail | any other tokens | `machine.rs` |
 //! | the plain interpreter | the compiler gave up, or the rule goes wrong in this state | `outcomes.rs`, `expand.rs` |
@@ -20,6 +20,7 @@ mod edges;
 mod expand;
 mod guards;
 mod interface;
+mod joins;
 mod machine;
 mod memo;
 mod moves;

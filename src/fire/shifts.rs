@@ -1,9 +1,10 @@
 //! Tails that pool flat net-tokens into one, test it and change its counts, as arithmetic on dense
 //! codes. They are how a net-token with a large state space of its own takes its steps.
 
+use super::Behaviour;
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::Op;
 use crate::rewrite::compile::{Code, Output, Primitive, Register, Step};
+use crate::rewrite::{InstanceId, Op, Plan};
 use crate::state::{Counters, Item, TokenId, Tokens};
 
 /// All words are laid out as dense codes are.
@@ -28,8 +29,19 @@ fn pack(counters: Counters, bag: &[Item]) -> Option<u64> {
 }
 
 impl Shift {
-    /// The shift that a tail comes to for so many net-tokens of `net`, if it is one.
-    pub fn of(code: &Code, tokens: &Tokens, net: NetId, taken: usize) -> Option<Self> {
+    /// The shift that an instance's tail comes to, if it is one.
+    pub fn of(behaviour: &Behaviour, plan: &Plan, tokens: &Tokens, id: InstanceId) -> Option<Self> {
+        let (instance, inputs) = (plan.instance(id), &behaviour.inputs[id.index()]);
+        let net = tokens.type_of(inputs.typed.first()?.0)?;
+        let is_alike = inputs.typed.iter().all(|&(place, _)| tokens.type_of(place) == Some(net));
+        if !is_alike || plan.tail_reads_marking(instance) {
+            return None;
+        }
+        Self::of_code(plan.tail(&behaviour.program, instance)?, tokens, net, inputs.tokens as usize)
+    }
+
+    /// The code takes so many net-tokens of `net`.
+    fn of_code(code: &Code, tokens: &Tokens, net: NetId, taken: usize) -> Option<Self> {
         let ([way], counters) = (&code.ways[..], tokens.counters(net)?) else { return None };
         let (mut limits, mut verdict, mut shifted) = (None, None, None);
         // The bags that are still to be added up, and the tokens that are still to be read.

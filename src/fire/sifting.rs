@@ -8,6 +8,9 @@ use crate::net::PlaceId;
 use crate::rewrite::Plan;
 use crate::state::{Field, Item, Layout, Shape, TokenId};
 
+/// A wider state has too many bytes to look each one up.
+const MOST_WORDS: usize = 32;
+
 /// Moves are made as tokens are met, so a sieve goes out of date. It is built again each time that
 /// the states which it did not serve have doubled.
 #[derive(Default)]
@@ -38,7 +41,7 @@ impl Sifting {
     pub fn renew(&mut self, behaviour: &Behaviour, plan: &Plan, layout: &Layout, slots: &Slots) {
         let (moves, steps) = (slots.moves.len(), self.steps / self.unserved);
         // Building one must cost less than the states have so far.
-        if slots.has_only_moves() && self.steps > 200 * moves && layout.words < steps {
+        if slots.has_only_moves() && self.steps > 200 * moves && layout.words <= MOST_WORDS {
             let vetoes = vetoes(behaviour, plan, layout, slots);
             self.sieve = vetoes.and_then(|vetoes| Sieve::new(moves, vetoes, steps));
         }

@@ -5,19 +5,18 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Behaviour;
+use super::joins::{Join, Joins, Partner};
 use super::moves::{Moves, Precondition, masks_tell};
 use super::outcomes::{Choice, Tails};
 use super::shifts::Shift;
 use super::shortlist::Span;
 use crate::net::PlaceId;
 use crate::rewrite::{InstanceId, Plan};
-use crate::state::{Halt, Item, Layout, Packer, Shape, Tokens};
+use crate::state::{Halt, Item, Layout, Packer};
 
 /// The most slots and moves that a thread keeps for net-tokens. Each comes to a few megabytes.
-const MOST_SLOTS: usize = 1 << 18;
+const MOST_SLOTS: usize = 1 << 16;
 const MOST_MOVES: usize = 1 << 15;
-/// A pair of net-tokens gets moves only if the second is one of so few.
-const MOST_PARTNERS: u64 = 64;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Status {
@@ -41,23 +40,6 @@ pub(super) struct Slot {
     pub status: Status,
 }
 
-/// An instance that takes a slot's token and one from another place.
-#[derive(Clone, Copy)]
-pub(super) struct Join {
-    pub instance: InstanceId,
-    pub second: PlaceId,
-    /// Where its partners start, by the number of the second token.
-    partners: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Partner {
-    Unseen,
-    Moves(Span),
-    /// The instance must be run in each state.
-    Direct,
-}
-
 /// The instances that a place triggers, for its tokens that have a dense code and no slot.
 #[derive(Default)]
 pub(super) struct Sorted {
@@ -73,8 +55,7 @@ pub(super) struct Slots {
     /// For the instances that take nothing.
     untriggered: Option<Slot>,
     pub more: Vec<InstanceId>,
-    pub joins: Vec<Join>,
-    partners: Vec<Partner>,
+    pub joins: Joins,
     poolings: FxHashMap<InstanceId, Option<Shift>>,
     sorted: FxHashMap<PlaceId, Arc<Sorted>>,
     preconditions: Vec<Option<Precondition>>,
@@ -96,8 +77,7 @@ impl Slots {
             by_place: vec![Vec::new(); behaviour.triggered.len()],
             untriggered: None,
             more: Vec::new(),
-            joins: Vec::new(),
-            partners: Vec::new(),
+            joins: Joins::default(),
             poolings: FxHashMap::default(),
             sorted: FxHashMap::default(),
             preconditions: vec![None; behaviour.inputs.len()],
@@ -113,7 +93,7 @@ impl Slots {
 
     /// Whether no slot so far can do more than its moves.
     pub fn has_only_moves(&self) -> bool {
-        self.more.is_empty() && self.joins.is_empty()
+        self.more.is_empty() && self.joins.all.is_empty()
     }
 
     fn is_full(&self) -> bool {
@@ -182,7 +162,7 @@ impl Slots {
         let behaviour = tails.behaviour;
         let instances =
             trigger.map_or(&behaviour.untriggered, |item| &behaviour.triggered[item.place.index()]);
-        let (moves, joins, more) = (self.moves.len(), self.joins.len(), self.more.len());
+        let (moves, joins, more) = (self.moves.len(), self.joins.all.len(), self.more.len());
         for &id in instances {
             let inputs = &behaviour.inputs[id.index()];
             let taken =
@@ -192,13 +172,13 @@ impl Slots {
                     [] | [(_, 1)] => {
                         self.add_moves(plan, tails, packer, id, taken.as_slice())?.is_some()
                     }
-                    [(_, 1), (second, 1)] => self.add_join(&packer.layout, id, second),
+                    [(_, 1), (second, 1)] => self.joins.add(&packer.layout, id, second),
                     _ => false,
                 };
             self.more.extend((!is_settled).then_some(id));
         }
         let moves = Span::since(moves, &self.moves.preconditions);
-        let (joins, more) = (Span::since(joins, &self.joins), Span::since(more, &self.more));
+        let (joins, more) = (Span::since(joins, &self.joins.all), Span::since(more, &self.more));
         let is_all = joins.is_empty() && more.is_empty();
         Ok(Slot {
             moves,
@@ -233,21 +213,6 @@ impl Slots {
         Ok(outcomes.map(|_| Span::since(first, &self.moves.preconditions)))
     }
 
-    /// Returns whether the second place has few enough kinds of tokens.
-    fn add_join(&mut self, layout: &Layout, instance: InstanceId, second: PlaceId) -> bool {
-        let kinds = match layout.site(second).shape {
-            Shape::Tally { cells, .. } => cells.into(),
-            Shape::List { token_bits, .. } => (1 << token_bits) - 1,
-        };
-        let partners = self.partners.len();
-        let is_small = kinds <= MOST_PARTNERS && partners <= MOST_SLOTS;
-        if is_small {
-            self.joins.push(Join { instance, second, partners });
-            self.partners.resize(partners + kinds as usize, Partner::Unseen);
-        }
-        is_small
-    }
-
     /// The moves of a join that takes these two net-tokens, unless it must be run in each state.
     #[inline(always)]
     pub fn pair(
@@ -257,12 +222,13 @@ impl Slots {
         join: Join,
         taken: [Item; 2],
     ) -> Result<Option<Span>, Halt> {
-        let at = join.partners + taken[1].token.index() - 1;
-        Ok(match self.partners[at] {
+        let partner = *self.joins.partner(join, taken[1].token);
+        Ok(match partner {
             Partner::Moves(moves) => Some(moves),
             Partner::Unseen if !self.is_full() => {
                 let moves = self.add_moves(plan, tails, packer, join.instance, &taken)?;
-                self.partners[at] = moves.map_or(Partner::Direct, Partner::Moves);
+                *self.joins.partner(join, taken[1].token) =
+                    moves.map_or(Partner::Direct, Partner::Moves);
                 moves
             }
             Partner::Unseen | Partner::Direct => None,
@@ -280,7 +246,7 @@ impl Slots {
     ) -> Option<&Shift> {
         self.poolings
             .entry(id)
-            .or_insert_with(|| shift(behaviour, plan, &packer.tokens, id))
+            .or_insert_with(|| Shift::of(behaviour, plan, &packer.tokens, id))
             .as_ref()
     }
 
@@ -298,7 +264,7 @@ impl Slots {
         for &id in &behaviour.triggered[place.index()] {
             let is_plain =
                 behaviour.inputs[id.index()].tokens == 1 && is_foreseeable(plan, layout, id);
-            match is_plain.then(|| shift(behaviour, plan, tokens, id)).flatten() {
+            match is_plain.then(|| Shift::of(behaviour, plan, tokens, id)).flatten() {
                 Some(shift) => {
                     sorted.shifts.push((id, self.precondition(behaviour, plan, layout, id), shift));
                 }
@@ -314,14 +280,4 @@ fn is_foreseeable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
     let instance = plan.instance(id);
     !plan.tail_reads_marking(instance)
         && instance.below.iter().all(|&(place, limit)| masks_tell(layout, place, limit))
-}
-
-/// The shift that an instance's tail comes to, if it does.
-fn shift(behaviour: &Behaviour, plan: &Plan, tokens: &Tokens, id: InstanceId) -> Option<Shift> {
-    let (instance, inputs) = (plan.instance(id), &behaviour.inputs[id.index()]);
-    let net = tokens.type_of(inputs.typed.first()?.0)?;
-    let is_alike = inputs.typed.iter().all(|&(place, _)| tokens.type_of(place) == Some(net));
-    let code = (is_alike && !plan.tail_reads_marking(instance))
-        .then(|| plan.tail(&behaviour.program, instance))??;
-    Shift::of(code, tokens, net, inputs.tokens as usize)
 }

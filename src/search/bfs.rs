@@ -193,7 +193,7 @@ impl<'d, 'e> Driver<'d, 'e> {
         let begin = Instant::now();
         loop {
             let mut outgrown = None;
-            for halt in self.run_workers(threads, most) {
+            for halt in self.run_workers(threads, most, keeps_order) {
                 match halt {
                     Halt::Outgrown(place, demand) => outgrown = outgrown.or(Some((place, demand))),
                     Halt::Fail(error) => return Err(*error),
@@ -206,11 +206,13 @@ impl<'d, 'e> Driver<'d, 'e> {
         Ok(())
     }
 
-    fn run_workers(&mut self, threads: usize, most: usize) -> Vec<Halt> {
+    fn run_workers(&mut self, threads: usize, most: usize, keeps_order: bool) -> Vec<Halt> {
         let group = self.engine.group();
         let is_counted = group.symmetry() == Symmetry::Initial && self.job.goal.is_none();
         let count = if is_counted { Count::Exactly } else { Count::Skip };
-        let level = Level { queue: &self.queue, most, count, is_over: AtomicBool::new(false) };
+        let level =
+            Level { queue: &self.queue, most, count, keeps_order, is_over: AtomicBool::new(false) };
+        self.space.store.set_threads(threads);
         // Each handle keeps an outgrown index alive, so the others last only for this level.
         let mut others: Vec<_> = (1..threads).map(|_| self.space.store.clone()).collect();
         let stores = std::iter::once(&mut self.space.store).chain(&mut others);

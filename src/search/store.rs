@@ -9,7 +9,7 @@ use super::batch::Batch;
 use super::parents::Parents;
 use super::tree::{PLAIN, Tree};
 use crate::base::{Budget, Stop, index_type, lock, ones};
-use crate::state::{Halt, Layout, Table, Width, width};
+use crate::state::{Halt, Layout, Repacker, Table, Width, width};
 
 index_type! {
     /// A stored class. The initial one is 0.
@@ -36,6 +36,11 @@ impl Store {
         let width =
             if layout.words == 1 { Width::Bits(layout.bits) } else { Width::Words(key_words) };
         Ok(Self { keys: Table::new(width, budget)?, key_words, tree, parents: Arc::default() })
+    }
+
+    /// Tells how many threads work on the set.
+    pub fn set_threads(&self, threads: usize) {
+        self.keys.set_threads(threads);
     }
 
     pub fn len(&self) -> usize {
@@ -145,13 +150,13 @@ impl Store {
     pub fn repacked(&mut self, old: &Layout, new: &Layout, budget: &Budget) -> Result<Self, Halt> {
         let mut store = Self { parents: self.parents.clone(), ..Self::new(new, budget)? };
         let (mut before, mut after) = (vec![0; old.words], vec![0; new.words]);
-        let mut writer = store.keys.writer();
+        let (repacker, mut writer) = (Repacker::new(old, new), store.keys.writer());
         for id in 0..self.len() {
             if id % 4096 == 4095 {
                 budget.check()?;
             }
             self.read::<0>(StateId::new(id), &mut before);
-            new.repack(old, &before, &mut after)?;
+            repacker.repack(&before, &mut after)?;
             let Some(tree) = &mut store.tree else {
                 writer.append(&after)?;
                 continue;

@@ -28,6 +28,8 @@ pub(super) struct Level<'a> {
     pub most: usize,
     /// Whether the orders of stabilisers are wanted.
     pub count: Count,
+    /// Whether states must be found in the order of the events that lead to them.
+    pub keeps_order: bool,
     /// Set when a thread has halted or found the goal.
     pub is_over: AtomicBool,
 }
@@ -158,6 +160,9 @@ impl<'w> Worker<'w> {
             true => None,
             false => self.canonize(level, state)?,
         };
+        if level.keeps_order {
+            self.edges.sort(words);
+        }
         store.enqueue::<W>(&mut self.batch, id, (self.edges.states(words), words))?;
         if let Some(order) = order {
             let totals = self.tally.orbits.entry(order).or_default();

@@ -105,13 +105,6 @@ impl Layout {
         state.fill(0);
         items.iter().try_for_each(|&item| self.put(state, item))
     }
-
-    /// Makes `state` hold what `old` holds under another layout.
-    pub fn repack(&self, from: &Layout, old: &[u64], state: &mut [u64]) -> Result<(), Halt> {
-        state.fill(0);
-        let mut items = old.iter().enumerate().flat_map(|(word, &bits)| from.items_in(word, bits));
-        items.try_for_each(|item| self.put(state, item))
-    }
 }
 
 #[inline(never)]

@@ -101,6 +101,13 @@ impl Bucket {
     }
 }
 
+/// How many threads add keys at once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Writers {
+    One,
+    Many,
+}
+
 /// Where a key that is not in the index would go.
 #[derive(Clone, Copy)]
 pub(super) struct Vacancy(usize);
@@ -182,22 +189,37 @@ impl View<'_> {
         }
     }
 
+    /// The word of a vacancy, and the bits that fill it.
+    #[inline(always)]
+    fn entry(&self, Vacancy(slot): Vacancy, hash: u64, number: u32) -> (&AtomicU64, u64) {
+        let value = u64::from(hash as u32 & !self.number_mask | (number + 1)) << (32 * (slot % 2));
+        (&self.lines[slot / SLOTS][slot % SLOTS / 2], value)
+    }
+
     /// Only one thread at a time may call this.
     #[inline(always)]
-    pub fn fill(&self, Vacancy(slot): Vacancy, hash: u64, number: u32) {
-        let word = &self.lines[slot / SLOTS][slot % SLOTS / 2];
-        let value = u64::from(hash as u32 & !self.number_mask | (number + 1)) << (32 * (slot % 2));
+    pub fn fill(&self, vacancy: Vacancy, hash: u64, number: u32) {
+        let (word, value) = self.entry(vacancy, hash, number);
         word.store(word.load(Ordering::Relaxed) | value, Ordering::Release);
     }
 
-    /// Enters a key that is known to be new. Only one thread at a time may call this.
+    /// Enters a key that is known to be new.
     #[inline(always)]
-    pub fn add(&self, hash: u64, number: u32) {
+    pub fn add(&self, hash: u64, number: u32, writers: Writers) {
         let mut at = self.home(hash);
         loop {
-            match self.bucket(at).length() {
-                SLOTS => at = self.after(at),
-                length => return self.fill(Vacancy(at * SLOTS + length), hash, number),
+            let length = self.bucket(at).length();
+            let vacancy = Vacancy(at * SLOTS + length);
+            if length == SLOTS {
+                at = self.after(at);
+            } else if writers == Writers::One {
+                return self.fill(vacancy, hash, number);
+            } else {
+                let (word, value) = self.entry(vacancy, hash, number);
+                let claim = |old| (half(old, length as u32) == 0).then_some(old | value);
+                if word.fetch_update(Ordering::Release, Ordering::Relaxed, claim).is_ok() {
+                    return;
+                }
             }
         }
     }

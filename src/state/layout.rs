@@ -98,6 +98,16 @@ struct Cell {
     bias: u8,
 }
 
+impl Cell {
+    #[inline(always)]
+    fn read(&self, word: u64) -> Item {
+        let value = word >> self.shift & self.max;
+        let token = TokenId(self.token + (value as u32 & self.token_mask));
+        let count = (value >> self.token_bits) as u32 + u32::from(self.bias);
+        Item { place: self.place, token, count }
+    }
+}
+
 /// Cells start as narrow as the initial marking allows, and widen when a token does not fit.
 pub(crate) struct Layout {
     pub words: usize,
@@ -223,6 +233,10 @@ impl Layout {
         &self.sites[place.index()]
     }
 
+    pub(super) fn sites(&self) -> &[Site] {
+        &self.sites
+    }
+
     /// The bits just above the cells of a word, where a carry out of one would arrive.
     pub fn carries(&self, word: usize) -> u64 {
         self.tops[word] << 1
@@ -245,10 +259,7 @@ impl Layout {
             move || {
                 let cell = cells.get(left.trailing_zeros() as usize)?;
                 left &= left - 1;
-                let value = bits >> cell.shift & cell.max;
-                let token = TokenId(cell.token + (value as u32 & cell.token_mask));
-                let count = (value >> cell.token_bits) as u32 + u32::from(cell.bias);
-                Some(Item { place: cell.place, token, count })
+                Some(cell.read(bits))
             },
         )
     }
@@ -264,9 +275,23 @@ impl Layout {
     /// The tokens on one place, ascending.
     #[inline(always)]
     pub fn items_on(&self, state: &[u64], place: PlaceId) -> impl Iterator<Item = Item> {
-        let site = self.site(place);
-        let words = (site.word..).zip(&state[site.word..][..site.words]);
-        words.flat_map(|(word, bits)| self.items_in(word, bits & site.mask))
+        let Site { mut word, words, mask, .. } = *self.site(place);
+        let (last, mut left) = (word + words - 1, self.marked(word, state[word] & mask));
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                while left == 0 {
+                    if word == last {
+                        return None;
+                    }
+                    word += 1;
+                    left = self.marked(word, state[word]);
+                }
+                let cell = &self.cells[64 * word + left.trailing_zeros() as usize];
+                left &= left - 1;
+                Some(cell.read(state[word]))
+            },
+        )
     }
 
     #[inline]

@@ -3,11 +3,13 @@
 //!
 //! A key that is known is found with no lock. New keys are added by one thread at a time.
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::index::{Hasher, Index, hash};
+use super::index::{Hasher, Index, Writers, hash};
 use super::rows::{Row, Rows, Width};
-use crate::base::{Budget, Stop, lock};
+use crate::base::{Budget, Stop, in_parallel, lock};
 
 /// Numbers have 32 bits, and the index needs some room beyond its keys.
 const MOST_KEYS: usize = 3 << 30;
@@ -18,6 +20,8 @@ const AHEAD: usize = 16;
 struct Shared {
     rows: Rows,
     budget: Budget,
+    /// The threads that may wait for the table, and so may as well help to index it.
+    threads: AtomicUsize,
     growth: Mutex<Growth>,
 }
 
@@ -41,8 +45,18 @@ impl Table {
     pub fn new(width: Width, budget: &Budget) -> Result<Self, Stop> {
         let index = Arc::new(Index::new(0, budget)?);
         let growth = Mutex::new(Growth { index: index.clone(), length: 0 });
-        let shared = Shared { rows: Rows::new(width), budget: budget.clone(), growth };
+        let shared = Shared {
+            rows: Rows::new(width),
+            budget: budget.clone(),
+            threads: AtomicUsize::new(1),
+            growth,
+        };
         Ok(Self { shared: Arc::new(shared), index })
+    }
+
+    /// Lets so many threads rebuild a large index together.
+    pub fn set_threads(&self, threads: usize) {
+        self.shared.threads.store(threads, Relaxed);
     }
 
     pub fn len(&self) -> usize {
@@ -181,7 +195,7 @@ impl Writer<'_> {
         } else {
             self.reindex()?;
             rows.push(number, key, &self.shared.budget)?;
-            self.index.view().add(hash, number as u32);
+            self.index.view().add(hash, number as u32, Writers::One);
         }
         self.growth.length += 1;
         Ok(Some(number as u32))
@@ -212,24 +226,37 @@ impl Writer<'_> {
         }
         *self.index = Arc::new(Index::new(keys.min(MOST_KEYS), &self.shared.budget)?);
         self.growth.index = self.index.clone();
-        let (index, rows, mut hashes) = (self.index.view(), &self.shared.rows, [0; AHEAD]);
-        for number in 0..length + AHEAD {
-            let kept = &mut hashes[number % AHEAD];
-            if let Some(earlier) = number.checked_sub(AHEAD) {
-                index.add(*kept, earlier as u32);
-            }
-            if number < length {
-                let mut hasher = Hasher::START;
-                rows.each_word(
-                    number,
-                    #[inline(always)]
-                    |word| hasher = hasher.with(word),
-                );
-                *kept = hasher.finish();
-                index.prefetch(*kept);
+        let (index, rows) = (&**self.index, &self.shared.rows);
+        match self.shared.threads.load(Relaxed).min(length >> 15) {
+            ..=1 => enter(index, rows, 0..length, Writers::One),
+            threads => {
+                let parts =
+                    (0..threads).map(|at| at * length / threads..(at + 1) * length / threads);
+                in_parallel(parts, |part| enter(index, rows, part, Writers::Many));
             }
         }
         Ok(())
+    }
+}
+
+/// Adds the keys with these numbers to an index.
+fn enter(index: &Index, rows: &Rows, numbers: Range<usize>, writers: Writers) {
+    let (index, mut hashes) = (index.view(), [0; AHEAD]);
+    for number in numbers.start..numbers.end + AHEAD {
+        let kept = &mut hashes[number % AHEAD];
+        if number >= numbers.start + AHEAD {
+            index.add(*kept, (number - AHEAD) as u32, writers);
+        }
+        if number < numbers.end {
+            let mut hasher = Hasher::START;
+            rows.each_word(
+                number,
+                #[inline(always)]
+                |word| hasher = hasher.with(word),
+            );
+            *kept = hasher.finish();
+            index.prefetch(*kept);
+        }
     }
 }
 
@@ -239,6 +266,15 @@ mod tests {
 
     use super::*;
     use crate::base::in_parallel;
+
+    #[test]
+    fn an_index_that_several_threads_built_has_every_key() {
+        let mut table = Table::new(Width::Words(2), &Budget::default()).unwrap();
+        table.set_threads(3);
+        for _ in 0..2 {
+            (0..300_000).for_each(|at| assert_eq!(table.intern(&[at.into(), 7]), Ok(at)));
+        }
+    }
 
     #[test]
     fn threads_agree_on_one_number_for_each_key_of_every_width() {

@@ -188,3 +188,54 @@ fn a_graph_that_cannot_be_written_leaves_the_old_file_alone() {
         .exits(2)
         .says(&["folder does not exist"]);
 }
+
+#[test]
+fn names_carried_pools_and_inner_net_tokens_are_drawn() {
+    let eos = parse(
+        r#"net Car { place paid  trans spend : paid -> 0 on spend }
+        net Ferry {
+          place deck : Car
+          trans unload : 2*"a\"b"@deck + deck -> deck  on unload["a\"b"]  sync "a\"b".spend
+        }
+        system {
+          place berth : Ferry
+          place quay : Car
+          trans land : berth -> berth + c@quay  sync Ferry.unload[c]
+          trans fine : x@quay -> x@quay
+          event fine[x.spend]
+        }
+        init berth[deck[] + 2*deck[paid]]"#,
+    );
+    let dot = engine(&eos, Symmetry::Off).export(Format::Dot).unwrap();
+    for part in [
+        r#""deck\n: Car""#,
+        "● [deck[] + 2*deck[paid]]",
+        r#"unload\n‹:unload[a\"b]›\n‹a\"b:spend›"#,
+        r#"[label="2*a\"b"]"#,
+        "‹Ferry:unload[c]›",
+        r#"[label="c"]"#,
+        r#"[dir=both label="x"]"#,
+        r"fine\n[x.spend]",
+    ] {
+        assert!(dot.contains(part), "`{part}` is not in:\n{dot}");
+    }
+}
+
+#[test]
+fn a_flat_rule_for_one_input_and_one_output_token_needs_no_condition() {
+    for name in ["agents", "peers"] {
+        let text = engine(&spec(name, &[]), Symmetry::Off).export(Format::MaudeFlat).unwrap();
+        assert!(text.contains(" rl ") && !text.contains(" crl "), "{text}");
+    }
+}
+
+#[test]
+fn a_flat_export_refuses_counts_that_multiply_past_its_limit() {
+    let nets = "net A { place a } net B { place b : A } system { place p : B }";
+    let written = |count| {
+        let eos = parse(&format!("{nets} init 10*p[10*b[{count}*a]]"));
+        engine(&eos, Symmetry::Off).export(Format::MaudeFlat)
+    };
+    assert!(written(100).is_ok());
+    assert!(written(101).unwrap_err().to_string().contains("more than 10000"));
+}

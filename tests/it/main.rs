@@ -25,6 +25,7 @@ mod process;
 mod release;
 mod rules;
 mod samples;
+mod shortcuts;
 mod snapshots;
 mod successors;
 mod support;

@@ -67,3 +67,17 @@ fn canonical_exports_have_one_marking_for_each_class() {
         assert_eq!(found, wanted.classes.len() as u64, "{}", system.text());
     }
 }
+
+#[test]
+#[ignore = "needs Maude"]
+fn flat_exports_have_the_markings_of_the_table() {
+    let mut rows = table("specs/nested.tsv");
+    rows.retain(|row| row["symmetry"] == "off");
+    assert!(rows.len() > 10);
+    for row in rows {
+        let params = row["params"].split(' ').filter_map(|param| param.split_once('='));
+        let params = Vec::from_iter(params.map(|(name, value)| (name, value.parse().unwrap())));
+        let found = states_of(&spec(&row["spec"], &params), Format::MaudeFlat);
+        assert_eq!(found.to_string(), row["states"], "{row:?}");
+    }
+}

@@ -10,8 +10,6 @@
 mod limit;
 mod rule;
 mod terms;
-#[cfg(test)]
-mod tests;
 
 use std::collections::BTreeSet;
 
@@ -19,7 +17,6 @@ use self::rule::Rule;
 use self::terms::{Soup, symbol};
 use super::generic::legend;
 use crate::base::{Error, Result};
-use crate::net::Eos;
 use crate::search::Engine;
 
 const SIGNATURE: &str = "mod FLAT is
@@ -44,11 +41,8 @@ pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
                 .into(),
         ));
     }
-    module(engine.eos())
-}
-
-/// The rule is that of `nested`, which is the paper's wherever the paper's applies.
-fn module(eos: &Eos) -> Result<String> {
+    // The rule is that of `nested`, which is the paper's wherever the paper's applies.
+    let eos = engine.eos();
     let initial = terms::state(eos, eos.initial())?;
     let (mut rules, mut limits) = (String::new(), BTreeSet::new());
     for id in eos.events() {
