@@ -2,20 +2,24 @@
 //!
 //! `cargo bench --bench study --features study` prints the table of `docs/case-study.md`, and draws its plot.
 
+#[path = "../examples/packed_strategy.rs"]
+#[expect(dead_code, reason = "the example's own `main`")]
+mod example;
+
 use std::error::Error;
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use eosym::{Canon, Counts, Engine, Eos, Loader, Options, Symmetry};
+use eosym::{Canon, Counts, Engine, Eos, Loader, Options, Property, Symmetry, Verdict, check};
 use plotters::prelude::*;
 
-const BUDGET: Duration = Duration::from_secs(3);
+const BUDGET: Duration = Duration::from_secs(2);
 const PLOT: &str = "docs/images/case-study.svg";
 
 /// A spec, the params that stay, and the one that grows with its values.
 type Family = (&'static str, &'static [(&'static str, i64)], &'static str, [i64; 4]);
 
-const FAMILIES: [Family; 8] = [
+const FAMILIES: [Family; 9] = [
     ("kitchen", &[("STATIONS", 3)], "COOKS", [2, 4, 7, 10]),
     ("kitchen-coupled", &[], "COOKS", [3, 6, 9, 12]),
     ("cluster", &[("SLOTS", 3), ("JOBS", 8)], "RACKS", [1, 2, 4, 6]),
@@ -23,36 +27,73 @@ const FAMILIES: [Family; 8] = [
     ("mutex", &[], "N", [4, 8, 16, 32]),
     ("ring", &[], "N", [5, 8, 11, 14]),
     ("torus", &[("COURIERS", 3)], "SIDE", [3, 5, 7, 9]),
+    ("crossbar", &[("SERVERS", 5)], "CLIENTS", [2, 4, 5, 7]),
     ("lifecycle", &[], "ORDERS", [2, 8, 16, 32]),
 ];
 
 struct Point {
     size: i64,
     /// Markings, classes under `net`, and classes under `tokens`.
-    counts: [f64; 3],
+    counts: [Option<f64>; 3],
     /// The seconds of each strategy that applies and finishes.
     times: Vec<Option<f64>>,
 }
 
-fn search(
-    eos: &Eos,
-    symmetry: Symmetry,
-    canon: Canon,
-    timeout: Option<Duration>,
-) -> eosym::Result<(Counts, f64)> {
+fn options(symmetry: Symmetry, timeout: Option<Duration>) -> Options {
     let mut options = Options::default();
-    (options.symmetry, options.canon, options.threads, options.limits.timeout) =
-        (symmetry, canon, NonZeroUsize::new(1), timeout);
-    let start = Instant::now();
-    let counts = Engine::new(eos, &options)?.explore()?.counts().clone();
-    counts.stopped.map_or(Ok((counts, start.elapsed().as_secs_f64())), |stop| Err(stop.into()))
+    (options.symmetry, options.threads, options.limits.timeout) =
+        (symmetry, NonZeroUsize::new(1), timeout);
+    options
+}
+
+/// The counts, and the least time of up to five runs. No more are started after half a second.
+fn timed(run: impl Fn() -> eosym::Result<Counts>) -> eosym::Result<(Counts, f64)> {
+    let (first, mut least) = (Instant::now(), f64::MAX);
+    let mut round = 0;
+    loop {
+        round += 1;
+        let (start, counts) = (Instant::now(), run()?);
+        least = least.min(start.elapsed().as_secs_f64());
+        counts.stopped.map_or(Ok(()), Err)?;
+        if round == 5 || first.elapsed() > Duration::from_millis(500) {
+            return Ok((counts, least));
+        }
+    }
+}
+
+fn explore(eos: &Eos, options: &Options) -> eosym::Result<Counts> {
+    Ok(Engine::new(eos, options)?.explore()?.counts().clone())
+}
+
+fn milliseconds(seconds: f64) -> String {
+    format!("{:.*}", usize::from(seconds < 0.01), 1e3 * seconds)
+}
+
+/// Mutual exclusion in `priority`, with no symmetry and with partial symmetry.
+fn measure_partial(size: i64) -> Result<Point, Box<dyn Error>> {
+    let eos = Loader::default().define("N", size).load("specs/priority.eos")?;
+    let exclusion = Property::invariant(&eos, "sum(i in 1..N: count(critical(i))) <= 1")?;
+    let [full, partial] = [Symmetry::Off, Symmetry::Partial].map(|symmetry| {
+        let run = timed(|| {
+            let outcome = check(&eos, &exclusion, &options(symmetry, Some(BUDGET)))?;
+            assert_ne!(outcome.verdict, Verdict::Fails);
+            Ok(outcome.counts)
+        });
+        run.ok().map(|(counts, time)| (counts.states as f64, time))
+    });
+    let cells = |run: Option<(f64, f64)>| {
+        run.map_or("| over".into(), |(states, time)| format!("{states} | {}", milliseconds(time)))
+    };
+    println!("| N={size} | {} | {} |", cells(full), cells(partial));
+    let counts = [full, partial, None].map(|run| run.map(|own| own.0));
+    Ok(Point { size, counts, times: [full, partial].map(|run| run.map(|own| own.1)).into() })
 }
 
 fn measure((spec, fixed, param, _): Family, size: i64) -> Result<Point, Box<dyn Error>> {
     let loader =
         fixed.iter().fold(Loader::default(), |loader, (name, value)| loader.define(name, *value));
     let eos = loader.define(param, size).load(format!("specs/{spec}.eos"))?;
-    let counts = |symmetry| search(&eos, symmetry, Canon::Auto, None).map(|(counts, _)| counts);
+    let counts = |symmetry| explore(&eos, &options(symmetry, None));
     let markings = counts(Symmetry::Initial)?.markings.ok_or("no count of markings")?;
     let (net, tokens) = (counts(Symmetry::Net)?.states, counts(Symmetry::Tokens)?.states);
     let mut cells = vec![
@@ -63,24 +104,29 @@ fn measure((spec, fixed, param, _): Family, size: i64) -> Result<Point, Box<dyn 
         tokens.to_string(),
     ];
     let mut times = Vec::new();
-    for &canon in Canon::ALL {
-        let outcome = search(&eos, Symmetry::Tokens, canon, Some(BUDGET));
+    for canon in Canon::ALL.iter().copied().map(Some).chain([None]) {
+        let mut options = options(Symmetry::Tokens, Some(BUDGET));
+        options.canon = canon.unwrap_or_default();
+        options.custom = canon.is_none().then(example::enumerate);
+        let outcome = timed(|| explore(&eos, &options));
         times.push(outcome.as_ref().ok().map(|(_, time)| *time));
         cells.push(match outcome {
-            Ok((counts, time)) if counts.states == tokens => {
-                format!("{:.0}", (1e3 * time).max(1.0))
+            Ok((counts, time)) if counts.states == tokens => milliseconds(time),
+            Ok((counts, time)) if canon == Some(Canon::Descent) => {
+                format!("{} ({})", milliseconds(time), counts.states)
             }
-            Ok((counts, time)) if canon == Canon::Descent => {
-                format!("{:.0} ({})", (1e3 * time).max(1.0), counts.states)
-            }
-            Ok(_) => return Err(format!("{} disagrees on {spec}", canon.name()).into()),
+            Ok(_) => return Err(format!("{canon:?} disagrees on {spec}").into()),
             Err(eosym::Error::NotApplicable { .. }) => "n/a".into(),
             Err(eosym::Error::Stopped(_)) => "over".into(),
             Err(error) => return Err(error.into()),
         });
     }
     println!("| {} |", cells.join(" | "));
-    Ok(Point { size, counts: [markings.to_string().parse()?, net as f64, tokens as f64], times })
+    Ok(Point {
+        size,
+        counts: [markings.to_string().parse()?, net as f64, tokens as f64].map(Some),
+        times,
+    })
 }
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -149,15 +195,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     let strategies: Vec<&str> = Canon::ALL.iter().map(|canon| canon.name()).collect();
     println!(
-        "| Spec | Size | Markings | `net` | `tokens` | {} |\n|{}",
+        "| Spec | Size | Markings | `net` | `tokens` | {} | example |\n|{}",
         strategies.join(" | "),
-        " --- |".repeat(5 + strategies.len())
+        " --- |".repeat(6 + strategies.len())
     );
-    let root = SVGBackend::new(PLOT, (1200, 1100)).into_drawing_area();
+    let root = SVGBackend::new(PLOT, (1200, 1375)).into_drawing_area();
     root.fill(&WHITE)?;
-    for (index, (family, pair)) in
-        FAMILIES.into_iter().zip(root.split_evenly((4, 4)).chunks(2)).enumerate()
-    {
+    let areas = root.split_evenly((5, 4));
+    for (index, (family, pair)) in FAMILIES.into_iter().zip(areas.chunks(2)).enumerate() {
         let points: Vec<Point> =
             family.3.into_iter().map(|size| measure(family, size)).collect::<Result<_, _>>()?;
         let (title, first) = (|what: &str| (format!("{}: {what}", family.0), family.2), index == 0);
@@ -167,11 +212,20 @@ fn main() -> Result<(), Box<dyn Error>> {
             &points,
             &["markings", "net", "tokens"],
             first,
-            |point, at| Some(point.counts[at]),
+            |point, at| point.counts[at],
         )?;
         panel(&pair[1], title("seconds"), &points, &strategies, first, |point, at| {
             point.times[at]
         })?;
     }
+    println!(
+        "\n| `priority` | States under `off` | Time | Under `partial` | Time |\n|{}",
+        " --- |".repeat(5)
+    );
+    let points: Vec<Point> =
+        [4, 8, 14, 40].into_iter().map(measure_partial).collect::<Result<_, _>>()?;
+    let (title, names) = (|what: &str| (format!("priority: {what}"), "N"), ["off", "partial"]);
+    panel(&areas[18], title("states"), &points, &names, true, |point, at| point.counts[at])?;
+    panel(&areas[19], title("seconds"), &points, &names, true, |point, at| point.times[at])?;
     Ok(root.present()?)
 }

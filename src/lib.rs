@@ -18,12 +18,16 @@
 //! | To | Start at |
 //! | --- | --- |
 //! | read a system | [`Eos::load`], [`Loader`] |
+//! | build one in code, or look into one | [`Builder`], [`Eos::place`] |
 //! | search it | [`Engine::explore`], [`Options`], [`Limits`] |
+//! | get the classes and their edges | [`Space::graph`], [`Engine::visit`], [`canonical_terms`] |
 //! | fire by hand | [`Engine::step`] |
 //! | write a search of your own | [`Engine::successors`] |
 //! | canonize | [`Engine::representative`], [`Canon`] |
-//! | try a strategy of your own | [`Strategy`], [`conformance`] |
-//! | decide a property | [`check()`], [`Property`] |
+//! | work with the group | [`Group::stabiliser`], [`Perm::from_cycles`], [`Options::subgroup`] |
+//! | try a strategy of your own | [`Custom`], [`Strategy`], [`PackedStrategy`], [`compare()`] |
+//! | check against Maude | [`crosscheck()`] |
+//! | decide a property | [`check()`], [`Property`], [`Predicate`] |
 //! | change the firing rule | [`Rules`] |
 //! | convert or draw | [`Engine::export`] |
 
@@ -59,13 +63,14 @@ pub mod cli;
 
 pub use num_bigint::BigUint;
 
+pub use crate::audit::{Comparison, Crosscheck, Row, compare, crosscheck};
 pub use crate::base::{Error, InputError, Limits, Result, Stop};
-pub use crate::canon::{Canon, Guarantee, Rewrite, Strategy, conformance};
-pub use crate::check::{Outcome, Property, Verdict, check};
+pub use crate::canon::{Canon, Custom, Guarantee, PackedStrategy, Rewrite, Strategy, conformance};
+pub use crate::check::{Outcome, Predicate, Property, Verdict, check};
 pub use crate::fire::{Edge, Firing, State, Successors};
-pub use crate::format::{Format, Loader};
-pub use crate::net::{Eos, EventId, Marking, NetToken, Perm, PlaceId};
+pub use crate::format::{Builder, Format, Loader, NetBuilder, TransitionBuilder};
+pub use crate::net::{Arcs, Eos, EventId, Marking, NetId, NetToken, Perm, PlaceId, TransitionId};
 pub use crate::rewrite::{Mode, Rules};
-pub use crate::search::{Counts, Engine, Options, Space, Trace};
-pub use crate::symmetry::{Group, Symmetry};
+pub use crate::search::{Class, Counts, Engine, Options, Space, Trace, canonical_terms};
+pub use crate::symmetry::{Group, Subgroup, Symmetry};
 pub use crate::term::Bag;

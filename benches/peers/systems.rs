@@ -75,6 +75,21 @@ pub const SYMMETRIC: [System; 4] = [
     RING,
 ];
 
+/// A group that is no product of symmetric groups on blocks. The first size is small enough to search
+/// with no symmetry.
+pub const CROSSBAR: [System; 2] =
+    [System("crossbar", "CLIENTS=5 SERVERS=4"), System("crossbar", "CLIENTS=6 SERVERS=6")];
+
+/// Sizes at which the last release's e-graph takes about a second.
+pub const SMALL_ORBITS: [System; 6] = [
+    System("kitchen", "STATIONS=3 COOKS=4"),
+    System("cluster", "RACKS=2 SLOTS=3 JOBS=8"),
+    System("forkjoin", "WORKERS=4 ITEMS=8"),
+    System("mutex", "N=8"),
+    System("ring", "N=8"),
+    System("torus", "SIDE=3 COURIERS=3"),
+];
+
 /// A size of `mutex`, eosym's symmetry, and the reduction of Rumur's that finds the same states.
 pub const MUTEX: [(System, &str, &str); 2] =
     [(System("mutex", "N=12"), "off", "off"), (System("mutex", "N=50"), "tokens", "heuristic")];

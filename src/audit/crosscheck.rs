@@ -1,6 +1,7 @@
 //! Compares eosym's markings and edges with Maude's.
 
 use std::collections::VecDeque;
+use std::fmt;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,30 +14,88 @@ use crate::search::{Engine, Job, Options};
 use crate::symmetry::Symmetry;
 use crate::term::Nested;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Side {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Side {
     Eosym,
     Maude,
 }
 
 /// The first marking or edge, in breadth-first order, that one side lacks.
+#[derive(Debug)]
 pub(crate) struct Difference {
-    pub only_in: Side,
-    pub is_edge: bool,
+    only_in: Side,
+    is_edge: bool,
     /// Whether the full spaces agree, and only the condensed ones differ.
-    pub in_classes: bool,
+    in_classes: bool,
     /// From the initial marking to the marking, or over the edge.
-    pub path: Vec<Nested>,
+    pub path: Vec<String>,
 }
 
-pub(crate) struct Crosscheck {
+impl Difference {
+    pub fn side(&self) -> &'static str {
+        if self.only_in == Side::Maude { "Maude" } else { "eosym" }
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match (self.is_edge, self.in_classes) {
+            (false, false) => "marking",
+            (false, true) => "class",
+            (true, false) => "edge",
+            (true, true) => "edge between classes",
+        }
+    }
+}
+
+/// The result of [`crosscheck`]. It prints as the report of `eosym crosscheck`.
+#[derive(Debug)]
+pub struct Crosscheck {
     /// Markings and edges of eosym's full space, then, with symmetry, of the condensed one.
-    pub sizes: Vec<(usize, usize)>,
-    pub difference: Option<Difference>,
-    pub notes: Vec<String>,
+    pub(crate) sizes: Vec<(usize, usize)>,
+    pub(crate) difference: Option<Difference>,
+    pub(crate) notes: Vec<String>,
 }
 
-pub(crate) fn crosscheck(
+impl Crosscheck {
+    /// Whether both found the same markings, classes and edges.
+    pub fn agrees(&self) -> bool {
+        self.difference.is_none()
+    }
+}
+
+impl fmt::Display for Crosscheck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(difference) = &self.difference else {
+            return self.sizes.iter().zip(["markings", "classes"]).try_for_each(
+                |((nodes, edges), what)| {
+                    writeln!(f, "eosym and Maude agree on {nodes} {what} and {edges} edges.")
+                },
+            );
+        };
+        let (side, kind) = (difference.side(), difference.kind());
+        writeln!(f, "eosym and Maude differ. Only {side} has the {kind} at the end of this path:")?;
+        difference
+            .path
+            .iter()
+            .enumerate()
+            .try_for_each(|(at, marking)| writeln!(f, "{at:3}  {marking}"))
+    }
+}
+
+/// Has Maude search a system by the same rule file, and compares the markings and the edges. With
+/// symmetry it also compares the classes, as the strategy in `options` finds them. `maude` is the
+/// program, which by default is sought on the `PATH`.
+///
+/// ```no_run
+/// let eos = eosym::Eos::load("specs/kitchen.eos")?;
+/// let result = eosym::crosscheck(&eos, &Default::default(), None)?;
+/// assert!(result.agrees(), "{result}");
+/// # Ok::<(), eosym::Error>(())
+/// ```
+pub fn crosscheck(eos: &Eos, options: &Options, maude: Option<&Path>) -> Result<Crosscheck> {
+    crosscheck_with(eos, options, maude, &options.rules)
+}
+
+pub(crate) fn crosscheck_with(
     eos: &Eos,
     options: &Options,
     maude: Option<&Path>,
@@ -60,7 +119,7 @@ pub(crate) fn crosscheck(
     let sizes = vec![(ours.markings.len(), ours.edges.len())];
     let mut result = Crosscheck {
         sizes,
-        difference: difference(&ours, &theirs, false),
+        difference: difference(eos, &ours, &theirs, false),
         notes: reducing.notes().to_vec(),
     };
     if result.difference.is_none() && reducing.group().symmetry() != Symmetry::Off {
@@ -70,7 +129,7 @@ pub(crate) fn crosscheck(
         });
         let theirs = StateGraph { markings: least.collect::<Result<_>>()?, edges: theirs.edges };
         result.sizes.push((ours.markings.len(), ours.edges.len()));
-        result.difference = difference(&ours, &theirs, true);
+        result.difference = difference(eos, &ours, &theirs, true);
     }
     Ok(result)
 }
@@ -92,7 +151,12 @@ fn own_graph(engine: &Engine) -> Result<StateGraph> {
     })
 }
 
-fn difference(ours: &StateGraph, theirs: &StateGraph, in_classes: bool) -> Option<Difference> {
+fn difference(
+    eos: &Eos,
+    ours: &StateGraph,
+    theirs: &StateGraph,
+    in_classes: bool,
+) -> Option<Difference> {
     // If Maude was cut short it has a marking too many, and that is found first.
     let checks =
         [(Side::Maude, false), (Side::Eosym, false), (Side::Maude, true), (Side::Eosym, true)];
@@ -109,6 +173,7 @@ fn difference(ours: &StateGraph, theirs: &StateGraph, in_classes: bool) -> Optio
         } else {
             vec![graph.markings[0].clone()]
         };
+        let path = path.iter().map(|marking| eos.show_term(marking)).collect();
         Some(Difference { only_in, is_edge, in_classes, path })
     })
 }

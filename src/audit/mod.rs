@@ -4,5 +4,6 @@ mod compare;
 mod crosscheck;
 mod maude_graph;
 
-pub(crate) use compare::{Comparison, Row, Run, compare};
-pub(crate) use crosscheck::{Difference, Side, crosscheck};
+pub use compare::{Comparison, Row, compare};
+pub(crate) use crosscheck::crosscheck_with;
+pub use crosscheck::{Crosscheck, crosscheck};

@@ -95,3 +95,26 @@ pub(crate) fn in_parallel<T: Send, R: Send>(
 pub(crate) fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
+
+/// Scrambles a word, one to one (the finaliser of SplitMix64).
+#[inline(always)]
+pub(crate) fn mix(word: u64) -> u64 {
+    let x = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
+}
+
+/// Lines whose cells line up. The last cell of a row may be as long as it likes.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let width = |at: usize| {
+        rows.iter().filter(|row| at + 1 < row.len()).map(|row| row[at].chars().count()).max()
+    };
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(widths.iter().chain([&0]));
+        let line: String = cells.map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        format!("{}\n", line.trim_end())
+    };
+    rows.iter().map(line).collect()
+}

@@ -7,12 +7,12 @@
 use num_bigint::BigUint;
 
 use super::Passes;
+use super::arranger::Arranger;
 use super::images::TokenImages;
-use super::passes::Arranger;
 use super::strategy::Route;
 use crate::base::{Error, Result};
 use crate::net::{EventId, PlaceId};
-use crate::state::{Halt, Item, Layout, Packer, Tokens};
+use crate::state::{Halt, Item, Layout, Packer, Shape, Tokens};
 use crate::symmetry::{Count, Key, Values};
 use crate::term::Nested;
 
@@ -23,6 +23,8 @@ pub(crate) struct Canonizer<'p> {
     /// The state under expansion, and its keys.
     parent: Vec<u64>,
     values: Values,
+    /// For each word, the bits of the places that some pass moves.
+    moved: Vec<u64>,
     /// A copy of the state whose contents are being moved.
     original: Vec<u64>,
     cosets: CosetSearch<'p>,
@@ -68,6 +70,10 @@ fn carry(
     moves.for_each(|(to, from)| layout.copy(original, from, state, to));
 }
 
+fn moved_bits(passes: &Passes, layout: &Layout) -> Vec<u64> {
+    layout.bits_of(passes.group.eos().places_of(None).filter(|&place| passes.moves(place)))
+}
+
 impl<'p> Canonizer<'p> {
     pub fn new(passes: &'p Passes<'p>, layout: &Layout) -> Self {
         let values = || {
@@ -84,6 +90,7 @@ impl<'p> Canonizer<'p> {
             arranger: Arranger::new(passes),
             parent: vec![0; layout.words],
             values: values(),
+            moved: moved_bits(passes, layout),
             original: vec![0; layout.words],
             cosets: CosetSearch {
                 images,
@@ -101,31 +108,43 @@ impl<'p> Canonizer<'p> {
     /// Goes on with states in another layout.
     pub fn set_layout(&mut self, layout: &Layout) {
         (self.parent, self.original) = (vec![0; layout.words], vec![0; layout.words]);
+        self.moved = moved_bits(self.passes, layout);
         self.values.clear();
+        self.arranger.reset();
     }
 
     /// Sets the keys of the places on which a state differs from the parent.
     #[inline(always)]
     fn read(&mut self, packer: &mut Packer, state: &[u64]) {
         let Packer { tokens, layout } = packer;
-        layout.each_difference(&self.parent, state, |place| {
-            if self.passes.moves(place) {
-                let mut key: Key = 0;
-                layout
+        layout.each_difference([&self.parent, state], &self.moved, |place| {
+            let key = match layout.site(place).shape {
+                Shape::Tally { cells: 1, .. } if tokens.type_of(place).is_none() => {
+                    layout.site(place).cell(0).get(state)
+                }
+                _ => layout
                     .items_on(state, place)
-                    .for_each(|item| key = key.wrapping_add(share(tokens, item)));
-                self.values.set(place, key);
-            }
+                    .fold(0, |key: Key, item| key.wrapping_add(share(tokens, item))),
+            };
+            self.values.set(place, key);
         });
     }
 
     /// Studies a stored state before its successors are canonized.
     pub fn observe(&mut self, packer: &mut Packer, state: &[u64], count: Count) -> Result<()> {
+        if self.passes.factored.is_none() {
+            let drawn = || self.passes.group.draw(&packer.unpack(state));
+            return self.arranger.observe_drawn(count, drawn);
+        }
         self.read(packer, state);
-        self.values.keep();
+        let has_changed = !self.values.touched().is_empty();
+        let observed = self.arranger.observe(&self.values);
+        if has_changed {
+            self.values.keep();
+            self.check_keys(packer, state)?;
+        }
         self.parent.copy_from_slice(state);
-        self.check_keys(packer, state)?;
-        self.arranger.observe(&self.values, count, || self.passes.group.draw(&packer.unpack(state)))
+        observed
     }
 
     /// Two contents could share a key, about once in 2⁶⁴ pairs, and a class might then be stored
@@ -168,27 +187,36 @@ impl<'p> Canonizer<'p> {
         if self.passes.cosets().len() <= 1 {
             return Ok(order);
         }
-        Ok(order * self.cosets.search(&mut self.arranger, packer, &self.parent)?)
+        self.cosets.list(packer, &self.parent)?;
+        Ok(order * self.cosets.search(&mut self.arranger, &mut packer.tokens)?)
     }
 
     /// Canonizes a state. It is fastest on a successor of the observed one.
+    #[inline(always)]
     pub fn canonize(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<(), Halt> {
-        match self.passes.route {
-            Route::Terms(_) => return self.form(&packer.unpack(state), packer, state),
-            Route::Factors(split) if split.cosets.representatives.len() == 1 => {
-                self.read(packer, state);
-                let arranged = self.arranger.arrange(&mut self.values);
-                self.original.copy_from_slice(state);
-                carry(&packer.layout, self.values.moves(), &self.original, state);
-                self.values.undo();
-                arranged?;
-            }
-            Route::Factors(_) => {
-                self.cosets.search(&mut self.arranger, packer, state)?;
-                self.pack_best(&packer.layout, state)?;
-            }
+        if matches!(self.passes.route, Route::Terms(_)) {
+            return self.form(&packer.unpack(state), packer, state);
+        } else if self.passes.cosets().len() > 1 && self.cosets.list(packer, state)? != [0] {
+            self.cosets.search(&mut self.arranger, &mut packer.tokens)?;
+            return self.pack_best(&packer.layout, state);
         }
-        Ok(())
+        self.read(packer, state);
+        if self.values.touched().is_empty() {
+            Ok(())
+        } else {
+            self.rearrange(&packer.layout, state)
+        }
+    }
+
+    fn rearrange(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
+        let read = self.values.touched().len();
+        let arranged = self.arranger.arrange(&mut self.values);
+        if self.values.touched().len() > read {
+            self.original.copy_from_slice(state);
+            carry(layout, self.values.moves().skip(read), &self.original, state);
+        }
+        self.values.undo();
+        Ok(arranged?)
     }
 
     /// The stored form of any marking.
@@ -207,8 +235,10 @@ impl<'p> Canonizer<'p> {
             return packer.pack(&marking, state);
         }
         // The marking itself need not fit the layout, as long as the image that is stored does.
-        self.cosets.marking = packer.tokens.items(&marking)?;
-        self.cosets.search_items(&mut self.arranger, &mut packer.tokens)?;
+        let CosetSearch { images, marking: items, candidates, .. } = &mut self.cosets;
+        *items = packer.tokens.items(&marking)?;
+        images.best_cosets(&mut packer.tokens, items, candidates)?;
+        self.cosets.search(&mut self.arranger, &mut packer.tokens)?;
         self.pack_best(&packer.layout, state)
     }
 
@@ -222,20 +252,16 @@ impl<'p> Canonizer<'p> {
 }
 
 impl CosetSearch<'_> {
-    fn search(
-        &mut self,
-        arranger: &mut Arranger,
-        packer: &mut Packer,
-        state: &[u64],
-    ) -> Result<u64> {
+    /// Takes a state for `marking`, and lists the cosets that are worth trying on it.
+    fn list(&mut self, packer: &mut Packer, state: &[u64]) -> Result<&[usize]> {
         self.marking.clear();
         packer.layout.each_item(state, |item| self.marking.push(item));
-        self.search_items(arranger, &mut packer.tokens)
+        self.images.best_cosets(&mut packer.tokens, &self.marking, &mut self.candidates)?;
+        Ok(&self.candidates)
     }
 
-    /// Finds the best arranged image of `marking`, and returns how many cosets lead to it.
-    fn search_items(&mut self, arranger: &mut Arranger, tokens: &mut Tokens) -> Result<u64> {
-        self.images.best_cosets(tokens, &self.marking, &mut self.candidates)?;
+    /// Finds the best arranged image of `marking`, and returns how many candidates lead to it.
+    fn search(&mut self, arranger: &mut Arranger, tokens: &mut Tokens) -> Result<u64> {
         let mut ties = 0;
         for &coset in &self.candidates {
             self.images.image(tokens, coset, &self.marking, &mut self.image)?;

@@ -11,11 +11,9 @@ use super::factored::{Factored, Method};
 use crate::base::Result;
 use crate::net::PlaceId;
 use crate::state::hash;
-use crate::symmetry::{Group, Key, Subgroup, Values};
+use crate::symmetry::{Group, Key, LARGEST_TABLE, Subgroup, Values};
 
-/// The most entries in the table of elements: the order times the places moved.
-const LARGEST_TABLE: u64 = 1 << 25;
-const MOST_COSETS: usize = 50_000;
+pub(super) const MOST_COSETS: usize = 50_000;
 
 pub(super) fn plan(group: &Arc<Group>) -> Result<Factored> {
     Factored::new(Canon::Enumerate, group, MOST_COSETS, |factor| match factor.table_size() {
@@ -24,12 +22,12 @@ pub(super) fn plan(group: &Arc<Group>) -> Result<Factored> {
     })
 }
 
-const LANES: usize = 16;
+const LANES: usize = 32;
 
 /// One number for each of some elements. Loops over it become vector instructions.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Lanes([u32; LANES]);
+struct Lanes([i16; LANES]);
 
 /// A factor's elements, with the table that hashes its images.
 pub(super) struct Listing<'g> {
@@ -43,25 +41,25 @@ pub(super) struct Listing<'g> {
 /// One thread's hashes of all images.
 pub(super) struct ImageHashes {
     /// The keys of the last parent, shortened, and the hashes of its images.
-    parent: Vec<u32>,
+    parent: Vec<i16>,
     base: Vec<Lanes>,
     /// The same for the last state: where it differs from the parent, and by how much.
-    changes: Vec<(usize, u32)>,
+    changes: Vec<(usize, i16)>,
     current: Vec<Lanes>,
     candidates: Vec<usize>,
 }
 
 #[inline(always)]
-fn shorten(key: Key) -> u32 {
-    (key ^ key >> 32) as u32
+fn shorten(key: Key) -> i16 {
+    (key ^ key >> 32) as i16
 }
 
 impl<'g> Listing<'g> {
     pub fn new(factor: &'g Subgroup) -> Result<Self> {
         let (places, elements) = (&factor.places[..], factor.elements()?);
-        factor.budget.reserve(4 * places.len() * elements.len())?;
+        factor.budget.reserve(2 * places.len() * elements.len())?;
         let chunks = elements.len().div_ceil(LANES);
-        let weights: Vec<u32> = (0..places.len() as u64).map(|at| hash(&[at]) as u32 | 1).collect();
+        let weights: Vec<i16> = (0..places.len() as u64).map(|at| hash(&[at]) as i16 | 1).collect();
         let mut rows = vec![Lanes::default(); places.len() * chunks];
         for lane in 0..chunks * LANES {
             // Spare lanes repeat the last element.
@@ -78,7 +76,6 @@ impl<'g> Listing<'g> {
     }
 
     /// Hashes all images, and lists the elements whose hash is least, or else is the identity's.
-    #[inline(always)]
     fn select(&self, values: &Values, hashes: &mut ImageHashes, wanted: Wanted) {
         let ImageHashes { parent, base, changes, current, candidates } = hashes;
         changes.resize(self.places.len() + 1, (0, 0));
@@ -87,7 +84,7 @@ impl<'g> Listing<'g> {
             changes[changed] = (at * self.chunks, shorten(values.key(place)).wrapping_sub(old));
             changed += usize::from(changes[changed].1 != 0);
         }
-        let mut least = [u32::MAX; LANES];
+        let mut least = [i16::MAX; LANES];
         for chunk in 0..self.chunks {
             let mut lanes = base[chunk].0;
             for &(row, change) in &changes[..changed] {
@@ -99,11 +96,14 @@ impl<'g> Listing<'g> {
             current[chunk].0 = lanes;
         }
         let wanted = match wanted {
-            Wanted::Least => least.iter().fold(u32::MAX, |a, &b| a.min(b)),
+            Wanted::Least => least.iter().fold(i16::MAX, |a, &b| a.min(b)),
             Wanted::Own => current[0].0[0],
         };
         candidates.clear();
         for (chunk, lanes) in current.iter().enumerate() {
+            if !lanes.0.iter().fold(false, |found, &own| found | (own == wanted)) {
+                continue;
+            }
             let hits = lanes.0.iter().enumerate();
             let mut found =
                 hits.fold(0u32, |bits, (lane, &own)| bits | u32::from(own == wanted) << lane);
@@ -115,27 +115,9 @@ impl<'g> Listing<'g> {
         candidates.retain(|&element| element < self.elements.len());
     }
 
-    fn select_fast(&self, values: &Values, hashes: &mut ImageHashes, wanted: Wanted) {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            #[target_feature(enable = "avx2")]
-            fn with_avx2(
-                listing: &Listing,
-                values: &Values,
-                hashes: &mut ImageHashes,
-                wanted: Wanted,
-            ) {
-                listing.select(values, hashes, wanted);
-            }
-            // SAFETY: the processor has the feature that the function is compiled for.
-            return unsafe { with_avx2(self, values, hashes, wanted) };
-        }
-        self.select(values, hashes, wanted);
-    }
-
     /// Takes the keys for the parent's, and lists the elements that fix them. The identity is first.
     pub fn observe(&self, values: &Values, hashes: &mut ImageHashes, stabiliser: &mut Vec<usize>) {
-        self.select_fast(values, hashes, Wanted::Own);
+        self.select(values, hashes, Wanted::Own);
         std::mem::swap(&mut hashes.base, &mut hashes.current);
         let keys = self.places.iter().map(|&place| values.key(place));
         hashes.parent.iter_mut().zip(keys.clone()).for_each(|(short, key)| *short = shorten(key));
@@ -149,7 +131,7 @@ impl<'g> Listing<'g> {
 
     /// Equal hashes almost always mean equal images, but nothing rests on that.
     pub fn arrange(&self, values: &mut Values, hashes: &mut ImageHashes) {
-        self.select_fast(values, hashes, Wanted::Least);
+        self.select(values, hashes, Wanted::Least);
         values.apply_best(self.places, hashes.candidates.iter().map(|&e| &self.elements[e][..]));
     }
 

@@ -1,7 +1,6 @@
 //! The way from a marking to its representative, from egg's proofs.
 
 use super::EGraphPass;
-use super::egraph::Proof;
 use crate::base::{Error, Result};
 use crate::net::{Marking, Perm};
 use crate::term::{Bag, Elem, Nested};
@@ -27,7 +26,7 @@ impl EGraphPass {
     /// The steps, replayed on the marking, since egg accepts any step of a custom rewrite.
     /// Token-wise steps come last: their group is normal, so they can always wait.
     pub fn explain(&self, marking: &Nested) -> Result<Vec<Rewrite>> {
-        let (least, path) = self.saturate(marking, Proof::Record)?;
+        let (least, path) = self.prove(marking)?;
         let (mut current, mut steps) = (marking.clone(), Vec::new());
         for generator in path {
             current = generator.act(&current);
@@ -59,7 +58,7 @@ impl EGraphPass {
                     note(generator, tokens, with(token.holding(inner))?)
                 },
             )?);
-            for generator in self.saturate_token(&token, Proof::Record)?.1 {
+            for generator in self.prove_token(&token)? {
                 let turned = Bag::of(token.clone(), count);
                 token = generator.act_on_token(&token);
                 note(&generator, &turned, with(token.clone())?)?;

@@ -11,7 +11,7 @@ use crate::term::Nested;
 pub(crate) enum Method {
     Sort,
     List,
-    Graph,
+    Refine,
 }
 
 pub(crate) struct Factored {
@@ -46,23 +46,26 @@ impl Factored {
     }
 
     /// The least result over all cosets, when `arrange` rearranges the values under each factor.
+    /// It also gets the position of the factor.
     pub(super) fn best(
         &self,
         marking: &Nested,
-        arrange: fn(&Subgroup, &mut Values) -> Result<()>,
+        arrange: impl Fn(usize, &Subgroup, &mut Values) -> Result<()>,
     ) -> Result<Nested> {
         if self.group.generators().is_empty() {
             return Ok(marking.clone());
         }
         self.cosets.least(&self.group, marking, |values| {
-            self.factors.iter().try_for_each(|(factor, _)| arrange(factor, values))
+            self.factors.iter().enumerate().try_for_each(|(at, own)| arrange(at, &own.0, values))
         })
     }
 
     /// What the factors' own methods promise.
     pub(super) fn guarantee(&self) -> Guarantee {
-        let least = |(factor, method): &(Subgroup, Method)| {
-            *method != Method::Sort || factor.least_sort().is_some()
+        let least = |(factor, method): &(Subgroup, Method)| match method {
+            Method::Sort => factor.least_sort().is_some(),
+            Method::List => true,
+            Method::Refine => false,
         };
         if self.factors.iter().all(least) { Guarantee::Least } else { Guarantee::Exact }
     }

@@ -1,29 +1,35 @@
-//! `graph`: draw the marking on the system's graph, and label that canonically.
+//! `graph`: label the marked system canonically. Each factor of the group is refined on its own
+//! points. Only a group that permutes object places in very many ways goes to nauty as a whole.
 
-use crate::base::Result;
-use crate::symmetry::{Graph, Group, Subgroup, Values};
+use std::sync::Arc;
+
+use super::Canon;
+use super::factored::{Factored, Method};
+use super::refine::Refiner;
+use crate::base::{Error, Result};
+use crate::symmetry::{Group, Subgroup, Values};
 use crate::term::Nested;
 
-pub(super) fn canonize(group: &Group, marking: &Nested) -> Result<Nested> {
+/// Each coset costs a hundred nanoseconds for each new net-token, and a call of nauty a hundred
+/// microseconds or more.
+pub(super) const MOST_COSETS: usize = 720;
+
+/// `None` if the group has too many cosets.
+pub(super) fn plan(
+    group: &Arc<Group>,
+    method: impl Fn(&Subgroup) -> Method,
+) -> Result<Option<Factored>> {
+    match Factored::new(Canon::Graph, group, MOST_COSETS, |factor| Ok(method(factor))) {
+        Err(Error::NotApplicable { .. }) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+pub(super) fn arrange(factor: &Subgroup, values: &mut Values) -> Result<()> {
+    Refiner::new(factor, factor.points()?).arrange(values)
+}
+
+pub(super) fn by_nauty(group: &Group, marking: &Nested) -> Result<Nested> {
     let marking = group.tokens.normalise(marking)?;
     group.image(&group.whole.straighten(&group.draw(&marking)?)?, &marking)
-}
-
-/// A factor's graph, with each of its places coloured by its key.
-pub(super) fn draw(factor: &Subgroup, values: &Values) -> Graph {
-    let mut keys: Vec<_> = factor.places.iter().map(|&place| values.key(place)).collect();
-    keys.sort_unstable();
-    keys.dedup();
-    let mut graph = factor.graph();
-    for &place in &factor.places {
-        graph.mark(place, keys.partition_point(|&key| key < values.key(place)) as u32);
-    }
-    graph
-}
-
-/// The same method for one factor.
-pub(super) fn arrange(factor: &Subgroup, values: &mut Values) -> Result<()> {
-    let perm = factor.straighten(&draw(factor, values))?;
-    values.permute(perm.moves().iter().map(|&(from, to)| (to, from)));
-    Ok(())
 }

@@ -2,7 +2,8 @@
 //!
 //! Each coset permutes the insides of the net-tokens in its own way. A hash of those images that
 //! ignores their places is the same however the rest of the group arranges them. So only the cosets
-//! with the least hash need to be tried, and there is usually one.
+//! with the least hash need to be tried, and there is usually one. The hash is a plain sum, which
+//! one firing changes little, so for a successor of a stored state that one is mostly the identity.
 
 use crate::base::Result;
 use crate::net::{NetId, Perm};
@@ -17,7 +18,7 @@ pub(super) struct TokenImages<'e> {
     starts: Vec<Vec<usize>>,
     /// Rows of images, each with its fingerprint.
     rows: Vec<(TokenId, u32)>,
-    hashes: Vec<u32>,
+    hashes: Vec<u64>,
 }
 
 impl<'e> TokenImages<'e> {
@@ -63,7 +64,7 @@ impl<'e> TokenImages<'e> {
             let Some(net) = tokens.type_of(item.place) else { continue };
             let start = self.row(tokens, net, item.token)?;
             for (hash, (_, image)) in self.hashes.iter_mut().zip(&self.rows[start..]) {
-                *hash = hash.wrapping_add(image.wrapping_mul(item.count));
+                *hash = hash.wrapping_add(u64::from(*image) * u64::from(item.count));
             }
         }
         let least = self.hashes.iter().copied().min();

@@ -1,9 +1,11 @@
 //! Canonization: one trait, and a file for each strategy.
 
+mod arranger;
 mod auto;
 mod canonizer;
 mod chain;
 mod conformance;
+mod custom;
 mod descent;
 mod egraph;
 mod enumerate;
@@ -13,12 +15,14 @@ mod graph;
 mod images;
 mod passes;
 mod redundancy;
+mod refine;
 mod sort;
 mod strategy;
 
 pub(crate) use auto::Auto;
 pub(crate) use canonizer::Canonizer;
 pub use conformance::conformance;
+pub use custom::{Custom, PackedStrategy};
 pub(crate) use egraph::EGraphPass;
 pub use explain::Rewrite;
 pub(crate) use passes::Passes;

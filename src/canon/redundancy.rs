@@ -5,7 +5,7 @@
 //! positions of those places. An event is left out only in favour of an image that is lighter, or
 //! as heavy and earlier. So the least of each orbit always fires.
 
-use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
 use crate::net::{Eos, Event, EventId, Perm, PlaceId};
 use crate::symmetry::{Blocks, Family};
@@ -16,14 +16,19 @@ pub(super) struct Footprints {
     /// For each event, the sorted blocks that it touches while it misses the block before.
     /// The first two are inline, padded with block 0, which is never a twin.
     blocks: Vec<([u32; 2], Vec<u32>)>,
-    /// The events from the lightest on, and their footprints in that order.
-    ranked: Vec<usize>,
-    family: Family<()>,
+    /// The events from the lightest on, and their footprints in that order. Only a group with no
+    /// factors needs them.
+    ranked: OnceLock<(Vec<usize>, Family<()>)>,
 }
 
 impl Footprints {
     pub fn new(eos: &Eos, sorts: &[&Blocks]) -> Self {
-        let footprint = |event: &Event| Vec::from_iter(BTreeSet::from_iter(event.outer.places()));
+        let footprint = |event: &Event| {
+            let mut places = Vec::from_iter(event.outer.places());
+            places.sort_unstable();
+            places.dedup();
+            places
+        };
         let places: Vec<_> = eos.events.iter().map(footprint).collect();
         // Each block must weigh less than the next. A sort comes after the sorts inside its blocks,
         // so going backwards meets the outer blocks first. Squares make equal sums rare.
@@ -50,14 +55,11 @@ impl Footprints {
         };
         // A step's first block has no twin, so it does not matter that its number follows another's.
         let blocks = places.iter().map(exposed).collect();
-        let mut ranked: Vec<usize> = (0..places.len()).collect();
-        ranked.sort_by_cached_key(|&event| {
-            places[event].iter().map(|p| weights[p.index()]).sum::<u64>()
-        });
-        let family = Family::new(
-            ranked.iter().map(|&e| places[e].iter().map(|&p| (p, ())).collect()).collect(),
-        );
-        Self { places, weights, blocks, ranked, family }
+        Self { places, weights, blocks, ranked: OnceLock::new() }
+    }
+
+    pub fn of(&self, event: EventId) -> &[PlaceId] {
+        &self.places[event.index()]
     }
 
     /// Whether swapping two equal blocks makes the event lighter.
@@ -76,10 +78,20 @@ impl Footprints {
 
     /// Marks the events whose footprint is not the least of its orbit.
     pub fn mark_redundant(&self, generators: &[Perm], redundant: &mut Vec<bool>) {
-        let mut orbits = self.family.orbits(generators);
-        redundant.resize(self.places.len(), false);
-        for (rank, &event) in self.ranked.iter().enumerate() {
-            redundant[event] = self.places[self.ranked[orbits.find(rank)]] != self.places[event];
+        let Self { places, weights, .. } = self;
+        let (ranked, family) = self.ranked.get_or_init(|| {
+            let mut ranked: Vec<usize> = (0..places.len()).collect();
+            let weight =
+                |event: usize| places[event].iter().map(|p| weights[p.index()]).sum::<u64>();
+            ranked.sort_by_cached_key(|&event| weight(event));
+            let members = ranked.iter().map(|&e| places[e].iter().map(|&p| (p, ())).collect());
+            let family = Family::new(members.collect());
+            (ranked, family)
+        });
+        let mut orbits = family.orbits(generators);
+        redundant.resize(places.len(), false);
+        for (rank, &event) in ranked.iter().enumerate() {
+            redundant[event] = places[ranked[orbits.find(rank)]] != places[event];
         }
     }
 }

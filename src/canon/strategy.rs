@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::factored::Factored;
+use super::custom::Prepared;
+use super::factored::{Factored, Method};
 use super::{Auto, EGraphPass, chain, descent, enumerate, graph, sort};
 use crate::base::Result;
 use crate::net::Marking;
-use crate::symmetry::{Group, Subgroup};
+use crate::symmetry::{Group, Subgroup, Values};
 use crate::term::Nested;
 
 /// What a strategy promises about its results.
@@ -61,7 +62,7 @@ pub enum Canon {
     Chain,
     /// Sort blocks, for disjoint and wreath products of symmetric groups
     Sort,
-    /// Label a graph canonically with nauty
+    /// Label the marked system canonically, by refining partitions
     Graph,
     /// Follow generators while the marking gets smaller (inexact)
     Descent,
@@ -101,10 +102,12 @@ impl Canon {
         let group = &auto.group;
         let unpacked =
             |guarantee, single: OnTerms| (guarantee, single.clone(), Route::Terms(single));
-        let factored = |factored: Factored, arrange| {
+        let factored = |factored: Factored, arrange: fn(&Subgroup, &mut Values) -> Result<()>| {
             let (guarantee, split) = (factored.guarantee(), Arc::new(factored));
             let own = split.clone();
-            (guarantee, on_terms(group, move |_, m| own.best(m, arrange)), Route::Factors(split))
+            let single =
+                on_terms(group, move |_, m| own.best(m, |_, factor, keys| arrange(factor, keys)));
+            (guarantee, single, Route::Factors(split))
         };
         let (guarantee, single, route) = match self {
             Self::Auto => {
@@ -118,7 +121,13 @@ impl Canon {
                 unpacked(Guarantee::Least, on_terms(group, move |_, m| pass.least(m)))
             }
             Self::Chain => unpacked(Guarantee::Least, on_terms(group, chain::least)),
-            Self::Graph => unpacked(Guarantee::Exact, on_terms(group, graph::canonize)),
+            Self::Graph => match graph::plan(group, |_| Method::Refine)? {
+                Some(split) => {
+                    let (_, single, route) = factored(split, graph::arrange);
+                    (Guarantee::Exact, single, route)
+                }
+                None => unpacked(Guarantee::Exact, on_terms(group, graph::by_nauty)),
+            },
             Self::Descent => {
                 let steps = descent::steps(group);
                 unpacked(
@@ -127,7 +136,8 @@ impl Canon {
                 )
             }
         };
-        let strategy = Arc::new(BuiltIn { canon: self, guarantee, group: group.clone(), single });
+        let strategy =
+            Arc::new(View { name: self.name().into(), guarantee, group: group.clone(), single });
         Ok(Chosen {
             strategy,
             route: if group.generators().is_empty() { auto.route() } else { route },
@@ -135,21 +145,17 @@ impl Canon {
     }
 }
 
-type OnTerms = Arc<dyn Fn(&Nested) -> Result<Nested> + Send + Sync>;
+pub(super) type OnTerms = Arc<dyn Fn(&Nested) -> Result<Nested> + Send + Sync>;
 
 /// How a search canonizes its packed states.
 #[derive(Clone)]
 pub(crate) enum Route {
     /// In place, factor by factor.
     Factors(Arc<Factored>),
+    /// The same, by a strategy of the caller's own.
+    Custom(Arc<Factored>, Arc<Prepared>),
     /// By unpacking them.
     Terms(OnTerms),
-}
-
-impl Route {
-    pub(super) fn factored(&self) -> Option<&Factored> {
-        if let Self::Factors(factored) = self { Some(factored) } else { None }
-    }
 }
 
 pub(super) fn on_terms(
@@ -160,16 +166,17 @@ pub(super) fn on_terms(
     Arc::new(move |marking| canonize(&group, marking))
 }
 
-struct BuiltIn {
-    canon: Canon,
-    guarantee: Guarantee,
-    group: Arc<Group>,
-    single: OnTerms,
+/// A function on terms, as a strategy on markings.
+pub(super) struct View {
+    pub name: String,
+    pub guarantee: Guarantee,
+    pub group: Arc<Group>,
+    pub single: OnTerms,
 }
 
-impl Strategy for BuiltIn {
+impl Strategy for View {
     fn name(&self) -> &str {
-        self.canon.name()
+        &self.name
     }
 
     fn guarantee(&self) -> Guarantee {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::condition::Atom;
-use super::{Condition, Counter, Linear};
+use super::{Condition, Counter, Linear, Predicate};
 use crate::base::{Result, Stop};
 use crate::net::{Eos, PlaceId};
 use crate::search::{Goal, Met, StateTest};
@@ -15,6 +15,7 @@ enum Test<'c> {
     AtMostZero(Sum<'c>),
     Covers(&'c Nested),
     Equals(&'c Nested),
+    Function(&'c Predicate),
     Not(Box<Test<'c>>),
     All(Vec<Test<'c>>),
     Any(Vec<Test<'c>>),
@@ -51,6 +52,7 @@ impl<'c> Test<'c> {
             Atom::AtMostZero(sum) => Self::AtMostZero(Sum::new(eos, sum)),
             Atom::Covers(least) => Self::Covers(least),
             Atom::Equals(marking) => Self::Equals(marking),
+            Atom::Function(predicate) => Self::Function(predicate),
         };
         if is_asserted { test } else { Self::Not(Box::new(test)) }
     }
@@ -71,6 +73,10 @@ impl<'c> Test<'c> {
             }
             Self::Equals(other) => {
                 Met::either_way(*other == term.get_or_insert_with(|| packer.unpack(state)))
+            }
+            Self::Function(predicate) => {
+                let term = term.get_or_insert_with(|| packer.unpack(state));
+                Met::either_way(predicate.holds(packer.tokens.group(), term)?)
             }
             Self::Not(test) => test
                 .run(packer, state, term)

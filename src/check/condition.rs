@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Predicate;
 use crate::net::PlaceId;
 use crate::symmetry::{Colour, Graph, Rigidity, Role, Vertex};
 use crate::term::{Elem, Nested};
@@ -57,6 +58,7 @@ pub(crate) enum Atom {
     AtMostZero(Linear),
     Covers(Nested),
     Equals(Nested),
+    Function(Predicate),
 }
 
 /// Negations are on atoms, and the operands of `All` and `Any` are flat, sorted and distinct.
@@ -149,6 +151,7 @@ impl Condition {
             Self::Is(Atom::AtMostZero(sum), value) => (4 + u8::from(*value), sum.constant),
             Self::Is(Atom::Covers(_), value) => (6 + u8::from(*value), 0),
             Self::Is(Atom::Equals(_), value) => (8 + u8::from(*value), 0),
+            Self::Is(Atom::Function(_), value) => (10 + u8::from(*value), 0),
         };
         let vertex = graph.add(Colour::Formula(kind, number));
         let mut operands = Vec::new();
@@ -156,7 +159,10 @@ impl Condition {
             Self::All(parts) | Self::Any(parts) => {
                 operands.extend(parts.iter().map(|part| (part.draw_part(graph, rigidity), 1)));
             }
-            Self::Is(Atom::Deadlock, _) => {}
+            Self::Is(Atom::Function(own), _) if !own.is_symmetric => {
+                (0..graph.places as Vertex).for_each(|place| graph.fix(place));
+            }
+            Self::Is(Atom::Deadlock | Atom::Function(_), _) => {}
             Self::Is(Atom::AtMostZero(sum), _) => {
                 for (counter, &coefficient) in &sum.terms {
                     let edges = graph.edges.len();

@@ -8,8 +8,9 @@ use super::report::{self, Figures, row};
 use super::{Exit, Session};
 use crate::base::{Result, Stop};
 use crate::check::{Outcome, Property, Verdict, check};
-use crate::net::Eos;
+use crate::net::{Eos, PlaceId};
 use crate::search::Trace;
+use crate::symmetry::{Symmetry, orbits};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -56,14 +57,28 @@ impl Check {
             Question { ltl: Some(text), .. } => Property::ltl(&eos, text)?,
             Question { .. } => Property::deadlock_free(),
         };
-        let Outcome { verdict, trace, mut counts, complete, group_order, token_wise, notes } =
-            check(&eos, &property, &session.options()?)?;
+        let Outcome {
+            verdict,
+            trace,
+            mut counts,
+            complete,
+            group_order,
+            token_wise,
+            notes,
+            generators,
+            broken_by,
+        } = check(&eos, &property, &session.options()?)?;
         output::warnings(&notes);
         // A limit does not matter to an answer that was found within it.
         counts.stopped.take_if(|_| verdict != Verdict::Unknown);
         let figures = Figures { counts, complete, group_order: Some(group_order) };
+        let is_partial = session.shared.symmetry == Symmetry::Partial;
         if session.json() {
             let mut object = to_json(&figures, verdict);
+            if is_partial {
+                object["generators"] = generators.iter().map(|own| eos.show_perm(own)).collect();
+                object["broken_by"] = broken_by.into();
+            }
             object["token_wise"] = token_wise
                 .iter()
                 .map(|(net, order)| json!({"net": net, "order": order.to_string()}))
@@ -81,6 +96,15 @@ impl Check {
             rows.extend(token_wise.iter().map(|(net, order)| {
                 row("token-wise", format_args!("{net}: a group of order {order}"))
             }));
+            if is_partial {
+                let orbits = orbits(eos.places().len(), &generators).sets().into_iter();
+                let names =
+                    |set: Vec<_>| set.into_iter().map(|at| eos.show_place(PlaceId::new(at)));
+                let orbits =
+                    orbits.filter(|set| set.len() > 1).map(|set| abridged(names(set).collect()));
+                rows.extend(orbits.map(|orbit| row("orbit", orbit)));
+                rows.push(row("broken by", abridged(broken_by)));
+            }
             out.table(&rows);
             trace.iter().for_each(|trace| show_trace(&eos, trace, verdict, out));
         }
@@ -140,4 +164,15 @@ fn show_trace(eos: &Eos, trace: &Trace, verdict: Verdict, out: &mut Output) {
             "The last marking is marking {start} again, so the steps between them repeat for ever."
         ),
     }));
+}
+
+/// A list of names, with a long middle left out.
+fn abridged(names: Vec<String>) -> String {
+    match &names[..] {
+        [] => "nothing".into(),
+        [a, b, c, _, _, _, .., last] => {
+            format!("{a}, {b}, {c}, ..., {last} ({} in all)", names.len())
+        }
+        _ => names.join(", "),
+    }
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::output::{self, Output};
 use super::{Exit, Session};
-use crate::audit::{Difference, Side, crosscheck};
+use crate::audit::crosscheck_with;
 use crate::base::Result;
 use crate::rewrite::Rules;
 
@@ -29,23 +29,13 @@ impl Crosscheck {
         let (eos, options) = (session.load(&self.input)?, session.options()?);
         let rules =
             self.maude_rules.as_ref().map_or_else(|| Ok(options.rules.clone()), Rules::load)?;
-        let result = crosscheck(&eos, &options, session.shared.maude.as_deref(), &rules)?;
+        let result = crosscheck_with(&eos, &options, session.shared.maude.as_deref(), &rules)?;
         output::warnings(&result.notes);
-        let difference =
-            result.difference.as_ref().map(|Difference { only_in, is_edge, in_classes, path }| {
-                let side = if *only_in == Side::Maude { "Maude" } else { "eosym" };
-                let kind = match (is_edge, in_classes) {
-                    (false, false) => "marking",
-                    (false, true) => "class",
-                    (true, false) => "edge",
-                    (true, true) => "edge between classes",
-                };
-                (side, kind, path.iter().map(|marking| eos.show_term(marking)).collect::<Vec<_>>())
-            });
         if session.json() {
             let (full, condensed) = (result.sizes[0], result.sizes.get(1));
-            let difference = difference.as_ref().map(|(side, kind, path)| {
-                json!({"only_in": side.to_lowercase(), "kind": kind, "marking": path.last(), "path": path})
+            let difference = result.difference.as_ref().map(|own| {
+                let (side, path) = (own.side().to_lowercase(), &own.path);
+                json!({"only_in": side, "kind": own.kind(), "marking": path.last(), "path": path})
             });
             out.json(&json!({
                 "agree": difference.is_none(),
@@ -55,19 +45,9 @@ impl Crosscheck {
                 "edges": condensed.unwrap_or(&full).1,
                 "difference": difference.unwrap_or(Value::Null),
             }));
-        } else if let Some((side, kind, path)) = &difference {
-            out.line(format_args!(
-                "eosym and Maude differ. Only {side} has the {kind} at the end of this path:"
-            ));
-            out.lines(
-                path.iter().enumerate().map(|(number, marking)| format!("{number:3}  {marking}")),
-            );
         } else {
-            let sizes = result.sizes.iter().zip(["markings", "classes"]);
-            out.lines(sizes.map(|((nodes, edges), what)| {
-                format!("eosym and Maude agree on {nodes} {what} and {edges} edges.")
-            }));
+            out.text(&result);
         }
-        Ok(if difference.is_none() { Exit::Done } else { Exit::Negative })
+        Ok(if result.agrees() { Exit::Done } else { Exit::Negative })
     }
 }

@@ -1,6 +1,7 @@
 //! `eosym explore`
 
 use std::io::IsTerminal;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use serde_json::Value;
@@ -56,7 +57,8 @@ impl Explore {
         if self.projection {
             eos = project(session, &eos)?;
         }
-        let engine = session.engine(&eos)?;
+        // The process ends with the report, and freeing a large net piece by piece takes long.
+        let engine = ManuallyDrop::new(session.engine(&ManuallyDrop::new(eos))?);
         self.graph.as_deref().map(target::check).transpose()?;
         let space = engine.explore()?;
         if !engine.strategy().guarantee().is_exact() {

@@ -61,19 +61,8 @@ impl Output {
         self.line(format_args!("{value:#}"));
     }
 
-    /// Rows whose cells line up. The last cell of a row may be as long as it likes.
     pub fn table(&mut self, rows: &[Vec<String>]) {
-        let width = |at: usize| {
-            rows.iter().filter(|row| at + 1 < row.len()).map(|row| row[at].chars().count()).max()
-        };
-        let widths: Vec<usize> = (0..).map_while(width).collect();
-        for row in rows {
-            let cells = row
-                .iter()
-                .zip(widths.iter().chain([&0]))
-                .map(|(cell, width)| format!("{cell:width$}  "));
-            self.line(cells.collect::<String>().trim_end());
-        }
+        self.text(crate::base::table(rows));
     }
 
     /// Flushes. A reader that has closed the pipe has seen enough, and that is no error.

@@ -64,7 +64,17 @@ impl Session {
         });
         let rules = self.shared.rules.as_ref().map_or_else(|| Ok(Rules::default()), Rules::load)?;
         let progress = self.progress.clone();
-        Ok(Options { rules, symmetry, canon, firing, threads, limits: self.limits(), progress })
+        let limits = self.limits();
+        Ok(Options {
+            rules,
+            symmetry,
+            canon,
+            firing,
+            threads,
+            limits,
+            progress,
+            ..Options::default()
+        })
     }
 
     pub fn engine(&self, eos: &Eos) -> Result<Engine> {

@@ -74,6 +74,9 @@ impl Behaviour {
         let instances = behaviour.plan.iter().flat_map(|plan| &plan.instances);
         let mut takers = vec![0; behaviour.triggered.len()];
         instances.clone().flat_map(|i| &i.takes).for_each(|(place, _)| takers[place.index()] += 1);
+        for token in behaviour.eos().initial().elements() {
+            takers[token.place.index()] += usize::MAX / 2 * usize::from(token.marking.is_empty());
+        }
         behaviour.inputs =
             instances.map(|instance| behaviour.inputs_of(instance, &takers)).collect();
         for (id, inputs) in (0..).map(InstanceId).zip(&behaviour.inputs) {
@@ -86,7 +89,8 @@ impl Behaviour {
     fn inputs_of(&self, instance: &Instance, takers: &[usize]) -> Inputs {
         let (typed, black): (Vec<_>, Vec<_>) =
             instance.takes.iter().partition(|(place, _)| self.eos().type_of(*place).is_some());
-        // A net-token decides the most. A place with many takers, such as a lock, decides the least.
+        // A net-token decides the most. A place with many takers, such as a lock, decides the least,
+        // and so does one that is marked at the start, since it tends to be marked often.
         let rarest = || black.iter().min_by_key(|(place, _)| takers[place.index()]);
         let label = self.program.rules.module().rules[instance.rule].label;
         Inputs {

@@ -118,8 +118,10 @@ impl Edges {
         let mut kept = 0;
         for at in 0..self.length {
             if keep(self.actions[at], &mut self.states[at * words..][..words])? {
-                self.actions[kept] = self.actions[at];
-                self.states.copy_within(at * words..(at + 1) * words, kept * words);
+                if kept < at {
+                    self.actions[kept] = self.actions[at];
+                    self.states.copy_within(at * words..(at + 1) * words, kept * words);
+                }
                 kept += 1;
             }
         }

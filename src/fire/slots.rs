@@ -66,12 +66,7 @@ pub(super) struct Slots {
 
 impl Slots {
     pub fn new(behaviour: &Behaviour, layout: &Layout) -> Self {
-        let mut triggers = vec![0; layout.words];
-        for site in
-            behaviour.inputs.iter().filter_map(|inputs| inputs.trigger).map(|p| layout.site(p))
-        {
-            triggers[site.word..][..site.words].iter_mut().for_each(|bits| *bits |= site.mask);
-        }
+        let triggers = layout.bits_of(behaviour.inputs.iter().filter_map(|inputs| inputs.trigger));
         Self {
             moves: Moves::default(),
             by_place: vec![Vec::new(); behaviour.triggered.len()],

@@ -8,6 +8,7 @@ mod maude;
 mod picture;
 mod pnml;
 
+pub use eos::{Builder, NetBuilder, TransitionBuilder};
 pub use export::Format;
 pub use load::Loader;
 pub(crate) use load::SHIPPED_SPECS;

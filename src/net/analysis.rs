@@ -61,17 +61,17 @@ impl Eos {
     }
 
     /// The system places that could ever be marked, if an event needed only that each of its input
-    /// places was marked at some time.
+    /// places was marked at some time. Those nearest to the marked ones come first.
     pub(crate) fn markable(&self, marked: impl Iterator<Item = PlaceId>) -> Vec<PlaceId> {
         let mut takers = vec![Vec::new(); self.places_of(None).len()];
-        let (mut open, mut waiting) = (Vec::from_iter(marked), Vec::new());
+        let (mut open, mut waiting) = (std::collections::VecDeque::from_iter(marked), Vec::new());
         for (id, Event { outer, .. }) in self.events.iter().enumerate() {
             outer.pre.elements().for_each(|place| takers[place.index()].push(id));
             waiting.push(outer.pre.distinct());
             open.extend(outer.post.elements().filter(|_| outer.pre.is_empty()));
         }
         let (mut is_known, mut markable) = (vec![false; takers.len()], Vec::new());
-        while let Some(place) = open.pop() {
+        while let Some(place) = open.pop_front() {
             if std::mem::replace(&mut is_known[place.index()], true) {
                 continue;
             }

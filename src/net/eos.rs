@@ -10,7 +10,7 @@ use crate::term::Name;
 
 index_type! {
     /// An object net.
-    pub(crate) NetId
+    pub NetId
 }
 
 static BLACK: LazyLock<Name> = LazyLock::new(|| Name::new(""));
@@ -123,7 +123,7 @@ impl Eos {
     }
 
     /// The places of an object net, or of the system net.
-    pub(crate) fn places_of(
+    pub fn places_of(
         &self,
         net: Option<NetId>,
     ) -> impl ExactSizeIterator<Item = PlaceId> + Clone + use<> {
@@ -131,7 +131,8 @@ impl Eos {
         range.map(PlaceId::new)
     }
 
-    pub(crate) fn nets(&self) -> impl ExactSizeIterator<Item = NetId> + use<> {
+    /// The object nets.
+    pub fn nets(&self) -> impl ExactSizeIterator<Item = NetId> + use<> {
         (0..self.nets.len()).map(NetId::new)
     }
 
@@ -156,13 +157,13 @@ impl Eos {
         self.names.get(&(owner, label.clone())).copied()
     }
 
-    /// The typing d, with `None` for black tokens.
-    pub(crate) fn type_of(&self, place: PlaceId) -> Option<NetId> {
+    /// The typing d: the net whose tokens a place holds, with `None` for black tokens.
+    pub fn type_of(&self, place: PlaceId) -> Option<NetId> {
         self.places[place.index()].holds
     }
 
     /// The object net that a place belongs to, or `None` for a system place.
-    pub(crate) fn owner(&self, place: PlaceId) -> Option<NetId> {
+    pub fn owner(&self, place: PlaceId) -> Option<NetId> {
         self.places[place.index()].owner
     }
 

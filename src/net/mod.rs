@@ -13,13 +13,13 @@ mod perm;
 mod pooling;
 mod print;
 mod projection;
+mod structure;
 mod transition;
 mod unfolding;
 mod validate;
 
 pub(crate) use derive::Excess;
-pub use eos::Eos;
-pub(crate) use eos::NetId;
+pub use eos::{Eos, NetId};
 pub use event::EventId;
 pub(crate) use event::{Called, Event, Part, Trigger};
 pub(crate) use label::{KEYWORDS, Label, is_identifier_part, is_identifier_start};
@@ -28,7 +28,8 @@ pub(crate) use nested::SortKey;
 pub(crate) use param::Param;
 pub use perm::Perm;
 pub(crate) use print::sum;
-pub(crate) use transition::{Arcs, Call, Channel, PoolArcs, Servers, Transition, TransitionId};
+pub use transition::{Arcs, TransitionId};
+pub(crate) use transition::{Call, Channel, PoolArcs, Servers, Transition};
 pub(crate) use unfolding::{Pool, PoolId, Unfolding};
 pub(crate) use validate::{Flaw, Site};
 

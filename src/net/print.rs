@@ -41,7 +41,8 @@ impl Eos {
         sum(bag.iter().map(|(&place, count)| (self.label(place).to_string(), count)), "0")
     }
 
-    pub(crate) fn show_transition(&self, id: TransitionId) -> String {
+    /// The name of a transition. That of an object transition starts with its net.
+    pub fn show_transition(&self, id: TransitionId) -> String {
         let transition = self.transition(id);
         match transition.net {
             Some(net) => format!("{}.{}", self.net_label(net), transition.label),

@@ -10,35 +10,39 @@ use crate::term::Bag;
 
 index_type! {
     /// A transition of any net.
-    pub(crate) TransitionId
+    pub TransitionId
 }
 
-/// The arcs of a transition or of an event. `inhibit` holds thresholds: a place must hold fewer.
+/// The arcs of a transition or of an event.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Arcs {
+#[non_exhaustive]
+pub struct Arcs {
+    /// The tokens that it takes.
     pub pre: Bag<PlaceId>,
+    /// The tokens that it puts.
     pub post: Bag<PlaceId>,
+    /// Thresholds: each of these places must hold fewer tokens.
     pub inhibit: Bag<PlaceId>,
 }
 
 impl Arcs {
-    pub fn bags(&self) -> [&Bag<PlaceId>; 3] {
+    pub(crate) fn bags(&self) -> [&Bag<PlaceId>; 3] {
         [&self.pre, &self.post, &self.inhibit]
     }
 
     /// Every place with an arc, once for each kind of arc.
-    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
+    pub(crate) fn places(&self) -> impl Iterator<Item = PlaceId> {
         self.bags().into_iter().flat_map(Bag::elements).copied()
     }
 
     /// Adds an inhibitor arc. Of two on one place, the stricter counts.
-    pub fn add_inhibitor(&mut self, place: PlaceId, threshold: u32) {
+    pub(crate) fn add_inhibitor(&mut self, place: PlaceId, threshold: u32) {
         let old = self.inhibit.count(&place);
         self.inhibit.set(place, if old == 0 { threshold } else { old.min(threshold) });
     }
 
     /// Adds `copies` of other arcs, so that all fire as one step.
-    pub fn add(&mut self, other: &Arcs, copies: u32) -> Result<(), Stop> {
+    pub(crate) fn add(&mut self, other: &Arcs, copies: u32) -> Result<(), Stop> {
         self.pre = Bag::sum([(&self.pre, 1), (&other.pre, copies)].into_iter())?;
         self.post = Bag::sum([(&self.post, 1), (&other.post, copies)].into_iter())?;
         other.inhibit.iter().for_each(|(&place, limit)| self.add_inhibitor(place, limit));

@@ -25,10 +25,11 @@ impl Engine {
     }
 
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
-        let passes =
-            Arc::new(Passes::new(self.group(), &self.chosen, self.behaviour.is_symbolic())?);
+        let passes = Arc::new(Passes::new(&self.auto, &self.chosen, self.behaviour.is_symbolic())?);
         let mut space = Space::start(self, &passes)?;
-        match Driver::new(&mut space, &passes, job, self.threads()).search()? {
+        // A search with several threads may start again, and no class must be shown twice.
+        let threads = if job.after_level.is_some() { 1 } else { self.threads() };
+        match Driver::new(&mut space, &passes, job, threads).search()? {
             Ending::Done => Ok(space),
             // Which states fit under a limit must not depend on the threads' timing.
             Ending::CutByThreads => {
@@ -98,7 +99,8 @@ impl<'d, 'e> Driver<'d, 'e> {
 
     fn run(&mut self) -> Result<()> {
         let options = &self.engine.options;
-        let most = options.limits.max_states.map_or(usize::MAX, |most| most as usize);
+        let most = options.limits.max_states.into_iter().chain(self.job.most_states).min();
+        let most = most.map_or(usize::MAX, |most| most as usize);
         let mut pumps = PumpFinder::new(self.engine);
         for depth in 0.. {
             let level = self.space.expanded..self.space.store.len();
@@ -125,6 +127,7 @@ impl<'d, 'e> Driver<'d, 'e> {
             }
             outcome?;
             self.space.expanded = level.end;
+            self.job.after_level.map_or(Ok(()), |visit| visit(self.space, level.clone()))?;
             if is_cut && is_deepest {
                 return Err(Stop::MaxDepth.into());
             }

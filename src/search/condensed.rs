@@ -1,14 +1,12 @@
 //! The condensed graph with its labels, for output.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::ControlFlow::Continue;
+use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Space;
 use crate::base::{Error, Result};
 use crate::net::SortKey;
-use crate::term::Nested;
 
 pub(crate) struct Class {
     /// The least marking, or a reachable one.
@@ -37,12 +35,7 @@ impl Space<'_> {
     /// least of its class, or else a `reachable` one.
     pub(crate) fn condensed(&self, reachable: bool) -> Result<Condensed> {
         let (engine, eos) = (self.engine, self.engine.eos());
-        if !engine.strategy().guarantee().is_exact() {
-            let name = engine.strategy().name();
-            return Err(Error::Unsupported(format!(
-                "a graph of classes needs an exact strategy, and `{name}` is not"
-            )));
-        }
+        engine.require_exact("a graph of classes")?;
         engine.budget().check()?;
         let mut least = self.least_of(&self.ids())?;
         if reachable {
@@ -54,18 +47,9 @@ impl Space<'_> {
         let mut reader = self.reader();
         let mut graph = Condensed { classes: Vec::new(), edges: Vec::new() };
         for (from, (marking, id)) in least.into_iter().enumerate() {
-            engine.budget().check()?;
             let mut edges = BTreeMap::new();
-            let (term, mut modes) = (marking.term(eos), BTreeSet::new());
-            engine.each_rewriting(&term, &mut |rewriting| {
-                modes.insert(rewriting.mode(&term));
-                Ok(Continue(()))
-            })?;
-            for mode in modes {
-                let next: Nested = eos.trusted_term(&mode.successor);
-                let Some(&to) = reader.locate(&next)?.and_then(|id| numbers.get(&id)) else {
-                    continue;
-                };
+            for (mode, to) in self.modes_into_classes(&mut reader, &marking.term(eos))? {
+                let (to, next) = (numbers[&to], eos.trusted_term(&mode.successor));
                 let edge =
                     || Edge { from, to, events: Vec::new(), successor: SortKey::new(eos, &next) };
                 let events = &mut edges.entry(to).or_insert_with(edge).events;

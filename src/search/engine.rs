@@ -10,7 +10,7 @@ use crate::fire::{Behaviour, Successors};
 use crate::net::{Eos, Marking};
 use crate::rewrite::{Orders, Plan, Program, Rules};
 use crate::state::Packer;
-use crate::symmetry::{Conditions, Group};
+use crate::symmetry::{Conditions, Group, Supplied, Symmetry};
 use crate::term::Nested;
 
 /// Everything that is worked out before a search: the rules for each event, the automorphisms and
@@ -31,7 +31,16 @@ impl Engine {
 
     /// An engine whose group also preserves `conditions`.
     pub(crate) fn preserving(eos: &Eos, options: &Options, conditions: Conditions) -> Result<Self> {
+        if options.symmetry == Symmetry::Partial {
+            return Err(Symmetry::misplaced_partial());
+        }
         let (budget, eos) = (Budget::new(&options.limits), Arc::new(eos.clone()));
+        let supplied = options.subgroup.as_ref().map(|own| Supplied::new(&eos, own, &budget));
+        let supplied = supplied.transpose()?.unwrap_or_default();
+        let conditions: Conditions = &|graph, rigidity| {
+            supplied.draw(graph);
+            conditions(graph, rigidity);
+        };
         let mut program = Program::new(&eos, options.rules.for_system(&eos)?, &budget);
         let mut plan = Plan::new(&program)?;
         let mut notes = Vec::from_iter(program.rules.warning().cloned());
@@ -63,7 +72,10 @@ impl Engine {
             Behaviour::new(program, plan, &group, options.firing, options.limits.max_states);
         Ok(Self {
             behaviour,
-            chosen: options.canon.choose(&auto)?,
+            chosen: match &options.custom {
+                Some(custom) => custom.choose(&group)?,
+                None => options.canon.choose(&auto)?,
+            },
             auto,
             options: options.clone(),
             notes,
@@ -126,12 +138,10 @@ impl Engine {
         }
     }
 
-    /// The marking that a search starts from: for `auto`, the e-graph's representative if it fits.
-    pub(super) fn start(&self) -> Result<Nested> {
-        let initial = self.eos().initial_term();
-        let least =
-            if self.options.canon == Canon::Auto { self.auto.by_egraph(&initial)? } else { None };
-        least.map_or_else(|| self.group().tokens.normalise(&initial), Ok)
+    /// Whether the e-graph is to find the least markings of so many classes.
+    pub(super) fn lists_by_egraph(&self, classes: usize) -> bool {
+        let is_auto = self.options.custom.is_none() && self.options.canon == Canon::Auto;
+        is_auto && self.strategy().guarantee().is_exact() && self.auto.affords(classes)
     }
 
     /// As `representative`, for a form that the search has stored.

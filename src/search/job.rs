@@ -1,5 +1,8 @@
 //! What a search is asked to do, beyond counting.
 
+use std::ops::Range;
+
+use super::Space;
 use crate::base::Result;
 use crate::net::Eos;
 use crate::state::Packer;
@@ -35,6 +38,9 @@ pub(crate) trait Goal {
     fn test(&self, eos: &Eos) -> StateTest<'_>;
 }
 
+/// Gets the numbers of some classes that have just been expanded.
+type LevelVisitor<'a> = &'a dyn Fn(&Space, Range<usize>) -> Result<()>;
+
 #[derive(Default)]
 pub(crate) struct Job<'a> {
     pub goal: Option<&'a dyn Goal>,
@@ -43,6 +49,9 @@ pub(crate) struct Job<'a> {
     /// The classes to find in any case, even if the system turns out to be unbounded or a count
     /// overflows. A part of an infinite space can hold the answer to a question.
     pub persist_until: usize,
+    /// A limit on states that, unlike the caller's, still lets the system be proved unbounded.
+    pub most_states: Option<u64>,
+    pub after_level: Option<LevelVisitor<'a>>,
 }
 
 impl Job<'_> {

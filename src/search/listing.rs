@@ -23,6 +23,11 @@ impl Space<'_> {
     pub(crate) fn least_within_budget(&self, ids: &[StateId]) -> Result<(Listing, Option<Stop>)> {
         const GRACE: Duration = Duration::from_millis(100);
         let (start, engine) = (Instant::now(), self.engine);
+        let by_egraph = engine.lists_by_egraph(ids.len());
+        let least_of = |stored| match by_egraph {
+            true => engine.auto.representative(&stored),
+            false => engine.least(stored),
+        };
         let convert = |ids: &[StateId]| -> Result<(Listing, Option<Stop>)> {
             let (mut reader, mut least) = (self.reader(), Vec::new());
             for &id in ids {
@@ -30,7 +35,7 @@ impl Space<'_> {
                     .budget()
                     .check()
                     .or_else(|stop| if start.elapsed() < GRACE { Ok(()) } else { Err(stop) });
-                match in_time.map_err(Error::from).and_then(|()| engine.least(reader.marking(id))) {
+                match in_time.map_err(Error::from).and_then(|()| least_of(reader.marking(id))) {
                     Ok(marking) => least.push((SortKey::new(engine.eos(), &marking), id)),
                     Err(Error::Stopped(stop)) => return Ok((least, Some(stop))),
                     Err(error) => return Err(error),

@@ -2,6 +2,7 @@
 
 mod batch;
 mod bfs;
+mod classes;
 mod condensed;
 mod engine;
 mod job;
@@ -18,6 +19,7 @@ mod tree;
 mod unbounded;
 mod worker;
 
+pub use classes::{Class, canonical_terms};
 pub(crate) use condensed::Condensed;
 pub use engine::Engine;
 pub(crate) use job::{Goal, Job, Met, StateTest};

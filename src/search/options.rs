@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex};
 use num_bigint::BigUint;
 
 use crate::base::Limits;
-use crate::canon::Canon;
+use crate::canon::{Canon, Custom};
 use crate::fire::Firing;
+use crate::net::Perm;
 use crate::rewrite::Rules;
 use crate::symmetry::Symmetry;
 
@@ -22,6 +23,24 @@ pub struct Options {
     pub symmetry: Symmetry,
     /// How a class's marking is picked.
     pub canon: Canon,
+    /// A strategy of the caller's own, which runs in place of `canon`.
+    pub custom: Option<Custom>,
+    /// Generators of the only automorphisms that may be used. The group is the part of theirs that
+    /// `symmetry` and a property allow.
+    ///
+    /// ```
+    /// use eosym::{Engine, Eos, Options, Perm};
+    ///
+    /// // The rotations of a ring, without its reflections.
+    /// let eos = Eos::load("specs/ring.eos")?;
+    /// let cycle = |name| Vec::from_iter((0..5).flat_map(|i| eos.place(&format!("{name}({i})"))));
+    /// let mut options = Options::default();
+    /// options.subgroup = Some(vec![Perm::from_cycles(["seat", "fork"].map(cycle))?]);
+    /// let engine = Engine::new(&eos, &options)?;
+    /// assert_eq!(*engine.group().order(), 5u32.into());
+    /// # Ok::<(), eosym::Error>(())
+    /// ```
+    pub subgroup: Option<Vec<Perm>>,
     /// How successors are made.
     pub firing: Firing,
     /// The number of worker threads. The default is one for each core.

@@ -10,7 +10,6 @@ use crate::base::Result;
 use crate::canon::{Canonizer, Passes};
 use crate::net::{EventId, Marking, SortKey, TransitionId};
 use crate::state::{Halt, Packer};
-use crate::symmetry::Family;
 use crate::term::Nested;
 
 /// The classes that a search has reached.
@@ -70,7 +69,7 @@ impl ClassReader<'_> {
 impl<'e> Space<'e> {
     /// The space that holds the initial class.
     pub(super) fn start(engine: &'e Engine, passes: &Arc<Passes<'e>>) -> Result<Self> {
-        let initial = engine.start()?;
+        let initial = engine.group().tokens.normalise(&engine.eos().initial_term())?;
         let mut packer = Packer::new(engine.group(), &initial)?;
         let state = packer.with_room(|packer| {
             let mut state = vec![0; packer.layout.words];
@@ -177,14 +176,7 @@ impl<'e> Space<'e> {
         let mut fired = self.fired.clone();
         let generators = self.engine.group().generators();
         if fired.len() < eos.events().len() && !generators.is_empty() {
-            let arcs = |event| {
-                let bags =
-                    eos.event(event).outer.bags().into_iter().chain(eos.event(event).inner.bags());
-                bags.enumerate()
-                    .flat_map(|(kind, bag)| bag.iter().map(move |(&p, k)| (p, (kind, k))))
-                    .collect()
-            };
-            let mut orbits = Family::new(eos.events().map(arcs).collect()).orbits(generators);
+            let mut orbits = self.engine.group().event_orbits();
             let live: rustc_hash::FxHashSet<usize> =
                 fired.iter().map(|event| orbits.find(event.index())).collect();
             fired =

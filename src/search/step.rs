@@ -51,7 +51,7 @@ impl Engine {
 
     /// Sends at least one mode of each orbit of the marking's stabiliser to `sink`, apart from those
     /// that overflow.
-    pub(super) fn each_rewriting(
+    pub(crate) fn each_rewriting(
         &self,
         marking: &Nested,
         sink: &mut dyn FnMut(Rewriting) -> Flow,

@@ -48,7 +48,7 @@ impl<'e> PumpFinder<'e> {
             && plan.instances.iter().all(|instance| plan.is_local(instance));
         (is_wanted && is_able && (grows || !is_shipped)).then(|| Self {
             engine,
-            orbits: engine.group().whole.orbits(),
+            orbits: engine.group().whole.orbits_by_place(),
             is_shipped,
             next_depth: 1,
             wasted: 0,

@@ -317,11 +317,20 @@ impl Layout {
         sizes
     }
 
-    /// Calls `f` with each place on which two states differ, at least once.
+    /// For each word, the bits of some places.
+    pub fn bits_of(&self, places: impl Iterator<Item = PlaceId>) -> Vec<u64> {
+        let mut all = vec![0; self.words];
+        for site in places.map(|place| self.site(place)) {
+            all[site.word..][..site.words].iter_mut().for_each(|bits| *bits |= site.mask);
+        }
+        all
+    }
+
+    /// Calls `f` with each place among `bits` on which two states differ, at least once.
     #[inline(always)]
-    pub fn each_difference(&self, a: &[u64], b: &[u64], mut f: impl FnMut(PlaceId)) {
-        for (word, (a, b)) in a.iter().zip(b).enumerate() {
-            let mut left = a ^ b;
+    pub fn each_difference(&self, [a, b]: [&[u64]; 2], bits: &[u64], mut f: impl FnMut(PlaceId)) {
+        for (word, ((a, b), bits)) in a.iter().zip(b).zip(bits).enumerate() {
+            let mut left = (a ^ b) & bits;
             while left != 0 {
                 let top = self.marked(word, left).trailing_zeros() as usize;
                 let place = self.cells[64 * word + top].place;

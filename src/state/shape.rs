@@ -79,7 +79,7 @@ impl Demands {
         // indices tend to grow alike, so one widening serves them all.
         let (mut classes, mut families) =
             (Partition::new(places), rustc_hash::FxHashMap::default());
-        for (place, orbit) in eos.places_of(None).zip(group.whole.orbits()) {
+        for (place, orbit) in eos.places_of(None).zip(group.whole.orbits_by_place()) {
             let family =
                 families.entry((eos.label(place).base, eos.type_of(place))).or_insert(place);
             classes.join(place.index(), family.index());

@@ -65,6 +65,10 @@ impl Tokens {
         Ok(Self { group: group.clone(), types, holds, code, terms })
     }
 
+    pub fn group(&self) -> &Group {
+        &self.group
+    }
+
     pub fn eos(&self) -> &Eos {
         self.group.eos()
     }

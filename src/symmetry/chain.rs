@@ -1,6 +1,7 @@
 //! Stabiliser chains, by the random Schreier–Sims method.
 
 use num_bigint::BigUint;
+use num_traits::ToPrimitive;
 
 use crate::base::{Budget, Error, Result};
 use crate::net::{Perm, PlaceId};
@@ -27,18 +28,20 @@ pub(super) fn moved_places<'a>(generators: impl IntoIterator<Item = &'a Perm>) -
     places
 }
 
-struct Level {
+pub(crate) struct Level {
     base: usize,
     /// The strong generators that fix all earlier base points, by their index.
     generators: Vec<usize>,
-    orbit: Vec<usize>,
+    /// The images of the base point under those. It is the first.
+    pub orbit: Vec<usize>,
     /// For each point of the orbit, an element that takes the base point to it.
-    transversal: Vec<Option<Dense>>,
+    pub transversal: Vec<Option<Dense>>,
 }
 
 /// A group on the places that it moves, which it numbers in ascending order.
 pub(crate) struct Chain {
-    degree: usize,
+    places: Vec<PlaceId>,
+    pub degree: usize,
     strong: Vec<Dense>,
     levels: Vec<Level>,
 }
@@ -47,22 +50,40 @@ impl Chain {
     /// `magnitude` is the decimal logarithm of the order, which makes the method exact: an orbit
     /// that lacks a point costs a factor of at least 1 + 1/degree, far above a float's error.
     pub fn new(generators: &[Perm], magnitude: f64, budget: &Budget) -> Result<Self> {
+        let is_whole = |chain: &Self| chain.magnitude() >= magnitude - 1e-7;
+        let chain = Self::grown(generators, 10_000 + 100 * generators.len(), is_whole, budget)?;
+        let short = || Error::Unsound("a group's generators do not reach its order".into());
+        Some(chain).filter(is_whole).ok_or_else(short)
+    }
+
+    pub fn of_order(generators: &[Perm], order: &BigUint, budget: &Budget) -> Result<Self> {
+        let excess = order.bits().saturating_sub(64);
+        let head = (order >> excess).to_f64().unwrap_or(f64::MAX);
+        Self::new(generators, head.log10() + excess as f64 * 2f64.log10(), budget)
+    }
+
+    /// A chain for a group of unknown order. All that it contains is in the group, and the reverse
+    /// is all but certain.
+    pub fn guessed(generators: &[Perm], budget: &Budget) -> Result<Self> {
+        Self::grown(generators, 100 + 10 * generators.len(), |_| false, budget)
+    }
+
+    /// Absorbs random elements until the chain `is_whole`, or `patience` in a row add nothing.
+    fn grown(
+        generators: &[Perm],
+        patience: usize,
+        is_whole: impl Fn(&Self) -> bool,
+        budget: &Budget,
+    ) -> Result<Self> {
         let places = moved_places(generators);
-        let number = |place| places.partition_point(|&other| other < place) as u32;
-        let dense = |perm: &Perm| places.iter().map(|&place| number(perm.image(place))).collect();
-        let mut pool: Vec<Dense> = generators.iter().map(dense).collect();
-        let mut chain = Self { degree: places.len(), strong: Vec::new(), levels: Vec::new() };
+        let mut chain = Self { degree: places.len(), places, strong: vec![], levels: vec![] };
+        let mut pool = Vec::from_iter(generators.iter().filter_map(|own| chain.dense(own)));
         for generator in &pool {
             chain.absorb(generator.clone(), budget)?;
         }
         let mut random = fastrand::Rng::with_seed(0);
         let (mut product, mut misses) = (chain.identity(), 0);
-        while chain.magnitude() < magnitude - 1e-7 {
-            if pool.is_empty() || misses > 10_000 + 100 * pool.len() {
-                return Err(Error::Unsound(
-                    "nauty's generators do not reach its group order".into(),
-                ));
-            }
+        while !is_whole(&chain) && !pool.is_empty() && misses < patience {
             // Product replacement, with an accumulator.
             let (a, b) = (random.usize(..pool.len()), random.usize(..pool.len()));
             if a != b {
@@ -72,6 +93,52 @@ impl Chain {
             misses = if chain.absorb(product.clone(), budget)? { 0 } else { misses + 1 };
         }
         Ok(chain)
+    }
+
+    /// `None` if it moves a place that the group does not.
+    fn dense(&self, perm: &Perm) -> Option<Dense> {
+        let (mut dense, number) = (self.identity(), |place| self.places.binary_search(place).ok());
+        for (from, to) in perm.moves() {
+            dense[number(from)?] = number(to)? as u32;
+        }
+        Some(dense)
+    }
+
+    pub fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+
+    /// Places whose images tell the group's elements apart.
+    pub fn base(&self) -> impl Iterator<Item = PlaceId> {
+        self.levels.iter().map(|level| self.places[level.base])
+    }
+
+    pub fn contains(&self, perm: &Perm) -> bool {
+        self.witness(perm).is_none()
+    }
+
+    /// For a permutation outside the group, a place such that no element agrees with it both there
+    /// and on the base.
+    pub fn witness(&self, perm: &Perm) -> Option<PlaceId> {
+        let Some(dense) = self.dense(perm) else {
+            return perm.support().find(|place| self.places.binary_search(place).is_err());
+        };
+        let (rest, _) = self.sift(dense);
+        (0..self.degree).find(|&x| rest[x] as usize != x).map(|x| self.places[x])
+    }
+
+    /// Divides by the chain's elements as far as that goes. Returns the rest, and the depth reached.
+    fn sift(&self, mut element: Dense) -> (Dense, usize) {
+        let mut depth = 0;
+        while let Some(level) = self.levels.get(depth)
+            && let Some(back) = &level.transversal[element[level.base] as usize]
+        {
+            if element[level.base] as usize != level.base {
+                element = compose(&element, &invert(back));
+            }
+            depth += 1;
+        }
+        (element, depth)
     }
 
     fn identity(&self) -> Dense {
@@ -87,17 +154,9 @@ impl Chain {
     }
 
     /// Sifts `element`, and keeps what is left of it. Returns whether the chain grew.
-    fn absorb(&mut self, mut element: Dense, budget: &Budget) -> Result<bool> {
+    fn absorb(&mut self, element: Dense, budget: &Budget) -> Result<bool> {
         budget.check()?;
-        let mut depth = 0;
-        while let Some(level) = self.levels.get(depth)
-            && let Some(back) = &level.transversal[element[level.base] as usize]
-        {
-            if element[level.base] as usize != level.base {
-                element = compose(&element, &invert(back));
-            }
-            depth += 1;
-        }
+        let (element, depth) = self.sift(element);
         if depth == self.levels.len() {
             let Some(base) = (0..self.degree).find(|&x| element[x] as usize != x) else {
                 return Ok(false);

@@ -32,11 +32,6 @@ pub(crate) enum Colour {
         holds: Option<NetId>,
         tokens: u32,
     },
-    /// A place in a sketch, with the least place of its orbit.
-    Sketched {
-        orbit: PlaceId,
-        tokens: u32,
-    },
     /// A vertex that every automorphism fixes.
     Fixed(Vertex),
     /// A system transition with a single event stands for that event too.
@@ -60,8 +55,13 @@ pub(crate) enum Colour {
     Token(Role, u32),
     /// A net-token whose marking the group cannot change.
     Opaque(Role, u32, Nested),
-    /// One of the markings that a net-token has up to token-wise symmetry.
-    Member,
+    /// A net-token's own copy of a vertex, with the kind of that vertex.
+    Copy(u32),
+    /// A place in a tuple that a supplied subgroup must map into the same orbit.
+    Tuple {
+        orbit: u32,
+        position: u32,
+    },
     /// A node of a property, as the checker numbers them.
     Formula(u8, i64),
 }
@@ -154,7 +154,7 @@ impl Graph {
     /// Puts `count` empty net-tokens of [`Role::Marking`] on a place.
     pub fn mark(&mut self, place: PlaceId, count: u32) {
         match &mut self.colours[place.index()] {
-            Colour::Place { tokens, .. } | Colour::Sketched { tokens, .. } => *tokens = count,
+            Colour::Place { tokens, .. } => *tokens = count,
             _ => drop(self.attach(place.0, Colour::Token(Role::Marking, count))),
         }
     }

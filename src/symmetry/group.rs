@@ -1,13 +1,14 @@
 //! The symmetry that a search uses.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
 use super::tokens::TokenWise;
-use super::{Count, Graph, Role, Subgroup};
-use crate::base::{Budget, Result};
-use crate::net::{Eos, EventId, Marking, NetId, Perm};
+use super::{Count, Family, Graph, Partition, Role, Subgroup};
+use crate::base::{Budget, Error, Result, Stop};
+use crate::net::{Eos, Event, EventId, Marking, NetId, Perm};
 use crate::term::Nested;
 
 /// When two markings count as one.
@@ -23,15 +24,23 @@ pub enum Symmetry {
     /// As `net`, and each net-token may also be permuted on its own where that is sound
     #[default]
     Tokens,
+    /// As `net`, for the system without the few events that break more symmetry (only for `check`)
+    Partial,
 }
 
 impl Symmetry {
+    pub(crate) fn misplaced_partial() -> Error {
+        let cause = "partial symmetry is only for checks of invariants, reachability and deadlocks";
+        Error::Unsupported(cause.into())
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Off => "off",
             Self::Initial => "initial",
             Self::Net => "net",
             Self::Tokens => "tokens",
+            Self::Partial => "partial",
         }
     }
 }
@@ -79,8 +88,7 @@ impl Group {
             let tokens = TokenWise::new(&eos, &whole, Vec::new())?;
             return Ok(Self { eos, symmetry, whole, tokens });
         }
-        let plain = Graph::new(&eos);
-        let mut graph = plain.clone();
+        let mut graph = Graph::new(&eos);
         conditions(&mut graph, Rigidity::Whole);
         if symmetry == Symmetry::Initial {
             graph.add_tokens(Role::Initial, &eos.initial_term());
@@ -90,7 +98,7 @@ impl Group {
         for net in eos.nets().filter(|_| symmetry == Symmetry::Tokens) {
             if eos.places_of(Some(net)).any(|p| whole.moves(p)) && eos.joining_event(net).is_none()
             {
-                let mut graph = plain.clone();
+                let mut graph = Graph::new(&eos);
                 conditions(&mut graph, Rigidity::Parts(net));
                 let graph = graph.fixing_all_but(|place| eos.owner(place) == Some(net));
                 groups.push((net, Subgroup::of(graph, budget)?));
@@ -120,6 +128,55 @@ impl Group {
         &self.whole.order
     }
 
+    /// The group with its orbits, its factors and its elements.
+    pub fn automorphisms(&self) -> &Subgroup {
+        &self.whole
+    }
+
+    /// The automorphisms that map a marking to itself. Under [`Symmetry::Tokens`], they map its
+    /// normal form to itself.
+    ///
+    /// ```
+    /// use eosym::{Engine, Eos, Options};
+    ///
+    /// let eos = Eos::load("specs/mutex.eos")?;
+    /// let engine = Engine::new(&eos, &Options::default())?;
+    /// let (group, marking) = (engine.group(), eos.marking("waiting(1)[fresh]")?);
+    /// assert_eq!(*group.stabiliser(&marking)?.order(), 6u32.into());
+    /// assert_eq!(group.orbit(&marking)?.len(), 4);
+    /// assert_eq!(group.automorphisms().orbits()[0].len(), 4);
+    /// # Ok::<(), eosym::Error>(())
+    /// ```
+    pub fn stabiliser(&self, marking: &Marking) -> Result<Subgroup> {
+        let marking = self.tokens.normalise(&self.eos.term(marking)?)?;
+        Subgroup::of(self.draw(&marking)?, self.budget())
+    }
+
+    /// The images of a marking, normalised and ascending. Their number is the group's order over
+    /// that of the [stabiliser](Group::stabiliser), which is quick to find however large it is.
+    pub fn orbit(&self, marking: &Marking) -> Result<Vec<Marking>> {
+        let first = self.tokens.normalise(&self.eos.term(marking)?)?;
+        let orbit = self.orbit_within(first, usize::MAX)?.ok_or(Stop::Orbit)?;
+        Ok(orbit.iter().map(Marking::of_term).collect())
+    }
+
+    /// The images of a normalised term, unless they are more than `most`.
+    pub(crate) fn orbit_within(
+        &self,
+        first: Nested,
+        most: usize,
+    ) -> Result<Option<BTreeSet<Nested>>> {
+        let (mut orbit, mut open) = (BTreeSet::from([first.clone()]), vec![first]);
+        while let Some(next) = open.pop().filter(|_| orbit.len() <= most) {
+            self.budget().check()?;
+            for generator in self.generators() {
+                let image = self.image(generator, &next)?;
+                open.extend(orbit.insert(image.clone()).then_some(image));
+            }
+        }
+        Ok(Some(orbit).filter(|orbit| orbit.len() <= most))
+    }
+
     /// The marking with each net-token replaced by its least token-wise image. Only under
     /// [`Symmetry::Tokens`] can that change anything.
     pub fn normalise(&self, marking: &Marking) -> Result<Marking> {
@@ -135,6 +192,15 @@ impl Group {
     /// As `act`, for a term.
     pub(crate) fn image(&self, perm: &Perm, bag: &Nested) -> Result<Nested> {
         self.tokens.normalise(&perm.act(bag))
+    }
+
+    /// The orbits of the events, by their indices. Events with the same arcs share one.
+    pub(crate) fn event_orbits(&self) -> Partition {
+        let arcs = |event: &Event| {
+            let bags = event.outer.bags().into_iter().chain(event.inner.bags()).enumerate();
+            bags.flat_map(|(kind, bag)| bag.iter().map(move |(&p, k)| (p, (kind, k)))).collect()
+        };
+        Family::new(self.eos.events.iter().map(arcs).collect()).orbits(self.generators())
     }
 
     pub(crate) fn budget(&self) -> &Budget {
@@ -169,6 +235,6 @@ impl Group {
         if self.generators().is_empty() {
             return Ok(Vec::new());
         }
-        Ok(self.draw_exactly(marking).label(Count::Skip, self.budget())?.generators)
+        Ok(self.draw_exactly(marking).automorphisms(Count::Skip, self.budget())?.generators)
     }
 }

@@ -6,6 +6,7 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use super::cells::Adjacency;
 use super::chain::Chain;
 use super::nauty::nauty;
 use super::{Colour, Graph, Partition, Vertex};
@@ -59,7 +60,7 @@ fn certificate<C: Clone>(
 }
 
 /// The rank of each key among the distinct keys, and their number.
-fn ranks<K: Ord + std::hash::Hash>(keys: &[K]) -> (Vec<u32>, usize) {
+pub(super) fn ranks<K: Ord + std::hash::Hash>(keys: &[K]) -> (Vec<u32>, usize) {
     let mut ids = FxHashMap::default();
     let mut ranks = Vec::with_capacity(keys.len());
     for key in keys {
@@ -146,19 +147,6 @@ impl Piece {
         }
         components
     }
-
-    fn adjacency(&self) -> (Vec<usize>, Vec<u32>) {
-        let arcs = || self.edges.iter().flat_map(|&(a, b)| [(a as usize, b), (b as usize, a)]);
-        let mut offsets = vec![0; self.ids.len() + 1];
-        arcs().for_each(|(from, _)| offsets[from + 1] += 1);
-        (1..offsets.len()).for_each(|v| offsets[v] += offsets[v - 1]);
-        let (mut next, mut neighbours) = (offsets.clone(), vec![0; 2 * self.edges.len()]);
-        for (from, to) in arcs() {
-            neighbours[next[from]] = to;
-            next[from] += 1;
-        }
-        (offsets, neighbours)
-    }
 }
 
 struct Solver<'a> {
@@ -229,7 +217,7 @@ impl Solver<'_> {
     }
 
     fn leaf(&self, piece: &Piece) -> Result<Labelling> {
-        let (offsets, neighbours) = piece.adjacency();
+        let Adjacency { offsets, neighbours } = Adjacency::new(piece.ids.len(), &piece.edges);
         let output = nauty(&offsets, &neighbours, &piece.colours)?;
         let generators = output.generators.iter().filter_map(|images| {
             self.on_places(piece, images.iter().map(|&image| image as usize).enumerate())

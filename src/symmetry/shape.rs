@@ -168,6 +168,10 @@ fn shrink(generators: &[Perm]) -> Option<Vec<Perm>> {
     let mut changed = generators.len() <= MOST;
     while std::mem::take(&mut changed) {
         for (a, b) in (0..shrunk.len()).flat_map(|a| (0..generators.len()).map(move |b| (a, b))) {
+            // A product moves fewer places only if most of the second factor's cancel.
+            if 2 * overlap(&shrunk[a], &shrunk[b]) <= shrunk[b].moves().len() {
+                continue;
+            }
             let products = [shrunk[a].then(&shrunk[b]), shrunk[a].then(&shrunk[b].inverse())];
             let smaller = products.into_iter().find(|p| p.moves().len() < shrunk[a].moves().len());
             if let Some(smaller) = smaller.filter(|_| a != b) {
@@ -178,4 +182,14 @@ fn shrink(generators: &[Perm]) -> Option<Vec<Perm>> {
     }
     shrunk.retain(|generator| !generator.is_identity());
     (shrunk != generators).then_some(shrunk)
+}
+
+/// The number of places that both move.
+fn overlap(a: &Perm, b: &Perm) -> usize {
+    let mut others = b.support().peekable();
+    let is_shared = |place: &PlaceId| {
+        while others.next_if(|other| other < place).is_some() {}
+        others.peek() == Some(place)
+    };
+    a.support().filter(is_shared).count()
 }

@@ -136,7 +136,7 @@ impl Level {
 
 impl Subgroup {
     /// The least image of a marking whose net-tokens are each least already.
-    pub fn smallest_image(&self, marking: &Nested, tokens: &TokenWise) -> Result<Nested> {
+    pub(crate) fn smallest_image(&self, marking: &Nested, tokens: &TokenWise) -> Result<Nested> {
         let mut search = Search { group: self, tokens, prefix: Prefix::default() };
         let mut candidates = vec![Candidate { rest: marking.clone(), open: Vec::new() }];
         loop {

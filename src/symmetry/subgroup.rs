@@ -7,30 +7,41 @@ use num_traits::ToPrimitive;
 
 use super::chain::{Chain, Dense, moved_places};
 use super::shape::{Blocks, independent};
-use super::sketch::sketch;
 use super::smallest::Stabilisers;
 use super::tokens::TokenWise;
 use super::values::{rank, ranked};
-use super::{Colour, Count, Graph, Partition, Shape, Values};
-use crate::base::{Budget, Result};
+use super::{Colour, Count, Graph, Partition, Points, Shape, Values};
+use crate::base::{Budget, Error, Result};
 use crate::net::{Perm, PlaceId};
 use crate::term::{Bag, Elem, Name};
 
-/// The automorphisms of a graph that fix every place outside `places`.
-pub(crate) struct Subgroup {
+/// The most numbers in a table of all elements.
+pub(crate) const LARGEST_TABLE: u64 = 1 << 25;
+
+/// Some automorphisms of a system: a [stabiliser](super::Group::stabiliser), or one of the
+/// [factors](Subgroup::factors) of a group.
+pub struct Subgroup {
+    /// The group consists of this graph's automorphisms that fix every place outside `places`.
     graph: Arc<Graph>,
     /// The places that the group moves, ascending.
-    pub places: Vec<PlaceId>,
-    pub generators: Vec<Perm>,
-    pub order: BigUint,
+    pub(crate) places: Vec<PlaceId>,
+    pub(crate) generators: Vec<Perm>,
+    pub(crate) order: BigUint,
     /// Set on a factor that is proved to be a wreath product of symmetric groups.
-    pub shape: Option<Shape>,
-    pub budget: Budget,
+    pub(crate) shape: Option<Shape>,
+    pub(crate) budget: Budget,
     pub(super) stabilisers: Stabilisers,
     least_sort: OnceLock<Option<Vec<Blocks>>>,
-    sketch: OnceLock<Option<Graph>>,
+    points: OnceLock<Points>,
     chain: OnceLock<Chain>,
     elements: OnceLock<Vec<Dense>>,
+}
+
+/// The orbits of so many places, by their indices.
+pub(crate) fn orbits(places: usize, generators: &[Perm]) -> Partition {
+    let mut orbits = Partition::new(places);
+    generators.iter().flat_map(Perm::moves).for_each(|(a, b)| orbits.join(a.index(), b.index()));
+    orbits
 }
 
 fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
@@ -42,20 +53,20 @@ fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T>
 
 impl Subgroup {
     /// All automorphisms of `graph`.
-    pub fn of(graph: Graph, budget: &Budget) -> Result<Self> {
-        let labelling = graph.label(Count::Exactly, budget)?;
-        Ok(Self::new(Arc::new(graph), labelling.generators, labelling.order, budget))
+    pub(crate) fn of(graph: Graph, budget: &Budget) -> Result<Self> {
+        let found = graph.automorphisms(Count::Exactly, budget)?;
+        Ok(Self::new(Arc::new(graph), found.generators, found.order, budget))
     }
 
     /// The identity alone. Its graph has only places, since a large system's takes time to draw.
-    pub fn trivial(places: usize, budget: &Budget) -> Self {
+    pub(crate) fn trivial(places: usize, budget: &Budget) -> Self {
         let colours = (0..places as u32).map(Colour::Fixed).collect();
         let graph = Graph { colours, edges: Vec::new(), places };
         Self::new(Arc::new(graph), Vec::new(), 1u32.into(), budget)
     }
 
     fn new(graph: Arc<Graph>, generators: Vec<Perm>, order: BigUint, budget: &Budget) -> Self {
-        let (stabilisers, least_sort, sketch, chain, elements) = Default::default();
+        let (stabilisers, least_sort, points, chain, elements) = Default::default();
         let (places, budget) = (moved_places(&generators), budget.clone());
         Self {
             graph,
@@ -66,35 +77,55 @@ impl Subgroup {
             budget,
             stabilisers,
             least_sort,
-            sketch,
+            points,
             chain,
             elements,
         }
     }
 
     /// A graph whose automorphisms are this group, to draw a marking on.
-    pub fn graph(&self) -> Graph {
-        let whole = || self.graph.fixing_all_but(|place| self.moves(place));
-        self.sketch.get().and_then(Option::clone).unwrap_or_else(whole)
+    pub(crate) fn graph(&self) -> Graph {
+        self.graph.fixing_all_but(|place| self.moves(place))
     }
 
-    /// Lets `graph` return a smaller graph, if one is found. Only places can be marked on that.
-    pub fn prefer_sketch(&self) -> Result<()> {
-        cached(&self.sketch, || sketch(self, &self.graph)).map(drop)
+    /// The number of distinct permutations of places.
+    pub fn order(&self) -> &BigUint {
+        &self.order
     }
 
-    /// The decimal logarithm of the order.
-    pub(super) fn magnitude(&self) -> f64 {
-        let excess = self.order.bits().saturating_sub(64);
-        (&self.order >> excess).to_f64().unwrap_or(f64::MAX).log10() + excess as f64 * 2f64.log10()
+    /// Permutations that generate the group.
+    pub fn generators(&self) -> &[Perm] {
+        &self.generators
     }
 
-    pub fn moves(&self, place: PlaceId) -> bool {
+    /// The places that the group moves, ascending.
+    pub fn places(&self) -> &[PlaceId] {
+        &self.places
+    }
+
+    /// The orbits of those places, each ascending.
+    pub fn orbits(&self) -> Vec<Vec<PlaceId>> {
+        let (leaders, mut places) = (self.orbits_by_place(), self.places.clone());
+        places.sort_by_key(|place| leaders[place.index()]);
+        places.chunk_by(|a, b| leaders[a.index()] == leaders[b.index()]).map(Vec::from).collect()
+    }
+
+    /// Whether a permutation is an element.
+    pub fn contains(&self, perm: &Perm) -> Result<bool> {
+        Ok(perm.support().all(|place| self.moves(place))
+            && (perm.is_identity() || self.graph.has_automorphism(perm, &self.budget)?))
+    }
+
+    pub(crate) fn points(&self) -> Result<&Points> {
+        cached(&self.points, || Points::new(self))
+    }
+
+    pub(crate) fn moves(&self, place: PlaceId) -> bool {
         self.places.binary_search(&place).is_ok()
     }
 
     /// The elements that move only `free` places.
-    pub fn restricted(&self, free: impl Fn(PlaceId) -> bool) -> Result<Self> {
+    pub(crate) fn restricted(&self, free: impl Fn(PlaceId) -> bool) -> Result<Self> {
         if self.places.iter().all(|&place| free(place)) {
             return Ok(Self::new(
                 self.graph.clone(),
@@ -107,11 +138,8 @@ impl Subgroup {
     }
 
     /// For each place, the least place of its orbit.
-    pub fn orbits(&self) -> Vec<PlaceId> {
-        let mut orbits = Partition::new(self.graph.places);
-        for &(from, to) in self.generators.iter().flat_map(Perm::moves) {
-            orbits.join(from.index(), to.index());
-        }
+    pub(crate) fn orbits_by_place(&self) -> Vec<PlaceId> {
+        let mut orbits = orbits(self.graph.places, &self.generators);
         (0..self.graph.places).map(|place| PlaceId::new(orbits.find(place))).collect()
     }
 
@@ -123,7 +151,7 @@ impl Subgroup {
             Ok(if alone {
                 self.order.clone()
             } else {
-                factor.graph().label(Count::Exactly, &self.budget)?.order
+                factor.graph().automorphisms(Count::Exactly, &self.budget)?.order
             })
         };
         let mut factors = Vec::new();
@@ -145,20 +173,27 @@ impl Subgroup {
     }
 
     fn chain(&self) -> Result<&Chain> {
-        cached(&self.chain, || Chain::new(&self.generators, self.magnitude(), &self.budget))
+        cached(&self.chain, || Chain::of_order(&self.generators, &self.order, &self.budget))
     }
 
     /// The size of the table that [`Subgroup::elements`] makes, if it can be counted.
-    pub fn table_size(&self) -> Option<u64> {
+    pub(crate) fn table_size(&self) -> Option<u64> {
         self.order.to_u64()?.checked_mul(self.places.len() as u64)
     }
 
-    /// Every element, on positions in `places`. The identity is first.
-    pub fn elements(&self) -> Result<&[Dense]> {
+    /// Every element, the identity first. Each is a list of positions in [`Subgroup::places`]: the
+    /// image of the first place, then that of the second, and so on. It is an error if the order
+    /// times the places is above 2²⁵.
+    pub fn elements(&self) -> Result<&[Vec<u32>]> {
+        if !matches!(self.table_size(), Some(..=LARGEST_TABLE)) {
+            let cause =
+                format!("a factor of the group has {} elements, too many to list", self.order);
+            return Err(Error::Unsupported(cause));
+        }
         cached(&self.elements, || self.chain()?.elements(&self.budget)).map(Vec::as_slice)
     }
 
-    pub fn perm(&self, element: &[u32]) -> Perm {
+    pub(crate) fn perm(&self, element: &[u32]) -> Perm {
         Perm::from_pairs(
             self.places.iter().zip(element).map(|(&from, &to)| (from, self.places[to as usize])),
         )
@@ -167,7 +202,7 @@ impl Subgroup {
     /// An element that takes the marking drawn on `graph` to a form that its whole orbit shares.
     /// nauty's labelling is canonical but need not be an automorphism, so the chain finds the one
     /// automorphism that puts the labels in the best order.
-    pub fn straighten(&self, graph: &Graph) -> Result<Perm> {
+    pub(crate) fn straighten(&self, graph: &Graph) -> Result<Perm> {
         let mut labels = vec![0; self.places.len()];
         for (&vertex, label) in graph.label(Count::Skip, &self.budget)?.vertices.iter().zip(0..) {
             if let Ok(at) = self.places.binary_search(&PlaceId(vertex)) {
@@ -178,7 +213,7 @@ impl Subgroup {
     }
 
     /// Replaces keys that rank contents by their least image.
-    pub fn least_values(&self, values: &mut Values) -> Result<()> {
+    pub(crate) fn least_values(&self, values: &mut Values) -> Result<()> {
         const SMALL_TABLE: u64 = 1 << 20;
         if self.least_sort().is_some() {
             return self.sorted_values(values);
@@ -199,24 +234,24 @@ impl Subgroup {
     }
 
     /// The steps that sort to the least form, if there are such.
-    pub fn least_sort(&self) -> Option<&[Blocks]> {
+    pub(crate) fn least_sort(&self) -> Option<&[Blocks]> {
         self.least_sort.get_or_init(|| self.shape.as_ref()?.in_place_order()).as_deref()
     }
 
     /// As `least_values`, by trying every element.
-    pub fn least_values_listed(&self, values: &mut Values) -> Result<()> {
+    pub(crate) fn least_values_listed(&self, values: &mut Values) -> Result<()> {
         values.apply_best(&self.places, self.elements()?.iter().map(Vec::as_slice));
         Ok(())
     }
 
     /// The blocks to sort, inner ones first, if the factor has a shape.
-    pub fn sorts(&self) -> &[Blocks] {
+    pub(crate) fn sorts(&self) -> &[Blocks] {
         let steps = self.least_sort().or(self.shape.as_ref().map(|shape| &shape.steps[..]));
         steps.unwrap_or_default()
     }
 
     /// Sorts the blocks of a factor with a shape: an exact form, though not always the least.
-    pub fn sorted_values(&self, values: &mut Values) -> Result<()> {
+    pub(crate) fn sorted_values(&self, values: &mut Values) -> Result<()> {
         self.sorts().iter().for_each(|blocks| values.sort(blocks, &mut Vec::new()));
         Ok(())
     }

@@ -1,12 +1,13 @@
 //! Token-wise symmetry: each net-token is permuted on its own, wherever it lies.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::stencil::Stencil;
 use super::values::{Key, ranked, rearranged};
 use super::{Colour, Graph, Role, Subgroup, Values, Vertex};
-use crate::base::{Result, Stop, lock};
+use crate::base::{Result, lock};
 use crate::net::{Eos, NetId, Perm, PlaceId};
 use crate::term::{Bag, Elem, Nested};
 
@@ -29,6 +30,7 @@ struct Type {
     /// Whether this type, or one that lies inside it, has such a group.
     is_normalised: bool,
     effect: Effect,
+    stencil: OnceLock<Stencil>,
 }
 
 /// The default has no token-wise symmetry, and takes every net-token for a plain value.
@@ -179,29 +181,26 @@ impl TokenWise {
             match effect {
                 Effect::None => {}
                 Effect::Permute => self.draw(graph, role, Some(vertex), inner)?,
-                Effect::PermuteClass => {
-                    for image in self.images(token)? {
-                        let member = graph.attach(vertex, Colour::Member);
-                        self.draw(graph, role, Some(member), &image)?;
-                    }
-                }
+                Effect::PermuteClass => self.draw_on_copy(graph, role, vertex, token)?,
             }
         }
         Ok(())
     }
 
-    fn images(&self, token: &Elem) -> Result<Vec<Nested>> {
-        const MOST: usize = 20_000;
-        let mut seen = FxHashSet::from_iter([token.inside().clone()]);
-        let (mut images, mut at) = (vec![token.inside().clone()], 0);
-        while let Some(current) = images.get(at).cloned() {
-            if images.len() > MOST {
-                return Err(Stop::Orbit.into());
-            }
-            let next = self.generators(token.place).iter().map(|generator| generator.act(&current));
-            images.extend(next.filter(|image| seen.insert(image.clone())));
-            at += 1;
-        }
-        Ok(images)
+    /// Draws a net-token's marking on a copy of its net that it has to itself.
+    fn draw_on_copy(
+        &self,
+        graph: &mut Graph,
+        role: Role,
+        vertex: Vertex,
+        token: &Elem,
+    ) -> Result<()> {
+        let Some(Type { group: Some((group, _)), stencil, .. }) = self.of(token.place) else {
+            return Ok(());
+        };
+        let first_edge = graph.edges.len();
+        self.draw(graph, role, Some(vertex), token.inside())?;
+        stencil.get_or_init(|| Stencil::new(group)).copy(graph, vertex, first_edge);
+        Ok(())
     }
 }

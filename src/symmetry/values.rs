@@ -45,7 +45,12 @@ impl Values {
     pub fn permute(&mut self, moves: impl Iterator<Item = (PlaceId, PlaceId)>) {
         let Self { keys, sources, touched, in_transit, .. } = self;
         in_transit.clear();
-        in_transit.extend(moves.map(|(to, from)| (to, keys[from.index()], sources[from.index()])));
+        moves.for_each(|(to, from)| {
+            // Most places of a large system are empty, and stay so.
+            if keys[to.index()] | keys[from.index()] != 0 {
+                in_transit.push((to, keys[from.index()], sources[from.index()]));
+            }
+        });
         touched.extend(in_transit.iter().map(|&(to, ..)| to));
         for &(to, key, source) in in_transit.iter() {
             (keys[to.index()], sources[to.index()]) = (key, source);
@@ -130,7 +135,13 @@ impl Values {
         }) else {
             return;
         };
-        self.permute(places.iter().zip(best).map(|(&to, &from)| (to, places[from as usize])));
+        self.apply(places, best);
+    }
+
+    /// Applies one such element.
+    #[inline]
+    pub fn apply(&mut self, places: &[PlaceId], element: &[u32]) {
+        self.permute(places.iter().zip(element).map(|(&to, &from)| (to, places[from as usize])));
     }
 }
 

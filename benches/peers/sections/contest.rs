@@ -13,7 +13,7 @@ use crate::table::{Table, count, figure, geometric_mean, megabytes, time};
 /// eosym's exit code when it reaches a limit.
 const STOPPED_EARLY: i32 = 3;
 
-struct Net {
+pub struct Net {
     name: String,
     packed: PathBuf,
     /// The contest's published figure.
@@ -21,7 +21,7 @@ struct Net {
 }
 
 /// The nets that the corpus marks as `speed`.
-fn nets() -> Result<Vec<Net>, Missing> {
+pub fn nets() -> Result<Vec<Net>, Missing> {
     let list = std::fs::read_to_string(needs::corpus("contest/nets.tsv")?).expect("text");
     let mut nets = Vec::new();
     for line in list.lines() {
@@ -35,7 +35,7 @@ fn nets() -> Result<Vec<Net>, Missing> {
 }
 
 /// The release cannot read a gzipped net, so both sides get the plain one.
-fn unpack(net: &Net, folder: &Path) -> std::io::Result<PathBuf> {
+pub fn unpack(net: &Net, folder: &Path) -> std::io::Result<PathBuf> {
     let file = folder.join(format!("{}.pnml", net.name));
     std::io::copy(&mut GzDecoder::new(File::open(&net.packed)?), &mut File::create(&file)?)?;
     Ok(file)

@@ -1,6 +1,8 @@
 //! The sections of the benchmark. Each prints its tables, or says what it lacks.
 
+mod cliffs;
 mod contest;
+mod egraph;
 mod load;
 mod maude;
 mod memory;
@@ -20,7 +22,7 @@ pub struct Section {
     pub run: fn() -> Result<(), Missing>,
 }
 
-pub const SECTIONS: [Section; 10] = [
+pub const SECTIONS: [Section; 12] = [
     Section { name: "maude", title: "Against Maude", run: maude::run },
     Section { name: "rumur", title: "Against Rumur", run: rumur::run },
     Section { name: "ring", title: "Against a search by hand", run: ring::run },
@@ -30,5 +32,7 @@ pub const SECTIONS: [Section; 10] = [
     Section { name: "threads", title: "Two threads", run: threads::run },
     Section { name: "scale", title: "Larger spaces", run: scale::run },
     Section { name: "symmetry", title: "What symmetry saves and costs", run: symmetry::run },
+    Section { name: "cliffs", title: "Where symmetry gains least", run: cliffs::run },
+    Section { name: "egraph", title: "The e-graph in a search", run: egraph::run },
     Section { name: "load", title: "Loading a large net and finding its group", run: load::run },
 ];

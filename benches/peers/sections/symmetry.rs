@@ -2,7 +2,7 @@
 
 use crate::eosym::Search;
 use crate::needs::Missing;
-use crate::systems::{FEW_KINDS, SYMMETRIC};
+use crate::systems::{CROSSBAR, FEW_KINDS, SYMMETRIC};
 use crate::table::{Table, figure, time};
 
 pub fn run() -> Result<(), Missing> {
@@ -17,5 +17,9 @@ pub fn run() -> Result<(), Missing> {
         let [full, reduced] = both(system).map(|run| run.per_edge());
         cost.row([system.to_string(), time(full), time(reduced), figure(reduced / full)]);
     }
+    let full = Search::of(CROSSBAR[0]).measure().per_edge();
+    let reduced = Search::of(CROSSBAR[1]).symmetry("tokens").measure().per_edge();
+    let name = format!("{}, with no symmetry at {}", CROSSBAR[1], CROSSBAR[0].1);
+    cost.row([name, time(full), time(reduced), figure(reduced / full)]);
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Markings as e-graph terms.
 
-use egg::{Analysis, CostFunction, DidMerge, EGraph, Id, Language};
+use egg::{Analysis, DidMerge, EGraph, Id, Language};
 
 use crate::term::{Bag, Elem, Nested};
 
@@ -10,14 +10,33 @@ pub(super) enum Node {
     Place(Elem),
     /// A place and a bag.
     Token([Id; 2]),
-    /// Multiplicities and elements, ascending by element. egg does not match modulo associativity
+    /// Multiplicities and elements, ascending by class. egg does not match modulo associativity
     /// and commutativity, so a bag is one node in normal form.
     Bag(Vec<u32>, Vec<Id>),
     /// The image of a term under the generator of this number.
     Act(usize, Id),
-    /// The orbit of a whole term. Only these nodes are merged for being symmetric: `a` and `b` may
+    /// The orbit of a whole bag. Only these nodes are merged for being symmetric: `a` and `b` may
     /// be symmetric while `p[a] + q[a]` and `p[a] + q[b]` are not.
-    Orbit(Id),
+    Orbit(Vec<u32>, Vec<Id>),
+}
+
+impl Node {
+    /// The elements of a bag, with their multiplicities.
+    pub fn entries(&self) -> impl Iterator<Item = (Id, u32)> {
+        let counts =
+            if let Self::Bag(own, _) | Self::Orbit(own, _) = self { &own[..] } else { &[] };
+        self.children().iter().copied().zip(counts.iter().copied())
+    }
+
+    /// Gives a bag other elements, in normal form.
+    pub fn set_entries(&mut self, entries: &mut [(Id, u32)]) {
+        let (Self::Bag(counts, ids) | Self::Orbit(counts, ids)) = self else { return };
+        entries.sort_unstable();
+        counts.clear();
+        counts.extend(entries.iter().map(|entry| entry.1));
+        ids.clear();
+        ids.extend(entries.iter().map(|entry| entry.0));
+    }
 }
 
 impl Language for Node {
@@ -30,7 +49,7 @@ impl Language for Node {
     fn matches(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Place(a), Self::Place(b)) => a == b,
-            (Self::Bag(a, _), Self::Bag(b, _)) => a == b,
+            (Self::Bag(a, _), Self::Bag(b, _)) | (Self::Orbit(a, _), Self::Orbit(b, _)) => a == b,
             (Self::Act(a, _), Self::Act(b, _)) => a == b,
             _ => self.discriminant() == other.discriminant(),
         }
@@ -40,8 +59,8 @@ impl Language for Node {
         match self {
             Self::Place(_) => &[],
             Self::Token(parts) => parts,
-            Self::Bag(_, elements) => elements,
-            Self::Act(_, term) | Self::Orbit(term) => std::slice::from_ref(term),
+            Self::Bag(_, elements) | Self::Orbit(_, elements) => elements,
+            Self::Act(_, term) => std::slice::from_ref(term),
         }
     }
 
@@ -49,8 +68,8 @@ impl Language for Node {
         match self {
             Self::Place(_) => &mut [],
             Self::Token(parts) => parts,
-            Self::Bag(_, elements) => elements,
-            Self::Act(_, term) | Self::Orbit(term) => std::slice::from_mut(term),
+            Self::Bag(_, elements) | Self::Orbit(_, elements) => elements,
+            Self::Act(_, term) => std::slice::from_mut(term),
         }
     }
 }
@@ -60,7 +79,7 @@ impl Language for Node {
 pub(super) enum Value {
     Elem(Elem),
     Bag(Nested),
-    /// An `act` that has not been carried out, or an orbit.
+    /// An `act` that has not been carried out.
     Unknown,
 }
 
@@ -73,33 +92,39 @@ impl Value {
                 [Self::Elem(place), Self::Bag(inner)] => Self::Elem(place.holding(inner)),
                 _ => Self::Unknown,
             },
-            Node::Bag(counts, ids) => {
+            Node::Bag(counts, ids) | Node::Orbit(counts, ids) => {
                 let entry = |(&id, &count)| {
                     if let Self::Elem(e) = child(id) { Some((e, count)) } else { None }
                 };
                 let entries: Option<Vec<_>> = ids.iter().zip(counts).map(entry).collect();
                 entries.map_or(Self::Unknown, |entries| Self::Bag(Bag::from_distinct(entries)))
             }
-            Node::Act(..) | Node::Orbit(_) => Self::Unknown,
+            Node::Act(..) => Self::Unknown,
         }
     }
 }
 
 pub(super) type Terms = EGraph<Node, Evaluate>;
 
-pub(super) fn add_bag(egraph: &mut Terms, bag: &Nested) -> Id {
-    let (counts, ids) = bag.iter().map(|(elem, count)| (count, add_elem(egraph, elem))).unzip();
-    egraph.add(Node::Bag(counts, ids))
+/// The e-node for the orbit of a bag. Its elements are added, but it is not.
+pub(super) fn add_orbit(egraph: &mut Terms, bag: &Nested) -> Node {
+    with_elements(egraph, bag, Node::Orbit(Vec::new(), Vec::new()))
 }
 
-fn add_elem(egraph: &mut Terms, elem: &Elem) -> Id {
+fn with_elements(egraph: &mut Terms, bag: &Nested, mut node: Node) -> Node {
+    node.set_entries(&mut Vec::from_iter(bag.iter().map(|(own, k)| (add_elem(egraph, own), k))));
+    node
+}
+
+pub(super) fn add_elem(egraph: &mut Terms, elem: &Elem) -> Id {
     let place = egraph.add(Node::Place(elem.bare()));
     let Some(inner) = &elem.inner else { return place };
-    let inner = add_bag(egraph, inner);
+    let inner = with_elements(egraph, inner, Node::Bag(Vec::new(), Vec::new()));
+    let inner = egraph.add(inner);
     egraph.add(Node::Token([place, inner]))
 }
 
-/// Gives each class its value, by which the elements of a bag are sorted.
+/// Gives each class the least value of its terms.
 #[derive(Default)]
 pub(super) struct Evaluate;
 
@@ -112,19 +137,5 @@ impl Analysis<Node> for Evaluate {
 
     fn merge(&mut self, kept: &mut Value, other: Value) -> DidMerge {
         egg::merge_min(kept, other)
-    }
-}
-
-/// Extraction takes the least term, with every `act` carried out.
-pub(super) struct LeastTerm;
-
-impl CostFunction<Node> for LeastTerm {
-    type Cost = Value;
-
-    fn cost<C: FnMut(Id) -> Value>(&mut self, node: &Node, mut costs: C) -> Value {
-        match node {
-            Node::Orbit(term) => costs(*term),
-            _ => Value::of(node, costs),
-        }
     }
 }

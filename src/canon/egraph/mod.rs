@@ -1,105 +1,103 @@
-//! `egraph`: saturate a marking under the generators with `egg`, and extract the least term. This
-//! pass defines the representative, and the other strategies are tested against it.
+//! `egraph`: saturate a marking under the generators with `egg`, and take the least term of its
+//! class. This pass defines the representative, and the other strategies are tested against it.
 
 mod language;
-mod saturate;
+mod orbits;
 
 use std::sync::{Arc, Mutex};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use self::saturate::{Normalised, Saturation};
-use crate::base::{Result, Stop, lock};
-use crate::net::Perm;
+use self::orbits::{Orbits, Rewrites};
+use crate::base::{Result, lock};
+use crate::net::{NetId, Perm};
 use crate::symmetry::Group;
 use crate::term::{Bag, Elem, Nested};
 
-/// Whether a saturation also records how it reached the least term.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Proof {
-    Record,
-    Skip,
-}
+/// An e-graph is started afresh once it has so many e-nodes, which take about half a gigabyte.
+const MOST_KEPT: usize = 1_000_000;
 
 pub(crate) struct EGraphPass {
     pub(super) group: Arc<Group>,
     nodes: usize,
-    least_markings: Mutex<FxHashMap<Nested, Nested>>,
+    /// What the calls so far have learned. Each thread takes one while it works.
+    learned: Mutex<Vec<(Orbits, TokenOrbits)>>,
 }
+
+/// For each type, the orbits of its markings under its token-wise generators.
+type TokenOrbits = FxHashMap<NetId, Orbits>;
 
 impl EGraphPass {
     pub fn new(group: &Arc<Group>) -> Self {
-        Self::with_budget(group, 1_000_000)
+        Self::with_budget(group, MOST_KEPT)
     }
 
-    /// A pass that gives [`Stop::Orbit`] when an e-graph outgrows `nodes`.
+    /// A pass that gives [`Stop::Orbit`](crate::Stop::Orbit) when one orbit outgrows `nodes`.
     pub fn with_budget(group: &Arc<Group>, nodes: usize) -> Self {
-        Self { group: group.clone(), nodes, least_markings: Mutex::default() }
+        Self { group: group.clone(), nodes, learned: Mutex::default() }
     }
 
+    /// A marking of an orbit that has been met before takes one lookup.
     pub fn least(&self, marking: &Nested) -> Result<Nested> {
-        Ok(self.saturate(marking, Proof::Skip)?.0)
+        let (mut whole, mut tokens) = lock(&self.learned).pop().unwrap_or_default();
+        let start = self.normalise(marking, &mut tokens)?;
+        let normalise = &mut |token: &Elem| self.turned(token, &mut tokens);
+        let least = whole.least(&start, self.rewrites(self.group.generators()), normalise)?;
+        if whole.size() + tokens.values().map(Orbits::size).sum::<usize>() < MOST_KEPT {
+            lock(&self.learned).push((whole, tokens));
+        }
+        Ok(least)
     }
 
-    fn run(
-        &self,
-        generators: &[Perm],
-        normalised: Normalised,
-        start: &Nested,
-        proof: Proof,
-    ) -> Result<(Nested, Vec<Perm>)> {
-        let (nodes, budget) = (self.nodes, self.group.budget());
-        Saturation { generators, normalised, nodes, budget, explain: proof == Proof::Record }
-            .run(start)
+    fn rewrites<'r>(&'r self, generators: &'r [Perm]) -> Rewrites<'r> {
+        Rewrites { generators, nodes: self.nodes, budget: self.group.budget() }
     }
 
-    /// Saturates the marking of one net-token, whose own tokens are least, under its token-wise
-    /// generators. Those move no place inside its tokens.
-    pub(super) fn saturate_token(&self, token: &Elem, proof: Proof) -> Result<(Nested, Vec<Perm>)> {
+    /// The least token-wise image of a net-token whose own tokens are least, if its type has such a
+    /// group. That group moves no place inside those tokens.
+    fn turned(&self, token: &Elem, known: &mut TokenOrbits) -> Result<Option<Elem>> {
         let generators = self.group.tokens.generators(token.place);
-        self.run(generators, Normalised::default(), token.inside(), proof)
+        let net = self.group.eos().type_of(token.place).filter(|_| !generators.is_empty());
+        let Some(orbits) = net.map(|net| known.entry(net).or_default()) else { return Ok(None) };
+        let least = orbits.least(token.inside(), self.rewrites(generators), &mut |_| Ok(None))?;
+        Ok(Some(token.holding(least)))
     }
 
-    fn is_normalised(&self, token: &Elem) -> bool {
-        self.group.eos().type_of(token.place).is_some_and(|net| self.group.tokens.normalises(net))
-    }
-
-    fn least_token(&self, token: &Elem) -> Result<Elem> {
-        if !self.is_normalised(token) {
-            return Ok(token.clone());
+    fn normalise(&self, bag: &Nested, known: &mut TokenOrbits) -> Result<Nested> {
+        let may_change = |token: &Elem| {
+            self.group
+                .eos()
+                .type_of(token.place)
+                .is_some_and(|net| self.group.tokens.normalises(net))
+        };
+        if !bag.elements().any(may_change) {
+            return Ok(bag.clone());
         }
-        if let Some(known) = lock(&self.least_markings).get(token.inside()) {
-            return Ok(token.holding(known.clone()));
+        let mut least = Vec::new();
+        for (token, count) in bag.iter() {
+            let inner =
+                token.inner.as_ref().map(|inner| self.normalise(inner, known)).transpose()?;
+            let token = Elem { inner, ..token.clone() };
+            least.push((self.turned(&token, known)?.unwrap_or(token), count));
         }
-        let (least, _) =
-            self.saturate_token(&token.holding(self.normalise(token.inside())?), Proof::Skip)?;
-        lock(&self.least_markings).insert(token.inside().clone(), least.clone());
-        Ok(token.holding(least))
+        Ok(Bag::from_counts(least)?)
     }
 
-    fn normalise(&self, bag: &Nested) -> Result<Nested> {
-        let least = bag.iter().map(|(token, count)| Ok((self.least_token(token)?, count)));
-        Ok(Bag::from_counts(least.collect::<Result<Vec<_>>>()?)?)
+    /// The least marking and the generators that lead there, up to token-wise symmetry.
+    pub(super) fn prove(&self, marking: &Nested) -> Result<(Nested, Vec<Perm>)> {
+        let (generators, mut tokens) = (self.group.generators(), TokenOrbits::default());
+        let (start, mut orbits) = (self.normalise(marking, &mut tokens)?, Orbits::with_proofs());
+        let normalise = &mut |token: &Elem| self.turned(token, &mut tokens);
+        let least = orbits.least(&start, self.rewrites(generators), normalise)?;
+        let path = orbits.path(&start, &least, generators);
+        Ok((least, path))
     }
 
-    /// Saturates a marking, each of whose net-tokens stands for all its token-wise images.
-    pub(super) fn saturate(&self, marking: &Nested, proof: Proof) -> Result<(Nested, Vec<Perm>)> {
-        let start = self.normalise(marking)?;
-        let (mut normalised, mut seen) = (Normalised::default(), FxHashSet::default());
-        let mut open: Vec<Elem> =
-            start.elements().filter(|t| self.is_normalised(t)).cloned().collect();
-        while let Some(token) = open.pop() {
-            if !seen.insert(token.inside().clone()) {
-                continue;
-            } else if normalised.len() > self.nodes {
-                return Err(Stop::Orbit.into());
-            }
-            for (number, generator) in self.group.generators().iter().enumerate() {
-                let image = self.least_token(&generator.act_on_token(&token))?;
-                normalised.insert((number, token.inside().clone()), image.inside().clone());
-                open.push(image);
-            }
-        }
-        self.run(self.group.generators(), normalised, &start, proof)
+    /// The token-wise generators that make a net-token least, if its own tokens are.
+    pub(super) fn prove_token(&self, token: &Elem) -> Result<Vec<Perm>> {
+        let (generators, mut orbits) =
+            (self.group.tokens.generators(token.place), Orbits::with_proofs());
+        let least = orbits.least(token.inside(), self.rewrites(generators), &mut |_| Ok(None))?;
+        Ok(orbits.path(token.inside(), &least, generators))
     }
 }

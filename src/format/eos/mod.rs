@@ -1,6 +1,7 @@
 //! The `.eos` language, with its markings and properties.
 
 mod build;
+mod builder;
 mod declarations;
 mod files;
 mod lexer;
@@ -17,4 +18,5 @@ mod walk;
 mod write;
 
 pub(super) use build::{read, unknown_param};
+pub use builder::{Builder, NetBuilder, TransitionBuilder};
 pub(super) use write::write;

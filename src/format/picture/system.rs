@@ -16,7 +16,7 @@ const PALETTE: [&str; 8] =
 
 pub(crate) fn system(group: &Group) -> String {
     let eos = group.eos();
-    let (orbits, mut colours) = (group.whole.orbits(), FxHashMap::default());
+    let (orbits, mut colours) = (group.whole.orbits_by_place(), FxHashMap::default());
     for place in &group.whole.places {
         let next = colours.len();
         let colour = || {

@@ -1,0 +1,156 @@
+//! Colours for a group's points, refined by the places that a state marks.
+//!
+//! Each step treats all points alike, so the image of a state gets the image of its colours. Two
+//! colours that collide by chance only leave more to the search.
+
+use crate::base::mix;
+use crate::net::PlaceId;
+use crate::symmetry::{Key, Link, Point, Points, Values};
+
+/// A marked place.
+#[derive(Clone, Copy)]
+pub(super) struct Marked<'p> {
+    pub place: PlaceId,
+    pub key: Key,
+    pub links: &'p [Link],
+}
+
+/// A cheaper scramble than [`mix`], for words that are hashes already.
+#[inline(always)]
+pub(super) fn stir(word: u64) -> u64 {
+    let product = u128::from(word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
+}
+
+/// The state under study.
+#[derive(Clone)]
+pub(super) struct Colouring<'p> {
+    points: &'p Points,
+    /// Orbit after orbit.
+    pub marked: Vec<Marked<'p>>,
+    /// Those of them that join several points.
+    joining: Vec<Marked<'p>>,
+    sums: Vec<u64>,
+    /// A hash set of colours, each with the round in which it was entered.
+    seen: Vec<(u64, u64)>,
+    round: u64,
+    /// For each point, the least point that it can be swapped with and leave the state as it is.
+    pub twins: Vec<Point>,
+    /// The marked places that are linked to each point, by their positions.
+    incident: Vec<Vec<u32>>,
+    order: Vec<Point>,
+}
+
+impl<'p> Colouring<'p> {
+    pub fn new(points: &'p Points) -> Self {
+        let (size, (marked, joining, twins, order)) = (points.weights.len(), Default::default());
+        let (sums, seen) = (vec![0; size], vec![(0, 0); (4 * size).next_power_of_two()]);
+        let incident = vec![Vec::new(); size];
+        Self { points, marked, joining, sums, seen, round: 0, twins, incident, order }
+    }
+
+    /// Starts on a state, and gives the points their first colours.
+    pub fn read(&mut self, values: &Values, colours: &mut [u64]) {
+        let points = self.points;
+        self.marked.clear();
+        self.joining.clear();
+        self.twins.clear();
+        colours.copy_from_slice(&points.orbit_colours);
+        for linked in points.places.iter().filter(|linked| values.key(linked.place) != 0) {
+            let (place, links) = (linked.place, points.links(linked));
+            let marked = Marked { place, key: values.key(place), links };
+            self.marked.push(marked);
+            if let [only] = links {
+                let colour = &mut colours[only.point.index()];
+                *colour = colour.wrapping_add(stir(marked.key ^ only.role));
+            } else {
+                self.joining.push(marked);
+            }
+        }
+    }
+
+    /// Mixes the colours of each point's partners into its own, until that tells no more points
+    /// apart. Returns a hash of the result.
+    pub fn refine(&mut self, colours: &mut [u64]) -> u64 {
+        let mut distinct = self.distinct(colours);
+        while distinct < colours.len() && !self.joining.is_empty() {
+            for Marked { key, links, .. } in &self.joining {
+                let share = |link: &Link| link.role.wrapping_mul(colours[link.point.index()]);
+                let whole = stir(links.iter().map(share).fold(*key, u64::wrapping_add));
+                for link in *links {
+                    let sum = &mut self.sums[link.point.index()];
+                    *sum = sum.wrapping_add(whole.wrapping_mul(link.role));
+                }
+            }
+            for (colour, sum) in colours.iter_mut().zip(&mut self.sums) {
+                *colour = stir(colour.wrapping_add(std::mem::take(sum)));
+            }
+            let before = std::mem::replace(&mut distinct, self.distinct(colours));
+            if distinct <= before {
+                break;
+            }
+        }
+        colours.iter().fold(0, |sum, &colour| sum.wrapping_add(colour))
+    }
+
+    fn distinct(&mut self, colours: &[u64]) -> usize {
+        self.round += 1;
+        let (mask, mut count) = (self.seen.len() - 1, 0);
+        for &colour in colours {
+            let mut at = (colour >> 32) as usize & mask;
+            while self.seen[at].1 == self.round && self.seen[at].0 != colour {
+                at = (at + 1) & mask;
+            }
+            count += usize::from(self.seen[at].1 != self.round);
+            self.seen[at] = (colour, self.round);
+        }
+        count
+    }
+
+    /// Fills `twins`, once for a state. Twins have one colour however it is refined, as long as they
+    /// are singled out together.
+    pub fn find_twins(&mut self, values: &Values, colours: &[u64]) {
+        if !self.twins.is_empty() {
+            return;
+        }
+        self.twins.extend((0..colours.len()).map(Point::new));
+        self.incident.iter_mut().for_each(Vec::clear);
+        for (marked, at) in self.marked.iter().zip(0..) {
+            marked.links.iter().for_each(|link| self.incident[link.point.index()].push(at));
+        }
+        let (mut order, colour) = (std::mem::take(&mut self.order), |p: &Point| colours[p.index()]);
+        for class in self.points.classes.members.iter().filter(|class| class.len() > 1) {
+            order.clone_from(class);
+            order.sort_unstable_by_key(|point| (colour(point), *point));
+            for alike in order.chunk_by(|a, b| colour(a) == colour(b)) {
+                for (at, &point) in alike.iter().enumerate() {
+                    let mut leaders = alike[..at].iter().filter(|p| self.twins[p.index()] == **p);
+                    let twin = leaders.find(|&&leader| self.swap_keeps(values, leader, point));
+                    self.twins[point.index()] = *twin.unwrap_or(&point);
+                }
+            }
+        }
+        self.order = order;
+    }
+
+    fn swap_keeps(&self, values: &Values, a: Point, b: Point) -> bool {
+        let swap = |point| {
+            if point == a {
+                b
+            } else if point == b {
+                a
+            } else {
+                point
+            }
+        };
+        self.incident[a.index()].iter().chain(&self.incident[b.index()]).all(|&at| {
+            let Marked { key, links, .. } = self.marked[at as usize];
+            values.key(self.points.place(self.points.code(links, swap))) == key
+        })
+    }
+}
+
+/// The colour of a point once it is singled out by the choice at `depth`.
+pub(super) fn singled_out(colour: u64, depth: usize) -> u64 {
+    stir(colour ^ mix(depth as u64))
+}

@@ -1,0 +1,339 @@
+//! The search among the points that their colours do not tell apart.
+//!
+//! It first decides where the group moves each class of points, along the chain of stabilisers, and
+//! then the order within each class. Where several choices look alike, it tries each, and the least
+//! leaf wins. Two leaves with one image reveal an automorphism of the state, which spares the
+//! choices that it maps to earlier ones (as in McKay's nauty).
+
+use std::cmp::Ordering;
+
+use super::colours::{Colouring, Marked, singled_out, stir};
+use crate::base::{Budget, Stop, with_stack};
+use crate::symmetry::{Point, Points, Values};
+
+/// What a step of the search singles out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Choice {
+    /// A class, by its position.
+    Class(usize),
+    /// Points that are twins, by the least of them.
+    Twins(Point),
+}
+
+/// One node on the way from the root.
+#[derive(Clone, Default)]
+struct Node {
+    colours: Vec<u64>,
+    /// For each class that the chain moves, the class that comes to its position.
+    sources: Vec<u32>,
+    /// The choices, each with its position in the chain's orbit.
+    options: Vec<(Choice, usize)>,
+    /// For each option, an earlier one that an automorphism maps it to, or itself.
+    leaders: Vec<usize>,
+}
+
+/// The choices on a way from the root, each with the hash of the colours after it.
+type Path = Vec<(Choice, u64)>;
+
+#[derive(Clone, Default)]
+struct Leaf {
+    path: Path,
+    /// Where each point goes.
+    images: Vec<Point>,
+    hash: u64,
+}
+
+/// What to do when a node is done.
+enum Next {
+    Sibling,
+    /// The node is the image of an earlier one, and so are its ancestors below this depth.
+    BackTo(usize),
+}
+
+#[derive(Clone)]
+pub(super) struct Search<'p> {
+    points: &'p Points,
+    budget: &'p Budget,
+    pub colouring: Colouring<'p>,
+    nodes: Vec<Node>,
+    leaf: Leaf,
+    best: Leaf,
+    has_best: bool,
+    /// For each choice on the best path, the number of options that are images of it.
+    pub equal_options: Vec<usize>,
+    /// Automorphisms of the state, one after another, as the images of the points.
+    pub automorphisms: Vec<Point>,
+    sorted: Vec<(u64, usize)>,
+    spare: Vec<u32>,
+    visits: u32,
+}
+
+impl<'p> Search<'p> {
+    pub fn new(points: &'p Points, budget: &'p Budget) -> Self {
+        let (size, colouring) = (points.weights.len(), Colouring::new(points));
+        let leaf = Leaf { images: vec![Point(0); size], ..Leaf::default() };
+        let (nodes, best) =
+            (vec![Node { colours: vec![0; size], ..Node::default() }], leaf.clone());
+        let (has_best, equal_options, automorphisms, sorted, spare, visits) = Default::default();
+        Self {
+            points,
+            budget,
+            colouring,
+            nodes,
+            leaf,
+            best,
+            has_best,
+            equal_options,
+            automorphisms,
+            sorted,
+            spare,
+            visits,
+        }
+    }
+
+    pub fn run(&mut self, values: &Values) -> Result<(), Stop> {
+        let root = &mut self.nodes[0];
+        self.colouring.read(values, &mut root.colours);
+        self.colouring.refine(&mut root.colours);
+        root.sources.clear();
+        root.sources.extend(0..self.points.classes.chain.degree as u32);
+        self.has_best = false;
+        self.leaf.path.clear();
+        self.automorphisms.clear();
+        self.visit(values, 0).map(drop)
+    }
+
+    /// Where each point goes, after `run`.
+    pub fn images(&self) -> &[Point] {
+        &self.best.images
+    }
+
+    /// The least twin of each point, after `run`.
+    pub fn twins(&mut self, values: &Values) -> &[Point] {
+        self.colouring.find_twins(values, &self.nodes[0].colours);
+        &self.colouring.twins
+    }
+
+    /// Goes on from the node at the end of the path, whose first `level` classes are decided.
+    fn visit(&mut self, values: &Values, mut level: usize) -> Result<Next, Stop> {
+        let depth = self.leaf.path.len();
+        while level < self.points.classes.chain.levels().len() {
+            self.list_classes(depth, level);
+            let [(_, only)] = self.nodes[depth].options[..] else {
+                return self.branch(values, level);
+            };
+            self.move_class(depth, level, only);
+            level += 1;
+        }
+        self.order_classes(values, depth);
+        match self.nodes[depth].options.is_empty() {
+            true => Ok(self.judge_leaf(values)),
+            false => self.branch(values, level),
+        }
+    }
+
+    /// The options are those classes that the chain can bring to the base of a level which have the
+    /// rarest colour.
+    fn list_classes(&mut self, depth: usize, level: usize) {
+        let (classes, node) = (&self.points.classes, &mut self.nodes[depth]);
+        let colour = |at: usize| {
+            let members = classes.members[node.sources[at] as usize].iter();
+            members.fold(0u64, |sum, point| sum.wrapping_add(node.colours[point.index()]))
+        };
+        self.sorted.clear();
+        self.sorted.extend(classes.chain.levels()[level].orbit.iter().map(|&at| (colour(at), at)));
+        self.sorted.sort_unstable();
+        let rarest = self.sorted.chunk_by(|a, b| a.0 == b.0).min_by_key(|alike| alike.len());
+        let option = |&(_, at): &(u64, usize)| (Choice::Class(node.sources[at] as usize), at);
+        node.options.clear();
+        node.options.extend(rarest.unwrap_or_default().iter().map(option));
+    }
+
+    fn move_class(&mut self, depth: usize, level: usize, from: usize) {
+        let sources = &mut self.nodes[depth].sources;
+        let step = self.points.classes.chain.levels()[level].transversal[from].iter().flatten();
+        self.spare.clear();
+        self.spare.extend(step.map(|&at| sources[at as usize]));
+        std::mem::swap(sources, &mut self.spare);
+    }
+
+    /// Sorts each class by colour into the leaf. Where points of one colour are not all twins, it
+    /// stops, and they are the options.
+    fn order_classes(&mut self, values: &Values, depth: usize) {
+        let (members, node) = (&self.points.classes.members, &mut self.nodes[depth]);
+        node.options.clear();
+        for (class, targets) in members.iter().enumerate() {
+            let own = &members[node.sources.get(class).map_or(class, |&source| source as usize)];
+            self.sorted.clear();
+            self.sorted
+                .extend(own.iter().map(|point| (node.colours[point.index()], point.index())));
+            self.sorted.sort_unstable();
+            for alike in self.sorted.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+                self.colouring.find_twins(values, &node.colours);
+                let points = alike.iter().map(|&(_, point)| Point::new(point));
+                let leaders = points.filter(|&point| self.colouring.twins[point.index()] == point);
+                node.options.extend(leaders.map(|leader| (Choice::Twins(leader), 0)));
+                if node.options.len() > 1 {
+                    return;
+                }
+                node.options.clear();
+            }
+            self.sorted.iter().zip(targets).for_each(|(own, &to)| self.leaf.images[own.1] = to);
+        }
+    }
+
+    fn branch(&mut self, values: &Values, level: usize) -> Result<Next, Stop> {
+        let depth = self.leaf.path.len();
+        self.nodes.resize_with(self.nodes.len().max(depth + 2), Node::default);
+        let node = &mut self.nodes[depth];
+        let (options, mut applied) = (node.options.len(), 0);
+        node.leaders.clear();
+        node.leaders.extend(0..options);
+        for option in 0..options {
+            if self.nodes[depth].leaders[option] == option {
+                match self.descend(values, level, option)? {
+                    Next::BackTo(ancestor) if ancestor < depth => {
+                        return Ok(Next::BackTo(ancestor));
+                    }
+                    _ => applied = self.join_options(depth, applied),
+                }
+            }
+        }
+        let (Node { options, leaders, .. }, path) = (&self.nodes[depth], &self.best.path);
+        if self.has_best && path.len() > depth && path[..depth] == self.leaf.path {
+            let best = options.iter().position(|option| option.0 == path[depth].0);
+            let equal = leaders.iter().filter(|&&own| Some(own) == best.map(|at| leaders[at]));
+            self.equal_options[depth] = equal.count();
+        }
+        Ok(Next::Sibling)
+    }
+
+    fn descend(&mut self, values: &Values, mut level: usize, option: usize) -> Result<Next, Stop> {
+        self.visits = self.visits.wrapping_add(1);
+        if self.visits.is_multiple_of(1024) {
+            self.budget.check()?;
+        }
+        let depth = self.leaf.path.len();
+        let (above, below) = self.nodes.split_at_mut(depth + 1);
+        let (parent, node) = (&above[depth], &mut below[0]);
+        let (choice, position) = parent.options[option];
+        node.sources.clone_from(&parent.sources);
+        node.colours.clone_from(&parent.colours);
+        for (point, colour) in node.colours.iter_mut().enumerate() {
+            let is_chosen = match choice {
+                Choice::Class(class) => self.points.classes.of_point[point] == class,
+                Choice::Twins(leader) => self.colouring.twins[point] == leader,
+            };
+            *colour = if is_chosen { singled_out(*colour, depth) } else { *colour };
+        }
+        let hash = self.colouring.refine(&mut node.colours);
+        if self.has_best {
+            match self.best.path.get(depth).map_or(Ordering::Greater, |best| hash.cmp(&best.1)) {
+                Ordering::Greater => return Ok(Next::Sibling),
+                order => self.has_best = order.is_eq(),
+            }
+        }
+        if matches!(choice, Choice::Class(_)) {
+            self.move_class(depth + 1, level, position);
+            level += 1;
+        }
+        self.leaf.path.push((choice, hash));
+        let next = match depth % 32 {
+            31 => with_stack(|| self.visit(values, level)),
+            _ => self.visit(values, level),
+        };
+        self.leaf.path.pop();
+        next
+    }
+
+    fn image(&self, automorphism: &[Point], choice: Choice) -> Choice {
+        let classes = &self.points.classes;
+        match choice {
+            Choice::Class(class) => {
+                let point = automorphism[classes.members[class][0].index()];
+                Choice::Class(classes.of_point[point.index()])
+            }
+            Choice::Twins(point) => {
+                Choice::Twins(self.colouring.twins[automorphism[point.index()].index()])
+            }
+        }
+    }
+
+    /// Joins the options of a node by the automorphisms that keep the way to it. Those before
+    /// `applied` have been used, and the next such position is returned.
+    fn join_options(&mut self, depth: usize, applied: usize) -> usize {
+        let mut leaders = std::mem::take(&mut self.nodes[depth].leaders);
+        let options = &self.nodes[depth].options;
+        for own in self.automorphisms[applied..].chunks_exact(self.best.images.len()) {
+            if self.leaf.path.iter().any(|&(choice, _)| self.image(own, choice) != choice) {
+                continue;
+            }
+            for (from, &(choice, _)) in options.iter().enumerate() {
+                let image = self.image(own, choice);
+                let to = options.iter().position(|option| option.0 == image).unwrap_or(from);
+                let (kept, other) =
+                    (leaders[from].min(leaders[to]), leaders[from].max(leaders[to]));
+                if kept != other {
+                    leaders.iter_mut().filter(|own| **own == other).for_each(|own| *own = kept);
+                }
+            }
+        }
+        self.nodes[depth].leaders = leaders;
+        self.automorphisms.len()
+    }
+
+    fn judge_leaf(&mut self, values: &Values) -> Next {
+        // A root that is a leaf has no rival.
+        if !self.leaf.path.is_empty() {
+            let share =
+                |marked: &Marked| stir(self.code(&self.leaf, marked).wrapping_add(marked.key));
+            self.leaf.hash = self.colouring.marked.iter().map(share).fold(0, u64::wrapping_add);
+        }
+        let rank = |leaf: &Leaf| (leaf.path.len(), leaf.hash);
+        let mut order =
+            if self.has_best { rank(&self.leaf).cmp(&rank(&self.best)) } else { Ordering::Less };
+        if order.is_eq() {
+            if let Some(next) = self.note_automorphism(values) {
+                return next;
+            }
+            // Two images have one hash, which is very rare.
+            let image = |leaf: &Leaf| {
+                let marked = self.colouring.marked.iter();
+                std::collections::BTreeSet::from_iter(marked.map(|m| (self.code(leaf, m), m.key)))
+            };
+            order = image(&self.leaf).cmp(&image(&self.best));
+        }
+        if order.is_lt() {
+            self.best.path.clone_from(&self.leaf.path);
+            std::mem::swap(&mut self.best.images, &mut self.leaf.images);
+            (self.best.hash, self.has_best) = (self.leaf.hash, true);
+            self.equal_options.resize(self.leaf.path.len(), 1);
+        }
+        Next::Sibling
+    }
+
+    fn code(&self, leaf: &Leaf, marked: &Marked) -> u64 {
+        self.points.code(marked.links, |point| leaf.images[point.index()])
+    }
+
+    /// Keeps the map from this leaf to the best one, if it leaves the state as it is.
+    fn note_automorphism(&mut self, values: &Values) -> Option<Next> {
+        self.spare.resize(self.best.images.len(), 0);
+        self.best.images.iter().zip(0..).for_each(|(to, from)| self.spare[to.index()] = from);
+        let start = self.automorphisms.len();
+        self.automorphisms.extend(self.leaf.images.iter().map(|to| Point(self.spare[to.index()])));
+        let (own, points) = (&self.automorphisms[start..], self.points);
+        let is_kept = |marked: &Marked| {
+            values.key(points.place(points.code(marked.links, |point| own[point.index()])))
+                == marked.key
+        };
+        if !self.colouring.marked.iter().all(is_kept) {
+            self.automorphisms.truncate(start);
+            return None;
+        }
+        let mut steps = self.leaf.path.iter().zip(&self.best.path);
+        let is_mapped = steps.clone().all(|(ours, best)| self.image(own, ours.0) == best.0);
+        let fork = steps.position(|(ours, best)| ours.0 != best.0).filter(|_| is_mapped);
+        Some(fork.map_or(Next::Sibling, Next::BackTo))
+    }
+}

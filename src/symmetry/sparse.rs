@@ -1,0 +1,252 @@
+//! The automorphisms of a large graph, without a canonical labelling (after Darga, Sakallah and
+//! Markov's saucy).
+//!
+//! nauty follows each branch of its search to the end, which takes a pass over the whole graph. But
+//! a generator that swaps two of a thousand processes moves few vertices. This search stops as soon
+//! as two partitions differ only in cells that it can match, so a generator costs what it moves.
+
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::cells::{Adjacency, CellId, Cells};
+use super::labelling::ranks;
+use super::{Count, Graph, Partition, Vertex};
+use crate::base::{Budget, Result, with_stack};
+use crate::net::{Perm, PlaceId};
+
+/// nauty takes a few milliseconds on a graph with so many vertices.
+const SMALL_GRAPH: usize = 1000;
+
+/// A graph's automorphisms, as they act on the places.
+pub(crate) struct Automorphisms {
+    pub generators: Vec<Perm>,
+    /// Known under [`Count::Exactly`].
+    pub order: BigUint,
+}
+
+impl Graph {
+    pub fn automorphisms(&self, count: Count, budget: &Budget) -> Result<Automorphisms> {
+        if self.colours.len() > SMALL_GRAPH
+            && let Some(found) = search(self, budget)?
+        {
+            return Ok(found);
+        }
+        let labelling = self.label(count, budget)?;
+        Ok(Automorphisms { generators: labelling.generators, order: labelling.order })
+    }
+}
+
+/// A place that is singled out on the way to the partition in which all places are alone.
+struct Level {
+    place: Vertex,
+    /// The number of splits before it.
+    splits: usize,
+}
+
+/// `None` if the search meets so many dead ends that nauty's pruning is the better way.
+fn search(graph: &Graph, budget: &Budget) -> Result<Option<Automorphisms>> {
+    let adjacency = Adjacency::new(graph.colours.len(), &graph.edges);
+    let (mut left, mut levels) = (Cells::new(&adjacency, &ranks(&graph.colours).0), Vec::new());
+    for place in 0..graph.places as Vertex {
+        if !left.is_alone(place) {
+            budget.check()?;
+            levels.push(Level { place, splits: left.splits.len() });
+            left.single_out(place, None);
+        }
+    }
+    let mut search = Search {
+        graph: &adjacency,
+        budget,
+        right: left.clone(),
+        left,
+        images: Vec::from_iter(0..graph.colours.len() as Vertex),
+        is_neighbour: vec![false; graph.colours.len()],
+        patience: 1_000_000 + 100 * graph.edges.len(),
+        orbits: Partition::new(graph.places),
+        orbit_sizes: vec![1; graph.places],
+        generators: Vec::new(),
+    };
+    // From the last level up, so that the generators so far fix all places before a level's own.
+    let (mut order, mut later) = (BigUint::from(1u32), FxHashMap::default());
+    for level in levels.iter().rev() {
+        search.right.undo(level.splits);
+        let neighbour = later.insert(search.right.cell(level.place), level.place);
+        let Some(size) = search.complete_orbit(level, neighbour)? else { return Ok(None) };
+        order *= size;
+        search.left.undo(level.splits);
+    }
+    search.generators.reverse();
+    Ok(Some(Automorphisms { generators: search.generators, order }))
+}
+
+/// Looks for a map that takes each cell of `left` to the same cell of `right`.
+struct Search<'s> {
+    graph: &'s Adjacency,
+    budget: &'s Budget,
+    left: Cells<'s>,
+    right: Cells<'s>,
+    /// The identity, and all false, between two tests.
+    images: Vec<Vertex>,
+    is_neighbour: Vec<bool>,
+    /// The work that may still go into dead ends below a first choice.
+    patience: usize,
+    orbits: Partition,
+    orbit_sizes: Vec<usize>,
+    generators: Vec<Perm>,
+}
+
+/// The vertices that a map moves, each with its image.
+type Moves = Vec<(Vertex, Vertex)>;
+
+impl Search<'_> {
+    /// Finds generators until the orbit of a level's place is whole, and returns its size. The next
+    /// place of the same cell goes first, since swaps of neighbours show a group's shape best.
+    fn complete_orbit(&mut self, level: &Level, next: Option<Vertex>) -> Result<Option<usize>> {
+        let (place, cell) = (level.place as usize, self.right.cell(level.place));
+        let (mut candidates, mut is_listed) = (Vec::from_iter(next), false);
+        let mut refuted: Vec<usize> = Vec::new();
+        while self.orbit_sizes[self.orbits.find(place)] < self.right.members(cell).len() {
+            if candidates.is_empty() && !std::mem::replace(&mut is_listed, true) {
+                candidates = self.right.members(cell).to_vec();
+                candidates.sort_unstable_by(|a, b| b.cmp(a));
+            }
+            let Some(candidate) = candidates.pop() else { break };
+            let orbit = self.orbits.find(candidate as usize);
+            if refuted.iter().chain([&place]).any(|&other| self.orbits.find(other) == orbit) {
+                continue;
+            }
+            match self.try_image(candidate, level.splits, level.splits)? {
+                Some(moves) => self.keep(moves),
+                None if self.patience == 0 => return Ok(None),
+                None => refuted.push(orbit),
+            }
+        }
+        Ok(Some(self.orbit_sizes[self.orbits.find(place)]))
+    }
+
+    fn keep(&mut self, mut moves: Moves) {
+        moves.retain(|&(from, _)| (from as usize) < self.orbit_sizes.len());
+        for &(from, to) in &moves {
+            let (a, b) = (self.orbits.find(from as usize), self.orbits.find(to as usize));
+            if a != b {
+                self.orbits.join(a, b);
+                self.orbit_sizes[a.min(b)] += self.orbit_sizes[a.max(b)];
+            }
+        }
+        let moves = moves.into_iter().map(|(from, to)| (PlaceId(from), PlaceId(to)));
+        self.generators.push(Perm::from_pairs(moves));
+    }
+
+    /// Tries `image` for the vertex that `left` singled out after `splits`. The two partitions
+    /// share their first `common` splits.
+    fn try_image(&mut self, image: Vertex, splits: usize, common: usize) -> Result<Option<Moves>> {
+        self.budget.check()?;
+        let found = match self.right.single_out(image, Some(&self.left.splits[splits..])) {
+            true => with_stack(|| self.extend(common))?,
+            false => None,
+        };
+        self.right.undo(splits);
+        Ok(found)
+    }
+
+    fn extend(&mut self, common: usize) -> Result<Option<Moves>> {
+        let [sources, targets] = self.differences(common);
+        // Generated nets list like things in like order, so the first guess is usually right.
+        let guess = Vec::from_iter(sources.iter().zip(&targets).map(|(a, b)| (a.1, b.1)));
+        if self.is_automorphism(&guess) {
+            return Ok(Some(guess));
+        }
+        let open = sources.iter().filter(|source| !self.left.is_alone(source.1));
+        let Some(&(cell, vertex)) = open.min_by_key(|source| source.1) else { return Ok(None) };
+        let mut images = self.right.members(cell).to_vec();
+        images.sort_unstable_by_key(|&image| (self.left.cell(image) == cell, image));
+        drop((sources, targets, guess));
+        let (splits, mut found) = (self.left.splits.len(), None);
+        self.left.single_out(vertex, None);
+        for image in images {
+            let work = self.right.work;
+            found = self.try_image(image, splits, common)?;
+            if found.is_some() || self.patience == 0 {
+                break;
+            }
+            self.patience = self.patience.saturating_sub(self.right.work - work);
+        }
+        self.left.undo(splits);
+        Ok(found)
+    }
+
+    /// The vertices whose cells differ, with those in `left` and with those in `right`, ascending.
+    fn differences(&self, common: usize) -> [Vec<(CellId, Vertex)>; 2] {
+        let sides = [&self.left, &self.right];
+        let mut vertices = Vec::new();
+        for side in sides {
+            vertices
+                .extend(side.splits[common..].iter().flat_map(|split| side.members(split.cell)));
+        }
+        vertices.retain(|&vertex| self.left.cell(vertex) != self.right.cell(vertex));
+        sides.map(|side| {
+            let mut own =
+                Vec::from_iter(vertices.iter().map(|&vertex| (side.cell(vertex), vertex)));
+            own.sort_unstable();
+            own.dedup();
+            own
+        })
+    }
+
+    fn is_automorphism(&mut self, moves: &Moves) -> bool {
+        let Self { graph, images, is_neighbour, .. } = self;
+        moves.iter().for_each(|&(from, to)| images[from as usize] = to);
+        let keeps_edges = moves.iter().all(|&(from, to)| {
+            graph.of(to).iter().for_each(|&other| is_neighbour[other as usize] = true);
+            let is_kept = |&other: &Vertex| is_neighbour[images[other as usize] as usize];
+            let are_kept = graph.of(from).iter().all(is_kept);
+            graph.of(to).iter().for_each(|&other| is_neighbour[other as usize] = false);
+            are_kept
+        });
+        moves.iter().for_each(|&(from, _)| images[from as usize] = from);
+        keeps_edges
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::super::Colour;
+    use super::super::chain::Chain;
+    use super::*;
+
+    /// Copies of a few random regular graphs, which refinement alone cannot tell apart.
+    fn random_graph(random: &mut fastrand::Rng) -> Graph {
+        let (mut edges, mut size) = (BTreeSet::new(), 0);
+        for _ in 0..random.usize(1..4) {
+            let (length, steps) = (random.u32(3..9), [1, random.u32(1..4)]);
+            for _ in 0..random.usize(1..4) {
+                let chords = (0..length).flat_map(|at| steps.map(|by| (at, (at + by) % length)));
+                edges.extend(chords.filter(|(a, b)| a != b).map(|(a, b)| (size + a, size + b)));
+                size += length;
+            }
+        }
+        let mut names = Vec::from_iter(0..size);
+        random.shuffle(&mut names);
+        let named = edges.iter().map(|&(a, b)| (names[a as usize], names[b as usize]));
+        let edges = BTreeSet::from_iter(named.map(|(a, b)| (a.min(b), a.max(b))));
+        let places = if random.bool() { size } else { random.u32(1..size) };
+        let colours = (0..size).map(|vertex| Colour::Times((vertex < places).into())).collect();
+        Graph { colours, edges: edges.into_iter().collect(), places: places as usize }
+    }
+
+    #[test]
+    fn the_sparse_search_finds_the_group_that_nauty_does() {
+        let (mut random, budget) = (fastrand::Rng::with_seed(1), Budget::default());
+        for _ in 0..300 {
+            let graph = random_graph(&mut random);
+            let ours = search(&graph, &budget).unwrap().unwrap();
+            let theirs = graph.label(Count::Exactly, &budget).unwrap();
+            assert_eq!(ours.order, theirs.order, "{graph:?}");
+            let chain = Chain::of_order(&ours.generators, &ours.order, &budget).unwrap();
+            assert_eq!(chain.order(), ours.order);
+            assert!(theirs.generators.iter().all(|generator| chain.contains(generator)));
+        }
+    }
+}
