@@ -27,7 +27,7 @@
 //! | work with the group | [`Group::stabiliser`], [`Perm::from_cycles`], [`Options::subgroup`] |
 //! | try a strategy of your own | [`Custom`], [`Strategy`], [`PackedStrategy`], [`compare()`] |
 //! | check against Maude | [`crosscheck()`] |
-//! | decide a property | [`check()`], [`Property`], [`Predicate`] |
+//! | decide a property | [`check()`], [`check_all`], [`Property`], [`Predicate`] |
 //! | change the firing rule | [`Rules`] |
 //! | convert or draw | [`Engine::export`] |
 
@@ -66,11 +66,13 @@ pub use num_bigint::BigUint;
 pub use crate::audit::{Comparison, Crosscheck, Row, compare, crosscheck};
 pub use crate::base::{Error, InputError, Limits, Result, Stop};
 pub use crate::canon::{Canon, Custom, Guarantee, PackedStrategy, Rewrite, Strategy, conformance};
-pub use crate::check::{Outcome, Predicate, Property, Verdict, check};
+pub use crate::check::{Fairness, Outcome, Predicate, Property, Verdict, check, check_all};
 pub use crate::fire::{Edge, Firing, State, Successors};
 pub use crate::format::{Builder, Format, Loader, NetBuilder, TransitionBuilder};
 pub use crate::net::{Arcs, Eos, EventId, Marking, NetId, NetToken, Perm, PlaceId, TransitionId};
 pub use crate::rewrite::{Mode, Rules};
-pub use crate::search::{Class, Counts, Engine, Options, Space, Trace, canonical_terms};
+pub use crate::search::{
+    Class, Counts, Engine, Obstacle, Options, Reduce, Space, Trace, canonical_terms,
+};
 pub use crate::symmetry::{Group, Subgroup, Symmetry};
 pub use crate::term::Bag;

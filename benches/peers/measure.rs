@@ -54,13 +54,17 @@ pub fn ending_with(code: i32, command: &mut Command) -> Run {
 /// The median run by the clock. The slower a program is, the fewer runs it gets, and the same
 /// rule holds for eosym and for its peers.
 pub fn median(command: &mut Command) -> Run {
-    let mut runs = vec![once(command)];
+    median_ending_with(0, command)
+}
+
+pub fn median_ending_with(code: i32, command: &mut Command) -> Run {
+    let mut runs = vec![ending_with(code, command)];
     let wanted = match runs[0].clock {
         3.0.. => 1,
         0.3.. => 3,
         _ => 7,
     };
-    runs.extend((1..wanted).map(|_| once(command)));
+    runs.extend((1..wanted).map(|_| ending_with(code, command)));
     runs.sort_by(|a, b| a.clock.total_cmp(&b.clock));
     runs.swap_remove(wanted / 2)
 }
@@ -72,6 +76,10 @@ impl Run {
             rest.trim_start().split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
         });
         number.unwrap_or_else(|| panic!("no number after {label} in {}", self.output))
+    }
+
+    pub fn says(&self, words: &str) -> bool {
+        self.output.contains(words)
     }
 
     pub fn states(&self) -> u64 {

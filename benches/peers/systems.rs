@@ -94,6 +94,9 @@ pub const SMALL_ORBITS: [System; 6] = [
 pub const MUTEX: [(System, &str, &str); 2] =
     [(System("mutex", "N=12"), "off", "off"), (System("mutex", "N=50"), "tokens", "heuristic")];
 
+pub const CHECKED: System = System("mutex", "N=11");
+pub const CHECKED_BY_MAUDE: System = System("mutex", "N=10");
+
 /// Nets of about 1,000 and 10,000 places.
 pub const WIDE: [System; 4] = [
     System("mutex", "N=250"),

@@ -10,7 +10,7 @@ use super::maude_graph::{self, StateGraph};
 use crate::base::{Error, Result};
 use crate::net::Eos;
 use crate::rewrite::Rules;
-use crate::search::{Engine, Job, Options};
+use crate::search::{Engine, Job, Options, StateId};
 use crate::symmetry::Symmetry;
 use crate::term::Nested;
 
@@ -144,7 +144,12 @@ fn own_graph(engine: &Engine) -> Result<StateGraph> {
     least.sort_by_key(|(_, id)| id.index() != 0);
     let numbers: FxHashMap<_, _> =
         least.iter().enumerate().map(|(number, (_, id))| (*id, number)).collect();
-    let edges = space.edges().iter().map(|(from, to)| (numbers[from], numbers[to])).collect();
+    // The graph gives a dead class an edge to itself, and Maude's does not.
+    let dead = FxHashSet::from_iter(space.dead());
+    let alive = least.iter().map(|own| own.1).filter(|id| !dead.contains(id));
+    let edges = alive
+        .flat_map(|from| space.graph.targets(from.0).iter().map(move |&to| (from, StateId(to))));
+    let edges = edges.map(|(from, to)| (numbers[&from], numbers[&to])).collect();
     Ok(StateGraph {
         markings: least.into_iter().map(|(key, _)| key.term(engine.eos())).collect(),
         edges,

@@ -82,6 +82,11 @@ pub enum Stop {
 }
 
 impl Stop {
+    /// Whether there is time and memory left to study the part of a space that a search has built.
+    pub(crate) fn leaves_prefix(self) -> bool {
+        matches!(self, Self::Unbounded | Self::Overflow | Self::MaxStates | Self::MaxDepth)
+    }
+
     /// The word that stands for this reason in JSON.
     pub(crate) fn key(self) -> &'static str {
         match self {

@@ -61,6 +61,10 @@ impl Budget {
         Ok(())
     }
 
+    pub fn time_left(&self) -> Option<Duration> {
+        self.timeout.map(|all| all.saturating_sub(self.start.elapsed()))
+    }
+
     /// The same budget with a little more memory: enough to report on a search that has hit it.
     pub fn with_spare_memory(&self) -> Self {
         Self { memory: self.memory.saturating_add(self.memory / 8 + (16 << 20)), ..self.clone() }

@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::Passes;
+use super::carry::Carrier;
 use super::custom::Foreign;
 use super::enumerate::{ImageHashes, Listing};
 use super::passes::Pass;
@@ -67,6 +68,10 @@ impl<'p> Arranger<'p> {
         }
     }
 
+    pub fn has_no_passes(&self) -> bool {
+        self.running.is_empty()
+    }
+
     /// Forgets the observed state.
     pub fn reset(&mut self) {
         self.has_observed = false;
@@ -75,6 +80,10 @@ impl<'p> Arranger<'p> {
     /// Lists the passes that move a place that was touched.
     #[inline(always)]
     fn list_due(&mut self, values: &Values) {
+        if self.running.len() == 1 {
+            self.due.resize(values.touched().len().min(1), 0);
+            return;
+        }
         self.due.clear();
         for place in values.touched() {
             for &pass in &self.shared.by_place[place.index()] {
@@ -88,15 +97,21 @@ impl<'p> Arranger<'p> {
     }
 
     /// Canonizes keys that were canonical, or all zero, before the places that are touched were set.
-    #[inline]
-    pub fn arrange(&mut self, values: &mut Values) -> Result<()> {
+    #[inline(always)]
+    pub fn arrange(&mut self, values: &mut Values, carrier: &mut impl Carrier) -> Result<()> {
         self.list_due(values);
         for &pass in &self.due {
             match (self.foreign.get_mut(pass as usize), &mut self.running[pass as usize]) {
-                (Some(foreign), _) => foreign.arrange(values)?,
-                (_, Running::Sort(blocks, _)) => values.sort(blocks, &mut self.order),
-                (_, Running::List(listing, hashes, _)) => listing.arrange(values, hashes),
-                (_, Running::Refine(refiner)) => refiner.arrange(values)?,
+                (Some(foreign), _) => foreign.arrange(values, carrier)?,
+                (_, Running::Sort(blocks, _)) => {
+                    if let Some(moves) = values.sorting(blocks, &mut self.order) {
+                        let is_inner =
+                            self.shared.by_place[blocks[0][0].index()].last() != Some(&pass);
+                        carrier.carry(values, is_inner, moves);
+                    }
+                }
+                (_, Running::List(listing, hashes, _)) => listing.arrange(values, hashes, carrier),
+                (_, Running::Refine(refiner)) => refiner.arrange(values, carrier)?,
             }
         }
         Ok(())

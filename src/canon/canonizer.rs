@@ -8,11 +8,12 @@ use num_bigint::BigUint;
 
 use super::Passes;
 use super::arranger::Arranger;
+use super::carry::{OnKeys, OnState};
 use super::images::TokenImages;
 use super::strategy::Route;
 use crate::base::{Error, Result};
-use crate::net::{EventId, PlaceId};
-use crate::state::{Halt, Item, Layout, Packer, Shape, Tokens};
+use crate::net::{EventId, Perm, PlaceId};
+use crate::state::{Halt, Item, Layout, Packer, Tokens};
 use crate::symmetry::{Count, Key, Values};
 use crate::term::Nested;
 
@@ -25,6 +26,8 @@ pub(crate) struct Canonizer<'p> {
     values: Values,
     /// For each word, the bits of the places that some pass moves.
     moved: Vec<u64>,
+    /// Some typed places, each with its bits and the key for those. No bits have the key 0.
+    known: Vec<(PlaceId, u64, Key)>,
     /// A copy of the state whose contents are being moved.
     original: Vec<u64>,
     cosets: CosetSearch<'p>,
@@ -47,6 +50,7 @@ struct CosetSearch<'p> {
 /// An image of a marking, with the moves that arrange it and the keys that result.
 #[derive(Default)]
 struct Arranged {
+    coset: usize,
     image: Vec<Item>,
     moves: Vec<(PlaceId, PlaceId)>,
     keys: Vec<(PlaceId, Key)>,
@@ -59,15 +63,18 @@ fn share(tokens: &mut Tokens, item: Item) -> Key {
     each.wrapping_mul(item.count.into())
 }
 
-/// Gives each place `to` of `state` the content that `from` has in `original`.
+#[inline(never)]
+fn key(tokens: &mut Tokens, layout: &Layout, state: &[u64], place: PlaceId) -> Key {
+    layout.items_on(state, place).fold(0, |key: Key, item| key.wrapping_add(share(tokens, item)))
+}
+
+/// The contents whose keys are kept. The same few come again and again.
+const KNOWN: usize = 1 << 12;
+
 #[inline(always)]
-fn carry(
-    layout: &Layout,
-    moves: impl Iterator<Item = (PlaceId, PlaceId)>,
-    original: &[u64],
-    state: &mut [u64],
-) {
-    moves.for_each(|(to, from)| layout.copy(original, from, state, to));
+fn known_slot(place: PlaceId, bits: u64) -> usize {
+    let word = bits.wrapping_add(u64::from(place.0) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (word >> (64 - KNOWN.ilog2())) as usize
 }
 
 fn moved_bits(passes: &Passes, layout: &Layout) -> Vec<u64> {
@@ -91,6 +98,7 @@ impl<'p> Canonizer<'p> {
             parent: vec![0; layout.words],
             values: values(),
             moved: moved_bits(passes, layout),
+            known: Vec::new(),
             original: vec![0; layout.words],
             cosets: CosetSearch {
                 images,
@@ -109,6 +117,7 @@ impl<'p> Canonizer<'p> {
     pub fn set_layout(&mut self, layout: &Layout) {
         (self.parent, self.original) = (vec![0; layout.words], vec![0; layout.words]);
         self.moved = moved_bits(self.passes, layout);
+        self.known.clear();
         self.values.clear();
         self.arranger.reset();
     }
@@ -117,17 +126,28 @@ impl<'p> Canonizer<'p> {
     #[inline(always)]
     fn read(&mut self, packer: &mut Packer, state: &[u64]) {
         let Packer { tokens, layout } = packer;
-        layout.each_difference([&self.parent, state], &self.moved, |place| {
-            let key = match layout.site(place).shape {
-                Shape::Tally { cells: 1, .. } if tokens.type_of(place).is_none() => {
-                    layout.site(place).cell(0).get(state)
-                }
-                _ => layout
-                    .items_on(state, place)
-                    .fold(0, |key: Key, item| key.wrapping_add(share(tokens, item))),
-            };
-            self.values.set(place, key);
-        });
+        layout.each_difference(
+            [&self.parent, state],
+            &self.moved,
+            #[inline(always)]
+            |place| {
+                let site = layout.site(place);
+                let bits = (state[site.word] & site.mask) >> site.shift;
+                let key = match tokens.type_of(place) {
+                    _ if site.words > 1 && self.values.touched().last() == Some(&place) => return,
+                    None => bits,
+                    Some(_) if site.words > 1 => key(tokens, layout, state, place),
+                    Some(_) => {
+                        let slot = &mut self.known[known_slot(place, bits)];
+                        if (slot.0, slot.1) != (place, bits) {
+                            *slot = (place, bits, key(tokens, layout, state, place));
+                        }
+                        slot.2
+                    }
+                };
+                self.values.set(place, key);
+            },
+        );
     }
 
     /// Studies a stored state before its successors are canonized.
@@ -136,6 +156,7 @@ impl<'p> Canonizer<'p> {
             let drawn = || self.passes.group.draw(&packer.unpack(state));
             return self.arranger.observe_drawn(count, drawn);
         }
+        self.known.resize(KNOWN, Default::default());
         self.read(packer, state);
         let has_changed = !self.values.touched().is_empty();
         let observed = self.arranger.observe(&self.values);
@@ -191,7 +212,7 @@ impl<'p> Canonizer<'p> {
         Ok(order * self.cosets.search(&mut self.arranger, &mut packer.tokens)?)
     }
 
-    /// Canonizes a state. It is fastest on a successor of the observed one.
+    /// Canonizes a state. Some state must have been observed, and it is fastest on a successor of that.
     #[inline(always)]
     pub fn canonize(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<(), Halt> {
         if matches!(self.passes.route, Route::Terms(_)) {
@@ -208,13 +229,10 @@ impl<'p> Canonizer<'p> {
         }
     }
 
+    #[inline(always)]
     fn rearrange(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
-        let read = self.values.touched().len();
-        let arranged = self.arranger.arrange(&mut self.values);
-        if self.values.touched().len() > read {
-            self.original.copy_from_slice(state);
-            carry(layout, self.values.moves().skip(read), &self.original, state);
-        }
+        let mut carrier = OnState { layout, state, original: &mut self.original };
+        let arranged = self.arranger.arrange(&mut self.values, &mut carrier);
         self.values.undo();
         Ok(arranged?)
     }
@@ -242,11 +260,47 @@ impl<'p> Canonizer<'p> {
         self.pack_best(&packer.layout, state)
     }
 
+    /// As `canonize` under `auto`, and tells the automorphism that it used.
+    pub fn trace_state(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<Perm, Halt> {
+        if self.passes.factored.is_none() {
+            return self.trace_marking(&packer.unpack(state), packer, state);
+        } else if self.passes.is_identity() {
+            return Ok(Perm::default());
+        }
+        self.cosets.values.tracks_all = true;
+        self.cosets.list(packer, state)?;
+        self.cosets.search(&mut self.arranger, &mut packer.tokens)?;
+        self.pack_best(&packer.layout, state).map(|()| self.best_perm())
+    }
+
+    /// The same for `form`.
+    pub fn trace_marking(
+        &mut self,
+        marking: &Nested,
+        packer: &mut Packer,
+        state: &mut [u64],
+    ) -> Result<Perm, Halt> {
+        let group = self.passes.group;
+        if self.passes.factored.is_none() {
+            let perm = group.whole.straighten(&group.draw(marking)?)?;
+            return packer.pack(&perm.act(marking), state).map(|()| perm);
+        }
+        self.cosets.values.tracks_all = true;
+        self.form(marking, packer, state).map(|()| self.best_perm())
+    }
+
+    fn best_perm(&self) -> Perm {
+        let Arranged { coset, moves, .. } = &self.cosets.best;
+        let mut moves = Vec::from_iter(moves.iter().map(|&(to, from)| (from, to)));
+        moves.sort_unstable();
+        moves.dedup();
+        self.passes.cosets()[*coset].then(&Perm::from_pairs(moves))
+    }
+
     fn pack_best(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
         let Arranged { image, moves, .. } = &self.cosets.best;
         layout.pack(image, state)?;
-        self.original.copy_from_slice(state);
-        carry(layout, moves.iter().copied(), &self.original, state);
+        layout.rearrange(state, &mut self.original, moves.iter().copied());
         Ok(())
     }
 }
@@ -262,6 +316,13 @@ impl CosetSearch<'_> {
 
     /// Finds the best arranged image of `marking`, and returns how many candidates lead to it.
     fn search(&mut self, arranger: &mut Arranger, tokens: &mut Tokens) -> Result<u64> {
+        if let ([only], true) = (&self.candidates[..], arranger.has_no_passes()) {
+            self.best.coset = *only;
+            return self
+                .images
+                .image(tokens, *only, &self.marking, &mut self.best.image)
+                .map(|()| 1);
+        }
         let mut ties = 0;
         for &coset in &self.candidates {
             self.images.image(tokens, coset, &self.marking, &mut self.image)?;
@@ -269,8 +330,9 @@ impl CosetSearch<'_> {
                 self.values
                     .set(item.place, self.values.key(item.place).wrapping_add(share(tokens, item)));
             }
-            let arranged = arranger.arrange(&mut self.values);
-            let Arranged { image, moves, keys } = &mut self.other;
+            let arranged = arranger.arrange(&mut self.values, &mut OnKeys);
+            self.other.coset = coset;
+            let Arranged { image, moves, keys, .. } = &mut self.other;
             std::mem::swap(image, &mut self.image);
             moves.clear();
             moves.extend(self.values.moves());

@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use super::carry::{Carrier, OnKeys, of_element};
 use super::factored::{Factored, Method};
 use super::strategy::{Route, View, on_terms};
 use super::{Canon, Chosen, Guarantee, Strategy, enumerate};
@@ -152,8 +153,9 @@ fn packed(
     let split = Arc::new(split);
     let route = Route::Custom(split.clone(), prepared.clone());
     let single = on_terms(group, move |_, marking| {
-        split
-            .best(marking, |at, factor, values| Foreign::new(&prepared, at, factor).arrange(values))
+        split.best(marking, |at, factor, values| {
+            Foreign::new(&prepared, at, factor).arrange(values, &mut OnKeys)
+        })
     });
     let view = View { name: name.into(), guarantee, group: group.clone(), single };
     Ok(Chosen { strategy: Arc::new(view), route })
@@ -204,7 +206,7 @@ impl<'p> Foreign<'p> {
 
     /// Only a permutation within orbits keeps a state well-formed, so that much is checked each
     /// time. Whether it is in the group is left to `conformance`.
-    pub fn arrange(&mut self, values: &mut Values) -> Result<()> {
+    pub fn arrange(&mut self, values: &mut Values, carrier: &mut impl Carrier) -> Result<()> {
         self.read(values);
         self.calls += 1;
         let (places, orbits) = (&self.factor.places, &self.prepared.orbits[self.index]);
@@ -219,7 +221,7 @@ impl<'p> Foreign<'p> {
                 "the strategy `{name}` chose {element:?}, which is no element of the group"
             )));
         }
-        values.apply(places, element);
+        carrier.carry(values, false, of_element(places, element));
         Ok(())
     }
 }

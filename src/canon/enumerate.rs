@@ -7,10 +7,11 @@
 use std::sync::Arc;
 
 use super::Canon;
+use super::carry::{Carrier, of_element};
 use super::factored::{Factored, Method};
-use crate::base::Result;
+use crate::base::{Result, ones};
 use crate::net::PlaceId;
-use crate::state::hash;
+use crate::state::{hash, positions_of};
 use crate::symmetry::{Group, Key, LARGEST_TABLE, Subgroup, Values};
 
 pub(super) const MOST_COSETS: usize = 50_000;
@@ -36,6 +37,8 @@ pub(super) struct Listing<'g> {
     /// For each place, the weight of the position that each element takes it to.
     rows: Vec<Lanes>,
     chunks: usize,
+    /// The position in `places` of each place from the first on, unless they lie far apart.
+    positions: Option<Vec<Option<u32>>>,
 }
 
 /// One thread's hashes of all images.
@@ -67,23 +70,54 @@ impl<'g> Listing<'g> {
                 rows[from as usize * chunks + lane / LANES].0[lane % LANES] = weight;
             }
         }
-        Ok(Self { places, elements, rows, chunks })
+        let span =
+            places.first().zip(places.last()).map_or(0..0, |(a, b)| a.index()..b.index() + 1);
+        let position = |at| places.binary_search(&PlaceId::new(at)).ok().map(|own| own as u32);
+        let positions =
+            (span.len() <= 8 * places.len() + 256).then(|| span.map(position).collect());
+        Ok(Self { places, elements, rows, chunks, positions })
     }
 
     pub fn hashes(&self) -> ImageHashes {
         let (parent, base) = (vec![0; self.places.len()], vec![Lanes::default(); self.chunks]);
-        ImageHashes { parent, current: base.clone(), base, changes: vec![], candidates: vec![] }
+        let changes = vec![(0, 0); self.places.len() + 1];
+        ImageHashes { parent, current: base.clone(), base, changes, candidates: vec![] }
+    }
+
+    /// Lists the rows on which the keys differ from the parent's, and returns their number. If the keys
+    /// are the parent's apart from the touched ones, only those need a look.
+    #[inline(always)]
+    fn find_changes(
+        &self,
+        values: &Values,
+        hashes: &mut ImageHashes,
+        is_near_parent: bool,
+    ) -> usize {
+        let (ImageHashes { parent, changes, .. }, mut changed) = (hashes, 0);
+        let mut compare = |at: usize, place: PlaceId| {
+            changes[changed] =
+                (at * self.chunks, shorten(values.key(place)).wrapping_sub(parent[at]));
+            changed += usize::from(changes[changed].1 != 0);
+        };
+        match self.positions.as_ref().filter(|_| is_near_parent) {
+            Some(positions) => {
+                for &place in values.touched() {
+                    if let Some(&Some(at)) =
+                        positions.get(place.index().wrapping_sub(self.places[0].index()))
+                    {
+                        compare(at as usize, place);
+                    }
+                }
+            }
+            None => self.places.iter().enumerate().for_each(|(at, &place)| compare(at, place)),
+        }
+        changed
     }
 
     /// Hashes all images, and lists the elements whose hash is least, or else is the identity's.
-    fn select(&self, values: &Values, hashes: &mut ImageHashes, wanted: Wanted) {
-        let ImageHashes { parent, base, changes, current, candidates } = hashes;
-        changes.resize(self.places.len() + 1, (0, 0));
-        let mut changed = 0;
-        for (at, (&place, &old)) in self.places.iter().zip(parent.iter()).enumerate() {
-            changes[changed] = (at * self.chunks, shorten(values.key(place)).wrapping_sub(old));
-            changed += usize::from(changes[changed].1 != 0);
-        }
+    #[inline(always)]
+    fn select(&self, changed: usize, hashes: &mut ImageHashes, wanted: Wanted) {
+        let ImageHashes { base, changes, current, candidates, .. } = hashes;
         let mut least = [i16::MAX; LANES];
         for chunk in 0..self.chunks {
             let mut lanes = base[chunk].0;
@@ -101,23 +135,15 @@ impl<'g> Listing<'g> {
         };
         candidates.clear();
         for (chunk, lanes) in current.iter().enumerate() {
-            if !lanes.0.iter().fold(false, |found, &own| found | (own == wanted)) {
-                continue;
-            }
-            let hits = lanes.0.iter().enumerate();
-            let mut found =
-                hits.fold(0u32, |bits, (lane, &own)| bits | u32::from(own == wanted) << lane);
-            while found != 0 {
-                candidates.push(chunk * LANES + found.trailing_zeros() as usize);
-                found &= found - 1;
-            }
+            let found =
+                ones(positions_of(&lanes.0, wanted).into()).map(|lane| chunk * LANES + lane);
+            candidates.extend(found.take_while(|&element| element < self.elements.len()));
         }
-        candidates.retain(|&element| element < self.elements.len());
     }
 
     /// Takes the keys for the parent's, and lists the elements that fix them. The identity is first.
     pub fn observe(&self, values: &Values, hashes: &mut ImageHashes, stabiliser: &mut Vec<usize>) {
-        self.select(values, hashes, Wanted::Own);
+        self.select(self.find_changes(values, hashes, false), hashes, Wanted::Own);
         std::mem::swap(&mut hashes.base, &mut hashes.current);
         let keys = self.places.iter().map(|&place| values.key(place));
         hashes.parent.iter_mut().zip(keys.clone()).for_each(|(short, key)| *short = shorten(key));
@@ -130,9 +156,20 @@ impl<'g> Listing<'g> {
     }
 
     /// Equal hashes almost always mean equal images, but nothing rests on that.
-    pub fn arrange(&self, values: &mut Values, hashes: &mut ImageHashes) {
-        self.select(values, hashes, Wanted::Least);
-        values.apply_best(self.places, hashes.candidates.iter().map(|&e| &self.elements[e][..]));
+    #[inline(always)]
+    pub fn arrange<C: Carrier>(
+        &self,
+        values: &mut Values,
+        hashes: &mut ImageHashes,
+        carrier: &mut C,
+    ) {
+        self.select(self.find_changes(values, hashes, C::IS_NEAR_PARENT), hashes, Wanted::Least);
+        if hashes.candidates == [0] {
+            return;
+        }
+        let best =
+            values.best(self.places, hashes.candidates.iter().map(|&e| &self.elements[e][..]));
+        carrier.carry(values, false, of_element(self.places, best));
     }
 
     /// Where the inverse of an element takes a place.

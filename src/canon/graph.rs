@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::Canon;
+use super::carry::OnKeys;
 use super::factored::{Factored, Method};
 use super::refine::Refiner;
 use crate::base::{Error, Result};
@@ -26,7 +27,7 @@ pub(super) fn plan(
 }
 
 pub(super) fn arrange(factor: &Subgroup, values: &mut Values) -> Result<()> {
-    Refiner::new(factor, factor.points()?).arrange(values)
+    Refiner::new(factor, factor.points()?).arrange(values, &mut OnKeys)
 }
 
 pub(super) fn by_nauty(group: &Group, marking: &Nested) -> Result<Nested> {

@@ -3,6 +3,7 @@
 mod arranger;
 mod auto;
 mod canonizer;
+mod carry;
 mod chain;
 mod conformance;
 mod custom;

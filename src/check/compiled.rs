@@ -1,164 +1,199 @@
 //! Conditions as tests on packed states.
 
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
 use super::condition::Atom;
-use super::{Condition, Counter, Linear, Predicate};
-use crate::base::{Result, Stop};
-use crate::net::{Eos, PlaceId};
-use crate::search::{Goal, Met, StateTest};
-use crate::state::{Item, Packer, Tokens};
+use super::sum::Sum;
+use super::{Condition, Predicate};
+use crate::base::Result;
+use crate::net::{Eos, EventId, TransitionId};
+use crate::search::{Dependencies, Enabled, Landmarks, Sight};
 use crate::term::Nested;
 
 enum Test<'c> {
-    Deadlock,
-    AtMostZero(Sum<'c>),
-    Covers(&'c Nested),
-    Equals(&'c Nested),
-    Function(&'c Predicate),
-    Not(Box<Test<'c>>),
+    /// With the truth value that it must have, and once they are needed, the events that can give it
+    /// that value.
+    Is(Probe<'c>, bool, OnceCell<Vec<EventId>>),
     All(Vec<Test<'c>>),
     Any(Vec<Test<'c>>),
 }
 
-struct Sum<'c> {
-    constant: i128,
-    /// The terms that count all tokens on a system place, which its cells tell.
-    plain: Vec<(PlaceId, i128)>,
-    /// The terms that look inside net-tokens, and the system places where they may find something.
-    deep: Vec<(&'c Counter, i128)>,
-    places: Vec<PlaceId>,
-    /// What one net-token on one of those places adds to the sum.
-    shares: FxHashMap<u64, i128>,
+enum Probe<'c> {
+    Deadlock,
+    Enabled(TransitionId),
+    AtMostZero(Sum<'c>),
+    Covers(&'c Nested),
+    Equals(&'c Nested),
+    Function(&'c Predicate),
 }
 
-impl Goal for Condition {
-    fn test(&self, eos: &Eos) -> StateTest<'_> {
-        let mut test = Test::new(eos, self);
-        Box::new(move |packer, state| test.run(packer, state, &mut None))
+/// One thread's tests for some conditions.
+pub(super) struct Tests<'c> {
+    tests: Vec<Test<'c>>,
+    known: Known<'c>,
+}
+
+/// What the tests share about one state, once one of them has needed it.
+struct Known<'c> {
+    eos: &'c Eos,
+    term: Option<Nested>,
+    /// For each transition, the last round in which an event enabled it, and that event.
+    witnesses: Vec<(u64, EventId)>,
+    round: u64,
+    has_witnesses: bool,
+}
+
+impl<'c> Tests<'c> {
+    pub fn new(eos: &'c Eos, conditions: impl IntoIterator<Item = &'c Condition>) -> Self {
+        let known =
+            Known { eos, term: None, witnesses: Vec::new(), round: 0, has_witnesses: false };
+        Self { tests: conditions.into_iter().map(|own| Test::new(eos, own)).collect(), known }
+    }
+
+    /// Goes on to another sight.
+    #[inline]
+    pub fn forget(&mut self) {
+        (self.known.term, self.known.has_witnesses) = (None, false);
+    }
+
+    /// The truth of the condition at a position, unless it depends on what is not known.
+    #[inline]
+    pub fn truth(&mut self, at: usize, sight: &mut Sight) -> Result<Option<bool>> {
+        self.tests[at].truth(sight, &mut self.known)
+    }
+
+    /// Adds what must happen before a condition that is false can be true.
+    pub fn landmarks(
+        &mut self,
+        at: usize,
+        sight: &mut Sight,
+        found: (&Dependencies, &mut Landmarks),
+    ) -> Result<()> {
+        self.tests[at].landmarks(sight, &mut self.known, found)
+    }
+}
+
+impl Known<'_> {
+    fn term(&mut self, sight: &mut Sight) -> &Nested {
+        self.term.get_or_insert_with(|| sight.packer.unpack(sight.state))
+    }
+
+    /// The first event that is known to be enabled and holds a transition.
+    fn witness(&mut self, sight: &Sight, transition: TransitionId) -> Option<EventId> {
+        let (Enabled::Exactly(actions) | Enabled::AtLeast(actions)) = sight.enabled else {
+            return None;
+        };
+        if !std::mem::replace(&mut self.has_witnesses, true) {
+            self.round += 1;
+            self.witnesses.resize(self.eos.transitions.len(), Default::default());
+            for event in actions.iter().map(|action| EventId(action.0)) {
+                let Some(own) = self.eos.events.get(event.index()) else { continue };
+                own.part.each_transition(&mut |id| {
+                    let witness = &mut self.witnesses[id.index()];
+                    if witness.0 != self.round || event < witness.1 {
+                        *witness = (self.round, event);
+                    }
+                });
+            }
+        }
+        let (round, event) = self.witnesses[transition.index()];
+        (round == self.round).then_some(event)
     }
 }
 
 impl<'c> Test<'c> {
     fn new(eos: &Eos, condition: &'c Condition) -> Self {
         let each = |parts: &'c [Condition]| parts.iter().map(|part| Self::new(eos, part)).collect();
-        let (atom, is_asserted) = match condition {
+        let (atom, wanted) = match condition {
             Condition::All(parts) => return Self::All(each(parts)),
             Condition::Any(parts) => return Self::Any(each(parts)),
-            Condition::Is(atom, is_asserted) => (atom, *is_asserted),
+            Condition::Is(atom, wanted) => (atom, *wanted),
         };
-        let test = match atom {
-            Atom::Deadlock => Self::Deadlock,
-            Atom::AtMostZero(sum) => Self::AtMostZero(Sum::new(eos, sum)),
-            Atom::Covers(least) => Self::Covers(least),
-            Atom::Equals(marking) => Self::Equals(marking),
-            Atom::Function(predicate) => Self::Function(predicate),
+        let probe = match atom {
+            Atom::Deadlock => Probe::Deadlock,
+            Atom::Enabled(transition) => Probe::Enabled(*transition),
+            Atom::AtMostZero(sum) => Probe::AtMostZero(Sum::new(eos, sum)),
+            Atom::Covers(least) => Probe::Covers(least),
+            Atom::Equals(marking) => Probe::Equals(marking),
+            Atom::Function(predicate) => Probe::Function(predicate),
         };
-        if is_asserted { test } else { Self::Not(Box::new(test)) }
+        Self::Is(probe, wanted, OnceCell::new())
     }
 
-    /// `term` keeps the state's term, for the atoms that need it.
-    fn run(
+    fn truth(&mut self, sight: &mut Sight, known: &mut Known) -> Result<Option<bool>> {
+        let (parts, neutral) = match self {
+            Self::Is(probe, wanted, _) => {
+                return Ok(probe.truth(sight, known)?.map(|truth| truth == *wanted));
+            }
+            Self::All(parts) => (parts, true),
+            Self::Any(parts) => (parts, false),
+        };
+        let mut whole = Some(neutral);
+        for part in parts {
+            match part.truth(sight, known)? {
+                Some(truth) if truth != neutral => return Ok(Some(truth)),
+                own => whole = whole.and(own),
+            }
+        }
+        Ok(whole)
+    }
+
+    fn landmarks(
         &mut self,
-        packer: &mut Packer,
-        state: &[u64],
-        term: &mut Option<Nested>,
-    ) -> Result<Met> {
-        let is_all = matches!(self, Self::All(_));
-        Ok(match self {
-            Self::Deadlock => Met { if_dead: true, if_live: false },
-            Self::AtMostZero(sum) => Met::either_way(sum.value(packer, state)? <= 0),
-            Self::Covers(least) => {
-                Met::either_way(least.embeds_in(term.get_or_insert_with(|| packer.unpack(state))))
+        sight: &mut Sight,
+        known: &mut Known,
+        (dependencies, marks): (&Dependencies, &mut Landmarks),
+    ) -> Result<()> {
+        let (probe, wanted, events) = match self {
+            Self::Any(parts) => {
+                return parts
+                    .iter_mut()
+                    .try_for_each(|own| own.landmarks(sight, known, (dependencies, marks)));
             }
-            Self::Equals(other) => {
-                Met::either_way(*other == term.get_or_insert_with(|| packer.unpack(state)))
-            }
-            Self::Function(predicate) => {
-                let term = term.get_or_insert_with(|| packer.unpack(state));
-                Met::either_way(predicate.holds(packer.tokens.group(), term)?)
-            }
-            Self::Not(test) => test
-                .run(packer, state, term)
-                .map(|m| Met { if_dead: !m.if_dead, if_live: !m.if_live })?,
-            Self::All(parts) | Self::Any(parts) => {
-                let join = |a: bool, b: bool| if is_all { a && b } else { a || b };
-                let mut met = Met::either_way(is_all);
+            // Each part that is false must change, so one of them is enough.
+            Self::All(parts) => {
                 for part in parts {
-                    let own = part.run(packer, state, term)?;
-                    met = Met {
-                        if_dead: join(met.if_dead, own.if_dead),
-                        if_live: join(met.if_live, own.if_live),
-                    };
-                    if met == Met::either_way(!is_all) {
-                        break;
+                    if part.truth(sight, known)? == Some(false) {
+                        return part.landmarks(sight, known, (dependencies, marks));
                     }
                 }
-                met
+                marks.is_everything = true;
+                return Ok(());
             }
-        })
+            Self::Is(probe, wanted, events) => (&*probe, *wanted, events),
+        };
+        let mut add =
+            |find: &dyn Fn() -> Vec<EventId>| marks.events.extend(events.get_or_init(find));
+        match *probe {
+            Probe::Deadlock => marks.is_dead |= wanted,
+            Probe::Enabled(own) if !wanted => marks.disabled.extend(known.witness(sight, own)),
+            Probe::Enabled(own) => add(&|| known.eos.events_with(own).collect()),
+            Probe::AtMostZero(ref sum) => add(&|| sum.movers(dependencies, wanted)),
+            Probe::Covers(least) => {
+                add(&|| dependencies.touching(least.elements().map(|own| own.place)))
+            }
+            Probe::Equals(_) | Probe::Function(_) => marks.is_everything = true,
+        }
+        Ok(())
     }
 }
 
-impl<'c> Sum<'c> {
-    fn new(eos: &Eos, sum: &'c Linear) -> Self {
-        let (mut plain, mut deep, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for (counter, &coefficient) in &sum.terms {
-            match counter.whole_place().filter(|&place| eos.owner(place).is_none()) {
-                Some(place) => plain.push((place, coefficient.into())),
-                None => deep.push((counter, coefficient.into())),
+impl Probe<'_> {
+    #[inline(always)]
+    fn truth(&mut self, sight: &mut Sight, known: &mut Known) -> Result<Option<bool>> {
+        Ok(Some(match (self, sight.enabled) {
+            (Self::AtMostZero(sum), _) => sum.value(sight.packer, sight.state)? <= 0,
+            (Self::Covers(least), _) => least.embeds_in(known.term(sight)),
+            (Self::Equals(other), _) => *other == known.term(sight),
+            (Self::Function(own), _) => {
+                let term = known.term(sight);
+                own.holds(sight.packer.tokens.group(), term)?
             }
-        }
-        places.extend(deep.iter().map(|(counter, _)| counter.0.place));
-        if places.iter().any(|&place| eos.owner(place).is_some()) {
-            places = eos.places_of(None).filter(|&place| eos.type_of(place).is_some()).collect();
-        }
-        places.dedup();
-        Self { constant: sum.constant.into(), plain, deep, places, shares: FxHashMap::default() }
-    }
-
-    fn value(
-        &mut self,
-        Packer { tokens, layout }: &mut Packer,
-        state: &[u64],
-    ) -> Result<i128, Stop> {
-        let plain = self
-            .plain
-            .iter()
-            .map(|&(place, factor)| factor * i128::from(layout.size_on(state, place)));
-        let mut sum = Some(self.constant + plain.sum::<i128>());
-        for at in 0..self.places.len() {
-            layout.items_on(state, self.places[at]).for_each(|item| {
-                let share =
-                    self.share(tokens, item).and_then(|each| each.checked_mul(item.count.into()));
-                sum = sum.zip(share).and_then(|(sum, share)| sum.checked_add(share));
-            });
-        }
-        sum.ok_or(Stop::Overflow)
-    }
-
-    fn share(&mut self, tokens: &mut Tokens, item: Item) -> Option<i128> {
-        if let Some(&known) = self.shares.get(&item.element()) {
-            return Some(known);
-        }
-        let mut share = Some(0i128);
-        tokens.term(&[Item { count: 1, ..item }]).each_within(1, &mut |token, copies| {
-            let counts = |Counter(least): &Counter| {
-                least.place == token.place && least.inside().embeds_in(token.inside())
-            };
-            let factor: i128 =
-                self.deep.iter().filter(|term| counts(term.0)).map(|term| term.1).sum();
-            let more = if factor == 0 {
-                Some(0)
-            } else {
-                i128::try_from(copies).ok().and_then(|k| k.checked_mul(factor))
-            };
-            share = share.zip(more).and_then(|(share, more)| share.checked_add(more));
-        });
-        if self.shares.len() == 1 << 16 {
-            self.shares.clear();
-        }
-        self.shares.insert(item.element(), share?);
-        share
+            (Self::Deadlock, Enabled::Exactly(actions)) => actions.is_empty(),
+            (Self::Deadlock, Enabled::AtLeast(_)) => false,
+            (Self::Enabled(own), _) if known.witness(sight, *own).is_some() => true,
+            (Self::Enabled(_), Enabled::Exactly(_)) => false,
+            (Self::Deadlock | Self::Enabled(_), _) => return Ok(None),
+        }))
     }
 }

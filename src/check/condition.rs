@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Predicate;
-use crate::net::PlaceId;
+use crate::net::{Perm, PlaceId, TransitionId};
 use crate::symmetry::{Colour, Graph, Rigidity, Role, Vertex};
 use crate::term::{Elem, Nested};
 
@@ -59,6 +59,16 @@ pub(crate) enum Atom {
     Covers(Nested),
     Equals(Nested),
     Function(Predicate),
+    /// Some enabled event holds this transition.
+    Enabled(TransitionId),
+}
+
+/// An automorphism, as it acts on conditions.
+#[derive(Clone, Copy)]
+pub(super) struct Renaming<'r> {
+    pub places: &'r Perm,
+    /// The image of each transition, if a condition names any.
+    pub transitions: &'r [TransitionId],
 }
 
 /// Negations are on atoms, and the operands of `All` and `Any` are flat, sorted and distinct.
@@ -83,6 +93,15 @@ impl Condition {
 
     pub fn equals(marking: Nested) -> Self {
         Self::Is(Atom::Equals(marking), true)
+    }
+
+    pub fn enabled(transition: TransitionId) -> Self {
+        Self::Is(Atom::Enabled(transition), true)
+    }
+
+    /// A condition that has just the symmetry of a number.
+    pub(super) fn on_value(sum: Linear) -> Self {
+        Self::Is(Atom::AtMostZero(sum), true)
     }
 
     /// `sum <= 0`
@@ -128,6 +147,44 @@ impl Condition {
         }
     }
 
+    fn any_atom(&self, test: fn(&Atom) -> bool) -> bool {
+        match self {
+            Self::Is(atom, _) => test(atom),
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.any_atom(test)),
+        }
+    }
+
+    pub(super) fn names_transitions(&self) -> bool {
+        self.any_atom(|atom| matches!(atom, Atom::Enabled(_)))
+    }
+
+    /// Whether it asks what can fire.
+    pub(super) fn reads_enabling(&self) -> bool {
+        self.any_atom(|atom| matches!(atom, Atom::Deadlock | Atom::Enabled(_)))
+    }
+
+    pub(super) fn renamed(&self, by: Renaming) -> Self {
+        let each =
+            |all, parts: &[Self]| Self::combine(all, parts.iter().map(|part| part.renamed(by)));
+        let (atom, value) = match self {
+            Self::All(parts) => return each(true, parts),
+            Self::Any(parts) => return each(false, parts),
+            Self::Is(atom, value) => (atom, *value),
+        };
+        let image = match atom {
+            Atom::Deadlock | Atom::Function(_) => atom.clone(),
+            Atom::Enabled(transition) => Atom::Enabled(by.transitions[transition.index()]),
+            Atom::Covers(marking) => Atom::Covers(by.places.act(marking)),
+            Atom::Equals(marking) => Atom::Equals(by.places.act(marking)),
+            Atom::AtMostZero(Linear { constant, terms }) => {
+                let terms =
+                    terms.iter().map(|(own, &k)| (Counter(by.places.act_on_token(&own.0)), k));
+                Atom::AtMostZero(Linear { constant: *constant, terms: terms.collect() })
+            }
+        };
+        Self::Is(image, value)
+    }
+
     pub fn size(&self) -> u64 {
         match self {
             Self::Is(Atom::AtMostZero(sum), _) => 1 + sum.terms.len() as u64,
@@ -152,6 +209,7 @@ impl Condition {
             Self::Is(Atom::Covers(_), value) => (6 + u8::from(*value), 0),
             Self::Is(Atom::Equals(_), value) => (8 + u8::from(*value), 0),
             Self::Is(Atom::Function(_), value) => (10 + u8::from(*value), 0),
+            Self::Is(Atom::Enabled(_), value) => (12 + u8::from(*value), 0),
         };
         let vertex = graph.add(Colour::Formula(kind, number));
         let mut operands = Vec::new();
@@ -163,6 +221,7 @@ impl Condition {
                 (0..graph.places as Vertex).for_each(|place| graph.fix(place));
             }
             Self::Is(Atom::Deadlock | Atom::Function(_), _) => {}
+            Self::Is(Atom::Enabled(own), _) => operands.push((graph.places as Vertex + own.0, 1)),
             Self::Is(Atom::AtMostZero(sum), _) => {
                 for (counter, &coefficient) in &sum.terms {
                     let edges = graph.edges.len();

@@ -1,18 +1,17 @@
-//! The search that decides a property.
+//! Hands each property to the search that decides it.
 
-use super::kripke::{Evidence, Kripke};
+use std::time::Instant;
+
+use super::conjuncts::{Split, split};
 use super::partial::check_partially;
-use super::{Condition, Formula, Outcome, Property, Question, Verdict, ctl, ltl};
-use crate::base::{Error, Result, Stop};
+use super::seek::{Company, seek};
+use super::sharing::batches;
+use super::{Outcome, Property, Question, Verdict, live, temporal};
+use crate::base::{Error, Result};
 use crate::canon::Canon;
 use crate::net::Eos;
-use crate::search::{Engine, Goal, Job, Options, Space, Trace};
-use crate::state::Packer;
+use crate::search::{Options, Reduce};
 use crate::symmetry::Symmetry;
-
-/// The classes of an infinite space in which a temporal formula is looked at, unless the caller
-/// sets a limit on states.
-const PREFIX: usize = 10_000;
 
 /// Decides a property on the space condensed by the automorphisms that preserve each of its
 /// conditions on markings. That space is bisimilar to the full one, so symmetry changes no verdict.
@@ -23,113 +22,166 @@ const PREFIX: usize = 10_000;
 /// let eos = Eos::load("specs/mutex.eos")?;
 /// let exclusion = Property::invariant(&eos, "sum(i in 1..N: count(critical(i))) <= 1")?;
 /// let outcome = check(&eos, &exclusion, &Options::default())?;
-/// assert_eq!((outcome.verdict, outcome.counts.states), (Verdict::Holds, 25));
+/// assert_eq!((outcome.verdict, outcome.group_order), (Verdict::Holds, 24u32.into()));
 /// # Ok::<(), eosym::Error>(())
 /// ```
 pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcome> {
-    let mut options = options.clone();
-    let mut notes = property.notes.clone();
-    if options.canon == Canon::Descent {
-        notes.push("traces need an exact strategy, so `auto` runs instead of `descent`".into());
-        options.canon = Canon::Auto;
+    let mut outcome = Checker::new(eos, options).one(&property.question)?;
+    outcome.notes.splice(..0, remarks(property, options));
+    Ok(outcome)
+}
+
+/// Decides several properties, in as few searches as pays. The time-out is for all of them together.
+///
+/// ```
+/// use eosym::{Eos, Options, Verdict, check_all};
+///
+/// let eos = Eos::load("specs/mutex.eos")?;
+/// let properties = eos.properties()?;
+/// let outcomes = check_all(&eos, &properties, &Options::default())?;
+/// assert_eq!((properties[0].name(), outcomes[0].verdict), ("exclusion", Verdict::Holds));
+/// # Ok::<(), eosym::Error>(())
+/// ```
+pub fn check_all(eos: &Eos, properties: &[Property], options: &Options) -> Result<Vec<Outcome>> {
+    let questions = Vec::from_iter(properties.iter().map(|property| &property.question));
+    let mut outcomes = Checker::new(eos, options).all(&questions)?;
+    for (outcome, property) in outcomes.iter_mut().zip(properties) {
+        outcome.notes.splice(..0, remarks(property, options));
     }
-    if options.symmetry == Symmetry::Partial {
-        return check_partially(eos, property, &options);
+    Ok(outcomes)
+}
+
+fn remarks(property: &Property, options: &Options) -> Vec<String> {
+    let is_inexact = options.canon == Canon::Descent && options.custom.is_none();
+    let note = "traces need an exact strategy, so `auto` runs instead of `descent`";
+    property.notes.iter().cloned().chain(is_inexact.then(|| note.into())).collect()
+}
+
+/// Runs searches that share one time-out.
+pub(super) struct Checker<'c> {
+    pub eos: &'c Eos,
+    options: Options,
+    start: Instant,
+}
+
+impl<'c> Checker<'c> {
+    fn new(eos: &'c Eos, options: &Options) -> Self {
+        let canon = if options.canon == Canon::Descent { Canon::Auto } else { options.canon };
+        Self { eos, options: Options { canon, ..options.clone() }, start: Instant::now() }
     }
-    let conditions = match &property.question {
-        Question::Invariant(condition) | Question::Reach(condition) => vec![condition],
-        Question::Ctl(formula) | Question::Ltl(formula) => formula.conditions(),
-    };
-    let engine = Engine::preserving(eos, &options, &|graph, rigidity| {
-        conditions.iter().for_each(|condition| condition.draw(graph, rigidity));
-    })?;
-    engine.require_exact("a check")?;
-    let space = match &property.question {
-        Question::Invariant(condition) => seek(&engine, &condition.negated())?,
-        Question::Reach(condition) => seek(&engine, condition)?,
-        Question::Ctl(_) | Question::Ltl(_) => {
-            engine.search(&Job { keep_edges: true, persist_until: PREFIX, ..Job::default() })?
+
+    /// The options for a search that starts now.
+    pub fn options(&self) -> Options {
+        let mut options = self.options.clone();
+        options.limits.timeout =
+            options.limits.timeout.map(|all| all.saturating_sub(self.start.elapsed()));
+        options
+    }
+
+    fn one(&self, question: &Question) -> Result<Outcome> {
+        if self.options.symmetry == Symmetry::Partial {
+            return check_partially(self, question);
         }
-    };
-    let mut counts = space.counts().clone();
-    let (verdict, evidence) = match decide(&space, &property.question) {
-        Ok((holds, evidence)) => (if holds { Verdict::Holds } else { Verdict::Fails }, evidence),
-        Err(Error::Stopped(stop)) => {
-            counts.stopped = Some(stop);
-            (Verdict::Unknown, None)
+        match split(self.eos, question, &self.options())? {
+            Some(split) => self.by_parts(&split),
+            None => alone(self.eos, question, &self.options()),
         }
-        Err(error) => return Err(error),
-    };
-    let trace =
-        match evidence.map(|evidence| replay(&space, &property.question, &evidence)).transpose() {
-            Err(cause @ (Error::Stopped(_) | Error::Unsupported(_))) => {
-                notes.push(format!("the verdict stands, but there is no trace: {cause}"));
-                None
+    }
+
+    fn by_parts(&self, Split { parts, all, decisive }: &Split) -> Result<Outcome> {
+        let mut outcomes = Vec::new();
+        for batch in batches(self.eos, &Vec::from_iter(parts), &self.options())? {
+            let batch = Vec::from_iter(batch.iter().map(|&at| &parts[at]));
+            let rank = |own: &Outcome| (own.verdict != *decisive, own.verdict != Verdict::Unknown);
+            outcomes.extend(
+                temporal::decide(self.eos, &batch, &self.options())?.into_iter().min_by_key(rank),
+            );
+            if outcomes.last().is_some_and(|last| last.verdict == *decisive) {
+                break;
             }
-            trace => trace?,
-        };
-    notes.extend_from_slice(engine.notes());
-    Ok(Outcome { counts, notes, ..Outcome::of(&space, verdict, trace) })
-}
-
-/// Searches until a class meets `goal`.
-fn seek<'e>(engine: &'e Engine, goal: &Condition) -> Result<Space<'e>> {
-    engine.search(&Job { goal: Some(goal), persist_until: usize::MAX, ..Job::default() })
-}
-
-fn decide(space: &Space, question: &Question) -> Result<(bool, Option<Evidence>)> {
-    let found = space.found.map(|found| Evidence { stem: space.path(found), cycle: Vec::new() });
-    let stopped = space.counts().stopped;
-    let is_prefix = matches!(
-        stopped,
-        Some(Stop::Unbounded | Stop::Overflow | Stop::MaxStates | Stop::MaxDepth)
-    );
-    let answer = match question {
-        Question::Invariant(_) => {
-            (found.is_some() || stopped.is_none()).then_some((found.is_none(), found))
         }
-        Question::Reach(_) => {
-            (found.is_some() || stopped.is_none()).then_some((found.is_some(), found))
-        }
-        _ if stopped.is_some() && !is_prefix => None,
-        Question::Ctl(formula) => {
-            ctl::decide(&Kripke::new(space, with_negations(formula, &formula.negated()))?, formula)?
-        }
-        Question::Ltl(formula) => {
-            let negation = formula.negated();
-            let run = ltl::find_run(&Kripke::new(space, negation.conditions())?, &negation)?;
-            (run.is_some() || stopped.is_none()).then_some((run.is_none(), run))
-        }
-    };
-    answer.ok_or_else(|| {
-        stopped
-            .map_or(Error::Unsound("a complete search left the property open".into()), Error::from)
-    })
-}
-
-fn replay(space: &Space, question: &Question, evidence: &Evidence) -> Result<Trace> {
-    let trace = space.lift_run(&evidence.stem, &evidence.cycle)?;
-    if let Question::Invariant(condition) | Question::Reach(condition) = question
-        && ends_in_goal(space.engine, condition, &trace)? != matches!(question, Question::Reach(_))
-    {
-        return Err(Error::Unsound("the replayed trace does not end as the search said".into()));
+        let (states, edges) = outcomes
+            .iter()
+            .fold((0, 0), |sum, own| (sum.0 + own.counts.states, sum.1 + own.counts.edges));
+        let telling = outcomes
+            .into_iter()
+            .min_by_key(|own| (own.verdict != *decisive, own.verdict != Verdict::Unknown));
+        let mut outcome = telling.ok_or_else(|| Error::Unsound("a formula has no parts".into()))?;
+        (outcome.counts.states, outcome.counts.edges, outcome.parts) =
+            (states, edges, Some((parts.len(), *all)));
+        Ok(outcome)
     }
-    Ok(trace)
+
+    fn all(&self, questions: &[&Question]) -> Result<Vec<Outcome>> {
+        let (mut outcomes, mut local, mut temporal) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, &question) in questions.iter().enumerate() {
+            match or_unknown(self.unless_shared(question).map(Vec::from_iter), 1)?.pop() {
+                Some(outcome) => outcomes.push((at, outcome)),
+                None if matches!(question, Question::Ctl(_) | Question::Ltl(..)) => {
+                    temporal.push(at)
+                }
+                None => local.push(at),
+            }
+        }
+        for pool in [local, temporal].into_iter().filter(|pool| !pool.is_empty()) {
+            let own = Vec::from_iter(pool.iter().map(|&at| questions[at]));
+            let found = match batches(self.eos, &own, &self.options()) {
+                Err(Error::Stopped(_)) => vec![Vec::from_iter(0..own.len())],
+                found => found?,
+            };
+            for batch in found {
+                let members = Vec::from_iter(batch.iter().map(|&at| own[at]));
+                let decided =
+                    or_unknown(together(self.eos, &members, &self.options()), batch.len())?;
+                outcomes.extend(batch.iter().map(|&at| pool[at]).zip(decided));
+            }
+        }
+        outcomes.sort_by_key(|own| own.0);
+        Ok(outcomes.into_iter().map(|own| own.1).collect())
+    }
+
+    /// The outcome of a question that needs a search of its own, or is better off with one.
+    fn unless_shared(&self, question: &Question) -> Result<Option<Outcome>> {
+        let (eos, options) = (self.eos, self.options());
+        match question {
+            _ if options.symmetry == Symmetry::Partial => self.one(question).map(Some),
+            Question::Bound(_) => Ok(None),
+            Question::Invariant(_) | Question::Reach(_) if options.reduce == Reduce::Off => {
+                Ok(None)
+            }
+            Question::Invariant(_) | Question::Reach(_) => {
+                Ok(seek(eos, &[question], &options, Company::MayShare)?
+                    .and_then(|mut own| own.pop()))
+            }
+            _ => match split(eos, question, &options)? {
+                Some(split) => self.by_parts(&split).map(Some),
+                None if question.has_duties() => alone(eos, question, &self.options()).map(Some),
+                None => Ok(None),
+            },
+        }
+    }
 }
 
-pub(super) fn ends_in_goal(engine: &Engine, goal: &Condition, trace: &Trace) -> Result<bool> {
-    let last = engine.eos().trusted_term(trace.last());
-    let met = Packer::new(engine.group(), &last)?.with_room(|packer| {
-        let mut state = vec![0; packer.layout.words];
-        packer.pack(&last, &mut state)?;
-        Ok(goal.test(engine.eos())(packer, &state)?)
-    })?;
-    Ok(met.given(met.if_dead != met.if_live && engine.is_dead(&last)?))
+/// A limit that ends the work before a search has begun leaves its questions open.
+fn or_unknown(outcomes: Result<Vec<Outcome>>, count: usize) -> Result<Vec<Outcome>> {
+    match outcomes {
+        Err(Error::Stopped(stop)) => Ok(vec![Outcome::not_begun(stop); count]),
+        other => other,
+    }
 }
 
-fn with_negations<'f>(formula: &'f Formula, negation: &'f Formula) -> Vec<&'f Condition> {
-    let mut conditions = [formula.conditions(), negation.conditions()].concat();
-    conditions.sort_unstable();
-    conditions.dedup();
-    conditions
+pub(super) fn alone(eos: &Eos, question: &Question, options: &Options) -> Result<Outcome> {
+    together(eos, &[question], options)?
+        .pop()
+        .ok_or_else(|| Error::Unsound("a search gave no outcome".into()))
+}
+
+/// The questions are all of a kind that one search can serve.
+fn together(eos: &Eos, questions: &[&Question], options: &Options) -> Result<Vec<Outcome>> {
+    Ok(match questions[0] {
+        Question::Live => vec![live::live(eos, options)?],
+        Question::QuasiLive => vec![live::quasi_live(eos, options)?],
+        Question::Ctl(_) | Question::Ltl(..) => temporal::decide(eos, questions, options)?,
+        _ => seek(eos, questions, options, Company::Alone)?.unwrap_or_default(),
+    })
 }

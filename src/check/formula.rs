@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Condition;
+use super::{Condition, Renaming};
 
 /// The paths that a temporal operator speaks of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -83,6 +83,41 @@ impl Formula {
             Self::Next(paths, next) => Self::Next(paths.dual(), Arc::new(next.negated())),
             Self::Until(paths, parts) => Self::Release(paths.dual(), both(parts)),
             Self::Release(paths, parts) => Self::Until(paths.dual(), both(parts)),
+        }
+    }
+
+    /// `[] <> condition`
+    pub(super) fn recurring(condition: Condition) -> Self {
+        Self::always(Paths::This, Self::eventually(Paths::This, Self::State(condition)))
+    }
+
+    /// Takes the conjuncts of the form `[] <> p` out, if there are several, and returns each `p`.
+    pub(super) fn without_recurrences(self) -> (Self, Vec<Condition>) {
+        let Self::And(parts) = &self else { return (self, Vec::new()) };
+        let recurring = |part: &Self| {
+            let Self::State(inner) = part.operands().last()?.operands().last()? else {
+                return None;
+            };
+            (*part == Self::recurring(inner.clone())).then(|| inner.clone())
+        };
+        let conditions = Vec::from_iter(parts.iter().filter_map(recurring));
+        let rest = parts.iter().filter(|part| recurring(part).is_none()).cloned();
+        if conditions.len() > 1 {
+            (Self::combine(true, rest), conditions)
+        } else {
+            (self, Vec::new())
+        }
+    }
+
+    pub(super) fn renamed(&self, by: Renaming) -> Self {
+        let both = |parts: &[Self; 2]| Arc::new([parts[0].renamed(by), parts[1].renamed(by)]);
+        match self {
+            Self::State(condition) => Self::State(condition.renamed(by)),
+            Self::And(parts) => Self::combine(true, parts.iter().map(|own| own.renamed(by))),
+            Self::Or(parts) => Self::combine(false, parts.iter().map(|own| own.renamed(by))),
+            Self::Next(paths, next) => Self::Next(*paths, Arc::new(next.renamed(by))),
+            Self::Until(paths, parts) => Self::Until(*paths, both(parts)),
+            Self::Release(paths, parts) => Self::Release(*paths, both(parts)),
         }
     }
 

@@ -1,69 +1,127 @@
-//! A condensed space as a labelled graph. If the search stopped early, it is the part that is known.
+//! A condensed space as a labelled graph. While the search goes on, or if it stopped early, it is the
+//! part that is known.
 
-use std::collections::VecDeque;
+use std::sync::Mutex;
 
-use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::Condition;
-use crate::base::{Budget, Result, Stop};
-use crate::search::{Goal, Space, StateId};
+use super::compiled::Tests;
+use crate::base::{Budget, Result, lock};
+use crate::search::{
+    ClassGraph, Enabled, Engine, Finding, Inquiry, Inspector, Sight, Space, StateId,
+};
 
-pub(super) struct Kripke<'f> {
-    /// A dead class has an edge to itself.
-    pub graph: DiGraph<StateId, ()>,
-    pub root: NodeIndex,
-    /// For each node, whether it may have more edges than the graph shows.
-    pub open: Vec<bool>,
-    pub is_partial: bool,
-    conditions: Vec<&'f Condition>,
-    /// For each condition, whether it is known to hold in each node.
-    truth: Vec<Vec<bool>>,
-    pub budget: Budget,
+/// For each condition, whether it is known to hold.
+type Valuation = Vec<bool>;
+
+/// Labels each class with the number of its valuation.
+pub(super) struct Labels<'c> {
+    /// Ascending.
+    conditions: Vec<&'c Condition>,
+    numbers: Mutex<FxHashMap<Valuation, u32>>,
 }
 
-impl<'f> Kripke<'f> {
-    /// `conditions` are ascending.
-    pub fn new(space: &Space, conditions: Vec<&'f Condition>) -> Result<Self> {
-        let budget = space.engine.budget().clone();
-        let (ids, edges) = (space.ids(), space.edges());
-        u32::try_from(ids.len() + edges.len()).map_err(|_| Stop::Overflow)?;
-        budget.reserve(16 * (ids.len() + edges.len()))?;
-        let mut graph = DiGraph::with_capacity(ids.len(), edges.len() + space.dead().len());
-        let (mut dead, mut open) = (vec![false; ids.len()], vec![false; ids.len()]);
-        space.dead().iter().for_each(|id| dead[id.index()] = true);
-        space.open().for_each(|id| open[id.index()] = true);
-        let mut tests: Vec<_> = conditions.iter().map(|c| c.test(space.engine.eos())).collect();
-        let (mut reader, mut truth) = (space.reader(), vec![Vec::new(); conditions.len()]);
-        for id in ids {
+impl<'c> Labels<'c> {
+    pub fn new(mut conditions: Vec<&'c Condition>) -> Self {
+        conditions.sort_unstable();
+        conditions.dedup();
+        Self { conditions, numbers: Mutex::default() }
+    }
+
+    fn labeller(&'c self, engine: &'c Engine) -> Labeller<'c> {
+        let tests = Tests::new(engine.eos(), self.conditions.iter().copied());
+        let valuation = vec![false; self.conditions.len()];
+        Labeller { shared: self, tests, valuation, known: FxHashMap::default() }
+    }
+}
+
+impl Inquiry for Labels<'_> {
+    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
+        Ok(Box::new(self.labeller(engine)))
+    }
+}
+
+struct Labeller<'c> {
+    shared: &'c Labels<'c>,
+    tests: Tests<'c>,
+    valuation: Valuation,
+    known: FxHashMap<Valuation, u32>,
+}
+
+impl Labeller<'_> {
+    /// Fills the valuation, and returns whether all of it is known.
+    fn evaluate(&mut self, sight: &mut Sight) -> Result<bool> {
+        self.tests.forget();
+        let mut is_known = true;
+        for (at, holds) in self.valuation.iter_mut().enumerate() {
+            let truth = self.tests.truth(at, sight)?;
+            (*holds, is_known) = (truth == Some(true), is_known && truth.is_some());
+        }
+        Ok(is_known)
+    }
+
+    fn label(&mut self) -> u32 {
+        self.known.get(&self.valuation).copied().unwrap_or_else(|| {
+            let mut numbers = lock(&self.shared.numbers);
+            let fresh = numbers.len() as u32;
+            let label = *numbers.entry(self.valuation.clone()).or_insert(fresh);
+            *self.known.entry(self.valuation.clone()).or_insert(label)
+        })
+    }
+}
+
+impl Inspector for Labeller<'_> {
+    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
+        let may_learn = matches!(sight.enabled, Enabled::Unknown);
+        Ok(if !self.evaluate(sight)? && may_learn {
+            Finding::Unsure
+        } else {
+            Finding::Label(self.label())
+        })
+    }
+}
+
+pub(super) struct Kripke<'k> {
+    pub space: &'k Space<'k>,
+    pub graph: &'k ClassGraph,
+    pub classes: u32,
+    /// Whether some class may have more edges than the graph shows.
+    pub is_partial: bool,
+    conditions: &'k [&'k Condition],
+    /// By their numbers.
+    pub valuations: Vec<Valuation>,
+    /// The labels of the classes that have not been expanded.
+    late: FxHashMap<u32, u32>,
+    pub budget: &'k Budget,
+}
+
+impl<'k> Kripke<'k> {
+    pub fn new(space: &'k Space, labels: &'k Labels) -> Result<Self> {
+        let (graph, classes, budget) = (&space.graph, space.len() as u32, space.engine.budget());
+        let (mut labeller, mut reader) = (labels.labeller(space.engine), space.reader());
+        let mut late = FxHashMap::default();
+        for class in (0..classes).filter(|&class| graph.label(class).is_none()) {
             budget.check()?;
-            graph.add_node(id);
-            for (truth, test) in truth.iter_mut().zip(&mut tests) {
-                let met = reader.test(id, test)?;
-                truth.push(if open[id.index()] {
-                    met.is_certain()
-                } else {
-                    met.given(dead[id.index()])
-                });
-            }
+            labeller.evaluate(&mut reader.sight(StateId(class)))?;
+            late.insert(class, labeller.label());
         }
-        drop(tests);
-        let node = |id: StateId| NodeIndex::new(id.index());
-        for (from, to) in edges.iter().copied().chain(space.dead().iter().map(|&id| (id, id))) {
-            graph.add_edge(node(from), node(to), ());
-        }
-        let is_partial = space.counts().stopped.is_some();
-        Ok(Self { graph, root: NodeIndex::new(0), open, is_partial, conditions, truth, budget })
+        let mut numbered = Vec::from_iter(lock(&labels.numbers).clone());
+        numbered.sort_unstable_by_key(|own| own.1);
+        let valuations = numbered.into_iter().map(|own| own.0).collect();
+        let is_partial = (0..classes).any(|class| graph.is_open(class));
+        let conditions = &labels.conditions[..];
+        Ok(Self { space, graph, classes, is_partial, conditions, valuations, late, budget })
     }
 
-    pub fn truth(&self, condition: &Condition) -> &[bool] {
-        &self.truth[self.conditions.partition_point(|&other| other < condition)]
+    #[inline(always)]
+    pub fn label(&self, class: u32) -> usize {
+        self.graph.label(class).unwrap_or_else(|| self.late[&class]) as usize
     }
 
-    /// The truth of every condition in one node.
-    pub fn valuation(&self, node: NodeIndex) -> Vec<bool> {
-        self.truth.iter().map(|truth| truth[node.index()]).collect()
+    /// The position of a condition in each valuation.
+    pub fn position(&self, condition: &Condition) -> usize {
+        self.conditions.partition_point(|&other| other < condition)
     }
 }
 
@@ -72,36 +130,4 @@ impl<'f> Kripke<'f> {
 pub(super) struct Evidence {
     pub stem: Vec<StateId>,
     pub cycle: Vec<StateId>,
-}
-
-/// The edges of a shortest path from `start` whose last edge is `wanted`, and whose inner nodes are
-/// all `allowed`.
-pub(super) fn shortest_path<N, E>(
-    graph: &DiGraph<N, E>,
-    start: NodeIndex,
-    allowed: impl Fn(NodeIndex) -> bool,
-    wanted: impl Fn(NodeIndex, &E) -> bool,
-) -> Vec<EdgeIndex> {
-    let mut arrivals = FxHashMap::from_iter([(start, None)]);
-    let mut open = VecDeque::from([start]);
-    while let Some(node) = open.pop_front() {
-        for edge in graph.edges(node) {
-            if wanted(edge.target(), edge.weight()) {
-                let back = std::iter::successors(Some(edge), |edge| arrivals[&edge.source()]);
-                let mut path: Vec<_> = back.map(|edge| edge.id()).collect();
-                path.reverse();
-                return path;
-            }
-            if allowed(edge.target()) && !arrivals.contains_key(&edge.target()) {
-                arrivals.insert(edge.target(), Some(edge));
-                open.push_back(edge.target());
-            }
-        }
-    }
-    Vec::new()
-}
-
-/// The nodes that the edges lead to.
-pub(super) fn targets<N, E>(graph: &DiGraph<N, E>, path: &[EdgeIndex]) -> Vec<NodeIndex> {
-    path.iter().map(|edge| graph.raw_edges()[edge.index()].target()).collect()
 }

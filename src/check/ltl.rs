@@ -1,114 +1,166 @@
 //! LTL, by looking for an accepting cycle in the product with the negated formula's automaton.
+//!
+//! The product is never stored. Only a component that may hold such a cycle is written down.
 
 use std::collections::BTreeSet;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::rc::Rc;
 
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::Formula;
-use super::kripke::{Evidence, Kripke, shortest_path, targets};
-use super::tableau::{SetId, Tableau};
-use crate::base::{Result, Stop};
+use super::components::{Components, Cursor, Node, Walk, shortest_path};
+use super::fair::{Duties, Knot};
+use super::kripke::{Evidence, Kripke};
+use super::tableau::{SetId, Tableau, Transition};
+use crate::base::Result;
+use crate::search::{StateId, Trace};
 
-/// A node is a class with the obligations from there on, and an edge has what it puts off.
-type Product = DiGraph<(NodeIndex, SetId), SetId>;
+/// In a space of up to so many classes, all cycles are found, so that the nearest can be shown.
+const SMALL_SPACE: u32 = 20_000;
 
-/// A run that satisfies `formula`, if there is one.
-pub(super) fn find_run(kripke: &Kripke, formula: &Formula) -> Result<Option<Evidence>> {
-    let (mut tableau, start) = Tableau::new(formula);
-    let product = product(kripke, &mut tableau, start)?;
-    let mut component = vec![0; product.node_count()];
-    let components = petgraph::algo::kosaraju_scc(&product);
-    for (number, members) in components.iter().enumerate() {
-        members.iter().for_each(|node| component[node.index()] = number);
-    }
-    // For each component with a cycle, what all of its edges put off.
-    let mut always_delayed: FxHashMap<usize, BTreeSet<usize>> = FxHashMap::default();
-    for edge in product
-        .edge_references()
-        .filter(|e| component[e.source().index()] == component[e.target().index()])
-    {
-        let delayed = tableau.set(*edge.weight());
-        let common = always_delayed
-            .entry(component[edge.source().index()])
-            .or_insert_with(|| delayed.clone());
-        common.retain(|until| delayed.contains(until));
-    }
-    // Nodes are numbered breadth first, so the first that qualifies is nearest.
-    let accepting = |node: &NodeIndex| {
-        always_delayed.get(&component[node.index()]).is_some_and(BTreeSet::is_empty)
-    };
-    let cycle_start = product.node_indices().find(accepting);
-    let end = match cycle_start {
-        None if kripke.is_partial => fulfilled(kripke, &mut tableau, &product)?,
-        start => start,
-    };
-    let Some(knot) = end else { return Ok(None) };
-
-    let root = NodeIndex::new(0);
-    let mut stem = vec![root];
-    if knot != root {
-        stem.extend(targets(
-            &product,
-            &shortest_path(&product, root, |_| true, |node, _| node == knot),
-        ));
-    }
-    let inside = |node: NodeIndex| component[node.index()] == component[knot.index()];
-    let (mut cycle, mut owed): (Vec<NodeIndex>, Option<BTreeSet<usize>>) = (Vec::new(), None);
-    let is_owed =
-        |owed: &Option<BTreeSet<usize>>| owed.as_ref().is_some_and(|owed| !owed.is_empty());
-    while cycle_start.is_some() && (cycle.last() != Some(&knot) || is_owed(&owed)) {
-        let wanted = |node, delayed: &SetId| match owed.as_ref().and_then(BTreeSet::first) {
-            Some(until) => inside(node) && !tableau.set(*delayed).contains(until),
-            None => node == knot,
-        };
-        let path = shortest_path(&product, cycle.last().copied().unwrap_or(knot), inside, wanted);
-        for delayed in path.iter().map(|&edge| tableau.set(product[edge])) {
-            owed.get_or_insert_with(|| delayed.clone()).retain(|until| delayed.contains(until));
-        }
-        cycle.extend(targets(&product, &path));
-    }
-    let classes =
-        |nodes: &[NodeIndex]| nodes.iter().map(|&node| kripke.graph[product[node].0]).collect();
-    Ok(Some(Evidence { stem: classes(&stem), cycle: classes(&cycle) }))
+/// A run that satisfies a formula.
+pub(super) enum Run {
+    Classes(Evidence),
+    /// Any way on from its end will do.
+    Prefix(Vec<StateId>),
+    /// A fair run has to be followed marking by marking, which may pass a limit.
+    Markings(Result<Trace>),
 }
 
-/// The nearest node after which nothing more is asked of the run. Any way on from there will do, so
-/// it need not lie in the part of the space that is known.
-fn fulfilled(
+struct Product<'p, 'd> {
+    kripke: &'p Kripke<'p>,
+    tableau: Tableau,
+    /// Where the formula's conditions stand in a valuation.
+    positions: Vec<usize>,
+    /// By the state of the automaton, and the label.
+    transitions: Vec<Vec<Option<Rc<[Transition]>>>>,
+    duties: &'p mut Duties<'d>,
+    /// Whether a node has been met after which nothing more is asked of the run.
+    is_fulfilled: bool,
+    nearest: Option<Knot>,
+}
+
+/// A run that satisfies `formula` and does its duties, if the graph has one. `takes_prefix` says
+/// whether one that leaves the graph is wanted.
+pub(super) fn find_run(
     kripke: &Kripke,
-    tableau: &mut Tableau,
-    product: &Product,
-) -> Result<Option<NodeIndex>> {
-    for node in product.node_indices() {
-        let (class, obligations) = product[node];
-        let transitions =
-            tableau.transitions(obligations, kripke.valuation(class), &kripke.budget)?;
-        if transitions.iter().any(|transition| tableau.set(transition.next).is_empty()) {
-            return Ok(Some(node));
-        }
+    formula: &Formula,
+    duties: &mut Duties,
+    takes_prefix: bool,
+) -> Result<Option<Run>> {
+    let (tableau, start) = Tableau::new(formula);
+    let positions = formula.conditions().into_iter().map(|own| kripke.position(own)).collect();
+    let (transitions, is_fulfilled, nearest) = Default::default();
+    let mut product =
+        Product { kripke, tableau, positions, transitions, duties, is_fulfilled, nearest };
+    let root = Node { class: 0, state: start.0 };
+    let _found =
+        Components::new(kripke.classes as usize, kripke.budget).from(root, &mut product)?;
+    if let Some(knot) = product.nearest.take() {
+        let stem = product.stem(root, |_, node| Ok(knot.contains(node)))?;
+        let end = stem[stem.len() - 1];
+        let stem = Vec::from_iter(stem.iter().map(|node| StateId(node.class)));
+        return knot.run(stem, end, &product.tableau, product.duties, kripke).map(Some);
+    } else if !(takes_prefix && product.is_fulfilled) {
+        return Ok(None);
     }
-    Ok(None)
+    let stem = product.stem(root, |this, node| {
+        Ok(this.transitions(node)?.clone().iter().any(|own| this.tableau.set(own.next).is_empty()))
+    })?;
+    Ok(Some(Run::Prefix(stem.iter().map(|node| StateId(node.class)).collect())))
 }
 
-fn product(kripke: &Kripke, tableau: &mut Tableau, start: SetId) -> Result<Product> {
-    let mut product = Product::new();
-    let mut nodes =
-        FxHashMap::from_iter([((kripke.root, start), product.add_node((kripke.root, start)))]);
-    let mut from = NodeIndex::new(0);
-    while let Some(&(class, obligations)) = product.node_weight(from) {
-        kripke.budget.check()?;
-        for transition in
-            tableau.transitions(obligations, kripke.valuation(class), &kripke.budget)?.iter()
-        {
-            for key in kripke.graph.neighbors(class).map(|next| (next, transition.next)) {
-                // There are never more nodes than edges, so the edges run out of numbers first.
-                let to = *nodes.entry(key).or_insert_with(|| product.add_node(key));
-                product.try_add_edge(from, to, transition.delayed).map_err(|_| Stop::Overflow)?;
-            }
+impl Product<'_, '_> {
+    #[inline(always)]
+    fn transitions(&mut self, node: Node) -> Result<&Rc<[Transition]>> {
+        let (state, label) = (node.state as usize, self.kripke.label(node.class));
+        if !matches!(self.transitions.get(state).and_then(|row| row.get(label)), Some(Some(_))) {
+            self.develop(state, label)?;
         }
-        from = NodeIndex::new(from.index() + 1);
+        Ok(self.transitions[state][label].get_or_insert_default())
     }
-    Ok(product)
+
+    #[cold]
+    fn develop(&mut self, state: usize, label: usize) -> Result<()> {
+        let valuation =
+            self.positions.iter().map(|&at| self.kripke.valuations[label][at]).collect();
+        let found = self.tableau.transitions(SetId::new(state), valuation, self.kripke.budget)?;
+        self.is_fulfilled |= found.iter().any(|own| self.tableau.set(own.next).is_empty());
+        self.transitions.resize(self.transitions.len().max(state + 1), Vec::new());
+        self.transitions[state].resize(self.kripke.valuations.len(), None);
+        self.transitions[state][label] = Some(found);
+        Ok(())
+    }
+
+    /// The nodes of a shortest way from the root to one that is wanted.
+    fn stem(
+        &mut self,
+        root: Node,
+        wanted: impl Fn(&mut Self, Node) -> Result<bool>,
+    ) -> Result<Vec<Node>> {
+        if wanted(self, root)? {
+            return Ok(vec![root]);
+        }
+        let edges = |from: Node| {
+            self.kripke.budget.check()?;
+            let (mut cursor, mut edges) = (Cursor::default(), Vec::new());
+            while let Some(to) = self.next(from, &mut cursor)? {
+                edges.push(((to, wanted(self, to)?), to));
+            }
+            Ok(edges)
+        };
+        let path = shortest_path(root, edges, |_, (_, is_wanted), _| is_wanted)?;
+        Ok([root].into_iter().chain(path.into_iter().map(|step| step.0)).collect())
+    }
+
+    /// A quick test that looks at no edge: whether some `until` is put off by every transition that
+    /// keeps to the automaton's states in a component.
+    fn always_puts_off(&mut self, members: &[Node]) -> Result<bool> {
+        let (mut kinds, mut samples) = (FxHashSet::default(), Vec::new());
+        for &node in members {
+            samples
+                .extend(kinds.insert((node.state, self.kripke.label(node.class))).then_some(node));
+        }
+        let states = BTreeSet::from_iter(samples.iter().map(|node| node.state));
+        let mut delays = Vec::new();
+        for node in samples {
+            let staying = self.transitions(node)?.iter().filter(|own| states.contains(&own.next.0));
+            delays.extend(staying.map(|own| own.delayed));
+        }
+        Ok(!self.tableau.accepts(delays))
+    }
+}
+
+impl Walk for Product<'_, '_> {
+    #[inline(always)]
+    fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
+        let targets = self.kripke.graph.targets(from.class);
+        if cursor.target as usize == targets.len() {
+            *cursor = Cursor { transition: cursor.transition + 1, target: 0 };
+        }
+        let transition = self.transitions(from)?.get(cursor.transition as usize);
+        cursor.target += 1;
+        let ends = transition.zip(targets.get(cursor.target as usize - 1));
+        Ok(ends.map(|(transition, &class)| Node { class, state: transition.next.0 }))
+    }
+
+    fn component(&mut self, members: &[Node]) -> Result<ControlFlow<()>> {
+        let first = members.iter().map(|node| node.class).min();
+        let is_trivial = matches!(members, [only] if !self.kripke.graph.targets(only.class).contains(&only.class));
+        let is_farther =
+            self.nearest.as_ref().is_some_and(|knot| Some(knot.first_class()) <= first);
+        if is_trivial || is_farther || self.always_puts_off(members)? {
+            return Ok(Continue(()));
+        }
+        let transitions = members
+            .iter()
+            .map(|&node| self.transitions(node).cloned())
+            .collect::<Result<Vec<_>>>()?;
+        let whole = Knot::new(members, &transitions, self.duties, self.kripke)?;
+        let found = whole.fair_part(&self.tableau, self.duties, self.kripke)?;
+        let is_enough = found.is_some() && self.kripke.classes > SMALL_SPACE;
+        self.nearest = found.or(self.nearest.take());
+        Ok(if is_enough { Break(()) } else { Continue(()) })
+    }
 }

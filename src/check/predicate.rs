@@ -65,12 +65,12 @@ impl Predicate {
 impl Property {
     /// The function is true of every reachable marking.
     pub fn invariant_by(predicate: Predicate) -> Self {
-        Self::of(Question::Invariant(Condition::Is(Atom::Function(predicate), true)))
+        Self::of("invariant", Question::Invariant(Condition::Is(Atom::Function(predicate), true)))
     }
 
     /// The function is true of some reachable marking.
     pub fn reach_by(predicate: Predicate) -> Self {
-        Self::of(Question::Reach(Condition::Is(Atom::Function(predicate), true)))
+        Self::of("reach", Question::Reach(Condition::Is(Atom::Function(predicate), true)))
     }
 }
 

@@ -1,23 +1,57 @@
-//! Properties, and the answers to them.
+//! Questions about a system.
 
-use num_bigint::BigUint;
-
-use super::{Condition, Formula};
-use crate::net::Perm;
-use crate::search::{Counts, Space, Trace};
+use super::{Condition, Formula, Linear};
+use crate::symmetry::{Graph, Rigidity};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Question {
     Invariant(Condition),
     Reach(Condition),
+    Bound(Linear),
+    Live,
+    QuasiLive,
     Ctl(Formula),
-    Ltl(Formula),
+    Ltl(Formula, Option<Fairness>),
+}
+
+impl Question {
+    /// Leaves a graph the automorphisms that keep each of the question's conditions.
+    pub(super) fn draw(&self, graph: &mut Graph, rigidity: Rigidity) {
+        match self {
+            Self::Invariant(condition) | Self::Reach(condition) => condition.draw(graph, rigidity),
+            Self::Bound(sum) => Condition::on_value(sum.clone()).draw(graph, rigidity),
+            Self::Live | Self::QuasiLive => {}
+            Self::Ctl(formula) | Self::Ltl(formula, _) => {
+                formula.conditions().into_iter().for_each(|own| own.draw(graph, rigidity));
+            }
+        }
+    }
+
+    /// Whether it speaks of things that the group may permute, and so needs a search of its own.
+    pub(super) fn has_duties(&self) -> bool {
+        match self {
+            Self::Live | Self::QuasiLive | Self::Ltl(_, Some(_)) => true,
+            Self::Ltl(formula, None) => !formula.negated().without_recurrences().1.is_empty(),
+            _ => false,
+        }
+    }
+}
+
+/// The runs that count for an LTL formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Fairness {
+    /// A transition that is enabled from some point on fires infinitely often
+    Weak,
+    /// A transition that is enabled infinitely often fires infinitely often
+    Strong,
 }
 
 /// A question about one system.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub(crate) question: Question,
+    pub(crate) name: String,
     /// Where its text may not mean what its writer thinks.
     pub(crate) notes: Vec<String>,
 }
@@ -25,74 +59,33 @@ pub struct Property {
 impl Property {
     /// No reachable marking is dead.
     pub fn deadlock_free() -> Self {
-        Self::of(Question::Invariant(Condition::DEADLOCK.negated()))
+        Self::of("deadlock_free", Question::Invariant(Condition::DEADLOCK.negated()))
     }
 
-    pub(crate) fn of(question: Question) -> Self {
-        Self { question, notes: Vec::new() }
+    /// Every transition of every net can always fire again.
+    pub fn live() -> Self {
+        Self::of("live", Question::Live)
     }
-}
 
-/// The answer to a property.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// It holds.
-    Holds,
-    /// It fails.
-    Fails,
-    /// A limit came first. [`Counts::stopped`] says which.
-    Unknown,
-}
+    /// Every transition of every net can fire at least once.
+    pub fn quasi_live() -> Self {
+        Self::of("quasi_live", Question::QuasiLive)
+    }
 
-impl Verdict {
-    pub(super) fn opposite(self) -> Self {
-        match self {
-            Self::Holds => Self::Fails,
-            Self::Fails => Self::Holds,
-            Self::Unknown => Self::Unknown,
+    /// The same property over the fair runs only. That changes nothing but an LTL formula.
+    pub fn fair(mut self, fairness: Fairness) -> Self {
+        if let Question::Ltl(_, own) = &mut self.question {
+            *own = Some(fairness);
         }
+        self
     }
-}
 
-/// A verdict with its evidence.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The answer.
-    pub verdict: Verdict,
-    /// A witness or a counterexample, where one run can be that. If it could not be made within the
-    /// limits, a note says so.
-    pub trace: Option<Trace>,
-    /// The figures of the search, as far as it went.
-    pub counts: Counts,
-    /// Whether the search built the whole space, and did not end at an answer or a limit.
-    pub complete: bool,
-    /// The order of the subgroup that preserves the property's conditions.
-    pub group_order: BigUint,
-    /// Generators of that subgroup.
-    pub generators: Vec<Perm>,
-    /// Under [`Symmetry::Partial`](crate::Symmetry::Partial), the transitions that break its symmetry.
-    pub broken_by: Vec<String>,
-    /// The object nets whose tokens were still permuted on their own, with those groups' orders.
-    pub token_wise: Vec<(String, BigUint)>,
-    /// Warnings about the text of the property, and [`Engine::notes`](crate::Engine::notes).
-    pub notes: Vec<String>,
-}
+    /// Its name in a spec or a formula file, or else its text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
 
-impl Outcome {
-    pub(super) fn of(space: &Space, verdict: Verdict, trace: Option<Trace>) -> Self {
-        let (eos, group) = (space.engine.eos(), space.engine.group());
-        let own = |net| Some((eos.show_net(net), group.tokens.group(net)?.order.clone()));
-        Self {
-            verdict,
-            trace,
-            counts: space.counts().clone(),
-            complete: space.counts().stopped.is_none() && space.found.is_none(),
-            group_order: group.order().clone(),
-            generators: group.generators().to_vec(),
-            token_wise: eos.nets().filter_map(own).collect(),
-            broken_by: Vec::new(),
-            notes: space.engine.notes().to_vec(),
-        }
+    pub(crate) fn of(name: impl Into<String>, question: Question) -> Self {
+        Self { question, name: name.into(), notes: Vec::new() }
     }
 }

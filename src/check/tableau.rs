@@ -30,7 +30,7 @@ enum Node {
     Always(usize),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Transition {
     pub next: SetId,
     /// The `until`s that are put off.
@@ -94,6 +94,12 @@ impl Tableau {
 
     pub fn set(&self, id: SetId) -> &BTreeSet<usize> {
         &self.sets[id.index()]
+    }
+
+    /// Whether a cycle is accepting whose transitions put off these sets. It must have a transition.
+    pub fn accepts(&self, delays: impl IntoIterator<Item = SetId>) -> bool {
+        let sets = BTreeSet::from_iter(delays).into_iter().map(|own| self.set(own).clone());
+        sets.reduce(|common, own| &common & &own).is_some_and(|common| common.is_empty())
     }
 
     /// The transitions from `state` on a marking in which the conditions have these values.

@@ -9,6 +9,7 @@ mod explore;
 mod export;
 mod info;
 mod output;
+mod questions;
 mod report;
 mod session;
 mod show;
@@ -64,7 +65,7 @@ impl Command {
         if !output::has_started() {
             match self {
                 Self::Explore(args) => args.report_stop(stop, session, out),
-                Self::Check(_) => check::report_stop(stop, session, out),
+                Self::Check(args) => args.report_stop(stop, session, out),
                 _ if session.json() => {
                     out.json(&serde_json::json!({"complete": false, "stopped": stop.key()}))
                 }

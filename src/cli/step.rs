@@ -10,6 +10,7 @@ use super::{Exit, Session};
 use crate::base::{Error, Result, Stop};
 use crate::net::{Eos, Marking, PlaceId, sum};
 use crate::rewrite::Mode;
+use crate::search::Obstacle;
 use crate::term::Bag;
 
 #[derive(clap::Args)]
@@ -17,6 +18,7 @@ use crate::term::Bag;
 Examples:
   eosym step specs/firing.eos --projection
   eosym step specs/kitchen.eos 'S(1)[p1 + p2]'
+  eosym step specs/mutex.eos --why 'enter(1)'
   eosym step specs/forkjoin.eos -D WORKERS=30 -D ITEMS=12 --symbolic")]
 pub(super) struct Step {
     #[command(flatten)]
@@ -29,6 +31,9 @@ pub(super) struct Step {
     /// Group the modes whose two sides have the same projections
     #[arg(long)]
     projection: bool,
+    /// Tell why the events of a transition, such as 'enter(2)' or 'Task.work', are disabled
+    #[arg(long, value_name = "TRANSITION", conflicts_with_all = ["symbolic", "projection"])]
+    why: Option<String>,
 }
 
 /// Π¹ and Π² of λ, then of ρ.
@@ -41,6 +46,9 @@ impl Step {
             .marking
             .as_ref()
             .map_or_else(|| Ok(eos.initial().clone()), |text| eos.marking(text))?;
+        if let Some(name) = &self.why {
+            return why(session, &eos, &marking, name, out);
+        }
         let modes = match self.symbolic {
             true => session.engine(&eos)?.step_symbolic(&marking),
             false => session.plain_engine(&eos)?.step(&marking).inspect_err(|error| {
@@ -105,6 +113,39 @@ impl Step {
         }
         Ok(Exit::Done)
     }
+}
+
+fn why(
+    session: &Session,
+    eos: &Eos,
+    marking: &Marking,
+    name: &str,
+    out: &mut Output,
+) -> Result<Exit> {
+    let transition = eos.transition_named(name)?;
+    let (obstacles, name) =
+        (session.plain_engine(eos)?.why(marking, transition)?, eos.show_transition(transition));
+    let is_enabled = obstacles.iter().any(|own| own.reasons.is_empty());
+    if session.json() {
+        let event = |own: &Obstacle| {
+            let event = own.event.map(|event| eos.show_event(event));
+            json!({"event": event, "enabled": own.reasons.is_empty(), "reasons": own.reasons})
+        };
+        let events: Value = obstacles.iter().map(event).collect();
+        out.json(&json!({"marking": eos.show(marking), "transition": name, "enabled": is_enabled, "events": events}));
+        return Ok(Exit::Done);
+    }
+    out.line(format_args!(
+        "marking  {}\n\n{name} is {}.",
+        eos.show(marking),
+        if is_enabled { "enabled" } else { "disabled" }
+    ));
+    for Obstacle { event, reasons } in obstacles {
+        let state = if reasons.is_empty() { "enabled" } else { "disabled" };
+        out.lines(event.map(|event| format!("event {}: {state}", eos.show_event(event))));
+        out.lines(reasons.iter().map(|reason| format!("  - {reason}")));
+    }
+    Ok(Exit::Done)
 }
 
 fn project(lambda: &Marking, rho: &Marking) -> Result<Projections> {

@@ -133,7 +133,7 @@ impl Behaviour {
     }
 
     /// Rules with one label and no event count as one action.
-    pub(super) fn action(&self, event: Option<EventId>, label: &str) -> ActionId {
+    pub fn action(&self, event: Option<EventId>, label: &str) -> ActionId {
         let earlier =
             self.program.rules.module().rules.iter().take_while(|r| r.label.as_str() != label);
         ActionId::new(

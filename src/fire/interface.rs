@@ -109,6 +109,10 @@ impl<'b> Successors<'b> {
         (self.slots, self.sifting) = (Slots::new(self.behaviour, layout), Sifting::default());
     }
 
+    pub(crate) fn event(&self, action: ActionId) -> Option<EventId> {
+        self.behaviour.event(action)
+    }
+
     /// Packs a marking.
     pub fn state(&mut self, marking: &Marking) -> Result<State> {
         let term = self.behaviour.group.tokens.normalise(&self.behaviour.eos().term(marking)?)?;

@@ -4,7 +4,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::{Event, EventId, Label, Marking, Param, PlaceId, Transition, TransitionId};
+use super::{Event, EventId, Label, Marking, Param, PlaceId, Statement, Transition, TransitionId};
 use crate::base::index_type;
 use crate::term::Name;
 
@@ -48,6 +48,13 @@ pub struct Eos {
     pub(crate) initial: Marking,
     /// The values that properties and markings may name.
     pub(crate) params: Vec<(Name, Param)>,
+    /// In their order, with the position of each definition by its name.
+    pub(crate) statements: Vec<Statement>,
+    pub(crate) definitions: FxHashMap<Label, usize>,
+    /// The ids of PNML transitions that go by another name.
+    pub(crate) transition_ids: FxHashMap<Label, TransitionId>,
+    /// Once a transition has been looked up by its name.
+    transition_names: OnceLock<FxHashMap<(Option<NetId>, Label), TransitionId>>,
     /// What the reader had to guess or leave out.
     pub(crate) notes: Vec<String>,
     /// See [`Eos::advice`].
@@ -155,6 +162,23 @@ impl Eos {
 
     pub(crate) fn find_place(&self, owner: Option<NetId>, label: &Label) -> Option<PlaceId> {
         self.names.get(&(owner, label.clone())).copied()
+    }
+
+    /// The system must have all its transitions by now.
+    pub(crate) fn find_transition(
+        &self,
+        net: Option<NetId>,
+        label: &Label,
+    ) -> Option<TransitionId> {
+        let names = self.transition_names.get_or_init(|| {
+            self.transitions
+                .iter()
+                .map(|own| (own.net, own.label.clone()))
+                .zip(self.all_transitions())
+                .collect()
+        });
+        let by_id = || self.transition_ids.get(label).filter(|_| net.is_none());
+        names.get(&(net, label.clone())).or_else(by_id).copied()
     }
 
     /// The typing d: the net whose tokens a place holds, with `None` for black tokens.

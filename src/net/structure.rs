@@ -60,6 +60,11 @@ impl Eos {
         transitions
     }
 
+    /// The events in which a transition fires.
+    pub fn events_with(&self, transition: TransitionId) -> impl Iterator<Item = EventId> {
+        self.events().filter(move |&event| self.transitions_in(event).contains(&transition))
+    }
+
     /// The arcs of an event in the system net.
     pub fn system_arcs(&self, event: EventId) -> &Arcs {
         &self.event(event).outer

@@ -8,11 +8,10 @@ use std::time::{Duration, Instant};
 use super::tally::Tally;
 use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
-use super::{Counts, Engine, Job, Space, StateId};
+use super::{Counts, Engine, Finding, Job, Space, StateId};
 use crate::base::{Error, Result, Stop, in_parallel, lock};
 use crate::canon::Passes;
-use crate::net::PlaceId;
-use crate::state::{Demand, Halt};
+use crate::state::Halt;
 use crate::symmetry::{Count, Symmetry};
 
 const MOST_THREADS: usize = 256;
@@ -27,13 +26,13 @@ impl Engine {
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
         let passes = Arc::new(Passes::new(&self.auto, &self.chosen, self.behaviour.is_symbolic())?);
         let mut space = Space::start(self, &passes)?;
-        // A search with several threads may start again, and no class must be shown twice.
-        let threads = if job.after_level.is_some() { 1 } else { self.threads() };
+        let threads = if job.is_serial { 1 } else { self.threads() };
         match Driver::new(&mut space, &passes, job, threads).search()? {
             Ending::Done => Ok(space),
             // Which states fit under a limit must not depend on the threads' timing.
             Ending::CutByThreads => {
                 space = Space::start(self, &passes)?;
+                job.inquiry.into_iter().for_each(|inquiry| inquiry.restart());
                 Driver::new(&mut space, &passes, job, 1).search()?;
                 Ok(space)
             }
@@ -116,6 +115,11 @@ impl<'d, 'e> Driver<'d, 'e> {
             let edges = self.workers.iter().map(|worker| worker.tally.edges).sum();
             (self.space.counts.states, self.space.counts.edges) = (level.end as u64, edges);
             let outcome = self.expand(level.clone(), if is_deepest { 0 } else { most });
+            for worker in &mut self.workers {
+                self.space.graph.absorb(&mut worker.records, self.space.store.len())?;
+                self.space.savings.add(&mut worker.tally);
+            }
+            self.space.savings.judge(level.end);
             let is_cut = !was_full && self.has_cut(Stop::MaxStates);
             self.is_cut_by_threads = is_cut && !is_deepest && self.workers.len() > 1;
             self.space.found = self.workers.iter().filter_map(|worker| worker.found).min();
@@ -127,7 +131,12 @@ impl<'d, 'e> Driver<'d, 'e> {
             }
             outcome?;
             self.space.expanded = level.end;
-            self.job.after_level.map_or(Ok(()), |visit| visit(self.space, level.clone()))?;
+            if let Some(visit) = self.job.after_level
+                && visit(self.space, level.clone())?.is_break()
+            {
+                self.space.is_answered = true;
+                return Ok(());
+            }
             if is_cut && is_deepest {
                 return Err(Stop::MaxDepth.into());
             }
@@ -160,15 +169,16 @@ impl<'d, 'e> Driver<'d, 'e> {
 
     /// Looks for the goal among the states that are stored but cannot be expanded, nearest first.
     fn look_ahead(&mut self, next_level: usize) -> Result<()> {
-        let Some(mut test) = self.job.goal.map(|goal| goal.test(self.engine.eos())) else {
+        let Some(inquiry) = self.job.inquiry.filter(|_| !self.job.keep_edges) else {
             return Ok(());
         };
+        let mut inspector = inquiry.inspector(self.engine)?;
         let left: Vec<_> = lock(&self.queue).drain(..).rev().collect();
         let (mut reader, mut found) = (self.space.reader(), None);
         for id in
             left.into_iter().flatten().chain(next_level..self.space.store.len()).map(StateId::new)
         {
-            if reader.test(id, &mut test)?.is_certain() {
+            if inspector.inspect(&mut reader.sight(id))? == Finding::Done {
                 found = Some(id);
                 break;
             }
@@ -187,7 +197,7 @@ impl<'d, 'e> Driver<'d, 'e> {
         let is_worth = self.pace.mul_f64(level.len() as f64) > WORTH_THREADS && !keeps_order;
         let threads = if is_worth { self.threads.min(level.len()) } else { 1 };
         while self.workers.len() < threads {
-            self.workers.push(Worker::new(self.engine, self.passes, self.job, &self.space.packer));
+            self.workers.push(Worker::new(self.engine, self.passes, self.job, &self.space.packer)?);
         }
         let step =
             if threads == 1 { level.len() } else { (level.len() / (16 * threads)).clamp(1, 1024) };
@@ -203,7 +213,8 @@ impl<'d, 'e> Driver<'d, 'e> {
                 }
             }
             let Some(wanted) = outgrown else { break };
-            self.widen(wanted)?;
+            self.space.widen(wanted)?;
+            self.workers.iter_mut().for_each(|worker| worker.set_layout(&self.space.packer.layout));
         }
         self.pace = begin.elapsed().mul_f64(threads as f64 / level.len() as f64);
         Ok(())
@@ -211,10 +222,19 @@ impl<'d, 'e> Driver<'d, 'e> {
 
     fn run_workers(&mut self, threads: usize, most: usize, keeps_order: bool) -> Vec<Halt> {
         let group = self.engine.group();
-        let is_counted = group.symmetry() == Symmetry::Initial && self.job.goal.is_none();
+        let is_counted = group.symmetry() == Symmetry::Initial
+            && (self.job.inquiry.is_none() || self.job.keep_edges);
         let count = if is_counted { Count::Exactly } else { Count::Skip };
-        let level =
-            Level { queue: &self.queue, most, count, keeps_order, is_over: AtomicBool::new(false) };
+        let reduces =
+            self.job.dependencies.is_some() && self.space.expanded >= self.space.savings.resumes_at;
+        let level = Level {
+            queue: &self.queue,
+            most,
+            count,
+            keeps_order,
+            reduces,
+            is_over: AtomicBool::new(false),
+        };
         self.space.store.set_threads(threads);
         // Each handle keeps an outgrown index alive, so the others last only for this level.
         let mut others: Vec<_> = (1..threads).map(|_| self.space.store.clone()).collect();
@@ -225,24 +245,9 @@ impl<'d, 'e> Driver<'d, 'e> {
         outcomes.into_iter().filter_map(Result::err).collect()
     }
 
-    fn widen(&mut self, wanted: (PlaceId, Demand)) -> Result<()> {
-        let (budget, Space { store, packer, .. }) = (self.engine.budget(), &mut *self.space);
-        budget.check()?;
-        let old = &packer.layout;
-        let layout = old.widened(wanted, &packer.tokens, store.len(), |f| store.each_state(old, f));
-        *store = store.repacked(old, &layout, budget).map_err(|halt| match halt {
-            Halt::Fail(error) => *error,
-            Halt::Outgrown(..) => {
-                Error::Unsound("a stored state does not fit a wider layout".into())
-            }
-        })?;
-        packer.layout = Arc::new(layout);
-        self.workers.iter_mut().for_each(|worker| worker.set_layout(&packer.layout));
-        Ok(())
-    }
-
     fn finish(self, stopped: Option<Stop>) {
         let Self { space, workers, engine, job, .. } = self;
+        space.is_answered |= space.found.is_some();
         let has_fired = |action| workers.iter().any(|worker| worker.has_fired(action));
         space.fired = engine.eos().events().filter(|event| has_fired(event.index())).collect();
         let tally =
@@ -257,7 +262,8 @@ impl<'d, 'e> Driver<'d, 'e> {
         let unfolds = matches!(engine.group().symmetry(), Symmetry::Off | Symmetry::Initial)
             && (engine.strategy().guarantee().is_exact() || engine.group().generators().is_empty())
             && stopped.is_none()
-            && job.goal.is_none();
+            && (job.inquiry.is_none() || job.keep_edges)
+            && !space.is_answered;
         let (markings, firings) =
             unfolds.then(|| tally.unfolded(states, engine.group().order())).unzip();
         space.counts = Counts {

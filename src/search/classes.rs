@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::space::ClassReader;
 use super::{Engine, Job, Options, Space, StateId};
-use crate::base::{Error, Result, Stop};
+use crate::base::{Result, Stop};
 use crate::net::{Eos, Marking};
 use crate::rewrite::Mode;
 use crate::term::Nested;
@@ -117,19 +117,9 @@ impl Engine {
                     return Err(Stop::Interrupted.into());
                 }
             }
-            Ok(())
+            Ok(Continue(()))
         };
-        self.search(&Job { after_level: Some(&after_level), ..Job::default() })
-    }
-
-    pub(crate) fn require_exact(&self, what: &str) -> Result<()> {
-        let name = self.strategy().name();
-        match self.strategy().guarantee().is_exact() {
-            true => Ok(()),
-            false => Err(Error::Unsupported(format!(
-                "{what} needs an exact strategy, and `{name}` is not"
-            ))),
-        }
+        self.search(&Job { after_level: Some(&after_level), is_serial: true, ..Job::default() })
     }
 }
 

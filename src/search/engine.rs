@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::soundness::sound_symmetry;
 use super::{Job, Options, Space};
-use crate::base::{Budget, Result, lock, maximum};
+use crate::base::{Budget, Error, Result, lock, maximum};
 use crate::canon::{Auto, Canon, Chosen, EGraphPass, Guarantee, Rewrite, Strategy};
 use crate::fire::{Behaviour, Successors};
 use crate::net::{Eos, Marking};
@@ -110,6 +110,29 @@ impl Engine {
     /// The rule file in use.
     pub(crate) fn rules(&self) -> &Rules {
         &self.behaviour.program.rules
+    }
+
+    /// Fails if a rule fires no event, since nobody can then tell which transitions it stands for.
+    pub(crate) fn require_events(&self) -> Result<()> {
+        let Some(rule) =
+            self.rules().module().rules.iter().find(|own| own.statement.event_var().is_none())
+        else {
+            return Ok(());
+        };
+        Err(Error::Unsupported(format!(
+            "the rule `{}` binds no variable of sort `Event`, so it is not known which transitions fire",
+            rule.label
+        )))
+    }
+
+    pub(crate) fn require_exact(&self, what: &str) -> Result<()> {
+        let name = self.strategy().name();
+        match self.strategy().guarantee().is_exact() {
+            true => Ok(()),
+            false => Err(Error::Unsupported(format!(
+                "{what} needs an exact strategy, and `{name}` is not"
+            ))),
+        }
     }
 
     pub(crate) fn budget(&self) -> &Budget {

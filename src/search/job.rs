@@ -1,49 +1,68 @@
 //! What a search is asked to do, beyond counting.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use super::Space;
+use super::{Dependencies, Engine, Landmarks, Space, StateId};
 use crate::base::Result;
-use crate::net::Eos;
+use crate::fire::ActionId;
 use crate::state::Packer;
 
-/// When a marking meets a condition that may also ask whether it is dead.
+/// What is known of the actions that a state enables.
+#[derive(Clone, Copy)]
+pub(crate) enum Enabled<'a> {
+    /// The state has not been expanded.
+    Unknown,
+    Exactly(&'a [ActionId]),
+    /// These, and one or more whose edges are missing.
+    AtLeast(&'a [ActionId]),
+}
+
+/// A state as an [`Inspector`] sees it.
+pub(crate) struct Sight<'a> {
+    pub id: StateId,
+    pub packer: &'a mut Packer,
+    pub state: &'a [u64],
+    pub enabled: Enabled<'a>,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Met {
-    pub if_dead: bool,
-    pub if_live: bool,
+pub(crate) enum Finding {
+    /// The search goes on. If it keeps its graph, the state gets this label.
+    Label(u32),
+    /// That depends on what the state enables.
+    Unsure,
+    /// Every question is answered.
+    Done,
 }
 
-impl Met {
-    pub const NEVER: Self = Self::either_way(false);
+/// One thread's part of an [`Inquiry`].
+pub(crate) trait Inspector: Send {
+    /// It may get a state more than once.
+    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding>;
 
-    pub const fn either_way(is_met: bool) -> Self {
-        Self { if_dead: is_met, if_live: is_met }
-    }
-
-    pub fn given(self, is_dead: bool) -> bool {
-        if is_dead { self.if_dead } else { self.if_live }
-    }
-
-    pub fn is_certain(self) -> bool {
-        self.if_dead && self.if_live
+    /// Says what must fire on any way from a state to an answer.
+    fn landmarks(&mut self, _: &mut Sight, _: &Dependencies, marks: &mut Landmarks) -> Result<()> {
+        marks.is_everything = true;
+        Ok(())
     }
 }
 
-/// A condition on packed states, with one thread's caches.
-pub(crate) type StateTest<'a> = Box<dyn FnMut(&mut Packer, &[u64]) -> Result<Met> + Send + 'a>;
+/// Questions that a search puts to each state.
+pub(crate) trait Inquiry {
+    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>>;
 
-/// The classes at which a search ends.
-pub(crate) trait Goal {
-    fn test(&self, eos: &Eos) -> StateTest<'_>;
+    /// Forgets all states, since the search starts again and numbers them anew.
+    fn restart(&self) {}
 }
 
-/// Gets the numbers of some classes that have just been expanded.
-type LevelVisitor<'a> = &'a dyn Fn(&Space, Range<usize>) -> Result<()>;
+/// Gets the numbers of some classes that have just been expanded. It breaks off at an answer.
+type LevelVisitor<'a> = &'a dyn Fn(&Space, Range<usize>) -> Result<ControlFlow<()>>;
 
 #[derive(Default)]
 pub(crate) struct Job<'a> {
-    pub goal: Option<&'a dyn Goal>,
+    pub inquiry: Option<&'a dyn Inquiry>,
+    /// Set if only the events of a stubborn set are to fire.
+    pub dependencies: Option<&'a Dependencies>,
     pub keep_edges: bool,
     pub time_calls: bool,
     /// The classes to find in any case, even if the system turns out to be unbounded or a count
@@ -52,10 +71,12 @@ pub(crate) struct Job<'a> {
     /// A limit on states that, unlike the caller's, still lets the system be proved unbounded.
     pub most_states: Option<u64>,
     pub after_level: Option<LevelVisitor<'a>>,
+    /// Set if no class may be shown twice. A search on several threads may start again.
+    pub is_serial: bool,
 }
 
 impl Job<'_> {
     pub(super) fn may_give_trace(&self) -> bool {
-        self.keep_edges || self.goal.is_some()
+        self.keep_edges || self.inquiry.is_some()
     }
 }

@@ -43,11 +43,25 @@ pub struct Options {
     pub subgroup: Option<Vec<Perm>>,
     /// How successors are made.
     pub firing: Firing,
+    /// Whether a check may leave out firings whose order does not matter.
+    pub reduce: Reduce,
     /// The number of worker threads. The default is one for each core.
     pub threads: Option<NonZeroUsize>,
     /// When to stop early.
     pub limits: Limits,
     pub(crate) progress: Arc<Progress>,
+}
+
+/// Partial-order reduction, for deadlocks, invariants and reachability. It changes no verdict, and no
+/// trace's length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Reduce {
+    /// Fire only a stubborn set of events, where that applies and pays
+    #[default]
+    Auto,
+    /// Fire every event
+    Off,
 }
 
 /// What a running search has found, for another thread to show.

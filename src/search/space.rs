@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::store::Store;
-use super::tally::Tally;
-use super::{Counts, Engine, Met, StateId, StateTest, Trace};
-use crate::base::Result;
+use super::tally::{Savings, Tally};
+use super::{ClassGraph, Counts, Enabled, Engine, Sight, StateId, Trace};
+use crate::base::{Error, Result};
 use crate::canon::{Canonizer, Passes};
-use crate::net::{EventId, Marking, SortKey, TransitionId};
-use crate::state::{Halt, Packer};
+use crate::net::{EventId, Marking, PlaceId, SortKey, TransitionId};
+use crate::state::{Demand, Halt, Packer};
 use crate::term::Nested;
 
 /// The classes that a search has reached.
@@ -24,16 +24,21 @@ pub struct Space<'e> {
     pub(super) tally: Tally,
     pub(super) fired: Vec<EventId>,
     pub(super) pump: Option<Trace>,
-    /// The class that met the job's goal.
+    /// The class at which the job's inquiry was done.
     pub(crate) found: Option<StateId>,
+    /// Whether the search ended early because the job had its answer.
+    pub(crate) is_answered: bool,
+    /// The edges, if the job keeps them.
+    pub(crate) graph: ClassGraph,
+    pub(super) savings: Savings,
 }
 
 /// Converts between stored states and markings.
 pub(crate) struct ClassReader<'s> {
-    store: Store,
-    packer: Packer,
-    canonizer: Canonizer<'s>,
-    state: Vec<u64>,
+    pub(super) store: Store,
+    pub(super) packer: Packer,
+    pub(super) canonizer: Canonizer<'s>,
+    pub(super) state: Vec<u64>,
 }
 
 impl ClassReader<'_> {
@@ -43,9 +48,9 @@ impl ClassReader<'_> {
         self.packer.unpack(&self.state)
     }
 
-    pub fn test(&mut self, id: StateId, test: &mut StateTest) -> Result<Met> {
+    pub fn sight(&mut self, id: StateId) -> Sight<'_> {
         self.store.read::<0>(id, &mut self.state);
-        test(&mut self.packer, &self.state)
+        Sight { id, packer: &mut self.packer, state: &self.state, enabled: Enabled::Unknown }
     }
 
     /// The tokens of a class, with those inside net-tokens at every level.
@@ -78,7 +83,8 @@ impl<'e> Space<'e> {
         })?;
         let mut store = Store::new(&packer.layout, engine.budget())?;
         store.start(&state)?;
-        let (expanded, counts, tally, fired, pump, found) = Default::default();
+        let (expanded, counts, tally, fired, pump, found, is_answered, graph, savings) =
+            Default::default();
         Ok(Self {
             engine,
             store,
@@ -90,7 +96,26 @@ impl<'e> Space<'e> {
             fired,
             pump,
             found,
+            is_answered,
+            graph,
+            savings,
         })
+    }
+
+    /// Packs the stored states again, so that a place can hold more.
+    pub(super) fn widen(&mut self, wanted: (PlaceId, Demand)) -> Result<()> {
+        let (budget, Self { store, packer, .. }) = (self.engine.budget(), self);
+        budget.check()?;
+        let old = &packer.layout;
+        let layout = old.widened(wanted, &packer.tokens, store.len(), |f| store.each_state(old, f));
+        *store = store.repacked(old, &layout, budget).map_err(|halt| match halt {
+            Halt::Fail(error) => *error,
+            Halt::Outgrown(..) => {
+                Error::Unsound("a stored state does not fit a wider layout".into())
+            }
+        })?;
+        packer.layout = Arc::new(layout);
+        Ok(())
     }
 
     /// The figures.
@@ -141,14 +166,24 @@ impl<'e> Space<'e> {
         &self.tally.dead
     }
 
-    /// The edges, if the job kept them.
-    pub(crate) fn edges(&self) -> &[(StateId, StateId)] {
-        &self.tally.graph
+    /// The number of classes so far.
+    pub(crate) fn len(&self) -> usize {
+        self.store.len()
     }
 
-    /// The classes that may have edges besides those, because the search stopped early.
-    pub(crate) fn open(&self) -> impl Iterator<Item = StateId> {
-        self.tally.open.iter().copied().chain((self.expanded..self.store.len()).map(StateId::new))
+    /// Whether a class has no successor. Unlike `dead`, this is right while the search goes on.
+    pub(crate) fn is_dead(&self, id: StateId) -> Result<bool> {
+        self.engine.is_dead(&self.reader().marking(id))
+    }
+
+    /// Whether stubborn sets have left out some firing.
+    pub(crate) fn is_reduced(&self) -> bool {
+        self.savings.has_any
+    }
+
+    /// Whether a search of some size has found stubborn sets not to be worth their time.
+    pub(crate) fn reduction_is_futile(&self) -> bool {
+        self.savings.resumes_at > 0
     }
 
     /// The number of canonizations and their time, if the job measured it.

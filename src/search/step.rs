@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Engine;
 use crate::base::{Result, Stop};
+use crate::fire::ActionId;
 use crate::net::{Marking, Perm};
 use crate::rewrite::{Coverage, Mode, Rewriting};
 use crate::symmetry::{Count, Role};
@@ -60,6 +61,29 @@ impl Engine {
             .program
             .each_rewriting(marking, &self.group().fixers(marking)?, sink)
             .map(drop)
+    }
+
+    /// Sends every mode to `sink`, apart from those that overflow.
+    pub(crate) fn each_mode(
+        &self,
+        marking: &Nested,
+        sink: &mut dyn FnMut(Rewriting) -> Flow,
+    ) -> Result<()> {
+        self.behaviour.program.each_rewriting(marking, &[], sink).map(drop)
+    }
+
+    /// The enabled actions, and whether they are all. Those that only overflow are left out.
+    pub(crate) fn enabled_actions(&self, marking: &Nested) -> Result<(Vec<ActionId>, bool)> {
+        let (behaviour, mut actions) = (&self.behaviour, BTreeSet::new());
+        let coverage = behaviour.program.each_rewriting(
+            marking,
+            &self.group().fixers(marking)?,
+            &mut |own| {
+                actions.insert(behaviour.action(own.event, own.rule));
+                Ok(Continue(()))
+            },
+        )?;
+        Ok((actions.into_iter().collect(), coverage == Coverage::All))
     }
 
     fn modes(&self, marking: &Nested, symmetries: &[Perm]) -> Result<Vec<Mode>> {

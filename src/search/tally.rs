@@ -43,11 +43,11 @@ pub(super) struct Tally {
     pub dead: Vec<StateId>,
     /// Under `initial`: for each order of a stabiliser, the classes and their enabled events.
     pub orbits: FxHashMap<BigUint, (u64, u64)>,
-    /// The edges, if the job asks for them.
-    pub graph: Vec<(StateId, StateId)>,
-    /// Why some edges are missing, and if the job keeps edges, the states that miss some.
+    /// Why some edges are missing.
     pub cuts: Vec<Stop>,
-    pub open: Vec<StateId>,
+    /// The edges of the states that had a stubborn set worked out, and those of them that it left out.
+    pub offered: u64,
+    pub spared: u64,
     /// Canonizations and their time, if the job asks for them.
     pub calls: u64,
     pub call_time: Duration,
@@ -55,9 +55,8 @@ pub(super) struct Tally {
 
 impl Tally {
     #[cold]
-    pub fn leave_open(&mut self, state: StateId, why: Stop, keeps_edges: bool) {
+    pub fn cut(&mut self, why: Stop) {
         self.cuts.extend((!self.cuts.contains(&why)).then_some(why));
-        self.open.extend((keeps_edges && self.open.last() != Some(&state)).then_some(state));
     }
 
     pub fn merge(mut self, other: Tally) -> Tally {
@@ -70,8 +69,6 @@ impl Tally {
             let total = self.orbits.entry(order).or_default();
             *total = (total.0 + classes, total.1 + firings);
         }
-        self.graph.extend(other.graph);
-        self.open.extend(other.open);
         self.calls += other.calls;
         self.call_time += other.call_time;
         self
@@ -86,5 +83,36 @@ impl Tally {
             self.orbits.iter().map(|(order, totals)| group_order / order * part(totals)).sum()
         };
         (sum(|totals| totals.0), sum(|totals| totals.1))
+    }
+}
+
+/// Decides, level by level, whether stubborn sets pay. One costs more than the edges of its state. So
+/// where they leave out little, the search goes without until it has grown a good deal, and then tries
+/// again. That depends only on sums over whole levels, and so not on the threads.
+#[derive(Default)]
+pub(super) struct Savings {
+    pub has_any: bool,
+    /// The number of states from which on they are used.
+    pub resumes_at: usize,
+    offered: u64,
+    spared: u64,
+}
+
+impl Savings {
+    /// Adds what one thread has done on a level.
+    pub fn add(&mut self, tally: &mut Tally) {
+        self.has_any |= tally.spared > 0;
+        self.offered += std::mem::take(&mut tally.offered);
+        self.spared += std::mem::take(&mut tally.spared);
+    }
+
+    pub fn judge(&mut self, states: usize) {
+        const SAMPLE: u64 = 20_000;
+        if self.offered >= SAMPLE {
+            if self.spared < self.offered / 10 {
+                self.resumes_at = states.saturating_mul(16);
+            }
+            (self.offered, self.spared) = (0, 0);
+        }
     }
 }

@@ -8,13 +8,19 @@ use std::ops::ControlFlow::{Break, Continue};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::space::ClassReader;
-use super::{Space, StateId};
+use super::{Engine, Space, StateId};
 use crate::base::{Error, Result};
 use crate::net::Marking;
 use crate::rewrite::Mode;
 
 /// A short cycle of classes can be a very long one of markings.
-const LONGEST_LOOP: usize = 20_000;
+pub(crate) const LONGEST_LOOP: usize = 20_000;
+
+pub(crate) fn long_loop() -> Error {
+    Error::Unsupported(format!(
+        "its loop has more than {LONGEST_LOOP} steps before a marking repeats"
+    ))
+}
 
 /// A run from the initial marking as it was written.
 #[derive(Clone, Debug)]
@@ -38,6 +44,31 @@ impl Trace {
     /// The marking at the end.
     pub fn last(&self) -> &Marking {
         self.steps.last().map_or(&self.initial, |mode| &mode.successor)
+    }
+}
+
+impl Engine {
+    /// Makes a lasso of a run that may go on in any way, if always taking the first mode soon closes one.
+    pub(crate) fn closed_somehow(&self, prefix: Trace) -> Result<Trace> {
+        const PATIENCE: usize = 1000;
+        let (mut trace, mut seen) = (prefix.clone(), FxHashMap::default());
+        while seen.len() < PATIENCE {
+            trace.loop_start = seen.insert(trace.last().clone(), trace.steps.len());
+            let (from, length) = (self.eos().trusted_term(trace.last()), trace.steps.len());
+            if trace.loop_start.is_some() {
+                return Ok(trace);
+            } else if self.is_dead(&from)? {
+                return Ok(Trace { loop_start: Some(length), ..trace });
+            }
+            self.each_mode(&from, &mut |rewriting| {
+                trace.steps.push(rewriting.mode(&from));
+                Ok(Break(()))
+            })?;
+            if trace.steps.len() == length {
+                break;
+            }
+        }
+        Ok(prefix)
     }
 }
 
@@ -74,9 +105,7 @@ impl Space<'_> {
             FxHashMap::from_iter([((cycle.len() - 1, trace.last().clone()), trace.steps.len())]);
         for (point, &class) in cycle.iter().enumerate().cycle() {
             if seen.len() > LONGEST_LOOP.max(4 * cycle.len()) {
-                return Err(Error::Unsupported(format!(
-                    "its loop has more than {LONGEST_LOOP} steps before a marking repeats"
-                )));
+                return Err(long_loop());
             }
             let closes = |marking: &Marking| seen.contains_key(&(point, marking.clone()));
             trace.steps.push(self.step_into(&mut reader, trace.last(), class, closes)?);

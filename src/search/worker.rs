@@ -8,10 +8,12 @@ use std::time::Instant;
 use num_bigint::BigUint;
 
 use super::batch::Batch;
+use super::graph::Records;
 use super::store::{REFUSED, Store};
+use super::stubborn::Stubborn;
 use super::tally::Tally;
-use super::{Engine, Job, Met, StateId, StateTest};
-use crate::base::{Stop, lock};
+use super::{Enabled, Engine, Finding, Inspector, Job, Sight, StateId};
+use crate::base::{Result, Stop, lock};
 use crate::canon::{Canonizer, Passes};
 use crate::fire::{ActionId, Edges, Successors};
 use crate::state::{Halt, Layout, Packer, accelerated, width};
@@ -30,8 +32,20 @@ pub(super) struct Level<'a> {
     pub count: Count,
     /// Whether states must be found in the order of the events that lead to them.
     pub keeps_order: bool,
+    /// Whether stubborn sets are to be used, if the job has them.
+    pub reduces: bool,
     /// Set when a thread has halted or found the goal.
     pub is_over: AtomicBool,
+}
+
+/// A state whose edges wait in the batch.
+struct Waiting {
+    id: StateId,
+    label: u32,
+    /// Where its edges end.
+    end: usize,
+    is_dead: bool,
+    is_cut: bool,
 }
 
 #[repr(align(128))]
@@ -42,7 +56,11 @@ pub(super) struct Worker<'w> {
     times_calls: bool,
     successors: Successors<'w>,
     canonizer: Canonizer<'w>,
-    goal: Option<StateTest<'w>>,
+    inspector: Option<Box<dyn Inspector + 'w>>,
+    stubborn: Option<Stubborn<'w>>,
+    /// If edges are kept, the states of the batch.
+    waiting: Vec<Waiting>,
+    pub records: Records,
     edges: Edges,
     batch: Batch,
     /// For each action, the last round in which it was enabled.
@@ -55,15 +73,23 @@ pub(super) struct Worker<'w> {
 }
 
 impl<'w> Worker<'w> {
-    pub fn new(engine: &'w Engine, passes: &'w Passes<'w>, job: &Job<'w>, packer: &Packer) -> Self {
-        Self {
+    pub fn new(
+        engine: &'w Engine,
+        passes: &'w Passes<'w>,
+        job: &Job<'w>,
+        packer: &Packer,
+    ) -> Result<Self> {
+        Ok(Self {
             engine,
             passes,
             keeps_edges: job.keep_edges,
             times_calls: job.time_calls,
             successors: Successors::new(&engine.behaviour, packer.clone()),
             canonizer: Canonizer::new(passes, &packer.layout),
-            goal: job.goal.map(|goal| goal.test(engine.eos())),
+            inspector: job.inquiry.map(|inquiry| inquiry.inspector(engine)).transpose()?,
+            stubborn: job.dependencies.map(Stubborn::new),
+            waiting: Vec::new(),
+            records: Records::default(),
             edges: Edges::default(),
             batch: Batch::default(),
             enabled_in: vec![0; engine.behaviour.actions()],
@@ -71,7 +97,7 @@ impl<'w> Worker<'w> {
             work: 0,
             tally: Tally::default(),
             found: None,
-        }
+        })
     }
 
     pub fn set_layout(&mut self, layout: &Arc<Layout>) {
@@ -143,22 +169,25 @@ impl<'w> Worker<'w> {
             self.work = 0;
             self.engine.budget().check()?;
         }
-        let met = self
-            .goal
-            .as_mut()
-            .map_or(Ok(Met::NEVER), |test| test(&mut self.successors.packer, state))?;
-        if !met.is_certain() {
+        let mut finding = self.inspect(id, state, false)?;
+        if finding != Finding::Done {
             self.successors.expand::<W>(state, &mut self.edges)?;
         }
-        let is_dead = self.edges.actions().is_empty() && self.edges.cut.is_none();
-        if met.given(is_dead) {
+        if finding == Finding::Unsure {
+            finding = self.inspect(id, state, true)?;
+        }
+        if finding == Finding::Done {
             self.found = Some(id);
             return Ok(());
         }
+        let is_dead = self.edges.actions().is_empty() && self.edges.cut.is_none();
         let (enabled, words) = (self.count_actions(), state.len());
+        let offered = self.edges.actions().len();
+        let reduces = level.reduces && self.edges.cut.is_none() && offered > 0;
+        let spared = if reduces { self.reduce(id, state)? } else { 0 };
         let order = match self.passes.is_identity() {
             true => None,
-            false => self.canonize(level, state)?,
+            false => self.canonize(level, state, spared == 0)?,
         };
         if level.keeps_order {
             self.edges.sort(words);
@@ -170,15 +199,54 @@ impl<'w> Worker<'w> {
         }
         let (tally, sizes) = (&mut self.tally, self.successors.packer.layout.sizes(state));
         tally.firings += enabled;
+        if reduces {
+            (tally.offered, tally.spared) =
+                (tally.offered + offered as u64, tally.spared + spared as u64);
+        }
+        if self.keeps_edges {
+            let label = if let Finding::Label(label) = finding { label } else { 0 };
+            let (end, is_cut) = (self.batch.length, self.edges.cut.is_some());
+            self.waiting.push(Waiting { id, label, end, is_dead, is_cut });
+        }
         tally.max_in_place = tally.max_in_place.max(sizes.most_on_a_place);
         tally.max_per_marking = tally.max_per_marking.max(sizes.total);
         if let Some(stop) = self.edges.cut {
-            tally.leave_open(id, stop, self.keeps_edges);
+            tally.cut(stop);
         } else if is_dead {
             tally.dead.push(id);
             self.engine.options.progress.deadlocks.fetch_add(1, Relaxed);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn inspect(&mut self, id: StateId, state: &[u64], is_expanded: bool) -> Result<Finding> {
+        let Some(inspector) = &mut self.inspector else { return Ok(Finding::Label(0)) };
+        let enabled = match (is_expanded, self.edges.cut) {
+            (false, _) => Enabled::Unknown,
+            (true, None) => Enabled::Exactly(self.edges.actions()),
+            (true, Some(_)) => Enabled::AtLeast(self.edges.actions()),
+        };
+        inspector.inspect(&mut Sight { id, packer: &mut self.successors.packer, state, enabled })
+    }
+
+    /// The reduction is a layer on the edges: it keeps those of a stubborn set. Returns how many it drops.
+    #[inline(never)]
+    fn reduce(&mut self, id: StateId, state: &[u64]) -> Result<usize, Halt> {
+        let Some((inspector, stubborn)) = self.inspector.as_mut().zip(self.stubborn.as_mut())
+        else {
+            return Ok(0);
+        };
+        let (packer, actions) = (&mut self.successors.packer, self.edges.actions());
+        let mut sight = Sight { id, packer, state, enabled: Enabled::Exactly(actions) };
+        inspector.landmarks(&mut sight, stubborn.dependencies, &mut stubborn.landmarks)?;
+        let offered = actions.len();
+        if let Some(kept) = stubborn.choose((&packer.layout, state), actions) {
+            let is_kept =
+                |action: ActionId| kept.binary_search_by_key(&action.0, |own| own.0).is_ok();
+            self.edges.retain(state.len(), |action, _| Ok(is_kept(action)))?;
+        }
+        Ok(offered - self.edges.actions().len())
     }
 
     /// The number of distinct actions among the edges.
@@ -194,12 +262,17 @@ impl<'w> Worker<'w> {
     /// Symmetry is a layer on the edges: it drops some, and canonizes the targets of the others.
     /// Returns the order of the state's stabiliser, if that is wanted.
     #[inline(never)]
-    fn canonize(&mut self, level: &Level, state: &[u64]) -> Result<Option<BigUint>, Halt> {
+    fn canonize(
+        &mut self,
+        level: &Level,
+        state: &[u64],
+        has_all: bool,
+    ) -> Result<Option<BigUint>, Halt> {
         let (canonizer, packer) = (&mut self.canonizer, &mut self.successors.packer);
         canonizer.observe(packer, state, level.count)?;
         let (start, mut calls) = (self.times_calls.then(Instant::now), 0);
-        // Where edges are missing, the one that a redundant edge mirrors may be among them.
-        let (is_whole, engine) = (self.edges.cut.is_none(), self.engine);
+        // Where edges are missing or dropped, the one that a redundant edge mirrors may be among them.
+        let (is_whole, engine) = (has_all && self.edges.cut.is_none(), self.engine);
         self.edges.retain(state.len(), |action, next| {
             let event = engine.behaviour.event(action);
             if is_whole && event.is_some_and(|event| canonizer.is_redundant(event)) {
@@ -220,26 +293,44 @@ impl<'w> Worker<'w> {
 
     #[inline(always)]
     fn flush<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Stop> {
-        if self.batch.length == 0 {
+        if self.batch.length == 0 && self.waiting.is_empty() {
             return Ok(());
         }
         let states = store.insert::<W>(&mut self.batch, level.most)?;
         let length = std::mem::take(&mut self.batch.length);
         let mut edges = length as u64;
-        if self.keeps_edges || states >= level.most {
-            for (&source, &target) in self.batch.sources.iter().zip(&self.batch.targets[..length]) {
-                if target == REFUSED {
-                    edges -= 1;
-                    self.tally.leave_open(source, Stop::MaxStates, self.keeps_edges);
-                } else if self.keeps_edges {
-                    self.tally.graph.push((source, StateId(target)));
-                }
-            }
+        if states >= level.most {
+            edges -=
+                self.batch.targets[..length].iter().filter(|&&to| to == REFUSED).count() as u64;
+            (edges < length as u64).then(|| self.tally.cut(Stop::MaxStates));
+        }
+        if self.keeps_edges {
+            self.record(edges < length as u64);
         }
         self.tally.edges += edges;
         let progress = &self.engine.options.progress;
         progress.states.fetch_max(states as u64, Relaxed);
         progress.edges.fetch_add(edges, Relaxed);
         Ok(())
+    }
+
+    /// Writes down the edges of the batch that has just been looked up.
+    #[inline(never)]
+    fn record(&mut self, has_refusals: bool) {
+        let mut start = 0;
+        for Waiting { id, label, end, is_dead, is_cut } in self.waiting.drain(..) {
+            let targets = &self.batch.targets[std::mem::replace(&mut start, end)..end];
+            if has_refusals && targets.contains(&REFUSED) {
+                let stored = Vec::from_iter(targets.iter().copied().filter(|&to| to != REFUSED));
+                self.records.push(id, label, true, &stored);
+            } else {
+                self.records.push(
+                    id,
+                    label,
+                    is_cut,
+                    if is_dead { std::slice::from_ref(&id.0) } else { targets },
+                );
+            }
+        }
     }
 }

@@ -12,6 +12,22 @@ pub(crate) fn prefetch<T>(item: &T) {
     let _ = item;
 }
 
+/// A bit for each of 32 numbers that equals `wanted`. The compiler makes slow code of the plain loop.
+#[inline(always)]
+pub(crate) fn positions_of(numbers: &[i16; 32], wanted: i16) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has these instructions, and the four loads cover just the 32 numbers.
+    unsafe {
+        use std::arch::x86_64::*;
+        let eight = |at| _mm_loadu_si128(numbers.as_ptr().cast::<__m128i>().add(at));
+        let equal = |at| _mm_cmpeq_epi16(eight(at), _mm_set1_epi16(wanted));
+        let sixteen = |at| _mm_movemask_epi8(_mm_packs_epi16(equal(at), equal(at + 1))) as u32;
+        sixteen(0) | sixteen(2) << 16
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    numbers.iter().rev().fold(0, |bits, &own| bits << 1 | u32::from(own == wanted))
+}
+
 /// Asks for large pages behind a slice. Probes go all over a table, and with small pages most of
 /// them miss the processor's cache of addresses.
 pub(super) fn advise_huge_pages<T>(slice: &[T]) {

@@ -347,15 +347,28 @@ impl Layout {
         (0..a.words).all(|word| content(a, word) == content(b, word))
     }
 
-    /// Gives the place `to` of `target` the content that `from`, of the same shape, has in `source`.
+    /// Gives each place `to` the content that `from`, of the same shape, had. `original` is room for a
+    /// copy of the state.
     #[inline(always)]
-    pub fn copy(&self, source: &[u64], from: PlaceId, target: &mut [u64], to: PlaceId) {
-        let (from, to) = (self.site(from), self.site(to));
-        if from.words == 1 {
-            let content = (source[from.word] & from.mask) >> from.shift;
-            target[to.word] = target[to.word] & !to.mask | content << to.shift;
-        } else {
-            target[to.word..][..to.words].copy_from_slice(&source[from.word..][..to.words]);
+    pub fn rearrange(
+        &self,
+        state: &mut [u64],
+        original: &mut [u64],
+        moves: impl Iterator<Item = (PlaceId, PlaceId)>,
+    ) {
+        let moves = moves.map(|(to, from)| (self.site(to), self.site(from)));
+        let moved = |word: u64, to: &Site, from: &Site| {
+            word.rotate_left(to.shift.wrapping_sub(from.shift)) & to.mask
+        };
+        if let [only] = state {
+            let old = *only;
+            *only = moves.fold(old, |new, (to, from)| new & !to.mask | moved(old, to, from));
+            return;
         }
+        original.copy_from_slice(state);
+        moves.for_each(|(to, from)| match from.words {
+            1 => state[to.word] = state[to.word] & !to.mask | moved(original[from.word], to, from),
+            _ => state[to.word..][..to.words].copy_from_slice(&original[from.word..][..to.words]),
+        });
     }
 }

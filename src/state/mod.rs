@@ -19,7 +19,7 @@ mod tokens;
 use std::sync::Arc;
 
 pub(crate) use coding::Counters;
-pub(crate) use hints::{accelerated, prefetch};
+pub(crate) use hints::{accelerated, positions_of, prefetch};
 pub(crate) use index::hash;
 pub(crate) use item::{Item, TokenId};
 pub(crate) use layout::{Field, Layout};

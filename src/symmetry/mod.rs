@@ -18,6 +18,7 @@ mod stencil;
 mod subgroup;
 mod supplied;
 mod tokens;
+mod transitions;
 mod values;
 
 use crate::base::Partition;
@@ -33,4 +34,5 @@ pub(crate) use shape::{Blocks, Shape};
 pub use subgroup::Subgroup;
 pub(crate) use subgroup::{LARGEST_TABLE, orbits};
 pub(crate) use supplied::Supplied;
+pub(crate) use transitions::TransitionAction;
 pub(crate) use values::{Key, Values};

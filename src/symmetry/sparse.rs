@@ -60,7 +60,7 @@ fn search(graph: &Graph, budget: &Budget) -> Result<Option<Automorphisms>> {
         right: left.clone(),
         left,
         images: Vec::from_iter(0..graph.colours.len() as Vertex),
-        is_neighbour: vec![false; graph.colours.len()],
+        is_marked: vec![false; graph.colours.len()],
         patience: 1_000_000 + 100 * graph.edges.len(),
         orbits: Partition::new(graph.places),
         orbit_sizes: vec![1; graph.places],
@@ -87,7 +87,7 @@ struct Search<'s> {
     right: Cells<'s>,
     /// The identity, and all false, between two tests.
     images: Vec<Vertex>,
-    is_neighbour: Vec<bool>,
+    is_marked: Vec<bool>,
     /// The work that may still go into dead ends below a first choice.
     patience: usize,
     orbits: Partition,
@@ -176,31 +176,34 @@ impl Search<'_> {
     }
 
     /// The vertices whose cells differ, with those in `left` and with those in `right`, ascending.
-    fn differences(&self, common: usize) -> [Vec<(CellId, Vertex)>; 2] {
-        let sides = [&self.left, &self.right];
-        let mut vertices = Vec::new();
-        for side in sides {
-            vertices
-                .extend(side.splits[common..].iter().flat_map(|split| side.members(split.cell)));
-        }
-        vertices.retain(|&vertex| self.left.cell(vertex) != self.right.cell(vertex));
+    fn differences(&mut self, common: usize) -> [Vec<(CellId, Vertex)>; 2] {
+        let (sides, is_listed) = ([&self.left, &self.right], &mut self.is_marked);
+        let splits =
+            sides.iter().flat_map(|side| side.splits[common..].iter().map(move |own| (side, own)));
+        let mut vertices =
+            Vec::from_iter(splits.flat_map(|(side, own)| side.members(own.cell)).copied());
+        vertices.retain(|&vertex| {
+            sides[0].cell(vertex) != sides[1].cell(vertex)
+                && !std::mem::replace(&mut is_listed[vertex as usize], true)
+        });
+        vertices.iter().for_each(|&vertex| is_listed[vertex as usize] = false);
         sides.map(|side| {
-            let mut own =
-                Vec::from_iter(vertices.iter().map(|&vertex| (side.cell(vertex), vertex)));
-            own.sort_unstable();
-            own.dedup();
-            own
+            // Single words sort several times faster than pairs.
+            let word = |&vertex: &Vertex| u64::from(side.cell(vertex).0) << 32 | u64::from(vertex);
+            let mut words = Vec::from_iter(vertices.iter().map(word));
+            words.sort_unstable();
+            words.into_iter().map(|word| (CellId((word >> 32) as u32), word as Vertex)).collect()
         })
     }
 
     fn is_automorphism(&mut self, moves: &Moves) -> bool {
-        let Self { graph, images, is_neighbour, .. } = self;
+        let Self { graph, images, is_marked, .. } = self;
         moves.iter().for_each(|&(from, to)| images[from as usize] = to);
         let keeps_edges = moves.iter().all(|&(from, to)| {
-            graph.of(to).iter().for_each(|&other| is_neighbour[other as usize] = true);
-            let is_kept = |&other: &Vertex| is_neighbour[images[other as usize] as usize];
+            graph.of(to).iter().for_each(|&other| is_marked[other as usize] = true);
+            let is_kept = |&other: &Vertex| is_marked[images[other as usize] as usize];
             let are_kept = graph.of(from).iter().all(is_kept);
-            graph.of(to).iter().for_each(|&other| is_neighbour[other as usize] = false);
+            graph.of(to).iter().for_each(|&other| is_marked[other as usize] = false);
             are_kept
         });
         moves.iter().for_each(|&(from, _)| images[from as usize] = from);

@@ -240,7 +240,9 @@ impl Subgroup {
 
     /// As `least_values`, by trying every element.
     pub(crate) fn least_values_listed(&self, values: &mut Values) -> Result<()> {
-        values.apply_best(&self.places, self.elements()?.iter().map(Vec::as_slice));
+        let best = values.best(&self.places, self.elements()?.iter().map(Vec::as_slice));
+        values
+            .permute(self.places.iter().zip(best).map(|(&to, &at)| (to, self.places[at as usize])));
         Ok(())
     }
 
@@ -252,7 +254,12 @@ impl Subgroup {
 
     /// Sorts the blocks of a factor with a shape: an exact form, though not always the least.
     pub(crate) fn sorted_values(&self, values: &mut Values) -> Result<()> {
-        self.sorts().iter().for_each(|blocks| values.sort(blocks, &mut Vec::new()));
+        for blocks in self.sorts() {
+            values
+                .sorting(blocks, &mut Vec::new())
+                .into_iter()
+                .for_each(|moves| values.permute(moves));
+        }
         Ok(())
     }
 }

@@ -21,12 +21,21 @@ pub(crate) struct Values {
     /// The places that were written since the last `keep` or `undo`, perhaps more than once.
     touched: Vec<PlaceId>,
     in_transit: Vec<(PlaceId, Key, PlaceId)>,
+    /// Whether the moves must be a whole automorphism. Otherwise those of empty places may be left out.
+    pub tracks_all: bool,
 }
 
 impl Values {
     pub fn new(places: usize) -> Self {
         let (keys, sources) = (vec![0; places], (0..places).map(PlaceId::new).collect());
-        Self { kept: keys.clone(), keys, sources, touched: Vec::new(), in_transit: Vec::new() }
+        Self {
+            kept: keys.clone(),
+            keys,
+            sources,
+            touched: Vec::new(),
+            in_transit: Vec::new(),
+            tracks_all: false,
+        }
     }
 
     #[inline]
@@ -43,11 +52,11 @@ impl Values {
     /// Carries out moves `(to, from)`, all at once.
     #[inline]
     pub fn permute(&mut self, moves: impl Iterator<Item = (PlaceId, PlaceId)>) {
-        let Self { keys, sources, touched, in_transit, .. } = self;
+        let Self { keys, sources, touched, in_transit, tracks_all, .. } = self;
         in_transit.clear();
         moves.for_each(|(to, from)| {
             // Most places of a large system are empty, and stay so.
-            if keys[to.index()] | keys[from.index()] != 0 {
+            if keys[to.index()] | keys[from.index()] != 0 || *tracks_all {
                 in_transit.push((to, keys[from.index()], sources[from.index()]));
             }
         });
@@ -99,49 +108,46 @@ impl Values {
         Ordering::Equal
     }
 
-    /// Puts blocks in descending order, by insertion: a firing leaves most of them in order.
-    /// `order` is room to work in.
-    pub fn sort(&mut self, blocks: &[Vec<PlaceId>], order: &mut Vec<usize>) {
+    /// The moves that put blocks in descending order, unless they are. It sorts by insertion, since a
+    /// firing leaves most of them in order. `order` is room to work in.
+    #[inline]
+    pub fn sorting<'b>(
+        &self,
+        blocks: &'b [Vec<PlaceId>],
+        order: &'b mut Vec<usize>,
+    ) -> Option<impl Iterator<Item = (PlaceId, PlaceId)> + Clone + use<'b>> {
+        let sorted = blocks.windows(2).position(|two| self.compare(&two[0], &two[1]).is_lt())?;
         order.clear();
-        let mut is_sorted = true;
-        for (index, block) in blocks.iter().enumerate() {
-            let precedes = |&other: &usize| self.compare(&blocks[other], block).is_ge();
-            if order.last().is_none_or(precedes) {
-                order.push(index);
-            } else {
-                order.insert(order.partition_point(precedes), index);
-                is_sorted = false;
+        order.extend(0..blocks.len());
+        for (index, block) in blocks.iter().enumerate().skip(sorted + 1) {
+            let mut at = index;
+            while at > 0 && self.compare(&blocks[order[at - 1]], block).is_lt() {
+                order[at] = order[at - 1];
+                at -= 1;
             }
+            order[at] = index;
         }
-        if !is_sorted {
-            let moved = order.iter().enumerate().filter(|(to, from)| to != *from);
-            self.permute(moved.flat_map(|(to, &from)| {
+        let moved = order.iter().enumerate().filter(|(to, from)| to != *from);
+        Some(
+            moved.flat_map(|(to, &from)| {
                 blocks[to].iter().copied().zip(blocks[from].iter().copied())
-            }));
-        }
+            }),
+        )
     }
 
-    /// Applies the one of `elements` that makes the keys of `places` greatest, from the front. An
-    /// element names, for each of the places, the position that its content comes from.
+    /// The one of `elements` that makes the keys of `places` greatest, from the front. An element names,
+    /// for each of the places, the position that its content comes from.
     #[inline]
-    pub fn apply_best<'e>(
-        &mut self,
+    pub fn best<'e>(
+        &self,
         places: &[PlaceId],
         elements: impl Iterator<Item = &'e [u32]>,
-    ) {
+    ) -> &'e [u32] {
         let key = |&from: &u32| self.key(places[from as usize]);
-        let Some(best) = elements.reduce(|best, other| {
+        let better = |best: &'e [u32], other: &'e [u32]| {
             if other.iter().map(key).gt(best.iter().map(key)) { other } else { best }
-        }) else {
-            return;
         };
-        self.apply(places, best);
-    }
-
-    /// Applies one such element.
-    #[inline]
-    pub fn apply(&mut self, places: &[PlaceId], element: &[u32]) {
-        self.permute(places.iter().zip(element).map(|(&to, &from)| (to, places[from as usize])));
+        elements.reduce(better).unwrap_or_default()
     }
 }
 

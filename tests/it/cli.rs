@@ -21,7 +21,7 @@ fn every_command_has_help_with_an_example() {
         assert!(eosym(&args).exits(0).out.contains(&format!("  eosym {name}")), "{name}");
     }
     eosym(&[]).exits(2);
-    eosym(&["check", "specs/ring.eos"]).exits(2);
+    eosym(&["check", "tests/release/specs/ring.eos"]).exits(2);
 }
 
 /// Each shared option, with a value.

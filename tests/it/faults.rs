@@ -36,7 +36,7 @@ fn a_rule_that_depends_on_the_order_of_a_bag_stops_with_both_results() {
             "--symmetry off",
         ]);
     }
-    assert_eq!(check(&["--symmetry=off"]).exits(1).err, "");
+    assert_eq!(check(&["--symmetry=off", "--reduce=off"]).exits(1).err, "");
 }
 
 /// What becomes of an operator `f : Bag -> Nat` under symmetry.

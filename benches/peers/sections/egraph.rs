@@ -11,7 +11,8 @@ pub fn run() -> Result<(), Missing> {
     let table = Table::new(["System", "eosym", "Last release", "Times faster"]);
     for system @ System(spec, params) in SMALL_ORBITS {
         let [ours, theirs] = programs.clone().map(|program| {
-            let search = Search::of_file(program, format!("specs/{spec}.eos").as_ref());
+            let search =
+                Search::of_file(program, format!("tests/release/specs/{spec}.eos").as_ref());
             let mut command = search.symmetry("tokens").into_command();
             command.args(params.split_whitespace().flat_map(|param| ["-D", param]));
             median(command.args(["--canon", "egraph"]))

@@ -1,5 +1,6 @@
 //! The sections of the benchmark. Each prints its tables, or says what it lacks.
 
+mod check;
 mod cliffs;
 mod contest;
 mod egraph;
@@ -22,7 +23,7 @@ pub struct Section {
     pub run: fn() -> Result<(), Missing>,
 }
 
-pub const SECTIONS: [Section; 12] = [
+pub const SECTIONS: [Section; 14] = [
     Section { name: "maude", title: "Against Maude", run: maude::run },
     Section { name: "rumur", title: "Against Rumur", run: rumur::run },
     Section { name: "ring", title: "Against a search by hand", run: ring::run },
@@ -34,5 +35,7 @@ pub const SECTIONS: [Section; 12] = [
     Section { name: "symmetry", title: "What symmetry saves and costs", run: symmetry::run },
     Section { name: "cliffs", title: "Where symmetry gains least", run: cliffs::run },
     Section { name: "egraph", title: "The e-graph in a search", run: egraph::run },
+    Section { name: "check", title: "What a question costs", run: check::run },
+    Section { name: "deadlocks", title: "Deadlocks in huge spaces", run: check::deadlocks },
     Section { name: "load", title: "Loading a large net and finding its group", run: load::run },
 ];

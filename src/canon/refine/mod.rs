@@ -7,6 +7,7 @@ mod search;
 use num_bigint::BigUint;
 
 use self::search::Search;
+use super::carry::Carrier;
 use crate::base::Result;
 use crate::net::PlaceId;
 use crate::symmetry::{Point, Points, Subgroup, Values};
@@ -33,13 +34,22 @@ impl<'p> Refiner<'p> {
         Self { points, search, moves, is_filled, earlier_twins, automorphisms, factors }
     }
 
-    pub fn arrange(&mut self, values: &mut Values) -> Result<()> {
+    pub fn arrange(&mut self, values: &mut Values, carrier: &mut impl Carrier) -> Result<()> {
         self.search.run(values)?;
         let (points, images, marked) =
             (self.points, self.search.images(), &self.search.colouring.marked);
+        let image = |links| points.place(points.code(links, |point| images[point.index()]));
+        if values.tracks_all {
+            carrier.carry(
+                values,
+                false,
+                points.places.iter().map(|own| (image(points.links(own)), own.place)),
+            );
+            return Ok(());
+        }
         self.moves.clear();
         for own in marked {
-            let to = points.place(points.code(own.links, |point| images[point.index()]));
+            let to = image(own.links);
             self.is_filled[to.index()] = true;
             self.moves.push((to, own.place));
         }
@@ -53,7 +63,7 @@ impl<'p> Refiner<'p> {
             }
         }
         self.moves.iter().for_each(|(to, _)| self.is_filled[to.index()] = false);
-        values.permute(self.moves.iter().copied().filter(|(to, from)| to != from));
+        carrier.carry(values, false, self.moves.iter().copied());
         Ok(())
     }
 

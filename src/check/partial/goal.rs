@@ -3,19 +3,23 @@
 //! The relaxed system can fire where the given one is dead. So a class counts as dead if one of its
 //! markings may be dead in the given system.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rustc_hash::FxHashMap;
 
 use super::relax::Relaxed;
 use crate::base::Result;
 use crate::check::Condition;
+use crate::check::compiled::Tests;
 use crate::fire::Successors;
-use crate::net::{Eos, Event, Marking};
-use crate::search::{Engine, Goal, Met, StateTest};
+use crate::net::{Event, Marking};
+use crate::search::{Enabled, Engine, Finding, Inquiry, Inspector, Sight};
 use crate::symmetry::Group;
 use crate::term::Nested;
 
-/// A larger class is taken to have a dead marking, unless an event that is sure rules that out.
-const LARGEST_CLASS: usize = 2000;
+/// The markings that one search may try one by one. After them, a class is taken to have a dead one
+/// unless an event that is sure rules that out.
+const MOST_TRIED: usize = 1000;
 
 pub(super) struct RelaxedGoal<'g> {
     goal: &'g Condition,
@@ -24,6 +28,7 @@ pub(super) struct RelaxedGoal<'g> {
     /// For each event of the given system, whether all its images under the group are such events
     /// too. If one of those is enabled in a marking, no marking of that class is dead.
     is_sure: Vec<bool>,
+    tried: AtomicUsize,
 }
 
 impl<'g> RelaxedGoal<'g> {
@@ -43,7 +48,13 @@ impl<'g> RelaxedGoal<'g> {
         let numbers = FxHashMap::from_iter(relaxed.eos.events.iter().map(|own| &own.part).zip(0..));
         let is_sure =
             |own: &Event| numbers.get(&own.part).is_some_and(|&at| !is_changed[orbits.find(at)]);
-        Self { goal, given, group, is_sure: given.eos().events.iter().map(is_sure).collect() }
+        Self {
+            goal,
+            given,
+            group,
+            tried: 0.into(),
+            is_sure: given.eos().events.iter().map(is_sure).collect(),
+        }
     }
 
     fn may_be_dead(&self, successors: &mut Successors, marking: Nested) -> Result<bool> {
@@ -54,23 +65,35 @@ impl<'g> RelaxedGoal<'g> {
         if edges(&marking)?.iter().filter_map(|edge| edge.event).any(|e| self.is_sure[e.index()]) {
             return Ok(false);
         }
-        let Some(members) = self.group.orbit_within(marking, LARGEST_CLASS)? else {
-            return Ok(true);
-        };
+        let left = MOST_TRIED.saturating_sub(self.tried.load(Ordering::Relaxed));
+        let Some(members) = self.group.orbit_within(marking, left)? else { return Ok(true) };
+        self.tried.fetch_add(members.len(), Ordering::Relaxed);
         members.iter().try_fold(false, |is_found, own| Ok(is_found || edges(own)?.is_empty()))
     }
 }
 
-impl Goal for RelaxedGoal<'_> {
-    fn test(&self, eos: &Eos) -> StateTest<'_> {
-        let (mut test, mut successors) = (self.goal.test(eos), self.given.successors());
-        Box::new(move |packer, state| {
-            let met = test(packer, state)?;
-            if met.if_live || !met.if_dead {
-                return Ok(met);
-            }
-            let successors = successors.as_mut().map_err(|error| error.clone())?;
-            self.may_be_dead(successors, packer.unpack(state)).map(Met::either_way)
-        })
+impl Inquiry for RelaxedGoal<'_> {
+    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
+        let (tests, successors) = (Tests::new(engine.eos(), [self.goal]), self.given.successors()?);
+        Ok(Box::new(Seeker { shared: self, tests, successors }))
+    }
+}
+
+struct Seeker<'s> {
+    shared: &'s RelaxedGoal<'s>,
+    tests: Tests<'s>,
+    successors: Successors<'s>,
+}
+
+impl Inspector for Seeker<'_> {
+    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
+        self.tests.forget();
+        let Some(mut is_met) = self.tests.truth(0, sight)? else { return Ok(Finding::Unsure) };
+        sight.enabled = Enabled::Exactly(&[]);
+        if !is_met && self.tests.truth(0, sight)? == Some(true) {
+            is_met =
+                self.shared.may_be_dead(&mut self.successors, sight.packer.unpack(sight.state))?;
+        }
+        Ok(if is_met { Finding::Done } else { Finding::Label(0) })
     }
 }

@@ -8,16 +8,16 @@ mod goal;
 mod relax;
 
 use std::ops::ControlFlow::{Break, Continue};
-use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
 use self::goal::RelaxedGoal;
 use self::relax::{Relaxed, Relaxer};
-use super::decide::{check, ends_in_goal};
-use super::{Condition, Outcome, Property, Question, Verdict};
+use super::decide::{Checker, alone};
+use super::seek::ends_in_goal;
+use super::{Condition, Outcome, Question, Verdict};
 use crate::base::{Budget, Error, Result, Stop};
-use crate::net::{Eos, TransitionId};
+use crate::net::TransitionId;
 use crate::rewrite::Mode;
 use crate::search::{Engine, Job, Options, Space, StateId, Trace};
 use crate::symmetry::Symmetry;
@@ -28,32 +28,20 @@ const FIRST_LIMIT: u64 = 100_000;
 
 /// How the search of one relaxed system ended.
 enum Round {
-    /// With a real run to the goal, if there is one.
     Decided(Box<Outcome>),
     /// The transition whose change must be taken back, and whether that goes for its whole family.
     Refuted(TransitionId, bool),
     Stopped(Stop),
 }
 
-pub(super) fn check_partially(
-    eos: &Eos,
-    property: &Property,
-    options: &Options,
-) -> Result<Outcome> {
-    let (goal, if_found) = match &property.question {
-        Question::Invariant(condition) => (condition.negated(), Verdict::Fails),
-        Question::Reach(condition) => (condition.clone(), Verdict::Holds),
-        _ => return Err(Symmetry::misplaced_partial()),
-    };
-    let start = Instant::now();
-    let with = |symmetry| {
-        let mut own = Options { symmetry, ..options.clone() };
-        own.limits.timeout = own.limits.timeout.map(|all| all.saturating_sub(start.elapsed()));
-        own
-    };
-    if options.rules.for_system(eos)?.shipped().is_none() || options.subgroup.is_some() {
-        let mut outcome = check(eos, property, &with(Symmetry::Tokens))?;
-        let note = "`partial` acts as `tokens`: it needs a shipped rule, and the whole group";
+pub(super) fn check_partially(checker: &Checker, question: &Question) -> Result<Outcome> {
+    let (eos, options) = (checker.eos, checker.options());
+    let (goal, if_found) = question.goal().ok_or_else(Symmetry::misplaced_partial)?;
+    let with = |symmetry| Options { symmetry, ..checker.options() };
+    let is_shipped = options.rules.for_system(eos)?.shipped().is_some();
+    if !is_shipped || options.subgroup.is_some() || goal.names_transitions() {
+        let mut outcome = alone(eos, question, &with(Symmetry::Tokens))?;
+        let note = "`partial` acts as `tokens`: it needs a shipped rule, the whole group, and no `enabled`";
         outcome.notes.push(note.into());
         return Ok(outcome);
     }
@@ -62,17 +50,14 @@ pub(super) fn check_partially(
     while let Some(relaxed) = relaxer.relax()? {
         let attempt = Attempt { given: &given, relaxed: &relaxed, goal: &goal, if_found };
         match attempt.run(&with(Symmetry::Net), limit)? {
-            Round::Decided(mut outcome) => {
-                outcome.notes.splice(..0, property.notes.clone());
-                return Ok(*outcome);
-            }
+            Round::Decided(outcome) => return Ok(*outcome),
             Round::Refuted(culprit, whole) => relaxer.keep(culprit, whole),
             Round::Stopped(Stop::MaxStates)
                 if options.limits.max_states.is_none_or(|m| limit < m) =>
             {
                 let mut limited = with(Symmetry::Tokens);
                 limited.limits.max_states = Some(limit);
-                let outcome = check(eos, property, &limited)?;
+                let outcome = alone(eos, question, &limited)?;
                 if outcome.verdict != Verdict::Unknown {
                     return Ok(outcome);
                 }
@@ -82,7 +67,7 @@ pub(super) fn check_partially(
             Round::Stopped(_) => break,
         }
     }
-    check(eos, property, &with(Symmetry::Tokens))
+    alone(eos, question, &with(Symmetry::Tokens))
 }
 
 struct Attempt<'a> {
@@ -94,12 +79,11 @@ struct Attempt<'a> {
 
 impl Attempt<'_> {
     fn run(&self, options: &Options, limit: u64) -> Result<Round> {
-        let engine = Engine::preserving(&self.relaxed.eos, options, &|graph, rigidity| {
+        let engine = super::engine(&self.relaxed.eos, options, &|graph, rigidity| {
             self.goal.draw(graph, rigidity);
         })?;
-        engine.require_exact("a check")?;
         let goal = RelaxedGoal::new(self.goal, self.given, self.relaxed, engine.group());
-        let job = Job { goal: Some(&goal), most_states: Some(limit), ..Job::default() };
+        let job = Job { inquiry: Some(&goal), most_states: Some(limit), ..Job::default() };
         let space = engine.search(&job)?;
         let (verdict, trace) = match (space.found, space.counts().stopped) {
             (None, None) => (self.if_found.opposite(), None),
@@ -112,7 +96,7 @@ impl Attempt<'_> {
                 None => return self.refute(&space, &space.lift(&space.path(found))?),
             },
         };
-        let mut outcome = Outcome::of(&space, verdict, trace);
+        let mut outcome = Outcome { trace, ..Outcome::of(&space, verdict) };
         let blamed = std::collections::BTreeSet::from_iter(self.relaxed.blame.values());
         outcome.broken_by =
             blamed.into_iter().map(|&id| self.given.eos().show_transition(id)).collect();

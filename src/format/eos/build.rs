@@ -1,7 +1,8 @@
 //! Expands a parsed file into a system.
 //!
 //! A name may be used before its declaration, so the file is walked four times: for the names, for
-//! the types, for the transitions, and for the events and the initial marking.
+//! the types, for the transitions, and for the events and the initial marking. Its definitions and
+//! properties come last.
 
 use std::path::Path;
 
@@ -9,8 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::files::Files;
 use super::names::{Declared, Names};
-use super::resolve::{describe, suggest};
+use super::resolve::describe;
 use super::scope::Scope;
+use super::statements::Statements;
 use super::syntax::{BagExpr, Decl, NameRef, Qualified};
 use super::transition::Pools;
 use super::walk::{Visit, Walker};
@@ -44,7 +46,12 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     walk(&mut |scope, owner, decl| builder.add_transition(scope, owner, decl))?;
     builder.eos.validate_channels().map_err(|flaw| builder.error(flaw))?;
     walk(&mut |scope, _, decl| builder.add_behaviour(scope, decl))?;
-    builder.finish()
+    let mut eos = builder.finish()?;
+    let mut statements = Statements::default();
+    if names.has_statements {
+        walk(&mut |scope, _, decl| statements.add(&mut eos, &files, scope, decl))?;
+    }
+    Ok(eos)
 }
 
 pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, Param)]) -> Error {
@@ -189,7 +196,7 @@ impl Builder<'_> {
     ) -> Parsed<Part> {
         let eos = &self.eos;
         if !idle {
-            let id = self.find_transition(scope, None, name)?;
+            let id = scope.find_transition(eos, None, name)?;
             let calls = self.step(scope, &Pools::of(eos, eos.transition(id)), step)?;
             return Ok(Part { trigger: Trigger::Transition(id), calls });
         }
@@ -215,7 +222,7 @@ impl Builder<'_> {
     ) -> Parsed<Bag<Called>> {
         scope.bag(step, &mut |scope, (pool, name)| {
             let (pool, net) = pools.callee(scope, &self.eos, pool)?;
-            let id = self.find_transition(scope, Some(net), name)?;
+            let id = scope.find_transition(&self.eos, Some(net), name)?;
             let transition = self.eos.transition(id);
             let obstacle = match &transition.on {
                 _ if transition.sync.is_some() => "has a `sync`",
@@ -225,22 +232,6 @@ impl Builder<'_> {
             let shown = self.eos.show_transition(id);
             let message = format!("an `event` line cannot name `{shown}`, which {obstacle}");
             Err(name.span.error(message).help("call it through a channel, with `sync` and `on`"))
-        })
-    }
-
-    fn find_transition(
-        &self,
-        scope: &Scope,
-        owner: Option<NetId>,
-        name: &NameRef,
-    ) -> Parsed<TransitionId> {
-        let label = scope.label(name)?;
-        self.transitions.get(&(owner, label.clone())).map(|(id, _)| *id).ok_or_else(|| {
-            let known = self.eos.transitions_of(owner).map(|(_, transition)| &transition.label);
-            let error = name
-                .span
-                .error(format!("{} has no transition `{label}`", describe(&self.eos, owner)));
-            suggest(error, &label, known)
         })
     }
 }

@@ -11,6 +11,7 @@ use super::syntax::{
     Trans, Within,
 };
 use crate::base::Parsed;
+use crate::net::StatementKind;
 
 impl Parser<'_> {
     pub fn file(&mut self, within: Within) -> Parsed<Vec<Decl>> {
@@ -55,6 +56,12 @@ impl Parser<'_> {
             ("net", Within::File) => Decl::Net(Some(self.name()?), self.block(Within::Object)?),
             ("system", Within::File) => Decl::Net(None, self.block(Within::System)?),
             ("init", Within::File) => Decl::Init(self.marking()?),
+            ("define", Within::File) => {
+                self.statement(StatementKind::Definition, "=", Self::formula)?
+            }
+            ("property", Within::File) => {
+                self.statement(StatementKind::Property, ":", Self::claim)?
+            }
             ("place", Within::System | Within::Object) => {
                 Decl::Places(self.separated(",", Self::name)?, self.clause(":", Self::name)?)
             }
@@ -67,6 +74,20 @@ impl Parser<'_> {
             }
             _ => return Err(no_declaration(keyword, self.tokens.peek(), within)),
         })
+    }
+
+    /// It is read now to find its end, and again once the system is known.
+    fn statement<T>(
+        &mut self,
+        kind: StatementKind,
+        sign: &str,
+        body: fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Decl> {
+        let name = self.name()?;
+        self.tokens.expect(sign)?;
+        let start = self.tokens.peek().span;
+        body(self)?;
+        Ok(Decl::Statement(kind, name, start.to(self.tokens.last)))
     }
 
     fn branches(&mut self, within: Within) -> Parsed<Decl> {

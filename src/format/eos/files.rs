@@ -119,6 +119,10 @@ impl Files {
         (source, (span.start - start..span.end - start).into())
     }
 
+    pub fn text(&self, span: Span) -> &str {
+        &self.text[span.start..span.end]
+    }
+
     /// `file:line`
     pub fn position(&self, span: Span) -> String {
         let (source, span) = self.locate(span);

@@ -18,6 +18,10 @@ pub(super) enum Form<'a> {
     Word(&'a str),
     /// A token on a place of the named net, or else of the system net.
     Count(Option<NameRef>, TokenRef),
+    /// A transition of the named net, or else of the system net.
+    Enabled(Option<NameRef>, NameRef),
+    /// A definition with indices, or a quoted one. Any other is read as a constant.
+    Defined(NameRef),
     /// `covers` or `marking`.
     Marking(&'a str, BagExpr<TokenRef>),
     /// `sum`, `exists` or `forall`.
@@ -27,6 +31,13 @@ pub(super) enum Form<'a> {
     /// A Boolean or temporal operator, by one of its spellings.
     Apply(Token<'a>, Vec<Phrase<'a>>),
 }
+
+pub(super) const CALLS: [&str; 7] =
+    ["count", "covers", "marking", "enabled", "sum", "exists", "forall"];
+
+/// In a file, a formula ends before these.
+const DECLARATIONS: [&str; 9] =
+    ["param", "net", "system", "init", "for", "if", "include", "define", "property"];
 
 const PREFIXES: [&str; 12] = ["G", "F", "X", "O", "AG", "EG", "AF", "EF", "AX", "EX", "A", "E"];
 
@@ -99,7 +110,8 @@ impl<'a> Parser<'a> {
     fn prefixed(&mut self) -> Parsed<Phrase<'a>> {
         let (mut first, second) = (self.tokens.peek(), self.tokens.second());
         // A param may be called `X` too. It is the operator if a formula follows.
-        let opens = second.kind == Kind::Word
+        let opens = second.kind == Kind::Word && !DECLARATIONS.contains(&second.text)
+            || second.kind == Kind::Quoted
             || second.is_number()
             || ["(", "[", "<>", "~", "!"].contains(&second.text);
         if (first.text, second.text) == ("[", "]") {
@@ -152,7 +164,6 @@ impl<'a> Parser<'a> {
     }
 
     fn primary(&mut self) -> Parsed<Phrase<'a>> {
-        const CALLS: [&str; 6] = ["count", "covers", "marking", "sum", "exists", "forall"];
         let first = self.tokens.peek();
         let form = match first.text {
             "(" => return self.between("(", ")", Self::formula),
@@ -162,22 +173,32 @@ impl<'a> Parser<'a> {
                     Phrase { form: Form::Constant(Expr::Number(0)), span: self.tokens.bump().span };
                 Form::Arithmetic(Box::new(zero), vec![(b'-', self.nested(Self::primary)?)])
             }
+            _ if first.kind == Kind::Quoted => Form::Defined(self.name()?),
             _ if first.kind == Kind::Word && self.tokens.second().text == "(" => {
+                let mut ahead = Parser::within(self.tokens.clone(), self.depth);
+                if !CALLS.contains(&first.text)
+                    && let Ok(name) = ahead.name()
+                {
+                    self.tokens = ahead.tokens;
+                    return Ok(self.phrase(first.span, Form::Defined(name)));
+                }
                 match self.tokens.bump().text {
                     "count" => self.between("(", ")", Self::counter)?,
+                    "enabled" => self.between("(", ")", Self::enabled)?,
                     word @ ("covers" | "marking") => {
                         Form::Marking(word, self.between("(", ")", Self::marking)?)
                     }
                     word @ ("sum" | "exists" | "forall") => self
                         .binder(Self::formula)
                         .map(|(range, body)| Form::Binder(word, range, Box::new(body)))?,
-                    _ => return Err(unknown_function(first, &CALLS)),
+                    _ => return Err(unknown_function(first.text, first.span)),
                 }
             }
             word if word.len() > 1
                 && word.chars().all(|c| "AEFGOX".contains(c))
                 && self.tokens.second().kind == Kind::Word
-                && !["and", "or", "U", "R", "W"].contains(&self.tokens.second().text) =>
+                && !["and", "or", "U", "R", "W"].contains(&self.tokens.second().text)
+                && !DECLARATIONS.contains(&self.tokens.second().text) =>
             {
                 let error = first.span.error(format!("unknown operator `{word}`"));
                 return Err(error.help("put a space between operators, as in `G F p` or `AG EF p`"));
@@ -186,6 +207,14 @@ impl<'a> Parser<'a> {
             _ => return Err(first.unexpected("a condition or a number")),
         };
         Ok(self.phrase(first.span, form))
+    }
+
+    fn enabled(&mut self) -> Parsed<Form<'a>> {
+        let first = self.name()?;
+        Ok(match self.tokens.eat(".") {
+            true => Form::Enabled(Some(first), self.name()?),
+            false => Form::Enabled(None, first),
+        })
     }
 
     fn counter(&mut self) -> Parsed<Form<'a>> {

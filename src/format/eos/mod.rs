@@ -12,6 +12,7 @@ mod property;
 mod resolve;
 mod scope;
 mod slips;
+mod statements;
 mod syntax;
 mod transition;
 mod walk;

@@ -14,6 +14,7 @@ pub(super) type Declared<Id> = FxHashMap<(Option<NetId>, Label), (Id, Span)>;
 #[derive(Default)]
 pub(super) struct Names {
     pub has_system: bool,
+    pub has_statements: bool,
     pub system: Vec<Label>,
     pub nets: Vec<(Label, Vec<Label>)>,
     net_names: Declared<()>,
@@ -30,6 +31,7 @@ impl Names {
         decl: &Decl,
     ) -> Parsed<()> {
         match decl {
+            Decl::Statement(..) => self.has_statements = true,
             Decl::Net(None, _) => self.has_system = true,
             Decl::Net(Some(name), _) => {
                 let label = enter(

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use super::lexer::Token;
 use super::logic::{Form, Phrase};
 use super::parser::Parser;
+use super::resolve::suggest;
 use super::scope::{Scope, arithmetic};
+use super::slips::unknown_function;
 use super::syntax::{Comparison, Expr, NameRef};
-use crate::base::{Diagnostic, Parsed, Result, Source, Span};
+use crate::base::{Diagnostic, Parsed, Result, Source, Span, with_stack};
 use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
-use crate::net::{Eos, Marking, NetToken};
+use crate::net::{Eos, Label, Marking, NetToken, Statement};
 
 const TEMPORAL: [&str; 9] = ["[]", "<>", "G", "F", "X", "O", "U", "R", "W"];
 
@@ -20,27 +22,54 @@ enum Logic {
     Ltl,
 }
 
+/// The kinds of property that have a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Invariant,
+    Reach,
+    Bound,
+    Ctl,
+    Ltl,
+}
+
 impl Property {
     /// The condition holds in every reachable marking.
     pub fn invariant(eos: &Eos, condition: &str) -> Result<Self> {
-        read(eos, condition, Logic::Markings, |formula| {
-            Question::Invariant(only_condition(formula))
-        })
+        read(eos, condition, Kind::Invariant)
     }
 
     /// The condition holds in some reachable marking.
     pub fn reach(eos: &Eos, condition: &str) -> Result<Self> {
-        read(eos, condition, Logic::Markings, |formula| Question::Reach(only_condition(formula)))
+        read(eos, condition, Kind::Reach)
+    }
+
+    /// The greatest value that a number has in any reachable marking.
+    pub fn bound(eos: &Eos, number: &str) -> Result<Self> {
+        read(eos, number, Kind::Bound)
     }
 
     /// The CTL formula holds in the initial marking.
     pub fn ctl(eos: &Eos, formula: &str) -> Result<Self> {
-        read(eos, formula, Logic::Ctl, Question::Ctl)
+        read(eos, formula, Kind::Ctl)
     }
 
     /// The LTL formula holds on every run.
     pub fn ltl(eos: &Eos, formula: &str) -> Result<Self> {
-        read(eos, formula, Logic::Ltl, Question::Ltl)
+        read(eos, formula, Kind::Ltl)
+    }
+}
+
+impl Kind {
+    pub fn question(self, eos: &Eos, scope: &mut Scope, phrase: &Phrase) -> Parsed<Question> {
+        let expander = |logic| Expander { eos, logic, depth: 0 };
+        let mut condition = || expander(Logic::Markings).formula(scope, phrase).map(only_condition);
+        Ok(match self {
+            Self::Invariant => Question::Invariant(condition()?),
+            Self::Reach => Question::Reach(condition()?),
+            Self::Bound => Question::Bound(expander(Logic::Markings).number(scope, phrase)?),
+            Self::Ctl => Question::Ctl(expander(Logic::Ctl).formula(scope, phrase)?),
+            Self::Ltl => Question::Ltl(expander(Logic::Ltl).formula(scope, phrase)?, None),
+        })
     }
 }
 
@@ -49,15 +78,17 @@ fn only_condition(formula: Formula) -> Condition {
     Condition::combine(true, formula.conditions().into_iter().cloned())
 }
 
-fn read(eos: &Eos, text: &str, logic: Logic, ask: fn(Formula) -> Question) -> Result<Property> {
+fn read(eos: &Eos, text: &str, kind: Kind) -> Result<Property> {
     let source = Source::new("property", text);
     let mut parser = Parser::new(&source.text);
     let phrase =
         parser.formula().and_then(|phrase| parser.tokens.peek().expect_end().map(|()| phrase));
-    let formula = phrase
-        .and_then(|phrase| Expander { eos, logic }.formula(&mut Scope::new(&eos.params), &phrase));
-    let question = ask(formula.map_err(|error| source.error(error))?);
-    Ok(Property { question, notes: parser.notes })
+    let question =
+        phrase.and_then(|phrase| kind.question(eos, &mut Scope::new(&eos.params), &phrase));
+    Ok(Property {
+        notes: parser.notes,
+        ..Property::of(text, question.map_err(|error| source.error(error))?)
+    })
 }
 
 /// Counts the tokens on the place of `least`, at whatever level that is, which cover `least`.
@@ -75,15 +106,81 @@ fn overflow(span: Span) -> Diagnostic {
     span.error("overflow: a constant takes more than 64 bits, or a count's factor more than 32")
 }
 
-struct Expander<'a> {
+#[derive(Clone, Copy)]
+pub(super) struct Expander<'a> {
     eos: &'a Eos,
     logic: Logic,
+    /// The definitions that are being expanded.
+    depth: usize,
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    /// A definition is a condition or a number, as its outermost operator says.
+    pub fn check_definition(eos: &'a Eos, scope: &mut Scope, phrase: &Phrase) -> Parsed<()> {
+        let own = Self { eos, logic: Logic::Markings, depth: 0 };
+        match phrase.form {
+            Form::Constant(_) | Form::Defined(_) => own
+                .number(scope, phrase)
+                .map(drop)
+                .or_else(|fault| own.formula(scope, phrase).map(drop).map_err(|_| fault)),
+            Form::Count(..) | Form::Arithmetic(..) | Form::Binder("sum", ..) => {
+                own.number(scope, phrase).map(drop)
+            }
+            _ => own.formula(scope, phrase).map(drop),
+        }
+    }
+
+    /// Expands the definition that a phrase names, if it names one. A definition sees its own loop
+    /// variables, and only earlier definitions, so it cannot go round in a circle.
+    fn defined<T>(
+        &self,
+        scope: &mut Scope,
+        phrase: &Phrase,
+        expand: fn(&Self, &mut Scope, &Phrase) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
+        let label = match &phrase.form {
+            Form::Constant(Expr::Var(name, _)) if scope.find(*name).is_none() => {
+                Label { base: *name, indices: vec![] }
+            }
+            Form::Defined(name) if self.eos.definitions.keys().all(|own| own.base != name.base) => {
+                let word =
+                    name.span.start..name.span.end.min(name.span.start + name.base.as_str().len());
+                return Err(unknown_function(name.base.as_str(), word.into()));
+            }
+            Form::Defined(name) => scope.label(name)?,
+            _ => return Ok(None),
+        };
+        let Some(Statement { text, locals, .. }) =
+            self.eos.definitions.get(&label).map(|&at| &self.eos.statements[at])
+        else {
+            let error = phrase.span.error(format!("`{label}` is not defined"));
+            let missing = || suggest(error, &label, self.eos.definitions.keys());
+            return if matches!(phrase.form, Form::Defined(_)) { Err(missing()) } else { Ok(None) };
+        };
+        phrase.span.nest(self.depth)?;
+        let (inner, outer) = (
+            Self { depth: self.depth + 1, ..*self },
+            std::mem::replace(&mut scope.locals, locals.clone()),
+        );
+        let expanded = with_stack(|| expand(&inner, scope, &Parser::new(text).formula()?));
+        scope.locals = outer;
+        let at_use = |fault: Diagnostic| match self.depth {
+            0 => phrase.span.error(format!("in `{label}`: {}", fault.message)),
+            _ => fault,
+        };
+        expanded.map(Some).map_err(at_use)
+    }
+
     fn formula(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Formula> {
         scope.spend(1, phrase.span)?;
+        if let Some(formula) = self.defined(scope, phrase, Self::formula)? {
+            return Ok(formula);
+        }
         let condition = match &phrase.form {
+            Form::Enabled(net, name) => {
+                let owner = net.as_ref().map(|net| scope.net(self.eos, net)).transpose()?;
+                Condition::enabled(scope.find_transition(self.eos, owner, name)?)
+            }
             Form::Word("deadlock") => Condition::DEADLOCK,
             Form::Word(word) => Condition::constant(*word == "true"),
             Form::Marking(word, bag) => {
@@ -107,7 +204,11 @@ impl Expander<'_> {
                 let error = span
                     .error(format!("`{name}` is no condition"))
                     .help("a marked place `p` is `count(p) > 0`");
-                return Err(error.suggest(name.as_str(), ["deadlock", "true", "false"]));
+                let defined = self.eos.statements.iter().map(|own| own.label.base.as_str());
+                return Err(error.suggest(
+                    name.as_str(),
+                    ["deadlock", "true", "false"].into_iter().chain(defined),
+                ));
             }
             _ => {
                 return Err(phrase
@@ -203,6 +304,9 @@ impl Expander<'_> {
 
     fn number(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Linear> {
         scope.spend(1, phrase.span)?;
+        if let Some(number) = self.defined(scope, phrase, Self::number)? {
+            return Ok(number);
+        }
         match &phrase.form {
             Form::Constant(expr) => {
                 scope.value(expr).map(Linear::number).map_err(|error| match expr {

@@ -4,7 +4,7 @@ use super::parser::Parser;
 use super::scope::Scope;
 use super::syntax::{BagExpr, NameRef, TokenRef};
 use crate::base::{Diagnostic, Parsed, Result, Source};
-use crate::net::{Eos, Label, Marking, NetId, NetToken, PlaceId};
+use crate::net::{Eos, Label, Marking, NetId, NetToken, PlaceId, TransitionId};
 use crate::term::Bag;
 
 pub(super) fn describe(eos: &Eos, owner: Option<NetId>) -> String {
@@ -36,6 +36,30 @@ impl Scope {
                 error.help(format!("`{label}` is a transition"))
             } else {
                 suggest(error, &label, eos.places_of(owner).map(|place| eos.label(place)))
+            }
+        })
+    }
+
+    pub fn find_transition(
+        &self,
+        eos: &Eos,
+        owner: Option<NetId>,
+        name: &NameRef,
+    ) -> Parsed<TransitionId> {
+        let label = self.label(name)?;
+        eos.find_transition(owner, &label).ok_or_else(|| {
+            let error =
+                name.span.error(format!("{} has no transition `{label}`", describe(eos, owner)));
+            match eos
+                .nets()
+                .filter(|_| owner.is_none())
+                .find_map(|net| eos.find_transition(Some(net), &label))
+            {
+                Some(other) => error.help(format!(
+                    "there is the object transition `{}`",
+                    eos.show_transition(other)
+                )),
+                None => suggest(error, &label, eos.transitions_of(owner).map(|own| &own.1.label)),
             }
         })
     }
@@ -112,5 +136,23 @@ impl Eos {
         let bag = parser.marking().and_then(|bag| parser.tokens.peek().expect_end().map(|()| bag));
         bag.and_then(|bag| Scope::new(&self.params).marking(self, &bag))
             .map_err(|error| source.error(error))
+    }
+
+    /// Reads the name of a transition, such as `enter(2)`, or `Task.work` for an object transition.
+    pub fn transition_named(&self, text: &str) -> Result<TransitionId> {
+        let source = Source::new("transition", text);
+        let (mut parser, scope) = (Parser::new(&source.text), Scope::new(&self.params));
+        let mut read = || {
+            let mut name = parser.name()?;
+            let net = parser.tokens.eat(".").then(|| scope.net(self, &name)).transpose()?;
+            if net.is_some() {
+                name = parser.name()?;
+            }
+            parser.tokens.peek().expect_end()?;
+            scope.find_transition(self, net, &name)
+        };
+        // A name from PNML needs no quotes here.
+        self.find_transition(None, &Label::from_text(text))
+            .map_or_else(|| read().map_err(|error| source.error(error)), Ok)
     }
 }

@@ -9,7 +9,7 @@ use crate::term::{Bag, Name};
 
 pub(super) struct Scope {
     pub params: FxHashMap<Name, Param>,
-    locals: Vec<(Name, i64)>,
+    pub locals: Vec<(Name, i64)>,
     /// What is left of the limit on expansion.
     fuel: u64,
 }

@@ -3,9 +3,10 @@
 //! Nothing here changes what is accepted: each case is one that the grammar would refuse anyway.
 
 use super::lexer::{Kind, Token};
+use super::logic::CALLS;
 use super::parser::Parser;
 use super::syntax::{Trans, Within};
-use crate::base::Diagnostic;
+use crate::base::{Diagnostic, Span};
 
 const CLAUSES: [&str; 5] = ["inhibit", "on", "sync", "rate", "servers"];
 const EMPTY_BAG: &str = "write `0` where there is nothing, as in `trans t : p -> 0`";
@@ -13,7 +14,9 @@ const EMPTY_BAG: &str = "write `0` where there is nothing, as in `trans t : p ->
 /// The error for a word that starts no declaration here.
 pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagnostic {
     let wanted: &[&str] = match within {
-        Within::File => &["param", "net", "system", "init", "for", "if", "include"],
+        Within::File => {
+            &["param", "net", "system", "init", "define", "property", "for", "if", "include"]
+        }
         Within::System => &["place", "trans", "event", "for", "if", "include"],
         Within::Object => &["place", "trans", "for", "if", "include"],
     };
@@ -22,7 +25,9 @@ pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagn
         "place" | "trans" | "event" => {
             error.help(format!("`{}` can stand inside `system {{ ... }}`", found.text))
         }
-        "param" | "net" | "system" | "init" => error.help("is a `}` missing before this?"),
+        "param" | "net" | "system" | "init" | "define" | "property" => {
+            error.help("is a `}` missing before this?")
+        }
         "else" => error.help("`else` follows the `}` of an `if`"),
         "elif" | "elsif" | "elseif" => error.help("write `else if`"),
         "load" | "sload" | "import" | "use" => error.help("write `include \"nets.eos\"`"),
@@ -56,12 +61,12 @@ pub(super) fn mind_comment(text: &str, fault: Diagnostic) -> Diagnostic {
 }
 
 /// The hint for a function that properties do not have.
-pub(super) fn unknown_function(word: Token, known: &[&str]) -> Diagnostic {
-    let error = word.span.error(format!("unknown function `{}`", word.text));
-    match word.text.to_lowercase().replace('_', "").trim_start_matches("is") {
-        "fireable" | "firable" | "enabled" | "canfire" | "fire" | "fires" => error.help(
-            "a condition speaks of the marking: write what the transition needs, as in `covers(p + q)`",
-        ),
+pub(super) fn unknown_function(word: &str, span: Span) -> Diagnostic {
+    let error = span.error(format!("unknown function `{word}`"));
+    match word.to_lowercase().replace('_', "").trim_start_matches("is") {
+        "fireable" | "firable" | "enabled" | "canfire" | "fire" | "fires" => {
+            error.help("write `enabled(t)`, or for an object transition `enabled(Net.t)`")
+        }
         "marked" | "has" | "holds" => error.help("a marked place `p` is `count(p) > 0`"),
         "empty" => error.help("an empty place `p` is `count(p) == 0`"),
         "all" | "every" => error.help("write as in `forall(i in 1..N: count(p(i)) > 0)`"),
@@ -72,7 +77,7 @@ pub(super) fn unknown_function(word: Token, known: &[&str]) -> Diagnostic {
         "dead" | "deadlock" | "deadlocked" => error.help("write `deadlock`, with no brackets"),
         _ => error
             .help("the tokens on a place are `count(p)`, or with an index `count(p(1))`")
-            .suggest(word.text, known),
+            .suggest(word, CALLS),
     }
 }
 

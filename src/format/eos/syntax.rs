@@ -1,6 +1,7 @@
 //! `.eos` as it is written, before loops are expanded and names resolved.
 
 use crate::base::Span;
+use crate::net::StatementKind;
 use crate::term::Name;
 
 #[derive(Clone, Debug)]
@@ -174,4 +175,6 @@ pub(super) enum Decl {
     /// The `if` and each `else if`, and then the `else`.
     If(Vec<(Test, Vec<Decl>)>, Vec<Decl>),
     Include(Box<Include>),
+    /// A `define` or a `property`, with the span of what follows its `=` or `:`.
+    Statement(StatementKind, NameRef, Span),
 }

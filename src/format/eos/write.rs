@@ -1,7 +1,9 @@
 //! Writes a system as `.eos`, with its loops expanded.
 
-use crate::net::{Eos, NetId, Param, PlaceId, PoolArcs, Servers, Transition, sum};
-use crate::term::Bag;
+use crate::net::{
+    Eos, NetId, Param, PlaceId, PoolArcs, Servers, Statement, StatementKind, Transition, sum,
+};
+use crate::term::{Bag, Name};
 
 pub(crate) fn write(eos: &Eos) -> String {
     // The params no longer shape the system, but properties may name them.
@@ -17,7 +19,21 @@ pub(crate) fn write(eos: &Eos) -> String {
         listed.map(|event| format!("  event {}\n", eos.show_event(event))).collect();
     parts.push(format!("system {{\n{}{events}}}\n", block(eos, None)));
     parts.push(format!("init {}\n", eos.show(eos.initial())));
+    parts.extend(
+        (!eos.statements.is_empty()).then(|| eos.statements.iter().map(statement).collect()),
+    );
     parts.join("\n")
+}
+
+/// Loops of one round give it its variables again.
+fn statement(Statement { kind, label, text, locals }: &Statement) -> String {
+    let line = match kind {
+        StatementKind::Definition => format!("define {label} = {text}"),
+        StatementKind::Property => format!("property {label}: {text}"),
+    };
+    let within =
+        |line, (name, value): &(Name, i64)| format!("for {name} in {value}..{value} {{ {line} }}");
+    locals.iter().rfold(line, within) + "\n"
 }
 
 fn block(eos: &Eos, net: Option<NetId>) -> String {

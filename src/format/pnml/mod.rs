@@ -6,6 +6,7 @@
 mod count;
 mod document;
 mod dots;
+mod formulas;
 mod labels;
 mod meaning;
 mod net;

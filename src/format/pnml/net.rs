@@ -111,7 +111,11 @@ impl Net<'_> {
             eos.initial.set(NetToken { place: id, marking: Bag::new() }, place.tokens);
         }
         for (label, transition) in transition_labels.into_iter().zip(transitions) {
-            let at = span(transition.element);
+            let (at, id) =
+                (span(transition.element), net::TransitionId::new(eos.transitions.len()));
+            if transition.names.name.as_ref().is_some_and(|name| *name != transition.names.id) {
+                eos.transition_ids.insert(Label::from_text(&transition.names.id), id);
+            }
             let arcs = transition.plain_arcs(&places).map_err(|stop| at.error(stop.to_string()))?;
             eos.transitions.push(net::Transition::new(label, None, arcs));
         }

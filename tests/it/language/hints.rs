@@ -90,8 +90,8 @@ fn in_a_property() {
         ("count(p ^+ s) > 0", "`count(p) + count(q)`"),
         ("^room > 0", "`count(room(1))`"),
         ("^room(1) > 0", "`count(p(1))`"),
-        ("^fireable(t)", "what the transition needs"),
-        ("^is_firable(t)", "what the transition needs"),
+        ("^fireable(t)", "write `enabled(t)`"),
+        ("^is_firable(t)", "write `enabled(t)`"),
         ("^cuont(p) > 0", "did you mean `count`?"),
         ("count(p) > ^0.5", "expected an integer"),
     ] {

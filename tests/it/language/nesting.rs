@@ -66,7 +66,10 @@ fn a_token_of_the_wrong_type_is_refused_at_any_level() {
 #[test]
 fn a_count_may_name_a_token_at_any_level() {
     let eos = parse(HARBOUR);
-    let read = |text: &str| format!("{:?}", Property::reach(&eos, &format!("{text} > 0")).unwrap());
+    let read = |text: &str| {
+        let shown = format!("{:?}", Property::reach(&eos, &format!("{text} > 0")).unwrap());
+        shown.split_once(", name: ").unwrap().0.to_string()
+    };
     let mut counts = [
         "count(berth)",
         "count(berth[deck])",

@@ -1,0 +1,137 @@
+//! Strongly connected components and shortest paths, in graphs that are never written down.
+
+use std::collections::VecDeque;
+use std::hash::Hash;
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::{Budget, Result};
+
+/// A class, with the state of an automaton that watches the run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Node {
+    pub class: u32,
+    pub state: u32,
+}
+
+impl Node {
+    /// A node of a graph that has no automaton.
+    pub fn plain(class: u32) -> Self {
+        Self { class, state: 0 }
+    }
+}
+
+/// How far the edges of a node have been followed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor {
+    pub transition: u32,
+    pub target: u32,
+}
+
+pub(super) trait Walk {
+    /// The end of the next edge.
+    fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>>;
+
+    /// Gets each component, after all those that it leads to.
+    fn component(&mut self, members: &[Node]) -> Result<ControlFlow<()>>;
+}
+
+const UNSEEN: u32 = 0;
+const CLOSED: u32 = u32::MAX;
+
+/// The path-based method (Gabow), with a stack of its own.
+pub(super) struct Components<'b> {
+    classes: usize,
+    budget: &'b Budget,
+    /// For each state and class, one more than its position in `open`.
+    marks: Vec<Vec<u32>>,
+    /// The nodes whose components are not closed, and the positions at which those may start.
+    open: Vec<Node>,
+    roots: Vec<u32>,
+    /// The nodes on the way from the start, by their positions.
+    path: Vec<(u32, Cursor)>,
+}
+
+impl<'b> Components<'b> {
+    pub fn new(classes: usize, budget: &'b Budget) -> Self {
+        let (marks, open, roots, path) = Default::default();
+        Self { classes, budget, marks, open, roots, path }
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, node: Node) -> &mut u32 {
+        if self.marks.len() <= node.state as usize {
+            self.marks.resize_with(node.state as usize + 1, || vec![UNSEEN; self.classes]);
+        }
+        &mut self.marks[node.state as usize][node.class as usize]
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, node: Node) {
+        let position = self.open.len() as u32;
+        *self.mark(node) = position + 1;
+        self.open.push(node);
+        self.roots.push(position);
+        self.path.push((position, Cursor::default()));
+    }
+
+    /// Finds the components that `start` leads to, apart from those of earlier calls.
+    pub fn from(&mut self, start: Node, walk: &mut impl Walk) -> Result<ControlFlow<()>> {
+        if *self.mark(start) == UNSEEN {
+            self.enter(start);
+        }
+        let mut steps = 0u32;
+        'path: while let Some(&(position, mut cursor)) = self.path.last() {
+            steps = steps.wrapping_add(1);
+            if steps.is_multiple_of(4096) {
+                self.budget.check()?;
+            }
+            while let Some(next) = walk.next(self.open[position as usize], &mut cursor)? {
+                let mark = *self.mark(next);
+                if mark == UNSEEN {
+                    self.path.last_mut().into_iter().for_each(|top| top.1 = cursor);
+                    self.enter(next);
+                    continue 'path;
+                }
+                while self.roots.pop_if(|root| *root >= mark).is_some() {}
+            }
+            self.path.pop();
+            if self.roots.pop_if(|root| *root == position).is_some() {
+                if walk.component(&self.open[position as usize..])?.is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+                for node in self.open.drain(position as usize..) {
+                    self.marks[node.state as usize][node.class as usize] = CLOSED;
+                }
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+}
+
+/// The edges of a shortest path from `start` whose last edge is `wanted`, or none if there is no such
+/// path. `edges` lists those of a node, each with its end.
+pub(super) fn shortest_path<N: Copy + Eq + Hash, E: Copy>(
+    start: N,
+    mut edges: impl FnMut(N) -> Result<Vec<(E, N)>>,
+    wanted: impl Fn(N, E, N) -> bool,
+) -> Result<Vec<E>> {
+    let mut arrivals: FxHashMap<N, Option<(N, E)>> = FxHashMap::from_iter([(start, None)]);
+    let mut open = VecDeque::from([start]);
+    while let Some(from) = open.pop_front() {
+        for (edge, to) in edges(from)? {
+            if wanted(from, edge, to) {
+                let back = std::iter::successors(Some((from, edge)), |step| arrivals[&step.0]);
+                let mut path = Vec::from_iter(back.map(|step| step.1));
+                path.reverse();
+                return Ok(path);
+            }
+            arrivals.entry(to).or_insert_with(|| {
+                open.push_back(to);
+                Some((from, edge))
+            });
+        }
+    }
+    Ok(Vec::new())
+}

@@ -1,0 +1,120 @@
+//! The answer to a property.
+
+use num_bigint::BigUint;
+
+use crate::base::{Error, Result, Stop};
+use crate::net::Perm;
+use crate::search::{Counts, Space, Trace};
+
+/// The answer to a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It holds.
+    Holds,
+    /// It fails.
+    Fails,
+    /// A limit came first. [`Counts::stopped`] says which.
+    Unknown,
+}
+
+impl Verdict {
+    pub(super) fn opposite(self) -> Self {
+        match self {
+            Self::Holds => Self::Fails,
+            Self::Fails => Self::Holds,
+            Self::Unknown => Self::Unknown,
+        }
+    }
+}
+
+/// A verdict with its evidence.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer.
+    pub verdict: Verdict,
+    /// A witness or a counterexample, where one run can be that. If it could not be made within the
+    /// limits, a note says so.
+    pub trace: Option<Trace>,
+    /// Set if the trace to a deadlock was found greedily, because the space is too wide to search for a
+    /// shortest one.
+    pub may_not_be_shortest: bool,
+    /// For a bound, the greatest value. The verdict is then [`Verdict::Holds`].
+    pub value: Option<i128>,
+    /// For liveness and quasi-liveness, the transitions that fail.
+    pub transitions: Vec<String>,
+    /// Whether stubborn sets left out some firings, so that the figures are of a smaller space.
+    pub is_reduced: bool,
+    /// For a formula with symmetric parts: how many parts stood for the others, and how many it has.
+    pub parts: Option<(usize, usize)>,
+    /// The figures of the search, as far as it went.
+    pub counts: Counts,
+    /// Whether the search built the whole space, and did not end at an answer or a limit.
+    pub complete: bool,
+    /// The order of the subgroup that preserves the property's conditions.
+    pub group_order: BigUint,
+    /// Generators of that subgroup.
+    pub generators: Vec<Perm>,
+    /// Under [`Symmetry::Partial`](crate::Symmetry::Partial), the transitions that break its symmetry.
+    pub broken_by: Vec<String>,
+    /// The object nets whose tokens were still permuted on their own, with those groups' orders.
+    pub token_wise: Vec<(String, BigUint)>,
+    /// Warnings about the text of the property, and [`Engine::notes`](crate::Engine::notes).
+    pub notes: Vec<String>,
+}
+
+impl Outcome {
+    /// The outcome of a property that a limit has left without a search.
+    pub(super) fn not_begun(stop: Stop) -> Self {
+        Self::blank(Verdict::Unknown, Counts { stopped: Some(stop), ..Counts::default() })
+    }
+
+    fn blank(verdict: Verdict, counts: Counts) -> Self {
+        Self {
+            verdict,
+            trace: None,
+            may_not_be_shortest: false,
+            value: None,
+            transitions: Vec::new(),
+            counts,
+            complete: false,
+            is_reduced: false,
+            parts: None,
+            group_order: 1u32.into(),
+            generators: Vec::new(),
+            token_wise: Vec::new(),
+            broken_by: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    pub(super) fn of(space: &Space, verdict: Verdict) -> Self {
+        let (eos, group) = (space.engine.eos(), space.engine.group());
+        let own = |net| Some((eos.show_net(net), group.tokens.group(net)?.order.clone()));
+        Self {
+            complete: space.counts().stopped.is_none() && !space.is_answered,
+            is_reduced: space.is_reduced(),
+            group_order: group.order().clone(),
+            generators: group.generators().to_vec(),
+            token_wise: eos.nets().filter_map(own).collect(),
+            notes: space.engine.notes().to_vec(),
+            ..Self::blank(verdict, space.counts().clone())
+        }
+    }
+
+    /// The outcome of a verdict that needs the whole space.
+    pub(super) fn if_complete(space: &Space, verdict: Verdict) -> Self {
+        Self::of(space, if space.counts().stopped.is_none() { verdict } else { Verdict::Unknown })
+    }
+
+    /// Adds a trace, or a note if a limit keeps it from being made.
+    pub(super) fn with_trace(mut self, make: impl FnOnce() -> Result<Trace>) -> Result<Self> {
+        match make() {
+            Err(cause @ (Error::Stopped(_) | Error::Unsupported(_))) => {
+                self.notes.push(format!("the verdict stands, but there is no trace: {cause}"));
+            }
+            trace => self.trace = Some(trace?),
+        }
+        Ok(self)
+    }
+}

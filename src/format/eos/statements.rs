@@ -1,0 +1,129 @@
+//! `define` and `property` in a spec.
+
+use rustc_hash::FxHashMap;
+
+use super::files::Files;
+use super::logic::{CALLS, Phrase};
+use super::parser::Parser;
+use super::property::{Expander, Kind};
+use super::scope::Scope;
+use super::syntax::Decl;
+use crate::base::{Diagnostic, Parsed, Result, Source, Span};
+use crate::check::{Fairness, Property, Question};
+use crate::net::{Eos, Label, Statement, StatementKind};
+
+/// What follows the name of a property.
+pub(super) enum Claim<'a> {
+    Plain(Property),
+    Of(Kind, Phrase<'a>, Option<Fairness>),
+}
+
+impl<'a> Parser<'a> {
+    pub fn claim(&mut self) -> Parsed<Claim<'a>> {
+        const WORDS: [&str; 8] =
+            ["deadlock_free", "live", "quasi_live", "bound", "invariant", "reach", "ctl", "ltl"];
+        let word = self.tokens.bump();
+        let kind = match word.text {
+            "deadlock_free" => return Ok(Claim::Plain(Property::deadlock_free())),
+            "live" => return Ok(Claim::Plain(Property::live())),
+            "quasi_live" => return Ok(Claim::Plain(Property::quasi_live())),
+            "bound" => Kind::Bound,
+            "invariant" => Kind::Invariant,
+            "reach" => Kind::Reach,
+            "ctl" => Kind::Ctl,
+            "ltl" => Kind::Ltl,
+            _ => {
+                return Err(word
+                    .unexpected(&format!("one of `{}`", WORDS.join("`, `")))
+                    .suggest(word.text, WORDS));
+            }
+        };
+        let phrase = self.formula()?;
+        let fairness = match self.tokens.eat_any(&["fair"]).map(|fair| (fair, self.tokens.bump())) {
+            None => None,
+            Some((fair, _)) if kind != Kind::Ltl => {
+                return Err(fair.span.error("`fair` follows only an `ltl` formula"));
+            }
+            Some((_, word)) if word.text == "weak" => Some(Fairness::Weak),
+            Some((_, word)) if word.text == "strong" => Some(Fairness::Strong),
+            Some((_, word)) => return Err(word.unexpected("`weak` or `strong`")),
+        };
+        Ok(Claim::Of(kind, phrase, fairness))
+    }
+}
+
+/// The statements that have been read, each with where its name stands.
+#[derive(Default)]
+pub(super) struct Statements(FxHashMap<(StatementKind, Label), Span>);
+
+impl Statements {
+    /// Checks a declaration, if it is a statement, and adds it to the system.
+    pub fn add(
+        &mut self,
+        eos: &mut Eos,
+        files: &Files,
+        scope: &mut Scope,
+        decl: &Decl,
+    ) -> Parsed<()> {
+        let &Decl::Statement(kind, ref name, body) = decl else { return Ok(()) };
+        let (label, text) = (scope.label(name)?, files.text(body));
+        if let Some(first) = self.0.insert((kind, label.clone()), name.span) {
+            let error = name.span.error(format!("`{label}` is declared twice"));
+            return Err(error.help(files.duplicate_hint(first, name.span)));
+        }
+        let in_file = |fault: Diagnostic| Diagnostic {
+            span: (body.start + fault.span.start..body.start + fault.span.end).into(),
+            ..fault
+        };
+        if kind == StatementKind::Definition {
+            let is_word = [&CALLS[..], &["true", "false", "deadlock"]]
+                .concat()
+                .contains(&label.base.as_str());
+            if is_word
+                || label.indices.is_empty() && eos.params.iter().any(|own| own.0 == label.base)
+            {
+                return Err(name.span.error(format!("`{}` has a meaning already", label.base)));
+            }
+            Expander::check_definition(eos, scope, &Parser::new(text).formula()?)
+                .map_err(in_file)?;
+            eos.definitions.insert(label.clone(), eos.statements.len());
+        } else {
+            property(eos, scope, text).map_err(in_file)?;
+        }
+        eos.statements.push(Statement {
+            kind,
+            label,
+            text: text.into(),
+            locals: scope.locals.clone(),
+        });
+        Ok(())
+    }
+}
+
+fn property(eos: &Eos, scope: &mut Scope, text: &str) -> Parsed<Property> {
+    let mut parser = Parser::new(text);
+    Ok(match parser.claim()? {
+        Claim::Plain(property) => property,
+        Claim::Of(kind, phrase, fairness) => {
+            let question = match kind.question(eos, scope, &phrase)? {
+                Question::Ltl(formula, _) => Question::Ltl(formula, fairness),
+                other => other,
+            };
+            Property { notes: parser.notes, ..Property::of(text, question) }
+        }
+    })
+}
+
+impl Eos {
+    /// The properties that its spec states, in their order.
+    pub fn properties(&self) -> Result<Vec<Property>> {
+        let read = |Statement { label, text, locals, .. }: &Statement| {
+            let mut scope = Scope::new(&self.params);
+            scope.locals.clone_from(locals);
+            let found = property(self, &mut scope, text)
+                .map_err(|fault| Source::new("property", text).error(fault))?;
+            Ok(Property { name: label.text(), ..found })
+        };
+        self.statements.iter().filter(|own| own.kind == StatementKind::Property).map(read).collect()
+    }
+}

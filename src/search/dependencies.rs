@@ -1,0 +1,177 @@
+//! Which events can enable, disable or change the modes of which others.
+//!
+//! All of it is told by system places. For each place there are a few lists of events, such as those
+//! that add to its tokens, and an event refers to the lists that matter to it.
+
+use std::ops::Range;
+
+use super::Engine;
+use crate::base::{Result, index_type};
+use crate::net::{Arcs, EventId, PlaceId};
+
+index_type! {
+    /// A list of events.
+    pub(super) ListId
+}
+
+/// What the events of a list do to a place.
+#[derive(Clone, Copy)]
+enum Use {
+    /// They need its tokens.
+    Take,
+    /// They put tokens there, if only the ones that they took.
+    Put,
+    /// They may leave fewer tokens, or more.
+    Lower,
+    Raise,
+    /// Too many tokens stop them.
+    Inhibited,
+}
+
+const USES: usize = 5;
+
+fn list(place: PlaceId, by: Use) -> ListId {
+    ListId::new(USES * place.index() + by as usize)
+}
+
+/// An event needs the tokens on a place to be so many. While they are not, only the events of the
+/// list can change that.
+pub(super) struct Need {
+    pub place: PlaceId,
+    pub tokens: Range<u64>,
+    pub helpers: ListId,
+}
+
+#[derive(Default)]
+pub(super) struct Links {
+    /// If the event is enabled: those that it can hinder, and those that can give it new modes.
+    pub rivals: Vec<ListId>,
+    /// Those that can disable it.
+    pub disablers: Vec<ListId>,
+    pub needs: Vec<Need>,
+    /// Those that can enable it, if its needs are met and it is still disabled.
+    pub feeders: Vec<ListId>,
+    /// How it changes the number of tokens on each place, where the rule is known to say.
+    changes: Option<Vec<(PlaceId, i64)>>,
+}
+
+pub(crate) struct Dependencies {
+    pub(super) lists: Vec<Vec<EventId>>,
+    pub(super) events: Vec<Links>,
+}
+
+impl Dependencies {
+    /// `None` if the rule file does not show what each event reads and writes.
+    pub fn new(engine: &Engine) -> Result<Option<Self>> {
+        let (eos, successors) = (engine.eos(), engine.successors()?);
+        if engine.behaviour.local_instances(None).is_none_or(|eventless| !eventless.is_empty()) {
+            return Ok(None);
+        }
+        let lists = vec![Vec::new(); USES * eos.places_of(None).len()];
+        let (mut all, is_shipped) =
+            (Self { lists, events: vec![] }, engine.rules().shipped().is_some());
+        for event in eos.events() {
+            engine.budget().check()?;
+            if is_shipped {
+                all.add_arcs(event, eos.system_arcs(event), |place| eos.type_of(place).is_some());
+            } else if let Some((reads, writes)) =
+                successors.reads(event).zip(successors.writes(event))
+            {
+                all.add_places(event, &reads, &writes);
+            } else {
+                return Ok(None);
+            }
+        }
+        Ok(Some(all))
+    }
+
+    fn enter(&mut self, event: EventId, place: PlaceId, by: Use) {
+        self.lists[list(place, by).index()].push(event);
+    }
+
+    /// An event that takes and puts as many tokens as its arcs say.
+    fn add_arcs(&mut self, event: EventId, arcs: &Arcs, is_typed: impl Fn(PlaceId) -> bool) {
+        let (mut links, mut changes) = (Links::default(), Vec::new());
+        for (&place, weight) in arcs.pre.iter() {
+            self.enter(event, place, Use::Take);
+            let tokens = weight.into()..u64::MAX;
+            links.needs.push(Need { place, tokens, helpers: list(place, Use::Raise) });
+            if is_typed(place) {
+                // Another event may want the very net-token that this one takes. And one that
+                // arrives, or changes, is a mode that this event does not have yet.
+                links.rivals.extend([list(place, Use::Take), list(place, Use::Put)]);
+                links.feeders.push(list(place, Use::Put));
+            } else {
+                links.disablers.push(list(place, Use::Lower));
+            }
+        }
+        let only_put = arcs.post.elements().filter(|place| arcs.pre.count(place) == 0);
+        for &place in arcs.pre.elements().chain(only_put) {
+            let change = i64::from(arcs.post.count(&place)) - i64::from(arcs.pre.count(&place));
+            if change != 0 {
+                self.enter(event, place, if change < 0 { Use::Lower } else { Use::Raise });
+                links.rivals.push(list(place, if change < 0 { Use::Take } else { Use::Inhibited }));
+                changes.push((place, change));
+            }
+        }
+        arcs.post.elements().for_each(|&place| self.enter(event, place, Use::Put));
+        for (&place, limit) in arcs.inhibit.iter() {
+            self.enter(event, place, Use::Inhibited);
+            links.needs.push(Need {
+                place,
+                tokens: 0..limit.into(),
+                helpers: list(place, Use::Lower),
+            });
+            links.disablers.push(list(place, Use::Raise));
+        }
+        self.events.push(Links { changes: Some(changes), ..links });
+    }
+
+    /// An event of which only the places are known.
+    fn add_places(&mut self, event: EventId, reads: &[PlaceId], writes: &[PlaceId]) {
+        reads.iter().for_each(|&place| self.enter(event, place, Use::Take));
+        writes.iter().for_each(|&place| self.enter(event, place, Use::Put));
+        let feeders = Vec::from_iter(reads.iter().map(|&place| list(place, Use::Put)));
+        let rivals = writes.iter().map(|&place| list(place, Use::Take)).chain(feeders.clone());
+        self.events.push(Links { rivals: rivals.collect(), feeders, ..Links::default() });
+    }
+
+    /// A lower bound on the firings that leave none of some enabled events enabled. It counts events
+    /// of which no two can be disabled by one firing.
+    pub fn steps_to_disable(&self, enabled: &[EventId]) -> usize {
+        let mut is_claimed = vec![false; self.events.len()];
+        let mut stands_alone = |event: &&EventId| {
+            let Links { rivals, disablers, .. } = &self.events[event.index()];
+            let others = rivals.iter().chain(disablers).flat_map(|list| &self.lists[list.index()]);
+            let threats = others.chain([*event]);
+            let is_free = threats.clone().all(|own| !is_claimed[own.index()]);
+            threats.filter(|_| is_free).for_each(|own| is_claimed[own.index()] = true);
+            is_free
+        };
+        enabled.iter().filter(&mut stands_alone).count()
+    }
+
+    /// The events that may change what lies on some system places.
+    pub fn touching(&self, places: impl IntoIterator<Item = PlaceId>) -> Vec<EventId> {
+        let lists =
+            places.into_iter().flat_map(|place| [list(place, Use::Take), list(place, Use::Put)]);
+        let mut events = Vec::from_iter(lists.flat_map(|own| &self.lists[own.index()]).copied());
+        events.sort_unstable();
+        events.dedup();
+        events
+    }
+
+    /// The events that may lower a weighted sum of the tokens on system places, which ascend.
+    pub fn lowering(&self, weights: &[(PlaceId, i128)]) -> Vec<EventId> {
+        let share = |&(place, change): &(PlaceId, i64)| {
+            let at = weights.binary_search_by_key(&place, |own| own.0);
+            at.map_or(0, |at| weights[at].1 * i128::from(change))
+        };
+        let mut events = self.touching(weights.iter().map(|own| own.0));
+        events.retain(|event| {
+            let changes = self.events[event.index()].changes.as_ref();
+            changes.is_none_or(|changes| changes.iter().map(share).sum::<i128>() < 0)
+        });
+        events
+    }
+}

@@ -1,0 +1,176 @@
+//! Stubborn sets: the events that are enough to fire in a state (after Valmari, and Schmidt for goals).
+//!
+//! Every way to a goal fires some event of the set, and the first such event can be moved to the front.
+//! That gives a way of the same length, so the search still finds a shortest one.
+
+use super::dependencies::{Dependencies, ListId};
+use crate::fire::ActionId;
+use crate::net::EventId;
+use crate::state::Layout;
+
+/// What must happen on any way from a state to a goal.
+#[derive(Default)]
+pub(crate) struct Landmarks {
+    /// One of these fires,
+    pub events: Vec<EventId>,
+    /// or one of these enabled events becomes disabled,
+    pub disabled: Vec<EventId>,
+    /// or all enabled events do.
+    pub is_dead: bool,
+    /// Nothing is known.
+    pub is_everything: bool,
+}
+
+/// One thread's stubborn set.
+pub(super) struct Stubborn<'d> {
+    pub dependencies: &'d Dependencies,
+    pub landmarks: Landmarks,
+    /// The enabled events, ascending, and for each event whether it is one, and has been tried as
+    /// the start of a set.
+    enabled: Vec<EventId>,
+    is_enabled: Vec<bool>,
+    is_tried: Vec<bool>,
+    /// The members in the order of their entry, and the lists that have been entered whole.
+    members: Vec<EventId>,
+    is_member: Vec<bool>,
+    lists: Vec<ListId>,
+    is_entered: Vec<bool>,
+    /// The enabled members, and whether one of them has been tried before.
+    firing: Vec<EventId>,
+    meets_tried: bool,
+    best: Vec<EventId>,
+}
+
+impl<'d> Stubborn<'d> {
+    pub fn new(dependencies: &'d Dependencies) -> Self {
+        let (none, is_entered) =
+            (vec![false; dependencies.events.len()], vec![false; dependencies.lists.len()]);
+        let (landmarks, enabled, members, lists, firing, meets_tried, best) = Default::default();
+        Self {
+            dependencies,
+            landmarks,
+            enabled,
+            is_enabled: none.clone(),
+            is_tried: none.clone(),
+            members,
+            is_member: none,
+            lists,
+            is_entered,
+            firing,
+            meets_tried,
+            best,
+        }
+    }
+
+    /// The enabled events of a small stubborn set for the landmarks, ascending, unless they are all.
+    pub fn choose(&mut self, state: (&Layout, &[u64]), actions: &[ActionId]) -> Option<&[EventId]> {
+        self.enabled.clear();
+        self.enabled.extend(actions.iter().map(|action| EventId(action.0)));
+        self.enabled.sort_unstable();
+        self.enabled.dedup();
+        self.enabled.iter().for_each(|event| self.is_enabled[event.index()] = true);
+        self.best.clone_from(&self.enabled);
+        let mut marks = std::mem::take(&mut self.landmarks);
+        marks.events.drain(..).for_each(|event| self.add(event));
+        marks.disabled.drain(..).for_each(|event| self.add_key(event));
+        if !marks.is_everything && self.close(0, state) {
+            match marks.is_dead {
+                true => self.try_keys(state),
+                false => self.best.clone_from(&self.firing),
+            }
+        }
+        self.landmarks = Landmarks { is_dead: false, is_everything: false, ..marks };
+        self.rewind((0, 0, 0));
+        for event in &self.enabled {
+            (self.is_enabled[event.index()], self.is_tried[event.index()]) = (false, false);
+        }
+        self.best.sort_unstable();
+        (self.best.len() < self.enabled.len()).then_some(&self.best)
+    }
+
+    /// On the way to a deadlock each enabled event is disabled, so any one will do to start with.
+    /// A set that takes in an earlier start is no smaller than that one's, and is given up.
+    fn try_keys(&mut self, state: (&Layout, &[u64])) {
+        let start = (self.members.len(), self.lists.len(), self.firing.len());
+        for at in 0..self.enabled.len() {
+            let key = self.enabled[at];
+            self.add_key(key);
+            if self.close(start.0, state) {
+                self.best.clone_from(&self.firing);
+            }
+            self.rewind(start);
+            self.is_tried[key.index()] = true;
+            if self.best.len() <= start.2.max(1) {
+                break;
+            }
+        }
+    }
+
+    fn rewind(&mut self, (members, lists, firing): (usize, usize, usize)) {
+        self.members.drain(members..).for_each(|event| self.is_member[event.index()] = false);
+        self.lists.drain(lists..).for_each(|list| self.is_entered[list.index()] = false);
+        self.firing.truncate(firing);
+        self.meets_tried = false;
+    }
+
+    fn add(&mut self, event: EventId) {
+        if !std::mem::replace(&mut self.is_member[event.index()], true) {
+            self.members.push(event);
+            if self.is_enabled[event.index()] {
+                self.firing.push(event);
+                self.meets_tried |= self.is_tried[event.index()];
+            }
+        }
+    }
+
+    /// Adds an enabled event, so that nothing outside the set can disable it.
+    fn add_key(&mut self, event: EventId) {
+        self.add(event);
+        self.add_lists(&self.dependencies.events[event.index()].disablers);
+    }
+
+    fn add_lists(&mut self, lists: &[ListId]) {
+        for &list in lists {
+            if !std::mem::replace(&mut self.is_entered[list.index()], true) {
+                self.lists.push(list);
+                self.dependencies.lists[list.index()].iter().for_each(|&event| self.add(event));
+            }
+        }
+    }
+
+    /// Adds what the members from position `next` on call for. Returns whether the set is then
+    /// better than the best so far.
+    fn close(&mut self, mut next: usize, (layout, state): (&Layout, &[u64])) -> bool {
+        while self.firing.len() < self.best.len() && !self.meets_tried {
+            let Some(&event) = self.members.get(next) else { return true };
+            let links = &self.dependencies.events[event.index()];
+            if self.is_enabled[event.index()] {
+                self.add_lists(&links.rivals);
+            } else {
+                // One unmet need keeps the event disabled, and the cheapest is taken.
+                let unmet = links
+                    .needs
+                    .iter()
+                    .filter(|own| !own.tokens.contains(&layout.size_on(state, own.place)));
+                match unmet.map(|need| need.helpers).min_by_key(|&list| self.cost(list)) {
+                    Some(helpers) => self.add_lists(&[helpers]),
+                    None => self.add_lists(&links.feeders),
+                }
+            }
+            next += 1;
+        }
+        false
+    }
+
+    /// How much a list would add to the set. An enabled event counts for several others.
+    fn cost(&self, list: ListId) -> usize {
+        const LONG: usize = 16;
+        let events = &self.dependencies.lists[list.index()];
+        let new = events.iter().filter(|event| !self.is_member[event.index()]);
+        match events.len() {
+            _ if self.is_entered[list.index()] => 0,
+            LONG.. => 4 * events.len(),
+            _ => new.map(|event| if self.is_enabled[event.index()] { 8 } else { 1 }).sum(),
+        }
+    }
+}
