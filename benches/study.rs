@@ -1,6 +1,6 @@
 //! The case study: markings against classes, and what each strategy costs, as the specs grow.
 //!
-//! `cargo bench --bench study --features study` prints the table of `docs/case-study.md`, and draws its plot.
+//! `cargo bench --bench study` prints the tables of `docs/case-study.md`, and draws its plots.
 
 #[path = "../examples/packed_strategy.rs"]
 #[expect(dead_code, reason = "the example's own `main`")]
@@ -10,7 +10,9 @@ use std::error::Error;
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
-use eosym::{Canon, Counts, Engine, Eos, Loader, Options, Property, Symmetry, Verdict, check};
+use eosym::{
+    Canon, Chain, Counts, Engine, Eos, Loader, Measure, Options, Property, Symmetry, Verdict, check,
+};
 use plotters::prelude::*;
 
 const BUDGET: Duration = Duration::from_secs(2);
@@ -227,5 +229,34 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (title, names) = (|what: &str| (format!("priority: {what}"), "N"), ["off", "partial"]);
     panel(&areas[18], title("states"), &points, &names, true, |point, at| point.counts[at])?;
     panel(&areas[19], title("seconds"), &points, &names, true, |point, at| point.times[at])?;
-    Ok(root.present()?)
+    root.present()?;
+    reliability()
+}
+
+/// The mean time to failure of `production`, and the plot of its reliability.
+fn reliability() -> Result<(), Box<dyn Error>> {
+    println!(
+        "\n| `production` | Markings | Classes | Mean time to failure | Time |\n|{}",
+        " --- |".repeat(5)
+    );
+    for lines in [1, 2, 4, 7, 10] {
+        let eos = Loader::default().define("LINES", lines).load("specs/production.eos")?;
+        let markings = explore(&eos, &options(Symmetry::Initial, None))?
+            .markings
+            .ok_or("no count of markings")?;
+        let (start, lifetime) = (Instant::now(), Measure::parse(&eos, "lifetime")?);
+        let chain = Chain::new(&eos, &[lifetime], &options(Symmetry::Tokens, None))?;
+        let (classes, value) = (chain.counts().states, chain.value(0)?);
+        println!(
+            "| LINES={lines} | {markings} | {classes} | {value:.2} | {} |",
+            milliseconds(start.elapsed().as_secs_f64())
+        );
+    }
+    let mut plot = std::process::Command::new(env!("CARGO_BIN_EXE_eosym"));
+    plot.args(
+        "measure specs/production.eos reliability --times 0..8000 --sweep LINES=1,2,3,4,6"
+            .split(' '),
+    );
+    let drawn = plot.args(["--plot", "docs/images/reliability.svg"]).output()?;
+    if drawn.status.success() { Ok(()) } else { Err(String::from_utf8(drawn.stderr)?.into()) }
 }

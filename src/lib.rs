@@ -28,6 +28,7 @@
 //! | try a strategy of your own | [`Custom`], [`Strategy`], [`PackedStrategy`], [`compare()`] |
 //! | check against Maude | [`crosscheck()`] |
 //! | decide a property | [`check()`], [`check_all`], [`Property`], [`Predicate`] |
+//! | work with rates | [`Chain`], [`Measure`], [`Simulator`] |
 //! | change the firing rule | [`Rules`] |
 //! | convert or draw | [`Engine::export`] |
 
@@ -54,6 +55,8 @@ mod search;
 
 mod check;
 
+mod measure;
+
 mod format;
 
 mod audit;
@@ -69,6 +72,7 @@ pub use crate::canon::{Canon, Custom, Guarantee, PackedStrategy, Rewrite, Strate
 pub use crate::check::{Fairness, Outcome, Predicate, Property, Verdict, check, check_all};
 pub use crate::fire::{Edge, Firing, State, Successors};
 pub use crate::format::{Builder, Format, Loader, NetBuilder, TransitionBuilder};
+pub use crate::measure::{Chain, Estimate, Measure, Simulator, TimedRun};
 pub use crate::net::{Arcs, Eos, EventId, Marking, NetId, NetToken, Perm, PlaceId, TransitionId};
 pub use crate::rewrite::{Mode, Rules};
 pub use crate::search::{

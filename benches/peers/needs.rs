@@ -18,6 +18,18 @@ pub fn installed(name: &'static str) -> Result<PathBuf, Missing> {
     files.find(|file| file.is_file()).ok_or(Missing::Program(name))
 }
 
+/// The Python that `EOSYM_PYTHON` names, or else `python3`, if it has a package.
+pub fn python_with(package: &'static str) -> Result<PathBuf, Missing> {
+    let python = variable("EOSYM_PYTHON").or_else(|_| installed("python3"))?;
+    let tried =
+        std::process::Command::new(&python).args(["-c", &format!("import {package}")]).output();
+    if tried.is_ok_and(|own| own.status.success()) {
+        Ok(python)
+    } else {
+        Err(Missing::Program(package))
+    }
+}
+
 /// A file of the corpus.
 pub fn corpus(file: impl AsRef<Path>) -> Result<PathBuf, Missing> {
     existing(variable("EOSYM_CORPUS")?.join(file))

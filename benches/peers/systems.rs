@@ -97,6 +97,26 @@ pub const MUTEX: [(System, &str, &str); 2] =
 pub const CHECKED: System = System("mutex", "N=11");
 pub const CHECKED_BY_MAUDE: System = System("mutex", "N=10");
 
+/// Chains with one measure of each kind.
+pub const MEASURED: [(System, &str); 7] = [
+    (System("production", "LINES=10"), "time(deadlock)"),
+    (System("production", "LINES=10"), "chance(count(degraded) == 8)"),
+    (System("production", "LINES=6"), "chance(deadlock within 1000)"),
+    (BATCHES, "mean(count(shelf))"),
+    (BATCHES, "time(count(Batch.done) == 8)"),
+    (BATCHES, "mean(count(shelf) at 10)"),
+    (System("mutex", "N=300"), "mean(count(semaphore))"),
+];
+const BATCHES: System = System("batches", "BATCHES=3 BENCHES=3 ITEMS=3");
+
+/// Pairs of which the second has about ten times the edges.
+pub const MEASURED_LARGER: [(System, &str); 4] = [
+    (System("production", "LINES=10"), "lifetime"),
+    (System("production", "LINES=18"), "lifetime"),
+    (BATCHES, "on_shelf"),
+    (System("batches", "BATCHES=4 BENCHES=3 ITEMS=3"), "on_shelf"),
+];
+
 /// Nets of about 1,000 and 10,000 places.
 pub const WIDE: [System; 4] = [
     System("mutex", "N=250"),

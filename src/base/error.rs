@@ -79,6 +79,9 @@ pub enum Stop {
     /// An orbit is too large for the strategy that had to list it.
     #[error("an orbit is too large to list, and does not fit the strategy's budget")]
     Orbit,
+    /// A solver could not prove a value to be within a relative 10⁻⁶.
+    #[error("the solver did not converge to a relative 1e-6")]
+    Accuracy,
 }
 
 impl Stop {
@@ -98,6 +101,7 @@ impl Stop {
             Self::Overflow => "overflow",
             Self::Unbounded => "unbounded",
             Self::Orbit => "orbit",
+            Self::Accuracy => "accuracy",
         }
     }
 }

@@ -118,3 +118,10 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
     };
     rows.iter().map(line).collect()
 }
+
+/// A number to so many significant digits, with no zeros at its end.
+pub(crate) fn digits(value: f64, significant: usize) -> String {
+    let rounded = format!("{value:.*e}", significant - 1).parse().unwrap_or(value) + 0.0;
+    let is_plain = rounded == 0.0 || (1e-4..1e10).contains(&rounded.abs());
+    if is_plain { rounded.to_string() } else { format!("{rounded:e}") }
+}

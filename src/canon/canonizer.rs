@@ -113,6 +113,10 @@ impl<'p> Canonizer<'p> {
         }
     }
 
+    pub fn is_identity(&self) -> bool {
+        self.passes.is_identity()
+    }
+
     /// Goes on with states in another layout.
     pub fn set_layout(&mut self, layout: &Layout) {
         (self.parent, self.original) = (vec![0; layout.words], vec![0; layout.words]);
@@ -128,7 +132,7 @@ impl<'p> Canonizer<'p> {
         let Packer { tokens, layout } = packer;
         layout.each_difference(
             [&self.parent, state],
-            &self.moved,
+            self.moved.iter().copied(),
             #[inline(always)]
             |place| {
                 let site = layout.site(place);

@@ -28,7 +28,7 @@ enum Probe<'c> {
 }
 
 /// One thread's tests for some conditions.
-pub(super) struct Tests<'c> {
+pub(crate) struct Tests<'c> {
     tests: Vec<Test<'c>>,
     known: Known<'c>,
 }

@@ -10,7 +10,7 @@ use crate::base::{Budget, Result};
 
 /// A class, with the state of an automaton that watches the run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub class: u32,
     pub state: u32,
 }
@@ -24,12 +24,12 @@ impl Node {
 
 /// How far the edges of a node have been followed.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Cursor {
+pub(crate) struct Cursor {
     pub transition: u32,
     pub target: u32,
 }
 
-pub(super) trait Walk {
+pub(crate) trait Walk {
     /// The end of the next edge.
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>>;
 
@@ -41,7 +41,7 @@ const UNSEEN: u32 = 0;
 const CLOSED: u32 = u32::MAX;
 
 /// The path-based method (Gabow), with a stack of its own.
-pub(super) struct Components<'b> {
+pub(crate) struct Components<'b> {
     classes: usize,
     budget: &'b Budget,
     /// For each state and class, one more than its position in `open`.

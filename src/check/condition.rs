@@ -21,8 +21,8 @@ impl Counter {
 /// A constant plus multiples of counters. Coefficients stay within 32 bits.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Linear {
-    pub(super) constant: i64,
-    pub(super) terms: BTreeMap<Counter, i32>,
+    pub constant: i64,
+    pub terms: BTreeMap<Counter, i32>,
 }
 
 impl Linear {
@@ -100,7 +100,7 @@ impl Condition {
     }
 
     /// A condition that has just the symmetry of a number.
-    pub(super) fn on_value(sum: Linear) -> Self {
+    pub fn on_value(sum: Linear) -> Self {
         Self::Is(Atom::AtMostZero(sum), true)
     }
 
@@ -200,7 +200,7 @@ impl Condition {
         graph.fix(root);
     }
 
-    fn draw_part(&self, graph: &mut Graph, rigidity: Rigidity) -> Vertex {
+    pub fn draw_part(&self, graph: &mut Graph, rigidity: Rigidity) -> Vertex {
         let (kind, number) = match self {
             Self::All(_) => (0, 0),
             Self::Any(_) => (1, 0),

@@ -22,6 +22,8 @@ mod sum;
 mod tableau;
 mod temporal;
 
+pub(crate) use compiled::Tests;
+pub(crate) use components::{Components, Cursor, Node, Walk};
 use condition::Renaming;
 pub(crate) use condition::{Condition, Counter, Linear};
 pub use decide::{check, check_all};
@@ -30,6 +32,7 @@ pub use outcome::{Outcome, Verdict};
 pub use predicate::Predicate;
 pub(crate) use property::Question;
 pub use property::{Fairness, Property};
+pub(crate) use sum::Sum;
 
 use crate::base::Result;
 use crate::canon::Canon;

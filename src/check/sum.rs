@@ -11,7 +11,7 @@ use crate::net::{Eos, EventId, PlaceId};
 use crate::search::Dependencies;
 use crate::state::{Item, Layout, Packer, Shape, Tokens};
 
-pub(super) struct Sum<'c> {
+pub(crate) struct Sum<'c> {
     constant: i128,
     /// The terms that count all tokens on a system place, ascending.
     plain: Vec<(PlaceId, i128)>,

@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{canon, check, compare, crosscheck, explore, export, info, show, step};
+use super::{
+    canon, check, compare, crosscheck, explore, export, info, measure, show, simulate, step,
+};
 use crate::canon::Canon;
 use crate::fire::Firing;
 use crate::net::Param;
@@ -64,6 +66,9 @@ fn uses(command: &str, option: &str) -> bool {
         "show" => option == "json",
         "export" => !steers_a_search && !matches!(option, "canon" | "json"),
         "step" | "info" => !steers_a_search && option != "canon",
+        "simulate" => {
+            !matches!(option, "symmetry" | "canon") && (!steers_a_search || option == "firing")
+        }
         "canon" => !steers_a_search,
         "compare" => option != "canon",
         _ => true,
@@ -84,6 +89,10 @@ pub(super) enum Command {
     Compare(compare::Compare),
     /// Decide a property
     Check(check::Check),
+    /// Solve the lumped Markov chain of a system with rates
+    Measure(measure::Measure),
+    /// Make random runs by the rates
+    Simulate(simulate::Simulate),
     /// Convert or draw a system
     Export(export::Export),
     /// Run real Maude on the same system, and compare markings and edges
@@ -168,14 +177,17 @@ pub(super) struct Shared {
 
 fn define(text: &str) -> Result<(String, Param), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in -D N=5")?;
-    let number = value.trim();
-    let decimal = number.parse().ok().filter(|decimal: &f64| decimal.is_finite());
-    // An integer that is too large must not pass as a decimal.
-    let decimal = decimal.filter(|_| number.contains(['.', 'e', 'E'])).map(Param::Decimal);
-    let param = number.parse().ok().map(Param::Integer).or(decimal).ok_or_else(|| {
-        format!("`{value}` is no whole number of 64 bits and no decimal; write NAME=VALUE, as in -D N=5 or -D R=0.5")
-    })?;
+    let param = number(value)
+        .map_err(|cause| format!("{cause}; write NAME=VALUE, as in -D N=5 or -D R=0.5"))?;
     Ok((name.trim().into(), param))
+}
+
+pub(super) fn number(text: &str) -> Result<Param, String> {
+    let decimal = text.trim().parse().ok().filter(|decimal: &f64| decimal.is_finite());
+    // An integer that is too large must not pass as a decimal.
+    let decimal = decimal.filter(|_| text.contains(['.', 'e', 'E'])).map(Param::Decimal);
+    let number = text.trim().parse().ok().map(Param::Integer).or(decimal);
+    number.ok_or_else(|| format!("`{text}` is no whole number of 64 bits and no decimal"))
 }
 
 /// K, M, G and T are powers of 1024, with or without `B` or `iB`.

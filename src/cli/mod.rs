@@ -7,13 +7,17 @@ mod compare;
 mod crosscheck;
 mod explore;
 mod export;
+mod findings;
 mod info;
+mod measure;
 mod output;
 mod questions;
 mod report;
+mod series;
 mod session;
 mod show;
 mod signals;
+mod simulate;
 mod step;
 mod supervise;
 mod target;
@@ -49,6 +53,8 @@ impl Command {
             Self::Info(args) => args.run(session, out),
             Self::Compare(args) => args.run(session, out),
             Self::Check(args) => args.run(session, out),
+            Self::Measure(args) => args.run(session, out),
+            Self::Simulate(args) => args.run(session, out),
             Self::Export(args) => args.run(session, out),
             Self::Crosscheck(args) => args.run(session, out),
             Self::Show(args) => args.run(session, out),

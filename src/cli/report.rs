@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::output::Output;
 use super::session::Session;
-use crate::base::{Stop, lock};
+use crate::base::{Stop, digits, lock};
 use crate::net::Eos;
 use crate::search::{Counts, Trace};
 
@@ -69,10 +69,18 @@ pub(super) fn trace_json(eos: &Eos, trace: &Trace) -> Value {
 
 /// Each step with what it took and made, and the marking after it.
 pub(super) fn trace(eos: &Eos, trace: &Trace, out: &mut Output) {
+    timed_trace(eos, trace, &[], out);
+}
+
+/// The same, with the time of each step that has one.
+pub(super) fn timed_trace(eos: &Eos, trace: &Trace, times: &[f64], out: &mut Output) {
     let width = trace.steps.len().to_string().len();
     out.line(format_args!("{:width$}  start  {}", 0, eos.show(&trace.initial)));
     for (mode, number) in trace.steps.iter().zip(1..) {
         out.line(format_args!("{number:width$}  fire   {}", eos.show_firing(mode)));
+        out.lines(
+            times.get(number - 1).map(|&time| format!("{:width$}  at     {}", "", digits(time, 6))),
+        );
         for (word, marking) in
             [("takes", &mode.lambda), ("makes", &mode.rho), ("now", &mode.successor)]
         {

@@ -38,16 +38,20 @@ impl Session {
 
     /// Reads the system, and warns of what its reader had to guess or leave out.
     pub fn load(&self, input: &Input) -> Result<Eos> {
+        let eos = self.loader(None).load(&input.file)?;
+        output::warnings(&eos.notes);
+        Ok(eos)
+    }
+
+    /// `last` overrides one more param.
+    pub fn loader(&self, last: Option<(String, Param)>) -> Loader {
         let Shared { defines, term, module, maude, .. } = &self.shared;
         let (term, module, maude) = (term.clone(), module.clone(), maude.clone());
         let loader = Loader { term, module, maude, limits: self.limits(), ..Loader::default() };
-        let loader = defines.iter().fold(loader, |loader, (name, value)| match *value {
+        defines.iter().chain(&last).fold(loader, |loader, (name, value)| match *value {
             Param::Integer(value) => loader.define(name, value),
             Param::Decimal(value) => loader.define_decimal(name, value),
-        });
-        let eos = loader.load(&input.file)?;
-        output::warnings(&eos.notes);
-        Ok(eos)
+        })
     }
 
     pub fn options(&self) -> Result<Options> {

@@ -70,10 +70,10 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
             let progress = &session.progress;
             let [states, edges, depth] = [&progress.states, &progress.edges, &progress.depth]
                 .map(|n| HumanCount(n.load(Relaxed)));
-            PROGRESS.set_message(if states.0 == 0 {
-                "preparing".into()
-            } else {
-                format!("{states} states, {edges} edges, depth {depth}")
+            PROGRESS.set_message(match lock(&progress.task).clone() {
+                Some(task) => task,
+                None if states.0 == 0 => "preparing".into(),
+                None => format!("{states} states, {edges} edges, depth {depth}"),
             });
             PROGRESS.tick();
         }

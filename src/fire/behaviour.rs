@@ -132,6 +132,13 @@ impl Behaviour {
         self.eos().events().len() + self.program.rules.module().rules.len()
     }
 
+    /// The label of the first rule that can fire an event.
+    pub fn rule_of(&self, event: Option<EventId>) -> &'static str {
+        let rules = &self.program.rules.module().rules;
+        let own = || self.plan.as_ref()?.instances.iter().find(|own| own.event == event);
+        rules[if rules.len() == 1 { 0 } else { own().map_or(0, |own| own.rule) }].label.as_str()
+    }
+
     /// Rules with one label and no event count as one action.
     pub fn action(&self, event: Option<EventId>, label: &str) -> ActionId {
         let earlier =

@@ -39,7 +39,7 @@ fn start_edge<'e>(
     inputs: &Inputs,
     taken: &[Item],
 ) -> &'e mut [u64] {
-    edges.weigh(layout, state, taken);
+    edges.note_inputs(taken);
     let next = edges.push(inputs.action, state);
     if inputs.replaces_marking {
         next.fill(0);

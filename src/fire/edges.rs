@@ -2,7 +2,7 @@
 
 use super::ActionId;
 use crate::base::Stop;
-use crate::state::{Halt, Item, Layout};
+use crate::state::{Halt, Item};
 
 /// The ways to pick `taken` of `present` individuals.
 pub(super) fn binomial(present: u32, taken: u32) -> f64 {
@@ -24,32 +24,47 @@ pub(crate) struct Edges {
     /// The next states, one after another.
     states: Vec<u64>,
     length: usize,
-    /// The multiplicity of each edge, if the caller wants them.
-    pub(super) multiplicities: Option<Vec<f64>>,
+    /// The net-tokens that the edges take, if the caller wants them, and where those of each edge end.
+    inputs: Option<(Vec<Item>, Vec<usize>)>,
     /// Why some edges are missing, if they are.
     pub cut: Option<Stop>,
 }
 
 impl Edges {
-    pub(super) fn with_multiplicities() -> Self {
-        Self { multiplicities: Some(Vec::new()), ..Self::default() }
+    pub(super) fn telling_inputs() -> Self {
+        Self { inputs: Some(Default::default()), ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub(super) fn tells_inputs(&self) -> bool {
+        self.inputs.is_some()
+    }
+
+    /// The net-tokens that an edge takes, if the edges tell that.
+    pub(super) fn inputs(&self, edge: usize) -> &[Item] {
+        let start = |ends: &[usize]| edge.checked_sub(1).map_or(0, |before| ends[before]);
+        self.inputs.as_ref().map_or(&[], |(items, ends)| &items[start(ends)..ends[edge]])
     }
 
     #[inline(always)]
     pub(super) fn clear(&mut self) {
         (self.length, self.cut) = (0, None);
-        self.multiplicities.iter_mut().for_each(Vec::clear);
+        if let Some((items, ends)) = &mut self.inputs {
+            items.clear();
+            ends.clear();
+        }
     }
 
-    /// Notes the multiplicity of the next edge, which takes these net-tokens.
+    /// Notes the net-tokens that the next edge takes.
     #[inline(always)]
-    pub(super) fn weigh(&mut self, layout: &Layout, state: &[u64], taken: &[Item]) {
+    pub(super) fn note_inputs(&mut self, taken: &[Item]) {
         #[cold]
-        fn ways(layout: &Layout, state: &[u64], taken: &[Item]) -> f64 {
-            taken.iter().map(|&item| binomial(layout.count(state, item), item.count)).product()
+        fn note((items, ends): &mut (Vec<Item>, Vec<usize>), taken: &[Item]) {
+            items.extend_from_slice(taken);
+            ends.push(items.len());
         }
-        if let Some(all) = &mut self.multiplicities {
-            all.push(ways(layout, state, taken));
+        if let Some(inputs) = &mut self.inputs {
+            note(inputs, taken);
         }
     }
 
@@ -97,7 +112,7 @@ impl Edges {
     /// Puts the edges in the order of their actions, whichever caches have made them.
     #[inline(never)]
     pub fn sort(&mut self, words: usize) {
-        debug_assert!(self.multiplicities.is_none());
+        debug_assert!(self.inputs.is_none());
         let mut order = Vec::from_iter(self.actions().iter().copied().zip(0..));
         order.sort_unstable();
         let states = self.states(words).to_vec();
@@ -114,7 +129,7 @@ impl Edges {
         words: usize,
         mut keep: impl FnMut(ActionId, &mut [u64]) -> Result<bool, Halt>,
     ) -> Result<(), Halt> {
-        debug_assert!(self.multiplicities.is_none());
+        debug_assert!(self.inputs.is_none());
         let mut kept = 0;
         for at in 0..self.length {
             if keep(self.actions[at], &mut self.states[at * words..][..words])? {

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::direct::Direct;
-use super::edges::binomial;
 use super::slots::Status;
 use super::{Edges, Successors};
 use crate::base::{Error, Stop, ones};
@@ -52,10 +51,8 @@ impl Successors<'_> {
             self.keep_guarded(plan, state)?;
         }
         let (moves, indices) = (&self.slots.moves, self.shortlist.indices());
-        if edges.multiplicities.is_some() {
-            indices
-                .iter()
-                .for_each(|&at| edges.weigh(&self.layout, state, moves.taken(at as usize)));
+        if edges.tells_inputs() {
+            indices.iter().for_each(|&at| edges.note_inputs(moves.taken(at as usize)));
         }
         let given = (&*self.layout, &self.behaviour.inputs[..]);
         let (actions, states) = edges.append(indices.len(), words);
@@ -180,12 +177,11 @@ impl Successors<'_> {
             Coverage::BrokenOff => Some(Stop::MaxStates),
         };
         for rewriting in found {
-            let typed = rewriting
-                .lambda
-                .iter()
-                .filter(|(token, _)| behaviour.eos().type_of(token.place).is_some());
-            let ways = typed.map(|(token, count)| binomial(marking.count(token), count)).product();
-            edges.multiplicities.iter_mut().for_each(|all| all.push(ways));
+            if edges.tells_inputs() {
+                let typed =
+                    rewriting.lambda.filter(|token| behaviour.eos().type_of(token.place).is_some());
+                edges.note_inputs(&self.packer.tokens.items(&typed)?);
+            }
             let next = edges.push(behaviour.action(rewriting.event, rewriting.rule), state);
             self.packer.pack(&behaviour.group.tokens.normalise(&rewriting.successor)?, next)?;
         }

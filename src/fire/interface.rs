@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::choices::Chooser;
 use super::direct::Pairs;
+use super::edges::binomial;
 use super::guards::Guards;
 use super::outcomes::Tails;
 use super::shortlist::Shortlist;
@@ -133,39 +134,46 @@ impl<'b> Successors<'b> {
 
     /// The edges out of a state, in no particular order.
     pub fn edges(&mut self, state: &State) -> Result<Vec<Edge>> {
-        let (items, mut edges) = (self.items(state)?, Edges::with_multiplicities());
-        let is_compiled = *self.tells_modes.get_or_insert_with(|| self.behaviour.tells_modes());
-        loop {
-            let mut words = vec![0; self.layout.words];
-            match self.layout.pack(items, &mut words).and_then(|()| match is_compiled {
-                true => self.expand::<0>(&words, &mut edges),
-                false => self.interpret(&words, &mut edges),
-            }) {
-                Ok(()) => break,
-                Err(Halt::Fail(error)) => return Err(*error),
-                Err(Halt::Outgrown(place, demand)) => {
-                    self.set_layout(&Arc::new(self.layout.widened(
-                        (place, demand),
-                        &self.packer.tokens,
-                        0,
-                        |_| {},
-                    )));
-                }
-            }
-        }
-        edges.cut.map_or(Ok(()), Err)?;
-        let edge = |((&action, next), &multiplicity): ((&ActionId, &[u64]), &f64)| {
+        let (mut words, mut edges) = (Vec::new(), Edges::telling_inputs());
+        self.expand_items(self.items(state)?, &mut words, &mut edges)?;
+        let edge = |(at, (&action, next)): (usize, (&ActionId, &[u64]))| {
             let mut items = Vec::new();
             self.layout.each_item(next, |item| items.push(item));
+            let ways = |&item: &Item| binomial(self.layout.count(&words, item), item.count);
             Edge {
                 event: self.behaviour.event(action),
-                multiplicity,
+                multiplicity: edges.inputs(at).iter().map(ways).product(),
                 next: State { maker: self.id, items: items.into() },
             }
         };
-        let (words, multiplicities) = (self.layout.words, edges.multiplicities.iter().flatten());
-        let targets = edges.actions().iter().zip(edges.states(words).chunks_exact(words));
-        Ok(targets.zip(multiplicities).map(edge).collect())
+        let targets =
+            edges.actions().iter().zip(edges.states(words.len()).chunks_exact(words.len()));
+        Ok(targets.enumerate().map(edge).collect())
+    }
+
+    /// Packs a state into `words`, and makes one edge for each of its modes. The layout widens as needed.
+    pub(super) fn expand_items(
+        &mut self,
+        items: &[Item],
+        words: &mut Vec<u64>,
+        edges: &mut Edges,
+    ) -> Result<()> {
+        let is_compiled = *self.tells_modes.get_or_insert_with(|| self.behaviour.tells_modes());
+        loop {
+            words.resize(self.layout.words, 0);
+            match self.layout.pack(items, words).and_then(|()| match is_compiled {
+                true => self.expand::<0>(words, edges),
+                false => self.interpret(words, edges),
+            }) {
+                Ok(()) => return Ok(edges.cut.map_or(Ok(()), Err)?),
+                Err(Halt::Fail(error)) => return Err(*error),
+                Err(Halt::Outgrown(place, demand)) => {
+                    let wider =
+                        self.layout.widened((place, demand), &self.packer.tokens, 0, |_| {});
+                    self.set_layout(&Arc::new(wider));
+                }
+            }
+        }
     }
 
     /// The system places on which the modes of an event depend, ascending. It is `None` if the rule

@@ -25,13 +25,16 @@ mod machine;
 mod memo;
 mod moves;
 mod outcomes;
+mod rated;
 mod shifts;
 mod shortlist;
 mod sieve;
 mod sifting;
 mod slots;
+mod weight;
 
 pub use behaviour::Firing;
 pub(crate) use behaviour::{ActionId, Behaviour};
 pub(crate) use edges::Edges;
 pub use interface::{Edge, State, Successors};
+pub(crate) use rated::Rated;

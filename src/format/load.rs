@@ -81,14 +81,16 @@ impl Loader {
     /// Reads a file, or standard input for `-`. Its content tells whether it is `.eos`, PNML or a
     /// Maude term, and whether it is gzipped.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Eos> {
-        let path = path.as_ref();
-        let source = Source::read(path).map_err(|error| with_hint(path, error))?;
-        self.read(&source, Some(path).filter(|path| *path != Path::new("-")))
+        self.read(&Self::source(path.as_ref())?, path.as_ref())
+    }
+
+    pub(crate) fn source(path: &Path) -> Result<Source> {
+        Source::read(path).map_err(|error| with_hint(path, error))
     }
 
     /// Reads a text in any of the formats. An `include` starts from the current folder.
     pub fn parse(&self, text: &str) -> Result<Eos> {
-        self.read(&Source::new("input", text), None)
+        self.read(&Source::new("input", text), Path::new("-"))
     }
 
     /// The overrides. Of two for one name, the later counts.
@@ -102,7 +104,8 @@ impl Loader {
         Ok(integers.chain(decimals).map(|(text, value)| (name(text), value)).collect())
     }
 
-    fn read(&self, source: &Source, path: Option<&Path>) -> Result<Eos> {
+    pub(crate) fn read(&self, source: &Source, path: &Path) -> Result<Eos> {
+        let path = Some(path).filter(|path| *path != Path::new("-"));
         let folder = path.and_then(Path::parent).filter(|folder| folder.is_dir());
         let defines = self.defines()?;
         let first = Tokens::new(&source.text).peek();

@@ -1,5 +1,6 @@
 //! The formats that eosym reads and writes.
 
+mod drn;
 mod eos;
 mod export;
 mod foreign;
@@ -13,5 +14,5 @@ pub use export::Format;
 pub use load::Loader;
 pub(crate) use load::SHIPPED_SPECS;
 pub(crate) use maude::{run_maude, system_module};
-pub(crate) use picture::{GraphFormat, graph};
+pub(crate) use picture::{GraphFormat, Panel, graph, plot};
 pub(crate) use pnml::export_warning as pnml_warning;

@@ -1,4 +1,4 @@
-//! The definitions and properties that a spec states about its system.
+//! The definitions, properties and measures that a spec states about its system.
 
 use super::Label;
 use crate::term::Name;
@@ -7,6 +7,7 @@ use crate::term::Name;
 pub(crate) enum StatementKind {
     Definition,
     Property,
+    Measure,
 }
 
 /// It is kept as it was written, and is known to make sense.

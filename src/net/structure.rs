@@ -11,17 +11,17 @@ impl Eos {
         Ok(self)
     }
 
-    /// A place by its name, such as `idle(3)`, or `Task.fresh` for an object place.
+    /// A place by its name, such as `idle(3)`, or `Recipe.p0` for an object place.
     ///
     /// ```
-    /// let eos = eosym::Eos::load("specs/mutex.eos")?;
-    /// let waiting = eos.place("waiting(1)").unwrap();
-    /// assert_eq!(eos.type_of(waiting).map(|net| eos.show_net(net)).as_deref(), Some("Task"));
+    /// let eos = eosym::Eos::load("specs/ring.eos")?;
+    /// let (seat, fork) = (eos.place("seat(1)").unwrap(), eos.place("fork(1)").unwrap());
+    /// assert_eq!(eos.type_of(seat).map(|net| eos.show_net(net)).as_deref(), Some("Philosopher"));
     ///
-    /// let takes_it = |&event: &_| eos.system_arcs(event).pre.count(&waiting) > 0;
-    /// let event = eos.events().find(takes_it).unwrap();
+    /// let takes_both = |&event: &_| [seat, fork].iter().all(|own| eos.system_arcs(event).pre.count(own) > 0);
+    /// let event = eos.events().find(takes_both).unwrap();
     /// let transition = eos.transitions_in(event)[0];
-    /// assert_eq!(eos.show_transition(transition), "enter(1)");
+    /// assert_eq!(eos.show_transition(transition), "left(1)");
     /// assert_eq!(eos.arcs(transition).post.size(), 1);
     /// # Ok::<(), eosym::Error>(())
     /// ```

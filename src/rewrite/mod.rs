@@ -22,6 +22,7 @@ mod split;
 mod syntax;
 
 pub(crate) use encode::Encoding;
+pub(crate) use enumerate::Selections;
 pub(crate) use interpreter::{Orders, Pruning};
 pub(crate) use lexer::{Token, Tokens};
 pub(crate) use native::{Op, scalar};

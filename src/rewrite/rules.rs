@@ -7,6 +7,7 @@ use super::expression::Reader;
 use super::file::MaudeFile;
 use super::interpreter::Interpreter;
 use super::parser;
+use super::split::Local;
 use super::syntax::Module;
 use crate::base::{Budget, Error, Result, Source, Span, nearest};
 use crate::net::Eos;
@@ -121,6 +122,18 @@ impl Rules {
     pub(crate) fn unproved_operator(&self) -> Option<(String, &'static str)> {
         let function = self.module().functions.iter().find(|function| !function.is_order_free)?;
         Some((self.position(function.all_equations().next()?.span), function.name.as_str()))
+    }
+
+    /// A rule whose applications are no modes of events, with what it lacks.
+    pub(crate) fn lack_of_modes(&self) -> Option<(&'static str, &'static str)> {
+        self.module().rules.iter().find_map(|rule| {
+            let lack = match (rule.statement.event_var(), Local::of(&rule.statement)) {
+                (None, _) => "binds no variable of sort `Event`, so no transition gives it a rate",
+                (_, None) => "does not say which tokens it takes, as `(Mu - Lambda) + Rho` does",
+                _ => return None,
+            };
+            Some((rule.label.as_str(), lack))
+        })
     }
 
     pub(crate) fn module(&self) -> &Module {

@@ -1,6 +1,6 @@
 //! The edges of a class once more, each with its event and with the permutation that canonized it.
 
-use super::space::ClassReader;
+use super::reader::ClassReader;
 use super::{Space, StateId};
 use crate::base::{Error, Result};
 use crate::fire::{Edges, Successors};

@@ -84,6 +84,7 @@ impl<'d, 'e> Driver<'d, 'e> {
     fn search(mut self) -> Result<Ending> {
         let progress = &self.engine.options.progress;
         progress.states.store(1, Relaxed);
+        *lock(&progress.task) = None;
         progress.edges.store(0, Relaxed);
         progress.deadlocks.store(0, Relaxed);
         let stopped = match self.run() {
@@ -153,8 +154,9 @@ impl<'d, 'e> Driver<'d, 'e> {
                 self.hopeless().map_or(Ok(()), Err)?;
             }
         }
-        let cut = self.hopeless().or(self.has_cut(Stop::MaxStates).then_some(Stop::MaxStates));
-        Ok(cut.map_or(Ok(()), Err)?)
+        // A search that leaves out some edges on purpose can come to an end in an infinite space.
+        let is_cut = self.has_cut(Stop::MaxStates) || self.has_cut(Stop::Overflow);
+        if is_cut { Err(self.hopeless().unwrap_or(Stop::MaxStates).into()) } else { Ok(()) }
     }
 
     fn has_cut(&self, stop: Stop) -> bool {

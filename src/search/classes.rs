@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::space::ClassReader;
+use super::reader::ClassReader;
 use super::{Engine, Job, Options, Space, StateId};
 use crate::base::{Result, Stop};
 use crate::net::{Eos, Marking};

@@ -31,6 +31,8 @@ pub(crate) enum Finding {
     Label(u32),
     /// That depends on what the state enables.
     Unsure,
+    /// The search goes on, but not from this state.
+    Leaf,
     /// Every question is answered.
     Done,
 }

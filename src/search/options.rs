@@ -73,5 +73,7 @@ pub(crate) struct Progress {
     pub deadlocks: AtomicU64,
     /// Set when a search goes on although the system is proved to be unbounded.
     pub is_unbounded: AtomicBool,
+    /// What is being done, if that is no search.
+    pub task: Mutex<Option<String>>,
     pub group_order: Mutex<Option<BigUint>>,
 }

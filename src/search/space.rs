@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::reader::ClassReader;
 use super::store::Store;
 use super::tally::{Savings, Tally};
-use super::{ClassGraph, Counts, Enabled, Engine, Sight, StateId, Trace};
+use super::{ClassGraph, Counts, Engine, StateId, Trace};
 use crate::base::{Error, Result};
 use crate::canon::{Canonizer, Passes};
 use crate::net::{EventId, Marking, PlaceId, SortKey, TransitionId};
 use crate::state::{Demand, Halt, Packer};
-use crate::term::Nested;
 
 /// The classes that a search has reached.
 pub struct Space<'e> {
@@ -31,44 +31,6 @@ pub struct Space<'e> {
     /// The edges, if the job keeps them.
     pub(crate) graph: ClassGraph,
     pub(super) savings: Savings,
-}
-
-/// Converts between stored states and markings.
-pub(crate) struct ClassReader<'s> {
-    pub(super) store: Store,
-    pub(super) packer: Packer,
-    pub(super) canonizer: Canonizer<'s>,
-    pub(super) state: Vec<u64>,
-}
-
-impl ClassReader<'_> {
-    /// The marking that stands for a class in the store. It need not be the least.
-    pub fn marking(&mut self, id: StateId) -> Nested {
-        self.store.read::<0>(id, &mut self.state);
-        self.packer.unpack(&self.state)
-    }
-
-    pub fn sight(&mut self, id: StateId) -> Sight<'_> {
-        self.store.read::<0>(id, &mut self.state);
-        Sight { id, packer: &mut self.packer, state: &self.state, enabled: Enabled::Unknown }
-    }
-
-    /// The tokens of a class, with those inside net-tokens at every level.
-    pub fn weight(&mut self, id: StateId) -> u64 {
-        self.store.read::<0>(id, &mut self.state);
-        let (Packer { tokens, layout }, mut weight) = (&mut self.packer, 0u64);
-        layout.each_item(&self.state, |item| weight = weight.saturating_add(tokens.weight(item)));
-        weight
-    }
-
-    /// The class of any marking, if it is stored.
-    pub fn locate(&mut self, marking: &Nested) -> Result<Option<StateId>> {
-        match self.canonizer.form(marking, &mut self.packer, &mut self.state) {
-            Ok(()) => Ok(self.store.find(&self.state)?),
-            Err(Halt::Outgrown(..)) => Ok(None),
-            Err(Halt::Fail(error)) => Err(*error),
-        }
-    }
 }
 
 impl<'e> Space<'e> {

@@ -7,7 +7,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::space::ClassReader;
+use super::reader::ClassReader;
 use super::{Engine, Space, StateId};
 use crate::base::{Error, Result};
 use crate::net::Marking;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::space::ClassReader;
+use super::reader::ClassReader;
 use super::{Engine, Space, StateId, Trace};
 use crate::base::Result;
 use crate::net::{NetId, PlaceId};

@@ -170,14 +170,14 @@ impl<'w> Worker<'w> {
             self.engine.budget().check()?;
         }
         let mut finding = self.inspect(id, state, false)?;
-        if finding != Finding::Done {
+        if !matches!(finding, Finding::Done | Finding::Leaf) {
             self.successors.expand::<W>(state, &mut self.edges)?;
         }
         if finding == Finding::Unsure {
             finding = self.inspect(id, state, true)?;
         }
-        if finding == Finding::Done {
-            self.found = Some(id);
+        if matches!(finding, Finding::Done | Finding::Leaf) {
+            self.found = (finding == Finding::Done).then_some(id);
             return Ok(());
         }
         let is_dead = self.edges.actions().is_empty() && self.edges.cut.is_none();

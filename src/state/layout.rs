@@ -328,7 +328,12 @@ impl Layout {
 
     /// Calls `f` with each place among `bits` on which two states differ, at least once.
     #[inline(always)]
-    pub fn each_difference(&self, [a, b]: [&[u64]; 2], bits: &[u64], mut f: impl FnMut(PlaceId)) {
+    pub fn each_difference(
+        &self,
+        [a, b]: [&[u64]; 2],
+        bits: impl Iterator<Item = u64>,
+        mut f: impl FnMut(PlaceId),
+    ) {
         for (word, ((a, b), bits)) in a.iter().zip(b).zip(bits).enumerate() {
             let mut left = (a ^ b) & bits;
             while left != 0 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Colour, Graph, Vertex};
-use crate::net::{Eos, Event, PlaceId, Transition, TransitionId, Trigger, Unfolding};
+use crate::net::{Eos, Event, PlaceId, Servers, Transition, TransitionId, Trigger, Unfolding};
 use crate::term::Bag;
 
 impl Graph {
@@ -29,6 +29,18 @@ impl Graph {
                 trigger => self.attach(self.vertex(trigger), Colour::Event),
             };
             self.link_calls(eos, vertex, event);
+        }
+    }
+
+    /// Leaves only the automorphisms that keep each transition's rate and servers.
+    pub fn add_rates(&mut self, eos: &Eos) {
+        for (id, own) in eos.all_transitions().zip(&eos.transitions) {
+            if (own.rate, own.servers) != (1.0, Servers::ONE) {
+                self.attach(
+                    self.vertex(Trigger::Transition(id)),
+                    Colour::Rate(own.rate.to_bits(), own.servers),
+                );
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::net::{Eos, NetId, PlaceId};
+use crate::net::{Eos, NetId, PlaceId, Servers};
 use crate::term::{Elem, Nested};
 
 /// A vertex. The first ones are the places, with their own numbers.
@@ -41,6 +41,8 @@ pub(crate) enum Colour {
     },
     /// The input, output and inhibitor weights of some arcs of one transition.
     Arcs([u32; 3]),
+    /// The bits of a transition's rate, and its servers.
+    Rate(u64, Servers),
     Event,
     /// Copies of a transition inside an event.
     Called(u32),

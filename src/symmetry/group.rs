@@ -141,7 +141,7 @@ impl Group {
     ///
     /// let eos = Eos::load("specs/mutex.eos")?;
     /// let engine = Engine::new(&eos, &Options::default())?;
-    /// let (group, marking) = (engine.group(), eos.marking("waiting(1)[fresh]")?);
+    /// let (group, marking) = (engine.group(), eos.marking("waiting(1)")?);
     /// assert_eq!(*group.stabiliser(&marking)?.order(), 6u32.into());
     /// assert_eq!(group.orbit(&marking)?.len(), 4);
     /// assert_eq!(group.automorphisms().orbits()[0].len(), 4);

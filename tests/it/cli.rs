@@ -12,6 +12,8 @@ fn every_command_has_help_with_an_example() {
         "info",
         "compare",
         "check",
+        "measure",
+        "simulate",
         "export",
         "crosscheck",
         "show",
@@ -49,6 +51,8 @@ fn help_lists_only_the_options_that_a_command_uses() {
     let unused = [
         ("explore", vec![]),
         ("check", vec![]),
+        ("measure", vec![]),
+        ("simulate", [&["--symmetry", "--canon"], &search[1..]].concat()),
         ("crosscheck", vec![]),
         ("compare", vec!["--canon"]),
         ("canon", search.to_vec()),

@@ -26,6 +26,7 @@ mod partial;
 mod pnml;
 mod process;
 mod questions;
+mod rates;
 mod reduction;
 mod refine;
 mod release;

@@ -72,6 +72,11 @@ pub fn counts(eos: &Eos, options: &Options) -> Counts {
     Engine::new(eos, options).unwrap().explore().unwrap().counts().clone()
 }
 
+/// Whether a number is within a relative error of the wanted one.
+pub fn is_near(found: f64, wanted: f64, error: f64) -> bool {
+    found == wanted || (found / wanted - 1.0).abs() <= error
+}
+
 /// The printed classes, ascending.
 pub fn classes(engine: &Engine) -> Vec<String> {
     engine.explore().unwrap().classes().unwrap().map(|class| engine.eos().show(&class)).collect()

@@ -11,6 +11,7 @@ mod ring;
 mod rules;
 mod rumur;
 mod scale;
+mod storm;
 mod symmetry;
 mod threads;
 
@@ -23,7 +24,7 @@ pub struct Section {
     pub run: fn() -> Result<(), Missing>,
 }
 
-pub const SECTIONS: [Section; 14] = [
+pub const SECTIONS: [Section; 15] = [
     Section { name: "maude", title: "Against Maude", run: maude::run },
     Section { name: "rumur", title: "Against Rumur", run: rumur::run },
     Section { name: "ring", title: "Against a search by hand", run: ring::run },
@@ -38,4 +39,6 @@ pub const SECTIONS: [Section; 14] = [
     Section { name: "check", title: "What a question costs", run: check::run },
     Section { name: "deadlocks", title: "Deadlocks in huge spaces", run: check::deadlocks },
     Section { name: "load", title: "Loading a large net and finding its group", run: load::run },
+    // It comes last, since it holds large chains, and this program's peak counts into its children's.
+    Section { name: "storm", title: "Against Storm", run: storm::run },
 ];

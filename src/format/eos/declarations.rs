@@ -62,6 +62,9 @@ impl Parser<'_> {
             ("property", Within::File) => {
                 self.statement(StatementKind::Property, ":", Self::claim)?
             }
+            ("measure", Within::File) => {
+                self.statement(StatementKind::Measure, ":", Self::measure)?
+            }
             ("place", Within::System | Within::Object) => {
                 Decl::Places(self.separated(",", Self::name)?, self.clause(":", Self::name)?)
             }

@@ -20,6 +20,8 @@ pub(super) enum Form<'a> {
     Count(Option<NameRef>, TokenRef),
     /// A transition of the named net, or else of the system net.
     Enabled(Option<NameRef>, NameRef),
+    /// The same, for the rate at which it fires.
+    Throughput(Option<NameRef>, NameRef),
     /// A definition with indices, or a quoted one. Any other is read as a constant.
     Defined(NameRef),
     /// `covers` or `marking`.
@@ -32,12 +34,12 @@ pub(super) enum Form<'a> {
     Apply(Token<'a>, Vec<Phrase<'a>>),
 }
 
-pub(super) const CALLS: [&str; 7] =
-    ["count", "covers", "marking", "enabled", "sum", "exists", "forall"];
+pub(super) const CALLS: [&str; 8] =
+    ["count", "throughput", "covers", "marking", "enabled", "sum", "exists", "forall"];
 
 /// In a file, a formula ends before these.
-const DECLARATIONS: [&str; 9] =
-    ["param", "net", "system", "init", "for", "if", "include", "define", "property"];
+const DECLARATIONS: [&str; 10] =
+    ["param", "net", "system", "init", "for", "if", "include", "define", "property", "measure"];
 
 const PREFIXES: [&str; 12] = ["G", "F", "X", "O", "AG", "EG", "AF", "EF", "AX", "EX", "A", "E"];
 
@@ -184,7 +186,14 @@ impl<'a> Parser<'a> {
                 }
                 match self.tokens.bump().text {
                     "count" => self.between("(", ")", Self::counter)?,
-                    "enabled" => self.between("(", ")", Self::enabled)?,
+                    word @ ("enabled" | "throughput") => {
+                        let (net, name) = self.between("(", ")", Self::transition_name)?;
+                        if word == "enabled" {
+                            Form::Enabled(net, name)
+                        } else {
+                            Form::Throughput(net, name)
+                        }
+                    }
                     word @ ("covers" | "marking") => {
                         Form::Marking(word, self.between("(", ")", Self::marking)?)
                     }
@@ -209,12 +218,9 @@ impl<'a> Parser<'a> {
         Ok(self.phrase(first.span, form))
     }
 
-    fn enabled(&mut self) -> Parsed<Form<'a>> {
+    fn transition_name(&mut self) -> Parsed<(Option<NameRef>, NameRef)> {
         let first = self.name()?;
-        Ok(match self.tokens.eat(".") {
-            true => Form::Enabled(Some(first), self.name()?),
-            false => Form::Enabled(None, first),
-        })
+        Ok(if self.tokens.eat(".") { (Some(first), self.name()?) } else { (None, first) })
     }
 
     fn counter(&mut self) -> Parsed<Form<'a>> {

@@ -6,6 +6,7 @@ mod declarations;
 mod files;
 mod lexer;
 mod logic;
+mod measure;
 mod names;
 mod parser;
 mod property;

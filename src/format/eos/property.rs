@@ -62,7 +62,7 @@ impl Property {
 impl Kind {
     pub fn question(self, eos: &Eos, scope: &mut Scope, phrase: &Phrase) -> Parsed<Question> {
         let expander = |logic| Expander { eos, logic, depth: 0 };
-        let mut condition = || expander(Logic::Markings).formula(scope, phrase).map(only_condition);
+        let mut condition = || expander(Logic::Markings).condition(scope, phrase);
         Ok(match self {
             Self::Invariant => Question::Invariant(condition()?),
             Self::Reach => Question::Reach(condition()?),
@@ -71,11 +71,6 @@ impl Kind {
             Self::Ltl => Question::Ltl(expander(Logic::Ltl).formula(scope, phrase)?, None),
         })
     }
-}
-
-/// With no temporal operator, a formula is a single condition.
-fn only_condition(formula: Formula) -> Condition {
-    Condition::combine(true, formula.conditions().into_iter().cloned())
 }
 
 fn read(eos: &Eos, text: &str, kind: Kind) -> Result<Property> {
@@ -108,31 +103,25 @@ fn overflow(span: Span) -> Diagnostic {
 
 #[derive(Clone, Copy)]
 pub(super) struct Expander<'a> {
-    eos: &'a Eos,
+    pub eos: &'a Eos,
     logic: Logic,
     /// The definitions that are being expanded.
     depth: usize,
 }
 
 impl<'a> Expander<'a> {
-    /// A definition is a condition or a number, as its outermost operator says.
-    pub fn check_definition(eos: &'a Eos, scope: &mut Scope, phrase: &Phrase) -> Parsed<()> {
-        let own = Self { eos, logic: Logic::Markings, depth: 0 };
-        match phrase.form {
-            Form::Constant(_) | Form::Defined(_) => own
-                .number(scope, phrase)
-                .map(drop)
-                .or_else(|fault| own.formula(scope, phrase).map(drop).map_err(|_| fault)),
-            Form::Count(..) | Form::Arithmetic(..) | Form::Binder("sum", ..) => {
-                own.number(scope, phrase).map(drop)
-            }
-            _ => own.formula(scope, phrase).map(drop),
-        }
+    pub fn on_markings(eos: &'a Eos) -> Self {
+        Self { eos, logic: Logic::Markings, depth: 0 }
+    }
+
+    /// With no temporal operator, a formula is a single condition.
+    pub fn condition(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Condition> {
+        Ok(Condition::combine(true, self.formula(scope, phrase)?.conditions().into_iter().cloned()))
     }
 
     /// Expands the definition that a phrase names, if it names one. A definition sees its own loop
     /// variables, and only earlier definitions, so it cannot go round in a circle.
-    fn defined<T>(
+    pub fn defined<T>(
         &self,
         scope: &mut Scope,
         phrase: &Phrase,
@@ -302,7 +291,7 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn number(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Linear> {
+    pub fn number(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Linear> {
         scope.spend(1, phrase.span)?;
         if let Some(number) = self.defined(scope, phrase, Self::number)? {
             return Ok(number);
@@ -359,6 +348,9 @@ impl<'a> Expander<'a> {
                     result.ok_or_else(|| overflow(phrase.span))
                 })
             }
+            Form::Throughput(..) => Err(phrase
+                .span
+                .error("`throughput` is a number only inside `mean`, and cannot be compared")),
             _ => Err(phrase.span.error("expected a number, found a condition")),
         }
     }

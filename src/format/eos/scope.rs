@@ -28,7 +28,7 @@ pub(super) fn arithmetic(a: i64, operator: u8, b: i64, span: Span) -> Parsed<i64
     value.ok_or_else(|| span.error("overflow: the result does not fit in 64 bits"))
 }
 
-fn real_arithmetic(a: f64, operator: u8, b: f64, span: Span) -> Parsed<f64> {
+pub(super) fn real_arithmetic(a: f64, operator: u8, b: f64, span: Span) -> Parsed<f64> {
     let value = match operator {
         b'+' => a + b,
         b'-' => a - b,
@@ -92,7 +92,7 @@ impl Scope {
     pub fn value(&self, expr: &Expr) -> Parsed<i64> {
         let decimal = |span: &Span, found: String| {
             let error = span.error(format!("expected an integer, found {found}"));
-            Err(error.help("a decimal can stand only in a rate or a time"))
+            Err(error.help("a decimal can stand only in a rate, a time or a mean"))
         };
         match expr {
             Expr::Number(value) => Ok(*value),

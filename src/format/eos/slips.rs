@@ -14,9 +14,10 @@ const EMPTY_BAG: &str = "write `0` where there is nothing, as in `trans t : p ->
 /// The error for a word that starts no declaration here.
 pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagnostic {
     let wanted: &[&str] = match within {
-        Within::File => {
-            &["param", "net", "system", "init", "define", "property", "for", "if", "include"]
-        }
+        Within::File => &[
+            "param", "net", "system", "init", "define", "property", "measure", "for", "if",
+            "include",
+        ],
         Within::System => &["place", "trans", "event", "for", "if", "include"],
         Within::Object => &["place", "trans", "for", "if", "include"],
     };
@@ -25,7 +26,7 @@ pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagn
         "place" | "trans" | "event" => {
             error.help(format!("`{}` can stand inside `system {{ ... }}`", found.text))
         }
-        "param" | "net" | "system" | "init" | "define" | "property" => {
+        "param" | "net" | "system" | "init" | "define" | "property" | "measure" => {
             error.help("is a `}` missing before this?")
         }
         "else" => error.help("`else` follows the `}` of an `if`"),

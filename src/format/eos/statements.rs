@@ -1,15 +1,17 @@
-//! `define` and `property` in a spec.
+//! `define`, `property` and `measure` in a spec.
 
 use rustc_hash::FxHashMap;
 
 use super::files::Files;
 use super::logic::{CALLS, Phrase};
+use super::measure::measure;
 use super::parser::Parser;
 use super::property::{Expander, Kind};
 use super::scope::Scope;
 use super::syntax::Decl;
 use crate::base::{Diagnostic, Parsed, Result, Source, Span};
 use crate::check::{Fairness, Property, Question};
+use crate::measure::Measure;
 use crate::net::{Eos, Label, Statement, StatementKind};
 
 /// What follows the name of a property.
@@ -84,9 +86,13 @@ impl Statements {
             {
                 return Err(name.span.error(format!("`{}` has a meaning already", label.base)));
             }
-            Expander::check_definition(eos, scope, &Parser::new(text).formula()?)
+            // Whatever can be defined can stand in a mean.
+            Expander::on_markings(eos)
+                .reward(scope, &Parser::new(text).formula()?)
                 .map_err(in_file)?;
             eos.definitions.insert(label.clone(), eos.statements.len());
+        } else if kind == StatementKind::Measure {
+            measure(eos, scope, text).map_err(in_file)?;
         } else {
             property(eos, scope, text).map_err(in_file)?;
         }
@@ -117,13 +123,30 @@ fn property(eos: &Eos, scope: &mut Scope, text: &str) -> Parsed<Property> {
 impl Eos {
     /// The properties that its spec states, in their order.
     pub fn properties(&self) -> Result<Vec<Property>> {
-        let read = |Statement { label, text, locals, .. }: &Statement| {
+        self.stated(StatementKind::Property, |scope, text, name| {
+            Ok(Property { name, ..property(self, scope, text)? })
+        })
+    }
+
+    /// The measures that its spec states, in their order.
+    pub fn measures(&self) -> Result<Vec<Measure>> {
+        self.stated(StatementKind::Measure, |scope, text, name| {
+            Ok(Measure { name, ..measure(self, scope, text)? })
+        })
+    }
+
+    /// `read` gets the text and the name of each statement of a kind.
+    fn stated<T>(
+        &self,
+        kind: StatementKind,
+        read: impl Fn(&mut Scope, &str, String) -> Parsed<T>,
+    ) -> Result<Vec<T>> {
+        let one = |Statement { label, text, locals, .. }: &Statement| {
             let mut scope = Scope::new(&self.params);
             scope.locals.clone_from(locals);
-            let found = property(self, &mut scope, text)
-                .map_err(|fault| Source::new("property", text).error(fault))?;
-            Ok(Property { name: label.text(), ..found })
+            read(&mut scope, text, label.text())
+                .map_err(|fault| Source::new("statement", text).error(fault))
         };
-        self.statements.iter().filter(|own| own.kind == StatementKind::Property).map(read).collect()
+        self.statements.iter().filter(|own| own.kind == kind).map(one).collect()
     }
 }

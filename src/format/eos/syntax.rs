@@ -175,6 +175,6 @@ pub(super) enum Decl {
     /// The `if` and each `else if`, and then the `else`.
     If(Vec<(Test, Vec<Decl>)>, Vec<Decl>),
     Include(Box<Include>),
-    /// A `define` or a `property`, with the span of what follows its `=` or `:`.
+    /// A `define`, a `property` or a `measure`, with the span of what follows its `=` or `:`.
     Statement(StatementKind, NameRef, Span),
 }

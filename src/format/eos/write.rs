@@ -29,6 +29,7 @@ pub(crate) fn write(eos: &Eos) -> String {
 fn statement(Statement { kind, label, text, locals }: &Statement) -> String {
     let line = match kind {
         StatementKind::Definition => format!("define {label} = {text}"),
+        StatementKind::Measure => format!("measure {label}: {text}"),
         StatementKind::Property => format!("property {label}: {text}"),
     };
     let within =

@@ -1,10 +1,12 @@
-//! Pictures of systems and of condensed graphs.
+//! Pictures of systems and of condensed graphs, and plots.
 
+mod plot;
 mod space;
 mod system;
 
 use std::process::Command;
 
+pub(crate) use self::plot::{Panel, plot};
 pub(crate) use self::space::{GraphFormat, graph};
 pub(super) use self::system::system;
 use crate::base::{Budget, Error, Result, process};

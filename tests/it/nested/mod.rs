@@ -2,6 +2,7 @@
 
 mod firing;
 pub mod oracle;
+mod rates;
 mod symmetry;
 mod unbounded;
 mod verdicts;

@@ -8,6 +8,7 @@ mod firing;
 mod marking;
 mod planted;
 mod random;
+mod rates;
 mod space;
 mod specs;
 mod text;
@@ -17,6 +18,7 @@ pub use events::{Event, Step};
 pub use firing::Mode;
 pub use marking::{Marking, Token, act, count_everywhere, covers, token_covers};
 pub use random::{Case, cases, oversized};
+pub use rates::Speeds;
 pub use space::FullSpace;
 
 use crate::oracle::{Bag, Trigger};

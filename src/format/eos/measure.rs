@@ -1,0 +1,149 @@
+//! Measures, and the real numbers inside `mean`.
+
+use super::logic::{Form, Phrase};
+use super::parser::Parser;
+use super::property::Expander;
+use super::scope::{Scope, real_arithmetic};
+use super::syntax::Expr;
+use crate::base::{Parsed, Result, Source, Span};
+use crate::measure::{Measure, Quantity, Reward, Summand};
+use crate::net::Eos;
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Mean,
+    Time,
+    Chance,
+}
+
+/// A measure as it is written.
+pub(super) struct Written<'a> {
+    kind: Kind,
+    subject: Phrase<'a>,
+    time: Option<(Expr, Span)>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn measure(&mut self) -> Parsed<Written<'a>> {
+        const FORMS: &str =
+            "write `mean(N)`, `mean(N at T)`, `time(P)`, `chance(P)` or `chance(P within T)`";
+        let word = self.tokens.bump();
+        let (kind, link) = match word.text {
+            "mean" => (Kind::Mean, Some("at")),
+            "time" => (Kind::Time, None),
+            "chance" => (Kind::Chance, Some("within")),
+            _ => {
+                return Err(word
+                    .unexpected("a measure")
+                    .help(FORMS)
+                    .suggest(word.text, ["mean", "time", "chance"]));
+            }
+        };
+        self.tokens.expect("(")?;
+        let subject = self.formula()?;
+        let time = match self.tokens.eat_any(&["at", "within"]) {
+            Some(found) if Some(found.text) != link => {
+                return Err(found.unexpected("`)`").help(FORMS));
+            }
+            Some(_) => {
+                let start = self.tokens.peek().span;
+                Some((self.expr()?, start.to(self.tokens.last)))
+            }
+            None => None,
+        };
+        self.tokens.expect(")")?;
+        Ok(Written { kind, subject, time })
+    }
+}
+
+/// Reads the whole of a text as a measure.
+pub(super) fn measure(eos: &Eos, scope: &mut Scope, text: &str) -> Parsed<Measure> {
+    let mut parser = Parser::new(text);
+    let Written { kind, subject, time } = parser.measure()?;
+    parser.tokens.peek().expect_end()?;
+    let time = time.map(|(expr, span)| match scope.real(&expr)? {
+        time if time < 0.0 => {
+            Err(span.error(format!("a time cannot be negative, and this is {time}")))
+        }
+        time => Ok(time),
+    });
+    let (expander, time) = (Expander::on_markings(eos), time.transpose()?);
+    let quantity = match kind {
+        Kind::Mean => Quantity::Mean(expander.reward(scope, &subject)?, time),
+        Kind::Time => Quantity::Time(expander.condition(scope, &subject)?),
+        Kind::Chance => Quantity::Chance(expander.condition(scope, &subject)?, time),
+    };
+    Ok(Measure { quantity, name: text.trim().into() })
+}
+
+impl Measure {
+    /// Reads a measure, such as `mean(count(p))`, or finds one that the spec states by its name.
+    pub fn parse(eos: &Eos, text: &str) -> Result<Self> {
+        let (source, stated) = (Source::new("measure", text), eos.measures()?);
+        if let Some(own) = stated.iter().find(|own| own.name == source.text.trim()) {
+            return Ok(own.clone());
+        }
+        let found = measure(eos, &mut Scope::new(&eos.params), &source.text);
+        found.map_err(|fault| {
+            source.error(fault.suggest(&source.text, stated.iter().map(Measure::name)))
+        })
+    }
+}
+
+impl Expander<'_> {
+    /// A number in real arithmetic. A condition counts as 0 or 1.
+    pub(super) fn reward(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Reward> {
+        scope.spend(1, phrase.span)?;
+        // A definition keeps the value that it has in a property, where `1/2` rounds down.
+        let as_defined: fn(&Self, &mut Scope, &Phrase) -> _ = |this, scope, own| {
+            this.number(scope, own).map(Reward::of_linear).or_else(|_| this.reward(scope, own))
+        };
+        if let Some(reward) = self.defined(scope, phrase, as_defined)? {
+            return Ok(reward);
+        }
+        let reward = match &phrase.form {
+            Form::Constant(expr) => match scope.real(expr) {
+                Ok(value) => Reward::constant(value),
+                Err(fault) => return Err(self.number(scope, phrase).err().unwrap_or(fault)),
+            },
+            Form::Count(..) => Reward::of_linear(self.number(scope, phrase)?),
+            Form::Throughput(net, name) => {
+                let owner = net.as_ref().map(|net| scope.net(self.eos, net)).transpose()?;
+                Reward::of(Summand::Throughput(scope.find_transition(self.eos, owner, name)?))
+            }
+            Form::Binder("sum", range, body) => {
+                let mut sum = Reward::default();
+                scope.each(range, |scope| {
+                    self.reward(scope, body)
+                        .map(|own| sum = std::mem::take(&mut sum).plus(1.0, &own))
+                })?;
+                sum
+            }
+            Form::Arithmetic(first, rest) => {
+                rest.iter().try_fold(self.reward(scope, first)?, |left, (operator, phrase)| {
+                    combine(left, *operator, self.reward(scope, phrase)?, phrase.span)
+                })?
+            }
+            _ => Reward::of(Summand::Truth(self.condition(scope, phrase)?)),
+        };
+        match reward.0.values().all(|factor| factor.abs() <= 1e100) {
+            true => Ok(reward),
+            false => Err(phrase.span.error("overflow: a factor is greater than 1e100")),
+        }
+    }
+}
+
+fn combine(left: Reward, operator: u8, right: Reward, span: Span) -> Parsed<Reward> {
+    Ok(match (operator, left.as_constant(), right.as_constant()) {
+        (_, Some(a), Some(b)) => Reward::constant(real_arithmetic(a, operator, b, span)?),
+        (b'+', ..) => left.plus(1.0, &right),
+        (b'-', ..) => left.plus(-1.0, &right),
+        (b'*', Some(factor), _) => Reward::default().plus(factor, &right),
+        (b'*' | b'/', _, Some(b)) => {
+            Reward::default().plus(real_arithmetic(1.0, operator, b, span)?, &left)
+        }
+        _ => return Err(span.error(
+            "what depends on the marking can only be added, or multiplied or divided by a constant",
+        )),
+    })
+}

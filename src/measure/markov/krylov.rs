@@ -1,0 +1,273 @@
+//! The iterative solver: BiCGSTAB with an incomplete factorisation, in rounds that refine a solution.
+//!
+//! Each state's residual is measured against its own flow, `exit * value`. So a value of 1e-30 beside one
+//! of 1 is solved as well as that one.
+
+use super::equations::{Leaky, Solution};
+use super::{Clock, TINY};
+use crate::base::Result;
+
+/// A round ends after so many steps, or after so many that have brought nothing.
+const MOST_STEPS: usize = 5000;
+const PATIENCE: usize = 400;
+/// Values have 53 bits, so no residual is much smaller than this.
+const FLOOR: f64 = 1e-15;
+
+pub(super) struct Iteration<'i> {
+    system: Leaky<'i>,
+    clock: &'i Clock,
+    exits: Vec<f64>,
+    /// Where the targets of each row begin to be greater than its state.
+    splits: Vec<usize>,
+    /// The diagonal `D` for which `(D - lower) D⁻¹ (D - upper)` has the diagonal of the system, and its inverse.
+    pivots: Vec<f64>,
+    inverses: Vec<f64>,
+}
+
+/// An approximate solution, with its greatest relative residual.
+struct Guess {
+    values: Vec<f64>,
+    residual: f64,
+}
+
+impl<'i> Iteration<'i> {
+    pub fn new(system: Leaky<'i>, clock: &'i Clock) -> Self {
+        let (rates, size) = (system.rates, system.rates.len());
+        let exits = Vec::from_iter((0..size).map(|state| rates.exit(state) + system.leaks[state]));
+        let position = |from: usize, to: usize| {
+            let row = &rates.targets[rates.starts[from]..rates.starts[from + 1]];
+            rates.starts[from] + row.partition_point(|&own| (own as usize) < to)
+        };
+        let mut pivots = exits.clone();
+        for state in 0..size {
+            for (to, rate) in rates.row(state).take_while(|own| own.0 < state) {
+                let back = position(to, state);
+                if back < rates.starts[to + 1] && rates.targets[back] as usize == state {
+                    pivots[state] -= rate * rates.rates[back] / pivots[to];
+                }
+            }
+            pivots[state] = pivots[state].max(1e-12 * exits[state]);
+        }
+        let (splits, inverses) = (
+            (0..size).map(|own| position(own, own)).collect(),
+            pivots.iter().map(|own| own.recip()).collect(),
+        );
+        Self { system, clock, exits, splits, pivots, inverses }
+    }
+
+    pub fn solve_all(&self, gains: &[Vec<f64>], aim: f64) -> Result<Solution> {
+        let (mut all, mut witness) = (Solution { values: Vec::new(), error: 0.0 }, None);
+        for gains in gains {
+            if gains.iter().all(|&own| own == 0.0) || all.error > 1e-3 {
+                all.values.push(vec![0.0; gains.len()]);
+                continue;
+            }
+            let mut guess = self.start(gains);
+            self.refine(&mut guess, gains, aim / 1000.0)?;
+            // A witness that has served before, or the solution itself, saves a second solve.
+            let own = self.system.witness(guess.values.clone());
+            let bound =
+                |witness: &_, guess: &Guess| self.system.error(&guess.values, gains, witness);
+            let rated =
+                witness.take().into_iter().chain([own]).map(|own| (bound(&own, &guess), own));
+            let Some(mut best) = rated.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+            if best.0 > aim && best.0 > 1e13 * aim * guess.residual.max(FLOOR) {
+                let flows = self.flows(&guess.values);
+                let mut rough = self.start(&flows);
+                self.refine_against(&mut rough, &flows, Scale::Gains, 0.3)?;
+                let found = self.system.witness(rough.values);
+                best = [best, (bound(&found, &guess), found)]
+                    .into_iter()
+                    .reduce(|a, b| if a.0 <= b.0 { a } else { b })
+                    .expect("two");
+            }
+            while best.0 > aim && best.0.is_finite() {
+                let before = guess.residual;
+                self.refine(&mut guess, gains, before * aim / best.0 / 4.0)?;
+                best.0 = bound(&best.1, &guess);
+                if guess.residual > before / 2.0 {
+                    break;
+                }
+            }
+            (all.error, witness) = (all.error.max(best.0), Some(best.1));
+            all.values.push(guess.values);
+        }
+        Ok(all)
+    }
+
+    fn flows(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(&self.exits).map(|(value, exit)| (value + TINY) * exit).collect()
+    }
+
+    /// One Gauss–Seidel sweep each way. It keeps values positive, and mends small ones from large ones.
+    fn sweep(&self, values: &mut [f64], gains: &[f64]) {
+        for state in (0..values.len()).chain((0..values.len()).rev()) {
+            values[state] =
+                (gains[state] + self.system.rates.inflow(state, values)) / self.exits[state];
+        }
+    }
+
+    fn start(&self, gains: &[f64]) -> Guess {
+        let (mut values, mut zeros) = (vec![0.0; gains.len()], usize::MAX);
+        loop {
+            self.sweep(&mut values, gains);
+            let before =
+                std::mem::replace(&mut zeros, values.iter().filter(|&&own| own == 0.0).count());
+            if zeros == 0 || zeros == before {
+                return Guess { values, residual: f64::INFINITY };
+            }
+        }
+    }
+
+    fn refine(&self, guess: &mut Guess, gains: &[f64], aim: f64) -> Result<()> {
+        self.refine_against(guess, gains, Scale::Flows, aim.max(FLOOR))
+    }
+
+    /// Runs rounds until the residual is within `aim` of the scale in each state, or they stop helping.
+    fn refine_against(
+        &self,
+        guess: &mut Guess,
+        gains: &[f64],
+        scale: Scale,
+        aim: f64,
+    ) -> Result<()> {
+        let (mut values, mut failures) = (guess.values.clone(), 0);
+        guess.residual = f64::INFINITY;
+        loop {
+            let flows = self.flows(&values);
+            let residuals = Vec::from_iter(
+                (0..values.len()).map(|at| gains[at] - self.system.apply_carefully(at, &values).0),
+            );
+            let relative = |sizes: &[f64]| {
+                residuals
+                    .iter()
+                    .zip(sizes)
+                    .fold(0f64, |most, (own, size)| most.max(own.abs() / size))
+            };
+            let residual = relative(if scale == Scale::Flows { &flows } else { gains });
+            let has_grown = values.iter().zip(&guess.values).any(|(new, old)| *new > 2.0 * old);
+            failures = if residual < guess.residual / 2.0 {
+                0
+            } else {
+                failures + if has_grown { 1 } else { 4 }
+            };
+            if residual < guess.residual {
+                *guess = Guess { values: values.clone(), residual };
+            }
+            if residual <= aim || failures >= 12 || values.iter().any(|own| !own.is_finite()) {
+                return Ok(());
+            }
+            // While the values may be far off, so are the flows, and a short round is enough to mend them.
+            let reduction =
+                (aim / residual / 4.0).max(if relative(&flows) > 1e-3 { 1e-4 } else { 1e-9 });
+            let correction = self.round(&residuals, &flows, reduction)?;
+            let mut is_clipped = false;
+            for (value, correction) in values.iter_mut().zip(correction) {
+                is_clipped |= correction.abs() > *value / 2.0;
+                *value = (*value + correction).max(*value / 100.0);
+            }
+            if is_clipped {
+                self.sweep(&mut values, gains);
+            }
+        }
+    }
+
+    /// `(D - lower)⁻¹ vector`, with `then` to make each entry of the result from it.
+    #[inline(always)]
+    fn forward(&self, room: &mut [f64], vector: impl Fn(usize) -> f64) {
+        let rates = self.system.rates;
+        for state in 0..room.len() {
+            let range = rates.starts[state]..self.splits[state];
+            let lower = rates.targets[range.clone()].iter().zip(&rates.rates[range]);
+            room[state] = lower
+                .fold(vector(state), |sum, (&to, rate)| sum + rate * room[to as usize])
+                * self.inverses[state];
+        }
+    }
+
+    /// `(D - upper)⁻¹ D vector`
+    fn backward(&self, result: &mut [f64], vector: &[f64]) {
+        let rates = self.system.rates;
+        for state in (0..result.len()).rev() {
+            let range = self.splits[state]..rates.starts[state + 1];
+            let upper = rates.targets[range.clone()].iter().zip(&rates.rates[range]);
+            let sum = upper.fold(0.0, |sum, (&to, rate)| sum + rate * result[to as usize]);
+            result[state] = vector[state] + sum * self.inverses[state];
+        }
+    }
+
+    /// The system between its two factors, `(D - lower)⁻¹ A (D - upper)⁻¹ D`, applied to a vector. By
+    /// Eisenstat's trick that reads each rate once.
+    fn apply(&self, result: &mut [f64], vector: &[f64], room: &mut [f64]) {
+        self.backward(room, vector);
+        self.forward(result, |at| {
+            self.pivots[at] * (vector[at] - 2.0 * room[at]) + self.exits[at] * room[at]
+        });
+        result.iter_mut().zip(room).for_each(|(own, half)| *own += *half);
+    }
+
+    /// A correction that cuts the residuals by about `reduction`.
+    fn round(&self, residuals: &[f64], flows: &[f64], reduction: f64) -> Result<Vec<f64>> {
+        let size = residuals.len();
+        let weights =
+            Vec::from_iter(flows.iter().zip(&self.pivots).map(|(flow, pivot)| pivot / flow));
+        let dot = |a: &[f64], b: &[f64]| weighted_dot(a, b, &weights);
+        let [mut left, mut found, mut best, mut direction, mut image, mut turn, mut room] =
+            [(); 7].map(|()| vec![0.0; size]);
+        self.forward(&mut left, |at| residuals[at]);
+        let (shadow, first) = (left.clone(), dot(&left, &left));
+        let (mut rho, mut alpha, mut omega, mut least, mut least_at) = (1.0, 1.0, 1.0, first, 0);
+        for step in 0..MOST_STEPS {
+            self.clock.check()?;
+            let previous = std::mem::replace(&mut rho, dot(&shadow, &left));
+            let beta = rho / previous * (alpha / omega);
+            for ((own, left), image) in direction.iter_mut().zip(&left).zip(&image) {
+                *own = left + beta * (*own - omega * image);
+            }
+            self.apply(&mut image, &direction, &mut room);
+            alpha = rho / dot(&shadow, &image);
+            left.iter_mut().zip(&image).for_each(|(own, image)| *own -= alpha * image);
+            self.apply(&mut turn, &left, &mut room);
+            omega = dot(&turn, &left) / dot(&turn, &turn).max(f64::MIN_POSITIVE);
+            for (((found, left), direction), turn) in
+                found.iter_mut().zip(&mut left).zip(&direction).zip(&turn)
+            {
+                *found += alpha * direction + omega * *left;
+                *left -= omega * turn;
+            }
+            let now = dot(&left, &left);
+            if now < least {
+                (least, least_at) = (now, step);
+                best.copy_from_slice(&found);
+            }
+            if !now.is_finite()
+                || now <= first * reduction * reduction
+                || step > least_at + PATIENCE
+            {
+                break;
+            }
+        }
+        self.backward(&mut room, &best);
+        Ok(room)
+    }
+}
+
+/// What a residual is measured against.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scale {
+    Flows,
+    Gains,
+}
+
+/// It keeps several sums, so that the additions need not wait for one another.
+fn weighted_dot(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
+    let term = |a: f64, b: f64, weight: f64| (a * weight) * (b * weight);
+    let ((a, a_rest), (b, b_rest), (weights, rest)) =
+        (a.as_chunks::<8>(), b.as_chunks::<8>(), weights.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for ((a, b), weights) in a.iter().zip(b).zip(weights) {
+        (0..8).for_each(|lane| sums[lane] += term(a[lane], b[lane], weights[lane]));
+    }
+    sums.iter().sum::<f64>()
+        + (0..rest.len()).map(|at| term(a_rest[at], b_rest[at], rest[at])).sum::<f64>()
+}

@@ -1,0 +1,150 @@
+//! A sparse matrix of rates, and what its graph alone tells.
+
+use std::ops::ControlFlow::{self, Continue};
+
+use super::Clock;
+use crate::base::Result;
+use crate::check::{Components, Cursor, Node, Walk};
+
+/// The rates between different states, row by row. The targets of a row ascend.
+#[derive(Clone)]
+pub(crate) struct Rates {
+    /// Where each row starts, and where the last one ends.
+    pub(super) starts: Vec<usize>,
+    pub(super) targets: Vec<u32>,
+    pub(super) rates: Vec<f64>,
+}
+
+impl Default for Rates {
+    fn default() -> Self {
+        Self { starts: vec![0], targets: Vec::new(), rates: Vec::new() }
+    }
+}
+
+/// Strongly connected components. Each comes after all those that it leads to.
+#[derive(Default)]
+pub(super) struct Blocks {
+    members: Vec<u32>,
+    ends: Vec<usize>,
+}
+
+impl Blocks {
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        [&0].into_iter()
+            .chain(&self.ends)
+            .zip(&self.ends)
+            .map(|(&start, &end)| &self.members[start..end])
+    }
+}
+
+impl Rates {
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let range = self.starts[state]..self.starts[state + 1];
+        self.targets[range.clone()]
+            .iter()
+            .zip(&self.rates[range])
+            .map(|(&to, &rate)| (to as usize, rate))
+    }
+
+    /// The total rate to other states.
+    pub fn exit(&self, state: usize) -> f64 {
+        self.row(state).fold(0.0, |sum, own| sum + own.1)
+    }
+
+    /// The rates out of a state, each times the value of its target.
+    #[inline(always)]
+    pub fn inflow(&self, state: usize, values: &[f64]) -> f64 {
+        self.row(state).fold(0.0, |sum, (to, rate)| sum + rate * values[to])
+    }
+
+    /// Adds a state, and empties `row`. Rates to one target add up.
+    pub fn push_row(&mut self, row: &mut Vec<(u32, f64)>) {
+        row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        for same in row.chunk_by(|a, b| a.0 == b.0) {
+            self.targets.push(same[0].0);
+            self.rates.push(same.iter().map(|own| own.1).sum());
+        }
+        self.starts.push(self.targets.len());
+        row.clear();
+    }
+
+    pub fn append(&mut self, other: Rates) {
+        if self.len() == 0 {
+            *self = other;
+            return;
+        }
+        self.starts.extend(other.starts[1..].iter().map(|start| start + self.targets.len()));
+        self.targets.extend(other.targets);
+        self.rates.extend(other.rates);
+    }
+
+    /// The components among the states that are `inside` and that one of `starts` leads to without
+    /// going outside. The members of each ascend.
+    pub(super) fn blocks(
+        &self,
+        starts: impl IntoIterator<Item = usize>,
+        inside: &dyn Fn(usize) -> bool,
+        clock: &Clock,
+    ) -> Result<Blocks> {
+        let mut walk = Within { rates: self, inside, found: Blocks::default() };
+        let mut components = Components::new(self.len(), &clock.budget);
+        for start in starts.into_iter().filter(|&start| inside(start)) {
+            let _ = components.from(Node::plain(start as u32), &mut walk)?;
+        }
+        Ok(walk.found)
+    }
+
+    /// The state that a seeded random walk through a strongly connected set visits most often.
+    pub(super) fn busiest(&self, members: &[u32]) -> usize {
+        let (steps, mut random) =
+            (20 * members.len().min(1000) + members.len() / 4, fastrand::Rng::with_seed(0));
+        let (mut state, mut visited) = (members[0] as usize, Vec::with_capacity(steps));
+        for _ in 0..steps * usize::from(members.len() > 1) {
+            let mut left = random.f64() * self.exit(state);
+            let is_hit = |&(_, rate): &(usize, f64)| {
+                left -= rate;
+                left <= 0.0
+            };
+            state = self.row(state).find(is_hit).map_or(state, |own| own.0);
+            visited.push(state);
+        }
+        // The first half may only be the way from an unlikely start.
+        let late = visited.get_mut(steps / 2..).unwrap_or_default();
+        late.sort_unstable();
+        late.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map_or(state, |same| same[0])
+    }
+}
+
+struct Within<'w> {
+    rates: &'w Rates,
+    inside: &'w dyn Fn(usize) -> bool,
+    found: Blocks,
+}
+
+impl Walk for Within<'_> {
+    fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
+        let Rates { starts, targets, .. } = self.rates;
+        let row = &targets[starts[from.class as usize]..starts[from.class as usize + 1]];
+        while let Some(&to) = row.get(cursor.target as usize) {
+            cursor.target += 1;
+            if (self.inside)(to as usize) {
+                return Ok(Some(Node::plain(to)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn component(&mut self, members: &[Node]) -> Result<ControlFlow<()>> {
+        let Blocks { members: all, ends } = &mut self.found;
+        let start = all.len();
+        all.extend(members.iter().map(|node| node.class));
+        all[start..].sort_unstable();
+        ends.push(all.len());
+        Ok(Continue(()))
+    }
+}

@@ -1,0 +1,157 @@
+//! What can be measured.
+
+use std::collections::BTreeMap;
+
+use crate::base::{Error, Result};
+use crate::check::{Condition, Counter, Linear};
+use crate::net::TransitionId;
+use crate::symmetry::{Colour, Graph, Rigidity, Vertex};
+
+/// Something that has a value in each marking.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Summand {
+    One,
+    Count(Counter),
+    /// 1 where it holds, and 0 elsewhere.
+    Truth(Condition),
+    /// The total rate of the events that hold the transition.
+    Throughput(TransitionId),
+}
+
+/// A sum of real multiples. No factor is zero.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Reward(pub BTreeMap<Summand, f64>);
+
+/// The summands of a reward that have one factor.
+#[derive(Default)]
+pub(super) struct Alike {
+    pub factor: f64,
+    pub counts: Linear,
+    pub truths: Vec<Condition>,
+    pub throughputs: Vec<TransitionId>,
+}
+
+impl Reward {
+    pub fn of(summand: Summand) -> Self {
+        Self([(summand, 1.0)].into())
+    }
+
+    pub fn constant(value: f64) -> Self {
+        Self::default().plus(value, &Self::of(Summand::One))
+    }
+
+    pub fn of_linear(Linear { constant, terms }: Linear) -> Self {
+        let mut reward = Self::constant(constant as f64);
+        reward.0.extend(
+            terms.into_iter().map(|(counter, factor)| (Summand::Count(counter), factor.into())),
+        );
+        reward
+    }
+
+    pub fn as_constant(&self) -> Option<f64> {
+        self.0
+            .keys()
+            .all(|own| *own == Summand::One)
+            .then(|| self.0.values().fold(0.0, |_, &only| only))
+    }
+
+    /// `self + factor * other`
+    pub fn plus(mut self, factor: f64, other: &Self) -> Self {
+        for (summand, own) in &other.0 {
+            let sum = self.0.remove(summand).unwrap_or(0.0) + factor * own;
+            self.0.extend((sum != 0.0).then(|| (summand.clone(), sum)));
+        }
+        self
+    }
+
+    pub(super) fn by_factor(&self) -> Vec<Alike> {
+        let mut groups = BTreeMap::<u64, Alike>::new();
+        for (summand, &factor) in &self.0 {
+            let alike =
+                groups.entry(factor.to_bits()).or_insert(Alike { factor, ..Alike::default() });
+            match summand {
+                Summand::One => alike.counts.constant = 1,
+                Summand::Count(counter) => _ = alike.counts.terms.insert(counter.clone(), 1),
+                Summand::Truth(condition) => alike.truths.push(condition.clone()),
+                Summand::Throughput(transition) => alike.throughputs.push(*transition),
+            }
+        }
+        groups.into_values().collect()
+    }
+
+    /// Summands with one factor may change places.
+    fn draw(&self, graph: &mut Graph, rigidity: Rigidity) {
+        for Alike { counts, truths, throughputs, .. } in self.by_factor() {
+            Condition::on_value(counts).draw(graph, rigidity);
+            let hub = graph.add(Colour::Event);
+            graph.fix(hub);
+            let mut summands =
+                Vec::from_iter(truths.iter().map(|own| own.draw_part(graph, rigidity)));
+            summands.extend(throughputs.iter().map(|own| graph.places as Vertex + own.0));
+            graph.link_counted(hub, summands.into_iter().map(|own| (own, 1)));
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Quantity {
+    /// In the long run, or at a time.
+    Mean(Reward, Option<f64>),
+    Time(Condition),
+    /// Ever, or within a time.
+    Chance(Condition, Option<f64>),
+}
+
+/// A number to be worked out from a system's rates, such as `time(deadlock)`.
+#[derive(Clone, Debug)]
+pub struct Measure {
+    pub(crate) quantity: Quantity,
+    pub(crate) name: String,
+}
+
+impl Measure {
+    /// Its name in a spec, or else its text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(super) fn goal(&self) -> Option<&Condition> {
+        match &self.quantity {
+            Quantity::Mean(..) => None,
+            Quantity::Time(goal) | Quantity::Chance(goal, _) => Some(goal),
+        }
+    }
+
+    /// What it reads off each marking.
+    pub(super) fn reward(&self) -> Reward {
+        match &self.quantity {
+            Quantity::Mean(reward, _) => reward.clone(),
+            Quantity::Time(goal) | Quantity::Chance(goal, _) => {
+                Reward::of(Summand::Truth(goal.clone()))
+            }
+        }
+    }
+
+    /// The time that it names.
+    pub(crate) fn horizon(&self) -> Option<f64> {
+        match self.quantity {
+            Quantity::Mean(_, time) | Quantity::Chance(_, time) => time,
+            Quantity::Time(_) => None,
+        }
+    }
+
+    /// Fails unless it can be asked at a time.
+    pub(crate) fn require_curve(&self) -> Result<()> {
+        match self.quantity {
+            Quantity::Time(_) => Err(Error::Unsupported(format!(
+                "`{}` is an expected time, and has no curve; `chance` of the same condition has",
+                self.name
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn draw(&self, graph: &mut Graph, rigidity: Rigidity) {
+        self.reward().draw(graph, rigidity);
+    }
+}
