@@ -55,11 +55,16 @@ mod search;
 
 mod check;
 
+#[cfg(feature = "cluster")]
+mod cluster;
+
 mod measure;
 
 mod format;
 
 mod audit;
+
+mod view;
 
 #[doc(hidden)]
 pub mod cli;

@@ -10,6 +10,8 @@ pub enum Missing {
     Variable(&'static str),
     #[error("there is no file `{0}`")]
     File(PathBuf),
+    #[error("eosym was built without the feature `{0}`")]
+    Feature(&'static str),
 }
 
 pub fn installed(name: &'static str) -> Result<PathBuf, Missing> {

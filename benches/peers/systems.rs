@@ -47,6 +47,10 @@ const KITCHEN: System = System("kitchen", "STATIONS=4 COOKS=8");
 /// Each has over a million markings.
 pub const MEMORY: [System; 5] = [RING, FACTORY, CROWD, LIFECYCLE, AGENTS];
 
+pub const SHARED: [System; 3] = [RING, CROWD, FACTORY];
+/// It has over a hundred million markings.
+pub const HUGE: System = System("ring", "N=17");
+
 pub const THREADS: [System; 2] = [FACTORY, CROWD];
 
 /// A system, and the params that give it at least ten times the states. Even the smaller one has

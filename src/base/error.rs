@@ -53,6 +53,7 @@ impl Error {
 
 /// Why work ended before it was done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Stop {
     /// There are more classes than [`Limits::max_states`](super::Limits::max_states).
@@ -82,6 +83,9 @@ pub enum Stop {
     /// A solver could not prove a value to be within a relative 10⁻⁶.
     #[error("the solver did not converge to a relative 1e-6")]
     Accuracy,
+    /// Another process of a shared search has ended, was cut off, or never came.
+    #[error("another process was lost")]
+    Lost,
 }
 
 impl Stop {
@@ -102,6 +106,7 @@ impl Stop {
             Self::Unbounded => "unbounded",
             Self::Orbit => "orbit",
             Self::Accuracy => "accuracy",
+            Self::Lost => "lost",
         }
     }
 }

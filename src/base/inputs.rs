@@ -4,18 +4,18 @@
 //! rule file pulls in is protected, with no help from its reader.
 
 use std::fs::Metadata;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::lock;
 
 /// Each file with the name under which it was read. It is `None` unless the program asks for the
 /// record, so that it does not grow in a library's long-lived caller.
-static RECORD: Mutex<Option<Vec<(FileId, String)>>> = Mutex::new(None);
+static RECORD: Mutex<Option<Vec<(FileId, PathBuf)>>> = Mutex::new(None);
 
 /// Which file this is, under whatever name, link or descriptor it is reached.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] std::path::PathBuf);
+pub(crate) struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] PathBuf);
 
 impl FileId {
     /// Only regular files have one. A terminal, say, may well be both read and written.
@@ -56,12 +56,21 @@ pub(crate) fn record(path: &Path) {
         record.extend(if path == Path::new("-") {
             FileId::behind(std::io::stdin()).map(|file| (file, "standard input".into()))
         } else {
-            FileId::at(path).map(|file| (file, path.display().to_string()))
+            FileId::at(path).map(|file| (file, path.into()))
         });
     }
 }
 
+/// The paths of the regular files that have been read since the last call.
+pub(crate) fn take_paths() -> Vec<PathBuf> {
+    lock(&RECORD).iter_mut().flat_map(std::mem::take).map(|own| own.1).collect()
+}
+
 /// The name under which a file was read, if it was.
 pub(crate) fn name_of(file: &FileId) -> Option<String> {
-    lock(&RECORD).iter().flatten().find(|(own, _)| own == file).map(|(_, name)| name.clone())
+    lock(&RECORD)
+        .iter()
+        .flatten()
+        .find(|(own, _)| own == file)
+        .map(|(_, name)| name.display().to_string())
 }

@@ -100,6 +100,6 @@ impl Default for Budget {
 }
 
 /// A quarter is left for the rest of the machine or job, and for growth between two measurements.
-fn default_memory() -> u64 {
+pub(crate) fn default_memory() -> u64 {
     memory::available().map_or(u64::MAX, |bytes| bytes / 4 * 3)
 }

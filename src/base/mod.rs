@@ -22,6 +22,8 @@ pub(crate) use diagnostic::{Diagnostic, Parsed, Span, nearest};
 pub use error::{Error, Result, Stop};
 pub(crate) use limits::Budget;
 pub use limits::Limits;
+#[cfg(feature = "cluster")]
+pub(crate) use limits::default_memory;
 pub(crate) use partition::Partition;
 pub(crate) use source::Source;
 

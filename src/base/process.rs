@@ -13,7 +13,29 @@ pub(crate) struct Finished {
 }
 
 /// Ends the child, and whatever it started, when it goes out of scope.
-struct Running(Child);
+pub(crate) struct Running(Child);
+
+impl Running {
+    /// The child also ends with the thread that starts it.
+    pub fn start(mut command: Command) -> std::io::Result<Self> {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(target_os = "linux")]
+        // SAFETY: `prctl` is safe to call between fork and exec. It ends the child even if this
+        // process is killed outright.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+                Ok(())
+            });
+        }
+        command.spawn().map(Self)
+    }
+
+    pub fn child(&mut self) -> &mut Child {
+        &mut self.0
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -44,23 +66,10 @@ pub(crate) fn run(
         .stdin(stdin)
         .stdout(stdout.try_clone().map_err(failed)?)
         .stderr(stderr.try_clone().map_err(failed)?);
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    #[cfg(target_os = "linux")]
-    // SAFETY: `prctl` is safe to call between fork and exec. It ends the child even if this
-    // process is killed outright.
-    unsafe {
-        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            Ok(())
-        });
-    }
-    let child = command
-        .spawn()
+    let mut child = Running::start(command)
         .map_err(|error| Error::Tool(format!("cannot start `{name}`: {error}; {advice}")))?;
-    let mut child = Running(child);
     let status = loop {
-        if let Some(status) = child.0.try_wait().map_err(failed)? {
+        if let Some(status) = child.child().try_wait().map_err(failed)? {
             break status;
         }
         budget.check()?;

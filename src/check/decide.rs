@@ -51,7 +51,7 @@ pub fn check_all(eos: &Eos, properties: &[Property], options: &Options) -> Resul
     Ok(outcomes)
 }
 
-fn remarks(property: &Property, options: &Options) -> Vec<String> {
+pub(super) fn remarks(property: &Property, options: &Options) -> Vec<String> {
     let is_inexact = options.canon == Canon::Descent && options.custom.is_none();
     let note = "traces need an exact strategy, so `auto` runs instead of `descent`";
     property.notes.iter().cloned().chain(is_inexact.then(|| note.into())).collect()

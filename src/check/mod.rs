@@ -16,6 +16,8 @@ mod outcome;
 mod partial;
 mod predicate;
 mod property;
+#[cfg(feature = "cluster")]
+mod quest;
 mod seek;
 mod sharing;
 mod sum;
@@ -32,6 +34,8 @@ pub use outcome::{Outcome, Verdict};
 pub use predicate::Predicate;
 pub(crate) use property::Question;
 pub use property::{Fairness, Property};
+#[cfg(feature = "cluster")]
+pub(crate) use quest::Quest;
 pub(crate) use sum::Sum;
 
 use crate::base::Result;

@@ -18,6 +18,14 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Fails => "fails",
+            Self::Unknown => "unknown",
+        }
+    }
+
     pub(super) fn opposite(self) -> Self {
         match self {
             Self::Holds => Self::Fails,

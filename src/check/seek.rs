@@ -25,10 +25,17 @@ type Record = Option<(i128, Reverse<StateId>)>;
 
 /// What one search looks for.
 #[derive(Default)]
-struct Seeking<'q> {
+pub(super) struct Seeking<'q> {
     /// Each with the first class that meets it.
     goals: Vec<(Condition, AtomicU32)>,
     bounds: Vec<(&'q Linear, Mutex<Record>)>,
+}
+
+#[cfg(feature = "cluster")]
+impl Seeking<'_> {
+    pub fn for_goal(goal: Condition) -> Self {
+        Self { goals: vec![(goal, NOT_FOUND.into())], bounds: Vec::new() }
+    }
 }
 
 struct Seeker<'s> {
@@ -161,16 +168,22 @@ pub(super) fn seek(
             }
             None => greatest(&space, bounds.next().and_then(|own| *lock(&own.1)))?,
         };
-        outcome.notes.extend((reduces && dependencies.is_none()).then(|| {
-            let name = engine.rules().name();
-            format!("the reduction is off: it is not known which places {name} reads and writes for each event")
-        }));
+        outcome
+            .notes
+            .extend((reduces && dependencies.is_none()).then(|| reduction_is_off(&engine)));
         outcomes.push(outcome);
     }
     Ok(Some(outcomes))
 }
 
-fn met(
+pub(super) fn reduction_is_off(engine: &Engine) -> String {
+    let name = engine.rules().name();
+    format!(
+        "the reduction is off: it is not known which places {name} reads and writes for each event"
+    )
+}
+
+pub(super) fn met(
     space: &Space,
     goal: &Condition,
     found: Option<StateId>,

@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{
-    canon, check, compare, crosscheck, explore, export, info, measure, show, simulate, step,
+    canon, check, compare, crosscheck, explore, export, info, measure, show, simulate, step, view,
 };
 use crate::canon::Canon;
 use crate::fire::Firing;
@@ -70,6 +70,7 @@ fn uses(command: &str, option: &str) -> bool {
             !matches!(option, "symmetry" | "canon") && (!steers_a_search || option == "firing")
         }
         "canon" => !steers_a_search,
+        "view" => option != "json",
         "compare" => option != "canon",
         _ => true,
     }
@@ -93,6 +94,8 @@ pub(super) enum Command {
     Measure(measure::Measure),
     /// Make random runs by the rates
     Simulate(simulate::Simulate),
+    /// Play a system in the browser
+    View(view::View),
     /// Convert or draw a system
     Export(export::Export),
     /// Run real Maude on the same system, and compare markings and edges
@@ -115,7 +118,7 @@ pub(super) struct Input {
     pub file: PathBuf,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Shared {
     /// Report as JSON
     #[arg(long, global = true, help_heading = "Output")]

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::args::Input;
 use super::output::{self, Output};
+use super::processes::{self, Processes};
 use super::questions::Questions;
 use super::report::{self, Figures, row};
 use super::{Exit, Session};
@@ -35,17 +36,17 @@ pub(super) struct Check {
     /// Partial-order reduction, for deadlocks, invariants and reachability
     #[arg(long, value_enum, default_value_t)]
     reduce: Reduce,
+    #[command(flatten)]
+    processes: Processes,
 }
+
+type Decided = (Eos, Vec<Property>, Vec<Outcome>);
 
 impl Check {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
-        let eos = session.load(&self.input)?;
-        output::warnings(eos.advice());
-        let properties = self.properties(&eos)?;
-        let options = Options { reduce: self.reduce, ..session.options()? };
-        let mut outcomes = match self.questions.is_single() {
-            true => vec![check(&eos, &properties[0], &options)?],
-            false => check_all(&eos, &properties, &options)?,
+        let (eos, properties, mut outcomes) = match self.processes.are_wanted() {
+            true => self.decide_shared(session)?,
+            false => self.decide(session)?,
         };
         let mut notes = Vec::new();
         for outcome in &mut outcomes {
@@ -56,7 +57,7 @@ impl Check {
             ));
         }
         output::warnings(&notes);
-        let is_partial = options.symmetry == Symmetry::Partial;
+        let is_partial = session.shared.symmetry == Symmetry::Partial;
         let reports = Vec::from_iter(outcomes.iter().map(|outcome| Report {
             eos: &eos,
             outcome,
@@ -74,7 +75,11 @@ impl Check {
             (false, false) => print_table(&names, &reports, !self.questions.has_file(), out),
         }
         out.finish()?;
-        outcomes.iter().find_map(|own| own.counts.stopped).into_iter().for_each(output::incomplete);
+        outcomes
+            .iter()
+            .find_map(|own| own.counts.stopped)
+            .into_iter()
+            .for_each(|stop| output::incomplete(session.cause(stop)));
         let any = |verdict| outcomes.iter().any(|own| own.verdict == verdict);
         Ok(match (any(Verdict::Fails), any(Verdict::Unknown)) {
             (true, _) => Exit::Negative,
@@ -83,7 +88,40 @@ impl Check {
         })
     }
 
+    fn options(&self, session: &Session) -> Result<Options> {
+        Ok(Options { reduce: self.reduce, ..session.options()? })
+    }
+
+    fn decide(&self, session: &Session) -> Result<Decided> {
+        let eos = session.load(&self.input)?;
+        let (properties, options) = (self.properties(&eos)?, self.options(session)?);
+        let outcomes = match self.questions.is_single() {
+            true => vec![check(&eos, &properties[0], &options)?],
+            false => check_all(&eos, &properties, &options)?,
+        };
+        Ok((eos, properties, outcomes))
+    }
+
+    #[cfg(feature = "cluster")]
+    fn decide_shared(&self, session: &Session) -> Result<Decided> {
+        if session.shared.symmetry == Symmetry::Partial {
+            return Err(Error::Unsupported(
+                "partial symmetry searches again and again, and needs one process".into(),
+            ));
+        }
+        let (shared, eos) = processes::Shared::load(&self.processes, session, &self.input)?;
+        let properties = self.properties(&eos)?;
+        let outcomes = shared.check(&eos, &properties, self.options(session)?)?;
+        Ok((eos, properties, outcomes))
+    }
+
+    #[cfg(not(feature = "cluster"))]
+    fn decide_shared(&self, _: &Session) -> Result<Decided> {
+        Err(processes::missing())
+    }
+
     fn properties(&self, eos: &Eos) -> Result<Vec<Property>> {
+        output::warnings(eos.advice());
         let all = self.questions.read(eos)?;
         let refuse = |cause: &str| Err(Error::Unsupported(cause.into()));
         match self.fair {
@@ -104,19 +142,12 @@ impl Check {
             return out.table(&to_rows(&figures, Verdict::Unknown));
         }
         let mut object = figures.json();
-        object["verdict"] = word(Verdict::Unknown).into();
+        object["cause"] = session.cause(stop).into();
+        object["verdict"] = Verdict::Unknown.word().into();
         if !self.questions.is_single() {
             object["results"] = json!([]);
         }
         out.json(&object);
-    }
-}
-
-fn word(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Holds => "holds",
-        Verdict::Fails => "fails",
-        Verdict::Unknown => "unknown",
     }
 }
 
@@ -127,7 +158,7 @@ fn to_rows(
     let why = counts.stopped.map_or(String::new(), |stop| format!(": {stop}"));
     let extent = if *complete { "" } else { " so far" };
     let mut rows = vec![
-        row("verdict", format_args!("{}{why}", word(verdict))),
+        row("verdict", format_args!("{}{why}", verdict.word())),
         row("states", format_args!("{}{extent}", counts.states)),
     ];
     rows.extend(group_order.as_ref().map(|order| row("group order", order)));
@@ -140,7 +171,7 @@ fn print_table(names: &[&str], reports: &[Report], has_traces: bool, out: &mut O
         vec![["property", "verdict", "states", "group order"].map(String::from).to_vec()];
     for (name, Report { outcome, .. }) in names.iter().zip(reports) {
         let verdict =
-            outcome.value.map_or(word(outcome.verdict).into(), |value| format!("at most {value}"));
+            outcome.value.map_or(outcome.verdict.word().into(), |value| format!("at most {value}"));
         rows.push(vec![
             name.to_string(),
             verdict,
@@ -179,7 +210,7 @@ impl Report<'_> {
     fn json(&self, mut object: Value) -> Value {
         let (eos, outcome, figures) = (self.eos, self.outcome, self.figures().json());
         figures.as_object().into_iter().flatten().for_each(|(key, own)| object[key] = own.clone());
-        object["verdict"] = word(outcome.verdict).into();
+        object["verdict"] = outcome.verdict.word().into();
         object["reduced"] = outcome.is_reduced.into();
         let token_wise = outcome.token_wise.iter();
         object["token_wise"] = token_wise

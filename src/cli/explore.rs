@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::args::Input;
 use super::output::{self, Output};
+use super::processes::{self, Processes};
 use super::report::{self, Figures, row};
 use super::{Exit, Session, target};
 use crate::base::{Error, Result, Stop};
@@ -46,70 +47,104 @@ pub(super) struct Explore {
     /// Search the projected p/t net, which over-approximates the markings' projections
     #[arg(long)]
     projection: bool,
+    #[command(flatten)]
+    processes: Processes,
 }
 
 impl Explore {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
-        let format = self.graph.as_deref().map(GraphFormat::of).transpose()?;
-        let mut eos = session.load(&self.input)?;
-        output::warnings(&eos.slips());
-        output::warnings(eos.advice());
-        if self.projection {
-            eos = project(session, &eos)?;
+        if self.processes.are_wanted() {
+            return self.run_shared(session, out);
         }
+        let format = self.graph.as_deref().map(GraphFormat::of).transpose()?;
+        let eos = self.prepared(session, session.load(&self.input)?)?;
         // The process ends with the report, and freeing a large net piece by piece takes long.
         let engine = ManuallyDrop::new(session.engine(&ManuallyDrop::new(eos))?);
         self.graph.as_deref().map(target::check).transpose()?;
         let space = engine.explore()?;
-        if !engine.strategy().guarantee().is_exact() {
-            output::warning(format_args!(
-                "`{}` is inexact: a class may be counted and listed more than once",
-                engine.strategy().name()
-            ));
-        }
-        warn_unfired(&space);
-
         let listed = if self.deadlocks {
             Some(space.dead().to_vec())
         } else {
             self.list.then(|| space.ids())
         };
-        let prints_classes =
-            self.graph.is_some() || listed.as_ref().is_some_and(|ids| !ids.is_empty());
+        self.remark(session, &space, listed.as_ref().map(Vec::len));
+        let listing = listed.map(|ids| self.listing(&space, &ids)).transpose()?;
+        let stopped = space.counts().stopped.or(listing.as_ref().and_then(|(_, stop)| *stop));
+        let written = self.graph.iter().zip(format).try_for_each(|(path, format)| {
+            graph(&space, format, self.reached).and_then(|text| target::write(path, &text))
+        });
+        self.report(
+            session,
+            (&space, None),
+            stopped,
+            listing.as_ref().map(|(least, _)| least),
+            out,
+        );
+        out.finish()?;
+        // A limit that ends the drawing says nothing about the search.
+        if let (Some(path), Err(Error::Stopped(stop))) = (&self.graph, &written) {
+            output::warning(format_args!("{} was not written: {stop}", path.display()));
+        } else if stopped.is_none() {
+            return written.map(|()| Exit::Done);
+        } else {
+            written.err().iter().for_each(output::error);
+        }
+        stopped.into_iter().for_each(output::incomplete);
+        Ok(Exit::Stopped)
+    }
+
+    #[cfg(feature = "cluster")]
+    fn run_shared(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        use crate::cluster::Wanted;
+        if self.graph.is_some() || self.reached {
+            let cause = "--graph and --reached need the edges between classes, which several processes do not keep";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        let (shared, eos) = processes::Shared::load(&self.processes, session, &self.input)?;
+        let (eos, engine) = (self.prepared(session, eos)?, std::sync::OnceLock::new());
+        let wanted = self.deadlocks.then_some(Wanted::Dead).or(self.list.then_some(Wanted::All));
+        let (space, listing, sent) = shared.explore(&eos, wanted, &engine)?;
+        output::warnings(space.engine.notes());
+        self.remark(session, &space, listing.as_ref().map(Vec::len));
+        let stopped = space.counts().stopped;
+        self.report(session, (&space, Some(sent)), stopped, listing.as_ref(), out);
+        out.finish()?;
+        stopped.into_iter().for_each(|stop| output::incomplete(session.cause(stop)));
+        Ok(if stopped.is_some() { Exit::Stopped } else { Exit::Done })
+    }
+
+    #[cfg(not(feature = "cluster"))]
+    fn run_shared(&self, _: &Session, _: &mut Output) -> Result<Exit> {
+        Err(processes::missing())
+    }
+
+    /// The system to search.
+    fn prepared(&self, session: &Session, eos: Eos) -> Result<Eos> {
+        output::warnings(&eos.slips());
+        output::warnings(eos.advice());
+        if self.projection { project(session, &eos) } else { Ok(eos) }
+    }
+
+    /// Says what is easily misread in the report. `listed` is the number of classes in its list.
+    fn remark(&self, session: &Session, space: &Space, listed: Option<usize>) {
+        let strategy = space.engine.strategy();
+        if !strategy.guarantee().is_exact() {
+            output::warning(format_args!(
+                "`{}` is inexact: a class may be counted and listed more than once",
+                strategy.name()
+            ));
+        }
+        warn_unfired(space);
+        let prints_classes = self.graph.is_some() || listed.is_some_and(|count| count > 0);
+        let is_for_people = std::io::stderr().is_terminal() && listed.is_none() && !session.json();
         if prints_classes && !self.reached && !space.has_only_reachable_members() {
             output::note(
                 "each class prints as its least member, which may be unreachable; --reached prints a reachable one",
             );
-        } else if !engine.group().generators().is_empty()
-            && std::io::stderr().is_terminal()
-            && listed.is_none()
-            && !session.json()
-        {
+        } else if is_for_people && !space.engine.group().generators().is_empty() {
             output::note(
                 "states are classes of markings; --symmetry initial also counts the markings",
             );
-        }
-        let listing = listed.map(|ids| self.listing(&space, &ids)).transpose()?;
-        let mut stopped = space.counts().stopped.or(listing.as_ref().and_then(|(_, stop)| *stop));
-        let mut written = Ok(());
-        if let Some((path, format)) = self.graph.as_ref().zip(format) {
-            match graph(&space, format, self.reached) {
-                Err(Error::Stopped(stop)) => {
-                    output::warning(format_args!("{} was not written: {stop}", path.display()));
-                    stopped = stopped.or(Some(stop));
-                }
-                text => written = text.and_then(|text| target::write(path, &text)),
-            }
-        }
-        self.report(session, &space, stopped, listing.as_ref().map(|(least, _)| least), out);
-        out.finish()?;
-        match (stopped, written) {
-            (None, written) => written.map(|()| Exit::Done),
-            (Some(stop), written) => {
-                written.err().iter().for_each(output::error);
-                output::incomplete(stop);
-                Ok(Exit::Stopped)
-            }
         }
     }
 
@@ -122,11 +157,11 @@ impl Explore {
         }
     }
 
-    /// `stopped` covers the list and the graph as well as the search.
+    /// `stopped` covers the list as well as the search.
     fn report(
         &self,
         session: &Session,
-        space: &Space,
+        (space, bytes_sent): (&Space, Option<u64>),
         stopped: Option<Stop>,
         least: Option<&Listing>,
         out: &mut Output,
@@ -147,6 +182,7 @@ impl Explore {
             object["symmetry"] = engine.group().symmetry().name().into();
             object["strategy"] = engine.strategy().name().into();
             object["exact"] = exact.into();
+            bytes_sent.into_iter().for_each(|bytes| object["bytes_sent"] = bytes.into());
             if self.projection {
                 object["over_approximation"] = true.into();
             }
@@ -182,7 +218,9 @@ impl Explore {
     pub fn report_stop(&self, stop: Stop, session: &Session, out: &mut Output) {
         let figures = Figures::so_far(session, stop);
         if session.json() {
-            out.json(&figures.json());
+            let mut object = figures.json();
+            object["cause"] = session.cause(stop).into();
+            out.json(&object);
         } else if !self.list && !self.deadlocks {
             out.table(&summary(&figures, session.shared.symmetry.name()));
         }

@@ -51,7 +51,9 @@ fn token_wise(engine: &Engine, net: NetId) -> Result<String, String> {
         TokenUse::Joined(event) => {
             Err(format!("event {} takes two or more of its tokens", engine.eos().show_event(event)))
         }
-        TokenUse::NoAutomorphism => Err("no automorphism moves its places and no others".into()),
+        TokenUse::NoAutomorphism => {
+            Err("the net has no symmetry that leaves all other nets as they are".into())
+        }
     }
 }
 

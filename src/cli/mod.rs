@@ -11,6 +11,7 @@ mod findings;
 mod info;
 mod measure;
 mod output;
+mod processes;
 mod questions;
 mod report;
 mod series;
@@ -21,11 +22,12 @@ mod simulate;
 mod step;
 mod supervise;
 mod target;
+mod view;
 
 use self::args::{Cli, Command};
 use self::output::Output;
 use self::session::Session;
-use crate::base::{Error, Result, inputs};
+use crate::base::{Error, Result, Stop, inputs, lock};
 
 /// The exit codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +57,7 @@ impl Command {
             Self::Check(args) => args.run(session, out),
             Self::Measure(args) => args.run(session, out),
             Self::Simulate(args) => args.run(session, out),
+            Self::View(args) => args.run(session, out),
             Self::Export(args) => args.run(session, out),
             Self::Crosscheck(args) => args.run(session, out),
             Self::Show(args) => args.run(session, out),
@@ -68,6 +71,13 @@ impl Command {
             output::error(error);
             return Exit::BadInput;
         };
+        // A lost process cancels this one's work, which then takes itself for interrupted.
+        let stop = if stop == Stop::Interrupted && lock(&session.progress.loss).is_some() {
+            Stop::Lost
+        } else {
+            stop
+        };
+        output::set_muted(false);
         if !output::has_started() {
             match self {
                 Self::Explore(args) => args.report_stop(stop, session, out),
@@ -78,7 +88,7 @@ impl Command {
                 _ => {}
             }
         }
-        output::incomplete(stop);
+        output::incomplete(session.cause(stop));
         Exit::Stopped
     }
 }

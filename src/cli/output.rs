@@ -8,9 +8,19 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Result};
 
 static STARTED: AtomicBool = AtomicBool::new(false);
+
+/// Set in all processes of a shared search but the one that reports. Only errors get through.
+static MUTED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn set_muted(is_muted: bool) {
+    MUTED.store(is_muted, Relaxed);
+    if is_muted {
+        PROGRESS.finish_and_clear();
+    }
+}
 
 /// The progress line. It is drawn only on a terminal.
 pub(super) static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(|| {
@@ -36,6 +46,9 @@ impl Output {
     }
 
     pub fn text(&mut self, text: impl Display) {
+        if MUTED.load(Relaxed) {
+            return;
+        }
         if !STARTED.swap(true, Relaxed) {
             PROGRESS.finish_and_clear();
         }
@@ -96,12 +109,12 @@ fn tagged(tag: &str, ansi: u8, message: impl Display) {
 }
 
 pub(super) fn warning(message: impl Display) {
-    tagged("warning", 33, message);
+    (!MUTED.load(Relaxed)).then(|| tagged("warning", 33, message));
 }
 
 /// Something that is easily misread, though nothing is wrong.
 pub(super) fn note(message: impl Display) {
-    tagged("note", 36, message);
+    (!MUTED.load(Relaxed)).then(|| tagged("note", 36, message));
 }
 
 pub(super) fn warnings(messages: &[String]) {
@@ -112,7 +125,7 @@ pub(super) fn warnings(messages: &[String]) {
     }
 }
 
-pub(super) fn incomplete(stop: Stop) {
+pub(super) fn incomplete(stop: impl Display) {
     PROGRESS.finish_and_clear();
     tagged("incomplete", 33, stop);
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::args::{Input, Shared};
 use super::output;
-use crate::base::{Limits, Result, Source};
+use crate::base::{Limits, Result, Source, Stop, lock};
 use crate::format::Loader;
 use crate::net::{Eos, Param};
 use crate::rewrite::{Rules, SHIPPED_RULES};
@@ -52,6 +52,15 @@ impl Session {
             Param::Integer(value) => loader.define(name, value),
             Param::Decimal(value) => loader.define_decimal(name, value),
         })
+    }
+
+    /// Why the work has stopped, and in a shared search, in which process.
+    pub fn cause(&self, stop: Stop) -> String {
+        match (lock(&self.progress.loss).clone(), *lock(&self.progress.stopped_in)) {
+            (Some(loss), _) if stop == Stop::Lost => loss,
+            (_, Some(process)) => format!("{stop} in process {process}"),
+            _ => stop.to_string(),
+        }
     }
 
     pub fn options(&self) -> Result<Options> {

@@ -21,8 +21,11 @@ const QUIET_START: Duration = Duration::from_millis(500);
 
 pub(super) fn supervise(session: Session, command: Command) -> Exit {
     signals::forward_to(session.cancel.clone());
-    // `compare` gives each strategy the whole time-out.
-    let timeout = session.limits().timeout.filter(|_| !matches!(command, Command::Compare(_)));
+    // `compare` gives each strategy the whole time-out, and `view` each property.
+    let timeout = session
+        .limits()
+        .timeout
+        .filter(|_| !matches!(command, Command::Compare(_) | Command::View(_)));
     let budget = Budget::new(&Limits { timeout, ..session.limits() });
 
     let ceiling = budget.with_spare_memory();

@@ -139,19 +139,15 @@ impl<'b> Rated<'b> {
         changes.clear();
         changes
             .extend(self.tokens[mark + 1..].iter().map(|item| (item.element(), item.count.into())));
-        let (next, mut last) =
-            (&self.edges.states(layout.words)[edge * layout.words..][..layout.words], None);
-        layout.each_difference([&self.state, next], std::iter::repeat(u64::MAX), |place| {
-            if last.replace(place) != Some(place) {
-                changes.extend(
-                    layout.items_on(next, place).map(|own| (own.element(), own.count.into())),
-                );
-                changes.extend(
-                    layout
-                        .items_on(&self.state, place)
-                        .map(|own| (own.element(), -i64::from(own.count))),
-                );
-            }
+        let next = &self.edges.states(layout.words)[edge * layout.words..][..layout.words];
+        layout.each_changed_place([&self.state, next], |place| {
+            changes
+                .extend(layout.items_on(next, place).map(|own| (own.element(), own.count.into())));
+            changes.extend(
+                layout
+                    .items_on(&self.state, place)
+                    .map(|own| (own.element(), -i64::from(own.count))),
+            );
         });
         changes.sort_unstable();
         for same in changes.chunk_by(|a, b| a.0 == b.0) {

@@ -9,10 +9,14 @@ mod maude;
 mod picture;
 mod pnml;
 
+#[cfg(feature = "cluster")]
+pub(crate) use eos::write as write_eos;
 pub use eos::{Builder, NetBuilder, TransitionBuilder};
 pub use export::Format;
 pub use load::Loader;
 pub(crate) use load::SHIPPED_SPECS;
 pub(crate) use maude::{run_maude, system_module};
-pub(crate) use picture::{GraphFormat, Panel, graph, plot};
+pub(crate) use picture::{
+    Figure, Frame, GraphFormat, Link, Panel, Stroke, arrange, chart, edge_label, graph, plot, wrap,
+};
 pub(crate) use pnml::export_warning as pnml_warning;

@@ -45,6 +45,7 @@ impl Eos {
 /// Each token is its place plus one, then its own marking if the place is typed, then its
 /// multiplicity. A zero ends a bag, so a prefix comes first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct SortKey(Box<[u32]>);
 
 impl SortKey {

@@ -149,6 +149,12 @@ impl Rules {
         (&self.module().name, self.text_at(self.module().span))
     }
 
+    /// The file without its comments and its layout.
+    #[cfg(feature = "cluster")]
+    pub(crate) fn words(&self) -> Vec<&str> {
+        words(&self.file().source.text).collect()
+    }
+
     pub(crate) fn name(&self) -> &str {
         &self.file().source.name
     }
@@ -183,12 +189,13 @@ fn parse(file: &MaudeFile) -> Result<Module> {
     parser::parse(&file.source.text).map_err(|errors| file.source.errors(errors))
 }
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let mut tokens = super::Tokens::new(text);
+    std::iter::from_fn(move || Some(tokens.bump().text).filter(|text| !text.is_empty()))
+}
+
 fn same_tokens(a: &str, b: &str) -> bool {
-    let tokens = |text| {
-        let mut tokens = super::Tokens::new(text);
-        std::iter::from_fn(move || Some(tokens.bump().text).filter(|text| !text.is_empty()))
-    };
-    tokens(a).eq(tokens(b))
+    words(a).eq(words(b))
 }
 
 impl Default for Rules {

@@ -1,5 +1,6 @@
 //! The breadth-first search, level by level, on any number of threads.
 
+use std::mem::take;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -12,7 +13,7 @@ use super::{Counts, Engine, Finding, Job, Space, StateId};
 use crate::base::{Error, Result, Stop, in_parallel, lock};
 use crate::canon::Passes;
 use crate::state::Halt;
-use crate::symmetry::{Count, Symmetry};
+use crate::symmetry::Symmetry;
 
 const MOST_THREADS: usize = 256;
 const SMALL_SPACE: usize = 20_000;
@@ -23,8 +24,18 @@ impl Engine {
         self.options.threads.or_else(cores).map_or(1, usize::from).min(MOST_THREADS)
     }
 
+    pub(crate) fn passes(&self) -> Result<Arc<Passes<'_>>> {
+        Ok(Arc::new(Passes::new(&self.auto, &self.chosen, self.behaviour.is_symbolic())?))
+    }
+
+    /// Whether the classes of a whole search tell the number of markings.
+    pub(crate) fn counts_markings(&self) -> bool {
+        matches!(self.group().symmetry(), Symmetry::Off | Symmetry::Initial)
+            && (self.strategy().guarantee().is_exact() || self.group().generators().is_empty())
+    }
+
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
-        let passes = Arc::new(Passes::new(&self.auto, &self.chosen, self.behaviour.is_symbolic())?);
+        let passes = self.passes()?;
         let mut space = Space::start(self, &passes)?;
         let threads = if job.is_serial { 1 } else { self.threads() };
         match Driver::new(&mut space, &passes, job, threads).search()? {
@@ -118,7 +129,9 @@ impl<'d, 'e> Driver<'d, 'e> {
             let outcome = self.expand(level.clone(), if is_deepest { 0 } else { most });
             for worker in &mut self.workers {
                 self.space.graph.absorb(&mut worker.records, self.space.store.len())?;
-                self.space.savings.add(&mut worker.tally);
+                self.space
+                    .savings
+                    .add(take(&mut worker.tally.offered), take(&mut worker.tally.spared));
             }
             self.space.savings.judge(level.end);
             let is_cut = !was_full && self.has_cut(Stop::MaxStates);
@@ -223,10 +236,7 @@ impl<'d, 'e> Driver<'d, 'e> {
     }
 
     fn run_workers(&mut self, threads: usize, most: usize, keeps_order: bool) -> Vec<Halt> {
-        let group = self.engine.group();
-        let is_counted = group.symmetry() == Symmetry::Initial
-            && (self.job.inquiry.is_none() || self.job.keep_edges);
-        let count = if is_counted { Count::Exactly } else { Count::Skip };
+        let count = self.job.count(self.engine);
         let reduces =
             self.job.dependencies.is_some() && self.space.expanded >= self.space.savings.resumes_at;
         let level = Level {
@@ -261,8 +271,7 @@ impl<'d, 'e> Driver<'d, 'e> {
             }
             _ => (space.store.len() as u64, tally.edges),
         };
-        let unfolds = matches!(engine.group().symmetry(), Symmetry::Off | Symmetry::Initial)
-            && (engine.strategy().guarantee().is_exact() || engine.group().generators().is_empty())
+        let unfolds = engine.counts_markings()
             && stopped.is_none()
             && (job.inquiry.is_none() || job.keep_edges)
             && !space.is_answered;

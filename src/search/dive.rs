@@ -2,12 +2,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Arc;
 
 use super::batch::Batch;
 use super::{Engine, Space, StateId, Trace};
 use crate::base::Result;
-use crate::canon::Passes;
 use crate::fire::{Edges, Successors};
 use crate::state::Halt;
 
@@ -26,7 +24,7 @@ impl Engine {
     /// A run to a deadlock, if one is soon found by always going on from the state with the fewest
     /// edges. The engine has no symmetry.
     pub(crate) fn dive(&self) -> Result<Option<Trace>> {
-        let space = Space::start(self, &Arc::new(Passes::new(&self.auto, &self.chosen, false)?))?;
+        let space = Space::start(self, &self.passes()?)?;
         let successors = Successors::new(&self.behaviour, space.packer.clone());
         let (edges, batch, effort) = Default::default();
         let mut dive = Dive { space, successors, edges, batch, effort };

@@ -6,6 +6,7 @@ use super::{Dependencies, Engine, Landmarks, Space, StateId};
 use crate::base::Result;
 use crate::fire::ActionId;
 use crate::state::Packer;
+use crate::symmetry::{Count, Symmetry};
 
 /// What is known of the actions that a state enables.
 #[derive(Clone, Copy)]
@@ -78,6 +79,16 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// Whether the orders of stabilisers are wanted, to count the markings by.
+    pub(super) fn count(&self, engine: &Engine) -> Count {
+        let sees_all = self.inquiry.is_none() || self.keep_edges;
+        if sees_all && engine.group().symmetry() == Symmetry::Initial {
+            Count::Exactly
+        } else {
+            Count::Skip
+        }
+    }
+
     pub(super) fn may_give_trace(&self) -> bool {
         self.keep_edges || self.inquiry.is_some()
     }

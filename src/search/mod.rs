@@ -14,6 +14,8 @@ mod listing;
 mod options;
 mod parents;
 mod reader;
+#[cfg(feature = "cluster")]
+mod shard;
 mod soundness;
 mod space;
 mod step;
@@ -44,3 +46,5 @@ pub use tally::Counts;
 pub use trace::Trace;
 pub(crate) use trace::{LONGEST_LOOP, long_loop};
 pub use why::Obstacle;
+#[cfg(feature = "cluster")]
+pub(crate) use {shard::Shard, tally::Savings};

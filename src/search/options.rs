@@ -75,5 +75,8 @@ pub(crate) struct Progress {
     pub is_unbounded: AtomicBool,
     /// What is being done, if that is no search.
     pub task: Mutex<Option<String>>,
+    /// In a shared search: which other process was lost and how, and the one that has reached a limit.
+    pub loss: Mutex<Option<String>>,
+    pub stopped_in: Mutex<Option<usize>>,
     pub group_order: Mutex<Option<BigUint>>,
 }

@@ -36,6 +36,13 @@ pub struct Space<'e> {
 impl<'e> Space<'e> {
     /// The space that holds the initial class.
     pub(super) fn start(engine: &'e Engine, passes: &Arc<Passes<'e>>) -> Result<Self> {
+        let (mut space, initial) = Self::empty(engine, passes)?;
+        space.store.add(&initial, StateId(0))?;
+        Ok(space)
+    }
+
+    /// A space with no class, and the initial state in its layout.
+    pub(super) fn empty(engine: &'e Engine, passes: &Arc<Passes<'e>>) -> Result<(Self, Vec<u64>)> {
         let initial = engine.group().tokens.normalise(&engine.eos().initial_term())?;
         let mut packer = Packer::new(engine.group(), &initial)?;
         let state = packer.with_room(|packer| {
@@ -43,11 +50,10 @@ impl<'e> Space<'e> {
             Canonizer::new(passes, &packer.layout).form(&initial, packer, &mut state)?;
             Ok(state)
         })?;
-        let mut store = Store::new(&packer.layout, engine.budget())?;
-        store.start(&state)?;
+        let store = Store::new(&packer.layout, engine.budget())?;
         let (expanded, counts, tally, fired, pump, found, is_answered, graph, savings) =
             Default::default();
-        Ok(Self {
+        let space = Self {
             engine,
             store,
             packer,
@@ -61,7 +67,8 @@ impl<'e> Space<'e> {
             is_answered,
             graph,
             savings,
-        })
+        };
+        Ok((space, state))
     }
 
     /// Packs the stored states again, so that a place can hold more.

@@ -80,10 +80,10 @@ impl Store {
         lock(&self.parents).of(id)
     }
 
-    /// Stores the initial state.
-    pub fn start(&mut self, state: &[u64]) -> Result<(), Stop> {
+    /// Stores a state that is new.
+    pub fn add(&mut self, state: &[u64], parent: StateId) -> Result<(), Stop> {
         self.keys.intern(self.tree.as_mut().map_or(Ok(state), |tree| tree.fold(state))?)?;
-        lock(&self.parents).push(StateId(0));
+        lock(&self.parents).push(parent);
         Ok(())
     }
 
@@ -95,6 +95,18 @@ impl Store {
         source: StateId,
         (targets, words): (&[u64], usize),
     ) -> Result<(), Stop> {
+        let (edges, key_words) = self.write_keys::<W>(batch, (targets, words))?;
+        batch.admit(source, edges, key_words);
+        Ok(())
+    }
+
+    /// Writes the keys of some states after those of a batch. Returns their number, and the words of each.
+    #[inline(always)]
+    pub fn write_keys<const W: usize>(
+        &mut self,
+        batch: &mut Batch,
+        (targets, words): (&[u64], usize),
+    ) -> Result<(usize, usize), Stop> {
         let (edges, key_words) = (targets.len() / width::<W>(words), width::<W>(self.key_words));
         let room = batch.room(edges, key_words);
         match self.tree.as_mut().filter(|_| W == 0) {
@@ -107,8 +119,7 @@ impl Store {
             }
             None => room.copy_from_slice(targets),
         }
-        batch.admit(source, edges, key_words);
-        Ok(())
+        Ok((edges, key_words))
     }
 
     /// Looks up the targets of a batch, and stores the new ones while there are fewer than `most`.

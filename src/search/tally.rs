@@ -35,7 +35,7 @@ pub struct Counts {
 
 /// One thread's part of the figures.
 #[derive(Default)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub edges: u64,
     pub firings: u64,
     pub max_in_place: u64,
@@ -90,7 +90,7 @@ impl Tally {
 /// where they leave out little, the search goes without until it has grown a good deal, and then tries
 /// again. That depends only on sums over whole levels, and so not on the threads.
 #[derive(Default)]
-pub(super) struct Savings {
+pub(crate) struct Savings {
     pub has_any: bool,
     /// The number of states from which on they are used.
     pub resumes_at: usize,
@@ -99,11 +99,10 @@ pub(super) struct Savings {
 }
 
 impl Savings {
-    /// Adds what one thread has done on a level.
-    pub fn add(&mut self, tally: &mut Tally) {
-        self.has_any |= tally.spared > 0;
-        self.offered += std::mem::take(&mut tally.offered);
-        self.spared += std::mem::take(&mut tally.spared);
+    /// Adds the edges that were offered on a level, and those of them that were left out.
+    pub fn add(&mut self, offered: u64, spared: u64) {
+        self.has_any |= spared > 0;
+        (self.offered, self.spared) = (self.offered + offered, self.spared + spared);
     }
 
     pub fn judge(&mut self, states: usize) {

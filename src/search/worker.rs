@@ -68,6 +68,8 @@ pub(super) struct Worker<'w> {
     round: u64,
     /// The edges since the last look at the clock, which costs as much as one of them.
     work: usize,
+    /// If it is set, successors go here whole, and are not stored.
+    pub outbox: Option<Vec<u64>>,
     pub tally: Tally,
     pub found: Option<StateId>,
 }
@@ -95,6 +97,7 @@ impl<'w> Worker<'w> {
             enabled_in: vec![0; engine.behaviour.actions()],
             round: 0,
             work: 0,
+            outbox: None,
             tally: Tally::default(),
             found: None,
         })
@@ -192,7 +195,13 @@ impl<'w> Worker<'w> {
         if level.keeps_order {
             self.edges.sort(words);
         }
-        store.enqueue::<W>(&mut self.batch, id, (self.edges.states(words), words))?;
+        if W == 0 && self.outbox.is_some() {
+            let edges = self.edges.actions().len();
+            self.batch.room(edges, words).copy_from_slice(self.edges.states(words));
+            self.batch.admit(id, edges, words);
+        } else {
+            store.enqueue::<W>(&mut self.batch, id, (self.edges.states(words), words))?;
+        }
         if let Some(order) = order {
             let totals = self.tally.orbits.entry(order).or_default();
             *totals = (totals.0 + 1, totals.1 + enabled);
@@ -294,6 +303,12 @@ impl<'w> Worker<'w> {
     #[inline(always)]
     fn flush<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Stop> {
         if self.batch.length == 0 && self.waiting.is_empty() {
+            return Ok(());
+        }
+        if let Some(outbox) = &mut self.outbox {
+            let words =
+                std::mem::take(&mut self.batch.length) * self.successors.packer.layout.words;
+            outbox.extend(&self.batch.keys[..words]);
             return Ok(());
         }
         let states = store.insert::<W>(&mut self.batch, level.most)?;

@@ -345,6 +345,17 @@ impl Layout {
         }
     }
 
+    /// Calls `f` once with each place on which two states differ.
+    #[inline(always)]
+    pub fn each_changed_place(&self, states: [&[u64]; 2], mut f: impl FnMut(PlaceId)) {
+        let mut last = None;
+        self.each_difference(states, std::iter::repeat(u64::MAX), |place| {
+            if last.replace(place) != Some(place) {
+                f(place);
+            }
+        });
+    }
+
     /// Whether two places of one shape hold the same.
     pub fn hold_the_same(&self, state: &[u64], a: PlaceId, b: PlaceId) -> bool {
         let content = |site: &Site, word| (state[site.word + word] & site.mask) >> site.shift;
@@ -375,5 +386,23 @@ impl Layout {
             1 => state[to.word] = state[to.word] & !to.mask | moved(original[from.word], to, from),
             _ => state[to.word..][..to.words].copy_from_slice(&original[from.word..][..to.words]),
         });
+    }
+}
+
+#[cfg(feature = "cluster")]
+impl Layout {
+    /// All cells, in the order of their bits.
+    pub fn cells(&self) -> impl Iterator<Item = Field> {
+        self.sites.iter().flat_map(|site| (0..site.shape.cells()).map(|at| site.cell(at)))
+    }
+
+    /// Numbers from which another process can make this layout.
+    pub fn describe(&self) -> Vec<u32> {
+        self.demands.describe()
+    }
+
+    /// The layout of the same system that has a description.
+    pub fn described(&self, description: &[u32], tokens: &Tokens) -> Self {
+        Self::meeting(self.demands.described(description), tokens)
     }
 }

@@ -152,3 +152,27 @@ impl Demands {
         if !holds_one && tally.bits() <= (3 * list.bits()).max(24) { tally } else { list }
     }
 }
+
+#[cfg(feature = "cluster")]
+impl Demands {
+    pub fn describe(&self) -> Vec<u32> {
+        let demands = self.by_class.iter().flat_map(|own| [own.distinct, own.count]);
+        [self.strain].into_iter().chain(self.numbers.iter().copied()).chain(demands).collect()
+    }
+
+    pub fn described(&self, description: &[u32]) -> Self {
+        let (numbers, demands) = description[1..].split_at(self.numbers.len());
+        let by_class = demands
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[distinct, count]| Demand { distinct, count })
+            .collect();
+        Self {
+            classes: self.classes.clone(),
+            by_class,
+            numbers: numbers.into(),
+            strain: description[0],
+        }
+    }
+}

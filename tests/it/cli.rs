@@ -14,6 +14,7 @@ fn every_command_has_help_with_an_example() {
         "check",
         "measure",
         "simulate",
+        "view",
         "export",
         "crosscheck",
         "show",
@@ -51,6 +52,7 @@ fn help_lists_only_the_options_that_a_command_uses() {
     let unused = [
         ("explore", vec![]),
         ("check", vec![]),
+        ("view", vec!["--json"]),
         ("measure", vec![]),
         ("simulate", [&["--symmetry", "--canon"], &search[1..]].concat()),
         ("crosscheck", vec![]),
@@ -202,4 +204,12 @@ fn a_terminal_gets_colour_unless_no_color_is_set_and_a_progress_line() {
     let long = ["explore", "specs/ring.eos", "-DN=30", "--timeout=2"];
     assert!(on_terminal(&long, "").contains(" edges, depth "));
     assert_eq!(eosym(&long).err, "incomplete: the time limit was reached\n");
+}
+
+#[test]
+#[cfg(not(feature = "cluster"))]
+fn a_build_without_timely_names_the_feature() {
+    for name in ["explore", "check"] {
+        eosym(&[name, "specs/ring.eos", "--processes", "2"]).exits(2).says(&["--features cluster"]);
+    }
 }

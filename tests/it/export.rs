@@ -175,7 +175,8 @@ fn a_graph_that_cannot_be_written_leaves_the_old_file_alone() {
     eosym(&["explore", "specs/torus.eos", "--symmetry", "off", "--graph", &path])
         .exits(2)
         .says(&["too large to draw", "5292 classes"]);
-    let mut without_graphviz = command(&["explore", "specs/kitchen.eos", "--graph", &path]);
+    let mut without_graphviz =
+        command(&["export", "specs/kitchen.eos", "--to", "svg", "-o", &path]);
     without_graphviz.env("PATH", folder.root());
     feed(without_graphviz, "").exits(2).says(&["SVG needs Graphviz"]);
     assert_eq!((folder.files().len(), std::fs::read_to_string(path).unwrap()), (1, "old".into()));

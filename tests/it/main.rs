@@ -2,6 +2,8 @@
 
 mod canon;
 mod cli;
+#[cfg(all(feature = "cluster", unix))]
+mod cluster;
 mod compiler;
 mod docs;
 mod edits;
@@ -38,3 +40,4 @@ mod successors;
 mod support;
 mod terms;
 mod verdicts;
+mod view;

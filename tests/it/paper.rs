@@ -88,7 +88,7 @@ fn token_wise_symmetry_is_used_only_where_it_is_sound() {
     );
     assert_eq!(
         verdict("kitchen-coupled"),
-        (false, "no automorphism moves its places and no others".into())
+        (false, "the net has no symmetry that leaves all other nets as they are".into())
     );
 }
 

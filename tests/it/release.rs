@@ -59,6 +59,12 @@ fn keeps(old: &str, new: &str) -> bool {
     }
 }
 
+/// The one sentence of the release that now reads differently, since nobody could understand it.
+const REWORDED: (&str, &str) = (
+    "no automorphism moves its places and no others",
+    "the net has no symmetry that leaves all other nets as they are",
+);
+
 fn replay(name: &str) {
     let path = format!("tests/release/recorded/{name}.txt");
     let cases = || {
@@ -79,7 +85,8 @@ fn replay(name: &str) {
     for (line, recorded) in &cases {
         let (old, old_code) = recorded.rsplit_once("? ").expect("the case is recorded");
         let (new, code) = run(env!("CARGO_BIN_EXE_eosym"), line);
-        if !keeps(old, &new) || old_code.trim() != code.to_string() {
+        if !keeps(&old.replace(REWORDED.0, REWORDED.1), &new) || old_code.trim() != code.to_string()
+        {
             broken.push(format!("$ {line}\n--- the release\n{recorded}\n--- now\n{new}? {code}"));
         }
     }

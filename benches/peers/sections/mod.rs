@@ -7,6 +7,7 @@ mod egraph;
 mod load;
 mod maude;
 mod memory;
+mod processes;
 mod ring;
 mod rules;
 mod rumur;
@@ -24,7 +25,7 @@ pub struct Section {
     pub run: fn() -> Result<(), Missing>,
 }
 
-pub const SECTIONS: [Section; 15] = [
+pub const SECTIONS: [Section; 16] = [
     Section { name: "maude", title: "Against Maude", run: maude::run },
     Section { name: "rumur", title: "Against Rumur", run: rumur::run },
     Section { name: "ring", title: "Against a search by hand", run: ring::run },
@@ -32,6 +33,7 @@ pub const SECTIONS: [Section; 15] = [
     Section { name: "memory", title: "Memory", run: memory::run },
     Section { name: "contest", title: "Contest nets", run: contest::run },
     Section { name: "threads", title: "Two threads", run: threads::run },
+    Section { name: "processes", title: "Several processes", run: processes::run },
     Section { name: "scale", title: "Larger spaces", run: scale::run },
     Section { name: "symmetry", title: "What symmetry saves and costs", run: symmetry::run },
     Section { name: "cliffs", title: "Where symmetry gains least", run: cliffs::run },

@@ -21,4 +21,4 @@ mod write;
 
 pub(super) use build::{read, unknown_param};
 pub use builder::{Builder, NetBuilder, TransitionBuilder};
-pub(super) use write::write;
+pub(crate) use write::write;

@@ -1,13 +1,20 @@
 //! Pictures of systems and of condensed graphs, and plots.
 
+mod figure;
+mod layers;
 mod plot;
 mod space;
+mod springs;
+mod svg;
 mod system;
 
 use std::process::Command;
 
+pub(crate) use self::figure::{Figure, Stroke};
+pub(crate) use self::layers::{Frame, Link, chart};
 pub(crate) use self::plot::{Panel, plot};
-pub(crate) use self::space::{GraphFormat, graph};
+pub(crate) use self::space::{GraphFormat, edge_label, graph};
+pub(crate) use self::springs::arrange;
 pub(super) use self::system::system;
 use crate::base::{Budget, Error, Result, process};
 
@@ -26,8 +33,13 @@ fn quote<S: AsRef<str>>(lines: impl IntoIterator<Item = S>) -> String {
     format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }
 
+/// XML has no way to write a control character.
+fn legible(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
 /// A long sum, broken into lines at its `+` signs.
-fn wrap(sum: &str) -> Vec<String> {
+pub(crate) fn wrap(sum: &str) -> Vec<String> {
     const WIDTH: usize = 36;
     let (mut lines, mut line, mut depth) = (Vec::new(), String::new(), 0isize);
     for item in sum.split_inclusive(" + ") {

@@ -2,6 +2,7 @@
 
 use plotters::prelude::*;
 
+use super::legible;
 use crate::base::{Error, Result};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -96,9 +97,4 @@ fn span(values: impl Iterator<Item = f64>) -> std::ops::Range<f64> {
 
 fn tick(value: &f64) -> String {
     crate::base::digits(*value, 6)
-}
-
-/// The plotter escapes markup, but XML has no way to write a control character.
-fn legible(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }

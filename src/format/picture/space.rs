@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{FONTS, quote, render, wrap};
+use super::{FONTS, Link, quote, svg, wrap};
 use crate::base::{Error, Result};
 use crate::net::Eos;
 use crate::search::{Condensed, Space};
@@ -53,7 +53,7 @@ pub(crate) fn graph(space: &Space, format: GraphFormat, reachable: bool) -> Resu
     match format {
         GraphFormat::Json => Ok(to_json(eos, &graph, caption.is_none())),
         GraphFormat::Dot => Ok(to_dot(eos, &graph, caption)),
-        GraphFormat::Svg => render(&to_dot(eos, &graph, caption), space.engine.budget()),
+        GraphFormat::Svg => Ok(to_svg(eos, &graph, caption)),
     }
 }
 
@@ -73,8 +73,30 @@ fn to_json(eos: &Eos, graph: &Condensed, complete: bool) -> String {
     )
 }
 
-fn to_dot(eos: &Eos, graph: &Condensed, caption: Option<String>) -> String {
+/// The lines that name the events of an edge.
+pub(crate) fn edge_label(events: &[String]) -> Vec<String> {
     const MOST_EVENTS: usize = 3;
+    let shown =
+        events.iter().take(MOST_EVENTS).map(|event| event.trim_end_matches("[]").to_string());
+    let more = events.len().checked_sub(MOST_EVENTS).filter(|&more| more > 0);
+    shown.chain(more.map(|more| format!("and {more} more"))).collect()
+}
+
+fn to_svg(eos: &Eos, graph: &Condensed, caption: Option<String>) -> String {
+    let nodes = graph.classes.iter().map(|class| svg::Node {
+        lines: wrap(&eos.show_term(&class.marking.term(eos))),
+        is_initial: class.initial,
+        is_dead: class.dead,
+    });
+    let links = graph.edges.iter().map(|edge| Link {
+        from: edge.from,
+        to: edge.to,
+        label: edge_label(&edge.events),
+    });
+    svg::classes(&Vec::from_iter(nodes), &Vec::from_iter(links), caption)
+}
+
+fn to_dot(eos: &Eos, graph: &Condensed, caption: Option<String>) -> String {
     let mut text = format!(
         "digraph condensed {{\n{FONTS}  node [shape=box, style=\"rounded,filled\", fillcolor=white, height=0.35];\n"
     );
@@ -91,17 +113,7 @@ fn to_dot(eos: &Eos, graph: &Condensed, caption: Option<String>) -> String {
         );
     }
     for edge in &graph.edges {
-        let shown = edge
-            .events
-            .iter()
-            .take(MOST_EVENTS)
-            .map(|event| event.trim_end_matches("[]").to_string());
-        let more = edge.events.len().checked_sub(MOST_EVENTS).filter(|&more| more > 0);
-        let label = quote(
-            shown
-                .chain(more.map(|more| format!("and {more} more")))
-                .map(|line| format!(" {line} ")),
-        );
+        let label = quote(edge_label(&edge.events).iter().map(|line| format!(" {line} ")));
         let _ = writeln!(text, "  s{} -> s{} [label={label}];", edge.from, edge.to);
     }
     text + "}\n"

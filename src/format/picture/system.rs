@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::figure::{Figure, Kind, Stroke, listed};
 use super::{FONTS, quote, wrap};
-use crate::net::{Called, Channel, Eos, Label, NetId, NetToken, PlaceId};
-use crate::net::{Transition, TransitionId, Trigger, sum};
+use crate::net::{Eos, NetId, NetToken, PlaceId, TransitionId, Trigger, sum};
 use crate::symmetry::Group;
-use crate::term::Bag;
 
 /// Light enough for black text. Beyond these, hues are spread by the golden angle.
 const PALETTE: [&str; 8] =
@@ -100,7 +99,7 @@ impl Drawing<'_> {
             }
         }
         self.eos.places_of(net).for_each(|place| self.place(place));
-        self.eos.transitions_of(net).for_each(|(id, transition)| self.transition(id, transition));
+        self.eos.transitions_of(net).for_each(|(id, _)| self.transition(id));
         self.text += "  }\n";
     }
 
@@ -109,7 +108,7 @@ impl Drawing<'_> {
         let typed = eos.type_of(place);
         let mut label = vec![eos.label(place).text()];
         label.extend(typed.map(|net| format!(": {}", eos.net_label(net).text())));
-        label.extend(self.listed(Trigger::Idle(place)));
+        label.extend(listed(eos, Trigger::Idle(place)));
         let tokens = self.initial.remove(&place).unwrap_or_default();
         for (index, (token, count)) in tokens.into_iter().enumerate() {
             if typed.is_none() {
@@ -135,55 +134,22 @@ impl Drawing<'_> {
         self.line(format_args!("p{node} [label={label}, shape=ellipse, width=0.5, margin=0.03, peripheries={rings}, style=filled, fillcolor=\"{fill}\"]"));
     }
 
-    /// The inscriptions for the `event` lines of a trigger.
-    fn listed(&self, trigger: Trigger) -> Vec<String> {
-        let eos = self.eos;
-        let name = |called: &Called| match called.part.trigger {
-            Trigger::Transition(id) => {
-                format!("{}.{}", called.pool.text(), eos.transition(id).label.text())
-            }
-            Trigger::Idle(place) => eos.label(place).text(),
-        };
-        let events =
-            eos.events.iter().filter(|event| event.listed && event.part.trigger == trigger);
-        events
-            .flat_map(|event| {
-                wrap(&format!("[{}]", sum(event.part.calls.iter().map(|(c, k)| (name(c), k)), "")))
-            })
-            .collect()
-    }
-
-    fn transition(&mut self, id: TransitionId, transition: &Transition) {
-        let node = id.0;
-        let mut label = vec![transition.label.text()];
-        label.extend(transition.on.iter().map(|on| format!("‹:{}›", channel(on))));
-        if let Some(calls) = &transition.sync {
-            let calls = calls
-                .iter()
-                .map(|(call, k)| (format!("{}:{}", call.pool.text(), channel(&call.channel)), k));
-            label.extend(wrap(&format!("‹{}›", sum(calls, ""))));
-        }
-        label.extend(self.listed(Trigger::Transition(id)));
+    fn transition(&mut self, id: TransitionId) {
+        let (Figure { lines, strokes }, node) = (Figure::of(self.eos, id), id.0);
         self.line(format_args!(
             "t{node} [label={}, shape=box, height=0.3, style=filled, fillcolor=gray93]",
-            quote(label)
+            quote(lines)
         ));
-
-        let [inputs, outputs] = named_arcs(transition);
-        for (arc @ &(place, pool), count) in inputs.iter() {
-            // A side condition is one line with two heads.
-            let both = if outputs.count(arc) == count { "dir=both " } else { "" };
-            self.line(format_args!("p{} -> t{node} [{both}{}]", place.0, inscription(pool, count)));
-        }
-        for (&(place, pool), count) in outputs.iter().filter(|&(arc, k)| inputs.count(arc) != k) {
-            self.line(format_args!("t{node} -> p{} [{}]", place.0, inscription(pool, count)));
-        }
-        for (place, count) in transition.arcs.inhibit.iter() {
-            self.line(format_args!(
-                "p{} -> t{node} [arrowhead=odot arrowsize=1 color=firebrick {}]",
-                place.0,
-                inscription(None, count)
-            ));
+        for Stroke { place: PlaceId(place), kind, label } in strokes {
+            let label = if label.is_empty() { label } else { format!("label={}", quote([label])) };
+            match kind {
+                Kind::Input => self.line(format_args!("p{place} -> t{node} [{label}]")),
+                Kind::Both => self.line(format_args!("p{place} -> t{node} [dir=both {label}]")),
+                Kind::Output => self.line(format_args!("t{node} -> p{place} [{label}]")),
+                Kind::Inhibitor => self.line(format_args!(
+                    "p{place} -> t{node} [arrowhead=odot arrowsize=1 color=firebrick {label}]"
+                )),
+            }
         }
     }
 }
@@ -195,30 +161,4 @@ fn contents(eos: &Eos, token: &NetToken) -> String {
         None => eos.label(token.place).text(),
     };
     sum(token.tokens().iter().map(|(token, count)| (inner(token), count)), "")
-}
-
-/// A channel with the pools that it carries.
-fn channel(Channel { name, carried }: &Channel) -> String {
-    let pools: Vec<String> = carried.iter().map(Label::text).collect();
-    if pools.is_empty() { name.text() } else { format!("{}[{}]", name.text(), pools.join(", ")) }
-}
-
-/// The input arcs and the output arcs, each with the name of its pool if it has one.
-fn named_arcs(transition: &Transition) -> [Bag<(PlaceId, Option<&Label>)>; 2] {
-    let mut sides = transition.unnamed().map(|arcs| arcs.rename(|&place| (place, None)));
-    for pool in &transition.named {
-        for (side, arcs) in sides.iter_mut().zip([&pool.takes, &pool.puts]) {
-            arcs.iter().for_each(|(&place, count)| side.set((place, Some(&pool.name)), count));
-        }
-    }
-    sides
-}
-
-/// The attribute that shows an arc's pool and weight.
-fn inscription(pool: Option<&Label>, weight: u32) -> String {
-    match (pool, weight) {
-        (None, 1) => String::new(),
-        (None, _) => format!("label=\"{weight}\""),
-        (Some(pool), _) => format!("label={}", quote([sum([(pool.text(), weight)], "")])),
-    }
 }

@@ -141,8 +141,8 @@ fn storm_loads_the_chain_and_agrees() {
         storm.args([
             "benches/baseline/storm.py",
             &folder.write("chain.drn", chain.to_drn()),
-            "sound",
-            "8",
+            "plain",
+            "10",
         ]);
         let printed = feed(storm, "").exits(0).out;
         let values = Vec::from_iter(

@@ -1,0 +1,194 @@
+//! Runs `explore` or `check` as one of several processes.
+
+use std::net::TcpListener;
+use std::num::NonZeroUsize;
+use std::sync::OnceLock;
+
+use clap::ValueEnum;
+
+use super::Processes;
+use super::launch::{self, Followers};
+use crate::base::{Budget, Result, Source, default_memory, mix};
+use crate::check::{Outcome, Property, Quest};
+use crate::cli::args::Input;
+use crate::cli::{Session, output};
+use crate::cluster::{Hosts, Team, Terms, Wanted, meet};
+use crate::format::{Loader, write_eos};
+use crate::net::Eos;
+use crate::search::{Engine, Listing, Options, Space};
+
+/// A process that has read the system, and has not met the others yet.
+pub(in crate::cli) struct Shared<'s> {
+    session: &'s Session,
+    plan: Plan,
+}
+
+enum Plan {
+    /// It is to start so many processes in all, and give them this text.
+    Lead(usize, Source),
+    Join(Seat),
+}
+
+struct Seat {
+    process: usize,
+    hosts: Hosts,
+    listener: TcpListener,
+    /// It is empty unless one process has started the others, on its own machine.
+    secret: String,
+}
+
+impl Seat {
+    fn local(orders: launch::Orders, listener: TcpListener) -> Self {
+        Self {
+            process: orders.process,
+            hosts: Hosts(orders.hosts),
+            listener,
+            secret: orders.secret,
+        }
+    }
+}
+
+fn digest(text: &str) -> String {
+    format!("the digest {:016x}", text.bytes().fold(0, |sum, byte| mix(sum ^ u64::from(byte))))
+}
+
+fn word(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map_or(String::new(), |own| own.get_name().into())
+}
+
+impl<'s> Shared<'s> {
+    pub fn load(processes: &Processes, session: &'s Session, input: &Input) -> Result<(Self, Eos)> {
+        let (plan, source) = match (&processes.hosts, processes.process) {
+            (Some(path), Some(process)) => {
+                let hosts = Hosts::read(path)?;
+                let seat = Seat {
+                    process,
+                    listener: hosts.listen(process)?,
+                    hosts,
+                    secret: String::new(),
+                };
+                (Plan::Join(seat), Loader::source(&input.file)?)
+            }
+            _ if launch::is_follower() => {
+                let (orders, listener) = launch::follow()?;
+                let source = Source::new(&input.file.to_string_lossy(), &orders.text);
+                (Plan::Join(Seat::local(orders, listener)), source)
+            }
+            _ => {
+                let source = Loader::source(&input.file)?;
+                (Plan::Lead(processes.processes.unwrap_or(1).into(), source.clone()), source)
+            }
+        };
+        if matches!(&plan, Plan::Join(seat) if seat.process > 0) {
+            output::set_muted(true);
+        }
+        let eos = session.loader(None).read(&source, &input.file)?;
+        output::warnings(&eos.notes);
+        Ok((Self { session, plan }, eos))
+    }
+
+    /// Meets the others. `task` is what they must agree on beyond the system, the rules and the shared options.
+    fn meet(
+        self,
+        eos: &Eos,
+        options: &mut Options,
+        task: Vec<(String, String)>,
+    ) -> Result<(Team, Followers)> {
+        let limit = |own: Option<u64>| own.map_or("none".into(), |own| own.to_string());
+        let mut shared = vec![("the version".to_string(), env!("CARGO_PKG_VERSION").to_string())];
+        shared.extend(
+            eos.params.iter().map(|(name, value)| (format!("the param {name}"), value.to_string())),
+        );
+        let more = [
+            ("the system", digest(&write_eos(eos))),
+            ("the rules", digest(&options.rules.for_system(eos)?.words().join(" "))),
+            ("--symmetry", word(options.symmetry)),
+            ("--canon", word(options.canon)),
+            ("--firing", word(options.firing)),
+            ("--reduce", word(options.reduce)),
+            ("--max-states", limit(options.limits.max_states)),
+            ("--max-depth", limit(options.limits.max_depth)),
+        ];
+        shared.extend(more.map(|(name, value)| (name.into(), value)).into_iter().chain(task));
+        let (Seat { process, hosts, listener, secret }, mut followers) = match self.plan {
+            Plan::Join(seat) => (seat, Followers::default()),
+            Plan::Lead(processes, source) => {
+                let (orders, listener, followers) = launch::lead(processes, &source)?;
+                (Seat::local(orders, listener), followers)
+            }
+        };
+        // Processes that one has started share its machine's cores and memory.
+        let neighbours = if secret.is_empty() { 1 } else { hosts.0.len() };
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = options.threads.map_or(cores / neighbours, usize::from).clamp(1, 256);
+        let (budget, terms) =
+            (Budget::new(&options.limits), Terms { process, secret, threads, shared });
+        let team = meet((&hosts, listener), terms, (&budget, &self.session.progress), &mut || {
+            followers.ended()
+        })?;
+        options.limits.max_memory.get_or_insert(default_memory() / neighbours as u64);
+        (options.threads, options.limits.timeout) = (NonZeroUsize::new(1), budget.time_left());
+        Ok((team, followers))
+    }
+
+    /// Also returns the bytes that were sent. `engine` is room for the engine.
+    pub fn explore<'e>(
+        self,
+        eos: &Eos,
+        wanted: Option<Wanted>,
+        engine: &'e OnceLock<Result<Engine>>,
+    ) -> Result<(Space<'e>, Option<Listing>, u64)> {
+        let command = match wanted {
+            None => "explore",
+            Some(Wanted::All) => "explore --list",
+            Some(Wanted::Dead) => "explore --deadlocks",
+        };
+        let mut options = self.session.options()?;
+        let (team, _followers) =
+            self.meet(eos, &mut options, vec![("the command".into(), command.into())])?;
+        let (space, mut listing, sent) = team.run(&options, |member| {
+            let engine = member.agree(
+                engine.get_or_init(|| Engine::new(eos, &options)).as_ref().map_err(Clone::clone),
+            )?;
+            let (space, listing) = member.explore(engine, wanted)?;
+            Ok((space, listing, member.bytes_sent()?))
+        })?;
+        listing.iter_mut().for_each(|all| all.sort_unstable());
+        Ok((space, listing, sent))
+    }
+
+    pub fn check(
+        self,
+        eos: &Eos,
+        properties: &[Property],
+        mut options: Options,
+    ) -> Result<Vec<Outcome>> {
+        properties.iter().try_for_each(|own| own.require_goal().map(drop))?;
+        let mut task = vec![("the command".to_string(), "check".to_string())];
+        let shown = |own: &Property| {
+            format!("`{}` with {}", own.name(), digest(&format!("{:?}", own.question)))
+        };
+        task.extend(
+            properties
+                .iter()
+                .zip(1..)
+                .map(|(own, number): (_, usize)| (format!("property {number}"), shown(own))),
+        );
+        let (team, _followers) = self.meet(eos, &mut options, task)?;
+        let (quests, budget) = (
+            Vec::from_iter(properties.iter().map(|_| OnceLock::new())),
+            Budget::new(&options.limits),
+        );
+        team.run(&options, |member| {
+            let one = |(quest, property): (&OnceLock<Result<Quest>>, &Property)| {
+                let mut options = options.clone();
+                options.limits.timeout = budget.time_left();
+                let quest = quest.get_or_init(|| Quest::new(eos, property, &options));
+                member
+                    .agree(quest.as_ref().map_err(Clone::clone))
+                    .and_then(|quest| member.check(quest))
+            };
+            quests.iter().zip(properties).map(one).collect()
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! How the processes find one another, and agree on what they are about to do.
+//!
+//! timely would do the first part itself, but it waits for ever, and lets in whoever connects.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream, ToSocketAddrs};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::line::SILENCE;
+use super::{Hosts, Team};
+use crate::base::{Budget, Error, Result, Stop, lock};
+use crate::search::Progress;
+
+/// It changes whenever the messages or the stored forms do.
+const GREETING: &str = "eosym cluster 1 ";
+const PAUSE: Duration = Duration::from_millis(2);
+/// A process writes its greeting at once. What stays silent for this long is none.
+const MANNERS: Duration = Duration::from_secs(5);
+const LONGEST_GREETING: u64 = 1 << 20;
+
+/// What one process is about to do.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Terms {
+    pub process: usize,
+    /// Tells the processes of this run from those of another. It is empty if they were started one by one.
+    pub secret: String,
+    pub threads: usize,
+    /// What must be the same in all, each with its name.
+    pub shared: Vec<(String, String)>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Hello {
+    processes: usize,
+    terms: Terms,
+}
+
+enum Arrival {
+    Joined(Hello, TcpStream),
+    /// A process that this one has called is of another run.
+    Foreign(usize),
+}
+
+impl Hello {
+    fn send(&self, mut stream: &TcpStream) -> io::Result<()> {
+        stream.write_all(format!("{GREETING}{}\n", serde_json::to_string(self)?).as_bytes())
+    }
+
+    fn receive(stream: &TcpStream) -> io::Result<Self> {
+        stream.set_read_timeout(Some(MANNERS))?;
+        // It reads byte by byte, since what follows the line is for timely.
+        let (mut reader, mut start) =
+            (BufReader::with_capacity(1, stream.take(LONGEST_GREETING)), [0; GREETING.len()]);
+        reader.read_exact(&mut start)?;
+        if start != GREETING.as_bytes() {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let mut line = String::new();
+        reader.read_line(&mut line)?;
+        Ok(serde_json::from_str(&line)?)
+    }
+
+    fn is_of_run(&self, other: &Hello) -> bool {
+        self.processes == other.processes && self.terms.secret == other.terms.secret
+    }
+
+    /// Greets a caller that is a later process of this run. Any other learns only how many there are here.
+    fn answer(&self, stream: TcpStream) -> io::Result<Option<Arrival>> {
+        stream.set_nonblocking(false)?;
+        let theirs = Self::receive(&stream)?;
+        if self.is_of_run(&theirs)
+            && (self.terms.process + 1..self.processes).contains(&theirs.terms.process)
+        {
+            return Ok(Some(Arrival::Joined(theirs, stream)));
+        }
+        let terms = Terms { secret: "?".into(), shared: Vec::new(), ..self.terms };
+        Self { terms, ..*self }.send(&stream).map(|()| None)
+    }
+
+    fn call(&self, process: usize, address: &str) -> io::Result<Arrival> {
+        let mut streams =
+            address.to_socket_addrs()?.flat_map(|own| TcpStream::connect_timeout(&own, MANNERS));
+        let stream = streams.next().ok_or(io::ErrorKind::NotConnected)?;
+        self.send(&stream)?;
+        let theirs = Self::receive(&stream)?;
+        let is_right = self.is_of_run(&theirs) && theirs.terms.process == process;
+        Ok(if is_right { Arrival::Joined(theirs, stream) } else { Arrival::Foreign(process) })
+    }
+}
+
+/// Waits until each process has a line to every other. A process calls those before it in the list.
+/// `is_gone` may know of one that will never come.
+pub(crate) fn meet(
+    (hosts, listener): (&Hosts, TcpListener),
+    terms: Terms,
+    (budget, progress): (&Budget, &Arc<Progress>),
+    is_gone: &mut dyn FnMut() -> Option<String>,
+) -> Result<Team> {
+    let (own, start) = (Arc::new(Hello { processes: hosts.0.len(), terms }), Instant::now());
+    let (me, (sender, arrivals)) = (own.terms.process, mpsc::channel());
+    for (process, address) in hosts.0.iter().cloned().enumerate().take(me) {
+        let (own, sender) = (own.clone(), sender.clone());
+        std::thread::spawn(move || {
+            while start.elapsed() < SILENCE {
+                if let Ok(arrival) = own.call(process, &address) {
+                    return drop(sender.send(arrival));
+                }
+                std::thread::sleep(PAUSE.max(start.elapsed() / 20));
+            }
+        });
+    }
+    listener
+        .set_nonblocking(true)
+        .map_err(|error| Error::Tool(format!("cannot listen: {error}")))?;
+    let mut joined = BTreeMap::new();
+    while joined.len() + 1 < own.processes {
+        budget.check()?;
+        // Each caller gets a thread, so that a silent one holds nobody up.
+        while let Ok((stream, _)) = listener.accept() {
+            let (own, sender) = (own.clone(), sender.clone());
+            let answer = move || {
+                own.answer(stream).ok().flatten().map(|arrival| sender.send(arrival).is_ok())
+            };
+            let _ = std::thread::Builder::new().stack_size(256 << 10).spawn(answer);
+        }
+        match arrivals.recv_timeout(PAUSE) {
+            Ok(Arrival::Joined(theirs, stream)) if !joined.contains_key(&theirs.terms.process) => {
+                let is_greeted = theirs.terms.process < me || own.send(&stream).is_ok();
+                joined.extend(is_greeted.then_some((theirs.terms.process, (theirs.terms, stream))));
+            }
+            Ok(Arrival::Foreign(process)) => {
+                let address = &hosts.0[process];
+                return Err(Error::Unsupported(format!(
+                    "{address} is not process {process} of this run; the host files differ"
+                )));
+            }
+            _ => {}
+        }
+        let missing =
+            (0..own.processes).find(|process| *process != me && !joined.contains_key(process));
+        let Some(missing) = missing else { break };
+        let absence = || {
+            format!(
+                "process {missing} ({}) did not join within {} seconds",
+                hosts.0[missing],
+                SILENCE.as_secs()
+            )
+        };
+        *lock(&progress.task) = Some(format!("waiting for process {missing}"));
+        if let Some(cause) = is_gone().or((start.elapsed() > SILENCE).then(absence)) {
+            agree(&own.terms, joined.values().map(|own| &own.0))?;
+            *lock(&progress.loss) = Some(cause);
+            return Err(Stop::Lost.into());
+        }
+    }
+    *lock(&progress.task) = None;
+    agree(&own.terms, joined.values().map(|own| &own.0))?;
+    let threads =
+        joined.values().map(|own| own.0.threads).fold(own.terms.threads, usize::min).max(1);
+    let streams = (0..own.processes).map(|process| joined.remove(&process).map(|own| own.1));
+    Ok(Team { process: me, threads, lines: hosts.0.iter().cloned().zip(streams).collect() })
+}
+
+fn agree<'t>(ours: &Terms, others: impl Iterator<Item = &'t Terms>) -> Result<()> {
+    for theirs in others {
+        let value = |terms: &Terms, name: &str| {
+            terms.shared.iter().find(|own| own.0 == name).map(|own| own.1.clone())
+        };
+        let mut names = ours.shared.iter().chain(&theirs.shared).map(|own| &own.0);
+        if let Some(name) = names.find(|name| value(ours, name) != value(theirs, name)) {
+            let [here, there] = [ours, theirs].map(|own| value(own, name).unwrap_or("none".into()));
+            return Err(Error::Unsupported(format!(
+                "the processes differ in {name}: process {} has {here}, and process {} has {there}",
+                ours.process, theirs.process
+            )));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,23 @@
+//! A search that several processes share, on timely dataflow.
+//!
+//! Each thread of each process is a *worker*, and stores the classes that a hash gives it. All workers run
+//! the same code, in rounds: each expands some of its classes, and sends the successors to their owners.
+
+mod bytes;
+mod hosts;
+mod line;
+mod meeting;
+mod owner;
+mod parcel;
+mod post;
+mod retrace;
+mod rounds;
+mod sums;
+mod tasks;
+mod team;
+mod trouble;
+
+pub(crate) use hosts::Hosts;
+pub(crate) use meeting::{Terms, meet};
+pub(crate) use tasks::Wanted;
+pub(crate) use team::{Member, Team};

@@ -1,0 +1,126 @@
+//! The workers of one process, from the start of timely to the end of the run.
+
+use std::mem::ManuallyDrop;
+use std::net::TcpStream;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc;
+use std::time::Duration;
+
+use timely::communication::Hooks;
+use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
+use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
+use timely::communication::allocator::{Allocator, ProcessBuilder};
+
+use super::line::{Alarm, Line};
+use super::post::Post;
+use crate::base::{Error, Result, Stop, lock};
+use crate::search::Options;
+
+/// Processes that have met, and agree.
+pub(crate) struct Team {
+    pub(super) process: usize,
+    /// The workers in each process.
+    pub(super) threads: usize,
+    /// The address of each process, and a stream to it unless it is this one.
+    pub(super) lines: Vec<(String, Option<TcpStream>)>,
+}
+
+/// One worker. Every worker of a run must make the same calls in the same order.
+pub(crate) struct Member {
+    /// It is never dropped, since timely would then wait for the other processes, which may be gone.
+    pub(super) post: ManuallyDrop<Post>,
+    /// The bytes of states and net-tokens that it has sent.
+    pub(super) sent: u64,
+}
+
+impl Team {
+    /// Runs `work` on each worker, and returns the result of this process's first.
+    pub fn run<T: Send>(
+        self,
+        options: &Options,
+        work: impl Fn(&mut Member) -> Result<T> + Sync,
+    ) -> Result<T> {
+        let (cancel, progress) = (options.limits.cancel.clone(), options.progress.clone());
+        let alarm =
+            Alarm { progress, cancel, cause: Default::default(), is_over: Default::default() };
+        let failed =
+            |error| Error::Tool(format!("cannot set up the links between the processes: {error}"));
+        let line = |(process, (address, stream)): (usize, (String, Option<TcpStream>))| {
+            stream
+                .map(|stream| {
+                    Line::new(format!("process {process} ({address})"), stream, alarm.clone())
+                })
+                .transpose()
+        };
+        let lines: Vec<Option<Line>> = self
+            .lines
+            .into_iter()
+            .enumerate()
+            .map(line)
+            .collect::<Result<_, _>>()
+            .map_err(failed)?;
+        lines.iter().flatten().for_each(Line::keep_alive);
+        let hooks = Hooks::default();
+        let local = ProcessBuilder::new_typed_vector(self.threads, hooks.refill.clone(), None);
+        let (builders, guard) = initialize_networking_from_sockets(
+            local,
+            lines.clone(),
+            self.process,
+            self.threads,
+            hooks,
+        )
+        .map_err(failed)?;
+        std::mem::forget(guard);
+
+        let serve = |builder| {
+            let post =
+                Post::new(Allocator::Tcp(TcpBuilder::build(builder)), self.threads, alarm.clone());
+            let mut member = Member { post: ManuallyDrop::new(post), sent: 0 };
+            // The others would wait for ever for a worker that has met a bug.
+            let result = catch_unwind(AssertUnwindSafe(|| work(&mut member)))
+                .unwrap_or_else(|_| std::process::exit(101));
+            // A process ends only after a last round, which shows that every worker has its result. A line
+            // that closes from now on is no failure.
+            alarm.is_over.fetch_or(member.post.me().is_multiple_of(self.threads), Relaxed);
+            let _ = member.post.share(&());
+            result
+        };
+        let result = std::thread::scope(|scope| {
+            let spawn = |builder| {
+                std::thread::Builder::new()
+                    .stack_size(16 << 20)
+                    .spawn_scoped(scope, || serve(builder))
+            };
+            let threads =
+                builders.into_iter().map(spawn).collect::<Result<Vec<_>, _>>().map_err(failed)?;
+            let results = threads
+                .into_iter()
+                .map(|own| own.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            Vec::from_iter(results).swap_remove(0)
+        });
+        let loss = lock(&alarm.progress.loss).clone();
+        match (loss, result) {
+            (Some(cause), Err(Error::Stopped(_))) => {
+                pass_on(&lines, &cause);
+                Err(Stop::Lost.into())
+            }
+            (_, result) => result,
+        }
+    }
+}
+
+/// Tells the others what has gone wrong, or else they would blame this process. A line that is stuck must
+/// not hold that up.
+fn pass_on(lines: &[Option<Line>], cause: &str) {
+    let (sender, done) = mpsc::channel::<()>();
+    for line in lines.iter().flatten() {
+        let (line, cause, sender) = (line.clone(), cause.to_string(), sender.clone());
+        std::thread::spawn(move || {
+            line.say_farewell(&cause);
+            drop(sender);
+        });
+    }
+    drop(sender);
+    let _ = done.recv_timeout(Duration::from_millis(200));
+}

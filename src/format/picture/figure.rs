@@ -1,0 +1,110 @@
+//! What is drawn for a transition, by whichever means.
+
+use super::wrap;
+use crate::net::{Called, Channel, Eos, Label, PlaceId, Transition, TransitionId, Trigger, sum};
+use crate::term::Bag;
+
+pub(crate) struct Figure {
+    /// Its name, its channels and its `event` lines.
+    pub lines: Vec<String>,
+    pub strokes: Vec<Stroke>,
+}
+
+/// A line between the transition and a place.
+pub(crate) struct Stroke {
+    pub place: PlaceId,
+    pub kind: Kind,
+    /// The pool and the weight. It is empty for a plain arc.
+    pub label: String,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Input,
+    Output,
+    /// A side condition is one line with two heads.
+    Both,
+    Inhibitor,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::Both => "both",
+            Self::Inhibitor => "inhibitor",
+        }
+    }
+}
+
+impl Figure {
+    pub fn of(eos: &Eos, id: TransitionId) -> Self {
+        let transition = eos.transition(id);
+        let mut lines = vec![transition.label.text()];
+        lines.extend(transition.on.iter().map(|on| format!("‹:{}›", channel(on))));
+        if let Some(calls) = &transition.sync {
+            let calls = calls
+                .iter()
+                .map(|(call, k)| (format!("{}:{}", call.pool.text(), channel(&call.channel)), k));
+            lines.extend(wrap(&format!("‹{}›", sum(calls, ""))));
+        }
+        lines.extend(listed(eos, Trigger::Transition(id)));
+
+        let stroke = |kind, &(place, pool): &(PlaceId, Option<&Label>), weight: u32| {
+            let label = match (pool, weight) {
+                (None, 1) => String::new(),
+                (None, _) => weight.to_string(),
+                (Some(pool), _) => sum([(pool.text(), weight)], ""),
+            };
+            Stroke { place, kind, label }
+        };
+        let [inputs, outputs] = named_arcs(transition);
+        let taking = inputs.iter().map(|(arc, k)| {
+            stroke(if outputs.count(arc) == k { Kind::Both } else { Kind::Input }, arc, k)
+        });
+        let putting = outputs
+            .iter()
+            .filter(|&(arc, k)| inputs.count(arc) != k)
+            .map(|(arc, k)| stroke(Kind::Output, arc, k));
+        let testing = transition
+            .arcs
+            .inhibit
+            .iter()
+            .map(|(&place, k)| stroke(Kind::Inhibitor, &(place, None), k));
+        Self { lines, strokes: taking.chain(putting).chain(testing).collect() }
+    }
+}
+
+/// The inscriptions for the `event` lines of a trigger.
+pub(super) fn listed(eos: &Eos, trigger: Trigger) -> Vec<String> {
+    let name = |called: &Called| match called.part.trigger {
+        Trigger::Transition(id) => {
+            format!("{}.{}", called.pool.text(), eos.transition(id).label.text())
+        }
+        Trigger::Idle(place) => eos.label(place).text(),
+    };
+    let events = eos.events.iter().filter(|event| event.listed && event.part.trigger == trigger);
+    events
+        .flat_map(|event| {
+            wrap(&format!("[{}]", sum(event.part.calls.iter().map(|(c, k)| (name(c), k)), "")))
+        })
+        .collect()
+}
+
+/// A channel with the pools that it carries.
+fn channel(Channel { name, carried }: &Channel) -> String {
+    let pools: Vec<String> = carried.iter().map(Label::text).collect();
+    if pools.is_empty() { name.text() } else { format!("{}[{}]", name.text(), pools.join(", ")) }
+}
+
+/// The input arcs and the output arcs, each with the name of its pool if it has one.
+fn named_arcs(transition: &Transition) -> [Bag<(PlaceId, Option<&Label>)>; 2] {
+    let mut sides = transition.unnamed().map(|arcs| arcs.rename(|&place| (place, None)));
+    for pool in &transition.named {
+        for (side, arcs) in sides.iter_mut().zip([&pool.takes, &pool.puts]) {
+            arcs.iter().for_each(|(&place, count)| side.set((place, Some(&pool.name)), count));
+        }
+    }
+    sides
+}

@@ -1,0 +1,160 @@
+//! Headless Chromium, driven through ChromeDriver.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::{Running, http};
+
+pub const ENTER: &str = "\u{e007}";
+pub const ESCAPE: &str = "\u{e00c}";
+pub const HOME: &str = "\u{e011}";
+pub const LEFT: &str = "\u{e012}";
+pub const RIGHT: &str = "\u{e014}";
+pub const TAB: &str = "\u{e004}";
+
+pub struct Browser {
+    host: String,
+    session: String,
+    _driver: Running,
+}
+
+impl Browser {
+    /// A window of a laptop's size. It can reach no address but the loopback.
+    pub fn at(url: &str) -> Self {
+        let mut driver = Running(
+            Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().unwrap(),
+        );
+        let mut lines =
+            BufReader::new(driver.0.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
+        let port = lines
+            .find_map(|line| Some(line.split_once("successfully on port ")?.1.replace('.', "")))
+            .unwrap();
+        let mut browser =
+            Self { host: format!("127.0.0.1:{port}"), session: String::new(), _driver: driver };
+        let args = [
+            "--headless",
+            "--no-sandbox",
+            "--disable-dev-shm-usage",
+            "--window-size=1280,860",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ];
+        let wishes = json!({"goog:chromeOptions": {"args": args}, "goog:loggingPrefs": {"browser": "SEVERE"}});
+        let session = browser.call("POST", "", json!({"capabilities": {"alwaysMatch": wishes}}));
+        browser.session = format!("/{}", session["sessionId"].as_str().unwrap());
+        browser.visit(url);
+        browser.wait_for("#position", "step 0");
+        browser
+    }
+
+    pub fn visit(&self, url: &str) {
+        self.call("POST", "/url", json!({"url": url}));
+    }
+
+    #[track_caller]
+    pub fn call(&self, method: &str, path: &str, body: Value) -> Value {
+        let line = format!("{method} /session{}{path}", self.session);
+        let (head, body) =
+            http(&self.host, &line, &format!("Host: {}\r\n", self.host), &body.to_string());
+        assert!(head.contains("200 OK") || std::thread::panicking(), "{line}: {body:.400}");
+        serde_json::from_str::<Value>(&body).unwrap()["value"].take()
+    }
+
+    #[track_caller]
+    pub fn value_of(&self, script: &str) -> Value {
+        self.call(
+            "POST",
+            "/execute/sync",
+            json!({"script": format!("return {script}"), "args": []}),
+        )
+    }
+
+    /// The texts of the elements that a selector finds, joined by bars.
+    pub fn text(&self, selector: &str) -> String {
+        let script = format!(
+            "[...document.querySelectorAll({})].map(own => own.textContent).join('|')",
+            json!(selector)
+        );
+        self.value_of(&script).as_str().unwrap().into()
+    }
+
+    #[track_caller]
+    fn wait(&self, is_done: impl Fn() -> bool) -> bool {
+        (0..1500).any(|_| is_done() || (std::thread::sleep(Duration::from_millis(20)), false).1)
+    }
+
+    fn settle(&self) {
+        assert!(
+            self.wait(|| self.value_of("document.body.ariaBusy") == "false"),
+            "the page stays busy"
+        );
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, selector: &str, words: &str) {
+        assert!(
+            self.wait(|| self.text(selector).contains(words)),
+            "{selector} has `{}`; {}",
+            self.text(selector),
+            self.text("#error")
+        );
+        self.settle();
+    }
+
+    #[track_caller]
+    pub fn find(&self, selector: &str) -> Value {
+        self.call("POST", "/element", json!({"using": "css selector", "value": selector}))
+    }
+
+    /// Presses the mouse on an element, moves it so far to the right, and lets go.
+    #[track_caller]
+    pub fn drag(&self, selector: &str, distance: i32) {
+        let element = self.find(selector);
+        self.call(
+            "POST",
+            "/execute/sync",
+            json!({"script": "arguments[0].scrollIntoView({block: 'nearest'})", "args": [element]}),
+        );
+        let moves = json!([
+            {"type": "pointerMove", "origin": element, "x": 0, "y": 0, "duration": 0},
+            {"type": "pointerDown", "button": 0},
+            {"type": "pointerMove", "origin": "pointer", "x": distance, "y": 0, "duration": 0},
+            {"type": "pointerUp", "button": 0},
+        ]);
+        self.call(
+            "POST",
+            "/actions",
+            json!({"actions": [{"type": "pointer", "id": "mouse", "actions": moves}]}),
+        );
+        self.settle();
+    }
+
+    #[track_caller]
+    pub fn click(&self, selector: &str) {
+        self.drag(selector, 0);
+    }
+
+    pub fn press(&self, key: &str) {
+        let strokes = json!([{"type": "keyDown", "value": key}, {"type": "keyUp", "value": key}]);
+        self.call(
+            "POST",
+            "/actions",
+            json!({"actions": [{"type": "key", "id": "keys", "actions": strokes}]}),
+        );
+        self.settle();
+    }
+
+    /// Asserts that no script has failed, and that nothing was blocked or missing.
+    #[track_caller]
+    pub fn assert_no_complaints(&self) {
+        assert_eq!(self.call("POST", "/se/log", json!({"type": "browser"})), json!([]));
+    }
+}
+
+impl Drop for Browser {
+    fn drop(&mut self) {
+        self.call("DELETE", "", json!({}));
+    }
+}
