@@ -194,7 +194,7 @@ impl<'p> Canonizer<'p> {
                 && !layout.hold_the_same(state, a, b)
         };
         if self.typed.windows(2).any(collides) || self.typed.first().is_some_and(|own| own.0 == 0) {
-            let cause = "two contents of places have one hash; --canon chain does not use those";
+            let cause = "the contents of two places have the same hash; run again with --canon chain, which uses no hashes";
             return Err(Error::Unsound(cause.into()));
         }
         Ok(())

@@ -33,7 +33,7 @@ impl Factored {
         method: impl Fn(&Subgroup) -> Result<Method, String>,
     ) -> Result<Self> {
         let cosets = Cosets::new(group, most_cosets)?.map_err(|ways| {
-            let reason = format!("the group permutes object places in {ways} ways, and it tries at most {most_cosets}");
+            let reason = format!("the group permutes object places in {ways} ways, and this strategy handles at most {most_cosets}");
             not_applicable(canon, reason)
         })?;
         let with_method = |factor| match method(&factor) {

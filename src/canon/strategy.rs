@@ -58,11 +58,11 @@ pub enum Canon {
     Egraph,
     /// Try every element of the group
     Enumerate,
-    /// Find the smallest image along a chain of stabilisers
+    /// Build the least marking token by token, without listing the class
     Chain,
-    /// Sort blocks, for disjoint and wreath products of symmetric groups
+    /// Sort parts that may be swapped freely, such as like processes
     Sort,
-    /// Label the marked system canonically, by refining partitions
+    /// Tell symmetric parts apart by what they hold, as graph isomorphism tools do
     Graph,
     /// Follow generators while the marking gets smaller (inexact)
     Descent,

@@ -77,7 +77,7 @@ impl<'d> Detours<'d> {
         if trace.steps.len() > least {
             outcome.may_not_be_shortest = true;
             outcome.notes.push(format!(
-                "the space is too wide to search by levels, so this run of {} steps was found greedily; a shortest \
+                "the space grows too fast for a breadth-first search, so this run of {} steps comes from a heuristic; a shortest \
                  one has at least {least}, and --reduce off searches for it",
                 trace.steps.len()
             ));

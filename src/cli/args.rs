@@ -1,120 +1,19 @@
-//! The commands, and the options that they share.
+//! The options that the commands share.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::Args;
 
-use super::{
-    canon, check, compare, crosscheck, explore, export, info, measure, show, simulate, step, view,
-};
 use crate::canon::Canon;
 use crate::fire::Firing;
 use crate::net::Param;
 use crate::symmetry::Symmetry;
 
-const EXAMPLES: &str = "\
-Examples:
-  eosym show kitchen > kitchen.eos
-  eosym explore kitchen.eos -D COOKS=6
-  eosym canon kitchen.eos 'S(2)[p2 + p3]' --explain
-  eosym check kitchen.eos --ctl 'AG EF count(Recipe.p5) == COOKS'
-  eosym explore model.maude --term 'eosnet m0'
-
-Exit codes: 0 done, or the property holds; 1 the property fails, or a comparison differs;
-2 bad input or usage; 3 stopped early.";
-
-/// Explores Elementary Object Systems modulo their symmetries
-#[derive(Parser)]
-#[command(name = "eosym", version, after_help = EXAMPLES, max_term_width = 100)]
-pub(super) struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-    #[command(flatten)]
-    pub shared: Shared,
-}
-
-impl Cli {
-    /// Reads the program's arguments. It exits after `--help`, and on a mistake.
-    pub fn read() -> Self {
-        let matches = Self::grammar().get_matches();
-        let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        let after_command = matches.subcommand().and_then(|(_, own)| own.get_many("defines"));
-        cli.shared.defines.extend(after_command.into_iter().flatten().cloned());
-        cli
-    }
-
-    /// Every command accepts every shared option, before or after its name, so that a script can
-    /// pass one set of options to them all. Its help lists only those that it uses.
-    pub fn grammar() -> clap::Command {
-        let program = Self::command();
-        let shared: Vec<Arg> = program.get_arguments().cloned().collect();
-        program.mut_subcommands(|command| {
-            let name = command.get_name().to_owned();
-            let copy = |option: &Arg| option.clone().hide(!uses(&name, option.get_id().as_str()));
-            command.args(shared.iter().map(copy))
-        })
-    }
-}
-
-/// Whether a command's result can depend on `option`, which is a field of [`Shared`].
-fn uses(command: &str, option: &str) -> bool {
-    let steers_a_search = matches!(option, "firing" | "threads" | "max_states" | "max_depth");
-    match command {
-        "completions" => false,
-        "show" => option == "json",
-        "export" => !steers_a_search && !matches!(option, "canon" | "json"),
-        "step" | "info" => !steers_a_search && option != "canon",
-        "simulate" => {
-            !matches!(option, "symmetry" | "canon") && (!steers_a_search || option == "firing")
-        }
-        "canon" => !steers_a_search,
-        "view" => option != "json",
-        "compare" => option != "canon",
-        _ => true,
-    }
-}
-
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Build the condensed state space
-    Explore(explore::Explore),
-    /// Print the least representative of a marking
-    Canon(canon::Canonize),
-    /// List the enabled events with their modes and successors
-    Step(step::Step),
-    /// Describe a system and its symmetries
-    Info(info::Info),
-    /// Run the canonization strategies side by side
-    Compare(compare::Compare),
-    /// Decide a property
-    Check(check::Check),
-    /// Solve the lumped Markov chain of a system with rates
-    Measure(measure::Measure),
-    /// Make random runs by the rates
-    Simulate(simulate::Simulate),
-    /// Play a system in the browser
-    View(view::View),
-    /// Convert or draw a system
-    Export(export::Export),
-    /// Run real Maude on the same system, and compare markings and edges
-    Crosscheck(crosscheck::Crosscheck),
-    /// Print a shipped spec or rule file, as a starting point
-    Show(show::Show),
-    /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  eosym completions bash > ~/.local/share/bash-completion/completions/eosym"
-    )]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
-
 #[derive(Args)]
 pub(super) struct Input {
-    /// The system: .eos, PNML or a Maude term, told by its content; `-` is standard input
+    /// The system: .eos, PNML or a Maude term, whatever its name; `-` is standard input
     pub file: PathBuf,
 }
 

@@ -106,10 +106,10 @@ impl Check {
     fn decide_shared(&self, session: &Session) -> Result<Decided> {
         if session.shared.symmetry == Symmetry::Partial {
             return Err(Error::Unsupported(
-                "partial symmetry searches again and again, and needs one process".into(),
+                "--symmetry partial needs one process; leave out --processes or --hosts".into(),
             ));
         }
-        let (shared, eos) = processes::Shared::load(&self.processes, session, &self.input)?;
+        let (shared, eos) = processes::Participant::load(&self.processes, session, &self.input)?;
         let properties = self.properties(&eos)?;
         let outcomes = shared.check(&eos, &properties, self.options(session)?)?;
         Ok((eos, properties, outcomes))

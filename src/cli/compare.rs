@@ -10,7 +10,7 @@ use crate::base::{Result, Stop};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-Each strategy has the limits to itself. --timeout is 10 seconds unless it is given.
+The limits apply to each strategy separately. --timeout is 10 seconds unless it is given.
 
 Example:
   eosym compare specs/cluster.eos -D RACKS=3 -D JOBS=6 --timeout 2")]

@@ -19,7 +19,7 @@ Examples:
 pub(super) struct Crosscheck {
     #[command(flatten)]
     input: Input,
-    /// Give Maude another rule file than eosym, to see where two rules part
+    /// Give Maude a different rule file, to see where the two rules differ
     #[arg(long, value_name = "FILE")]
     maude_rules: Option<PathBuf>,
 }

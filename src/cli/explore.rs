@@ -100,7 +100,7 @@ impl Explore {
             let cause = "--graph and --reached need the edges between classes, which several processes do not keep";
             return Err(Error::Unsupported(cause.into()));
         }
-        let (shared, eos) = processes::Shared::load(&self.processes, session, &self.input)?;
+        let (shared, eos) = processes::Participant::load(&self.processes, session, &self.input)?;
         let (eos, engine) = (self.prepared(session, eos)?, std::sync::OnceLock::new());
         let wanted = self.deadlocks.then_some(Wanted::Dead).or(self.list.then_some(Wanted::All));
         let (space, listing, sent) = shared.explore(&eos, wanted, &engine)?;

@@ -9,34 +9,34 @@ use crate::check::Property;
 use crate::net::Eos;
 
 #[derive(Clone, Copy)]
-enum Reader {
+enum Syntax {
     Plain(fn() -> Property),
     /// With the name of its value.
     Text(&'static str, fn(&Eos, &str) -> Result<Property>),
 }
 
-const FLAGS: [(&str, Reader, &str); 8] = [
-    ("deadlock-free", Reader::Plain(Property::deadlock_free), "No reachable marking is dead"),
+const FLAGS: [(&str, Syntax, &str); 8] = [
+    ("deadlock-free", Syntax::Plain(Property::deadlock_free), "No reachable marking is dead"),
     (
         "invariant",
-        Reader::Text("P", Property::invariant),
+        Syntax::Text("P", Property::invariant),
         "The condition holds in every reachable marking",
     ),
-    ("reach", Reader::Text("P", Property::reach), "The condition holds in some reachable marking"),
+    ("reach", Syntax::Text("P", Property::reach), "The condition holds in some reachable marking"),
     (
         "bound",
-        Reader::Text("N", Property::bound),
+        Syntax::Text("N", Property::bound),
         "The greatest value of a number, with a shortest run to it",
     ),
-    ("live", Reader::Plain(Property::live), "Every transition can always fire again"),
-    ("quasi-live", Reader::Plain(Property::quasi_live), "Every transition can fire once"),
-    ("ctl", Reader::Text("F", Property::ctl), "The CTL formula holds in the initial marking"),
-    ("ltl", Reader::Text("F", Property::ltl), "The LTL formula holds on every run"),
+    ("live", Syntax::Plain(Property::live), "Every transition can always fire again"),
+    ("quasi-live", Syntax::Plain(Property::quasi_live), "Every transition can fire once"),
+    ("ctl", Syntax::Text("F", Property::ctl), "The CTL formula holds in the initial marking"),
+    ("ltl", Syntax::Text("F", Property::ltl), "The LTL formula holds on every run"),
 ];
 const FILES: &str = "properties";
 
 enum Question {
-    Flag(Reader, String),
+    Flag(Syntax, String),
     File(PathBuf),
 }
 
@@ -57,8 +57,8 @@ impl Questions {
         let mut all = if self.0.is_empty() { eos.properties()? } else { Vec::new() };
         for question in &self.0 {
             match question {
-                Question::Flag(Reader::Plain(make), _) => all.push(make()),
-                Question::Flag(Reader::Text(_, read), text) => all.push(read(eos, text)?),
+                Question::Flag(Syntax::Plain(make), _) => all.push(make()),
+                Question::Flag(Syntax::Text(_, read), text) => all.push(read(eos, text)?),
                 Question::File(path) => all.extend(Property::load_all(eos, path)?),
             }
         }
@@ -69,9 +69,9 @@ impl Questions {
 impl Args for Questions {
     fn augment_args(command: Command) -> Command {
         let flag = |name: &'static str| Arg::new(name).long(name).action(ArgAction::Append);
-        let flags = FLAGS.map(|(name, reader, help)| match reader {
-            Reader::Plain(_) => flag(name).num_args(0).default_missing_value("").help(help),
-            Reader::Text(value, _) => {
+        let flags = FLAGS.map(|(name, syntax, help)| match syntax {
+            Syntax::Plain(_) => flag(name).num_args(0).default_missing_value("").help(help),
+            Syntax::Text(value, _) => {
                 flag(name).value_name(value).allow_hyphen_values(true).help(help)
             }
         });
@@ -91,9 +91,9 @@ impl FromArgMatches for Questions {
         let positions = |name| matches.indices_of(name).into_iter().flatten();
         let files = matches.get_many(FILES).into_iter().flatten().cloned().map(Question::File);
         let mut all = Vec::from_iter(positions(FILES).zip(files));
-        for (name, reader, _) in FLAGS {
+        for (name, syntax, _) in FLAGS {
             let texts = matches.get_many(name).into_iter().flatten().cloned();
-            all.extend(positions(name).zip(texts.map(|text| Question::Flag(reader, text))));
+            all.extend(positions(name).zip(texts.map(|text| Question::Flag(syntax, text))));
         }
         all.sort_by_key(|own| own.0);
         Ok(Self(all.into_iter().map(|own| own.1).collect()))

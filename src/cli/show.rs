@@ -1,6 +1,5 @@
 //! `eosym show` and `eosym completions`: texts that are built into the program.
 
-use super::args::Cli;
 use super::output::Output;
 use super::{Exit, Session};
 use crate::base::{Error, Result, nearest};
@@ -50,11 +49,4 @@ impl Show {
         out.text(text);
         Ok(Exit::Done)
     }
-}
-
-pub(super) fn completions(shell: clap_complete::Shell, out: &mut Output) -> Result<Exit> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::grammar(), "eosym", &mut script);
-    out.text(String::from_utf8_lossy(&script));
-    Ok(Exit::Done)
 }

@@ -28,7 +28,7 @@ pub(super) struct Step {
     /// List one mode for each orbit of the marking's stabiliser
     #[arg(long)]
     symbolic: bool,
-    /// Group the modes whose two sides have the same projections
+    /// Group the modes that take and make the same totals on each system place and object place
     #[arg(long)]
     projection: bool,
     /// Tell why the events of a transition, such as 'enter(2)' or 'Task.work', are disabled

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
 
-use super::args::Command;
 use super::output::{self, Output, PROGRESS};
+use super::program::Command;
 use super::target::WRITING;
 use super::{Exit, Session, signals};
 use crate::base::{Budget, Error, Limits, Stop, lock};

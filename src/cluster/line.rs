@@ -41,7 +41,7 @@ impl Alarm {
     }
 }
 
-struct Shared {
+struct Connection {
     /// The other process, in words.
     peer: String,
     stream: TcpStream,
@@ -52,7 +52,7 @@ struct Shared {
 
 #[derive(Clone)]
 pub(super) struct Line {
-    shared: Arc<Shared>,
+    connection: Arc<Connection>,
     /// What is left of the frame that is being read.
     unread: usize,
 }
@@ -62,17 +62,17 @@ impl Line {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(SILENCE))?;
         Ok(Self {
-            shared: Arc::new(Shared { peer, stream, writing: Mutex::new(()), alarm }),
+            connection: Arc::new(Connection { peer, stream, writing: Mutex::new(()), alarm }),
             unread: 0,
         })
     }
 
     fn send(&self, kind: u32, bytes: &[u8]) -> io::Result<()> {
         let (_writing, head) =
-            (lock(&self.shared.writing), (kind | bytes.len() as u32).to_le_bytes());
+            (lock(&self.connection.writing), (kind | bytes.len() as u32).to_le_bytes());
         let mut parts = &mut [IoSlice::new(&head), IoSlice::new(bytes)][..];
         while !parts.is_empty() {
-            match (&self.shared.stream).write_vectored(parts) {
+            match (&self.connection.stream).write_vectored(parts) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 written => IoSlice::advance_slices(&mut parts, written?),
             }
@@ -95,7 +95,7 @@ impl Line {
     }
 
     fn next_bytes(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        let mut stream = &self.shared.stream;
+        let mut stream = &self.connection.stream;
         while self.unread == 0 {
             let mut head = [0; 4];
             stream.read_exact(&mut head)?;
@@ -130,8 +130,8 @@ impl Read for Line {
                 Err(error) => break error,
             }
         };
-        let peer = &self.shared.peer;
-        self.shared.alarm.raise(match error.kind() {
+        let peer = &self.connection.peer;
+        self.connection.alarm.raise(match error.kind() {
             ErrorKind::Other => error.to_string(),
             ErrorKind::WouldBlock | ErrorKind::TimedOut => {
                 format!("{peer} has been silent for {} seconds", SILENCE.as_secs())

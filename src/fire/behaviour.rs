@@ -14,7 +14,7 @@ use crate::symmetry::Group;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Firing {
-    /// Compiled rules, leaving out modes that the marking's stabiliser maps to others
+    /// Compiled rules, leaving out modes that are symmetric to another in the present marking
     #[default]
     Symbolic,
     /// Compiled rules, and every mode

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::machine::{End, Machine, stuck};
 use super::outcomes::Tails;
-use crate::rewrite::compile::Code;
+use crate::rewrite::code::Code;
 use crate::rewrite::{InstanceId, Plan};
 use crate::state::{Halt, Item, Packer};
 

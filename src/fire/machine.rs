@@ -4,7 +4,7 @@ use super::arena::{Arena, BagRef, count_in, covers};
 use super::outcomes::Outcomes;
 use crate::base::{Budget, Error, Stop, maximum, with_stack};
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::compile::{Code, Output, Primitive, Register, Step};
+use crate::rewrite::code::{Code, Output, Primitive, Register, Step};
 use crate::rewrite::{Op, scalar};
 use crate::state::{Halt, Item, TokenId, Tokens};
 

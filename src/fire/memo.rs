@@ -9,7 +9,7 @@ use super::Behaviour;
 use super::outcomes::{Choice, Outcomes};
 use super::shortlist::Span;
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::compile::Code;
+use crate::rewrite::code::Code;
 use crate::rewrite::{InstanceId, Plan};
 use crate::state::{Item, hash, prefetch};
 

@@ -3,7 +3,7 @@
 
 use super::Behaviour;
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::compile::{Code, Output, Primitive, Register, Step};
+use crate::rewrite::code::{Code, Output, Primitive, Register, Step};
 use crate::rewrite::{InstanceId, Op, Plan};
 use crate::state::{Counters, Item, TokenId, Tokens};
 

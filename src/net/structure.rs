@@ -22,7 +22,8 @@ impl Eos {
     /// let event = eos.events().find(takes_both).unwrap();
     /// let transition = eos.transitions_in(event)[0];
     /// assert_eq!(eos.show_transition(transition), "left(1)");
-    /// assert_eq!(eos.arcs(transition).post.size(), 1);
+    /// assert_eq!((eos.net_of(transition), eos.arcs(transition).post.size()), (None, 1));
+    /// assert_eq!(eos.object_arcs(event).pre.size(), 1);
     /// # Ok::<(), eosym::Error>(())
     /// ```
     pub fn place(&self, name: &str) -> Option<PlaceId> {

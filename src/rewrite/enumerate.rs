@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 use std::ops::ControlFlow::Continue;
 
-use super::native::Op;
 use crate::base::{Budget, with_stack};
 use crate::net::{Perm, PlaceId};
 use crate::term::{Bag, Elem, Flow, Name, Nested};
@@ -20,12 +19,19 @@ macro_rules! go_on {
 }
 pub(crate) use go_on;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Enumeration {
+    Choose,
+    Distribute,
+    Spread,
+}
+
 /// Sends each item of `op(places, from)` to `sink`, once.
 ///
 /// `symmetries` must fix `places` and each element of `from`. `distribute` and `spread` then
 /// leave out items that they map to others, and keep at least one item of each orbit.
 pub(crate) fn each(
-    op: Op,
+    op: Enumeration,
     places: &Nested,
     from: &Nested,
     symmetries: &[&Perm],
@@ -37,11 +43,11 @@ pub(crate) fn each(
     }
     let slot = |(place, count): (&Elem, u32)| Slot {
         place: place.clone(),
-        net: (op == Op::Distribute).then_some(place.net),
+        net: (op == Enumeration::Distribute).then_some(place.net),
         count,
     };
     let slots: Vec<Slot> = places.iter().map(slot).collect();
-    if op == Op::Choose {
+    if op == Enumeration::Choose {
         choose(&slots, from, sink)
     } else {
         distribute(&slots, from, symmetries, budget, sink)

@@ -63,7 +63,7 @@ const INFIX: [(&str, u8); 16] = [
 /// The precedence of `not_`.
 const NOT: u8 = 53;
 
-pub(crate) struct Reader<'a> {
+pub(crate) struct ModuleReader<'a> {
     pub tokens: Tokens<'a>,
     pub module: Module,
     /// The variables that the module declares.
@@ -72,7 +72,7 @@ pub(crate) struct Reader<'a> {
     pub vars: Vec<(&'a str, Sort)>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ModuleReader<'a> {
     pub fn new(text: &'a str) -> Self {
         let tokens = Tokens::new(text);
         Self { tokens, module: Module::default(), declared: FxHashMap::default(), vars: Vec::new() }
@@ -98,7 +98,9 @@ impl<'a> Reader<'a> {
     /// The sort of a variable or of an argument. A job is only ever rewritten, never passed around.
     pub fn sort_of_value(&self, token: Token) -> Parsed<Sort> {
         match self.sort_named(token)? {
-            Sort::Job => Err(token.span.error("no variable or argument can be a job")),
+            Sort::Job => {
+                Err(token.span.error("a variable or an argument cannot have the sort `Job`"))
+            }
             sort => Ok(sort),
         }
     }

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::lossy;
+use super::load::{LOAD, load_path};
 use super::maude_lexer::{Class, MaudeLexer};
-use super::parser::{LOAD, load_path};
 use super::{Token, Tokens};
 use crate::base::{Diagnostic, Parsed, Span, normalise};
 

@@ -308,13 +308,20 @@ impl<'a> Interpreter<'a> {
                     );
                     symmetries = self.fixing(&read);
                 }
-                enumerate::each(op, places, from, &symmetries, self.budget, &mut |element| {
-                    self.spread.set(self.spread.get() + usize::from(is_pruned));
-                    if self.pruning.cap.is_some_and(|cap| self.spread.get() > cap) {
-                        return Ok(Break(()));
-                    }
-                    item.each_match(&Term::Bag(element), bindings, next)
-                })
+                enumerate::each(
+                    op.enumeration(),
+                    places,
+                    from,
+                    &symmetries,
+                    self.budget,
+                    &mut |element| {
+                        self.spread.set(self.spread.get() + usize::from(is_pruned));
+                        if self.pruning.cap.is_some_and(|cap| self.spread.get() > cap) {
+                            return Ok(Break(()));
+                        }
+                        item.each_match(&Term::Bag(element), bindings, next)
+                    },
+                )
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::enumerate;
+use super::enumerate::{self, Enumeration};
 use crate::base::{Budget, Result, Stop, maximum};
 use crate::term::{Bag, Constructor, Elem, PlaceId, Sort, Term};
 
@@ -197,7 +197,7 @@ pub(crate) fn apply(op: Op, arguments: &[Term], budget: &Budget) -> Result<Optio
         }
         (Op::Choose | Op::Distribute | Op::Spread, [Term::Bag(places), Term::Bag(from)]) => {
             let mut items = Vec::new();
-            let _ = enumerate::each(op, places, from, &[], budget, &mut |item| {
+            let _ = enumerate::each(op.enumeration(), places, from, &[], budget, &mut |item| {
                 items.push(Term::Bag(item));
                 Ok(ControlFlow::Continue(()))
             })?;
@@ -205,4 +205,15 @@ pub(crate) fn apply(op: Op, arguments: &[Term], budget: &Budget) -> Result<Optio
         }
         _ => return Ok(None),
     }))
+}
+
+impl Op {
+    /// For one of the three operators that make sets of bags: which it is.
+    pub(super) fn enumeration(self) -> Enumeration {
+        match self {
+            Self::Choose => Enumeration::Choose,
+            Self::Distribute => Enumeration::Distribute,
+            _ => Enumeration::Spread,
+        }
+    }
 }

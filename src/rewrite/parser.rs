@@ -1,10 +1,10 @@
 //! Reads the statements of a rule file.
 
-use super::expression::{Reader, STATEMENTS, require};
-use super::maude_lexer::MaudeLexer;
+use super::expression::{ModuleReader, STATEMENTS, require};
+use super::load::{LOAD, is_prelude, load_path};
 use super::native::Op;
 use super::pattern::{pattern, patterns};
-use super::rules::NESTED;
+use super::shipped::NESTED;
 use super::syntax::{
     Condition, Expr, Function, FunctionId, Kind, Module, Rule, Statement, mark_live,
 };
@@ -12,12 +12,9 @@ use super::{Token, Tokens, fidelity, names, order};
 use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::term::{Constructor, Name, Pattern, Sort, Var};
 
-/// The commands that read a file.
-pub(super) const LOAD: [&str; 3] = ["load", "sload", "in"];
-
 pub(crate) fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {
     fidelity::check(text).map_err(|error| vec![error])?;
-    let mut reader = Reader::new(text);
+    let mut reader = ModuleReader::new(text);
     reader.header().map_err(|error| vec![error])?;
     let body = reader.tokens.clone();
     let mut errors = Vec::new();
@@ -58,24 +55,11 @@ fn skip_statement(mut tokens: Tokens) -> Tokens {
     }
 }
 
-/// Takes the rest of a `load` line, and gives the file that it names.
-pub(super) fn load_path(tokens: &mut Tokens) -> String {
-    let line = tokens.rest_of_line();
-    let name = MaudeLexer { bytes: line.as_bytes(), at: 0 }.file_name();
-    // Maude needs quotes around a path with spaces. eosym only warns if they are missing.
-    let name = String::from_utf8(name).ok().filter(|name| is_prelude(name));
-    name.unwrap_or_else(|| line.trim_end_matches(" .").trim_matches('"').into())
-}
-
-fn is_prelude(path: &str) -> bool {
-    matches!(path.rsplit(['/', '\\']).next(), Some("prelude.maude" | "prelude"))
-}
-
 fn outside(span: Span, what: &str) -> Diagnostic {
     span.error(format!("{what} is outside the subset of Maude that rule files use"))
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ModuleReader<'a> {
     fn header(&mut self) -> Parsed<()> {
         let load = self.tokens.bump();
         if !LOAD.contains(&load.text) {

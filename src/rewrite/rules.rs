@@ -3,28 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::expression::Reader;
 use super::file::MaudeFile;
-use super::interpreter::Interpreter;
 use super::parser;
+use super::shipped::{PRELUDE, SHIPPED_RULES};
 use super::split::Local;
 use super::syntax::Module;
-use crate::base::{Budget, Error, Result, Source, Span, nearest};
+use crate::base::{Error, Result, Span, nearest};
 use crate::net::Eos;
-use crate::term::Term;
-
-/// The text of `rules/prelude.maude`.
-pub(crate) const PRELUDE: &str = include_str!("../../rules/prelude.maude");
-
-pub(super) const NESTED: &str = include_str!("../../rules/nested.maude");
-
-/// The files in `rules/`, embedded so that an installed binary has them.
-pub(crate) const SHIPPED_RULES: [(&str, &str); 4] = [
-    ("eos", include_str!("../../rules/eos.maude")),
-    ("discard", include_str!("../../rules/discard.maude")),
-    ("whole", include_str!("../../rules/whole.maude")),
-    ("nested", NESTED),
-];
 
 /// A rule file: the firing rule, in a subset of Maude.
 ///
@@ -74,33 +59,6 @@ impl Rules {
     fn from_file(file: MaudeFile) -> Result<Self> {
         let module = parse(&file)?;
         Ok(Self { read: Arc::new((file, module)), is_default: false })
-    }
-
-    /// Reduces a ground term over the prelude and this file's operators, as Maude's `reduce` does,
-    /// and prints the result as Maude reads it.
-    ///
-    /// ```
-    /// let rules = eosym::Rules::default();
-    /// assert_eq!(rules.reduce(r#"size(2 . p(0, "") + 1 . p(1, ""))"#)?, "3");
-    /// # Ok::<(), eosym::Error>(())
-    /// ```
-    pub fn reduce(&self, term: &str) -> Result<String> {
-        Ok(self.reduce_term(term, &Budget::default())?.to_string())
-    }
-
-    pub(crate) fn reduce_term(&self, text: &str, budget: &Budget) -> Result<Term> {
-        let fail = |error| Source::new("term", text).error(error);
-        let mut reader = Reader::new(text);
-        reader.module.functions = self.module().functions.clone();
-        reader.module.has_pools = self.module().has_pools;
-        let expr = reader.term().map_err(fail)?;
-        if !reader.tokens.peek().text.is_empty() || !reader.vars.is_empty() {
-            return Err(fail(
-                reader.tokens.peek().unexpected("the end of a term without variables"),
-            ));
-        }
-        let value = Interpreter::new(self, budget).reduce(&expr, &Vec::new())?;
-        value.ok_or_else(|| fail(expr.span.error("the term does not reduce")))
     }
 
     /// The file that runs on a system.

@@ -57,7 +57,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Reduce {
-    /// Fire only a stubborn set of events, where that applies and pays
+    /// Try only one order of independent events (stubborn sets), where that is sound and saves time
     #[default]
     Auto,
     /// Fire every event

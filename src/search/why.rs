@@ -79,8 +79,7 @@ fn missing_partners(eos: &Eos, id: TransitionId) -> Vec<String> {
     {
         reasons.push(format!("no place holds tokens of `{}`", eos.net_label(net)));
     }
-    let indirect =
-        "each of its partners lacks a partner of its own, or a place for its net to lie on";
+    let indirect = "no transition that it could synchronise with can take part: each calls a channel that nothing offers, or no place holds its net";
     reasons.extend(reasons.is_empty().then(|| indirect.into()));
     reasons
 }

@@ -24,7 +24,7 @@ pub enum Symmetry {
     /// As `net`, and each net-token may also be permuted on its own where that is sound
     #[default]
     Tokens,
-    /// As `net`, for the system without the few events that break more symmetry (only for `check`)
+    /// Search a more symmetric version of the system, and confirm any trace on the real one (only for `check`)
     Partial,
 }
 

@@ -107,7 +107,8 @@ impl Points {
 
     fn add(&mut self, place: PlaceId, links: Vec<Link>) -> Result<()> {
         if self.by_code.insert(code(&links), place).is_some() {
-            let cause = "two places have one hash; --canon chain does not use those";
+            let cause =
+                "two places have the same hash; run again with --canon chain, which uses no hashes";
             return Err(Error::Unsound(cause.into()));
         }
         self.positions[place.index()] = Some(self.places.len() as u32);

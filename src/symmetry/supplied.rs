@@ -94,7 +94,7 @@ fn broken_orbit(
         }
     }
     Err(Error::Unsupported(
-        "the subgroup is too large to list, and its orbits on places and pairs do not set it apart"
+        "the subgroup is too large to list, and a larger group has the same orbits on places and on pairs of places"
             .into(),
     ))
 }

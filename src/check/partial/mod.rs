@@ -41,7 +41,7 @@ pub(super) fn check_partially(checker: &Checker, question: &Question) -> Result<
     let is_shipped = options.rules.for_system(eos)?.shipped().is_some();
     if !is_shipped || options.subgroup.is_some() || goal.names_transitions() {
         let mut outcome = alone(eos, question, &with(Symmetry::Tokens))?;
-        let note = "`partial` acts as `tokens`: it needs a shipped rule, the whole group, and no `enabled`";
+        let note = "`partial` acts as `tokens`: it needs a built-in rule, no supplied subgroup, and a property without `enabled`";
         outcome.notes.push(note.into());
         return Ok(outcome);
     }

@@ -8,7 +8,7 @@ mod shared;
 use std::path::PathBuf;
 
 #[cfg(feature = "cluster")]
-pub(super) use shared::Shared;
+pub(super) use shared::Participant;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Several processes")]

@@ -18,7 +18,7 @@ use crate::net::Eos;
 use crate::search::{Engine, Listing, Options, Space};
 
 /// A process that has read the system, and has not met the others yet.
-pub(in crate::cli) struct Shared<'s> {
+pub(in crate::cli) struct Participant<'s> {
     session: &'s Session,
     plan: Plan,
 }
@@ -56,7 +56,7 @@ fn word(choice: impl ValueEnum) -> String {
     choice.to_possible_value().map_or(String::new(), |own| own.get_name().into())
 }
 
-impl<'s> Shared<'s> {
+impl<'s> Participant<'s> {
     pub fn load(processes: &Processes, session: &'s Session, input: &Input) -> Result<(Self, Eos)> {
         let (plan, source) = match (&processes.hosts, processes.process) {
             (Some(path), Some(process)) => {

@@ -81,7 +81,7 @@ pub(super) fn parse(text: &str) -> Parsed<Tree> {
             tokens
         },
     );
-    let tree = Reader { tokens: &mut tokens, brackets: 0 }.list(Joint::Beside, 0)?;
+    let tree = TreeParser { tokens: &mut tokens, brackets: 0 }.list(Joint::Beside, 0)?;
     while ["Maude>", "Bye.", "."].iter().any(|word| tokens.eat(word)) {}
     if tokens.peek().text.is_empty() {
         Ok(tree)
@@ -90,12 +90,12 @@ pub(super) fn parse(text: &str) -> Parsed<Tree> {
     }
 }
 
-struct Reader<'a, 't> {
+struct TreeParser<'a, 't> {
     tokens: &'t mut Tokens<'a>,
     brackets: usize,
 }
 
-impl Reader<'_, '_> {
+impl TreeParser<'_, '_> {
     /// A tree over operands that are at most `below` high.
     fn tree(&self, start: Span, below: usize, shape: Shape) -> Parsed<Tree> {
         start.nest(below)?;

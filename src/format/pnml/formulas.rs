@@ -53,7 +53,7 @@ fn unknown(element: Element) -> Diagnostic {
 /// The file does not say which logic a formula is in. It is LTL if its one quantifier is an
 /// `all-paths` at the top. A formula that is in both logics differs only at `next`, and its id decides.
 fn question(eos: &Eos, top: Element) -> Parsed<Question> {
-    let reader = |is_linear| Reader { eos, is_linear };
+    let reader = |is_linear| FormulaReader { eos, is_linear };
     if is(top, &["place-bound"]) {
         return Ok(Question::Bound(reader(false).tokens(top)?));
     }
@@ -77,12 +77,12 @@ fn question(eos: &Eos, top: Element) -> Parsed<Question> {
     })
 }
 
-struct Reader<'e> {
+struct FormulaReader<'e> {
     eos: &'e Eos,
     is_linear: bool,
 }
 
-impl Reader<'_> {
+impl FormulaReader<'_> {
     fn formula(&self, element: Element, depth: usize) -> Parsed<Formula> {
         span(element).nest(depth)?;
         let inside = |parent| self.formula(only_child(parent)?, depth + 1);

@@ -49,7 +49,7 @@ fn build(file: &File, errors: &mut Vec<Diagnostic>) -> Parsed<(Eos, Notes)> {
         None => vec![file.only_net()?],
     };
     file.others.iter().try_for_each(|&other| meaning.notes.screen(other, Owner::Net))?;
-    let mut reader = Reader {
+    let mut reader = NetReader {
         meaning,
         project,
         errors,
@@ -66,7 +66,7 @@ fn build(file: &File, errors: &mut Vec<Diagnostic>) -> Parsed<(Eos, Notes)> {
         reader.add_net(&Contents::of(net)?, &prefix)?;
     }
     reader.check_variables()?;
-    let Reader { net, meaning: Meaning { mut notes, .. }, .. } = reader;
+    let NetReader { net, meaning: Meaning { mut notes, .. }, .. } = reader;
     let labels = net.transition_labels();
     note_strays(&net, &labels, &mut notes);
     Ok((net.into_eos(labels)?, notes))
@@ -95,7 +95,7 @@ enum Target<'a> {
     Replaced,
 }
 
-struct Reader<'a, 'e> {
+struct NetReader<'a, 'e> {
     meaning: Meaning<'a>,
     project: Option<Project<'a>>,
     errors: &'e mut Vec<Diagnostic>,
@@ -112,7 +112,7 @@ struct Reader<'a, 'e> {
     produced: Vec<((usize, String), Element<'a>)>,
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> NetReader<'a, '_> {
     /// Keeps an error for later, so that several are reported at once.
     fn defer<T>(&mut self, outcome: Parsed<T>) -> Parsed<Option<T>> {
         match outcome {

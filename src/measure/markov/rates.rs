@@ -91,7 +91,7 @@ impl Rates {
         inside: &dyn Fn(usize) -> bool,
         clock: &Clock,
     ) -> Result<Blocks> {
-        let mut walk = Within { rates: self, inside, found: Blocks::default() };
+        let mut walk = Restricted { rates: self, inside, found: Blocks::default() };
         let mut components = Components::new(self.len(), &clock.budget);
         for start in starts.into_iter().filter(|&start| inside(start)) {
             let _ = components.from(Node::plain(start as u32), &mut walk)?;
@@ -120,13 +120,13 @@ impl Rates {
     }
 }
 
-struct Within<'w> {
+struct Restricted<'w> {
     rates: &'w Rates,
     inside: &'w dyn Fn(usize) -> bool,
     found: Blocks,
 }
 
-impl Walk for Within<'_> {
+impl Walk for Restricted<'_> {
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
         let Rates { starts, targets, .. } = self.rates;
         let row = &targets[starts[from.class as usize]..starts[from.class as usize + 1]];

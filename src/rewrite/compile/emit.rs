@@ -1,65 +1,11 @@
 //! Writes steps, and puts values into registers when a step needs them there.
 
-use super::code::drop_unread;
+use super::scope::Facts;
 use super::{Block, Compiler, Flow, GiveUp, Output, Primitive, Register, Step, Sum, Token, Value};
 use crate::rewrite::Op;
+use crate::rewrite::code::drop_unread;
 use crate::state::{Item, TokenId};
 use crate::term::{Elem, Name, Nested, Term};
-
-/// What is known about the content of a register.
-#[derive(Clone, Default)]
-pub(super) struct Facts {
-    /// It is a bare place with this string, or a bag of such.
-    pub bare_of: Option<Name>,
-    /// It is the marking of the net-token in this register.
-    pub inside: Option<Register>,
-    /// It is this bag less these items.
-    pub difference: Option<(Register, Box<[Item]>)>,
-}
-
-/// The steps on the way to one solution, and what they have made.
-#[derive(Default)]
-pub(super) struct Scope {
-    pub steps: Vec<Step>,
-    pub facts: Vec<Facts>,
-    /// The registers that hold the net-tokens taken, from 1 on.
-    pub inputs: usize,
-    /// Bags that stand in a register.
-    bags: Vec<(Sum, Register)>,
-    /// A bag, the tokens that were taken from it, and the register of the rest.
-    pub rests: Vec<(Sum, Sum, Register)>,
-    /// Whether a test at run time decides if this code runs. A call there is not unfolded, since
-    /// that test may be what ends a recursion.
-    pub is_conditional: bool,
-}
-
-/// A point in a scope to go back to.
-#[derive(Clone, Copy)]
-pub(super) struct Mark {
-    pub steps: usize,
-    facts: usize,
-    bags: usize,
-    rests: usize,
-}
-
-impl Scope {
-    pub fn mark(&self) -> Mark {
-        Mark {
-            steps: self.steps.len(),
-            facts: self.facts.len(),
-            bags: self.bags.len(),
-            rests: self.rests.len(),
-        }
-    }
-
-    /// Goes back, and returns the steps that were written since.
-    pub fn rewind(&mut self, mark: Mark) -> Block {
-        self.facts.truncate(mark.facts);
-        self.bags.truncate(mark.bags);
-        self.rests.truncate(mark.rests);
-        self.steps.split_off(mark.steps)
-    }
-}
 
 impl Compiler<'_> {
     /// Compiles one of several alternatives. Its steps are forgotten afterwards, unless it breaks off.

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::emit::Scope;
+use super::scope::Scope;
 use super::{Bindings, Compiler, GiveUp, MOST_WAYS, Register, Step, Sum, Token, Value};
 use crate::base::with_stack;
 use crate::rewrite::Op;

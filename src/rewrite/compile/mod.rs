@@ -9,131 +9,17 @@
 //! marking, it gives up, and the interpreter runs that instance instead.
 
 mod bags;
-mod code;
+mod compiler;
 mod emit;
 mod eval;
+mod give_up;
 mod picks;
+mod scope;
 mod solve;
 mod value;
 
-use std::ops::ControlFlow::{self, Continue};
-
-pub(crate) use self::code::{Block, Code, Output, Primitive, Register, Step};
-use self::emit::Scope;
+use self::compiler::{Bindings, Compiler, Flow, MOST_TOKENS, MOST_WAYS, Next};
+pub(super) use self::compiler::{guard, tail};
+use self::give_up::GiveUp;
 use self::value::{Sum, Token, Value};
-use super::interpreter::Interpreter;
-use super::split::Split;
-use super::syntax::{Condition, Expr, FunctionId};
-use super::{Instance, Program, Pruning};
-use crate::base::{Error, Stop};
-use crate::term::{Bag, Name, Term};
-
-/// The most net-tokens that one step takes or makes, and the most ways that one tail may have.
-const MOST_TOKENS: u64 = 256;
-const MOST_WAYS: usize = 256;
-
-/// The rule needs the interpreter. If it is at fault, the interpreter will also say how.
-struct GiveUp;
-
-impl From<Error> for GiveUp {
-    fn from(_: Error) -> Self {
-        Self
-    }
-}
-
-impl From<Stop> for GiveUp {
-    fn from(_: Stop) -> Self {
-        Self
-    }
-}
-
-type Flow = Result<ControlFlow<()>, GiveUp>;
-type Bindings = Vec<Option<Value>>;
-/// What is compiled after each solution.
-type Next<'n, 'p> = &'n mut dyn FnMut(&mut Compiler<'p>, &mut Bindings) -> Flow;
-
-struct Compiler<'p> {
-    program: &'p Program,
-    /// For the terms that are known.
-    interpreter: Interpreter<'p>,
-    /// The block that is being written.
-    scope: Scope,
-    code: Code,
-    /// For each function of the code, the operator and those arguments that no register can hold.
-    functions: Vec<(FunctionId, Vec<Option<Term>>)>,
-    /// The strings in the rule that name no net.
-    strings: Vec<Name>,
-    /// The work that is left, since unfolding a user's equations need not end.
-    fuel: usize,
-}
-
-/// Compiles what an instance does once it has chosen its net-tokens.
-pub(super) fn tail(program: &Program, split: &Split, instance: &Instance) -> Option<Code> {
-    let (mut compiler, mut bindings) = Compiler::new(program, split, instance);
-    if let Some(choice) = &split.choice {
-        bindings[choice.taken.index()] = Some(compiler.taken(instance).ok()?.into());
-    }
-    compiler.finish(&split.tail, Some(&split.made), &mut bindings)
-}
-
-/// Compiles an instance's conditions on the whole marking.
-pub(super) fn guard(program: &Program, split: &Split, instance: &Instance) -> Option<Code> {
-    let (compiler, mut bindings) = Compiler::new(program, split, instance);
-    compiler.finish(&split.guard, None, &mut bindings)
-}
-
-impl<'p> Compiler<'p> {
-    fn new(program: &'p Program, split: &Split, instance: &Instance) -> (Self, Bindings) {
-        let (scope, code, functions, strings) = Default::default();
-        let interpreter = program.interpreter(Pruning::default());
-        let mut compiler =
-            Self { program, interpreter, scope, code, functions, strings, fuel: 20_000 };
-        let mut bindings = instance.bindings(split, Value::Known);
-        bindings[split.marking.index()] = Some(Sum::from(compiler.register()).into());
-        (compiler, bindings)
-    }
-
-    /// λ, with a register for each of its net-tokens.
-    fn taken(&mut self, instance: &Instance) -> Result<Sum, GiveUp> {
-        let eos = self.program.eos();
-        let (typed, black): (Vec<_>, Vec<_>) =
-            instance.takes.iter().partition(|(place, _)| eos.type_of(*place).is_some());
-        if typed.iter().map(|&&(_, count)| u64::from(count)).sum::<u64>() > MOST_TOKENS {
-            return Err(GiveUp);
-        }
-        let black = black.into_iter().map(|&(place, count)| (eos.token(place, Bag::new()), count));
-        let mut lambda = Sum::from(Bag::from_distinct(black));
-        let places = typed.into_iter().flat_map(|&(place, count)| (0..count).map(move |_| place));
-        let inputs: Vec<_> = places.map(|place| (eos.place_term(place), self.register())).collect();
-        self.scope.inputs = inputs.len();
-        for (place, token) in inputs {
-            let inner = self.inside(&place, token).into();
-            lambda.tokens.push((Token { place, inner }, 1));
-        }
-        Ok(lambda)
-    }
-
-    fn finish(
-        mut self,
-        conditions: &[Condition],
-        made: Option<&Expr>,
-        bindings: &mut Bindings,
-    ) -> Option<Code> {
-        let solved = self.solve(conditions, bindings, &mut |this, bindings| {
-            let made =
-                made.map_or(Ok(Sum::default()), |made| this.eval(made, bindings)?.into_sum())?;
-            let outputs = this.outputs(&made)?;
-            let way = this.block(Step::Emit(outputs));
-            if !this.code.ways.contains(&way) {
-                this.code.ways.push(way);
-            }
-            if this.code.ways.len() > MOST_WAYS { Err(GiveUp) } else { Ok(Continue(())) }
-        });
-        solved.ok().map(|_| self.code)
-    }
-
-    fn spend(&mut self) -> Result<(), GiveUp> {
-        self.fuel = self.fuel.checked_sub(1).ok_or(GiveUp)?;
-        Ok(())
-    }
-}
+use super::code::{Block, Output, Primitive, Register, Step};

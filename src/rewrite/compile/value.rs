@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::{GiveUp, Register};
+use super::GiveUp;
+use crate::rewrite::code::Register;
 use crate::term::{Bag, Constructor, Elem, Nested, Term};
 
 #[derive(Clone, Debug, PartialEq)]

@@ -132,17 +132,20 @@ fn storm_loads_the_chain_and_agrees() {
         "mean(count(Batch.done) >= 2)",
         "time(count(Batch.done) == 3)",
     ];
-    for (eos, texts) in
-        [(spec("production", &[("LINES", 3)]), &production[..]), (spec("batches", &[]), &batches)]
-    {
+    // Storm's `sound` solvers stall on a mean at a time, and its `plain` ones are too rough for long-run means.
+    let all = [
+        (spec("production", &[("LINES", 3)]), &production[..], "plain"),
+        (spec("batches", &[]), &batches, "sound"),
+    ];
+    for (eos, texts, solver) in all {
         let (chain, folder) = (chain(&eos, texts, &Options::default()).unwrap(), Folder::new());
         let mut storm =
             std::process::Command::new(std::env::var("EOSYM_PYTHON").unwrap_or("python3".into()));
         storm.args([
             "benches/baseline/storm.py",
             &folder.write("chain.drn", chain.to_drn()),
-            "plain",
-            "10",
+            solver,
+            "8",
         ]);
         let printed = feed(storm, "").exits(0).out;
         let values = Vec::from_iter(

@@ -136,7 +136,7 @@ fn the_page_follows_its_files_and_names_stay_text() {
     page.wait_for("#error", "part.eos:1:");
     part(&format!("trans back : q -> \"{name}\""));
     page.wait_for("#properties", "holds");
-    assert_eq!(page.text("#error, #position"), "|step 1 of 1");
+    assert_eq!(page.text("#position, #error"), "step 1 of 1|");
     assert_eq!(page.value_of("document.querySelectorAll('img').length"), 0);
     page.assert_no_complaints();
 }

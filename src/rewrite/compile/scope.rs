@@ -1,0 +1,61 @@
+//! The block of code that is being written.
+
+use super::Sum;
+use crate::rewrite::code::{Block, Register, Step};
+use crate::state::Item;
+use crate::term::Name;
+
+/// What is known about the content of a register.
+#[derive(Clone, Default)]
+pub(super) struct Facts {
+    /// It is a bare place with this string, or a bag of such.
+    pub bare_of: Option<Name>,
+    /// It is the marking of the net-token in this register.
+    pub inside: Option<Register>,
+    /// It is this bag less these items.
+    pub difference: Option<(Register, Box<[Item]>)>,
+}
+
+/// The steps on the way to one solution, and what they have made.
+#[derive(Default)]
+pub(super) struct Scope {
+    pub steps: Vec<Step>,
+    pub facts: Vec<Facts>,
+    /// The registers that hold the net-tokens taken, from 1 on.
+    pub inputs: usize,
+    /// Bags that stand in a register.
+    pub bags: Vec<(Sum, Register)>,
+    /// A bag, the tokens that were taken from it, and the register of the rest.
+    pub rests: Vec<(Sum, Sum, Register)>,
+    /// Whether a test at run time decides if this code runs. A call there is not unfolded, since
+    /// that test may be what ends a recursion.
+    pub is_conditional: bool,
+}
+
+/// A point in a scope to go back to.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub steps: usize,
+    pub facts: usize,
+    pub bags: usize,
+    pub rests: usize,
+}
+
+impl Scope {
+    pub fn mark(&self) -> Mark {
+        Mark {
+            steps: self.steps.len(),
+            facts: self.facts.len(),
+            bags: self.bags.len(),
+            rests: self.rests.len(),
+        }
+    }
+
+    /// Goes back, and returns the steps that were written since.
+    pub fn rewind(&mut self, mark: Mark) -> Block {
+        self.facts.truncate(mark.facts);
+        self.bags.truncate(mark.bags);
+        self.rests.truncate(mark.rests);
+        self.steps.split_off(mark.steps)
+    }
+}

@@ -1,0 +1,61 @@
+//! A rule for one event.
+
+use std::sync::OnceLock;
+
+use super::Program;
+use super::code::Code;
+use super::split::Split;
+use super::syntax::Expr;
+use crate::base::index_type;
+use crate::net::{EventId, PlaceId};
+use crate::term::{Bindings, Term, Var};
+
+index_type! {
+    /// An instance of a rule.
+    pub(crate) InstanceId
+}
+
+/// A rule with a solution of the conditions that read only the system. For the shipped rules, there
+/// is one for each event.
+pub(crate) struct Instance {
+    pub rule: usize,
+    pub event: Option<EventId>,
+    /// The places that it takes tokens from.
+    pub takes: Box<[(PlaceId, u32)]>,
+    /// The places that must hold fewer tokens than this.
+    pub below: Box<[(PlaceId, u32)]>,
+    pub(super) solution: Box<[(Var, Term)]>,
+    /// Most events of a large net never fire, so each is compiled when it is first needed.
+    pub(super) tail: OnceLock<Option<Code>>,
+}
+
+impl Instance {
+    pub(super) fn new(
+        program: &Program,
+        (rule, split): (usize, &Split),
+        bindings: &Bindings,
+        places: impl Fn(&Expr) -> Option<Vec<(PlaceId, u32)>>,
+    ) -> Option<Self> {
+        let takes =
+            split.choice.as_ref().map_or(Some(Vec::new()), |choice| places(&choice.places))?;
+        let mut below = split.below.iter().map(places).collect::<Option<Vec<_>>>()?.concat();
+        below.retain(|&(place, _)| program.eos().owner(place).is_none());
+        let bound =
+            (0..).map(Var).zip(bindings).filter_map(|(var, term)| Some((var, term.clone()?)));
+        let event = program.event(&program.rules.module().rules[rule].statement, bindings);
+        let (takes, below, solution) = (takes.into(), below.into(), bound.collect());
+        Some(Self { rule, event, takes, below, solution, tail: OnceLock::new() })
+    }
+
+    pub(super) fn bindings<V: Clone>(
+        &self,
+        split: &Split,
+        value: impl Fn(Term) -> V,
+    ) -> Vec<Option<V>> {
+        let mut bindings = vec![None; split.vars];
+        self.solution
+            .iter()
+            .for_each(|(var, term)| bindings[var.index()] = Some(value(term.clone())));
+        bindings
+    }
+}
