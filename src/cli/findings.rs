@@ -18,8 +18,8 @@ pub(super) struct Solved {
     states: u64,
     edges: u64,
     group_order: BigUint,
-    /// Each measure's name, with its value at each time. It has none if it is not known.
-    pub results: Vec<(String, Vec<f64>)>,
+    /// Each measure's name, with its value at each time. The list is empty if a limit came first.
+    pub results: Vec<(String, Vec<Option<f64>>)>,
     pub stopped: Option<Stop>,
 }
 
@@ -68,7 +68,7 @@ impl Findings {
     }
 
     fn value<'s>(solved: &'s Solved, name: &String, time: usize) -> Option<&'s f64> {
-        solved.results.iter().find(|own| own.0 == *name)?.1.get(time)
+        solved.results.iter().find(|own| own.0 == *name)?.1.get(time)?.as_ref()
     }
 
     /// A row for each value of the param and each time, under a row of headings.
@@ -101,9 +101,11 @@ impl Findings {
         out.lines((!solved.results.is_empty()).then_some(""));
         match self.times {
             Some(_) => out.table(&self.grid(show)),
-            None => out.table(&Vec::from_iter(
-                solved.results.iter().map(|(name, values)| row(name, show(values.first()))),
-            )),
+            None => {
+                out.table(&Vec::from_iter(solved.results.iter().map(|(name, values)| {
+                    row(name, show(values.first().and_then(Option::as_ref)))
+                })))
+            }
         }
     }
 
@@ -118,10 +120,12 @@ impl Findings {
 
     pub fn json(&self) -> Value {
         let one = |(value, solved): &(Option<Param>, Solved)| {
-            let result = |(name, values): &(String, Vec<f64>)| match &self.times {
-                None => json!({"name": name, "value": number(values.first())}),
+            let result = |(name, values): &(String, Vec<Option<f64>>)| match &self.times {
+                None => {
+                    json!({"name": name, "value": number(values.first().and_then(Option::as_ref))})
+                }
                 Some(times) => {
-                    json!({"name": name, "values": Value::from_iter((0..times.len()).map(|at| number(values.get(at))))})
+                    json!({"name": name, "values": Value::from_iter((0..times.len()).map(|at| number(values.get(at).and_then(Option::as_ref))))})
                 }
             };
             let mut object = json!({

@@ -86,7 +86,11 @@ impl Measure {
                 break;
             }
         }
-        if let Some(path) = self.plot.as_ref().filter(|_| findings.stopped.is_none()) {
+        if let Some(path) = self
+            .plot
+            .as_ref()
+            .filter(|_| findings.stopped.is_none_or(|stop| stop == Stop::Accuracy))
+        {
             target::write(path, &findings.plot()?)?;
         }
         match (session.json(), self.csv) {
@@ -130,7 +134,7 @@ impl Measure {
             let values = match (&self.times, solved.stopped) {
                 (_, Some(stop)) if stop != Stop::Accuracy => Err(stop.into()),
                 (Some(times), _) => chain.curve(at, &times.0),
-                (None, _) => chain.value(at).map(|value| vec![value]),
+                (None, _) => chain.value(at).map(|value| vec![Some(value)]),
             };
             let values = match values {
                 Err(Error::Stopped(stop)) => {
@@ -139,6 +143,7 @@ impl Measure {
                 }
                 values => values?,
             };
+            solved.stopped = solved.stopped.or(values.contains(&None).then_some(Stop::Accuracy));
             solved.results.push((measure.name().into(), values));
         }
         Ok(solved)

@@ -13,25 +13,27 @@ const AIM_FOR_SIDES: f64 = 1e-13;
 
 impl Chain {
     /// The value of a measure, by its position. It is within a relative 10⁻⁶, or else the error is
-    /// [`Stop::Accuracy`]. A difference whose sides agree to eleven digits counts as zero.
+    /// [`Stop::Accuracy`]. A difference whose sides agree to ten digits counts as zero.
     pub fn value(&self, measure: usize) -> Result<f64> {
         let (own, readings) = self.measure(measure)?;
         if let Some(time) = own.horizon() {
-            return Ok(self.curve(measure, &[time])?[0]);
+            return Ok(self.curve(measure, &[time])?[0].ok_or(Stop::Accuracy)?);
         }
         let (rates, clock) = (&self.rates, &self.clock);
-        match own.quantity {
+        let value = match own.quantity {
             Quantity::Time(_) => certain(rates.time_until(&is_met(readings), AIM, clock)?),
             Quantity::Chance(..) => certain(rates.chance_of(&is_met(readings), AIM, clock)?),
             Quantity::Mean(..) => {
                 let (sides, aim) = sides(readings);
                 difference(&rates.long_run_means(&sides, aim, clock)?)
             }
-        }
+        };
+        Ok(value.ok_or(Stop::Accuracy)?)
     }
 
-    /// The values of a mean at some times, or of a chance within them. Its own time is ignored.
-    pub fn curve(&self, measure: usize, times: &[f64]) -> Result<Vec<f64>> {
+    /// The values of a mean at some times, or of a chance within them. Its own time is ignored. A value
+    /// is `None` if it could not be had to that accuracy.
+    pub fn curve(&self, measure: usize, times: &[f64]) -> Result<Vec<Option<f64>>> {
         let (own, readings) = self.measure(measure)?;
         own.require_curve()?;
         if let Some(time) = times.iter().find(|time| !(time.is_finite() && **time >= 0.0)) {
@@ -39,14 +41,15 @@ impl Chain {
                 "a time must be finite and not negative, and one is {time}"
             )));
         }
-        let is_final =
-            if own.goal().is_some() { is_met(readings) } else { vec![false; readings.len()] };
-        let (transient, (sides, aim)) = (Transient::new(&self.rates, &is_final), sides(readings));
+        let before_goal = own.goal().map(|_| self.rates.until(&is_met(readings)));
+        let (rates, readings) =
+            before_goal.as_ref().map_or((&self.rates, readings), |own| (&own.0, &own.1));
+        let (transient, (sides, aim)) = (Transient::new(rates), sides(readings));
         let curves = sides.iter().map(|side| transient.means(side, times, aim, &self.clock));
         let curves = curves.collect::<Result<Vec<_>>>()?;
-        (0..times.len())
+        Ok((0..times.len())
             .map(|at| difference(&Vec::from_iter(curves.iter().map(|own| own[at]))))
-            .collect()
+            .collect())
     }
 
     fn measure(&self, position: usize) -> Result<&(Measure, Vec<f64>)> {
@@ -70,22 +73,18 @@ fn sides(readings: &[f64]) -> (Vec<Vec<f64>>, f64) {
     }
 }
 
-fn difference(sides: &[Approximate]) -> Result<f64> {
+fn difference(sides: &[Approximate]) -> Option<f64> {
     let &[gain, loss] = sides else { return certain(sides[0]) };
     let (value, size) = (gain.value - loss.value, gain.value + loss.value);
     let error = gain.value * gain.error + loss.value * loss.error;
-    if value.abs() <= error.max(1e-11 * size) && error <= 1e-8 * size {
-        return Ok(0.0);
+    if value.abs() + error <= 1e-10 * size {
+        return Some(0.0);
     }
     certain(Approximate { value, error: error / value.abs() })
 }
 
-fn certain(Approximate { value, error }: Approximate) -> Result<f64> {
+fn certain(Approximate { value, error }: Approximate) -> Option<f64> {
     // Near the least `f64`, the solvers' bounds no longer hold.
     let is_tiny = value != 0.0 && value.abs() < 1e-250;
-    if error <= PROMISE && !is_tiny && !value.is_nan() {
-        Ok(value)
-    } else {
-        Err(Stop::Accuracy.into())
-    }
+    (error <= PROMISE && !is_tiny && !value.is_nan()).then_some(value)
 }

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 
 use super::Processes;
 use super::launch::{self, Followers};
-use crate::base::{Budget, Result, Source, default_memory, mix};
+use crate::base::{Budget, Error, Result, Source, default_memory, mix};
 use crate::check::{Outcome, Property, Quest};
 use crate::cli::args::Input;
 use crate::cli::{Session, output};
@@ -75,6 +75,17 @@ impl<'s> Participant<'s> {
                 (Plan::Join(Seat::local(orders, listener)), source)
             }
             _ => {
+                if let Some(path) = session
+                    .shared
+                    .rules
+                    .as_ref()
+                    .filter(|own| own.exists() && !own.is_file() || own.as_os_str() == "-")
+                {
+                    return Err(Error::file(
+                        path,
+                        "each process reads the rules, so they must be in a regular file",
+                    ));
+                }
                 let source = Loader::source(&input.file)?;
                 (Plan::Lead(processes.processes.unwrap_or(1).into(), source.clone()), source)
             }

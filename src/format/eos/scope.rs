@@ -92,7 +92,7 @@ impl Scope {
     pub fn value(&self, expr: &Expr) -> Parsed<i64> {
         let decimal = |span: &Span, found: String| {
             let error = span.error(format!("expected an integer, found {found}"));
-            Err(error.help("a decimal can stand only in a rate, a time or a mean"))
+            Err(error.help("a decimal can stand only in a rate, a time or a factor of a mean"))
         };
         match expr {
             Expr::Number(value) => Ok(*value),

@@ -16,9 +16,11 @@ impl Property {
         let mut source = Source::read(path.as_ref())?;
         // XML allows nothing before its declaration, but editors and scripts leave blank lines there.
         source.text.drain(..source.text.len() - source.text.trim_start().len());
-        parse(&source.text)
+        let mut all = parse(&source.text)
             .and_then(|document| properties(eos, document.root_element()))
-            .map_err(|fault| source.error(fault))
+            .map_err(|fault| source.error(fault))?;
+        all.iter_mut().for_each(|own| own.notes.extend(source.warning.clone()));
+        Ok(all)
     }
 }
 

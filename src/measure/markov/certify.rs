@@ -4,7 +4,7 @@
 //! `A z > 0`, and the residual of `x` is at most `d * A z` in each state, then `x` is off by at most `d * z`.
 
 use super::TINY;
-use super::equations::Leaky;
+use super::leaky::Leaky;
 
 /// A vector `z`, and a lower bound on `A z`.
 pub(super) struct Witness {

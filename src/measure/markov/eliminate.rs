@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Clock;
-use super::equations::{Leaky, Solution};
+use super::leaky::{Leaky, Solution};
 use crate::base::Result;
 
 type Row = Vec<(u32, f64)>;
@@ -52,7 +52,8 @@ pub(super) fn eliminate(
         let mut row = std::mem::take(&mut rows[pivot]);
         let exit = row.iter().fold(leaks[pivot], |sum, own| sum + own.1);
         if exit < 1e-250 {
-            return Ok(None);
+            // The values are beyond `f64`, and no other method would do better.
+            return Ok(Some(Solution { values, error: f64::INFINITY }));
         }
         row.iter_mut().for_each(|(to, rate)| {
             (*rate, degrees[*to as usize]) = (*rate / exit, degrees[*to as usize] - 1)

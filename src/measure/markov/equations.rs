@@ -5,6 +5,7 @@
 
 use super::eliminate::eliminate;
 use super::krylov::Iteration;
+use super::leaky::{Leaky, Solution};
 use super::{Clock, Rates, TINY};
 use crate::base::Result;
 
@@ -17,40 +18,18 @@ const LAST_EFFORT: usize = 4_000_000_000;
 pub(super) struct Settings<'c> {
     /// The relative error to aim for.
     aim: f64,
-    /// How many more states may be set aside, one after another, where exits are very rare.
-    hubs: u32,
-    clock: &'c Clock,
+    /// How many times hubs have been set aside on the way to this system.
+    depth: u32,
+    pub clock: &'c Clock,
 }
 
 impl<'c> Settings<'c> {
     pub fn new(aim: f64, clock: &'c Clock) -> Self {
-        Self { aim, hubs: 3, clock }
+        Self { aim, depth: 0, clock }
     }
 }
 
-/// Rates, and for each state the rate at which it leaves them all.
-#[derive(Clone, Copy)]
-pub(super) struct Leaky<'r> {
-    pub rates: &'r Rates,
-    /// It is empty if nothing leaks.
-    pub leaks: &'r [f64],
-}
-
-/// The values for each list of gains, and a bound on the relative error of every one.
-pub(super) struct Solution {
-    pub values: Vec<Vec<f64>>,
-    pub error: f64,
-}
-
-impl<'r> Leaky<'r> {
-    pub fn closed(rates: &'r Rates) -> Self {
-        Self { rates, leaks: &[] }
-    }
-
-    fn leak(&self, state: usize) -> f64 {
-        self.leaks.get(state).copied().unwrap_or(0.0)
-    }
-
+impl Leaky<'_> {
     /// Fills in the values of some blocks, which come after those that they lead to. The values of other
     /// states are given. Returns a bound on the relative error that it has added.
     pub fn solve(
@@ -127,54 +106,63 @@ impl<'r> Leaky<'r> {
 
     /// Solves a strongly connected system, by the cheapest method that proves its result.
     fn solve_block(&self, gains: &[Vec<f64>], settings: Settings) -> Result<Solution> {
-        let Settings { aim, hubs, clock } = settings;
+        let Settings { aim, depth, clock } = settings;
         if let Some(exact) = eliminate(*self, gains, 8 * self.rates.targets.len() + 20_000, clock)?
         {
             return Ok(exact);
         }
         let iterated = Iteration::new(*self, clock).solve_all(gains, aim)?;
-        if iterated.error <= aim {
+        let is_good = iterated.error <= GOOD_ENOUGH;
+        if iterated.error <= aim || is_good && depth > 0 {
             return Ok(iterated);
-        }
-        let effort =
-            if iterated.error <= GOOD_ENOUGH { LAST_EFFORT / 100 } else { LAST_EFFORT / 20 };
-        if let Some(exact) = eliminate(*self, gains, effort, clock)? {
+        } else if let Some(exact) = eliminate(*self, gains, LAST_EFFORT / 100, clock)? {
             return Ok(exact);
-        } else if iterated.error <= GOOD_ENOUGH {
+        } else if is_good || depth == 2 {
             return Ok(iterated);
         }
-        if hubs > 0 {
-            let around =
-                self.solve_around_hub(gains, Settings { aim: aim / 4.0, hubs: hubs - 1, clock })?;
-            if around.error <= 4.0 * GOOD_ENOUGH {
-                return Ok(around);
-            }
+        let around =
+            self.solve_around_hubs(gains, Settings { aim: aim / 100.0, depth: depth + 1, clock })?;
+        if around.error <= 4.0 * GOOD_ENOUGH || depth > 0 {
+            return Ok(around);
         }
-        let is_outermost = hubs == Settings::new(aim, clock).hubs;
-        let exact = if is_outermost { eliminate(*self, gains, LAST_EFFORT, clock)? } else { None };
-        Ok(exact.unwrap_or(iterated))
+        Ok(eliminate(*self, gains, LAST_EFFORT, clock)?.unwrap_or(iterated))
     }
 
-    /// Where a run takes billions of steps to leave, no residual is small enough to prove anything. But
-    /// the way to a busy state is short. So this solves for the gain until the run leaves or comes to that
-    /// hub, and for the chance of each, and puts the three together without a subtraction.
-    fn solve_around_hub(&self, gains: &[Vec<f64>], settings: Settings) -> Result<Solution> {
-        let size = self.rates.len();
-        let hub = self.rates.busiest(&Vec::from_iter(0..size as u32));
-        let blocks = self.rates.blocks(0..size, &|state| state != hub, settings.clock)?;
-        let all = [&[vec![0.0; size], self.leaks.to_vec()], gains].concat();
+    /// Where a run takes billions of steps to leave, no residual is small enough to prove anything. But the
+    /// way to the nearest busy state is short. So this solves for the gain until a run leaves or comes to
+    /// such a hub, and for the chance of each ending. What remains is a small system of the hubs alone.
+    fn solve_around_hubs(&self, gains: &[Vec<f64>], settings: Settings) -> Result<Solution> {
+        let (size, hubs) = (self.rates.len(), self.rates.hubs());
+        let blocks = self.rates.blocks(0..size, &|state| !hubs.contains(&state), settings.clock)?;
+        let all = [&vec![vec![0.0; size]; hubs.len()][..], &[self.leaks.to_vec()], gains].concat();
         let mut values = vec![vec![0.0; size]; all.len()];
-        values[0][hub] = 1.0;
+        hubs.iter().zip(&mut values).for_each(|(&hub, arrivals)| arrivals[hub] = 1.0);
         let error = self.solve(&Vec::from_iter(blocks.iter()), &all, &mut values, settings)?;
-        let mut own = values.split_off(2);
-        let (returns, escape) = (&values[0], self.leaks[hub] + self.rates.inflow(hub, &values[1]));
-        for (values, gains) in own.iter_mut().zip(gains) {
-            let at_hub = (gains[hub] + self.rates.inflow(hub, values)) / escape;
-            values.iter_mut().zip(returns).for_each(|(value, chance)| *value += chance * at_hub);
+
+        let at_hubs = |at: usize| {
+            Vec::from_iter(
+                hubs.iter().map(|&hub| all[at][hub] + self.rates.inflow(hub, &values[at])),
+            )
+        };
+        let (columns, mut between) =
+            (Vec::from_iter((0..all.len()).map(at_hubs)), Rates::default());
+        for from in 0..hubs.len() {
+            let row = (0..hubs.len()).map(|to| (to as u32, columns[to][from]));
+            between.push_row(
+                &mut row.filter(|&(to, rate)| to as usize != from && rate > 0.0).collect(),
+            );
         }
-        Ok(Solution {
-            values: own,
-            error: if escape < 1e-250 { f64::INFINITY } else { 3.0 * error },
-        })
+        let small = Leaky { rates: &between, leaks: &columns[hubs.len()] };
+        let solved = eliminate(small, &columns[hubs.len() + 1..], usize::MAX, settings.clock)?;
+        let mut own = values.split_off(hubs.len() + 1);
+        for (own, at_hubs) in own.iter_mut().zip(solved.iter().flat_map(|solved| &solved.values)) {
+            for (arrivals, at_hub) in values.iter().zip(at_hubs) {
+                own.iter_mut().zip(arrivals).for_each(|(value, chance)| *value += chance * at_hub);
+            }
+        }
+        // Each hub's value is a ratio of sums of products, with one rate for each hub in a product.
+        let error = solved
+            .map_or(f64::INFINITY, |solved| solved.error + (2 * hubs.len() + 1) as f64 * error);
+        Ok(Solution { values: own, error })
     }
 }

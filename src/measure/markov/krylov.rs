@@ -3,13 +3,12 @@
 //! Each state's residual is measured against its own flow, `exit * value`. So a value of 1e-30 beside one
 //! of 1 is solved as well as that one.
 
-use super::equations::{Leaky, Solution};
+use super::leaky::{Leaky, Solution};
 use super::{Clock, TINY};
 use crate::base::Result;
 
-/// A round ends after so many steps, or after so many that have brought nothing.
-const MOST_STEPS: usize = 5000;
-const PATIENCE: usize = 400;
+/// A round ends after so many steps that have brought nothing, and more in a large system.
+const PATIENCE: usize = 100;
 /// Values have 53 bits, so no residual is much smaller than this.
 const FLOOR: f64 = 1e-15;
 
@@ -217,7 +216,8 @@ impl<'i> Iteration<'i> {
         self.forward(&mut left, |at| residuals[at]);
         let (shadow, first) = (left.clone(), dot(&left, &left));
         let (mut rho, mut alpha, mut omega, mut least, mut least_at) = (1.0, 1.0, 1.0, first, 0);
-        for step in 0..MOST_STEPS {
+        let patience = PATIENCE + size.isqrt();
+        for step in 0..8 * patience {
             self.clock.check()?;
             let previous = std::mem::replace(&mut rho, dot(&shadow, &left));
             let beta = rho / previous * (alpha / omega);
@@ -242,7 +242,7 @@ impl<'i> Iteration<'i> {
             }
             if !now.is_finite()
                 || now <= first * reduction * reduction
-                || step > least_at + PATIENCE
+                || step > least_at + patience
             {
                 break;
             }

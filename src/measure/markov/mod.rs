@@ -7,7 +7,9 @@
 mod certify;
 mod eliminate;
 mod equations;
+mod hubs;
 mod krylov;
+mod leaky;
 mod rates;
 mod squaring;
 mod stepper;

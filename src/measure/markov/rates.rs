@@ -98,26 +98,6 @@ impl Rates {
         }
         Ok(walk.found)
     }
-
-    /// The state that a seeded random walk through a strongly connected set visits most often.
-    pub(super) fn busiest(&self, members: &[u32]) -> usize {
-        let (steps, mut random) =
-            (20 * members.len().min(1000) + members.len() / 4, fastrand::Rng::with_seed(0));
-        let (mut state, mut visited) = (members[0] as usize, Vec::with_capacity(steps));
-        for _ in 0..steps * usize::from(members.len() > 1) {
-            let mut left = random.f64() * self.exit(state);
-            let is_hit = |&(_, rate): &(usize, f64)| {
-                left -= rate;
-                left <= 0.0
-            };
-            state = self.row(state).find(is_hit).map_or(state, |own| own.0);
-            visited.push(state);
-        }
-        // The first half may only be the way from an unlikely start.
-        let late = visited.get_mut(steps / 2..).unwrap_or_default();
-        late.sort_unstable();
-        late.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map_or(state, |same| same[0])
-    }
 }
 
 struct Restricted<'w> {

@@ -10,13 +10,10 @@ pub(super) struct Dense(Vec<Vec<f64>>);
 
 impl Dense {
     /// The chances of one step, at so many steps in a unit of time.
-    pub fn of(rates: &Rates, is_final: &[bool], pace: f64) -> Self {
+    pub fn of(rates: &Rates, pace: f64) -> Self {
         let row = |state: usize| {
             let mut row = vec![0.0; rates.len()];
-            rates
-                .row(state)
-                .filter(|_| !is_final[state])
-                .for_each(|(to, rate)| row[to] = rate / pace);
+            rates.row(state).for_each(|(to, rate)| row[to] = rate / pace);
             row[state] = 1.0 - row.iter().sum::<f64>();
             row
         };

@@ -18,10 +18,8 @@ pub(super) struct Stepper {
 }
 
 impl Stepper {
-    /// A run that comes to a final state stays there.
-    pub fn new(rates: &Rates, is_final: &[bool]) -> Self {
-        let row = |state: usize| rates.row(state).filter(move |_| !is_final[state]);
-        let exit = |state: usize| if is_final[state] { 0.0 } else { rates.exit(state) };
+    pub fn new(rates: &Rates) -> Self {
+        let (row, exit) = (|state| rates.row(state), |state| rates.exit(state));
         let mut states = Vec::from_iter(0..rates.len());
         // With some chance to stay in each state, the steps cannot go round in a fixed rhythm.
         let pace = 1.01 * (0..rates.len()).map(exit).fold(f64::MIN_POSITIVE, f64::max);

@@ -5,13 +5,11 @@
 
 use super::squaring::Dense;
 use super::stepper::Stepper;
-use super::{Approximate, Clock, Rates};
+use super::{Approximate, Clock, Rates, TINY};
 use crate::base::Result;
 
-/// A chain in which a run that comes to a final state stays there.
 pub(crate) struct Transient<'t> {
     rates: &'t Rates,
-    is_final: &'t [bool],
     stepper: Stepper,
 }
 
@@ -64,8 +62,9 @@ impl Window {
 }
 
 impl<'t> Transient<'t> {
-    pub fn new(rates: &'t Rates, is_final: &'t [bool]) -> Self {
-        Self { rates, is_final, stepper: Stepper::new(rates, is_final) }
+    /// State 0 must lead to every other.
+    pub fn new(rates: &'t Rates) -> Self {
+        Self { rates, stepper: Stepper::new(rates) }
     }
 
     /// The mean of a reward that is never negative, at each of some times.
@@ -79,11 +78,25 @@ impl<'t> Transient<'t> {
         let (pace, size, curve) = (self.stepper.pace, reward.len() as f64, times.len() as f64);
         let steps = pace * times.iter().copied().fold(0.0, f64::max);
         let squaring = size.powi(3) / 4.0 * (steps.max(2.0).log2() + 30.0) * curve;
-        if size > 2000.0 || steps * (self.stepper.cost() as f64 + 20.0 * curve) < squaring {
-            return self.step_by_step(self.stepper.arrange(reward), times, aim, clock);
+        let mut means =
+            if size > 2000.0 || steps * (self.stepper.cost() as f64 + 20.0 * curve) < squaring {
+                self.step_by_step(self.stepper.arrange(reward), times, aim, clock)?
+            } else {
+                let dense = Dense::of(self.rates, pace);
+                times
+                    .iter()
+                    .map(|time| dense.mean(reward, pace * time, clock))
+                    .collect::<Result<_>>()?
+            };
+        // After any time at all, each state has some chance. So a zero there has only underflowed.
+        if reward.iter().any(|&own| own > 0.0) {
+            means
+                .iter_mut()
+                .zip(times)
+                .filter(|own| *own.1 > 0.0)
+                .for_each(|(mean, _)| mean.value = mean.value.max(TINY));
         }
-        let dense = Dense::of(self.rates, self.is_final, pace);
-        times.iter().map(|time| dense.mean(reward, pace * time, clock)).collect()
+        Ok(means)
     }
 
     /// `values` holds, for each state, the mean after so many steps from there.
@@ -125,7 +138,30 @@ impl<'t> Transient<'t> {
             std::mem::swap(&mut values, &mut next);
             step += 1;
         }
-        let error = aim + 2.0 * step as f64 * f64::EPSILON;
+        let error = aim + step as f64 * f64::EPSILON;
         Ok(windows.iter().map(|own| Approximate { value: own.sum, error }).collect())
+    }
+}
+
+impl Rates {
+    /// The states that come before a goal, and one for the goal that no run leaves. Also returns the reward
+    /// that is 1 only in that one.
+    pub fn until(&self, is_goal: &[bool]) -> (Rates, Vec<f64>) {
+        let goal = is_goal.iter().position(|&own| own);
+        let merged = |state: usize| goal.filter(|_| is_goal[state]).unwrap_or(state);
+        let (mut order, mut numbers) = (vec![0], vec![None; self.len()]);
+        let (mut rates, mut row) = (Rates::default(), Vec::new());
+        numbers[0] = Some(0);
+        while let Some(&state) = order.get(rates.len()) {
+            for (to, rate) in self.row(state).filter(|_| !is_goal[state]) {
+                let number = numbers[merged(to)].get_or_insert_with(|| {
+                    order.push(merged(to));
+                    order.len() as u32 - 1
+                });
+                row.push((*number, rate));
+            }
+            rates.push_row(&mut row);
+        }
+        (rates, order.iter().map(|&state| is_goal[state].into()).collect())
     }
 }

@@ -1,8 +1,9 @@
 //! Expected times, chances and long-run means, from state 0.
 
-use super::equations::{Leaky, Settings};
+use super::equations::Settings;
+use super::leaky::Leaky;
 use super::rates::Blocks;
-use super::{Approximate, Clock, Rates};
+use super::{Approximate, Clock, Rates, TINY};
 use crate::base::Result;
 
 /// The states that can come before a goal.
@@ -70,23 +71,53 @@ impl Rates {
             block.iter().for_each(|&state| is_done[state as usize] = true);
             if leaves { &mut others } else { &mut bottoms }.push(block);
         }
-        let hubs = Vec::from_iter(bottoms.iter().map(|block| self.busiest(block)));
+        // A hub may turn out to be so unlikely that the time between visits is beyond `f64`. Others are then tried.
+        let (mut tried, mut means) = (Vec::new(), Vec::new());
+        for share in [0.0, 1.0, 0.5, 0.25, 0.75] {
+            let hubs = Vec::from_iter(bottoms.iter().map(|block| self.busiest(block, share)));
+            if !tried.contains(&hubs) {
+                means = self.means_around(
+                    (&bottoms, &others),
+                    &hubs,
+                    rewards,
+                    Settings::new(aim, clock),
+                )?;
+                tried.push(hubs);
+            }
+            if means.iter().all(|own| own.error.is_finite()) {
+                break;
+            }
+        }
+        Ok(means)
+    }
+
+    fn means_around(
+        &self,
+        (bottoms, others): (&[&[u32]], &[&[u32]]),
+        hubs: &[usize],
+        rewards: &[Vec<f64>],
+        settings: Settings,
+    ) -> Result<Vec<Approximate>> {
         let mut is_hub = vec![false; self.len()];
         hubs.iter().for_each(|&hub| is_hub[hub] = true);
         let members = bottoms.iter().flat_map(|block| block.iter().map(|&state| state as usize));
-        let between = self.blocks(members, &|state| !is_hub[state], clock)?;
+        let between = self.blocks(members, &|state| !is_hub[state], settings.clock)?;
 
-        let (system, settings) = (Leaky::closed(self), Settings::new(aim, clock));
+        let system = Leaky::closed(self);
         let gains = [&[vec![1.0; self.len()]], rewards].concat();
         let mut values = vec![vec![0.0; self.len()]; gains.len()];
         let mut error =
             2.0 * system.solve(&Vec::from_iter(between.iter()), &gains, &mut values, settings)?;
-        for (block, &hub) in bottoms.iter().zip(&hubs) {
+        for (block, &hub) in bottoms.iter().zip(hubs) {
             let rounds = Vec::from_iter(
                 gains.iter().zip(&values).map(|(gain, own)| gain[hub] + self.inflow(hub, own)),
             );
-            for (values, round) in values.iter_mut().zip(&rounds).skip(1) {
-                block.iter().for_each(|&state| values[state as usize] = round / rounds[0]);
+            if !rounds.iter().all(|own| own.is_finite()) {
+                error = f64::INFINITY;
+            }
+            for (values, &round) in values.iter_mut().zip(&rounds).skip(1) {
+                let mean = if round > 0.0 { (round / rounds[0]).max(TINY) } else { 0.0 };
+                block.iter().for_each(|&state| values[state as usize] = mean);
             }
         }
         let means = &mut values[1..];
@@ -94,7 +125,7 @@ impl Rates {
             [only] => only[0] as usize,
             _ => {
                 let none = vec![vec![0.0; self.len()]; means.len()];
-                error += system.solve(&others, &none, means, settings)?;
+                error += system.solve(others, &none, means, settings)?;
                 0
             }
         };

@@ -133,6 +133,7 @@ fn what_needs_one_process_is_refused_with_the_reason() {
         (&["check", "--live"][..], "only deadlocks, invariants and reachability"),
         (&["check"], "`all_live` needs one process"),
         (&["check", "--deadlock-free", "--symmetry", "partial"], "needs one process"),
+        (&["explore", "--rules", "-"], "in a regular file"),
         (&["explore", "--list", "--reached"], "edges between classes"),
     ] {
         eosym(&[args, &["specs/mutex.eos", "--processes", "2"]].concat()).exits(2).says(&[words]);

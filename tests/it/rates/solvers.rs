@@ -124,6 +124,50 @@ fn a_curve_has_the_values_of_its_single_times() {
     let curve =
         chain(&eos, &["mean(broken)"], &options(Symmetry::Off)).unwrap().curve(0, &times).unwrap();
     for (time, found) in times.into_iter().zip(curve) {
-        assert!(is_near(found, -9.0 * 0.3 / 2.3 * (-2.3 * time).exp_m1(), 1e-6), "{time}: {found}");
+        assert!(
+            is_near(found.unwrap(), -9.0 * 0.3 / 2.3 * (-2.3 * time).exp_m1(), 1e-6),
+            "{time}: {found:?}"
+        );
     }
+}
+
+#[test]
+fn a_value_below_the_range_of_numbers_is_unknown_and_not_zero_and_spoils_no_other() {
+    let queue = |size, rate| {
+        parse(&format!(
+            "system {{ place a, b  trans up : a -> b rate {rate}  trans down : b -> a }} init {size}*a"
+        ))
+    };
+    let curve = chain(&queue(200, 2.0), &["chance(count(a) == 0)"], &Options::default())
+        .unwrap()
+        .curve(0, &[0.0, 2.0, 1e4]);
+    assert!(matches!(curve.unwrap()[..], [Some(0.0), None, Some(0.999_999..)]));
+    for text in
+        ["mean(count(a) == 0)", "mean(count(a) == 0 at 1e9)", "chance(count(a) == 0 within 1)"]
+    {
+        let value = chain(&queue(20, 1e-20), &[text], &Options::default()).unwrap().value(0);
+        assert!(
+            matches!(value, Err(eosym::Error::Stopped(eosym::Stop::Accuracy))),
+            "{text}: {value:?}"
+        );
+    }
+}
+
+#[test]
+fn runs_may_stay_for_ages_in_each_of_several_groups_of_states() {
+    let bistable = parse(
+        "system { place free, job  trans come : free -> job rate 2  trans go : job -> free
+           trans rush : job -> free inhibit 30*job rate 10 } init 2000*free",
+    );
+    assert_values(&bistable, &Options::default(), &[("mean(count(job))", 1999.0)]);
+    let modes = parse(
+        "system { for k in 0..5 { place m(k)  trans switch(k) : m(k) -> m((k + 1) % 6) rate 1e-12*(k + 1) }
+           for i in 1..4 { place u(i), d(i)  trans f(i) : u(i) -> d(i) rate i servers all  trans g(i) : d(i) -> u(i) rate 1.5 servers all } }
+         init m(0) + sum(i in 1..4: 4*u(i))",
+    );
+    assert_values(
+        &modes,
+        &Options::default(),
+        &[("mean(count(m(0)))", 1.0 / 2.45), ("time(count(m(3)) > 0)", 1e12 * 11.0 / 6.0)],
+    );
 }
