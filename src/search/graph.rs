@@ -29,6 +29,10 @@ pub(crate) struct ClassGraph {
 
 impl ClassGraph {
     pub(super) fn absorb(&mut self, records: &mut Records, states: usize) -> Result<(), Stop> {
+        // A search that keeps no edges must not pay four bytes a state for them.
+        if records.0.is_empty() {
+            return Ok(());
+        }
         u32::try_from(self.words.len() + records.0.len()).map_err(|_| Stop::Overflow)?;
         self.starts.resize(states, 0);
         let mut rest = &records.0[..];

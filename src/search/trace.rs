@@ -12,6 +12,7 @@ use super::{Engine, Space, StateId};
 use crate::base::{Error, Result};
 use crate::net::Marking;
 use crate::rewrite::Mode;
+use crate::term::Nested;
 
 /// A short cycle of classes can be a very long one of markings.
 pub(crate) const LONGEST_LOOP: usize = 20_000;
@@ -107,7 +108,7 @@ impl Space<'_> {
             if seen.len() > LONGEST_LOOP.max(4 * cycle.len()) {
                 return Err(long_loop());
             }
-            let closes = |marking: &Marking| seen.contains_key(&(point, marking.clone()));
+            let closes = |term: &Nested| seen.contains_key(&(point, Marking::of_term(term)));
             trace.steps.push(self.step_into(&mut reader, trace.last(), class, closes)?);
             trace.loop_start = seen.insert((point, trace.last().clone()), trace.steps.len());
             if trace.loop_start.is_some() {
@@ -123,13 +124,13 @@ impl Space<'_> {
         reader: &mut ClassReader,
         from: &Marking,
         class: StateId,
-        preferred: impl Fn(&Marking) -> bool,
+        preferred: impl Fn(&Nested) -> bool,
     ) -> Result<Mode> {
         const PATIENCE: usize = 10_000;
         let (engine, mut found, mut tried) = (self.engine, None, 0);
         let from = engine.eos().trusted_term(from);
         engine.each_rewriting(&from, &mut |rewriting| {
-            let is_preferred = preferred(&Marking::of_term(&rewriting.successor));
+            let is_preferred = preferred(&rewriting.successor);
             tried += usize::from(found.is_some());
             if (found.is_none() || is_preferred)
                 && reader.locate(&rewriting.successor)? == Some(class)

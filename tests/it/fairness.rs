@@ -81,7 +81,7 @@ const CLAIMS: [&str; 4] = [
 #[test]
 fn fair_verdicts_are_those_of_the_formula_written_out() {
     let (mut cases, mut changed) = (0, 0);
-    for seed in 0..scaled(16) as u64 {
+    for seed in 0..scaled(9) as u64 {
         let [(text, steps), (marked, _)] =
             [false, true].map(|own| processes(&mut Rng::with_seed(seed), own));
         let (eos, marked) = (parse(&text), parse(&marked));

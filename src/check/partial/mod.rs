@@ -24,7 +24,7 @@ use crate::symmetry::Symmetry;
 
 /// The relaxed system may be far larger than the given one. So the two searches take turns, with a
 /// limit on states that starts here and grows.
-const FIRST_LIMIT: u64 = 100_000;
+const FIRST_LIMIT: u64 = 20_000;
 
 /// How the search of one relaxed system ended.
 enum Round {
