@@ -56,6 +56,13 @@ pub(super) fn state(engine: &Engine, plain: &Engine, marking: &Marking) -> Resul
     });
     let least = eos.trusted_term(&engine.representative(marking)?);
     let perm = way(engine, &term, &least)?;
+    let mut turns = Vec::new();
+    for token in perm.act(&term).elements() {
+        let turned = engine.group().tokens.least_token(token)?;
+        if turned != *token {
+            turns.push([token.clone(), turned].map(|own| eos.show_term(&Nested::of(own, 1))));
+        }
+    }
     Ok(json!({
         "marking": eos.show(marking),
         "tokens": tokens(eos, &term),
@@ -63,7 +70,7 @@ pub(super) fn state(engine: &Engine, plain: &Engine, marking: &Marking) -> Resul
         "whole": is_whole,
         "least": eos.show_term(&least),
         "permutation": (!perm.is_identity()).then(|| eos.show_perm(&perm)),
-        "tokenwise": perm.act(&term) != least,
+        "turns": turns,
     }))
 }
 

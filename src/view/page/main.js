@@ -94,8 +94,8 @@ async function show() {
   byId("why").hidden = true;
   byId("marking").textContent = state.marking;
   byId("least").textContent = state.least;
-  const single = state.tokenwise && "a symmetry of their net, applied to single net-tokens";
-  byId("permutation").textContent = [state.permutation, single].filter(Boolean).join(", and then ") || "None: the marking is least.";
+  const turns = state.turns.map(([from, to]) => `${from} turns into ${to} by a symmetry of its own net`);
+  byId("permutation").textContent = [state.permutation, ...turns].filter(Boolean).join(", and ") || "None: the marking is least.";
   byId("position").textContent = `step ${run.position} of ${run.steps.length - 1}`;
   for (const id of ["start", "back"]) byId(id).setAttribute("aria-disabled", run.position === 0);
   byId("forth").setAttribute("aria-disabled", run.next === null);

@@ -111,6 +111,7 @@ fn only_the_page_itself_gets_answers_and_no_file_is_served() {
 
 #[test]
 fn the_page_is_told_what_the_commands_print() {
+    let mut turns = 0;
     for name in SPECS.iter().chain(&MORE_SPECS) {
         let (file, eos) = (format!("specs/{name}.eos"), spec(name, &[]));
         let (viewer, mut marking) = (Viewer::of(&[&file]), eos.show(eos.initial()));
@@ -139,6 +140,12 @@ fn the_page_is_told_what_the_commands_print() {
                 .map(|own| Vec::from_iter(own.split_whitespace().map(|p| eos.place(p).unwrap())));
             let perm = eosym::Perm::from_cycles(cycles).unwrap();
             assert_eq!(engine.group().act(&perm, &parsed).unwrap(), least, "{name}: {state}");
+            for turn in state["turns"].as_array().unwrap() {
+                let [from, to] = [0, 1].map(|at| eos.marking(turn[at].as_str().unwrap()).unwrap());
+                assert_ne!(from, to);
+                assert_eq!(engine.group().act(&eosym::Perm::default(), &from).unwrap(), to);
+                turns += 1;
+            }
             marking = found.get(7 * turn % found.len().max(1)).cloned().unwrap_or(marking);
         }
         let (graph, counts) = (
@@ -160,6 +167,7 @@ fn the_page_is_told_what_the_commands_print() {
                 .is_string()
         );
     }
+    assert!(turns > 0, "no walk met a net-token that turns");
 }
 
 #[test]
