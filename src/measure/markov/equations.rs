@@ -147,7 +147,7 @@ impl Leaky<'_> {
         let (columns, mut between) =
             (Vec::from_iter((0..all.len()).map(at_hubs)), Rates::default());
         for from in 0..hubs.len() {
-            let row = (0..hubs.len()).map(|to| (to as u32, columns[to][from]));
+            let row = (0u32..).zip(columns[..hubs.len()].iter().map(|column| column[from]));
             between.push_row(
                 &mut row.filter(|&(to, rate)| to as usize != from && rate > 0.0).collect(),
             );
