@@ -21,26 +21,38 @@ pub struct Browser {
     _driver: Running,
 }
 
+/// ChromeDriver and its port. It picks a port that is free for IPv6, and gives up if that one is taken for IPv4.
+fn start_driver() -> Option<(Running, String)> {
+    let mut driver = Running(
+        Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().unwrap(),
+    );
+    let port = BufReader::new(driver.0.stdout.as_mut().unwrap())
+        .lines()
+        .map(Result::unwrap)
+        .inspect(|line| println!("{line}"))
+        .find_map(|line| Some(line.split_once("successfully on port ")?.1.replace('.', "")))?;
+    Some((driver, port))
+}
+
 impl Browser {
     /// A window of a laptop's size. It can reach no address but the loopback.
     pub fn at(url: &str) -> Self {
-        let mut driver = Running(
-            Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().unwrap(),
-        );
-        let mut lines =
-            BufReader::new(driver.0.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
-        let port = lines
-            .find_map(|line| Some(line.split_once("successfully on port ")?.1.replace('.', "")))
-            .unwrap();
+        let (driver, port) = (0..5).find_map(|_| start_driver()).expect("ChromeDriver starts");
         let mut browser =
             Self { host: format!("127.0.0.1:{port}"), session: String::new(), _driver: driver };
-        let args = [
+        let mut args = vec![
             "--headless",
-            "--no-sandbox",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
             "--disable-dev-shm-usage",
             "--window-size=1280,860",
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
         ];
+        // SAFETY: the call has no arguments and cannot fail.
+        let is_root = unsafe { libc::geteuid() } == 0;
+        // Chromium does not start as root with its sandbox on.
+        args.extend(is_root.then_some("--no-sandbox"));
         let wishes = json!({"goog:chromeOptions": {"args": args}, "goog:loggingPrefs": {"browser": "SEVERE"}});
         let session = browser.call("POST", "", json!({"capabilities": {"alwaysMatch": wishes}}));
         browser.session = format!("/{}", session["sessionId"].as_str().unwrap());
