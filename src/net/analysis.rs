@@ -45,9 +45,12 @@ impl Eos {
     /// events, tokens are put into a pool that has no output token to hold them. Or it takes
     /// net-tokens into such a pool, and nothing can empty it.
     pub(crate) fn blocked(&self, transitions: &[TransitionId]) -> Vec<(TransitionId, NetId)> {
+        if transitions.is_empty() || self.is_pt_like() {
+            return Vec::new();
+        }
         // A transition's entry becomes `None` at the first of its events that may fire.
         let mut blockers: FxHashMap<TransitionId, Option<NetId>> = FxHashMap::default();
-        for event in self.events().filter(|_| !transitions.is_empty() && !self.is_pt_like()) {
+        for event in self.events() {
             let fills = |(_, pool): &(NetId, Pool)| {
                 !pool.arcs.post.is_empty() || pool.arcs.pre.is_empty() && pool.takes.is_empty()
             };

@@ -29,6 +29,7 @@ pub(super) fn tag<'a>(element: Element<'a>) -> Cow<'a, str> {
     }
 }
 
+#[inline]
 pub(super) fn among(name: &str, names: &[&str]) -> bool {
     names.iter().any(|other| name.eq_ignore_ascii_case(other))
 }
