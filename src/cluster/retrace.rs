@@ -6,7 +6,7 @@ use super::rounds::{QUOTA, Rounds};
 use super::trouble::Trouble;
 use crate::base::{Error, Result};
 use crate::net::SortKey;
-use crate::search::{Shard, StateId};
+use crate::search::{Lookups, Shard, StateId};
 use crate::term::Nested;
 
 impl Rounds<'_, '_> {
@@ -57,7 +57,7 @@ impl Rounds<'_, '_> {
         let (mut made, mut is_near) = (0, false);
         while !Range::is_empty(left) && (made < QUOTA || is_near) {
             self.stride = if is_near { 1 } else { self.stride };
-            let (start, outcome) = (left.start, self.expand(left, false));
+            let (start, outcome) = (left.start, self.expand(left, (false, Lookups::All)));
             made += self.ours.len() + self.stride;
             let packer = self.shard.packer();
             let mut wanted = vec![0; packer.layout.words];

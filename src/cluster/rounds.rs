@@ -11,7 +11,7 @@ use super::parcel::{Heard, Parcel, Told};
 use super::post::Content;
 use super::trouble::Trouble;
 use crate::base::{Error, Result, Stop};
-use crate::search::{Counts, Engine, Savings, Shard};
+use crate::search::{Counts, Engine, Lookups, Savings, Shard};
 use crate::state::Halt;
 
 /// The words of successors that a worker makes in a round. So many keep the waits between rounds short
@@ -136,12 +136,14 @@ impl<'r, 's> Rounds<'r, 's> {
     /// Expands a round's share of states, and sorts their successors by owner.
     fn work(&mut self, left: &mut Range<usize>, reduces: bool) -> Result<()> {
         let (quota, mut made) = (QUOTA * self.told.len().div_ceil(16), 0);
+        // Only its owner can tell whether a state is refused, so then each one must go there.
+        let lookups = if self.is_closed { Lookups::All } else { Lookups::Unknown };
         while !Range::is_empty(left)
             && made < quota
             && self.trouble.is_none()
             && self.shard.found().is_none()
         {
-            let outcome = self.expand(left, reduces);
+            let outcome = self.expand(left, (reduces, lookups));
             made += self.ours.len() + self.stride;
             self.sorter.sort(self.shard.packer(), &self.ours);
             self.recover(outcome)?;
@@ -150,8 +152,8 @@ impl<'r, 's> Rounds<'r, 's> {
         Ok(())
     }
 
-    pub fn expand(&mut self, left: &mut Range<usize>, reduces: bool) -> Result<(), Halt> {
-        let outcome = self.shard.expand(left, self.stride, reduces, &mut self.ours);
+    pub fn expand(&mut self, left: &mut Range<usize>, how: (bool, Lookups)) -> Result<(), Halt> {
+        let outcome = self.shard.expand(left, self.stride, how, &mut self.ours);
         self.stride = if self.ours.len() < 4096 {
             (2 * self.stride).min(4096)
         } else if self.ours.len() > 16_384 {

@@ -145,8 +145,8 @@ impl Direct<'_, '_> {
     pub fn finish(&mut self) -> Result<(), Halt> {
         let keys = self.pairs.iter().filter_map(|pair| pair.2);
         keys.for_each(|key| self.tails.memo.prefetch_outcomes(key));
-        while let Some((id, taken, _)) = self.pairs.pop() {
-            self.fire(id, &taken)?;
+        while let Some((id, taken, key)) = self.pairs.pop() {
+            self.fire_by_key(id, &taken, key)?;
         }
         Ok(())
     }
@@ -196,10 +196,32 @@ impl Direct<'_, '_> {
     /// Adds the edges of an allowed instance that takes these net-tokens.
     #[inline(never)]
     fn fire(&mut self, id: InstanceId, taken: &[Item]) -> Result<(), Halt> {
+        let choice = Choice { instance: id, taken, state: None };
+        let key = self.tails.memo.key(self.behaviour, self.plan, choice);
+        self.fire_by_key(id, taken, key)
+    }
+
+    #[inline(always)]
+    fn fire_by_key(
+        &mut self,
+        id: InstanceId,
+        taken: &[Item],
+        key: Option<Key>,
+    ) -> Result<(), Halt> {
         let (layout, state) = (self.layout, self.state);
         let inputs = &self.behaviour.inputs[id.index()];
+        self.tails.tick()?;
+        if let Some(mut items) = key.and_then(|key| self.tails.memo.recall(key, id)) {
+            while items.len() > 0 {
+                let next = start_edge(self.edges, (layout, state), inputs, taken);
+                for item in items.by_ref().take_while(|item| item.count > 0) {
+                    layout.put(next, item)?;
+                }
+            }
+            return Ok(());
+        }
         let choice = Choice { instance: id, taken, state: Some(state) };
-        let outcomes = self.tails.outcomes(self.plan, self.packer, choice)?;
+        let outcomes = self.tails.work_out(self.plan, self.packer, choice, key)?;
         for made in self.tails.outcomes.of(outcomes.unwrap_or_default()) {
             let next = start_edge(self.edges, (layout, state), inputs, taken);
             for &item in made {
@@ -222,7 +244,12 @@ impl Direct<'_, '_> {
             let mut all = behaviour.triggered[item.place.index()].iter();
             return all.try_for_each(|&id| self.run((slots, chooser), id, Some(item)));
         };
-        let sorted = slots.sorted(behaviour, self.plan, self.packer, item.place);
+        let sorted = loop {
+            match slots.sorted.get(item.place.index()) {
+                Some(Some(sorted)) => break sorted,
+                _ => slots.sort(behaviour, self.plan, self.packer, item.place),
+            }
+        };
         let (all, taken) = ((&slots.moves, &sorted.shifts[..]), Item { count: 1, ..item });
         accelerated(
             &mut *self,
@@ -230,7 +257,10 @@ impl Direct<'_, '_> {
             |this| this.run_shifts(all, taken, code),
             |this| this.run_shifts(all, taken, code),
         )?;
-        sorted.others.iter().try_for_each(|&id| self.run((slots, chooser), id, Some(item)))
+        sorted.others.range().try_for_each(|at| {
+            let id = slots.others[at];
+            self.run((slots, chooser), id, Some(item))
+        })
     }
 
     #[inline(always)]

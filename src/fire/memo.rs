@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Behaviour;
-use super::outcomes::{Choice, Outcomes};
+use super::outcomes::Choice;
 use super::shortlist::Span;
 use crate::net::{NetId, PlaceId};
 use crate::rewrite::code::Code;
@@ -103,7 +103,7 @@ impl Memo {
     /// Starts to fetch the entry of a key.
     #[inline(always)]
     pub fn prefetch_entry(&self, key: Key) {
-        self.entries.get(self.position(key)).into_iter().for_each(prefetch);
+        self.entries.get(self.position(key)).into_iter().for_each(|own| prefetch(own));
     }
 
     /// Starts to fetch the outcomes in that entry.
@@ -113,16 +113,20 @@ impl Memo {
         entry
             .and_then(|entry| self.items.get(entry.1.range().start))
             .into_iter()
-            .for_each(prefetch);
+            .for_each(|own| prefetch(own));
     }
 
     fn places(&self, id: InstanceId) -> Option<&[PlaceId]> {
         self.kinds[id.index()].as_ref()?.places.as_deref()
     }
 
-    /// Adds the remembered outcomes to `outcomes`, on the places of the instance `id`.
+    /// The remembered outcomes, on the places of the instance `id`. An item of no tokens ends each.
     #[inline(always)]
-    pub fn recall(&mut self, key: Key, id: InstanceId, outcomes: &mut Outcomes) -> Option<Span> {
+    pub fn recall(
+        &mut self,
+        key: Key,
+        id: InstanceId,
+    ) -> Option<impl ExactSizeIterator<Item = Item>> {
         let entry = self.entries.get(self.position(key)).filter(|entry| entry.0 == key).copied();
         if key.is_sampled() {
             let (hits, misses) = &mut self.records[key.kind as usize];
@@ -131,18 +135,9 @@ impl Memo {
             let halving = u32::from(*hits + *misses > 1024);
             (*hits, *misses) = (*hits >> halving, *misses >> halving);
         }
-        let (_, items) = entry?;
-        let (start, places) = (outcomes.len(), self.places(id));
-        for &item in items.of(&self.items) {
-            match item.count {
-                0 => outcomes.close(),
-                _ => outcomes.push(Item {
-                    place: places.map_or(item.place, |places| places[item.place.index()]),
-                    ..item
-                }),
-            }
-        }
-        Some(outcomes.since(start))
+        let (items, places) = (entry?.1.of(&self.items), self.places(id).unwrap_or_default());
+        let place = move |item: &Item| *places.get(item.place.index()).unwrap_or(&item.place);
+        Some(items.iter().map(move |item| Item { place: place(item), ..*item }))
     }
 
     pub fn remember<'o>(

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::{End, Machine, Memory};
-use super::memo::Memo;
+use super::memo::{Key, Memo};
 use super::shortlist::Span;
 use super::{Behaviour, Firing};
 use crate::base::{Result, Stop};
@@ -140,12 +140,32 @@ impl<'b> Tails<'b> {
 
     /// The outcomes of a choice. They are valid until the next call. If the state is not known, the
     /// answer is `None` where they are too many to keep.
-    #[inline(always)]
     pub fn outcomes(
         &mut self,
         plan: &Plan,
         packer: &mut Packer,
         choice: Choice,
+    ) -> Result<Option<Span>, Halt> {
+        self.drop_unkept();
+        self.tick()?;
+        let (key, start) = (self.memo.key(self.behaviour, plan, choice), self.outcomes.len());
+        if let Some(items) = key.and_then(|key| self.memo.recall(key, choice.instance)) {
+            for item in items {
+                if item.count == 0 { self.outcomes.close() } else { self.outcomes.push(item) }
+            }
+            return Ok(Some(self.outcomes.since(start)));
+        }
+        self.work_out(plan, packer, choice, key)
+    }
+
+    /// As `outcomes`, for a choice that the memo does not have under its key.
+    #[inline(always)]
+    pub fn work_out(
+        &mut self,
+        plan: &Plan,
+        packer: &mut Packer,
+        choice: Choice,
+        key: Option<Key>,
     ) -> Result<Option<Span>, Halt> {
         const MOST_KEPT: usize = 1 << 18;
         if self.outcomes.items.len().max(self.kept) > MOST_KEPT && self.kept > 0 {
@@ -153,18 +173,11 @@ impl<'b> Tails<'b> {
             self.costly.clear();
         }
         self.drop_unkept();
-        self.tick()?;
-        let (key, id) = (self.memo.key(self.behaviour, plan, choice), choice.instance);
-        if let Some(key) = key
-            && let Some(known) = self.memo.recall(key, id, &mut self.outcomes)
-        {
-            return Ok(Some(known));
-        }
         let (outcomes, is_for_any_state) = self.run(plan, packer, choice)?;
         // Many outcomes would crowd the others out, and the run is a small part of their cost.
         let kept = outcomes.filter(|all| is_for_any_state && all.range().len() <= FEW);
         if let Some((key, outcomes)) = key.zip(kept) {
-            self.memo.remember(key, id, self.outcomes.of(outcomes));
+            self.memo.remember(key, choice.instance, self.outcomes.of(outcomes));
         }
         Ok(outcomes)
     }

@@ -1,7 +1,5 @@
 //! What one token on one place can do, worked out once for each such pair.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 
 use super::Behaviour;
@@ -44,7 +42,8 @@ pub(super) struct Slot {
 #[derive(Default)]
 pub(super) struct Sorted {
     pub shifts: Vec<(InstanceId, Precondition, Shift)>,
-    pub others: Vec<InstanceId>,
+    /// Where the others are in [`Slots::others`].
+    pub others: Span,
 }
 
 /// One thread's slots, for one layout.
@@ -57,7 +56,9 @@ pub(super) struct Slots {
     pub more: Vec<InstanceId>,
     pub joins: Joins,
     poolings: FxHashMap<InstanceId, Option<Shift>>,
-    sorted: FxHashMap<PlaceId, Arc<Sorted>>,
+    /// By place, as far as it has been needed.
+    pub sorted: Vec<Option<Sorted>>,
+    pub others: Vec<InstanceId>,
     preconditions: Vec<Option<Precondition>>,
     /// For each word, the bits of the places that trigger some instance.
     pub triggers: Vec<u64>,
@@ -74,7 +75,8 @@ impl Slots {
             more: Vec::new(),
             joins: Joins::default(),
             poolings: FxHashMap::default(),
-            sorted: FxHashMap::default(),
+            sorted: Vec::new(),
+            others: Vec::new(),
             preconditions: vec![None; behaviour.inputs.len()],
             triggers,
             slots: 0,
@@ -245,17 +247,11 @@ impl Slots {
             .as_ref()
     }
 
-    pub fn sorted(
-        &mut self,
-        behaviour: &Behaviour,
-        plan: &Plan,
-        packer: &Packer,
-        place: PlaceId,
-    ) -> Arc<Sorted> {
-        if let Some(known) = self.sorted.get(&place) {
-            return known.clone();
-        }
+    /// Fills the place's entry in `sorted`.
+    #[cold]
+    pub fn sort(&mut self, behaviour: &Behaviour, plan: &Plan, packer: &Packer, place: PlaceId) {
         let (mut sorted, Packer { tokens, layout }) = (Sorted::default(), packer);
+        let start = self.others.len();
         for &id in &behaviour.triggered[place.index()] {
             let is_plain =
                 behaviour.inputs[id.index()].tokens == 1 && is_foreseeable(plan, layout, id);
@@ -263,10 +259,12 @@ impl Slots {
                 Some(shift) => {
                     sorted.shifts.push((id, self.precondition(behaviour, plan, layout, id), shift));
                 }
-                None => sorted.others.push(id),
+                None => self.others.push(id),
             }
         }
-        self.sorted.entry(place).or_insert(Arc::new(sorted)).clone()
+        sorted.others = Span::since(start, &self.others);
+        self.sorted.resize_with(self.sorted.len().max(place.index() + 1), || None);
+        self.sorted[place.index()] = Some(sorted);
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::batch::Lookups;
 use super::tally::Tally;
 use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
@@ -242,6 +243,7 @@ impl<'d, 'e> Driver<'d, 'e> {
         let level = Level {
             queue: &self.queue,
             most,
+            lookups: if self.job.keep_edges { Lookups::All } else { Lookups::Unknown },
             count,
             keeps_order,
             reduces,

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::batch::Batch;
+use super::batch::{Batch, Lookups};
 use super::{Engine, Space, StateId, Trace};
 use crate::base::Result;
 use crate::fire::{Edges, Successors};
@@ -71,7 +71,7 @@ impl Dive<'_> {
         self.expand(id)?;
         let (store, words) = (&mut self.space.store, self.space.packer.layout.words);
         self.edges.sort(words);
-        store.enqueue::<0>(&mut self.batch, id, (self.edges.states(words), words))?;
+        self.batch.admit(id, store.keys_of::<0>(self.edges.states(words), words)?, Lookups::All);
         store.insert::<0>(&mut self.batch, usize::MAX)?;
         self.batch.length = 0;
         Ok(())

@@ -14,6 +14,7 @@ mod listing;
 mod options;
 mod parents;
 mod reader;
+mod recent;
 #[cfg(feature = "cluster")]
 mod shard;
 mod soundness;
@@ -47,4 +48,4 @@ pub use trace::Trace;
 pub(crate) use trace::{LONGEST_LOOP, long_loop};
 pub use why::Obstacle;
 #[cfg(feature = "cluster")]
-pub(crate) use {shard::Shard, tally::Savings};
+pub(crate) use {batch::Lookups, shard::Shard, tally::Savings};

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
 
-use super::batch::Batch;
+use super::batch::{Batch, Lookups};
 use super::store::REFUSED;
 use super::tally::Tally;
 use super::unbounded::PumpFinder;
@@ -15,7 +15,7 @@ use super::{Counts, Engine, Job, Space, StateId};
 use crate::base::{Result, Stop, lock};
 use crate::canon::Passes;
 use crate::net::{EventId, PlaceId};
-use crate::state::{Demand, Halt, Packer, accelerated, hash, width};
+use crate::state::{Demand, Halt, Packer, accelerated, width};
 use crate::term::Nested;
 
 pub(crate) struct Shard<'s> {
@@ -46,7 +46,7 @@ impl<'s> Shard<'s> {
         &mut self.space.packer
     }
 
-    /// Its `edges` are those that lead to this shard's states.
+    /// An edge counts where its target is stored, or else at its source if it was never handed out.
     pub fn tally(&mut self) -> &mut Tally {
         &mut self.worker.tally
     }
@@ -76,7 +76,7 @@ impl<'s> Shard<'s> {
         &mut self,
         left: &mut Range<usize>,
         most: usize,
-        reduces: bool,
+        (reduces, lookups): (bool, Lookups),
         successors: &mut Vec<u64>,
     ) -> Result<(), Halt> {
         let end = left.end.min(left.start + most);
@@ -85,6 +85,7 @@ impl<'s> Shard<'s> {
         let level = Level {
             queue: &queue,
             most: usize::MAX,
+            lookups,
             count,
             keeps_order: false,
             reduces,
@@ -133,15 +134,10 @@ impl<'s> Shard<'s> {
             space.store.add(first, StateId(0))?;
         }
         for some in states.chunks(1024 * words) {
-            let (count, key_words) = space.store.write_keys::<W>(batch, (some, words))?;
-            let keys = batch.keys.chunks_exact(key_words).take(count);
-            batch.hashes.iter_mut().zip(keys).for_each(|(own, key)| *own = hash(key));
-            // The sources stay zero: no parent is kept.
-            batch.length = count;
+            batch.replace(space.store.keys_of::<W>(some, words)?);
             space.store.insert::<W>(batch, if is_closed { 0 } else { usize::MAX })?;
-            batch.length = 0;
             refused += if is_closed {
-                batch.targets[..count].iter().filter(|&&to| to == REFUSED).count()
+                batch.targets[..batch.length].iter().filter(|&&to| to == REFUSED).count()
             } else {
                 0
             };

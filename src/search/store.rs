@@ -26,6 +26,8 @@ pub(super) struct Store {
     keys: Table,
     key_words: usize,
     tree: Option<Tree>,
+    /// Room for the roots of some states.
+    roots: Vec<u64>,
     parents: Arc<Mutex<Parents>>,
 }
 
@@ -35,7 +37,8 @@ impl Store {
         let key_words = tree.as_ref().map_or(layout.words, Tree::root_words);
         let width =
             if layout.words == 1 { Width::Bits(layout.bits) } else { Width::Words(key_words) };
-        Ok(Self { keys: Table::new(width, budget)?, key_words, tree, parents: Arc::default() })
+        let (roots, parents) = Default::default();
+        Ok(Self { keys: Table::new(width, budget)?, key_words, tree, roots, parents })
     }
 
     /// Tells how many threads work on the set.
@@ -87,39 +90,21 @@ impl Store {
         Ok(())
     }
 
-    /// Adds the edges of one source to a batch. Each target has `words` words.
+    /// The keys of some states of `words` words each, and the words of a key.
     #[inline(always)]
-    pub fn enqueue<const W: usize>(
-        &mut self,
-        batch: &mut Batch,
-        source: StateId,
-        (targets, words): (&[u64], usize),
-    ) -> Result<(), Stop> {
-        let (edges, key_words) = self.write_keys::<W>(batch, (targets, words))?;
-        batch.admit(source, edges, key_words);
-        Ok(())
-    }
-
-    /// Writes the keys of some states after those of a batch. Returns their number, and the words of each.
-    #[inline(always)]
-    pub fn write_keys<const W: usize>(
-        &mut self,
-        batch: &mut Batch,
-        (targets, words): (&[u64], usize),
-    ) -> Result<(usize, usize), Stop> {
-        let (edges, key_words) = (targets.len() / width::<W>(words), width::<W>(self.key_words));
-        let room = batch.room(edges, key_words);
-        match self.tree.as_mut().filter(|_| W == 0) {
-            Some(tree) => {
-                for (key, target) in
-                    room.chunks_exact_mut(key_words).zip(targets.chunks_exact(words))
-                {
-                    key.copy_from_slice(tree.fold(target)?);
-                }
-            }
-            None => room.copy_from_slice(targets),
+    pub fn keys_of<'k, const W: usize>(
+        &'k mut self,
+        states: &'k [u64],
+        words: usize,
+    ) -> Result<(&'k [u64], usize), Stop> {
+        let Some(tree) = self.tree.as_mut().filter(|_| W == 0) else {
+            return Ok((states, width::<W>(words)));
+        };
+        self.roots.clear();
+        for state in states.chunks_exact(words) {
+            self.roots.extend_from_slice(tree.fold(state)?);
         }
-        Ok((edges, key_words))
+        Ok((&self.roots, self.key_words))
     }
 
     /// Looks up the targets of a batch, and stores the new ones while there are fewer than `most`.

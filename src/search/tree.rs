@@ -49,28 +49,32 @@ impl Tree {
 
     /// Makes the state with this root the parent, and returns it with some zeros after it.
     pub fn unfold(&mut self, root: &[u64]) -> &[u64] {
-        for at in 0..2 * root.len() {
-            self.replace(self.parent.len() - 1, at, number_at(root, at));
-        }
+        self.replace(self.parent.len() - 1, 0, root);
         &self.parent[0]
     }
 
-    /// Sets one number of a level, and all below it that changes with it.
-    fn replace(&mut self, level: usize, at: usize, number: u32) {
-        let old = number_at(&self.parent[level], at);
-        if old == number {
-            return;
+    /// Sets some words of a level above the lowest, and all below that changes with them.
+    fn replace(&mut self, level: usize, start: usize, words: &[u64]) {
+        for (at, &new) in (start..).zip(words) {
+            let changed = std::mem::replace(&mut self.parent[level][at], new) ^ new;
+            if changed as u32 != 0 {
+                self.fill(level - 1, 2 * at * CHUNK, new as u32);
+            }
+            if changed >> 32 != 0 {
+                self.fill(level - 1, (2 * at + 1) * CHUNK, (new >> 32) as u32);
+            }
         }
-        self.parent[level][at / 2] ^= u64::from(old ^ number) << (32 * (at % 2));
+    }
+
+    /// Writes the chunk that has a number into a level.
+    fn fill(&mut self, level: usize, start: usize, number: u32) {
         let (mut chunk, mut filled) = ([0; CHUNK], 0);
         if let Some(number) = number.checked_sub(1) {
             self.chunks.each_word(number, |word| (chunk[filled], filled) = (word, filled + 1));
         }
-        if level == 1 {
-            return self.parent[0][at * CHUNK..][..CHUNK].copy_from_slice(&chunk);
-        }
-        for offset in 0..2 * CHUNK {
-            self.replace(level - 1, at * 2 * CHUNK + offset, number_at(&chunk, offset));
+        match level {
+            0 => self.parent[0][start..][..CHUNK].copy_from_slice(&chunk),
+            _ => self.replace(level, start, &chunk),
         }
     }
 

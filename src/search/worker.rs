@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use num_bigint::BigUint;
 
-use super::batch::Batch;
+use super::batch::{Batch, Lookups};
 use super::graph::Records;
 use super::store::{REFUSED, Store};
 use super::stubborn::Stubborn;
@@ -28,6 +28,8 @@ pub(super) struct Level<'a> {
     pub queue: &'a Mutex<Vec<Range<usize>>>,
     /// How many states there may be.
     pub most: usize,
+    /// Which targets the caller needs.
+    pub lookups: Lookups,
     /// Whether the orders of stabilisers are wanted.
     pub count: Count,
     /// Whether states must be found in the order of the events that lead to them.
@@ -63,6 +65,8 @@ pub(super) struct Worker<'w> {
     pub records: Records,
     edges: Edges,
     batch: Batch,
+    /// How many states there were when the last batch had been stored.
+    states: usize,
     /// For each action, the last round in which it was enabled.
     enabled_in: Vec<u64>,
     round: u64,
@@ -94,6 +98,7 @@ impl<'w> Worker<'w> {
             records: Records::default(),
             edges: Edges::default(),
             batch: Batch::default(),
+            states: 0,
             enabled_in: vec![0; engine.behaviour.actions()],
             round: 0,
             work: 0,
@@ -106,6 +111,7 @@ impl<'w> Worker<'w> {
     pub fn set_layout(&mut self, layout: &Arc<Layout>) {
         self.successors.set_layout(layout);
         self.canonizer.set_layout(layout);
+        self.batch.recent.forget();
     }
 
     pub fn has_fired(&self, action: usize) -> bool {
@@ -114,6 +120,7 @@ impl<'w> Worker<'w> {
 
     /// Works until the queue is empty or the level is over. What it leaves undone is in the queue.
     pub fn run(&mut self, level: &Level, store: &mut Store) -> Result<(), Halt> {
+        self.states = store.len();
         let outcome = accelerated(
             (&mut *self, store),
             #[inline(always)]
@@ -195,13 +202,14 @@ impl<'w> Worker<'w> {
         if level.keeps_order {
             self.edges.sort(words);
         }
-        if W == 0 && self.outbox.is_some() {
-            let edges = self.edges.actions().len();
-            self.batch.room(edges, words).copy_from_slice(self.edges.states(words));
-            self.batch.admit(id, edges, words);
-        } else {
-            store.enqueue::<W>(&mut self.batch, id, (self.edges.states(words), words))?;
-        }
+        let targets = self.edges.states(words);
+        let keys = match self.outbox {
+            Some(_) => (targets, words),
+            None => store.keys_of::<W>(targets, words)?,
+        };
+        // With several threads a target may be refused all the same. The search then starts again on one.
+        let has_room = self.states + self.batch.length + offered <= level.most;
+        self.batch.admit(id, keys, if has_room { level.lookups } else { Lookups::All });
         if let Some(order) = order {
             let totals = self.tally.orbits.entry(order).or_default();
             *totals = (totals.0 + 1, totals.1 + enabled);
@@ -302,6 +310,9 @@ impl<'w> Worker<'w> {
 
     #[inline(always)]
     fn flush<const W: usize>(&mut self, level: &Level, store: &mut Store) -> Result<(), Stop> {
+        let skipped = std::mem::take(&mut self.batch.skipped);
+        let progress = &self.engine.options.progress;
+        self.tally.edges += skipped;
         if self.batch.length == 0 && self.waiting.is_empty() {
             return Ok(());
         }
@@ -311,10 +322,10 @@ impl<'w> Worker<'w> {
             outbox.extend(&self.batch.keys[..words]);
             return Ok(());
         }
-        let states = store.insert::<W>(&mut self.batch, level.most)?;
+        self.states = store.insert::<W>(&mut self.batch, level.most)?;
         let length = std::mem::take(&mut self.batch.length);
         let mut edges = length as u64;
-        if states >= level.most {
+        if self.states >= level.most {
             edges -=
                 self.batch.targets[..length].iter().filter(|&&to| to == REFUSED).count() as u64;
             (edges < length as u64).then(|| self.tally.cut(Stop::MaxStates));
@@ -323,9 +334,8 @@ impl<'w> Worker<'w> {
             self.record(edges < length as u64);
         }
         self.tally.edges += edges;
-        let progress = &self.engine.options.progress;
-        progress.states.fetch_max(states as u64, Relaxed);
-        progress.edges.fetch_add(edges, Relaxed);
+        progress.states.fetch_max(self.states as u64, Relaxed);
+        progress.edges.fetch_add(edges + skipped, Relaxed);
         Ok(())
     }
 

@@ -6,8 +6,8 @@ use super::column::zeroed;
 use super::hints::prefetch;
 use crate::base::{Budget, Stop};
 
-/// A bucket is one cache line: eight words of two slots each.
-const WORDS: usize = 8;
+/// A bucket is half a cache line: four words of two slots each.
+const WORDS: usize = 4;
 const SLOTS: usize = 2 * WORDS;
 
 /// The hash of a key's first words.
@@ -80,9 +80,8 @@ impl Bucket {
                 let slots = _mm_set_epi64x(self.0[at + 1] as i64, self.0[at] as i64);
                 _mm_cmpeq_epi32(_mm_and_si128(slots, mask), wanted)
             };
-            let (low, high) =
-                (_mm_packs_epi32(four(0), four(2)), _mm_packs_epi32(four(4), four(6)));
-            _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
+            let eight = _mm_packs_epi32(four(0), four(2));
+            _mm_movemask_epi8(_mm_packs_epi16(eight, _mm_setzero_si128())) as u32
         }
     }
 
@@ -116,7 +115,7 @@ impl Index {
     /// An index with room for at least `keys`.
     pub fn new(keys: usize, budget: &Budget) -> Result<Self, Stop> {
         let buckets = (keys * 5 / 4).div_ceil(SLOTS).max(1);
-        let words = zeroed((buckets + 1) * WORDS, budget)?;
+        let words = zeroed(buckets * WORDS + 8, budget)?;
         let start = words.as_ptr().addr().wrapping_neg() % 64 / 8;
         let numbers = u32::try_from(buckets * SLOTS).unwrap_or(u32::MAX);
         Ok(Self { words, start, buckets, number_mask: u32::MAX >> numbers.leading_zeros() })
@@ -156,7 +155,7 @@ impl View<'_> {
 
     #[inline(always)]
     pub fn prefetch(&self, hash: u64) {
-        prefetch(&self.lines[self.home(hash)]);
+        prefetch(self.lines.as_ptr().wrapping_add(self.home(hash)));
     }
 
     /// The number plus one that a key most likely has, or zero. It takes no branch.
