@@ -91,6 +91,24 @@ impl Arena {
         Ok(BagRef::new(start, self.items.len()))
     }
 
+    /// A copy of any bag, with an item added.
+    #[inline(always)]
+    pub fn with(&mut self, bag: BagRef, mut item: Item) -> Result<BagRef, Stop> {
+        let (start, mut left) = (self.items.len(), bag.range());
+        while let Some(&own) = self.items[left.clone()].first()
+            && own.element() <= item.element()
+        {
+            match own.element() == item.element() {
+                true => item.count = item.count.checked_add(own.count).ok_or(Stop::Overflow)?,
+                false => self.items.push(own),
+            }
+            left.start += 1;
+        }
+        self.items.push(item);
+        left.for_each(|at| self.items.push(self.items[at]));
+        Ok(BagRef::new(start, self.items.len()))
+    }
+
     pub fn sum(&mut self, a: BagRef, b: BagRef) -> Result<BagRef, Stop> {
         let (mut left, mut right, start) = (a.range(), b.range(), self.items.len());
         if left.is_empty() || right.is_empty() {

@@ -4,7 +4,7 @@ use super::arena::{Arena, BagRef, count_in, covers};
 use super::outcomes::Outcomes;
 use crate::base::{Budget, Error, Stop, maximum, with_stack};
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::code::{Code, Output, Primitive, Register, Step};
+use crate::rewrite::code::{Code, Content, Output, Primitive, Register, Step};
 use crate::rewrite::{Op, scalar};
 use crate::state::{Halt, Item, TokenId, Tokens};
 
@@ -130,6 +130,10 @@ impl Machine<'_> {
                     });
                     (out, plus.iter().try_fold(rest, |sum, &item| arena.add(sum, item))?.0)
                 }
+                Step::Put { out, bag, place, content, count } => {
+                    let item = Item { place, token: self.token(content, frame)?, count };
+                    (out, self.memory.arena.with(self.bag(frame, bag), item)?.0)
+                }
                 Step::If { out, test, ref branches } => {
                     match self.steps(&branches[usize::from(self.get(frame, test) == 0)], frame)? {
                         End::Returned(value) => (out, value),
@@ -178,6 +182,19 @@ impl Machine<'_> {
         Ok(End::Exhausted)
     }
 
+    #[inline(always)]
+    fn token(&mut self, content: Content, frame: Frame) -> Result<TokenId, Halt> {
+        match content {
+            Content::AsIn(token) => Ok(Item::of(self.get(frame, token), 1).token),
+            Content::Marking(net, bag) => match self.memory.arena.get(self.bag(frame, bag)) {
+                inner if self.tokens.is_marking_of(net, inner) => {
+                    Ok(self.tokens.intern(net, inner)?)
+                }
+                _ => Err(stuck()),
+            },
+        }
+    }
+
     /// Runs `later` for each item of which `takes` takes some, with the remainder in `rest`.
     #[inline(always)]
     fn pick(
@@ -219,11 +236,19 @@ impl Machine<'_> {
         later: &[Step],
         frame: Frame,
     ) -> Ending {
-        let [(register, is_twin), others @ ..] = shares else {
+        let [(register, is_twin), others @ ..] = shares else { return Err(stuck()) };
+        let twin = previous.filter(|_| *is_twin);
+        let is_in_order =
+            |arena: &Arena, share| twin.is_none_or(|twin| arena.get(share) <= arena.get(twin));
+        if others.is_empty() {
+            if !is_in_order(&self.memory.arena, left) {
+                return Ok(End::Exhausted);
+            }
             let Some(fewer) = self.spreads_left.checked_sub(1) else { return Ok(End::Capped) };
             self.spreads_left = fewer;
+            self.set(frame, *register, left.0);
             return self.steps(later, frame);
-        };
+        }
         // The counts of the share run down like an odometer, starting with all that is left.
         let counts = self.memory.arena.recount(left, |_, item| item.count);
         let top = self.memory.arena.items.len();
@@ -232,8 +257,7 @@ impl Machine<'_> {
             let arena = &mut self.memory.arena;
             arena.items.truncate(top);
             let share = arena.recount(counts, |_, item| item.count);
-            if previous.filter(|_| *is_twin).is_none_or(|twin| arena.get(share) <= arena.get(twin))
-            {
+            if is_in_order(arena, share) {
                 let mut given = counts.range();
                 let rest = arena.recount(left, |all, item| {
                     item.count - given.next().map_or(0, |at| all[at].count)
@@ -245,9 +269,7 @@ impl Machine<'_> {
                 }
             }
             let items = &mut self.memory.arena.items;
-            let Some(turned) =
-                counts.range().rfind(|&at| items[at].count > 0).filter(|_| !others.is_empty())
-            else {
+            let Some(turned) = counts.range().rfind(|&at| items[at].count > 0) else {
                 return Ok(End::Exhausted);
             };
             items[turned].count -= 1;

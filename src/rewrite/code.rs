@@ -54,6 +54,14 @@ pub(crate) enum Step {
         minus: Box<[Item]>,
         plus: Box<[Item]>,
     },
+    /// The bag with so many copies of a net-token added on a place.
+    Put {
+        out: Register,
+        bag: Register,
+        place: PlaceId,
+        content: Content,
+        count: u32,
+    },
     If {
         out: Register,
         test: Register,
@@ -98,6 +106,14 @@ pub(crate) enum Step {
     Return(Register),
     /// Ends a tail with one of its outcomes.
     Emit(Box<[Output]>),
+}
+
+/// The marking of a net-token that is put into a bag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Content {
+    /// The same as that of this net-token, which is of the same type.
+    AsIn(Register),
+    Marking(NetId, Register),
 }
 
 /// A part of what a tail makes.
@@ -173,6 +189,7 @@ impl Step {
             | Self::Bag { out, .. }
             | Self::Apply { out, .. }
             | Self::Shift { out, .. }
+            | Self::Put { out, .. }
             | Self::If { out, .. }
             | Self::Call { out, .. } => Some(out),
             _ => None,
@@ -195,6 +212,9 @@ impl Step {
             Self::Scalar { .. } | Self::Bag { .. } => Vec::new(),
             Self::Apply { arguments, .. } => arguments.to_vec(),
             Self::Call { arguments, .. } => arguments.to_vec(),
+            Self::Put { bag, content: Content::AsIn(own) | Content::Marking(_, own), .. } => {
+                vec![*bag, *own]
+            }
             Self::Take { from, after, .. } => after.iter().chain([from]).copied().collect(),
             Self::Shift { bag: only, .. }
             | Self::If { test: only, .. }

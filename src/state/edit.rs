@@ -22,6 +22,7 @@ impl Layout {
                 let shift = site.shift + (item.token.0 - 1) * bits;
                 state[site.word] -= u64::from(item.count) << shift;
             }
+            Access::List(list) => list.take(&mut state[site.word], item),
             Access::General => take_from(site, state, item),
         }
     }
@@ -47,6 +48,7 @@ impl Layout {
                     return Ok(());
                 }
             }
+            Access::List(list) if list.put(word, item) => return Ok(()),
             _ => {}
         }
         self.put_on(site, state, item)

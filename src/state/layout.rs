@@ -3,6 +3,7 @@
 use std::mem::discriminant;
 
 use super::shape::Demands;
+use super::short_list::ShortList;
 use super::{Demand, Item, Shape, TokenId, Tokens};
 use crate::net::PlaceId;
 use crate::symmetry::Group;
@@ -30,6 +31,8 @@ pub(super) enum Access {
         cells: u32,
         bits: u32,
     },
+    /// Any other list within one word.
+    List(ShortList),
     General,
 }
 
@@ -195,6 +198,9 @@ impl Layout {
                 Shape::Tally { cells, bits } if words == 1 && !site.may_overflow() => {
                     Access::Counters { cells, bits }
                 }
+                Shape::List { token_bits, .. } if words == 1 && !site.may_overflow() => {
+                    Access::List(ShortList::new(&site, token_bits))
+                }
                 _ => Access::General,
             };
             sites.push(site);
@@ -307,6 +313,9 @@ impl Layout {
             let single = u64::from(self.marked(word, bits & self.single[word]).count_ones());
             sizes.total += single;
             sizes.most_on_a_place = sizes.most_on_a_place.max(single.min(1));
+            if bits & !self.single[word] == 0 {
+                continue;
+            }
             for item in self.items_in(word, bits & !self.single[word]) {
                 on_place = u64::from(item.count) + if item.place == place { on_place } else { 0 };
                 place = item.place;

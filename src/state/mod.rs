@@ -13,6 +13,7 @@ mod layout;
 mod repack;
 mod rows;
 mod shape;
+mod short_list;
 mod table;
 mod tokens;
 

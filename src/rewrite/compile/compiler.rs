@@ -91,7 +91,8 @@ impl<'p> Compiler<'p> {
             let made =
                 made.map_or(Ok(Sum::default()), |made| this.eval(made, bindings)?.into_sum())?;
             let outputs = this.outputs(&made)?;
-            let way = this.block(Step::Emit(outputs));
+            let mut way = this.block(Step::Emit(outputs));
+            super::fuse::fuse(&mut way, this.program.eos(), this.code.registers);
             if !this.code.ways.contains(&way) {
                 this.code.ways.push(way);
             }

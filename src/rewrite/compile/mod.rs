@@ -12,6 +12,7 @@ mod bags;
 mod compiler;
 mod emit;
 mod eval;
+mod fuse;
 mod give_up;
 mod picks;
 mod scope;
