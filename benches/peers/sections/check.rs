@@ -57,7 +57,9 @@ fn against_maude() -> Result<(), Missing> {
     let (flat, _) = flat.split_once("\nsearch ").expect("a search command");
     std::fs::write(module.path(), [flat, MODEL_CHECK].concat()).expect("a file");
     let ours = median(&mut plain_check(system, QUESTIONS[2]));
-    let theirs = median(Command::new(maude).arg("-no-banner").arg(module.path()));
+    // Maude's model checker recurses as deep as the space is, which the usual stack does not hold.
+    let script = r#"ulimit -s "$(ulimit -H -s)" && exec "$0" -no-banner "$1""#;
+    let theirs = median(Command::new("sh").args(["-c", script]).arg(maude).arg(module.path()));
     assert!(theirs.says("result Bool: true"), "Maude's verdict");
     let table = Table::new(["LTL", "States", "eosym", "Maude", "Times faster"]);
     let lead = figure(theirs.cpu / ours.cpu);
