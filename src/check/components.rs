@@ -33,6 +33,23 @@ pub(crate) trait Walk {
     /// The end of the next edge.
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>>;
 
+    /// The end of the next edge that is not `is_seen`, which is asked of each edge in turn. A walk that
+    /// has its edges in a list can do this much faster.
+    #[inline(always)]
+    fn next_unseen(
+        &mut self,
+        from: Node,
+        cursor: &mut Cursor,
+        mut is_seen: impl FnMut(Node) -> bool,
+    ) -> Result<Option<Node>> {
+        loop {
+            match self.next(from, cursor)? {
+                Some(node) if is_seen(node) => {}
+                other => return Ok(other),
+            }
+        }
+    }
+
     /// Gets each component, after all those that it leads to.
     fn component(&mut self, members: &[Node]) -> Result<ControlFlow<()>>;
 }
@@ -82,19 +99,24 @@ impl<'b> Components<'b> {
             self.enter(start);
         }
         let mut steps = 0u32;
-        'path: while let Some(&(position, mut cursor)) = self.path.last() {
+        while let Some(&(position, mut cursor)) = self.path.last() {
             steps = steps.wrapping_add(1);
             if steps.is_multiple_of(4096) {
                 self.budget.check()?;
             }
-            while let Some(next) = walk.next(self.open[position as usize], &mut cursor)? {
-                let mark = *self.mark(next);
-                if mark == UNSEEN {
-                    self.path.last_mut().into_iter().for_each(|top| top.1 = cursor);
-                    self.enter(next);
-                    continue 'path;
-                }
-                while self.roots.pop_if(|root| *root >= mark).is_some() {}
+            let (marks, mut lowest) = (&self.marks[..], CLOSED);
+            let next = walk.next_unseen(self.open[position as usize], &mut cursor, |node| {
+                let own = marks.get(node.state as usize);
+                let mark = own.map_or(UNSEEN, |marks| marks[node.class as usize]);
+                lowest = if mark == UNSEEN { lowest } else { lowest.min(mark) };
+                mark != UNSEEN
+            })?;
+            // An edge back to an open node joins all that lies between into one component.
+            while self.roots.pop_if(|root| *root >= lowest).is_some() {}
+            if let Some(next) = next {
+                self.path.last_mut().into_iter().for_each(|top| top.1 = cursor);
+                self.enter(next);
+                continue;
             }
             self.path.pop();
             if self.roots.pop_if(|root| *root == position).is_some() {

@@ -13,7 +13,7 @@ use super::components::{Components, Cursor, Node, Walk, shortest_path};
 use super::fair::{Duties, Knot};
 use super::kripke::{Evidence, Kripke};
 use super::tableau::{SetId, Tableau, Transition};
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::search::{StateId, Trace};
 
 /// In a space of up to so many classes, all cycles are found, so that the nearest can be shown.
@@ -55,10 +55,11 @@ pub(super) fn find_run(
     let mut product =
         Product { kripke, tableau, positions, transitions, duties, is_fulfilled, nearest };
     let root = Node { class: 0, state: start.0 };
-    let _found =
-        Components::new(kripke.classes as usize, kripke.budget).from(root, &mut product)?;
+    let _found = product.search(root)?;
     if let Some(knot) = product.nearest.take() {
         let stem = product.stem(root, |_, node| Ok(knot.contains(node)))?;
+        let stem =
+            stem.ok_or_else(|| Error::Unsound("no way leads to a cycle that was found".into()))?;
         let end = stem[stem.len() - 1];
         let stem = Vec::from_iter(stem.iter().map(|node| StateId(node.class)));
         return knot.run(stem, end, &product.tableau, product.duties, kripke).map(Some);
@@ -68,10 +69,51 @@ pub(super) fn find_run(
     let stem = product.stem(root, |this, node| {
         Ok(this.transitions(node)?.clone().iter().any(|own| this.tableau.set(own.next).is_empty()))
     })?;
-    Ok(Some(Run::Prefix(stem.iter().map(|node| StateId(node.class)).collect())))
+    // A search that ran out of memory may have stored a class, and not the edge to it.
+    Ok(stem.map(|stem| Run::Prefix(stem.iter().map(|node| StateId(node.class)).collect())))
 }
 
 impl Product<'_, '_> {
+    /// Looks at the components that `root` leads to, until one is enough.
+    fn search(&mut self, root: Node) -> Result<ControlFlow<()>> {
+        let (kripke, state) = (self.kripke, root.state);
+        let mut components = Components::new(kripke.classes as usize, kripke.budget);
+        if !self.only_waits_in(state)? {
+            return components.from(root, self);
+        }
+        // Going through the classes in order is much faster than following edges all over the memory.
+        for class in 0..kripke.classes {
+            if class % 4096 == 0 {
+                kripke.budget.check()?;
+            }
+            let transitions = self.transitions(Node { class, state })?.clone();
+            for state in transitions.iter().map(|own| own.next.0).filter(|&next| next != state) {
+                for &class in kripke.graph.targets(class) {
+                    if components.from(Node { class, state }, self)?.is_break() {
+                        return Ok(Break(()));
+                    }
+                }
+            }
+        }
+        Ok(Continue(()))
+    }
+
+    /// Whether the automaton may stay in a state at every class, but not for ever. Its first state is like that
+    /// for the negation of any `[] p`. Every class is then reached in that state, and an accepting run leaves it.
+    fn only_waits_in(&mut self, state: u32) -> Result<bool> {
+        let (mut is_met, mut delays) = (vec![false; self.kripke.valuations.len()], Vec::new());
+        for class in 0..self.kripke.classes {
+            if !std::mem::replace(&mut is_met[self.kripke.label(class)], true) {
+                let (all, before) = (self.transitions(Node { class, state })?, delays.len());
+                delays.extend(all.iter().filter(|own| own.next.0 == state).map(|own| own.delayed));
+                if delays.len() == before {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(!self.tableau.accepts(delays))
+    }
+
     #[inline(always)]
     fn transitions(&mut self, node: Node) -> Result<&Rc<[Transition]>> {
         let (state, label) = (node.state as usize, self.kripke.label(node.class));
@@ -93,14 +135,14 @@ impl Product<'_, '_> {
         Ok(())
     }
 
-    /// The nodes of a shortest way from the root to one that is wanted.
+    /// The nodes of a shortest way from the root to one that is wanted, if there is one.
     fn stem(
         &mut self,
         root: Node,
         wanted: impl Fn(&mut Self, Node) -> Result<bool>,
-    ) -> Result<Vec<Node>> {
+    ) -> Result<Option<Vec<Node>>> {
         if wanted(self, root)? {
-            return Ok(vec![root]);
+            return Ok(Some(vec![root]));
         }
         let edges = |from: Node| {
             self.kripke.budget.check()?;
@@ -111,7 +153,8 @@ impl Product<'_, '_> {
             Ok(edges)
         };
         let path = shortest_path(root, edges, |_, (_, is_wanted), _| is_wanted)?;
-        Ok([root].into_iter().chain(path.into_iter().map(|step| step.0)).collect())
+        let nodes = [root].into_iter().chain(path.iter().map(|step| step.0));
+        Ok((!path.is_empty()).then(|| nodes.collect()))
     }
 
     /// A quick test that looks at no edge: whether some `until` is put off by every transition that
@@ -133,16 +176,30 @@ impl Product<'_, '_> {
 }
 
 impl Walk for Product<'_, '_> {
-    #[inline(always)]
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
-        let targets = self.kripke.graph.targets(from.class);
-        if cursor.target as usize == targets.len() {
+        self.next_unseen(from, cursor, |_| false)
+    }
+
+    #[inline(always)]
+    fn next_unseen(
+        &mut self,
+        from: Node,
+        cursor: &mut Cursor,
+        mut is_seen: impl FnMut(Node) -> bool,
+    ) -> Result<Option<Node>> {
+        let graph = self.kripke.graph;
+        let (targets, transitions) = (graph.targets(from.class), self.transitions(from)?);
+        while let Some(transition) = transitions.get(cursor.transition as usize) {
+            for &class in &targets[cursor.target as usize..] {
+                let node = Node { class, state: transition.next.0 };
+                cursor.target += 1;
+                if !is_seen(node) {
+                    return Ok(Some(node));
+                }
+            }
             *cursor = Cursor { transition: cursor.transition + 1, target: 0 };
         }
-        let transition = self.transitions(from)?.get(cursor.transition as usize);
-        cursor.target += 1;
-        let ends = transition.zip(targets.get(cursor.target as usize - 1));
-        Ok(ends.map(|(transition, &class)| Node { class, state: transition.next.0 }))
+        Ok(None)
     }
 
     fn component(&mut self, members: &[Node]) -> Result<ControlFlow<()>> {
