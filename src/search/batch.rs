@@ -24,6 +24,7 @@ pub(super) struct Batch {
     pub skipped: u64,
     pub sources: Vec<StateId>,
     pub keys: Vec<u64>,
+    /// The hash of each key, once they are looked up.
     pub hashes: Vec<u64>,
     /// The number of each target once it has been looked up.
     pub targets: Vec<u32>,
@@ -60,10 +61,6 @@ impl Batch {
         self.reserve(keys.len() / words, words);
         self.length = keys.len() / words;
         self.keys[..keys.len()].copy_from_slice(keys);
-        self.hashes
-            .iter_mut()
-            .zip(keys.chunks_exact(words))
-            .for_each(|(own, key)| *own = hash(key));
     }
 
     /// Adds the edges of one source, but only one to each target.
@@ -88,22 +85,17 @@ impl Batch {
     #[inline(always)]
     fn admit_unknown(&mut self, source: StateId, keys: &[u64], words: usize) -> bool {
         let (edges, mut round) = (keys.len() / words, self.recent.next_round(words));
-        let (hashes, sources) =
-            (&mut self.hashes[self.length..][..edges], &mut self.sources[self.length..][..edges]);
+        let (sources, mut kept) = (&mut self.sources[self.length..][..edges], 0);
         let room = &mut self.keys[self.length * words..][..edges * words];
-        let (mut kept, mut repeats, mut is_unsure) = (0, 0, false);
+        // No processor could predict which targets are known, so each is written, and only some are kept.
         for key in keys.chunks_exact(words) {
-            let hash = hash(key);
-            let sighting = round.meet(hash, key);
-            (hashes[kept], sources[kept]) = (hash, source);
+            sources[kept] = source;
             room[kept * words..][..words].copy_from_slice(key);
-            kept += usize::from(!sighting.is_known);
-            repeats += usize::from(sighting.is_repeat);
-            is_unsure |= sighting.has_evicted;
+            kept += usize::from(!round.meet(key));
         }
         self.length += kept;
-        self.skipped += if is_unsure { 0 } else { (edges - kept - repeats) as u64 };
-        !is_unsure
+        self.skipped += if round.has_evicted { 0 } else { (edges - kept - round.repeats) as u64 };
+        !round.has_evicted
     }
 
     #[inline(always)]
@@ -111,18 +103,17 @@ impl Batch {
         let mask = (4 * keys.len() / words).next_power_of_two() - 1;
         self.seen.clear();
         self.seen.resize(mask + 1, 0);
-        let (seen, hashes, room) = (&mut self.seen[..], &mut self.hashes[..], &mut self.keys[..]);
+        let (seen, room) = (&mut self.seen[..], &mut self.keys[..]);
         let mut end = self.length;
         'edges: for key in keys.chunks_exact(words) {
-            let hash = hash(key);
-            let mut at = (hash >> 18) as usize & mask;
+            let mut at = hash(key) as usize & mask;
             while let Some(other) = (seen[at] as usize).checked_sub(1) {
-                if hashes[other] == hash && room[other * words..][..words] == *key {
+                if room[other * words..][..words] == *key {
                     continue 'edges;
                 }
                 at = (at + 1) & mask;
             }
-            (seen[at], hashes[end], self.sources[end]) = (end as u32 + 1, hash, source);
+            (seen[at], self.sources[end]) = (end as u32 + 1, source);
             room[end * words..][..words].copy_from_slice(key);
             end += 1;
         }

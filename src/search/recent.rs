@@ -8,16 +8,6 @@
 const LEAST_ENTRIES: usize = 1 << 8;
 const MOST_WORDS: usize = 1 << 15;
 
-/// What is known of one target.
-pub(super) struct Sighting {
-    /// It was met before, and not so long ago that it is forgotten.
-    pub is_known: bool,
-    /// The present source has led to it before.
-    pub is_repeat: bool,
-    /// It took the entry of another target of the present source. A repeat of that one would now be missed.
-    pub has_evicted: bool,
-}
-
 #[derive(Default)]
 pub(super) struct Recent {
     /// Each entry is a round and a key, and gives way to the next key with its hash.
@@ -37,6 +27,10 @@ pub(super) struct Round<'r> {
     mask: usize,
     round: u64,
     forgotten: u64,
+    /// The targets to which this source had led before.
+    pub repeats: usize,
+    /// Whether a target took the entry of another of this source's. A repeat of that one may have been missed.
+    pub has_evicted: bool,
 }
 
 impl Recent {
@@ -52,7 +46,7 @@ impl Recent {
             self.resize(words);
         }
         let Self { mask, round, forgotten, .. } = *self;
-        Round { entries: &mut self.entries, mask, round, forgotten }
+        Round { entries: &mut self.entries, mask, round, forgotten, repeats: 0, has_evicted: false }
     }
 
     #[cold]
@@ -67,18 +61,23 @@ impl Recent {
 }
 
 impl Round<'_> {
-    /// Notes a target. It takes no branch, since no processor could predict one.
+    /// Notes a target, and returns whether it has been met and not forgotten.
     #[inline(always)]
-    pub fn meet(&mut self, hash: u64, key: &[u64]) -> Sighting {
-        let at = ((hash >> 16) as usize & self.mask) * (key.len() + 1);
-        let entry = &mut self.entries[at..][..key.len() + 1];
+    pub fn meet(&mut self, key: &[u64]) -> bool {
+        // A poor hash only costs a lookup, so this is a cheap one.
+        let stir = |hash: u64, word: &u64| {
+            (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(MOST_WORDS.ilog2() - 1)
+        };
+        let at = (key.iter().fold(0, stir) as usize & self.mask) * (key.len() + 1);
+        let entry = &mut self.entries[at..at + key.len() + 1];
         let round = std::mem::replace(&mut entry[0], self.round);
         let swap = |all, (old, &new)| all | std::mem::replace(old, new) ^ new;
         let is_same = entry[1..].iter_mut().zip(key).fold(0u64, swap) == 0;
-        Sighting {
-            is_known: is_same & (round > self.forgotten),
-            is_repeat: is_same & (round == self.round),
-            has_evicted: !is_same & (round == self.round),
+        if round == self.round {
+            std::hint::cold_path();
+            self.repeats += usize::from(is_same);
+            self.has_evicted |= !is_same;
         }
+        is_same & (round > self.forgotten)
     }
 }

@@ -9,7 +9,7 @@ use super::batch::Batch;
 use super::parents::Parents;
 use super::tree::{PLAIN, Tree};
 use crate::base::{Budget, Stop, index_type, lock, ones};
-use crate::state::{Halt, Layout, Repacker, Table, Width, width};
+use crate::state::{Halt, Layout, Repacker, Table, Width, hash, width};
 
 index_type! {
     /// A stored class. The initial one is 0.
@@ -117,6 +117,8 @@ impl Store {
     ) -> Result<usize, Stop> {
         let Batch { length, sources, keys, hashes, targets, doubts, .. } = batch;
         let (words, targets) = (width::<W>(self.key_words), &mut targets[..*length]);
+        let hashes = &mut hashes[..*length];
+        hashes.iter_mut().zip(keys.chunks_exact(words)).for_each(|(own, key)| *own = hash(key));
         // Most targets are known, and only the others need the lock.
         self.keys.guess(words, (hashes, keys), targets, doubts);
         let (mut writer, mut parents) = (self.keys.writer(), lock(&self.parents));
