@@ -74,12 +74,11 @@ impl<'p> Colouring<'p> {
     pub fn refine(&mut self, colours: &mut [u64]) -> u64 {
         let mut distinct = self.distinct(colours);
         while distinct < colours.len() && !self.joining.is_empty() {
-            for Marked { key, links, .. } in &self.joining {
-                let share = |link: &Link| link.role.wrapping_mul(colours[link.point.index()]);
-                let whole = stir(links.iter().map(share).fold(*key, u64::wrapping_add));
-                for link in *links {
-                    let sum = &mut self.sums[link.point.index()];
-                    *sum = sum.wrapping_add(whole.wrapping_mul(link.role));
+            for &Marked { key, links, .. } in &self.joining {
+                // Most places join two points, and with that known the loops become straight code.
+                match <&[Link; 2]>::try_from(links) {
+                    Ok(two) => pass_on(key, two, colours, &mut self.sums),
+                    Err(_) => pass_on(key, links, colours, &mut self.sums),
                 }
             }
             for (colour, sum) in colours.iter_mut().zip(&mut self.sums) {
@@ -147,6 +146,17 @@ impl<'p> Colouring<'p> {
             let Marked { key, links, .. } = self.marked[at as usize];
             values.key(self.points.place(self.points.code(links, swap))) == key
         })
+    }
+}
+
+/// Adds to the sum of each point of a marked place what the place and all its points are like.
+#[inline(always)]
+fn pass_on(key: Key, links: &[Link], colours: &[u64], sums: &mut [u64]) {
+    let share = |link: &Link| link.role.wrapping_mul(colours[link.point.index()]);
+    let whole = stir(links.iter().map(share).fold(key, u64::wrapping_add));
+    for link in links {
+        let sum = &mut sums[link.point.index()];
+        *sum = sum.wrapping_add(whole.wrapping_mul(link.role));
     }
 }
 

@@ -70,7 +70,7 @@ impl Compiler<'_> {
         let (eos, inner) = (self.program.eos(), self.primitive(Primitive::Inside, token, token));
         let flat = eos.type_of(place.place).filter(|&net| eos.height(net) == 0);
         let bare_of = flat.map(|_| eos.net_name(flat));
-        *self.facts(inner) = Facts { bare_of, inside: Some(token), difference: None };
+        *self.facts(inner) = Facts { bare_of, inside: Some(token), ..Facts::default() };
         inner
     }
 

@@ -10,6 +10,8 @@ use crate::term::Name;
 pub(super) struct Facts {
     /// It is a bare place with this string, or a bag of such.
     pub bare_of: Option<Name>,
+    /// It is a bare place of any net.
+    pub is_place: bool,
     /// It is the marking of the net-token in this register.
     pub inside: Option<Register>,
     /// It is this bag less these items.

@@ -174,9 +174,10 @@ impl<'p> Compiler<'p> {
                 if !self.has_sort(&Value::Elem(token), Sort::Token)? {
                     return FAILS;
                 }
-                let place = Value::Elem(self.primitive(Primitive::PlaceOf, token, token));
+                let place = self.primitive(Primitive::PlaceOf, token, token);
+                self.facts(place).is_place = true;
                 let inner = Sum::from(self.primitive(Primitive::Inside, token, token));
-                parts(self, &patterns[..], &[place, inner.into()])
+                parts(self, &patterns[..], &[Value::Elem(place), inner.into()])
             }
             (Pattern::App(wanted, patterns), Value::App(found, values)) => {
                 if *wanted == found {
@@ -265,7 +266,7 @@ impl<'p> Compiler<'p> {
                 self.native(Op::Greater, &[value.clone(), Value::Known(Term::Nat(0))])?
             }
             (Value::Elem(elem), Sort::Place | Sort::Token) => {
-                if self.facts(*elem).bare_of.is_some() {
+                if self.facts(*elem).is_place || self.facts(*elem).bare_of.is_some() {
                     return Ok(sort == Sort::Place);
                 }
                 let is_token = self.primitive(Primitive::IsToken, *elem, *elem);
