@@ -1,12 +1,9 @@
 //! The commands that run eosym.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
-use std::sync::Mutex;
 
-use crate::measure::{Run, median};
 use crate::systems::System;
 
 /// The eosym that is measured.
@@ -61,14 +58,5 @@ impl Search {
         let Self { mut command, symmetry, threads } = self;
         command.args(["--json", "--symmetry", symmetry, "--threads", &threads.to_string()]);
         command
-    }
-
-    /// The median run. A search that several sections need is measured for the first of them, which
-    /// saves minutes and gives it the same figure in every table.
-    pub fn measure(self) -> Run {
-        static MEASURED: Mutex<BTreeMap<String, Run>> = Mutex::new(BTreeMap::new());
-        let mut command = self.into_command();
-        let mut measured = MEASURED.lock().expect("no earlier panic");
-        measured.entry(format!("{command:?}")).or_insert_with(|| median(&mut command)).clone()
     }
 }

@@ -1,11 +1,11 @@
 //! Runs a program, and takes its time and memory from the operating system.
 
+use std::borrow::BorrowMut;
 use std::io::Read;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
-#[derive(Clone)]
 pub struct Run {
     /// User and system time, in seconds.
     pub cpu: f64,
@@ -51,22 +51,42 @@ pub fn ending_with(code: i32, command: &mut Command) -> Run {
     Run { cpu, clock, peak_bytes: usage.ru_maxrss as f64 * unit, output }
 }
 
-/// The median run by the clock. The slower a program is, the fewer runs it gets, and the same
-/// rule holds for eosym and for its peers.
-pub fn median(command: &mut Command) -> Run {
+pub fn median(command: impl BorrowMut<Command>) -> Run {
     median_ending_with(0, command)
 }
 
-pub fn median_ending_with(code: i32, command: &mut Command) -> Run {
-    let mut runs = vec![ending_with(code, command)];
-    let wanted = match runs[0].clock {
-        3.0.. => 1,
-        0.3.. => 3,
-        _ => 7,
+pub fn median_ending_with(code: i32, command: impl BorrowMut<Command>) -> Run {
+    let [run] = medians(code, [command]);
+    run
+}
+
+/// The median runs of programs that are compared. They take turns, so that a machine which is slow for a
+/// while slows them all.
+pub fn in_turns<const N: usize>(commands: [impl BorrowMut<Command>; N]) -> [Run; N] {
+    medians(0, commands)
+}
+
+/// The median is by the clock. The slower a program is, the fewer runs it gets, and the same rule holds
+/// for eosym and for its peers.
+fn medians<const N: usize>(code: i32, mut commands: [impl BorrowMut<Command>; N]) -> [Run; N] {
+    const MOST_RUNS: usize = 7;
+    let wanted = |runs: &[Run]| match runs.first().map(|first| first.clock) {
+        Some(3.0..) => 1,
+        Some(0.3..) => 5,
+        _ => MOST_RUNS,
     };
-    runs.extend((1..wanted).map(|_| ending_with(code, command)));
-    runs.sort_by(|a, b| a.clock.total_cmp(&b.clock));
-    runs.swap_remove(wanted / 2)
+    let mut all = [const { Vec::new() }; N];
+    for _ in 0..MOST_RUNS {
+        for (command, runs) in commands.iter_mut().zip(&mut all) {
+            if runs.len() < wanted(runs) {
+                runs.push(ending_with(code, command.borrow_mut()));
+            }
+        }
+    }
+    all.map(|mut runs| {
+        runs.sort_by(|a, b| a.clock.total_cmp(&b.clock));
+        runs.swap_remove(runs.len() / 2)
+    })
 }
 
 impl Run {

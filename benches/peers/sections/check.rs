@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::eosym::{self, Search};
-use crate::measure::{median, median_ending_with, once};
+use crate::measure::{in_turns, median_ending_with, once};
 use crate::needs::{self, Missing};
 use crate::systems::{CHECKED, CHECKED_BY_MAUDE, System};
 use crate::table::{Table, count, figure, time};
@@ -36,10 +36,11 @@ fn plain_check(system: System, (flag, text): (&str, &str)) -> Command {
 }
 
 pub fn run() -> Result<(), Missing> {
-    let search = Search::of(CHECKED).measure();
+    let [invariant, ctl, ltl] = QUESTIONS.map(|question| plain_check(CHECKED, question));
+    let runs = in_turns([Search::of(CHECKED).into_command(), invariant, ctl, ltl]);
     let table = Table::new([&CHECKED.to_string(), "Time", "Times `explore`", "Bytes a state"]);
-    let runs = QUESTIONS.map(|own| (own.0, median(&mut plain_check(CHECKED, own))));
-    for (name, run) in [("explore", search.clone())].into_iter().chain(runs) {
+    let (names, search) = (["explore"].into_iter().chain(QUESTIONS.map(|own| own.0)), &runs[0]);
+    for (name, run) in names.zip(&runs) {
         assert_eq!(run.states(), search.states(), "the states of {name}");
         let bytes = figure(run.peak_bytes / run.states() as f64);
         table.row([format!("`{name}`"), time(run.cpu), figure(run.cpu / search.cpu), bytes]);
@@ -56,10 +57,12 @@ fn against_maude() -> Result<(), Missing> {
     let flat = std::fs::read_to_string(module.path()).expect("text");
     let (flat, _) = flat.split_once("\nsearch ").expect("a search command");
     std::fs::write(module.path(), [flat, MODEL_CHECK].concat()).expect("a file");
-    let ours = median(&mut plain_check(system, QUESTIONS[2]));
     // Maude's model checker recurses as deep as the space is, which the usual stack does not hold.
     let script = r#"ulimit -s "$(ulimit -H -s)" && exec "$0" -no-banner "$1""#;
-    let theirs = median(Command::new("sh").args(["-c", script]).arg(maude).arg(module.path()));
+    let [ours, theirs] = in_turns([
+        &mut plain_check(system, QUESTIONS[2]),
+        Command::new("sh").args(["-c", script]).arg(maude).arg(module.path()),
+    ]);
     assert!(theirs.says("result Bool: true"), "Maude's verdict");
     let table = Table::new(["LTL", "States", "eosym", "Maude", "Times faster"]);
     let lead = figure(theirs.cpu / ours.cpu);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::contest;
 use crate::eosym::{self, Search};
+use crate::measure::in_turns;
 use crate::needs::{self, Missing};
 use crate::table::{Table, count, figure, time};
 
@@ -12,8 +13,9 @@ const MOST_MARKINGS: u64 = 10_000_000;
 
 /// The cells of a row, and its ratio.
 fn measure(file: &Path) -> ([String; 6], f64) {
-    let run = |symmetry| Search::of_file(eosym::program(), file).symmetry(symmetry).measure();
-    let (full, reduced) = (run("off"), run("tokens"));
+    let search =
+        |symmetry| Search::of_file(eosym::program(), file).symmetry(symmetry).into_command();
+    let [full, reduced] = in_turns(["off", "tokens"].map(search));
     let (name, ratio) = (file.file_stem().unwrap_or_default().display(), reduced.cpu / full.cpu);
     let [markings, classes] = [&full, &reduced].map(|run| count(run.states()));
     ([name.to_string(), markings, classes, time(full.cpu), time(reduced.cpu), figure(ratio)], ratio)

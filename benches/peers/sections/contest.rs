@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use flate2::read::GzDecoder;
 
 use crate::eosym::{self, Search};
-use crate::measure::ending_with;
+use crate::measure::{ending_with, in_turns};
 use crate::needs::{self, Missing};
 use crate::table::{Table, count, figure, geometric_mean, megabytes, time};
 
@@ -57,8 +57,8 @@ pub fn run() -> Result<(), Missing> {
     for net in nets {
         let file = unpack(&net, folder.path()).expect("a gzipped net");
         let search = || Search::of_file(eosym::program(), &file);
-        let ours = search().measure();
-        let theirs = Search::of_file(release.clone().into(), &file).measure();
+        let both = [search(), Search::of_file(release.clone().into(), &file)];
+        let [ours, theirs] = in_turns(both.map(Search::into_command));
         assert_eq!([ours.states(), theirs.states()], [net.markings; 2], "{}", net.name);
         let net_alone =
             ending_with(STOPPED_EARLY, search().into_command().args(["--max-states", "1"]));

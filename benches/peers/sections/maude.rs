@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::eosym::{self, Search};
-use crate::measure::{median, once};
+use crate::measure::{in_turns, once};
 use crate::needs::{self, Missing};
 use crate::systems::{FEW_KINDS, MANY_KINDS, NESTED};
 use crate::table::{Table, count, figure, geometric_mean, time};
@@ -17,8 +17,10 @@ pub fn run() -> Result<(), Missing> {
     let mut leads = Vec::new();
     for &system in &systems {
         once(eosym::command("export", system).args(["--to", "maude", "--flat", "-o"]).arg(&module));
-        let ours = Search::of(system).measure();
-        let theirs = median(Command::new(&maude).arg("-no-banner").arg(&module));
+        let [ours, theirs] = in_turns([
+            &mut Search::of(system).into_command(),
+            Command::new(&maude).arg("-no-banner").arg(&module),
+        ]);
         assert_eq!(ours.states(), theirs.after("states:"), "the states of {system}");
         let lead = theirs.cpu / ours.cpu;
         table.row([

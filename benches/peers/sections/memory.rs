@@ -1,6 +1,7 @@
 //! The peak memory of the whole process, in spaces so large that the states take most of it.
 
 use crate::eosym::Search;
+use crate::measure::median;
 use crate::needs::Missing;
 use crate::systems::MEMORY;
 use crate::table::{Table, count, figure, megabytes, time};
@@ -8,7 +9,7 @@ use crate::table::{Table, count, figure, megabytes, time};
 pub fn run() -> Result<(), Missing> {
     let table = Table::new(["System", "States", "Time", "Peak", "Bytes a state"]);
     for system in MEMORY {
-        let run = Search::of(system).measure();
+        let run = median(Search::of(system).into_command());
         table.row([
             system.to_string(),
             count(run.states()),

@@ -1,7 +1,7 @@
 //! Several processes on this machine, each with one thread, against one.
 
 use crate::eosym::Search;
-use crate::measure::{median, once};
+use crate::measure::{in_turns, once};
 use crate::needs::Missing;
 use crate::systems::{HUGE, SHARED};
 use crate::table::{Table, count, figure, megabytes, time};
@@ -13,9 +13,8 @@ pub fn run() -> Result<(), Missing> {
     let table =
         Table::new(["System", "One process", "Two", "Times faster", "Bytes sent for an edge"]);
     for system in SHARED {
-        // The two are measured side by side, since the clock depends on what else the machine does.
-        let one = median(&mut Search::of(system).into_command());
-        let two = median(Search::of(system).into_command().args(["--processes", "2"]));
+        let [mut one, mut two] = [(); 2].map(|()| Search::of(system).into_command());
+        let [one, two] = in_turns([&mut one, two.args(["--processes", "2"])]);
         assert_eq!(one.space(), two.space(), "the states and edges of {system}");
         let bytes = figure(two.after("\"bytes_sent\":") as f64 / two.edges() as f64);
         table.row([

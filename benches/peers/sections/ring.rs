@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::eosym::Search;
-use crate::measure::{median, once};
+use crate::measure::{in_turns, once};
 use crate::needs::{self, Missing};
 use crate::systems::RING;
 use crate::table::{Table, count, figure, time};
@@ -17,8 +17,8 @@ pub fn run() -> Result<(), Missing> {
             .args(["-O3", "-march=native", "benches/baseline/ring.c", "-o"])
             .arg(&program),
     );
-    let ours = Search::of(RING).measure();
-    let theirs = median(Command::new(program).arg(RING.size()));
+    let [ours, theirs] =
+        in_turns([&mut Search::of(RING).into_command(), Command::new(program).arg(RING.size())]);
     assert_eq!(ours.space(), theirs.space(), "the states and edges of {RING}");
     Table::new(["System", "States", "eosym", "`ring.c`", "Times as long"]).row([
         RING.to_string(),

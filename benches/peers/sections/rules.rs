@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::eosym::Search;
+use crate::measure::in_turns;
 use crate::needs::Missing;
 use crate::systems::MANY_KINDS;
 use crate::table::{Table, figure, time};
@@ -38,9 +39,9 @@ pub fn run() -> Result<(), Missing> {
     let table =
         Table::new(["System", "`eos`", "`discard`", "`whole`", "With `size`", "With `weight`"]);
     for system in MANY_KINDS {
-        let plain = Search::of(system).measure();
-        let under = |rules: &Path| Search::of(system).rules(rules).measure();
-        let runs = [Path::new("discard"), Path::new("whole"), &size, &weight].map(under);
+        let under = |rules: &Path| Search::of(system).rules(rules).into_command();
+        let rules = [Path::new("eos"), Path::new("discard"), Path::new("whole"), &size, &weight];
+        let [plain, runs @ ..] = in_turns(rules.map(under));
         let [_, _, conditioned @ ..] = &runs;
         for run in conditioned {
             assert_eq!(run.space(), plain.space(), "a condition changed the space of {system}");

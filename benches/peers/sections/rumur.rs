@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::eosym::Search;
-use crate::measure::{median, once};
+use crate::measure::{in_turns, once};
 use crate::needs::{self, Missing};
 use crate::systems::MUTEX;
 use crate::table::{Table, count, figure, time};
@@ -32,8 +32,8 @@ pub fn run() -> Result<(), Missing> {
                 .args([&checker, &source])
                 .arg("-lpthread"),
         );
-        let ours = Search::of(system).symmetry(symmetry).measure();
-        let theirs = median(&mut Command::new(&checker));
+        let search = Search::of(system).symmetry(symmetry).into_command();
+        let [ours, theirs] = in_turns([search, Command::new(&checker)]);
         assert_eq!(ours.states(), theirs.after("State Space Explored:"), "the states of {system}");
         table.row([
             system.to_string(),

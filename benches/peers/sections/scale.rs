@@ -1,6 +1,7 @@
 //! What an edge costs when a system has ten times the states, or more.
 
 use crate::eosym::Search;
+use crate::measure::in_turns;
 use crate::needs::Missing;
 use crate::systems::{GROWTH, System};
 use crate::table::{Table, figure, time};
@@ -15,7 +16,8 @@ pub fn run() -> Result<(), Missing> {
         "Times the cost",
     ]);
     for (system, grown) in GROWTH {
-        let [before, after] = [system, System(system.0, grown)].map(|s| Search::of(s).measure());
+        let [before, after] =
+            in_turns([system, System(system.0, grown)].map(|own| Search::of(own).into_command()));
         table.row([
             system.to_string(),
             grown.into(),

@@ -1,12 +1,18 @@
 //! The default symmetry against none: the time that it saves, and what it adds to each edge.
 
 use crate::eosym::Search;
+use crate::measure::in_turns;
 use crate::needs::Missing;
 use crate::systems::{CROSSBAR, FEW_KINDS, SYMMETRIC};
 use crate::table::{Table, figure, time};
 
 pub fn run() -> Result<(), Missing> {
-    let both = |system| ["off", "tokens"].map(|kind| Search::of(system).symmetry(kind).measure());
+    let pair = |full, reduced| {
+        in_turns(
+            [Search::of(full), Search::of(reduced).symmetry("tokens")].map(Search::into_command),
+        )
+    };
+    let both = |system| pair(system, system);
     let saving = Table::new(["System", "No symmetry", "Default symmetry", "Times faster"]);
     for system in FEW_KINDS {
         let [full, reduced] = both(system).map(|run| run.cpu);
@@ -17,8 +23,7 @@ pub fn run() -> Result<(), Missing> {
         let [full, reduced] = both(system).map(|run| run.per_edge());
         cost.row([system.to_string(), time(full), time(reduced), figure(reduced / full)]);
     }
-    let full = Search::of(CROSSBAR[0]).measure().per_edge();
-    let reduced = Search::of(CROSSBAR[1]).symmetry("tokens").measure().per_edge();
+    let [full, reduced] = pair(CROSSBAR[0], CROSSBAR[1]).map(|run| run.per_edge());
     let name = format!("{}, with no symmetry at {}", CROSSBAR[1], CROSSBAR[0].1);
     cost.row([name, time(full), time(reduced), figure(reduced / full)]);
     Ok(())

@@ -1,6 +1,7 @@
 //! Two threads against one, by the clock.
 
 use crate::eosym::{self, Search};
+use crate::measure::in_turns;
 use crate::needs::{self, Missing};
 use crate::systems::THREADS;
 use crate::table::{Table, figure, time};
@@ -8,7 +9,7 @@ use crate::table::{Table, figure, time};
 const KANBAN: &str = "Kanban-PT-00005";
 
 fn row(name: String, search: impl Fn() -> Search) -> [String; 4] {
-    let [one, two] = [1, 2].map(|threads| search().threads(threads).measure());
+    let [one, two] = in_turns([1, 2].map(|threads| search().threads(threads).into_command()));
     assert_eq!(one.space(), two.space(), "the states and edges of {name}");
     [name, time(one.clock), time(two.clock), figure(one.clock / two.clock)]
 }
