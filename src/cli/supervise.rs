@@ -60,6 +60,8 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
             if urgent || overdue.get_or_insert_with(Instant::now).elapsed() > GRACE {
                 // The lock is kept until the process ends.
                 std::mem::forget(lock(&WRITING));
+                #[cfg(feature = "cluster")]
+                crate::cluster::leave(stop);
                 let (silent, mut out) = (!output::has_started(), Output::new());
                 let exit = command.fail(&Error::Stopped(stop), session, &mut out);
                 // The command itself may be blocked on a full pipe.

@@ -20,4 +20,4 @@ mod trouble;
 pub(crate) use hosts::Hosts;
 pub(crate) use meeting::{Terms, meet};
 pub(crate) use tasks::Wanted;
-pub(crate) use team::{Member, Team};
+pub(crate) use team::{Member, Team, leave};

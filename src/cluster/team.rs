@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::net::TcpStream;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc;
+use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
 use timely::communication::Hooks;
@@ -16,6 +16,12 @@ use super::line::{Alarm, Line};
 use super::post::Post;
 use crate::base::{Error, Result, Stop, lock};
 use crate::search::Options;
+
+/// A line to each process but this one.
+type Lines = Vec<Option<Line>>;
+
+/// This process's number, its alarm and its lines, for [`leave`].
+static LINKS: Mutex<Option<(usize, Alarm, Lines)>> = Mutex::new(None);
 
 /// Processes that have met, and agree.
 pub(crate) struct Team {
@@ -53,7 +59,7 @@ impl Team {
                 })
                 .transpose()
         };
-        let lines: Vec<Option<Line>> = self
+        let lines: Lines = self
             .lines
             .into_iter()
             .enumerate()
@@ -61,6 +67,7 @@ impl Team {
             .collect::<Result<_, _>>()
             .map_err(failed)?;
         lines.iter().flatten().for_each(Line::keep_alive);
+        *lock(&LINKS) = Some((self.process, alarm.clone(), lines.clone()));
         let hooks = Hooks::default();
         let local = ProcessBuilder::new_typed_vector(self.threads, hooks.refill.clone(), None);
         let (builders, guard) = initialize_networking_from_sockets(
@@ -110,6 +117,13 @@ impl Team {
     }
 }
 
+/// Tells the others why this process ends, when it cannot wait for its workers to finish their round.
+pub(crate) fn leave(stop: Stop) {
+    let Some((process, alarm, lines)) = lock(&LINKS).take() else { return };
+    let own = || format!("{stop} in process {process}");
+    pass_on(&lines, &alarm.cause.get().cloned().unwrap_or_else(own));
+}
+
 /// Tells the others what has gone wrong, or else they would blame this process. A line that is stuck must
 /// not hold that up.
 fn pass_on(lines: &[Option<Line>], cause: &str) {
@@ -122,5 +136,5 @@ fn pass_on(lines: &[Option<Line>], cause: &str) {
         });
     }
     drop(sender);
-    let _ = done.recv_timeout(Duration::from_millis(200));
+    let _ = done.recv_timeout(Duration::from_secs(1));
 }
