@@ -1,9 +1,7 @@
 //! Searches run side by side: strategy against strategy, and eosym against Maude.
 
-mod compare;
-mod crosscheck;
-mod maude_graph;
+pub(crate) mod compare;
+pub(crate) mod crosscheck;
 
 pub use compare::{Comparison, Row, compare};
-pub(crate) use crosscheck::crosscheck_with;
 pub use crosscheck::{Crosscheck, crosscheck};

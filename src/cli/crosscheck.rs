@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::output::{self, Output};
 use super::{Exit, Session};
-use crate::audit::crosscheck_with;
+use crate::audit::crosscheck::crosscheck_with;
 use crate::base::Result;
 use crate::rewrite::Rules;
 

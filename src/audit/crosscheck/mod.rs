@@ -1,12 +1,14 @@
 //! Compares eosym's markings and edges with Maude's.
 
+mod maude_graph;
+
 use std::collections::VecDeque;
 use std::fmt;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::maude_graph::{self, StateGraph};
+use self::maude_graph::StateGraph;
 use crate::base::{Error, Result};
 use crate::net::Eos;
 use crate::rewrite::Rules;
