@@ -4,6 +4,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::print::MaudeImport;
 use super::{Event, EventId, Label, Marking, Param, PlaceId, Statement, Transition, TransitionId};
 use crate::base::index_type;
 use crate::term::Name;
@@ -55,6 +56,8 @@ pub struct Eos {
     pub(crate) transition_ids: FxHashMap<Label, TransitionId>,
     /// Once a transition has been looked up by its name.
     transition_names: OnceLock<FxHashMap<(Option<NetId>, Label), TransitionId>>,
+    /// Set if the system was read from a Maude term.
+    pub(crate) maude_import: Option<MaudeImport>,
     /// What the reader had to guess or leave out.
     pub(crate) notes: Vec<String>,
     /// See [`Eos::advice`].

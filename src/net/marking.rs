@@ -153,7 +153,8 @@ impl Eos {
         self.trusted_term(self.initial())
     }
 
-    /// A marking in its printed form, such as `p1[] + p4[a1 + 2*b1]`.
+    /// A marking in its printed form, such as `p1[] + p4[a1 + 2*b1]`. [`Eos::in_maude_notation`]
+    /// chooses another.
     pub fn show(&self, marking: &Marking) -> String {
         self.show_term(&self.trusted_term(marking))
     }

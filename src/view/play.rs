@@ -23,7 +23,7 @@ pub(super) fn step(eos: &Eos, mode: &Mode) -> Value {
         "takes": eos.show(&mode.lambda),
         "makes": eos.show(&mode.rho),
         "marking": eos.show(&mode.successor),
-        "taken": Value::from_iter(taken.elements().map(|own| json!([own.place.0, eos.show_term(own.inside())]))),
+        "taken": Value::from_iter(taken.elements().map(|token| json!([token.place.0, eos.show_term_as_eos(token.inside())]))),
     })
 }
 
@@ -35,7 +35,7 @@ fn tokens(eos: &Eos, marking: &Nested) -> Value {
             "count": count,
             "net": super::nets::number(Some(net)),
             "name": eos.label(token.place).text(),
-            "text": eos.show_term(token.inside()),
+            "text": eos.show_term_as_eos(token.inside()),
             "tokens": tokens(eos, token.inside()),
         }),
     };

@@ -130,12 +130,24 @@ fn home(eos: &Eos, label: &Label) -> Option<Option<NetId>> {
 
 impl Eos {
     /// Reads a marking of this system, such as `S(1)[p1 + p4] + 2*S(2)[p0]`. Params are in scope.
+    /// A system that was read from a Maude term also takes that notation, as in `2 . p(1) + 1 . p(3)`.
     pub fn marking(&self, text: &str) -> Result<Marking> {
         let source = Source::new("marking", text);
-        let mut parser = Parser::new(&source.text);
-        let bag = parser.marking().and_then(|bag| parser.tokens.peek().expect_end().map(|()| bag));
-        bag.and_then(|bag| Scope::new(&self.params).marking(self, &bag))
-            .map_err(|error| source.error(error))
+        let marking = if self.is_maude_marking(&source.text) {
+            self.maude_marking(&source.text).map(|term| Marking::of_term(&term))
+        } else {
+            self.eos_marking(&source.text)
+        };
+        let marking = marking.map_err(|error| source.error(error))?;
+        self.check_capacities(&marking)?;
+        Ok(marking)
+    }
+
+    fn eos_marking(&self, text: &str) -> Parsed<Marking> {
+        let mut parser = Parser::new(text);
+        let bag = parser.marking()?;
+        parser.tokens.peek().expect_end()?;
+        Scope::new(&self.params).marking(self, &bag)
     }
 
     /// Reads the name of a transition, such as `enter(2)`, or `Task.work` for an object transition.

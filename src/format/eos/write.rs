@@ -18,7 +18,7 @@ pub(crate) fn write(eos: &Eos) -> String {
     let events: String =
         listed.map(|event| format!("  event {}\n", eos.show_event(event))).collect();
     parts.push(format!("system {{\n{}{events}}}\n", block(eos, None)));
-    parts.push(format!("init {}\n", eos.show(eos.initial())));
+    parts.push(format!("init {}\n", eos.show_term_as_eos(&eos.initial_term())));
     parts.extend(
         (!eos.statements.is_empty()).then(|| eos.statements.iter().map(statement).collect()),
     );

@@ -79,12 +79,44 @@ fn word<'a>(tokens: &mut Tokens<'a>, term: &'a str) -> &'a str {
 pub(super) fn skip_sort(tokens: &mut Tokens) {
     if tokens.peek().text.len() > 1 && tokens.peek().text.starts_with('.') {
         tokens.bump();
-        let mut braces = 0;
-        while tokens.peek().text == "{" || braces > 0 && !tokens.peek().text.is_empty() {
-            let text = tokens.bump().text;
-            braces += i32::from(text == "{") - i32::from(text == "}");
+        skip_parameters(tokens);
+    }
+}
+
+/// Skips the braces after a name, as in `Bag{Place{Nat}}`.
+pub(super) fn skip_parameters(tokens: &mut Tokens) {
+    let mut braces = 0;
+    while tokens.peek().text == "{" || braces > 0 && !tokens.peek().text.is_empty() {
+        let text = tokens.bump().text;
+        braces += i32::from(text == "{") - i32::from(text == "}");
+    }
+}
+
+/// The operator and the arguments of a term in prefix form, if it is an application.
+///
+/// A cross-check does this to every state, so it goes over the bytes and makes no tokens.
+pub(super) fn split_application(term: &str) -> Option<(&str, Vec<&str>)> {
+    let (operator, inside) = term.strip_suffix(')')?.split_once('(')?;
+    let (mut arguments, mut start) = (Vec::new(), 0);
+    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
+    for (at, byte) in inside.bytes().enumerate() {
+        match byte {
+            _ if escaped => escaped = false,
+            b'"' => in_string = !in_string,
+            b'\\' if in_string => escaped = true,
+            _ if in_string => {}
+            b'`' => escaped = true,
+            b'(' | b'{' => depth += 1,
+            b')' | b'}' => depth = depth.checked_sub(1)?,
+            b',' if depth == 0 => {
+                arguments.push(inside[start..at].trim());
+                start = at + 1;
+            }
+            _ => {}
         }
     }
+    arguments.push(inside[start..].trim());
+    (depth == 0).then_some((operator, arguments))
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! The syntax of the authors' terms, as Maude prints them.
 
-use super::prefix::skip_sort;
+mod node;
+
+pub(super) use node::{NodeLabel, PlaceNode, TransitionNode, quoted};
+
+use super::prefix::{skip_parameters, skip_sort};
 use crate::base::{Parsed, Span, maximum, with_stack};
 use crate::rewrite::{Token, Tokens};
-
-/// `p(1, "label")` or `t(1, "label")`, without the letter.
-pub(super) type Node = (i64, String);
 
 pub(super) struct Tree {
     pub shape: Shape,
@@ -15,13 +16,13 @@ pub(super) struct Tree {
 }
 
 pub(super) enum Shape {
-    /// `nil`, `emptyPbag`, or another empty bag or map.
-    Empty,
+    /// An empty bag or map, with its name, such as `nilP` or `emptyPbag`.
+    Empty(String),
     Text(String),
-    Place(Node),
-    Transition(Node),
-    /// `[In, Out, Inhibit]`
-    Arcs(Box<[Tree; 3]>),
+    Place(PlaceNode),
+    Transition(TransitionNode),
+    /// `[In, Out, Inhibit]` or `[In, Out]`
+    Arcs(Vec<Tree>),
     /// `k . x`
     Times(u32, Box<Tree>),
     /// `key |-> value`
@@ -41,8 +42,8 @@ impl Tree {
     /// The operands under `joint`: none for an empty term, and itself for any other.
     pub fn operands(&self, joint: Joint) -> &[Tree] {
         match &self.shape {
-            Shape::List(own, operands) if *own == joint => operands,
-            Shape::Empty if joint != Joint::Beside => &[],
+            Shape::List(found, operands) if *found == joint => operands,
+            Shape::Empty(_) if joint != Joint::Beside => &[],
             _ => std::slice::from_ref(self),
         }
     }
@@ -54,7 +55,9 @@ fn is_empty_constant(word: &str) -> bool {
 
 /// Whether a text with this first token is a term, or Maude's output around one.
 pub(crate) fn starts_term(first: &str) -> bool {
-    ["result", "reduce", "rewrite", "rewrites:", "(", "t", "Maude>"].contains(&first)
+    ["result", "reduce", "rewrite", "rewrites:", "(", "[", "t", "Maude>"].contains(&first)
+        || first.starts_with('"')
+        || first.parse::<u64>().is_ok()
         || is_empty_constant(first)
         || first.starts_with("=====")
         || first.starts_with("\\|||")
@@ -113,17 +116,17 @@ impl TreeParser<'_, '_> {
             })?;
             below = below.max(
                 operand.height
-                    - usize::from(matches!(operand.shape, Shape::List(own, _) if own == joint)),
+                    - usize::from(matches!(operand.shape, Shape::List(found, _) if found == joint)),
             );
             match operand.shape {
                 // Maude nests to the right, so moving the few onto the many keeps this linear.
-                Shape::List(own, mut inner)
-                    if own == joint && joint != Joint::Beside && inner.len() > operands.len() =>
+                Shape::List(found, mut inner)
+                    if found == joint && joint != Joint::Beside && inner.len() > operands.len() =>
                 {
                     inner.append(&mut operands);
                     operands = inner;
                 }
-                Shape::List(own, inner) if own == joint => operands.extend(inner),
+                Shape::List(found, inner) if found == joint => operands.extend(inner),
                 _ => operands.push(operand),
             }
             let more = match joint {
@@ -155,37 +158,52 @@ impl TreeParser<'_, '_> {
 
     fn times(&mut self, depth: usize) -> Parsed<Tree> {
         let first = self.tokens.peek();
-        if !first.is_number() {
+        if !first.is_number() && !self.is_at_number_with_sort() {
             return self.primary(depth);
         }
+        let number = node::literal(self.tokens)?;
+        if self.tokens.peek().text == "|->" {
+            let label = number.text.parse().map_err(|_| number.unexpected("a label"))?;
+            let transition = TransitionNode::untimed(NodeLabel::Number(label));
+            return self.tree(first.span, 0, Shape::Transition(transition));
+        }
         first.span.nest(depth)?;
-        let count = self.tokens.bump().text.parse();
-        let count = count.map_err(|_| {
-            first.span.error(format!("the weight is above the maximum of {}", u32::MAX))
+        let count = number.text.parse().map_err(|_| {
+            number.span.error(format!("the weight is above the maximum of {}", u32::MAX))
         })?;
         self.tokens.expect(".")?;
         let element = self.times(depth + 1)?;
         self.tree(first.span, element.height, Shape::Times(count, Box::new(element)))
     }
 
+    /// Whether `(1).NzNat` or the like comes next.
+    fn is_at_number_with_sort(&self) -> bool {
+        let mut ahead = self.tokens.clone();
+        ahead.eat("(") && ahead.bump().is_number() && ahead.eat(")")
+    }
+
     fn primary(&mut self, depth: usize) -> Parsed<Tree> {
         let token = self.tokens.bump();
         let shape = match token.text {
             "(" => return self.bracketed(token, depth),
-            "[" => {
-                token.span.nest(depth)?;
-                let mut bag = |end| {
-                    self.list(Joint::Plus, depth + 1)
-                        .and_then(|bag| self.tokens.expect(end).map(|()| bag))
-                };
-                let bags = [bag(",")?, bag(",")?, bag("]")?];
-                let below = bags.iter().fold(0, |below, bag| bag.height.max(below));
-                return self.tree(token.span, below, Shape::Arcs(Box::new(bags)));
+            "[" => return self.arcs(token, depth),
+            "p" => Shape::Place(PlaceNode::parse(self.tokens)?),
+            "t" => Shape::Transition(TransitionNode::parse(self.tokens)?),
+            "f:" => {
+                let error = token.span.error("flush arcs (`f:`) are not supported");
+                return Err(error.help(
+                    "they move all tokens of a place, and each arc here has a fixed weight",
+                ));
             }
-            "p" => Shape::Place(self.node()?),
-            "t" => Shape::Transition(self.node()?),
-            word if is_empty_constant(word) => Shape::Empty,
-            word if word.starts_with('"') => Shape::Text(label(token)?),
+            "c:" => {
+                let error = token.span.error("a bag of capacities (`c:`) is not supported");
+                return Err(error.help("give each place its capacity, as in `p(\"buffer\", 4)`"));
+            }
+            word if is_empty_constant(word) => {
+                skip_parameters(self.tokens);
+                Shape::Empty(self.tokens.text(token.span.to(self.tokens.last)).into())
+            }
+            word if word.starts_with('"') => Shape::Text(node::text(token)?),
             word if word.starts_with(char::is_alphabetic) => {
                 let error = token
                     .span
@@ -196,6 +214,19 @@ impl TreeParser<'_, '_> {
             _ => return Err(token.unexpected("a net, a bag or a map")),
         };
         self.tree(token.span, 0, shape)
+    }
+
+    fn arcs(&mut self, open: Token, depth: usize) -> Parsed<Tree> {
+        open.span.nest(depth)?;
+        let mut bags = vec![self.list(Joint::Plus, depth + 1)?];
+        self.tokens.expect(",")?;
+        bags.push(self.list(Joint::Plus, depth + 1)?);
+        if self.tokens.eat(",") {
+            bags.push(self.list(Joint::Plus, depth + 1)?);
+        }
+        self.tokens.expect("]")?;
+        let below = bags.iter().fold(0, |below, bag| bag.height.max(below));
+        self.tree(open.span, below, Shape::Arcs(bags))
     }
 
     /// With all parentheses printed, a map of n entries is nested n deep.
@@ -213,22 +244,4 @@ impl TreeParser<'_, '_> {
         skip_sort(self.tokens);
         Ok(inner)
     }
-
-    fn node(&mut self) -> Parsed<Node> {
-        self.tokens.expect("(")?;
-        let number = self.tokens.bump();
-        let index = number.text.parse().map_err(|_| number.unexpected("a number"))?;
-        self.tokens.expect(",")?;
-        let label = label(self.tokens.bump())?;
-        self.tokens.expect(")")?;
-        Ok((index, label))
-    }
-}
-
-fn label(token: Token) -> Parsed<String> {
-    let text = token.string().ok_or_else(|| token.unexpected("a label in quotes"))?;
-    if text.contains(char::is_control) {
-        return Err(token.span.error("a label cannot hold a control character"));
-    }
-    Ok(crate::base::normalise(&text))
 }

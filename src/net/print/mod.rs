@@ -1,6 +1,10 @@
 //! Markings, places and events in the syntax of `.eos`.
 
+mod maude;
+
 use std::fmt::Write;
+
+pub(crate) use maude::MaudeImport;
 
 use super::{Called, Eos, EventId, Part, PlaceId, TransitionId, Trigger};
 use crate::term::{Bag, Nested};
@@ -14,7 +18,17 @@ pub(crate) fn sum(items: impl IntoIterator<Item = (String, u32)>, empty: &str) -
 }
 
 impl Eos {
+    /// A marking in the notation that was chosen for this system. The marking of a net-token is no
+    /// term of the system's sort in Maude, so it is always written as in `.eos`.
     pub(crate) fn show_term(&self, marking: &Nested) -> String {
+        let is_outermost = || marking.elements().all(|token| self.owner(token.place).is_none());
+        match &self.maude_import {
+            Some(import) if import.prints_markings && is_outermost() => import.show(marking),
+            _ => self.show_term_as_eos(marking),
+        }
+    }
+
+    pub(crate) fn show_term_as_eos(&self, marking: &Nested) -> String {
         let mut text = String::from(if marking.is_empty() { "0" } else { "" });
         self.write_tokens(&mut text, marking);
         text
