@@ -55,10 +55,14 @@ impl MaudeFile {
 
     /// Notes that Maude would misread this file or one that it loads, and adds that to the warning.
     pub fn misread(&mut self, sentence: String) {
+        self.warn(sentence.clone());
+        self.misreading.get_or_insert(sentence);
+    }
+
+    pub fn warn(&mut self, sentence: String) {
         self.source.warning = Some(match self.source.warning.take() {
             Some(earlier) => format!("{earlier}; {sentence}"),
-            None => sentence.clone(),
+            None => sentence,
         });
-        self.misreading.get_or_insert(sentence);
     }
 }

@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::file::MaudeFile;
-use super::parser;
 use super::shipped::{PRELUDE, SHIPPED_RULES};
 use super::split::Local;
 use super::syntax::Module;
+use super::{Token, keywords, parser};
 use crate::base::{Error, Result, Span, nearest};
 use crate::net::Eos;
 
@@ -37,7 +37,7 @@ impl Rules {
             return Err(Error::file(path, format!("no such rule file; did you mean `{near}`?")));
         }
         let mut file = MaudeFile::read(path)?;
-        let module = parse(&file)?;
+        let module = parse(&mut file)?;
         // Maude would run the prelude that lies beside the file, and eosym its own.
         let beside = path.with_file_name(&module.prelude).with_extension("maude");
         if let Ok(prelude) = MaudeFile::read(&beside) {
@@ -56,8 +56,8 @@ impl Rules {
         Self::from_file(MaudeFile::new("rules", text))
     }
 
-    fn from_file(file: MaudeFile) -> Result<Self> {
-        let module = parse(&file)?;
+    fn from_file(mut file: MaudeFile) -> Result<Self> {
+        let module = parse(&mut file)?;
         Ok(Self { read: Arc::new((file, module)), is_default: false })
     }
 
@@ -117,7 +117,7 @@ impl Rules {
         &self.file().source.name
     }
 
-    /// A warning, if the file's encoding was guessed or Maude would read the file differently.
+    /// A warning, if the file's encoding was guessed, or some Maude would read the file differently.
     pub(crate) fn warning(&self) -> Option<&String> {
         self.file().source.warning.as_ref()
     }
@@ -143,8 +143,23 @@ impl Rules {
     }
 }
 
-fn parse(file: &MaudeFile) -> Result<Module> {
-    parser::parse(&file.source.text).map_err(|errors| file.source.errors(errors))
+/// Reads the module, and adds a warning to the file for each name that a later Maude has taken.
+fn parse(file: &mut MaudeFile) -> Result<Module> {
+    let source = &file.source;
+    let module = parser::parse(&source.text).map_err(|errors| source.errors(errors))?;
+    let warning = |keyword: Token| {
+        format!(
+            "{}:{}: `{}` is a keyword in Maude 3.5, which may refuse this file; use another name",
+            source.name,
+            source.line(keyword.span.start),
+            keyword.text
+        )
+    };
+    let uses = keywords::first_uses(&source.text[..module.span.end]);
+    for sentence in Vec::from_iter(uses.into_iter().map(warning)) {
+        file.warn(sentence);
+    }
+    Ok(module)
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::net::{Eos, EventId};
-use crate::rewrite::{PRELUDE, Rules, Tokens};
+use crate::rewrite::{PRELUDE, Rules, Tokens, avoid_new_keywords};
 use crate::search::Engine;
 use crate::term::Term;
 
@@ -19,7 +19,8 @@ pub(super) fn legend(eos: &Eos, symbol: impl Fn(crate::net::PlaceId) -> String) 
 
 /// The prelude, the rule file, and the system's module.
 pub(crate) fn generic_module(engine: &Engine, rules: &Rules, extra: &str) -> String {
-    format!("{PRELUDE}\n{}\n\n{}", rules.maude_module().1, system_module(engine, rules, extra))
+    let modules = format!("{}\n\n{}", rules.maude_module().1, system_module(engine, rules, extra));
+    format!("{PRELUDE}\n{}", avoid_new_keywords(&modules))
 }
 
 /// A module over the rule file's that defines `init`. `extra` goes at its end.

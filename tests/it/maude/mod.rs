@@ -7,6 +7,7 @@ mod exports;
 mod generator;
 mod natives;
 mod nested;
+mod newer;
 mod present;
 mod reader;
 mod source;
