@@ -1,18 +1,32 @@
-//! What worked with release 0.1.0 still works: its specs, its rule files, its commands and its API.
+//! What worked with a release still works: its specs, its rule files, its commands and its API.
 //!
-//! `tests/release/` has that release's files, which must never be edited, and what its program
+//! Each release has a folder with its files, which must never be edited, and with what its program
 //! printed for them. In a recording, `$` starts a command, and `?` gives its exit code after its
-//! output. To add a case, write its `$` line and run these tests with `EOSYM_RELEASE` set to the
-//! absolute path of the released program.
+//! output. To add a case, write its `$` line and run these tests with the release's variable set to
+//! the absolute path of its program.
 
+#[macro_use]
 mod api;
+mod api_2843098;
 mod promised;
 
 use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{Folder, feed};
+use crate::support::{Folder, feed, is_near};
+
+#[derive(Clone, Copy)]
+struct Release {
+    folder: &'static str,
+    /// The variable that names the released program when its output is to be recorded.
+    variable: &'static str,
+}
+
+/// Commit d9fd74c.
+const FIRST: Release = Release { folder: "tests/release", variable: "EOSYM_RELEASE" };
+const SECOND: Release =
+    Release { folder: "tests/release/2843098", variable: "EOSYM_RELEASE_2843098" };
 
 /// Splits at spaces, except between single quotes.
 fn words(line: &str) -> Vec<&str> {
@@ -27,11 +41,11 @@ fn words(line: &str) -> Vec<&str> {
 
 /// The promised part of a command's output, and its exit code. A file called `OUT.*` is written to
 /// a folder of its own, and counts as the output.
-fn run(program: &str, line: &str) -> (String, i32) {
+fn run(release: Release, program: &str, line: &str) -> (String, i32) {
     let (folder, args) = (Folder::new(), words(line));
     let file = args.iter().find(|arg| arg.starts_with("OUT."));
     let mut command = Command::new(program);
-    command.current_dir("tests/release");
+    command.current_dir(release.folder);
     for arg in &args {
         command.arg(if Some(arg) == file { folder.path(arg) } else { arg.to_string() });
     }
@@ -40,7 +54,7 @@ fn run(program: &str, line: &str) -> (String, i32) {
     (promised::part(&args, &written.unwrap_or(ran.out)), ran.code)
 }
 
-/// JSON may gain keys. Any other output must be the same to the byte.
+/// JSON may gain keys, and a decimal may move within the accuracy that the manual promises. Any other output must be the same to the byte.
 fn keeps(old: &str, new: &str) -> bool {
     fn extends(old: &Value, new: &Value) -> bool {
         match (old, new) {
@@ -49,6 +63,9 @@ fn keeps(old: &str, new: &str) -> bool {
             }
             (Value::Array(old), Value::Array(new)) => {
                 old.len() == new.len() && old.iter().zip(new).all(|(old, new)| extends(old, new))
+            }
+            (Value::Number(old), Value::Number(new)) if old.is_f64() && new.is_f64() => {
+                is_near(new.as_f64().unwrap(), old.as_f64().unwrap(), 2e-6)
             }
             _ => old == new,
         }
@@ -65,8 +82,8 @@ const REWORDED: (&str, &str) = (
     "the net has no symmetry that leaves all other nets as they are",
 );
 
-fn replay(name: &str) {
-    let path = format!("tests/release/recorded/{name}.txt");
+fn replay(release: Release, name: &str) {
+    let path = format!("{}/recorded/{name}.txt", release.folder);
     let cases = || {
         let text = format!("\n{}", std::fs::read_to_string(&path).unwrap());
         Vec::from_iter(text.split("\n$ ").skip(1).map(|case| {
@@ -74,9 +91,9 @@ fn replay(name: &str) {
             (line.to_owned(), rest.to_owned())
         }))
     };
-    if let Ok(release) = std::env::var("EOSYM_RELEASE") {
+    if let Ok(program) = std::env::var(release.variable) {
         let record = |(line, _): (String, _)| {
-            let (output, code) = run(&release, &line);
+            let (output, code) = run(release, &program, &line);
             format!("$ {line}\n{output}? {code}\n")
         };
         std::fs::write(&path, String::from_iter(cases().into_iter().map(record))).unwrap();
@@ -84,7 +101,7 @@ fn replay(name: &str) {
     let (cases, mut broken) = (cases(), Vec::new());
     for (line, recorded) in &cases {
         let (old, old_code) = recorded.rsplit_once("? ").expect("the case is recorded");
-        let (new, code) = run(env!("CARGO_BIN_EXE_eosym"), line);
+        let (new, code) = run(release, env!("CARGO_BIN_EXE_eosym"), line);
         if !keeps(&old.replace(REWORDED.0, REWORDED.1), &new) || old_code.trim() != code.to_string()
         {
             broken.push(format!("$ {line}\n--- the release\n{recorded}\n--- now\n{new}? {code}"));
@@ -96,27 +113,58 @@ fn replay(name: &str) {
 
 #[test]
 fn explore_counts_as_it_did() {
-    replay("explore");
+    replay(FIRST, "explore");
 }
 
 #[test]
 fn explore_lists_and_draws_as_it_did() {
-    replay("lists");
+    replay(FIRST, "lists");
 }
 
 #[test]
 fn canon_and_step_print_what_they_did() {
-    replay("markings");
+    replay(FIRST, "markings");
 }
 
 #[test]
 fn check_decides_as_it_did() {
-    replay("check");
+    replay(FIRST, "check");
 }
 
 #[test]
 fn info_export_and_compare_describe_as_they_did() {
-    replay("systems");
+    replay(FIRST, "systems");
+}
+
+#[test]
+fn specs_with_depth_and_pools_have_the_classes_that_they_had() {
+    replay(SECOND, "explore");
+}
+
+#[test]
+fn rule_files_with_their_prelude_run_as_they_did() {
+    replay(SECOND, "rules");
+}
+
+#[test]
+fn stated_properties_are_decided_as_they_were() {
+    replay(SECOND, "check");
+}
+
+#[test]
+fn measure_and_simulate_report_what_they_did() {
+    replay(SECOND, "rates");
+}
+
+#[test]
+fn nested_systems_and_their_markings_are_described_as_they_were() {
+    replay(SECOND, "systems");
+}
+
+#[test]
+#[ignore = "needs Maude"]
+fn crosscheck_reports_what_it_did() {
+    replay(SECOND, "crosscheck");
 }
 
 #[test]
@@ -126,5 +174,7 @@ fn a_new_key_is_the_only_change_that_passes() {
     for new in [r#"{"b":[{"c":"2"}]}"#, r#"{"a":1,"b":[{"c":2}]}"#, r#"{"a":1,"b":[]}"#, ""] {
         assert!(!keeps(old, new), "{new}");
     }
+    assert!(keeps("[0.5]", "[0.5000001]") && !keeps("[0.5]", "[0.50001]"));
+    assert!(!keeps("[10000000]", "[10000001]"));
     assert!(!keeps("states  5\n", "states  5\nmore\n"));
 }

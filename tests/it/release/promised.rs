@@ -43,17 +43,42 @@ fn json(args: &[&str], report: &mut Value) {
             rows.retain(|row| ["auto", "chain", "graph"].iter().any(|own| row["strategy"] == *own));
             &["strategies.seconds", "strategies.calls", "strategies.seconds_per_call"]
         }
-        // The figures describe what was searched, and a reduction may search less.
         "check" => {
-            let keys = report.as_object_mut().unwrap();
-            keys.retain(|key, _| key != "markings" && key != "firings");
-            FIGURES.iter().for_each(|key| blur(report, key));
-            blur(report, if is_temporal(args) { "trace*" } else { "trace.marking" });
-            &["complete", "loop", "trace.event", "trace.lambda", "trace.rho"]
+            match report.get_mut("results").and_then(Value::as_array_mut) {
+                // A result does not say which kind of property it is for.
+                Some(results) => results.iter_mut().for_each(|result| outcome(result, false)),
+                None => outcome(report, !is_temporal(args)),
+            }
+            &[]
         }
+        // A seed gives the same run each time, but not in each release.
+        "simulate" => &["trace*", "results.value", "results.low", "results.high"],
+        // Of several shortest paths to a difference, any may be shown.
+        "crosscheck" => &["difference.marking", "difference.path"],
         _ => &[],
     };
     open.iter().for_each(|path| blur(report, path));
+}
+
+/// The figures describe what was searched, and a reduction may search less.
+fn outcome(report: &mut Value, has_shortest_trace: bool) {
+    let keys = report.as_object_mut().unwrap();
+    keys.retain(|key, _| key != "markings" && key != "firings");
+    FIGURES.iter().for_each(|key| blur(report, key));
+    blur(report, if has_shortest_trace { "trace.marking" } else { "trace*" });
+    for path in ["complete", "loop", "trace.event", "trace.lambda", "trace.rho", "generators*"] {
+        blur(report, path);
+    }
+}
+
+/// The line with four significant digits of each decimal.
+fn rounded(line: &str) -> String {
+    let round = |word: &str| match word.parse::<f64>() {
+        Ok(number) if word.contains('.') => format!("{number:.3e}"),
+        _ => word.into(),
+    };
+    let row = |row: &str| Vec::from_iter(row.split(',').map(round)).join(",");
+    Vec::from_iter(line.split_whitespace().map(row)).join(" ")
 }
 
 /// Replaces what lies at a path of keys by its type. A path goes through each item of a list. After
@@ -89,6 +114,15 @@ fn text(args: &[&str], output: &str) -> Vec<String> {
         _ => {}
     }
     match args[0] {
+        _ if has("OUT.svg") => lines = vec![format!("<a picture: {}>", output.contains("</svg>"))],
+        // The states of a chain come in the order of the search.
+        "measure" if has("--chain") => {
+            lines.truncate(lines.iter().position(|line| line == "@model").unwrap_or(0));
+        }
+        "measure" => lines.iter_mut().for_each(|line| *line = rounded(line)),
+        "simulate" => lines.truncate(1),
+        // More commands and options may come.
+        "completions" => lines = vec![format!("<some text: {}>", !lines.is_empty())],
         "explore" if has("--graph") && !has("off") => {
             let edges = lines.iter_mut().filter(|line| line.contains(" -> "));
             edges.for_each(|line| *line = up_to(line, " [label"));
