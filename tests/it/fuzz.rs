@@ -141,6 +141,12 @@ fn nested_eos_files() {
 }
 
 #[test]
+fn maude_terms_with_rates_and_capacities() {
+    use crate::maude::present::{MODULAR, QUEUE};
+    fuzz(&[MODULAR.into(), QUEUE.into()], system);
+}
+
+#[test]
 fn maude_terms() {
     fuzz(&[crate::terms::TERM.into(), r#"result System: (t(0, "\303\251") |-> [1 . p(0, ""),(nil).Bag,2 . p(1, "")]) 3 . p(0, "")"#.into()], system);
 }

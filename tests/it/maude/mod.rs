@@ -8,7 +8,7 @@ mod generator;
 mod natives;
 mod nested;
 mod newer;
-mod present;
+pub mod present;
 mod reader;
 mod source;
 

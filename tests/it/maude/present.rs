@@ -8,7 +8,7 @@ use crate::support::{classes, corpus, engine, eosym, is_near, maude, on_text, pa
 use crate::terms::TERM;
 
 /// Jobs arrive at the rate 1 while there is room for them, and each is served at the rate 2.
-const QUEUE: &str = r#"t("arrive", 1.0, 1) |-> [nilP, 1 . p("queue", 3)] ;
+pub const QUEUE: &str = r#"t("arrive", 1.0, 1) |-> [nilP, 1 . p("queue", 3)] ;
     t("serve", 2.0, 0) |-> [1 . p("queue", 3), nilP]  nilP"#;
 
 fn listed(text: &str) -> Vec<String> {
@@ -286,7 +286,7 @@ fn printed_markings_are_read_back() {
     assert!(error.to_string().contains("not read from a Maude term"));
 }
 
-const MODULAR: &str = r#"(t("fail", 1.0e-3, 0) |-> [1 . p(< "o" ; 0 >), 1 . p(< "f" ; 0 > < "L" ; 2 > < "PL" ; 1 >, 1)] ;
+pub const MODULAR: &str = r#"(t("fail", 1.0e-3, 0) |-> [1 . p(< "o" ; 0 >), 1 . p(< "f" ; 0 > < "L" ; 2 > < "PL" ; 1 >, 1)] ;
     t("fail", 1.0e-1, 2) |-> [1 . p(< "o" ; 0 >), 1 . p("caf\303\251", 2), 1 . p(0)] ;
     t("mend", 2.0, 1) |-> [1 . p("caf\303\251", 2), 1 . p(0)])  (3 . p(< "o" ; 0 >))"#;
 
