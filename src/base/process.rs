@@ -1,4 +1,4 @@
-//! Runs another program, under the budget, so that it never outlives the call.
+//! Runs another program, under the budget, so that it never outlives its use.
 
 use std::io::{Read, Seek, Write};
 use std::process::{Child, Command, ExitStatus};
@@ -13,7 +13,11 @@ pub(crate) struct Finished {
 }
 
 /// Ends the child, and whatever it started, when it goes out of scope.
-pub(crate) struct Running(Child);
+pub(crate) struct Running {
+    child: Child,
+    /// A shell that ends the child's process group if this process ends first.
+    watchdog: Option<Child>,
+}
 
 impl Running {
     /// The child also ends with the thread that starts it.
@@ -29,23 +33,68 @@ impl Running {
                 Ok(())
             });
         }
-        command.spawn().map(Self)
+        Ok(Self { child: command.spawn()?, watchdog: None })
+    }
+
+    /// The child may outlive the thread that starts it, but neither it nor what it starts outlives
+    /// this process, even if that is killed outright or exits with no destructors.
+    pub fn start_for_any_thread(mut command: Command) -> std::io::Result<Self> {
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut running = Self { child: command.spawn()?, watchdog: None };
+        running.watchdog = start_watchdog(running.child.id())?;
+        Ok(running)
     }
 
     pub fn child(&mut self) -> &mut Child {
-        &mut self.0
+        &mut self.child
     }
+
+    /// The resident bytes of the child and its descendants. It is 0 where there is no Linux `/proc`.
+    pub fn memory(&self) -> usize {
+        let (mut kibibytes, mut processes) = (0, vec![self.child.id().to_string()]);
+        while let Some(id) = processes.pop() {
+            let read = |file: &str| std::fs::read_to_string(format!("/proc/{id}/{file}"));
+            let status = read("status").unwrap_or_default();
+            let resident = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
+            let resident = resident.and_then(|text| text.split_whitespace().next()?.parse().ok());
+            kibibytes += resident.unwrap_or(0);
+            let children = read(&format!("task/{id}/children")).unwrap_or_default();
+            processes.extend(children.split_whitespace().map(String::from));
+        }
+        kibibytes * 1024
+    }
+}
+
+/// The shell waits on a pipe that only this process holds open, and the system closes that however
+/// this process ends. It has a process group of its own, so that Ctrl-C does not end it too soon.
+#[cfg(unix)]
+fn start_watchdog(group: u32) -> std::io::Result<Option<Child>> {
+    use std::os::unix::process::CommandExt;
+    use std::process::Stdio;
+
+    let mut shell = Command::new("/bin/sh");
+    shell.arg("-c").arg(format!("read -r line; kill -s KILL -- -{group}")).process_group(0);
+    shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(Some)
+}
+
+#[cfg(not(unix))]
+fn start_watchdog(_group: u32) -> std::io::Result<Option<Child>> {
+    Ok(None)
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
         #[cfg(unix)]
-        if let Ok(group) = libc::pid_t::try_from(self.0.id()) {
+        if let Ok(group) = libc::pid_t::try_from(self.child.id()) {
             // SAFETY: `kill` takes no pointers, and the child leads a process group of its own.
             unsafe { libc::kill(-group, libc::SIGKILL) };
         }
-        // Both fail only if the child is gone already.
-        let _ = (self.0.kill(), self.0.wait());
+        // The watchdog goes first, since the group's number is free for reuse once the child is reaped.
+        for process in self.watchdog.iter_mut().chain([&mut self.child]) {
+            // Both fail only if the process is gone already.
+            let _ = (process.kill(), process.wait());
+        }
     }
 }
 
