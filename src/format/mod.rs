@@ -8,6 +8,7 @@ mod load;
 mod maude;
 mod picture;
 mod pnml;
+mod strategy;
 
 #[cfg(feature = "cluster")]
 pub(crate) use eos::write as write_eos;
@@ -20,3 +21,4 @@ pub(crate) use picture::{
     Figure, Frame, GraphFormat, Link, Panel, Stroke, arrange, chart, edge_label, graph, plot, wrap,
 };
 pub(crate) use pnml::export_warning as pnml_warning;
+pub(crate) use strategy::{SYMMETRY_MODULE, Waiting};
