@@ -1,11 +1,14 @@
 //! The options that the commands share.
 
+mod strategies;
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 
+pub(super) use self::strategies::{Strategies, UserStrategy};
 use crate::canon::Canon;
 use crate::fire::Firing;
 use crate::net::Param;
@@ -55,6 +58,8 @@ pub(super) struct Shared {
         help_heading = "Search"
     )]
     pub canon: Canon,
+    #[command(flatten)]
+    pub strategies: Strategies,
     /// How successors are made; the counts are the same
     #[arg(long, value_enum, default_value_t, global = true, help_heading = "Search")]
     pub firing: Firing,

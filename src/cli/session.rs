@@ -5,13 +5,15 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Once};
 use std::time::Instant;
 
-use super::args::{Input, Shared};
+use super::args::{Input, Shared, UserStrategy};
 use super::output;
 use crate::base::{Limits, Result, Source, Stop, lock};
-use crate::format::Loader;
+use crate::canon::Custom;
+use crate::format::{Loader, Waiting};
 use crate::net::{Eos, Param};
 use crate::rewrite::{Rules, SHIPPED_RULES};
 use crate::search::{Engine, Options, Progress};
+use crate::symmetry::Symmetry;
 
 pub(super) struct Session {
     pub shared: Shared,
@@ -63,6 +65,18 @@ impl Session {
         }
     }
 
+    /// The strategies of `--strategy` and `--strategy-command`, in the order typed.
+    pub fn strategies(&self) -> Result<Vec<Custom>> {
+        let Shared { strategies, maude, .. } = &self.shared;
+        let warn = |message: &str| output::warning(message);
+        let waiting = Waiting { patience: strategies.patience, warn };
+        let custom = |strategy: &UserStrategy| match strategy {
+            UserStrategy::Maude(file) => Custom::maude_with(file, maude.as_deref(), waiting),
+            UserStrategy::Command(command) => Ok(Custom::command_with(command, waiting)),
+        };
+        strategies.typed.iter().map(custom).collect()
+    }
+
     pub fn options(&self) -> Result<Options> {
         let Shared { symmetry, canon, firing, threads, .. } = self.shared;
         static WARNED: Once = Once::new();
@@ -76,12 +90,15 @@ impl Session {
                 .for_each(warn_of_edited_copy);
         });
         let rules = self.shared.rules.as_ref().map_or_else(|| Ok(Rules::default()), Rules::load)?;
+        let custom =
+            if self.shared.strategies.are_compared { None } else { self.strategies()?.pop() };
         let progress = self.progress.clone();
         let limits = self.limits();
         Ok(Options {
             rules,
             symmetry,
             canon,
+            custom,
             firing,
             threads,
             limits,
@@ -96,7 +113,7 @@ impl Session {
 
     /// An engine for work that needs no group, which may take long to find.
     pub fn plain_engine(&self, eos: &Eos) -> Result<Engine> {
-        engine(eos, &Options { symmetry: crate::symmetry::Symmetry::Off, ..self.options()? })
+        engine(eos, &Options { symmetry: Symmetry::Off, custom: None, ..self.options()? })
     }
 }
 

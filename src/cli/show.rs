@@ -3,7 +3,7 @@
 use super::output::Output;
 use super::{Exit, Session};
 use crate::base::{Error, Result, nearest};
-use crate::format::SHIPPED_SPECS;
+use crate::format::{SHIPPED_SPECS, SYMMETRY_MODULE};
 use crate::rewrite::{PRELUDE, SHIPPED_RULES};
 
 #[derive(clap::Args)]
@@ -11,13 +11,15 @@ use crate::rewrite::{PRELUDE, SHIPPED_RULES};
     after_help = "Examples:\n  eosym show kitchen > kitchen.eos\n  eosym show eos > my-rules.maude"
 )]
 pub(super) struct Show {
-    /// A spec or a rule file; without one, the names are listed
+    /// A spec, a rule file, or `symmetry`, the module for strategies in Maude; without one, the
+    /// names are listed
     name: Option<String>,
 }
 
 impl Show {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
-        let rules = [&SHIPPED_RULES[..], &[("prelude", PRELUDE)]].concat();
+        let rules =
+            [&SHIPPED_RULES[..], &[("prelude", PRELUDE), ("symmetry", SYMMETRY_MODULE)]].concat();
         let names = |files: &[(&'static str, &str)]| {
             files.iter().map(|(name, _)| *name).collect::<Vec<_>>()
         };

@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use super::Processes;
 use super::launch::{self, Followers};
 use crate::base::{Budget, Error, Result, Source, default_memory, mix};
+use crate::canon::Custom;
 use crate::check::{Outcome, Property, Quest};
 use crate::cli::args::Input;
 use crate::cli::{Session, output};
@@ -115,6 +116,7 @@ impl<'s> Participant<'s> {
             ("the rules", digest(&options.rules.for_system(eos)?.words().join(" "))),
             ("--symmetry", word(options.symmetry)),
             ("--canon", word(options.canon)),
+            ("the strategy", options.custom.as_ref().map_or("built in", Custom::name).into()),
             ("--firing", word(options.firing)),
             ("--reduce", word(options.reduce)),
             ("--max-states", limit(options.limits.max_states)),
