@@ -112,6 +112,14 @@ impl InputError {
         self.faults.iter().map(|fault| (fault.line, fault.column, &*fault.diagnostic.message))
     }
 
+    /// The same faults, for a text that is one line of a longer input.
+    pub(crate) fn on_line(mut self, file: &str, line: usize) -> Self {
+        for fault in &mut self.faults {
+            (fault.file, fault.line) = (file.into(), line);
+        }
+        self
+    }
+
     pub(crate) fn render(&self, colour: bool) -> String {
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         let reports = self.faults.iter().map(|fault| {

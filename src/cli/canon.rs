@@ -1,32 +1,97 @@
 //! `eosym canon`
 
-use serde_json::json;
+use std::io::{BufRead, Read};
+use std::path::Path;
+
+use serde_json::{Value, json};
 
 use super::args::Input;
-use super::output::{self, Output};
+use super::output::{self, Output, PROGRESS};
 use super::{Exit, Session};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, maximum, normalise};
 use crate::canon::Rewrite;
+use crate::net::{Eos, Marking};
+use crate::search::Engine;
+
+const STANDARD_INPUT: &str = "standard input";
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  eosym canon specs/kitchen.eos 'S(1)[p2 + p3] + S(2)[p1 + p4]' --explain"
-)]
+#[command(after_help = "\
+Examples:
+  eosym canon specs/kitchen.eos 'S(1)[p2 + p3] + S(2)[p1 + p4]' --explain
+  eosym canon specs/kitchen.eos - < markings.txt")]
 pub(super) struct Canonize {
     #[command(flatten)]
     input: Input,
-    /// A marking, such as 'S(1)[p1 + p4] + 2*S(2)[p0]'
+    /// A marking, such as 'S(1)[p1 + p4] + 2*S(2)[p0]'; `-` reads one a line from standard input,
+    /// and answers each at once
     marking: String,
     /// Also show the generators that lead to the representative
     #[arg(long)]
     explain: bool,
 }
 
+/// What the command has found for one marking.
+struct Answer<'e> {
+    engine: &'e Engine,
+    marking: Marking,
+    representative: Marking,
+    /// Set by `--explain`.
+    steps: Option<Vec<Rewrite>>,
+}
+
 impl Canonize {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        if self.marking == "-" {
+            return self.answer_each_line(session, out);
+        }
         let eos = session.load(&self.input)?;
         let marking = eos.marking(&self.marking)?;
-        let engine = session.engine(&eos)?;
+        let engine = self.engine(session, &eos)?;
+        let answer = self.answer(&engine, marking)?;
+        if session.json() {
+            out.json(&answer.json());
+        } else {
+            answer.print(out);
+        }
+        Ok(Exit::Done)
+    }
+
+    fn answer_each_line(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        refuse_standard_input("FILE", &self.input.file)?;
+        if let Some(rules) = &session.shared.rules {
+            refuse_standard_input("--rules", rules)?;
+        }
+        let eos = session.load(&self.input)?;
+        let engine = self.engine(session, &eos)?;
+        // The progress line would be drawn over a marking that is being typed.
+        PROGRESS.finish_and_clear();
+        let mut input = std::io::stdin().lock();
+        for number in 1.. {
+            let Some(line) = read_line(&mut input, number)? else { break };
+            engine.budget().check()?;
+            if line.trim().is_empty() || line.trim_start().starts_with('#') {
+                // Each line gets an answer, so that input and output stay in step.
+                out.line(if session.json() { "null" } else { "" });
+            } else {
+                let marking = eos.marking(&line).map_err(|error| on_line(error, number))?;
+                let answer = self.answer(&engine, marking)?;
+                if session.json() {
+                    out.line(answer.json());
+                } else {
+                    answer.print(out);
+                }
+            }
+            out.finish()?;
+            if out.is_closed() {
+                break;
+            }
+        }
+        Ok(Exit::Done)
+    }
+
+    fn engine(&self, session: &Session, eos: &Eos) -> Result<Engine> {
+        let engine = session.engine(eos)?;
         let exact = engine.strategy().guarantee().is_exact();
         if !exact && self.explain {
             return Err(Error::Unsupported(
@@ -38,36 +103,92 @@ impl Canonize {
                 engine.strategy().name()
             ));
         }
-        let least = eos.show(&engine.representative(&marking)?);
-        let steps = if self.explain { engine.explain(&marking)? } else { Vec::new() };
-        let parts = |step: &Rewrite| {
-            (
-                eos.show_perm(&step.generator),
-                step.tokens.as_ref().map(|t| eos.show(t)),
-                eos.show(&step.result),
-            )
+        Ok(engine)
+    }
+
+    fn answer<'e>(&self, engine: &'e Engine, marking: Marking) -> Result<Answer<'e>> {
+        let representative = engine.representative(&marking)?;
+        let steps = if self.explain { Some(engine.explain(&marking)?) } else { None };
+        Ok(Answer { engine, marking, representative, steps })
+    }
+}
+
+impl Answer<'_> {
+    fn json(&self) -> Value {
+        let eos = self.engine.eos();
+        let mut object = json!({
+            "marking": eos.show(&self.marking),
+            "representative": eos.show(&self.representative),
+            "exact": self.engine.strategy().guarantee().is_exact(),
+        });
+        let step_json = |step: &Rewrite| {
+            json!({
+                "generator": eos.show_perm(&step.generator),
+                "tokens": step.tokens.as_ref().map(|tokens| eos.show(tokens)),
+                "marking": eos.show(&step.result),
+            })
         };
-        if session.json() {
-            let mut object =
-                json!({"marking": eos.show(&marking), "representative": least, "exact": exact});
-            if self.explain {
-                let step = |(generator, tokens, result)| json!({"generator": generator, "tokens": tokens, "marking": result});
-                object["steps"] = steps.iter().map(parts).map(step).collect();
-            }
-            out.json(&object);
-            return Ok(Exit::Done);
+        if let Some(steps) = &self.steps {
+            object["steps"] = steps.iter().map(step_json).collect();
         }
-        out.line(least);
-        if self.explain {
-            out.line(format_args!("\nstart  {}", eos.show(&marking)));
-            for (generator, tokens, result) in steps.iter().map(parts) {
-                out.line(format_args!(
-                    "apply  {generator}{}",
-                    tokens.map_or(String::new(), |tokens| format!(" to {tokens} alone"))
-                ));
-                out.line(format_args!("now    {result}"));
-            }
+        object
+    }
+
+    fn print(&self, out: &mut Output) {
+        let eos = self.engine.eos();
+        out.line(eos.show(&self.representative));
+        let Some(steps) = &self.steps else { return };
+        out.line(format_args!("\nstart  {}", eos.show(&self.marking)));
+        for Rewrite { generator, tokens, result, .. } in steps {
+            let target = tokens.as_ref().map(|tokens| format!(" to {} alone", eos.show(tokens)));
+            out.line(format_args!(
+                "apply  {}{}",
+                eos.show_perm(generator),
+                target.unwrap_or_default()
+            ));
+            out.line(format_args!("now    {}", eos.show(result)));
         }
-        Ok(Exit::Done)
+    }
+}
+
+fn refuse_standard_input(argument: &str, path: &Path) -> Result<()> {
+    if ["-", "/dev/stdin", "/dev/fd/0"].iter().any(|name| path == Path::new(name)) {
+        return Err(Error::Unsupported(format!(
+            "{argument} and MARKING cannot both be `-`: standard input holds the markings"
+        )));
+    }
+    Ok(())
+}
+
+/// The next line, unless the input has ended.
+fn read_line(input: &mut impl BufRead, number: usize) -> Result<Option<String>> {
+    let fail =
+        |cause: &str| Error::file(Path::new(STANDARD_INPUT), format!("line {number} {cause}"));
+    let mut bytes = Vec::new();
+    let read = input.take(maximum::FILE_BYTES as u64 + 1).read_until(b'\n', &mut bytes);
+    if read.map_err(|error| fail(&format!("cannot be read: {error}")))? == 0 {
+        return Ok(None);
+    }
+    if bytes.len() > maximum::FILE_BYTES {
+        return Err(fail(&format!(
+            "is longer than the limit of {} MiB",
+            maximum::FILE_BYTES >> 20
+        )));
+    }
+    let line = match String::from_utf8(bytes) {
+        Ok(line) if !line.contains('\0') => normalise(&line),
+        _ => return Err(fail("is not text in UTF-8")),
+    };
+    // The reader of markings would take such lines for one.
+    if line.trim_end().contains('\n') {
+        return Err(fail("holds a carriage return; end each line with a line feed"));
+    }
+    Ok(Some(line))
+}
+
+fn on_line(error: Error, number: usize) -> Error {
+    match error {
+        Error::Input(faults) => faults.on_line(STANDARD_INPUT, number).into(),
+        other => other,
     }
 }

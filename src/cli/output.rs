@@ -78,6 +78,11 @@ impl Output {
         self.text(crate::base::table(rows));
     }
 
+    /// Whether nothing more can be written, as after the reader has closed the pipe.
+    pub fn is_closed(&self) -> bool {
+        self.failure.is_some()
+    }
+
     /// Flushes. A reader that has closed the pipe has seen enough, and that is no error.
     pub fn finish(&mut self) -> Result<()> {
         self.failure = self.failure.take().or_else(|| self.stream.flush().err());
