@@ -1,5 +1,8 @@
 //! The program as it is installed: its help, its built-in files, and its terminal manners.
 
+mod lines;
+mod strategies;
+
 use crate::support::{Folder, MORE_SPECS, SPECS, command, eosym, feed};
 
 #[test]
