@@ -85,3 +85,36 @@ fn each_of_several_processes_runs_the_strategy() {
     assert_eq!(list("--processes=3").exits(0).out, list("--processes=1").exits(0).out);
     on_kitchen(&["--processes=2", "--strategy-command=exit 7"]).exits(2).says(&["status: 7"]);
 }
+
+#[test]
+fn compare_gives_each_strategy_one_row_in_the_order_typed() {
+    let (first, second) = (promising("inexact", "cat"), promising("least", "cat"));
+    let rows = |ran: Ran| {
+        let all = ran.json()["strategies"].as_array().unwrap().clone();
+        let typed = all.iter().filter(|row| row["strategy"].as_str().unwrap().starts_with("read"));
+        Vec::from_iter(typed.map(|row| row["status"].as_str().unwrap().to_owned()))
+    };
+    let compare = ["--strategy-command", &first, "compare", "specs/kitchen.eos", "--json"];
+    assert_eq!(rows(eosym(&compare).exits(0)), ["complete"]);
+    let both = [&compare[..], &["--strategy-command", &second]].concat();
+    assert_eq!(rows(eosym(&both).exits(1)), ["complete", "unsound"]);
+}
+
+#[test]
+#[ignore = "needs Maude"]
+fn compare_keeps_the_order_among_both_options() {
+    let (file, program) = ("examples/descend_then_list.maude", promising("inexact", "cat"));
+    let typed = ["--strategy", file, "--strategy-command", &program, "--strategy", file];
+    let report = eosym(&[&["compare", "specs/kitchen.eos", "--json"], &typed[..]].concat());
+    let report = report.exits(0).json();
+    let names = report["strategies"].as_array().unwrap().iter();
+    let names = names.map(|row| row["strategy"].as_str().unwrap());
+    assert_eq!(Vec::from_iter(names.filter(|name| typed.contains(name))), [file, &program, file]);
+}
+
+#[test]
+fn a_command_that_does_not_canonize_ignores_the_strategy_and_hides_the_options() {
+    eosym(&["info", "specs/kitchen.eos", "--strategy=absent.maude"]).exits(0);
+    assert!(!eosym(&["info", "--help"]).out.contains("--strategy"));
+    assert!(eosym(&["compare", "--help"]).out.contains("--strategy-command"));
+}
