@@ -5,7 +5,6 @@
 //! setting or overloaded operator of the user's can change what eosym reads.
 
 use std::ffi::OsString;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -13,12 +12,13 @@ use std::time::Duration;
 use super::coprocess::{Coprocess, Errors, NoLine};
 use super::external::{Conversation, Fault, Protocol};
 use super::json;
+use super::terms::{group_module, marking_term};
 use crate::base::{Error, Result, Source};
 use crate::canon::Guarantee;
 use crate::format::maude::record_loads;
-use crate::net::{Eos, Perm};
+use crate::net::Eos;
 use crate::symmetry::Group;
-use crate::term::{Name, Nested, Term};
+use crate::term::Nested;
 
 /// The module that strategies are written over.
 pub(crate) const SYMMETRY_MODULE: &str = include_str!("../../../rules/symmetry.maude");
@@ -29,17 +29,6 @@ const SETTINGS: &str = "set show command on . set show stats off . set trace off
     set print attribute off . set print color off . set print format off . set print conceal off . \
     set print graph off . set print mixfix on . set print with parentheses off . \
     set clear memo off .";
-
-/// The operators are partial, so `$reply` stays as it is around anything that is no marking.
-const REPLY: &str = r#"
-  protecting CONVERSION .
-  ops $reply $entries : Marking ~> String .
-  ceq $reply(M:Marking) = "[" + S:String + "]" if S:String := $entries(M:Marking) .
-  eq $entries((nil).Marking) = "" .
-  eq $entries(K:NzNat . p(I:Nat)[A:Marking] + B:Marking)
-    = "[" + string(I:Nat, 10) + ",[" + $entries(A:Marking) + "]," + string(K:NzNat, 10) + "]"
-      + (if B:Marking == (nil).Marking then "" else "," fi) + $entries(B:Marking) .
-"#;
 
 /// A command that follows each question, and its result, which marks the end of the answer. It runs
 /// in the current module, since Maude clears the memo tables of a module that it leaves.
@@ -248,52 +237,4 @@ fn complaint(conversation: &mut Conversation, first_line: String) -> Fault {
     }
     conversation.answered = Some(lines.join("\n"));
     Fault::Nonsense(cause.into())
-}
-
-/// A strategy module may include a module of any kind.
-fn group_module(user_module: &str, group: &Group) -> String {
-    let eos = group.eos();
-    let mut text = format!("smod EOSYM-GROUP is\n  including {user_module} .{REPLY}");
-    let _ = writeln!(text, "  eq (generators).Perms = {} .", perms_term(group.generators()));
-    for place in eos.places() {
-        let (index, name) = (place.index(), Term::Text(Name::new(&eos.show_place(place))));
-        let _ = writeln!(text, "  eq name((p({index})).Place) = {name} .");
-        let generators = group.tokens.generators(place);
-        if !generators.is_empty() {
-            let _ = writeln!(text, "  eq tokenWise(p({index})) = {} .", perms_term(generators));
-        }
-    }
-    text + "endsm"
-}
-
-fn perms_term(perms: &[Perm]) -> String {
-    let perm_term = |perm: &Perm| {
-        let moves = perm.moves().iter();
-        let moves = moves.map(|(from, to)| format!("p({}) -> p({})", from.index(), to.index()));
-        format!("{{{}}}", joined(moves, ", ", "noMoves"))
-    };
-    joined(perms.iter().map(perm_term), " ; ", "noPerms")
-}
-
-fn marking_term(marking: &Nested) -> String {
-    let tokens = marking.iter().map(|(token, count)| {
-        format!("{count} . p({})[{}]", token.place.index(), marking_term(token.inside()))
-    });
-    joined(tokens, " + ", "nil")
-}
-
-fn joined(items: impl Iterator<Item = String>, operator: &str, identity: &str) -> String {
-    let items = Vec::from_iter(items);
-    if items.is_empty() { identity.into() } else { in_halves(&items, operator) }
-}
-
-/// Maude's parser takes more than quadratic time over a long chain of one associative operator, and
-/// little over a balanced tree of brackets.
-fn in_halves(items: &[String], operator: &str) -> String {
-    const LONGEST_CHAIN: usize = 8;
-    if items.len() <= LONGEST_CHAIN {
-        return items.join(operator);
-    }
-    let (left, right) = items.split_at(items.len() / 2);
-    format!("({}){operator}({})", in_halves(left, operator), in_halves(right, operator))
 }

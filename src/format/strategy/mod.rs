@@ -9,6 +9,7 @@ mod json;
 mod maude;
 mod program;
 mod promise;
+mod terms;
 
 use std::path::Path;
 use std::sync::Arc;
