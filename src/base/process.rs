@@ -15,7 +15,7 @@ pub(crate) struct Finished {
 /// Ends the child, and whatever it started, when it goes out of scope.
 pub(crate) struct Running {
     child: Child,
-    /// A shell that ends the child's process group if this process ends first.
+    /// A shell that leads the child's process group, and ends it if this process ends first.
     watchdog: Option<Child>,
 }
 
@@ -39,11 +39,16 @@ impl Running {
     /// The child may outlive the thread that starts it, but neither it nor what it starts outlives
     /// this process, even if that is killed outright or exits with no destructors.
     pub fn start_for_any_thread(mut command: Command) -> std::io::Result<Self> {
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut running = Self { child: command.spawn()?, watchdog: None };
-        running.watchdog = start_watchdog(running.child.id())?;
-        Ok(running)
+        // The watchdog comes first, so that the child is never without it.
+        let mut watchdog = start_watchdog(&mut command)?;
+        match command.spawn() {
+            Ok(child) => Ok(Self { child, watchdog }),
+            Err(error) => {
+                // To wait is to close the watchdog's input, and that ends it.
+                let _ = watchdog.as_mut().map(Child::wait);
+                Err(error)
+            }
+        }
     }
 
     pub fn child(&mut self) -> &mut Child {
@@ -66,31 +71,33 @@ impl Running {
     }
 }
 
-/// The shell waits on a pipe that only this process holds open, and the system closes that however
-/// this process ends. It has a process group of its own, so that Ctrl-C does not end it too soon.
+/// Starts a shell with a process group of its own, and puts `command` into that group. The shell waits
+/// on a pipe that only this process holds open, and the system closes that however this process ends.
 #[cfg(unix)]
-fn start_watchdog(group: u32) -> std::io::Result<Option<Child>> {
+fn start_watchdog(command: &mut Command) -> std::io::Result<Option<Child>> {
     use std::os::unix::process::CommandExt;
     use std::process::Stdio;
 
     let mut shell = Command::new("/bin/sh");
-    shell.arg("-c").arg(format!("read -r line; kill -s KILL -- -{group}")).process_group(0);
-    shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(Some)
+    shell.args(["-c", "read -r line; kill -s KILL 0"]).process_group(0);
+    let shell = shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    command.process_group(shell.id().cast_signed());
+    Ok(Some(shell))
 }
 
 #[cfg(not(unix))]
-fn start_watchdog(_group: u32) -> std::io::Result<Option<Child>> {
+fn start_watchdog(_command: &mut Command) -> std::io::Result<Option<Child>> {
     Ok(None)
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
         #[cfg(unix)]
-        if let Ok(group) = libc::pid_t::try_from(self.child.id()) {
-            // SAFETY: `kill` takes no pointers, and the child leads a process group of its own.
+        if let Ok(group) = libc::pid_t::try_from(self.watchdog.as_ref().unwrap_or(&self.child).id())
+        {
+            // SAFETY: `kill` takes no pointers, and that process leads a group that we have made.
             unsafe { libc::kill(-group, libc::SIGKILL) };
         }
-        // The watchdog goes first, since the group's number is free for reuse once the child is reaped.
         for process in self.watchdog.iter_mut().chain([&mut self.child]) {
             // Both fail only if the process is gone already.
             let _ = (process.kill(), process.wait());
