@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::file::MaudeFile;
-use super::shipped::{PRELUDE, SHIPPED_RULES};
+use super::shipped::{KNOWN_PRELUDES, SHIPPED_RULES};
 use super::split::Local;
 use super::syntax::Module;
 use super::{Token, keywords, parser};
@@ -41,7 +41,7 @@ impl Rules {
         // Maude would run the prelude that lies beside the file, and eosym its own.
         let beside = path.with_file_name(&module.prelude).with_extension("maude");
         if let Ok(prelude) = MaudeFile::read(&beside) {
-            if !same_tokens(&prelude.source.text, PRELUDE) {
+            if !KNOWN_PRELUDES.iter().any(|known| same_tokens(&prelude.source.text, known)) {
                 let cause = "this prelude differs from the built-in one; restore it with `eosym show prelude`, \
                              and put your own operators in the rule file";
                 return Err(Error::file(&beside, cause));
