@@ -71,7 +71,9 @@ pub mod cli;
 
 pub use num_bigint::BigUint;
 
-pub use crate::audit::{Comparison, Crosscheck, Row, compare, crosscheck};
+pub use crate::audit::{
+    Comparison, Crosscheck, MaudeModule, Row, compare, crosscheck, crosscheck_against,
+};
 pub use crate::base::{Error, InputError, Limits, Result, Stop};
 pub use crate::canon::{Canon, Custom, Guarantee, PackedStrategy, Rewrite, Strategy, conformance};
 pub use crate::check::{Fairness, Outcome, Predicate, Property, Verdict, check, check_all};

@@ -4,4 +4,4 @@ pub(crate) mod compare;
 pub(crate) mod crosscheck;
 
 pub use compare::{Comparison, Row, compare};
-pub use crosscheck::{Crosscheck, crosscheck};
+pub use crosscheck::{Crosscheck, MaudeModule, crosscheck, crosscheck_against};

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod cgroup;
+pub(crate) mod coprocess;
 mod cursor;
 mod decode;
 mod diagnostic;

@@ -38,8 +38,8 @@ pub(super) struct Shared {
     /// Take FILE as Maude source, and have Maude reduce this term to the system
     #[arg(long, global = true, help_heading = "Input")]
     pub term: Option<String>,
-    /// The module in which to reduce --term [default: the last]
-    #[arg(long, requires = "term", global = true, help_heading = "Input")]
+    /// The Maude module of --term, --against or --maude-rules [default: the last]
+    #[arg(long, global = true, help_heading = "Input")]
     pub module: Option<String>,
     /// The Maude program [default: maude]
     #[arg(long, value_name = "PROGRAM", global = true, help_heading = "Input")]

@@ -2,7 +2,7 @@
 
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::args::Shared;
+use super::args::{Shared, Strategies};
 use super::output::{self, Output};
 use super::{Exit, Session};
 use super::{
@@ -38,6 +38,15 @@ impl Cli {
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let after_command = matches.subcommand().and_then(|(_, own)| own.get_many("defines"));
         cli.shared.defines.extend(after_command.into_iter().flatten().cloned());
+        if uses(matches.subcommand_name().unwrap_or_default(), "strategy") {
+            cli.shared.strategies = Strategies::read(&matches).unwrap_or_else(|error| error.exit());
+        }
+        let has_maude_file = cli.shared.term.is_some()
+            || matches!(&cli.command, Command::Crosscheck(args) if args.has_second_file());
+        if cli.shared.module.is_some() && !has_maude_file {
+            let message = "--module needs --term, or in `crosscheck` --against or --maude-rules";
+            Self::command().error(clap::error::ErrorKind::MissingRequiredArgument, message).exit();
+        }
         cli
     }
 
@@ -60,6 +69,7 @@ fn uses(command: &str, option: &str) -> bool {
     match command {
         "completions" => false,
         "show" => option == "json",
+        _ if option.starts_with("strategy") => command == "compare" || uses(command, "canon"),
         "export" => !steers_a_search && !matches!(option, "canon" | "json"),
         "step" | "info" => !steers_a_search && option != "canon",
         "simulate" => {

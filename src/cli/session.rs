@@ -7,9 +7,10 @@ use std::time::Instant;
 
 use super::args::{Input, Shared, UserStrategy};
 use super::output;
+use crate::base::coprocess::Waiting;
 use crate::base::{Limits, Result, Source, Stop, lock};
 use crate::canon::Custom;
-use crate::format::{Loader, Waiting};
+use crate::format::Loader;
 use crate::net::{Eos, Param};
 use crate::rewrite::{Rules, SHIPPED_RULES};
 use crate::search::{Engine, Options, Progress};

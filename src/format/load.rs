@@ -105,8 +105,7 @@ impl Loader {
     }
 
     pub(crate) fn read(&self, source: &Source, path: &Path) -> Result<Eos> {
-        let path = Some(path).filter(|path| *path != Path::new("-"));
-        let folder = path.and_then(Path::parent).filter(|folder| folder.is_dir());
+        let file = Some(path).filter(|path| *path != Path::new("-"));
         let defines = self.defines()?;
         let first = Tokens::new(&source.text).peek();
         let name_format = |error| match foreign::explain(&source.text) {
@@ -124,9 +123,9 @@ impl Loader {
                 )));
             }
             (Some(term), _) => {
-                maude::record_loads(source, folder);
-                let reduction = maude::Reduction { term, module: self.module.as_deref(), folder };
-                reduction.run(source, self.maude.as_deref(), &Budget::new(&self.limits))?
+                let (module, program) = (self.module.as_deref(), self.maude.as_deref());
+                let source = maude::MaudeSource::new(source, path, module, program)?;
+                source.read_system(term, &Budget::new(&self.limits))?
             }
             (None, start) if start.starts_with('<') => pnml::read(source)?,
             (
@@ -148,7 +147,7 @@ impl Loader {
                     cause: "the file is empty".into(),
                 });
             }
-            (None, _) => eos::read(source, path, &defines).map_err(name_format)?,
+            (None, _) => eos::read(source, file, &defines).map_err(name_format)?,
         };
         if let Some((name, _)) = defines.first().filter(|_| system.params.is_empty()) {
             return Err(eos::unknown_param(source, *name, &[]));

@@ -5,7 +5,7 @@ mod eos;
 mod export;
 mod foreign;
 mod load;
-mod maude;
+pub(crate) mod maude;
 mod picture;
 mod pnml;
 mod strategy;
@@ -16,9 +16,8 @@ pub use eos::{Builder, NetBuilder, TransitionBuilder};
 pub use export::Format;
 pub use load::Loader;
 pub(crate) use load::SHIPPED_SPECS;
-pub(crate) use maude::{run_maude, system_module};
 pub(crate) use picture::{
     Figure, Frame, GraphFormat, Link, Panel, Stroke, arrange, chart, edge_label, graph, plot, wrap,
 };
 pub(crate) use pnml::export_warning as pnml_warning;
-pub(crate) use strategy::{SYMMETRY_MODULE, Waiting};
+pub(crate) use strategy::SYMMETRY_MODULE;

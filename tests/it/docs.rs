@@ -34,7 +34,7 @@ fn run_blocks(kind: &str) -> usize {
     let mut commands = 0;
     for page in pages() {
         let (folder, text) = (Folder::new(), std::fs::read_to_string(&page).unwrap());
-        for shipped in ["specs", "rules"] {
+        for shipped in ["specs", "rules", "examples"] {
             std::os::unix::fs::symlink(std::path::absolute(shipped).unwrap(), folder.path(shipped))
                 .unwrap();
         }

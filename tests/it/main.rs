@@ -5,6 +5,7 @@ mod cli;
 #[cfg(all(feature = "cluster", unix))]
 mod cluster;
 mod compiler;
+mod crosscheck;
 mod docs;
 mod edits;
 mod encodings;

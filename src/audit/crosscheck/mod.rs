@@ -1,91 +1,46 @@
-//! Compares eosym's markings and edges with Maude's.
+//! Compares eosym's state space with the one that real Maude finds.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `subject` | What Maude searches: a rule file or a user's own module, and how its states are read |
+//! | `rule_file`, `user_module` | Those two kinds of subject |
+//! | `stages` | How far Maude searches before each comparison, and when it gives up |
+//! | `successors` | The comparison of states that show markings |
+//! | `shape` | The comparison of states that show none |
+//! | `run` | A shortest run to a difference |
+//! | `report` | The result |
+//!
+//! Start at `Crosschecker::run`, below.
 
-mod maude_graph;
+mod report;
+mod rule_file;
+mod run;
+mod shape;
+mod stages;
+mod subject;
+mod successors;
+mod user_module;
 
-use std::collections::VecDeque;
-use std::fmt;
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use self::maude_graph::StateGraph;
+pub use self::report::Crosscheck;
+use self::report::Side;
+pub(crate) use self::report::{Compared, Difference, Size};
+use self::stages::Stages;
+use self::subject::{Shown, Subject};
+use self::successors::{Agreement, Mismatch, Reference};
+pub use self::user_module::MaudeModule;
 use crate::base::{Error, Result};
+use crate::format::maude::{MaudeGraph, MaudeSearch};
 use crate::net::Eos;
-use crate::rewrite::Rules;
-use crate::search::{Engine, Job, Options, StateId};
+use crate::search::{Engine, Options};
 use crate::symmetry::Symmetry;
-use crate::term::Nested;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Side {
-    Eosym,
-    Maude,
-}
-
-/// The first marking or edge, in breadth-first order, that one side lacks.
-#[derive(Debug)]
-pub(crate) struct Difference {
-    only_in: Side,
-    is_edge: bool,
-    /// Whether the full spaces agree, and only the condensed ones differ.
-    in_classes: bool,
-    /// From the initial marking to the marking, or over the edge.
-    pub path: Vec<String>,
-}
-
-impl Difference {
-    pub fn side(&self) -> &'static str {
-        if self.only_in == Side::Maude { "Maude" } else { "eosym" }
-    }
-
-    pub fn kind(&self) -> &'static str {
-        match (self.is_edge, self.in_classes) {
-            (false, false) => "marking",
-            (false, true) => "class",
-            (true, false) => "edge",
-            (true, true) => "edge between classes",
-        }
-    }
-}
-
-/// The result of [`crosscheck`]. It prints as the report of `eosym crosscheck`.
-#[derive(Debug)]
-pub struct Crosscheck {
-    /// Markings and edges of eosym's full space, then, with symmetry, of the condensed one.
-    pub(crate) sizes: Vec<(usize, usize)>,
-    pub(crate) difference: Option<Difference>,
-    pub(crate) notes: Vec<String>,
-}
-
-impl Crosscheck {
-    /// Whether both found the same markings, classes and edges.
-    pub fn agrees(&self) -> bool {
-        self.difference.is_none()
-    }
-}
-
-impl fmt::Display for Crosscheck {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(difference) = &self.difference else {
-            return self.sizes.iter().zip(["markings", "classes"]).try_for_each(
-                |((nodes, edges), what)| {
-                    writeln!(f, "eosym and Maude agree on {nodes} {what} and {edges} edges.")
-                },
-            );
-        };
-        let (side, kind) = (difference.side(), difference.kind());
-        writeln!(f, "eosym and Maude differ. Only {side} has the {kind} at the end of this path:")?;
-        difference
-            .path
-            .iter()
-            .enumerate()
-            .try_for_each(|(at, marking)| writeln!(f, "{at:3}  {marking}"))
-    }
-}
 
 /// Has Maude search a system by the same rule file, and compares the markings and the edges. With
 /// symmetry it also compares the classes, as the strategy in `options` finds them. `maude` is the
 /// program, which by default is sought on the `PATH`.
+///
+/// If a limit ends the comparison before it finds a difference, the result is [`Error::Stopped`].
 ///
 /// ```no_run
 /// let eos = eosym::Eos::load("specs/kitchen.eos")?;
@@ -94,121 +49,196 @@ impl fmt::Display for Crosscheck {
 /// # Ok::<(), eosym::Error>(())
 /// ```
 pub fn crosscheck(eos: &Eos, options: &Options, maude: Option<&Path>) -> Result<Crosscheck> {
-    crosscheck_with(eos, options, maude, &options.rules)
+    crosscheck_with(eos, options, &MaudeSide::SameRules, maude)?.unless_stopped()
+}
+
+/// Has Maude search a module of the caller's by that module's own rules, and compares its states
+/// with the system's markings. [`Crosscheck::compared_markings`] tells how much an agreement means.
+///
+/// If a limit ends the comparison before it finds a difference, the result is [`Error::Stopped`].
+///
+/// ```no_run
+/// use eosym::{Eos, MaudeModule, crosscheck_against};
+///
+/// let module = MaudeModule::new("examples/couriers.maude", "{crowd(2)}").view("view");
+/// let eos = Eos::load("examples/couriers.eos")?;
+/// let result = crosscheck_against(&eos, &module, &Default::default(), None)?;
+/// assert!(result.agrees() && result.compared_markings(), "{result}");
+/// # Ok::<(), eosym::Error>(())
+/// ```
+pub fn crosscheck_against(
+    eos: &Eos,
+    module: &MaudeModule,
+    options: &Options,
+    maude: Option<&Path>,
+) -> Result<Crosscheck> {
+    crosscheck_with(eos, options, &MaudeSide::Module(module), maude)?.unless_stopped()
+}
+
+/// Whose rules Maude is to run.
+pub(crate) enum MaudeSide<'a> {
+    /// The rule file that eosym runs.
+    SameRules,
+    /// Another rule file, with the module to use in it.
+    RuleFile(&'a Path, Option<&'a str>),
+    /// A module that models the system in its own way.
+    Module(&'a MaudeModule),
+    /// The module that the system was imported from. If it has no rules, Maude runs eosym's.
+    Origin(&'a MaudeModule),
 }
 
 pub(crate) fn crosscheck_with(
     eos: &Eos,
     options: &Options,
+    side: &MaudeSide,
     maude: Option<&Path>,
-    maude_rules: &Rules,
 ) -> Result<Crosscheck> {
-    let maude_rules = &maude_rules.for_system(eos)?;
-    if let Some(misreading) = &maude_rules.file().misreading {
-        return Err(Error::Unsupported(format!("{misreading}; mend that before a cross-check")));
-    }
     // Both engines are made now, so that their clocks start together.
-    let (plain, reducing) = (
-        Engine::new(eos, &Options { symmetry: Symmetry::Off, ..options.clone() })?,
-        Engine::new(eos, options)?,
-    );
-    if !reducing.strategy().guarantee().is_exact() {
-        return Err(Error::Unsupported("a cross-check of classes needs an exact strategy".into()));
-    }
-    let ours = own_graph(&plain)?;
-    // One state more than ours is enough to show a difference, even if Maude's space is infinite.
-    let theirs = maude_graph::search(&plain, maude_rules, maude, ours.markings.len() as u64 + 1)?;
-    let sizes = vec![(ours.markings.len(), ours.edges.len())];
-    let mut result = Crosscheck {
-        sizes,
-        difference: difference(eos, &ours, &theirs, false),
-        notes: reducing.notes().to_vec(),
+    let plain_options = Options { symmetry: Symmetry::Off, custom: None, ..options.clone() };
+    let (plain, reducing) = (Engine::new(eos, &plain_options)?, Engine::new(eos, options)?);
+    reducing.require_exact("a cross-check of classes")?;
+    let subject = Subject::new(side, &plain, maude)?;
+    let has_symmetry = reducing.group().symmetry() != Symmetry::Off;
+    let checker = Crosschecker {
+        markings: Reference::new(&plain)?,
+        classes: if has_symmetry { Some(Reference::new(&reducing)?) } else { None },
+        shown: Vec::new(),
+        subject,
     };
-    if result.difference.is_none() && reducing.group().symmetry() != Symmetry::Off {
-        let ours = own_graph(&reducing)?;
-        let least = theirs.markings.into_iter().map(|marking| {
-            reducing.budget().check().map_err(Error::from).and(reducing.least(marking))
-        });
-        let theirs = StateGraph { markings: least.collect::<Result<_>>()?, edges: theirs.edges };
-        result.sizes.push((ours.markings.len(), ours.edges.len()));
-        result.difference = difference(eos, &ours, &theirs, true);
-    }
+    let mut result = checker.run(options)?;
+    result.notes.splice(..0, reducing.notes().iter().cloned());
     Ok(result)
 }
 
-/// The graph of the tuned search itself, so that the caches are checked too.
-fn own_graph(engine: &Engine) -> Result<StateGraph> {
-    let space = engine.search(&Job { keep_edges: true, ..Job::default() })?;
-    if let Some(stop) = space.counts().stopped {
-        return Err(stop.into());
-    }
-    let mut least = space.least_of(&space.ids())?;
-    least.sort_by_key(|(_, id)| id.index() != 0);
-    let numbers: FxHashMap<_, _> =
-        least.iter().enumerate().map(|(number, (_, id))| (*id, number)).collect();
-    // The graph gives a dead class an edge to itself, and Maude's does not.
-    let dead = FxHashSet::from_iter(space.dead());
-    let alive = least.iter().map(|own| own.1).filter(|id| !dead.contains(id));
-    let edges = alive
-        .flat_map(|from| space.graph.targets(from.0).iter().map(move |&to| (from, StateId(to))));
-    let edges = edges.map(|(from, to)| (numbers[&from], numbers[&to])).collect();
-    Ok(StateGraph {
-        markings: least.into_iter().map(|(key, _)| key.term(engine.eos())).collect(),
-        edges,
-    })
+struct Crosschecker<'e> {
+    subject: Subject<'e>,
+    markings: Reference<'e>,
+    /// `None` if symmetry is off.
+    classes: Option<Reference<'e>>,
+    /// What each of Maude's states has turned out to show. It stays empty if they show no markings.
+    shown: Vec<Shown>,
 }
 
-fn difference(
-    eos: &Eos,
-    ours: &StateGraph,
-    theirs: &StateGraph,
-    in_classes: bool,
-) -> Option<Difference> {
-    // If Maude was cut short it has a marking too many, and that is found first.
-    let checks =
-        [(Side::Maude, false), (Side::Eosym, false), (Side::Maude, true), (Side::Eosym, true)];
-    checks.into_iter().find_map(|(only_in, is_edge)| {
-        let (graph, other) = if only_in == Side::Maude { (theirs, ours) } else { (ours, theirs) };
-        let markings: FxHashSet<&Nested> = other.markings.iter().collect();
-        let edges: FxHashSet<_> =
-            other.edges.iter().map(|&(a, b)| (&other.markings[a], &other.markings[b])).collect();
-        let path = graph.first_path(|from, to| {
-            if is_edge { !edges.contains(&(from, to)) } else { !markings.contains(to) }
-        });
-        let path = if markings.contains(&graph.markings[0]) {
-            path?
-        } else {
-            vec![graph.markings[0].clone()]
-        };
-        let path = path.iter().map(|marking| eos.show_term(marking)).collect();
-        Some(Difference { only_in, is_edge, in_classes, path })
-    })
+/// What the part of Maude's graph so far has in common with eosym's.
+enum Finding {
+    /// They are alike in this way, and that is all of both.
+    Alike(Compared),
+    /// They are alike in this way as far as they could be compared.
+    AlikeSoFar(Compared),
+    Different(Difference),
 }
 
-impl StateGraph {
-    /// A shortest path whose last edge is `wanted`.
-    fn first_path(&self, wanted: impl Fn(&Nested, &Nested) -> bool) -> Option<Vec<Nested>> {
-        let mut edges = self.edges.clone();
-        edges.sort_unstable();
-        let (mut parents, mut open) = (FxHashMap::from_iter([(0, None)]), VecDeque::from([0]));
-        while let Some(from) = open.pop_front() {
-            let own = edges[edges.partition_point(|edge| edge.0 < from)..]
-                .iter()
-                .take_while(|edge| edge.0 == from);
-            for &(_, to) in own {
-                if wanted(&self.markings[from], &self.markings[to]) {
-                    let back =
-                        [to].into_iter().chain(std::iter::successors(Some(from), |at| parents[at]));
-                    let mut path: Vec<Nested> = back.map(|at| self.markings[at].clone()).collect();
-                    path.reverse();
-                    return Some(path);
-                }
-                parents.entry(to).or_insert_with(|| {
-                    open.push_back(to);
-                    Some(from)
-                });
+impl Crosschecker<'_> {
+    /// Compares after each stage of Maude's search, until the answer is certain or a limit is met.
+    fn run(mut self, options: &Options) -> Result<Crosscheck> {
+        let stages = Stages::new(&options.limits, self.markings.size(), self.markings.hopeless());
+        let mut search = self.subject.start(&stages)?;
+        let mut so_far: Option<Crosscheck> = None;
+        loop {
+            let (graph, finding) = match (self.compare_next_stage(&mut search), so_far) {
+                (Ok(compared), _) => compared,
+                (Err(Error::Stopped(stop)), Some(result)) => return Ok(result.stopped_by(stop)),
+                (Err(error), _) => return Err(error),
+            };
+            let is_settled = self.is_settled(&finding, &graph);
+            let mut result = self.report(&graph, finding);
+            if is_settled {
+                return Ok(result);
             }
+            let cut = self.markings.cut().or(self.classes.as_ref().and_then(Reference::cut));
+            if let Some(ending) = stages.ending(&graph, search.bytes_printed(), cut) {
+                result.notes.extend(ending.advice);
+                return Ok(result.stopped_by(ending.stop));
+            }
+            so_far = Some(result);
         }
-        None
+    }
+
+    /// Whether more of Maude's search could add nothing to a finding.
+    fn is_settled(&self, finding: &Finding, graph: &MaudeGraph) -> bool {
+        match finding {
+            Finding::Alike(_) => true,
+            Finding::AlikeSoFar(_) => false,
+            // Of two rule files, it matters whether one lacks only an edge or also its target. So
+            // Maude goes on while it may still find that marking.
+            Finding::Different(difference) if self.subject.is_rule_file() => {
+                let may_find_more =
+                    |size: Size| !graph.is_final && size.nodes >= graph.len() as u64;
+                difference.only_in != Some(Side::Eosym)
+                    || !self.markings.size().is_some_and(may_find_more)
+            }
+            Finding::Different(_) => true,
+        }
+    }
+
+    fn compare_next_stage(&mut self, search: &mut MaudeSearch) -> Result<(MaudeGraph, Finding)> {
+        let stage = search.next_stage();
+        self.subject.check_warnings(search)?;
+        let stage = stage?;
+        self.subject.read_new_states(&stage, &mut self.shown)?;
+        let graph = stage.graph;
+        for reference in self.classes.iter_mut().chain([&mut self.markings]) {
+            reference.outgrow(graph.len())?;
+        }
+        let finding = if self.subject.shows_markings() {
+            self.compare_successors(&graph)?
+        } else {
+            shape::compare(&graph, &self.markings, self.classes.as_ref())?
+        };
+        Ok((graph, finding))
+    }
+
+    fn compare_successors(&self, graph: &MaudeGraph) -> Result<Finding> {
+        let different = |reference: &Reference, mismatch: &Mismatch| {
+            run::to_difference(reference, mismatch, graph, &self.shown, &self.subject)
+        };
+        let of_markings = match self.markings.compare(graph, &self.shown)? {
+            Agreement::SoFar => return Ok(Finding::AlikeSoFar(Compared::Markings)),
+            Agreement::Whole => {
+                // Now Maude's markings are a check on eosym's own canonizer.
+                if let Some(classes) = &self.classes
+                    && let Agreement::Broken(mismatch) = classes.compare(graph, &self.shown)?
+                {
+                    let difference = different(classes, &mismatch)?;
+                    return Ok(Finding::Different(Difference {
+                        is_in_classes: true,
+                        ..difference
+                    }));
+                }
+                return Ok(Finding::Alike(Compared::Markings));
+            }
+            Agreement::Broken(mismatch) => mismatch,
+        };
+        // A user's module may canonize its states, but a rule file must give the very markings.
+        let (Some(classes), false) = (&self.classes, self.subject.is_rule_file()) else {
+            return Ok(Finding::Different(different(&self.markings, &of_markings)?));
+        };
+        Ok(match classes.compare(graph, &self.shown)? {
+            Agreement::Whole => Finding::Alike(Compared::Classes),
+            Agreement::SoFar => Finding::AlikeSoFar(Compared::Classes),
+            // Up to here Maude has canonized nothing, so the run can have its very markings.
+            Agreement::Broken(of_classes) if of_classes.is_as_early_as(&of_markings) => {
+                Finding::Different(different(&self.markings, &of_markings)?)
+            }
+            Agreement::Broken(of_classes) => Finding::Different(different(classes, &of_classes)?),
+        })
+    }
+
+    fn report(&self, graph: &MaudeGraph, finding: Finding) -> Crosscheck {
+        let (compared, difference) = match finding {
+            Finding::Alike(compared) | Finding::AlikeSoFar(compared) => (Some(compared), None),
+            Finding::Different(difference) => (None, Some(difference)),
+        };
+        Crosscheck {
+            compared,
+            difference,
+            stopped: None,
+            markings: self.markings.size(),
+            classes: self.classes.as_ref().map(Reference::size),
+            maude: Size { nodes: graph.len() as u64, edges: graph.arc_count() as u64 },
+            has_whole_maude_graph: graph.is_complete(),
+            rules_run: self.subject.rules_run.clone(),
+            notes: self.subject.notes(),
+        }
     }
 }

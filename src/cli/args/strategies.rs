@@ -21,7 +21,7 @@ pub(in crate::cli) enum UserStrategy {
     Command(String),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(in crate::cli) struct Strategies {
     /// In the order typed. Only `compare` has more than one.
     pub typed: Vec<UserStrategy>,
@@ -61,9 +61,9 @@ impl Args for Strategies {
 }
 
 impl FromArgMatches for Strategies {
-    /// The matches that clap passes here have lost the command by now, so they are made again.
+    /// The matches that clap passes here have lost the command by now, so the caller uses `read`.
     fn from_arg_matches(_: &ArgMatches) -> Result<Self, clap::Error> {
-        Self::read(&crate::cli::Cli::grammar().get_matches())
+        Ok(Self::default())
     }
 
     fn update_from_arg_matches(&mut self, _: &ArgMatches) -> Result<(), clap::Error> {

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use crate::net::{Eos, EventId};
 use crate::rewrite::{PRELUDE, Rules, Tokens, avoid_new_keywords};
 use crate::search::Engine;
-use crate::term::Term;
 
 /// Visits every state and prints their number, since none is `never`.
 pub(crate) const SEARCH: &str = "\nsearch init =>* never .\n";
@@ -17,51 +16,91 @@ pub(super) fn legend(eos: &Eos, symbol: impl Fn(crate::net::PlaceId) -> String) 
         .collect()
 }
 
+/// Terms joined by an associative operator, or its `identity` if there are none.
+pub(crate) fn joined(
+    items: impl Iterator<Item = String>,
+    operator: &str,
+    identity: &str,
+) -> String {
+    let items = Vec::from_iter(items);
+    if items.is_empty() { identity.into() } else { in_halves(&items, operator) }
+}
+
+/// Maude takes cubic time to parse and reduce a long chain of one associative operator, and little
+/// for a balanced tree of brackets.
+fn in_halves(items: &[String], operator: &str) -> String {
+    const LONGEST_CHAIN: usize = 16;
+    if items.len() <= LONGEST_CHAIN {
+        return items.join(operator);
+    }
+    let (left, right) = items.split_at(items.len() / 2);
+    format!("({}){operator}({})", in_halves(left, operator), in_halves(right, operator))
+}
+
 /// The prelude, the rule file, and the system's module.
 pub(crate) fn generic_module(engine: &Engine, rules: &Rules, extra: &str) -> String {
-    let modules = format!("{}\n\n{}", rules.maude_module().1, system_module(engine, rules, extra));
+    let system = system_module(engine, &RuleModule::of(rules), extra);
+    let modules = format!("{}\n\n{system}", rules.maude_module().1);
     format!("{PRELUDE}\n{}", avoid_new_keywords(&modules))
 }
 
+/// What the system's module must know of the module that has the rules.
+pub(crate) struct RuleModule<'a> {
+    pub name: &'a str,
+    /// Whether it includes `EOS-POOLS`.
+    pub has_pools: bool,
+    pub operators: Vec<&'a str>,
+}
+
+impl<'a> RuleModule<'a> {
+    pub fn of(rules: &'a Rules) -> Self {
+        let module = rules.module();
+        let operators = module.functions.iter().map(|function| function.name.as_str()).collect();
+        Self { name: &module.name, has_pools: module.has_pools, operators }
+    }
+
+    pub fn system_module_name(&self) -> String {
+        format!("{}-SYSTEM", self.name)
+    }
+}
+
 /// A module over the rule file's that defines `init`. `extra` goes at its end.
-pub(crate) fn system_module(engine: &Engine, rules: &Rules, extra: &str) -> String {
+pub(crate) fn system_module(engine: &Engine, rules: &RuleModule, extra: &str) -> String {
     let (eos, encoding) = (engine.eos(), &engine.behaviour.program.encoding);
-    let event = |event| {
-        format!("    *** event {}\n    {} U\n", eos.show_event(event), encoding.event(event))
-    };
-    let events: String = eos.events().map(event).collect();
+    let event =
+        |event| format!("\n    *** event {}\n    {}", eos.show_event(event), encoding.event(event));
+    let events = joined(eos.events().map(event).chain(["\n    empty".into()]), " U", "empty");
     let legend = legend(eos, |place| place.0.to_string());
-    let initial = Term::Bag(eos.initial_term());
+    let initial = eos.initial_term();
+    let initial =
+        joined(initial.iter().map(|(token, count)| format!("{count} . {token}")), " + ", "nil");
     let pools_of = |event: EventId| {
         format!("  eq pools(event({}, A:Arcs, B:Arcs)) = {} .\n", event.0, encoding.pools(event))
     };
-    let pools: String = eos.events().filter(|_| rules.module().has_pools).map(pools_of).collect();
+    let pools: String = eos.events().filter(|_| rules.has_pools).map(pools_of).collect();
     let body = format!(
         "{legend}
   op $system : -> Eos .
-  eq $system = eos(
-{events}    empty) .
+  eq $system = eos({events}) .
 {pools}
   ops init never : -> State .
   eq init = sys($system, {initial}) .
 {extra}"
     );
-    let (name, renaming) = (rules.maude_module().0, renaming(rules, &body));
-    format!("mod {name}-SYSTEM is\n  including {name}{renaming} .\n\n{body}endm\n")
+    let (name, renaming) = (rules.system_module_name(), renaming(rules, &body));
+    format!("mod {name} is\n  including {}{renaming} .\n\n{body}endm\n", rules.name)
 }
 
 /// Moves the rule file's operators out of the way of the names that `body` declares. No name in a
 /// rule file starts with `$`, and Maude does not import a module's variables.
-fn renaming(rules: &Rules, body: &str) -> String {
+fn renaming(rules: &RuleModule, body: &str) -> String {
     let (mut tokens, mut declaring, mut clashes) = (Tokens::new(body), false, BTreeSet::new());
     loop {
         match tokens.bump().text {
             "" => break,
             "op" | "ops" | "var" | "vars" => declaring = true,
             ":" => declaring = false,
-            name if declaring
-                && rules.module().functions.iter().any(|f| f.name.as_str() == name) =>
-            {
+            name if declaring && rules.operators.contains(&name) => {
                 clashes.insert(format!("op {name} to $own-{name}"));
             }
             _ => {}

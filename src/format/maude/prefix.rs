@@ -14,7 +14,7 @@ struct Application {
     close: String,
 }
 
-pub(super) fn to_mixfix(term: &str) -> String {
+pub(crate) fn to_mixfix(term: &str) -> String {
     let (mut text, mut open) = (String::new(), Vec::<Application>::new());
     let mut tokens = Tokens::new(term);
     loop {

@@ -1,15 +1,15 @@
 //! Picks the few warnings that matter from the many that follow one fault in a Maude file.
 
-/// What stands for the file and the line in a warning about the term of `--term`.
-pub(super) const TERM: &str = "--term:";
+use crate::base::Error;
 
-/// How many warnings about the file are passed on when the term was reduced in spite of them.
+/// How many warnings about the file are passed on when Maude did its work in spite of them.
 const PASSED_ON: usize = 5;
 
-pub(super) struct Warnings {
+pub(crate) struct Warnings {
     /// In Maude's order, but those about a file that could not be loaded come first.
     on_file: Vec<String>,
-    on_term: Vec<String>,
+    /// Those about what the user typed on the command line.
+    on_arguments: Vec<String>,
 }
 
 fn is_missing_file(warning: &str) -> bool {
@@ -17,31 +17,55 @@ fn is_missing_file(warning: &str) -> bool {
 }
 
 impl Warnings {
-    pub fn new(stderr: &str) -> Self {
-        let all = stderr.split("Warning: ").map(str::trim).filter(|warning| !warning.is_empty());
-        let (on_term, mut on_file): (Vec<String>, _) =
-            all.map(String::from).partition(|warning| warning.starts_with(TERM));
-        on_file.sort_by_key(|warning| !is_missing_file(warning));
-        Self { on_file, on_term }
+    /// Maude has read `skipped_lines` of eosym's, and then `file`, from standard input. `arguments`
+    /// has the later lines that hold an argument, with the argument's name.
+    pub fn new(
+        stderr: &str,
+        file: &str,
+        skipped_lines: usize,
+        arguments: &[(usize, &str)],
+    ) -> Self {
+        let mut warnings = Self { on_file: Vec::new(), on_arguments: Vec::new() };
+        for warning in stderr.split("Warning: ").map(str::trim).filter(|text| !text.is_empty()) {
+            let Some((line, rest)) = line_of_standard_input(warning) else {
+                warnings.on_file.push(warning.replace("<standard input>", file));
+                continue;
+            };
+            match arguments.iter().find(|(argument_line, _)| *argument_line == line) {
+                Some((_, argument)) => warnings.on_arguments.push(format!("{argument}{rest}")),
+                None => {
+                    let line = line.saturating_sub(skipped_lines);
+                    warnings.on_file.push(format!("{file}, line {line}{rest}"));
+                }
+            }
+        }
+        warnings.on_file.sort_by_key(|warning| !is_missing_file(warning));
+        warnings
     }
 
-    /// For a reduction that failed: the file's first fault, and what Maude says of the term, unless
-    /// a missing file explains that too.
-    pub fn causes(&self) -> Vec<String> {
-        let explained = self.on_file.first().is_some_and(|first| is_missing_file(first));
-        self.first(1, if explained { 0 } else { 2 })
+    pub fn is_empty(&self) -> bool {
+        self.on_file.is_empty() && self.on_arguments.is_empty()
     }
 
-    /// For a reduction that succeeded.
+    /// For work that failed: `failure`, the file's first fault, and what Maude says of the
+    /// arguments, unless a missing file explains that too.
+    pub fn error(&self, failure: &str) -> Error {
+        let is_explained = self.on_file.first().is_some_and(|first| is_missing_file(first));
+        let causes = self.first(1, if is_explained { 0 } else { 2 });
+        Error::Tool([vec![failure.to_string()], causes].concat().join("\n"))
+    }
+
+    /// For work that succeeded.
     pub fn notes(&self) -> Vec<String> {
         self.first(PASSED_ON, PASSED_ON)
     }
 
-    fn first(&self, on_file: usize, on_term: usize) -> Vec<String> {
-        let shown = self.on_file.iter().take(on_file).chain(self.on_term.iter().take(on_term));
+    fn first(&self, on_file: usize, on_arguments: usize) -> Vec<String> {
+        let shown = self.on_file.iter().take(on_file);
+        let shown = shown.chain(self.on_arguments.iter().take(on_arguments));
         let mut lines: Vec<String> =
             shown.map(|warning| format!("Maude: {warning:.500}")).collect();
-        match self.on_file.len() + self.on_term.len() - lines.len() {
+        match self.on_file.len() + self.on_arguments.len() - lines.len() {
             0 => {}
             1 => lines.push("Maude gave 1 more warning; load the file in Maude to see it".into()),
             more => lines.push(format!(
@@ -50,4 +74,11 @@ impl Warnings {
         }
         lines
     }
+}
+
+/// Splits `<standard input>, line 7: cause` into 7 and `: cause`.
+fn line_of_standard_input(warning: &str) -> Option<(usize, &str)> {
+    let rest = warning.strip_prefix("<standard input>, line ")?;
+    let (digits, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit())?);
+    Some((digits.parse().ok()?, rest))
 }

@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::coprocess::{Coprocess, NoLine, Waiting};
 use super::promise::Promise;
+use crate::base::coprocess::{Coprocess, NoLine, Waiting};
 use crate::base::{Error, Result, Stop, lock};
 use crate::canon::{Guarantee, Strategy};
 use crate::net::{Eos, Marking};

@@ -4,18 +4,16 @@
 //! last one, and adds the group. It also spells each result as a string of JSON, so that no print
 //! setting or overloaded operator of the user's can change what eosym reads.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::time::Duration;
 
-use super::coprocess::{Coprocess, Errors, NoLine};
 use super::external::{Conversation, Fault, Protocol};
 use super::json;
 use super::terms::{group_module, marking_term};
+use crate::base::coprocess::{Coprocess, Errors, NoLine};
 use crate::base::{Error, Result, Source};
 use crate::canon::Guarantee;
-use crate::format::maude::record_loads;
+use crate::format::maude::{cannot_start, maude_command, record_loads};
 use crate::net::Eos;
 use crate::symmetry::Group;
 use crate::term::Nested;
@@ -39,9 +37,9 @@ const LAST_RESULT: &str = r#"result String: "end of answer""#;
 const COMPLAINT_LINES: usize = 8;
 
 pub(super) struct Equations {
-    /// Both paths hold in any folder, unless `maude` is a bare name for `PATH`.
+    /// It is absolute, since Maude runs in another folder.
     file: PathBuf,
-    maude: PathBuf,
+    maude: Option<PathBuf>,
 }
 
 /// What Maude has printed for the last `reduce` of a question.
@@ -60,11 +58,7 @@ impl Equations {
         let absolute = |path| std::path::absolute(path).map_err(|error| Error::file(path, error));
         let (source, file) = (Source::read(file)?, absolute(file)?);
         record_loads(&source, file.parent());
-        let maude = match maude {
-            Some(path) if path.components().count() > 1 => absolute(path)?,
-            name => name.unwrap_or(Path::new("maude")).into(),
-        };
-        Ok(Self { file, maude })
+        Ok(Self { file, maude: maude.map(Path::to_path_buf) })
     }
 
     /// Maude starts in a folder that holds only the shipped module, so that `load symmetry` finds it.
@@ -72,38 +66,17 @@ impl Equations {
         let folder = tempfile::tempdir()?;
         let module = folder.path().join("symmetry.maude");
         std::fs::write(&module, SYMMETRY_MODULE)?;
-        let mut command = Command::new(&self.maude);
-        command.args(["-no-banner", "-no-advise", "-no-wrap", "-no-ansi-color", "-batch"]);
-        command.args([&module, &self.file]).env("MAUDE_LIB", library_path(folder.path())?);
-        // Maude believes `PWD` sooner than the operating system.
-        command.current_dir(folder.path()).env("PWD", folder.path());
+        let mut command =
+            maude_command(self.maude.as_deref(), Some(folder.path()), &[folder.path()]);
+        command.args([&module, &self.file]);
         let process = Coprocess::start(command, Errors::InOutput, patience, group.budget())?;
         Ok(Conversation { folder: Some(folder), ..Conversation::new(process) })
     }
 }
 
-/// The user's `MAUDE_LIB` and then `last`. Maude takes the first `prelude.maude` on that path for its
-/// own, so a folder with eosym's file of that name is left out.
-fn library_path(last: &Path) -> std::io::Result<OsString> {
-    let holds_our_prelude = |folder: &Path| {
-        std::fs::read_to_string(folder.join("prelude.maude"))
-            .is_ok_and(|text| text.contains("fmod EOS-PRELUDE"))
-    };
-    let given = std::env::var_os("MAUDE_LIB").unwrap_or_default();
-    let folders = std::env::split_paths(&given).filter_map(|path| std::path::absolute(path).ok());
-    let folders = folders.filter(|folder| !holds_our_prelude(folder)).chain([last.into()]);
-    std::env::join_paths(folders).map_err(std::io::Error::other)
-}
-
 impl Protocol for Equations {
     fn start(&self, group: &Group, patience: Duration) -> Result<Conversation> {
-        self.spawn(group, patience).map_err(|error| {
-            Error::Tool(format!(
-                "cannot start `{}`: {error}; install Maude (on Debian, `apt-get install maude`), \
-                 or name it with --maude",
-                self.maude.display()
-            ))
-        })
+        self.spawn(group, patience).map_err(|error| cannot_start(self.maude.as_deref(), &error))
     }
 
     fn introduce(

@@ -3,7 +3,6 @@
 //! Each group gets a process of its own, so a program needs to read only one group. The threads of a
 //! search take turns at it.
 
-mod coprocess;
 mod external;
 mod json;
 mod maude;
@@ -15,12 +14,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use self::coprocess::Waiting;
 use self::external::{External, Protocol};
 use self::maude::Equations;
 pub(crate) use self::maude::SYMMETRY_MODULE;
 use self::program::Program;
 use crate::base::Result;
+use crate::base::coprocess::Waiting;
 use crate::canon::Custom;
 
 impl Custom {

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::coprocess::{Coprocess, Errors};
 use super::external::{Conversation, Fault, Protocol};
 use super::json;
+use crate::base::coprocess::{Coprocess, Errors};
 use crate::base::{Error, Result};
 use crate::canon::Guarantee;
 use crate::net::{Eos, Perm};

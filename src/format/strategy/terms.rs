@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::format::maude::joined;
 use crate::net::Perm;
 use crate::symmetry::Group;
 use crate::term::{Name, Nested, Term};
@@ -70,20 +71,4 @@ pub(super) fn marking_term(marking: &Nested) -> String {
         format!("{count} . p({})[{}]", token.place.index(), marking_term(token.inside()))
     });
     joined(tokens, " + ", "nil")
-}
-
-fn joined(items: impl Iterator<Item = String>, operator: &str, identity: &str) -> String {
-    let items = Vec::from_iter(items);
-    if items.is_empty() { identity.into() } else { in_halves(&items, operator) }
-}
-
-/// Maude's parser takes more than quadratic time over a long chain of one associative operator, and
-/// little over a balanced tree of brackets.
-fn in_halves(items: &[String], operator: &str) -> String {
-    const LONGEST_CHAIN: usize = 8;
-    if items.len() <= LONGEST_CHAIN {
-        return items.join(operator);
-    }
-    let (left, right) = items.split_at(items.len() / 2);
-    format!("({}){operator}({})", in_halves(left, operator), in_halves(right, operator))
 }

@@ -8,7 +8,6 @@ mod term;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-#[allow(unused_imports)]
 pub(crate) use states::{ReadState, StateReader};
 
 use self::term::{Located, NetTerm, SystemTerm};

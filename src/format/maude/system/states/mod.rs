@@ -3,8 +3,6 @@
 //! Nearly every state repeats the net of the first, and is made of tokens that earlier states had.
 //! So a text is parsed only when it is first seen.
 
-#![allow(dead_code)]
-
 mod difference;
 mod places;
 #[cfg(test)]
@@ -71,6 +69,11 @@ impl StateReader {
             return Some(ReadState::OtherNet(difference));
         }
         self.read_marking(marking)
+    }
+
+    /// As `read`, for a module whose rules may change its net.
+    pub fn read_ignoring_net(&mut self, prefix_form: &str) -> Option<ReadState> {
+        self.read_marking(split_off_marking(prefix_form.trim()).1)
     }
 
     /// How the net of a whole system differs from the first, or `None` if `state` is no system.

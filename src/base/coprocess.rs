@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::base::process::Running;
-use crate::base::{Budget, Stop, lock};
+use super::process::Running;
+use super::{Budget, Stop, lock};
 
 /// How often the limits are looked at during a wait.
 const TICK: Duration = Duration::from_millis(25);
@@ -20,6 +20,10 @@ const GRACE: Duration = Duration::from_millis(300);
 const SPARE_LINE_BYTES: usize = 4 << 20;
 /// The end of standard error is kept, since that is where most programs name the cause.
 const KEPT_ERROR_BYTES: usize = 2000;
+
+/// The process may write this many chunks ahead of the reader, so that both can work at once. One that
+/// floods its output is then held up.
+const CHUNKS_AHEAD: usize = 1024;
 
 /// How to wait for an answer.
 #[derive(Clone, Copy)]
@@ -31,7 +35,7 @@ pub(crate) struct Waiting {
 }
 
 /// Why no line came.
-pub(super) enum NoLine {
+pub(crate) enum NoLine {
     /// The output has ended. There is no status if the process is still running.
     Closed(Option<ExitStatus>),
     Late,
@@ -40,20 +44,21 @@ pub(super) enum NoLine {
 }
 
 /// Where the standard error of the process goes.
-pub(super) enum Errors {
+pub(crate) enum Errors {
     Apart,
     /// Among the lines of its output, in the order in which they are written.
     InOutput,
 }
 
-pub(super) struct Coprocess {
+pub(crate) struct Coprocess {
     /// It is `None` once the process has been ended.
     running: Option<Running>,
     /// It is `None` once the input has been closed.
     input: Option<Sender<String>>,
     output: Receiver<Vec<u8>>,
-    /// Output that has arrived, and has not been returned as a line yet.
-    unread: Vec<u8>,
+    /// Output that has arrived. The part before `line_start` has been returned as lines.
+    buffer: Vec<u8>,
+    line_start: usize,
     errors: Arc<Mutex<Vec<u8>>>,
     /// It disconnects at the end of standard error.
     errors_open: Receiver<()>,
@@ -84,8 +89,7 @@ impl Coprocess {
         thread::Builder::new().spawn(move || {
             questions.iter().try_for_each(|question| to_stdin.write_all(question.as_bytes()))
         })?;
-        // The channel is short, so a process that floods it is held up.
-        let (chunks, output) = mpsc::sync_channel(1);
+        let (chunks, output) = mpsc::sync_channel(CHUNKS_AHEAD);
         thread::Builder::new()
             .spawn(move || read_chunks(from_stdout, |chunk| chunks.send(chunk.to_vec()).is_ok()))?;
         let (errors, (is_open, errors_open)) = (Arc::default(), mpsc::channel());
@@ -100,7 +104,8 @@ impl Coprocess {
             running: Some(running),
             input: Some(input),
             output,
-            unread: Vec::new(),
+            buffer: Vec::new(),
+            line_start: 0,
             errors,
             errors_open,
             budget: budget.clone(),
@@ -121,6 +126,11 @@ impl Coprocess {
         }
     }
 
+    /// Leaves it to the limit on memory to end a line that does not end.
+    pub fn allow_any_line(&mut self) {
+        self.longest_line = usize::MAX;
+    }
+
     /// Closes the input, after all that has been sent.
     pub fn close_input(&mut self) {
         self.input = None;
@@ -132,13 +142,15 @@ impl Coprocess {
 
     /// The next line of output, without its end.
     pub fn read_line(&mut self) -> Result<String, NoLine> {
-        let mut searched = 0;
+        let mut searched = self.line_start;
         loop {
-            if let Some(end) = self.unread[searched..].iter().position(|&byte| byte == b'\n') {
-                let line = Vec::from_iter(self.unread.drain(..=searched + end));
-                return Ok(String::from_utf8_lossy(&line).trim_end().into());
+            if let Some(offset) = self.buffer[searched..].iter().position(|&byte| byte == b'\n') {
+                let line = &self.buffer[self.line_start..searched + offset];
+                self.line_start = searched + offset + 1;
+                return Ok(String::from_utf8_lossy(line).trim_end().into());
             }
-            searched = self.unread.len();
+            self.buffer.drain(..self.line_start);
+            (self.line_start, searched) = (0, self.buffer.len());
             if searched > self.longest_line {
                 return Err(NoLine::TooLong);
             }
@@ -153,7 +165,7 @@ impl Coprocess {
         }
         let start = Instant::now();
         match self.output.recv_timeout(TICK) {
-            Ok(chunk) => self.unread.extend(chunk),
+            Ok(chunk) => self.buffer.extend(chunk),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Err(NoLine::Closed(self.exit_status())),
         }
@@ -196,8 +208,8 @@ impl Coprocess {
 
     /// The output that has arrived after the last line that was read.
     pub fn unread(&mut self) -> String {
-        self.unread.extend(self.output.try_recv().unwrap_or_default());
-        String::from_utf8_lossy(&self.unread).into()
+        self.buffer.extend(self.output.try_recv().unwrap_or_default());
+        String::from_utf8_lossy(&self.buffer[self.line_start..]).into()
     }
 
     /// Ends the process, and returns the end of its standard error.
