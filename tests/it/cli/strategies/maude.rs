@@ -73,17 +73,20 @@ fn a_strategy_knows_the_names_and_is_inexact_unless_it_says_more() {
 #[test]
 #[ignore = "needs Maude"]
 fn a_file_may_be_written_as_people_write_maude() {
-    let source = format!(
-        "load symmetry\nset print format on . set print color on . set show command off .\n\
-         set print mixfix off . set trace on . set print attribute on .\n\
-         view Marking from TRIV to EOS-SYMMETRY is sort Elt to Token . endv\n\
-         mod MINE is including EOS-SYMMETRY . protecting LIST{{Marking}} + QID + FLOAT .\n\
-         sort Other . ops least generators : -> Other . var M : Marking .\n\
-         eq canonize(M) = min(orbit(generators, M)) [print \"Asked: \" M] .\n\
-         eq guarantee = least . rl [idle] : M => M . endm\n\
-         reduce canonize(1 . p(0)[nil]) .\neof\nnotes"
-    );
-    assert_finds_the_classes(run(&source, &["--json", "--threads=3"]));
+    let source = r#"load symmetry
+        set print format on . set print color on . set show command off .
+        set print mixfix off . set trace on . set print attribute on .
+        view Token from TRIV to EOS-SYMMETRY is sort Elt to Token . endv
+        mod MINE is including EOS-SYMMETRY . protecting LIST{Token} + QID + FLOAT .
+          sort Other . ops least generators : -> Other . var M : Marking .
+          eq canonize(M) = min(orbit(generators, M)) [print "Asked: " M] .
+          eq guarantee = least .
+          rl [idle] : M => M .
+        endm
+        reduce canonize(1 . p(0)[nil]) .
+        eof
+        notes"#;
+    assert_finds_the_classes(run(source, &["--json", "--threads=3"]));
 }
 
 #[test]
