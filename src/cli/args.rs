@@ -25,6 +25,9 @@ pub(super) struct Shared {
     /// Report as JSON
     #[arg(long, global = true, help_heading = "Output")]
     pub json: bool,
+    /// How markings are printed
+    #[arg(long, value_enum, default_value_t, global = true, help_heading = "Output")]
+    pub notation: Notation,
 
     /// Override a param
     // Not `global`, or else those after the command's name would replace those before it.
@@ -80,6 +83,15 @@ pub(super) struct Shared {
     /// Stop after this time
     #[arg(long, value_name = "SECONDS", value_parser = seconds, global = true, help_heading = "Limits")]
     pub timeout: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Notation {
+    /// As in a .eos file
+    #[default]
+    Eos,
+    /// As in the Maude term that the system was read from
+    Maude,
 }
 
 fn define(text: &str) -> Result<(String, Param), String> {

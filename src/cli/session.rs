@@ -50,7 +50,8 @@ impl Session {
     pub fn loader(&self, last: Option<(String, Param)>) -> Loader {
         let Shared { defines, term, module, maude, .. } = &self.shared;
         let (term, module, maude) = (term.clone(), module.clone(), maude.clone());
-        let loader = Loader { term, module, maude, limits: self.limits(), ..Loader::default() };
+        let mut loader = Loader { term, module, maude, limits: self.limits(), ..Loader::default() };
+        loader.keeps_maude_notation = self.shared.notation == super::args::Notation::Maude;
         defines.iter().chain(&last).fold(loader, |loader, (name, value)| match *value {
             Param::Integer(value) => loader.define(name, value),
             Param::Decimal(value) => loader.define_decimal(name, value),

@@ -55,6 +55,8 @@ pub struct Loader {
     pub maude: Option<PathBuf>,
     /// When to give up on Maude.
     pub limits: Limits,
+    /// Whether [`Eos::in_maude_notation`] is applied to each system that is read.
+    pub(crate) keeps_maude_notation: bool,
 }
 
 impl Loader {
@@ -153,7 +155,7 @@ impl Loader {
             return Err(eos::unknown_param(source, *name, &[]));
         }
         system.notes.splice(..0, source.warning.clone());
-        Ok(system)
+        if self.keeps_maude_notation { system.in_maude_notation() } else { Ok(system) }
     }
 }
 

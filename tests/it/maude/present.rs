@@ -286,6 +286,25 @@ fn printed_markings_are_read_back() {
     assert!(error.to_string().contains("not read from a Maude term"));
 }
 
+#[test]
+fn every_command_prints_markings_in_the_chosen_notation() {
+    for (command, args) in [
+        ("explore", &["--list"][..]),
+        ("canon", &["queue"]),
+        ("step", &[]),
+        ("step", &["--json"]),
+        ("check", &["--reach", "count(queue) == 1"]),
+        ("simulate", &["--steps", "1"]),
+    ] {
+        let ran = on_text(command, QUEUE, &[args, &["--notation", "maude"]].concat()).exits(0);
+        let out = ran.out.replace('\\', "");
+        assert!(out.contains(r#"1 . p("queue", 3)"#) && !out.contains("queue[]"), "{out}");
+    }
+    eosym(&["explore", "specs/ring.eos", "--notation", "maude"])
+        .exits(2)
+        .says(&["not read from a Maude term"]);
+}
+
 pub const MODULAR: &str = r#"(t("fail", 1.0e-3, 0) |-> [1 . p(< "o" ; 0 >), 1 . p(< "f" ; 0 > < "L" ; 2 > < "PL" ; 1 >, 1)] ;
     t("fail", 1.0e-1, 2) |-> [1 . p(< "o" ; 0 >), 1 . p("caf\303\251", 2), 1 . p(0)] ;
     t("mend", 2.0, 1) |-> [1 . p("caf\303\251", 2), 1 . p(0)])  (3 . p(< "o" ; 0 >))"#;
