@@ -1,6 +1,7 @@
 //! Elementary Object Systems: their nets, events and markings.
 
 mod analysis;
+mod by_name;
 mod census;
 mod derive;
 mod eos;
@@ -19,6 +20,7 @@ mod transition;
 mod unfolding;
 mod validate;
 
+pub(crate) use by_name::EventName;
 pub(crate) use derive::Excess;
 pub use eos::{Eos, NetId};
 pub use event::EventId;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::net::{Eos, NetId, PlaceId, Servers};
+use crate::net::{Eos, NetId, Perm, PlaceId, Servers};
 use crate::term::{Elem, Nested};
 
 /// A vertex. The first ones are the places, with their own numbers.
@@ -64,6 +64,10 @@ pub(crate) enum Colour {
         orbit: u32,
         position: u32,
     },
+    /// A vertex of another system's graph, with the rank of the colour that it has there.
+    Beside(u32),
+    /// The two versions that an event has in two systems.
+    Change,
     /// A node of a property, as the checker numbers them.
     Formula(u8, i64),
 }
@@ -163,6 +167,20 @@ impl Graph {
 
     pub fn fix(&mut self, vertex: Vertex) {
         self.colours[vertex as usize] = Colour::Fixed(vertex);
+    }
+
+    /// A copy in which each place has the number of its image. No marking may be drawn yet.
+    pub fn renumbered(&self, numbers: &Perm) -> Graph {
+        let image = |vertex: Vertex| numbers.image(PlaceId(vertex)).0;
+        let mut colours = self.colours.clone();
+        for &(from, to) in numbers.moves() {
+            colours[to.index()] = match &self.colours[from.index()] {
+                Colour::Fixed(_) => Colour::Fixed(to.0),
+                colour => colour.clone(),
+            };
+        }
+        let edges = self.edges.iter().map(|&(a, b)| (image(a), image(b))).collect();
+        Graph { colours, edges, places: self.places }
     }
 
     /// A copy whose automorphisms fix every place that is not `free`.

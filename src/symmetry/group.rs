@@ -108,6 +108,16 @@ impl Group {
         Ok(Self { eos, symmetry, whole, tokens })
     }
 
+    /// The same group on `renumbered`, where each place has the number of its image. The classes
+    /// stay, but another member of each may be the least.
+    pub(crate) fn renumbered(&self, renumbered: Eos, numbers: &Perm) -> Result<Self> {
+        let whole = self.whole.renumbered(numbers);
+        let token_wise = |net| Some((net, self.tokens.group(net)?.renumbered(numbers)));
+        let groups = self.eos.nets().filter_map(token_wise).collect();
+        let tokens = TokenWise::new(&renumbered, &whole, groups)?;
+        Ok(Self { eos: Arc::new(renumbered), symmetry: self.symmetry, whole, tokens })
+    }
+
     /// The system that the group acts on.
     pub fn eos(&self) -> &Eos {
         &self.eos

@@ -83,6 +83,14 @@ impl Subgroup {
         }
     }
 
+    /// The same group, once each place has the number of its image.
+    pub(super) fn renumbered(&self, numbers: &Perm) -> Self {
+        let conjugate = |generator: &Perm| generator.conjugate(|place| numbers.image(place));
+        let generators = self.generators.iter().map(conjugate).collect();
+        let graph = Arc::new(self.graph.renumbered(numbers));
+        Self::new(graph, generators, self.order.clone(), &self.budget)
+    }
+
     /// A graph whose automorphisms are this group, to draw a marking on.
     pub(crate) fn graph(&self) -> Graph {
         self.graph.fixing_all_but(|place| self.moves(place))

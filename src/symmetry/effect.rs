@@ -1,0 +1,186 @@
+//! What an event does to the places, whatever its transitions and pools are called.
+//!
+//! Events with the same effect are *twins*, as `accept : p -> q` and `reject : p -> q` are. A
+//! permutation of places cannot tell twins apart, but it does map effects to effects.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Colour, Count, Graph, Group, Partition, Vertex};
+use crate::base::{Budget, Error, Result};
+use crate::net::{Arcs, Eos, EventId, PlaceId, PoolId};
+use crate::term::Bag;
+
+/// Whether the firing rule may depend on how the pools of an event are numbered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PoolOrder {
+    Ignored,
+    Observed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Direction {
+    Input,
+    Output,
+    Inhibitor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct PooledArc {
+    place: PlaceId,
+    direction: Direction,
+    weight: u32,
+    /// The pool in which the place lies, and the pool of the net-tokens on the arc. Both are `None`
+    /// in an event with one pool for each type, where the place decides them.
+    host: Option<PoolId>,
+    pool: Option<PoolId>,
+}
+
+/// The arcs of an event in a normal form, so that twins have equal ones.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Effect {
+    arcs: Vec<PooledArc>,
+    pool_order: PoolOrder,
+}
+
+impl Effect {
+    pub fn new(eos: &Eos, id: EventId, pool_order: PoolOrder, budget: &Budget) -> Result<Self> {
+        let (event, mut effect) = (eos.event(id), Self { arcs: Vec::new(), pool_order });
+        if !event.separates_pools && pool_order == PoolOrder::Ignored {
+            effect.add_arcs(&event.outer, None);
+            effect.add_arcs(&event.inner, None);
+            return effect.normalised(budget);
+        }
+        for (number, pool) in eos.unfold(event).pools.iter().enumerate() {
+            let here = Some(PoolId::new(number));
+            effect.add_arcs(&pool.arcs, here);
+            for (inner, places) in &pool.takes {
+                effect.add(places, Direction::Input, here, Some(*inner));
+            }
+            for (host, places) in &pool.puts {
+                effect.add(places, Direction::Output, Some(*host), here);
+            }
+        }
+        effect.normalised(budget)
+    }
+
+    fn add_arcs(&mut self, arcs: &Arcs, host: Option<PoolId>) {
+        self.add(&arcs.pre, Direction::Input, host, None);
+        self.add(&arcs.post, Direction::Output, host, None);
+        self.add(&arcs.inhibit, Direction::Inhibitor, host, None);
+    }
+
+    fn add(
+        &mut self,
+        places: &Bag<PlaceId>,
+        direction: Direction,
+        host: Option<PoolId>,
+        pool: Option<PoolId>,
+    ) {
+        let arc = |(&place, weight)| PooledArc { place, direction, weight, host, pool };
+        self.arcs.extend(places.iter().map(arc));
+    }
+
+    /// The effect with each place replaced by its image. Arcs whose place has none are left out.
+    pub fn mapped(
+        &self,
+        image: impl Fn(PlaceId) -> Option<PlaceId>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let moved = |arc: &PooledArc| Some(PooledArc { place: image(arc.place)?, ..*arc });
+        let arcs = self.arcs.iter().filter_map(moved).collect();
+        Self { arcs, pool_order: self.pool_order }.normalised(budget)
+    }
+
+    /// Sorts the arcs, after a canonical labelling has given the pools their numbers.
+    fn normalised(mut self, budget: &Budget) -> Result<Self> {
+        budget.check()?;
+        let has_pools = self.arcs.iter().any(|arc| arc.host.is_some());
+        if has_pools && self.pool_order == PoolOrder::Ignored {
+            let mut graph = Graph { colours: Vec::new(), edges: Vec::new(), places: 0 };
+            let root = graph.add(Colour::Firing);
+            let pools =
+                self.draw_at(&mut graph, root, |graph, place| graph.add(Colour::Fixed(place.0)));
+            let pools: FxHashMap<Vertex, PoolId> =
+                pools.into_iter().map(|(pool, vertex)| (vertex, pool)).collect();
+            let canonical_order = graph.label(Count::Skip, budget)?.vertices;
+            let pools_in_order = canonical_order.iter().filter_map(|vertex| pools.get(vertex));
+            let numbers: FxHashMap<_, _> = pools_in_order.zip((0..).map(PoolId)).collect();
+            for arc in &mut self.arcs {
+                arc.host = arc.host.map(|host| numbers[&host]);
+                arc.pool = arc.pool.map(|pool| numbers[&pool]);
+            }
+        }
+        self.arcs.sort_unstable();
+        Ok(self)
+    }
+
+    /// Draws the effect below `root`, on a graph in which the places start at `first_place`.
+    pub fn draw(&self, graph: &mut Graph, root: Vertex, first_place: Vertex) {
+        self.draw_at(graph, root, |_, place| first_place + place.0);
+    }
+
+    /// Returns the vertex of each pool.
+    fn draw_at(
+        &self,
+        graph: &mut Graph,
+        root: Vertex,
+        vertex_of: impl Fn(&mut Graph, PlaceId) -> Vertex,
+    ) -> BTreeMap<PoolId, Vertex> {
+        let mut pools = BTreeMap::new();
+        let mut pool_vertex = |graph: &mut Graph, pool: PoolId| {
+            let colour = match self.pool_order {
+                PoolOrder::Ignored => Colour::Pool(None),
+                PoolOrder::Observed => Colour::Times(pool.0.into()),
+            };
+            *pools.entry(pool).or_insert_with(|| graph.attach(root, colour))
+        };
+        for arc in &self.arcs {
+            let mut weights = [0; 3];
+            weights[arc.direction as usize] = arc.weight;
+            let host = arc.host.map_or(root, |host| pool_vertex(graph, host));
+            let vertex = graph.attach(host, Colour::Arcs(weights));
+            let place = vertex_of(graph, arc.place);
+            graph.edges.push((vertex, place));
+            if let Some(pool) = arc.pool {
+                // The vertex in between tells this pool from the host.
+                let flow = graph.attach(vertex, Colour::Flow([0, 0]));
+                let pool = pool_vertex(graph, pool);
+                graph.edges.push((flow, pool));
+            }
+        }
+        pools
+    }
+}
+
+impl Group {
+    /// The orbits of the events. Each is a list of sets of twins, and those are all of one size.
+    pub(crate) fn orbits_of_twins(&self, pool_order: PoolOrder) -> Result<Vec<Vec<Vec<EventId>>>> {
+        let (eos, budget) = (self.eos(), self.budget());
+        let mut twins = FxHashMap::<Effect, Vec<EventId>>::default();
+        for event in eos.events() {
+            twins.entry(Effect::new(eos, event, pool_order, budget)?).or_default().push(event);
+        }
+        let effects = Vec::from_iter(twins.keys());
+        let numbers: FxHashMap<&Effect, usize> = effects.iter().copied().zip(0..).collect();
+        let mut touching = vec![Vec::new(); eos.places().len()];
+        for (number, effect) in effects.iter().enumerate() {
+            effect.arcs.iter().for_each(|arc| touching[arc.place.index()].push(number));
+        }
+        let mut orbits = Partition::new(effects.len());
+        for generator in self.generators() {
+            let moved = generator.support().flat_map(|place| &touching[place.index()]);
+            for &number in FxHashSet::from_iter(moved) {
+                let image = effects[number].mapped(|place| Some(generator.image(place)), budget)?;
+                let Some(&image) = numbers.get(&image) else {
+                    let cause = format!("{} maps an event to none", eos.show_perm(generator));
+                    return Err(Error::Unsound(cause));
+                };
+                orbits.join(number, image);
+            }
+        }
+        let events = |number: usize| twins[effects[number]].clone();
+        Ok(orbits.sets().into_iter().map(|set| set.into_iter().map(events).collect()).collect())
+    }
+}
