@@ -10,6 +10,7 @@ mod dive;
 mod engine;
 mod graph;
 mod job;
+mod labelled;
 mod listing;
 mod options;
 mod parents;
