@@ -21,6 +21,7 @@
 //! | build one in code, or look into one | [`Builder`], [`Eos::place`] |
 //! | search it | [`Engine::explore`], [`Options`], [`Limits`] |
 //! | get the classes and their edges | [`Space::graph`], [`Engine::visit`], [`canonical_terms`] |
+//! | keep its behaviour in a snapshot test | [`snapshot()`] |
 //! | fire by hand | [`Engine::step`] |
 //! | write a search of your own | [`Engine::successors`] |
 //! | canonize | [`Engine::representative`], [`Canon`] |
@@ -72,7 +73,7 @@ pub mod cli;
 pub use num_bigint::BigUint;
 
 pub use crate::audit::{
-    Comparison, Crosscheck, MaudeModule, Row, compare, crosscheck, crosscheck_against,
+    Comparison, Crosscheck, MaudeModule, Row, compare, crosscheck, crosscheck_against, snapshot,
 };
 pub use crate::base::{Error, InputError, Limits, Result, Stop};
 pub use crate::canon::{Canon, Custom, Guarantee, PackedStrategy, Rewrite, Strategy, conformance};

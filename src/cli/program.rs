@@ -6,7 +6,8 @@ use super::args::{Shared, Strategies};
 use super::output::{self, Output};
 use super::{Exit, Session};
 use super::{
-    canon, check, compare, crosscheck, explore, export, info, measure, show, simulate, step, view,
+    canon, check, compare, crosscheck, diff, explore, export, info, measure, show, simulate,
+    snapshot, step, view,
 };
 use crate::base::{Error, Result, Stop, lock};
 
@@ -106,6 +107,10 @@ pub(super) enum Command {
     Export(export::Export),
     /// Run real Maude on the same system, and compare markings and edges
     Crosscheck(crosscheck::Crosscheck),
+    /// Write the classes and their edges as stable text, or check a system against such a text
+    Snapshot(snapshot::TakeSnapshot),
+    /// Show how two systems behave differently
+    Diff(diff::Diff),
     /// Print a shipped spec or rule file, as a starting point
     Show(show::Show),
     /// Print a completion script for a shell
@@ -132,6 +137,8 @@ impl Command {
             Self::View(args) => args.run(session, out),
             Self::Export(args) => args.run(session, out),
             Self::Crosscheck(args) => args.run(session, out),
+            Self::Snapshot(args) => args.run(session, out),
+            Self::Diff(args) => args.run(session, out),
             Self::Show(args) => args.run(session, out),
             Self::Completions { shell } => completions(*shell, out),
         }

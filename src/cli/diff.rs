@@ -1,0 +1,129 @@
+//! `eosym diff`
+
+use std::path::{Path, PathBuf};
+
+use super::difference::Report;
+use super::output::{self, Output};
+use super::snapshot::refuse_standard_input_twice;
+use super::{Exit, Session};
+use crate::audit::snapshot::{Content, Difference, Snapshot, System, Version, diff_systems};
+use crate::base::{Budget, Error, Result, Source, normalise};
+use crate::format::Loader;
+use crate::search::Engine;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  eosym diff specs/kitchen.eos specs/kitchen-coupled.eos
+  git show HEAD:model.eos | eosym diff - model.eos -D N=3")]
+pub(super) struct Diff {
+    /// The old system, or a snapshot of it; `-` is standard input
+    old: PathBuf,
+    /// The new system, or a snapshot of it
+    new: PathBuf,
+}
+
+/// What one of the two files holds.
+enum Operand {
+    Stored(Snapshot),
+    System(Box<Engine>),
+}
+
+/// An option that only some systems can take.
+#[derive(PartialEq)]
+enum InputOption {
+    Define(String),
+    Term,
+}
+
+/// An option that a file was read without, and the error that it gave.
+struct Refusal {
+    option: InputOption,
+    error: Error,
+}
+
+impl Diff {
+    pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        refuse_standard_input_twice(&self.old, &self.new)?;
+        let budget = Budget::new(&session.limits());
+        let mut refusals = Vec::new();
+        let old = Operand::read(&self.old, session, &budget, &mut refusals)?;
+        let new = Operand::read(&self.new, session, &budget, &mut refusals)?;
+        let systems = [&old, &new].iter().filter(|side| matches!(side, Operand::System(_))).count();
+        for Refusal { option, error } in &refusals {
+            if refusals.iter().filter(|other| other.option == *option).count() == systems {
+                return Err(error.clone());
+            }
+        }
+        match (old, new) {
+            (Operand::System(old), Operand::System(new)) => {
+                let diff = diff_systems(*old, *new)?;
+                Ok(Report::of_systems(&diff, &self.old, &self.new).print(session, out))
+            }
+            (old, new) => {
+                let difference = Difference::between(old.version()?, new.version()?, &budget)?;
+                Ok(Report::new(&difference, &self.old, &self.new).print(session, out))
+            }
+        }
+    }
+}
+
+impl Operand {
+    fn read(
+        path: &Path,
+        session: &Session,
+        budget: &Budget,
+        refusals: &mut Vec<Refusal>,
+    ) -> Result<Self> {
+        match Content::read(path, budget)? {
+            Content::Snapshot(snapshot) => Ok(Self::Stored(snapshot)),
+            Content::Other(source) => Self::system(&source, path, session, refusals),
+        }
+    }
+
+    /// Reads a system with those of the options that it can take. Its params are known only once it
+    /// is read, since they may stand in branches that other params decide.
+    fn system(
+        source: &Source,
+        path: &Path,
+        session: &Session,
+        refusals: &mut Vec<Refusal>,
+    ) -> Result<Self> {
+        let mut loader = session.loader(None);
+        loop {
+            match loader.read(source, path) {
+                Ok(eos) => {
+                    output::warnings(&eos.notes);
+                    return Ok(Self::System(Box::new(session.engine(&eos)?)));
+                }
+                Err(error) => match remove_refused_option(&mut loader, &error) {
+                    Some(option) => refusals.push(Refusal { option, error }),
+                    None => return Err(error),
+                },
+            }
+        }
+    }
+
+    fn version(self) -> Result<Version> {
+        match self {
+            Self::Stored(snapshot) => Ok(Version::stored(snapshot)),
+            Self::System(engine) => Version::of(System::new(*engine)?),
+        }
+    }
+}
+
+/// The loader's message starts with the option that the file cannot take.
+fn remove_refused_option(loader: &mut Loader, error: &Error) -> Option<InputOption> {
+    let Error::Unsupported(message) = error else { return None };
+    if message.starts_with("--term needs Maude source") {
+        loader.term.take()?;
+        return Some(InputOption::Term);
+    }
+    let integers = loader.params.iter().map(|(name, _)| name);
+    let mut names = integers.chain(loader.decimals.iter().map(|(name, _)| name));
+    let refused = names.find(|name| message.starts_with(&format!("-D {}: ", normalise(name))))?;
+    let refused = refused.clone();
+    loader.params.retain(|(name, _)| *name != refused);
+    loader.decimals.retain(|(name, _)| *name != refused);
+    Some(InputOption::Define(refused))
+}
