@@ -1,4 +1,10 @@
-//! The canonical terms of each spec at its default size.
+//! Snapshots, `diff`, and the canonical terms of each spec at its default size.
+
+mod brute_force;
+mod commands;
+mod differences;
+mod lines;
+mod shuffle;
 
 use eosym::Symmetry;
 
