@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::output::Output;
@@ -238,7 +239,16 @@ fn sizes(classes: usize, edges: usize) -> String {
 fn share(GroupInUse { order, shared_order, is_whole }: &GroupInUse) -> String {
     let token_wise =
         if order == shared_order && !is_whole { " with less token-wise symmetry" } else { "" };
-    format!("order {shared_order} of {order}{token_wise}")
+    format!("order {} of {}{token_wise}", abridged(shared_order), abridged(order))
+}
+
+/// The order of a large group has hundreds of digits, which only the JSON needs.
+fn abridged(order: &BigUint) -> String {
+    let digits = order.to_string();
+    if digits.len() <= 15 {
+        return digits;
+    }
+    format!("{}.{}e{}", &digits[..1], &digits[1..4], digits.len() - 1)
 }
 
 /// The first few lines with their sign, and how many more there are.
