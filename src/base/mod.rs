@@ -16,6 +16,8 @@ pub(crate) mod process;
 mod source;
 mod unpack;
 
+use num_bigint::BigUint;
+
 pub(crate) use cursor::{Cursor, Lexeme, unexpected};
 pub(crate) use decode::{decode, normalise};
 pub use diagnostic::InputError;
@@ -127,4 +129,15 @@ pub(crate) fn digits(value: f64, significant: usize) -> String {
     let rounded = format!("{value:.*e}", significant - 1).parse().unwrap_or(value) + 0.0;
     let is_plain = rounded == 0.0 || (1e-4..1e10).contains(&rounded.abs());
     if is_plain { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+/// A whole number for a table. One that would not fit a line is shown by its first digits and its
+/// length, as in `4.0238...e2567 (2568 digits)`.
+pub(crate) fn short_number(number: &BigUint) -> String {
+    const MOST_DIGITS: usize = 65;
+    let all = number.to_string();
+    if all.len() <= MOST_DIGITS {
+        return all;
+    }
+    format!("{}.{}...e{} ({} digits)", &all[..1], &all[1..5], all.len() - 1, all.len())
 }

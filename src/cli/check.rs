@@ -8,7 +8,7 @@ use super::processes::{self, Processes};
 use super::questions::Questions;
 use super::report::{self, Figures, row};
 use super::{Exit, Session};
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Result, Stop, short_number};
 use crate::check::{Fairness, Outcome, Property, Question, Verdict, check, check_all};
 use crate::net::{Eos, PlaceId};
 use crate::search::{Options, Reduce};
@@ -161,7 +161,7 @@ fn to_rows(
         row("verdict", format_args!("{}{why}", verdict.word())),
         row("states", format_args!("{}{extent}", counts.states)),
     ];
-    rows.extend(group_order.as_ref().map(|order| row("group order", order)));
+    rows.extend(group_order.as_ref().map(|order| row("group order", short_number(order))));
     rows
 }
 
@@ -176,7 +176,7 @@ fn print_table(names: &[&str], reports: &[Report], has_traces: bool, out: &mut O
             name.to_string(),
             verdict,
             outcome.counts.states.to_string(),
-            outcome.group_order.to_string(),
+            short_number(&outcome.group_order),
         ]);
     }
     out.table(&rows);
@@ -253,7 +253,7 @@ impl Report<'_> {
                 .then(|| row("fails for", abridged(&outcome.transitions, 20))),
         );
         rows.extend(outcome.token_wise.iter().map(|(net, order)| {
-            row("token-wise", format_args!("{net}: a group of order {order}"))
+            row("token-wise", format_args!("{net}: a group of order {}", short_number(order)))
         }));
         rows.extend(
             outcome.parts.map(|(checked, all)| {
