@@ -77,7 +77,7 @@ impl Canonize {
                 let marking = eos.marking(&line).map_err(|error| on_line(error, number))?;
                 let answer = self.answer(&engine, marking)?;
                 if session.json() {
-                    out.line(answer.json());
+                    out.json_line(answer.json());
                 } else {
                     answer.print(out);
                 }

@@ -38,5 +38,8 @@ use crate::base::inputs;
 pub fn main() -> i32 {
     let cli = Cli::read();
     inputs::start_recording();
+    if cli.shared.json {
+        output::keep_warnings_for_json();
+    }
     supervise::supervise(Session::new(cli.shared), cli.command) as i32
 }

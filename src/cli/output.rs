@@ -3,12 +3,13 @@
 use std::fmt::Display;
 use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::Path;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{LazyLock, Mutex};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use serde_json::Value;
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, lock};
 
 static STARTED: AtomicBool = AtomicBool::new(false);
 
@@ -20,6 +21,20 @@ pub(super) fn set_muted(is_muted: bool) {
     if is_muted {
         PROGRESS.finish_and_clear();
     }
+}
+
+/// The warnings and notes that have gone to standard error, and that no JSON report has carried yet.
+/// It is `None` unless the reports are JSON.
+static UNREPORTED: Mutex<Option<Vec<String>>> = Mutex::new(None);
+
+pub(super) fn keep_warnings_for_json() {
+    lock(&UNREPORTED).get_or_insert_default();
+}
+
+/// A script never sees standard error, so each report carries what went there.
+fn with_warnings(mut report: Value) -> Value {
+    report["warnings"] = lock(&UNREPORTED).as_mut().map(std::mem::take).unwrap_or_default().into();
+    report
 }
 
 /// The progress line. It is drawn only on a terminal.
@@ -38,11 +53,17 @@ pub(super) fn has_started() -> bool {
 pub(super) struct Output {
     stream: BufWriter<Stdout>,
     failure: Option<std::io::Error>,
+    /// It is written by `finish`, so that it has the warnings that come after it too.
+    report: Option<Value>,
 }
 
 impl Output {
     pub fn new() -> Self {
-        Self { stream: BufWriter::with_capacity(1 << 16, std::io::stdout()), failure: None }
+        Self {
+            stream: BufWriter::with_capacity(1 << 16, std::io::stdout()),
+            failure: None,
+            report: None,
+        }
     }
 
     pub fn text(&mut self, text: impl Display) {
@@ -70,8 +91,15 @@ impl Output {
         }
     }
 
-    pub fn json(&mut self, value: &serde_json::Value) {
-        self.line(format_args!("{value:#}"));
+    /// The command's one report, which is an object.
+    pub fn json(&mut self, report: &Value) {
+        self.text("");
+        self.report = Some(report.clone());
+    }
+
+    /// One of many reports, on a line of its own.
+    pub fn json_line(&mut self, report: Value) {
+        self.line(with_warnings(report));
     }
 
     pub fn table(&mut self, rows: &[Vec<String>]) {
@@ -85,6 +113,9 @@ impl Output {
 
     /// Flushes. A reader that has closed the pipe has seen enough, and that is no error.
     pub fn finish(&mut self) -> Result<()> {
+        if let Some(report) = self.report.take() {
+            self.line(format_args!("{:#}", with_warnings(report)));
+        }
         self.failure = self.failure.take().or_else(|| self.stream.flush().err());
         match &self.failure {
             Some(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -113,20 +144,31 @@ fn tagged(tag: &str, ansi: u8, message: impl Display) {
     }
 }
 
+fn remark(tag: &str, ansi: u8, message: impl Display) {
+    if MUTED.load(Relaxed) {
+        return;
+    }
+    if let Some(unreported) = lock(&UNREPORTED).as_mut() {
+        unreported.push(message.to_string());
+    }
+    tagged(tag, ansi, message);
+}
+
 pub(super) fn warning(message: impl Display) {
-    (!MUTED.load(Relaxed)).then(|| tagged("warning", 33, message));
+    remark("warning", 33, message);
 }
 
 /// Something that is easily misread, though nothing is wrong.
 pub(super) fn note(message: impl Display) {
-    (!MUTED.load(Relaxed)).then(|| tagged("note", 36, message));
+    remark("note", 36, message);
 }
 
+/// People get the first few of a long list, and scripts get all.
 pub(super) fn warnings(messages: &[String]) {
-    const MOST: usize = 20;
-    messages.iter().take(MOST).for_each(warning);
-    if messages.len() > MOST {
-        warning(format_args!("and {} more", messages.len() - MOST));
+    let most = if lock(&UNREPORTED).is_some() { usize::MAX } else { 20 };
+    messages.iter().take(most).for_each(warning);
+    if messages.len() > most {
+        warning(format_args!("and {} more", messages.len() - most));
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod lines;
 mod strategies;
+mod warnings;
 
 use crate::support::{Folder, MORE_SPECS, SPECS, command, eosym, feed};
 
@@ -20,6 +21,8 @@ fn every_command_has_help_with_an_example() {
         "view",
         "export",
         "crosscheck",
+        "snapshot",
+        "diff",
         "show",
         "completions",
     ] {
@@ -59,6 +62,8 @@ fn help_lists_only_the_options_that_a_command_uses() {
         ("measure", vec![]),
         ("simulate", [&["--symmetry", "--canon"], &search[1..]].concat()),
         ("crosscheck", vec![]),
+        ("snapshot", vec![]),
+        ("diff", vec![]),
         ("compare", vec!["--canon"]),
         ("canon", search.to_vec()),
         ("step", [&["--canon"], &search[..]].concat()),
