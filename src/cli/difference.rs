@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::output::Output;
 use super::{Exit, Session, report};
 use crate::audit::snapshot::{Difference, First, GroupInUse, Side, SystemDiff};
+use crate::base::short_number;
 use crate::net::Eos;
 use crate::search::Trace;
 
@@ -239,16 +239,7 @@ fn sizes(classes: usize, edges: usize) -> String {
 fn share(GroupInUse { order, shared_order, is_whole }: &GroupInUse) -> String {
     let token_wise =
         if order == shared_order && !is_whole { " with less token-wise symmetry" } else { "" };
-    format!("order {} of {}{token_wise}", abridged(shared_order), abridged(order))
-}
-
-/// The order of a large group has hundreds of digits, which only the JSON needs.
-fn abridged(order: &BigUint) -> String {
-    let digits = order.to_string();
-    if digits.len() <= 15 {
-        return digits;
-    }
-    format!("{}.{}e{}", &digits[..1], &digits[1..4], digits.len() - 1)
+    format!("order {} of {}{token_wise}", short_number(shared_order), short_number(order))
 }
 
 /// The first few lines with their sign, and how many more there are.

@@ -1,12 +1,13 @@
 //! `eosym info`
 
+use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::args::Input;
 use super::output::{self, Output};
 use super::report::row;
 use super::{Exit, Session};
-use crate::base::Result;
+use crate::base::{Result, short_number};
 use crate::net::{Eos, NetId};
 use crate::search::Engine;
 use crate::symmetry::TokenUse;
@@ -42,9 +43,9 @@ fn lossy(eos: &Eos) -> Vec<String> {
 }
 
 /// The order of a type's token-wise group, or why it has none.
-fn token_wise(engine: &Engine, net: NetId) -> Result<String, String> {
+fn token_wise(engine: &Engine, net: NetId) -> Result<BigUint, String> {
     match engine.group().token_use(net) {
-        TokenUse::TokenWise(group) => Ok(group.order.to_string()),
+        TokenUse::TokenWise(group) => Ok(group.order.clone()),
         TokenUse::NotAsked => {
             Err(format!("the symmetry in force is `{}`", engine.group().symmetry().name()))
         }
@@ -66,7 +67,7 @@ fn to_json(engine: &Engine) -> Value {
             "places": places,
             "transitions": transitions,
             "token_wise": own.is_ok(),
-            "token_group_order": own.as_ref().ok(),
+            "token_group_order": own.as_ref().ok().map(BigUint::to_string),
             "reason": own.as_ref().err(),
         })
     });
@@ -105,7 +106,7 @@ fn to_rows(engine: &Engine) -> Vec<Vec<String>> {
     rows.push(row("p/t-like", if eos.is_pt_like() { "yes" } else { "no" }));
     rows.push(row(
         "group order",
-        format_args!("{} (symmetry {})", group.order(), group.symmetry().name()),
+        format_args!("{} (symmetry {})", short_number(group.order()), group.symmetry().name()),
     ));
     rows.extend(
         group.generators().iter().map(|generator| row("generator", eos.show_perm(generator))),
@@ -115,7 +116,7 @@ fn to_rows(engine: &Engine) -> Vec<Vec<String>> {
             "factor",
             format_args!(
                 "order {} on {} places, canonized by `{}`",
-                factor.order,
+                short_number(&factor.order),
                 factor.places.len(),
                 canon.name()
             ),
@@ -124,7 +125,7 @@ fn to_rows(engine: &Engine) -> Vec<Vec<String>> {
     rows.extend(eos.nets().map(|net| {
         let answer = token_wise(engine, net).map_or_else(
             |why| format!("no, {why}"),
-            |order| format!("yes, a group of order {order}"),
+            |order| format!("yes, a group of order {}", short_number(&order)),
         );
         row("token-wise", format_args!("{}: {answer}", eos.net_label(net)))
     }));

@@ -174,8 +174,9 @@ fn a_transition_that_never_fires_breaks_the_symmetry_and_is_no_difference() {
     let ran = diff(LAMPS, &broken, &[]).exits(0);
     assert!(ran.out.starts_with("no difference: 6 classes, 7 edges\nThe groups differ"), "{ran:?}");
     assert!(ran.out.contains("order 2 of 6 in") && ran.out.contains("order 2 of 2 in"));
-    // These are 19! and 20!.
-    assert!(diff(LAMPS, &broken, &["-DN=20"]).out.contains("order 1.216e17 of 2.432e18 in"));
+    // These are 51! and 52!.
+    let sizes = "order 1.5511...e66 (67 digits) of 8.0658...e67 (68 digits) in";
+    assert!(diff(LAMPS, &broken, &["-DN=52"]).out.contains(sizes));
 }
 
 #[test]
