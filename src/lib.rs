@@ -27,7 +27,7 @@
 //! | canonize | [`Engine::representative`], [`Canon`] |
 //! | work with the group | [`Group::stabiliser`], [`Perm::from_cycles`], [`Options::subgroup`] |
 //! | try a strategy of your own | [`Custom`], [`Strategy`], [`PackedStrategy`], [`compare()`] |
-//! | check against Maude | [`crosscheck()`] |
+//! | check against Maude | [`crosscheck_against`], [`crosscheck()`] |
 //! | decide a property | [`check()`], [`check_all`], [`Property`], [`Predicate`] |
 //! | work with rates | [`Chain`], [`Measure`], [`Simulator`] |
 //! | change the firing rule | [`Rules`] |
