@@ -26,6 +26,8 @@ pub(crate) struct Rated<'b> {
     /// The state under expansion, and its edges.
     state: Vec<u64>,
     edges: Edges,
+    /// For each event, whether its rate is 0. Such an event can be enabled, but its modes are left out.
+    has_rate_zero: Vec<bool>,
     unfoldings: FxHashMap<EventId, Unfolding>,
     /// The weight of a mode, by its event, its tokens taken and its tokens made.
     weights: FxHashMap<Box<[Item]>, f64>,
@@ -57,7 +59,9 @@ impl Behaviour {
 impl<'b> Rated<'b> {
     pub fn new(successors: Successors<'b>) -> Self {
         let (state, unfoldings, weights, tokens, modes, changes) = Default::default();
+        let eos = successors.behaviour.eos();
         Self {
+            has_rate_zero: eos.events().map(|event| eos.has_rate_zero(event)).collect(),
             successors,
             state,
             edges: Edges::telling_inputs(),
@@ -94,6 +98,9 @@ impl<'b> Rated<'b> {
         self.modes.clear();
         for edge in 0..self.edges.actions().len() {
             let event = EventId(self.edges.actions()[edge].0);
+            if self.has_rate_zero[event.index()] {
+                continue;
+            }
             let bounds = self.list_tokens(edge, event)?;
             let rate = self.rate(event, bounds)?;
             self.modes.push(Listed { bounds, event, rate });

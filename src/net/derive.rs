@@ -9,7 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::census::Census;
 use super::transition::Offers;
-use super::{Arcs, Call, Called, Eos, Event, Label, NetId, Part, PlaceId, TransitionId, Trigger};
+use super::{
+    Arcs, Call, Called, Eos, Event, EventId, Label, NetId, Part, PlaceId, TransitionId, Trigger,
+};
 use crate::base::{Stop, maximum};
 use crate::term::Bag;
 
@@ -65,6 +67,13 @@ impl Eos {
         }
         self.events = theta.events;
         Ok(())
+    }
+
+    /// Whether a transition of the event has the rate 0, so that all its modes have.
+    pub(crate) fn has_rate_zero(&self, event: EventId) -> bool {
+        let mut found = false;
+        self.event(event).part.each_transition(&mut |id| found |= self.transition(id).rate == 0.0);
+        found
     }
 }
 

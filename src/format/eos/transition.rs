@@ -126,16 +126,12 @@ impl Scope {
 
     fn rate(&self, expr: &Expr, span: Span) -> Parsed<f64> {
         let rate = self.real(expr)?;
-        if rate > 0.0 {
-            return Ok(rate);
+        if rate < 0.0 {
+            let error = span.error(format!("a rate cannot be negative, and this is {rate}"));
+            return Err(error.help("an `if` can leave the transition out"));
         }
-        let help = match expr {
-            Expr::Var(..) if rate == 0.0 && !self.has_decimal(expr) => {
-                "in a `param`, `1/2` rounds down and `1.0/2` does not; an `if` can leave a transition out"
-            }
-            _ => "an `if` can leave the transition out",
-        };
-        Err(span.error(format!("a rate must be positive, and this is {rate}")).help(help))
+        // Symmetry compares the bits of rates, and those of -0 are not those of 0.
+        Ok(rate.abs())
     }
 
     fn servers(&self, servers: &ServersRef) -> Parsed<Servers> {

@@ -1,9 +1,9 @@
 //! Rates, servers and decimal params.
 
-use eosym::Loader;
+use eosym::{Chain, Loader, Measure, Options, Simulator};
 
 use super::refused;
-use crate::support::on_text;
+use crate::support::{is_near, on_text, parse};
 
 fn system(clauses: &str) -> String {
     format!(
@@ -24,6 +24,8 @@ fn written(clauses: &str, args: &[&str]) -> String {
 fn a_rate_is_worked_out_in_real_arithmetic() {
     for (clauses, wanted) in [
         ("rate 1", ""),
+        ("rate 0", "rate 0.0"),
+        ("rate -1*0.0", "rate 0.0"),
         ("rate 1/2", "rate 0.5"),
         ("rate (N/2)", "rate 1.5"),
         ("rate N*R/(N + 1)", "rate 0.375"),
@@ -58,10 +60,7 @@ fn a_param_may_be_overridden_by_a_decimal() {
 #[test]
 fn a_wrong_rate_is_refused() {
     for (clauses, words) in [
-        ("rate ^0", "must be positive"),
-        ("rate ^-R", "this is -0.5"),
-        ("rate ^1e-200*1e-200", "this is 0"),
-        ("rate ^NONE", "`1/2` rounds down"),
+        ("rate ^-R", "cannot be negative, and this is -0.5"),
         ("rate 1^/0.0", "division by zero"),
         ("rate 1e200^*1e200", "not finite"),
         ("rate ^1e999", "too large"),
@@ -81,4 +80,34 @@ fn a_wrong_rate_is_refused() {
     ] {
         refused(&system(clauses), &[words]);
     }
+}
+
+#[test]
+fn a_mode_of_rate_zero_is_absent_from_the_chain() {
+    let eos = parse(
+        "net N { place a trans wear : a -> 0 on wear rate 0 }
+         system {
+           place up, down, broken, worn place p : N
+           trans fail : up -> down rate 1 trans mend : down -> up rate 3
+           trans break : up -> broken rate 0 trans use : p + up -> worn sync N.wear rate 5
+         }
+         init up + p[a]",
+    );
+    for (text, wanted) in [
+        ("mean(count(up))", 0.75),
+        ("mean(throughput(break))", 0.0),
+        ("mean(enabled(break))", 0.75),
+        ("chance(count(broken) + count(worn) > 0)", 0.0),
+        ("chance(deadlock within 10)", 0.0),
+        ("time(deadlock)", f64::INFINITY),
+        ("time(count(down) == 1)", 1.0),
+    ] {
+        let measure = Measure::parse(&eos, text).unwrap();
+        let value = Chain::new(&eos, &[measure], &Options::default()).unwrap().value(0).unwrap();
+        assert!(is_near(value, wanted, 1e-6), "{text} is {value}");
+    }
+    let run = Simulator::new(&eos, &Options::default()).unwrap().run(1, 100, None).unwrap();
+    let mut fired = run.trace.steps.iter().map(|step| eos.show_firing(step));
+    assert_eq!(fired.len(), 100);
+    assert!(fired.all(|event| event == "fail[]" || event == "mend[]"));
 }
