@@ -153,8 +153,11 @@ impl Builder<'_> {
         self.sites.extend(trans.on.as_ref().map(|on| (Site::On(id), on.span)));
         self.sites
             .extend(calls.into_iter().map(|(call, span)| (Site::Call(id, call.into()), span)));
-        if let Some(item) =
-            trans.inhibit.iter().find(|item| scope.value(&item.weight).is_ok_and(|k| k == 0))
+        if let Some(item) = trans
+            .inhibit
+            .iter()
+            .flatten()
+            .find(|item| scope.value(&item.weight).is_ok_and(|k| k == 0))
             && self.eos.notes.len() < maximum::ERRORS
         {
             let (at, label) = (self.files.position(item.span), &transition.label);

@@ -3,15 +3,18 @@
 //! Only the words in `KEYWORDS` are reserved. The others, such as `rate` and `else`, have their
 //! meaning only where no name can stand.
 
-use super::lexer::Kind;
+use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::slips::no_declaration;
+use super::slips::{no_declaration, repeated_clause};
 use super::syntax::{
     ArcRef, CallRef, ChannelRef, Comparison, Decl, Include, NameRef, Qualified, ServersRef, Test,
     Trans, Within,
 };
 use crate::base::Parsed;
 use crate::net::StatementKind;
+
+/// The words that start the clauses after a transition's arcs. Those may come in any order.
+pub(super) const CLAUSES: [&str; 5] = ["inhibit", "on", "sync", "rate", "servers"];
 
 impl Parser<'_> {
     pub fn file(&mut self, within: Within) -> Parsed<Vec<Decl>> {
@@ -159,21 +162,54 @@ impl Parser<'_> {
             .expect("->")
             .map_err(|error| error.help("a transition is written as in `trans t : p + q -> r`"))?;
         let post = self.bag(Self::arc)?;
-        let inhibit = self.clause("inhibit", |parser| parser.bag(Self::inhibitor))?;
-        if within == Within::System && self.tokens.eat("on") {
-            let help = "nothing calls a system transition; it calls others with `sync Net.channel`";
-            return Err(self.tokens.last.error("this belongs to the other kind of net").help(help));
+        let mut trans = Trans {
+            name,
+            pre,
+            post,
+            inhibit: None,
+            on: None,
+            sync: None,
+            rate: None,
+            servers: None,
+        };
+        let mut given: Vec<Token> = Vec::new();
+        while let Some(word) = self.tokens.eat_any(&CLAUSES) {
+            if given.iter().any(|earlier| earlier.text == word.text) {
+                return Err(repeated_clause(word));
+            }
+            given.push(word);
+            self.transition_clause(word, within, &mut trans)?;
         }
-        let on = self.clause("on", Self::channel)?;
-        let sync = self.clause("sync", |parser| parser.bag(Self::call))?;
-        let rate = self.clause("rate", |parser| {
-            let start = parser.tokens.peek().span;
-            Ok((parser.chain(&["*", "/"], Self::atom)?, start.to(parser.tokens.last)))
-        })?;
-        let servers = if rate.is_some() { self.clause("servers", Self::servers)? } else { None };
-        let inhibit = inhibit.unwrap_or_default();
-        let trans = Trans { name, pre, post, inhibit, on, sync, rate, servers };
-        self.slip_after_transition(&trans).map_or(Ok(trans), Err)
+        if let Some(slip) = self.slip_after_clause(given.last()) {
+            return Err(slip);
+        }
+        match given.iter().find(|word| word.text == "servers") {
+            Some(word) if trans.rate.is_none() => {
+                Err(word.span.error("`servers` needs a rate").help("write `rate 1 servers 2`"))
+            }
+            _ => Ok(trans),
+        }
+    }
+
+    /// Reads what follows `word`, which is one of `CLAUSES`.
+    fn transition_clause(&mut self, word: Token, within: Within, trans: &mut Trans) -> Parsed<()> {
+        match word.text {
+            "inhibit" => trans.inhibit = Some(self.bag(Self::inhibitor)?),
+            "on" if within == Within::System => {
+                let help =
+                    "nothing calls a system transition; it calls others with `sync Net.channel`";
+                return Err(word.span.error("this belongs to the other kind of net").help(help));
+            }
+            "on" => trans.on = Some(self.channel()?),
+            "sync" => trans.sync = Some(self.bag(Self::call)?),
+            "rate" => {
+                let start = self.tokens.peek().span;
+                let rate = self.chain(&["*", "/"], Self::atom)?;
+                trans.rate = Some((rate, start.to(self.tokens.last)));
+            }
+            _ => trans.servers = Some(self.servers()?),
+        }
+        Ok(())
     }
 
     /// What follows `word`, if that comes next.

@@ -2,13 +2,13 @@
 //!
 //! Nothing here changes what is accepted: each case is one that the grammar would refuse anyway.
 
+use super::declarations::CLAUSES;
 use super::lexer::{Kind, Token};
 use super::logic::CALLS;
 use super::parser::Parser;
-use super::syntax::{Trans, Within};
+use super::syntax::Within;
 use crate::base::{Diagnostic, Span};
 
-const CLAUSES: [&str; 5] = ["inhibit", "on", "sync", "rate", "servers"];
 const EMPTY_BAG: &str = "write `0` where there is nothing, as in `trans t : p -> 0`";
 
 /// The error for a word that starts no declaration here.
@@ -45,6 +45,17 @@ pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagn
             .suggest(found.text, wanted.iter().chain(&CLAUSES)),
         _ => error,
     }
+}
+
+/// The error for a clause that its transition has already.
+pub(super) fn repeated_clause(word: Token) -> Diagnostic {
+    let help = match word.text {
+        "inhibit" => "join the two, as in `inhibit p + q`",
+        "sync" => "join the two, as in `sync x.give + y.take`",
+        "on" => "a transition is `on` one channel, so declare another for the second",
+        _ => "leave one of them out",
+    };
+    word.span.error(format!("`{}` is given twice for this transition", word.text)).help(help)
 }
 
 /// Gives a better hint if the fault comes right after another language's comment mark. The lexer
@@ -155,24 +166,18 @@ impl Parser<'_> {
         Some(next.span.error(message).help(help))
     }
 
-    pub fn slip_after_transition(&self, trans: &Trans) -> Option<Diagnostic> {
+    /// `clause` is the word that starts the last clause of a transition, if that has any.
+    pub fn slip_after_clause(&self, clause: Option<&Token>) -> Option<Diagnostic> {
         let next = self.tokens.peek();
-        let (message, help) = match next.text {
-            "servers" if trans.rate.is_none() => {
-                ("`servers` follows a rate".into(), "write `rate 1 servers 2`")
-            }
-            word if CLAUSES.contains(&word) => (
-                format!("`{word}` is out of place"),
-                "the order is `inhibit`, `on`, `sync`, `rate`, `servers`, and each stands once",
-            ),
-            "+" | "-" | "%" | "*" | "/" if trans.rate.is_some() => (
+        let (message, help) = match (clause?.text, next.text) {
+            ("rate" | "servers", "+" | "-" | "%" | "*" | "/") => (
                 format!("`{}` needs brackets here", next.text),
                 "write as in `rate (1 + N) / 2 servers (2*N)`",
             ),
-            "," | "." if trans.rate.is_some() => {
+            ("rate", "," | ".") => {
                 (format!("a rate cannot go on with `{}`", next.text), "write a decimal as in `1.5`")
             }
-            "+" | "," | "." if trans.on.is_some() && trans.sync.is_none() => (
+            ("on", "+" | "," | ".") => (
                 "a transition is `on` one channel of its own net".into(),
                 "write `on channel`; it calls other nets with `sync Net.channel`",
             ),

@@ -145,7 +145,7 @@ pub(super) struct Trans {
     pub name: NameRef,
     pub pre: BagExpr<ArcRef>,
     pub post: BagExpr<ArcRef>,
-    pub inhibit: BagExpr<NameRef>,
+    pub inhibit: Option<BagExpr<NameRef>>,
     pub on: Option<ChannelRef>,
     pub sync: Option<BagExpr<CallRef>>,
     pub rate: Option<(Expr, Span)>,

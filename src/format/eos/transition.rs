@@ -91,7 +91,10 @@ impl Scope {
             let places = side.map(|(_, place)| *place);
             places.map_err(|stop: Stop| trans.name.span.error(stop.to_string()))
         };
-        let inhibit = self.places(eos, net, &trans.inhibit)?;
+        let inhibit = match &trans.inhibit {
+            Some(inhibit) => self.places(eos, net, inhibit)?,
+            None => Bag::new(),
+        };
         let arcs = Arcs { pre: whole(&sides[0])?, post: whole(&sides[1])?, inhibit };
         let mut transition = Transition::new(self.label(&trans.name)?, net, arcs);
         transition.named = named(eos, &sides);

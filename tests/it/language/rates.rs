@@ -70,9 +70,9 @@ fn a_wrong_rate_is_refused() {
         ("rate 1 servers ^0", "from 1 to 4294967295"),
         ("rate 1 servers ^4294967296", "from 1 to 4294967295"),
         ("rate 1 servers ^R", "expected an integer"),
-        ("^servers 2", "follows a rate"),
-        ("rate 2 ^inhibit p", "the order is"),
-        ("rate 2 ^rate 2", "each stands once"),
+        ("^servers 2", "needs a rate"),
+        ("servers 2 rate 1 ^servers 2", "`servers` is given twice"),
+        ("rate 2 ^rate 2", "`rate` is given twice"),
         ("inhibit ^1.5*p", "expected an integer, found the decimal 1.5"),
         ("place q(^HALF)", "the decimal 0.25"),
         ("for i in 1..^2.0 {}", "expected an integer"),
@@ -110,4 +110,23 @@ fn a_mode_of_rate_zero_is_absent_from_the_chain() {
     let mut fired = run.trace.steps.iter().map(|step| eos.show_firing(step));
     assert_eq!(fired.len(), 100);
     assert!(fired.all(|event| event == "fail[]" || event == "mend[]"));
+}
+
+#[test]
+fn the_clauses_of_a_transition_may_come_in_any_order() {
+    let export = |clauses: &[&str]| {
+        let text = format!(
+            "net M {{ trans u : 0 -> 0 on d }} net N {{ place a, b trans t : a -> a {} }} system {{}}",
+            clauses.join(" ")
+        );
+        on_text("export", text, &["--to", "eos"]).exits(0).out
+    };
+    let mut clauses = ["inhibit 2*b", "on c", "sync M.d", "rate 0.5", "servers 3"];
+    let wanted = export(&clauses);
+    assert!(wanted.contains(&clauses.join("  ")), "{wanted}");
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..20 {
+        random.shuffle(&mut clauses);
+        assert_eq!(export(&clauses), wanted, "{clauses:?}");
+    }
 }
