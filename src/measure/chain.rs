@@ -151,6 +151,11 @@ pub(super) fn plain_engine(eos: &Eos, options: &Options) -> Result<Engine> {
     if options.symmetry == Symmetry::Partial {
         return Err(Symmetry::misplaced_partial());
     }
+    if let Some(cause) = &eos.unread_timing {
+        return Err(Error::Unsupported(format!(
+            "{cause}; only exponential delays with constant rates can be measured or simulated"
+        )));
+    }
     let (symmetry, canon, progress) = (Symmetry::Off, Canon::Auto, Arc::default());
     let engine = Engine::new(
         eos,

@@ -60,6 +60,9 @@ pub struct Eos {
     pub(crate) maude_import: Option<MaudeImport>,
     /// What the reader had to guess or leave out.
     pub(crate) notes: Vec<String>,
+    /// The timing that the file has and the system lacks, as in "transition `t` has urgency". With it
+    /// left out, the system's Markov chain is not the file's.
+    pub(crate) unread_timing: Option<String>,
     /// See [`Eos::advice`].
     pub(crate) advice: Vec<String>,
 }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::{Eos, NetId, PoolArcs, TransitionId, Trigger};
 
 impl Eos {
-    /// Remarks on what is legal, but often not what the modeller meant: one sentence each. So far
-    /// that is a transition which pools the markings of the net-tokens that it synchronises with.
+    /// Remarks on what is legal, but often not what the modeller meant: one sentence each. One
+    /// is a transition which pools the markings of the net-tokens that it synchronises with.
     pub fn advice(&self) -> &[String] {
         &self.advice
     }

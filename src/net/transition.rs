@@ -119,7 +119,7 @@ pub(crate) struct Transition {
     pub named: Vec<PoolArcs>,
     pub on: Option<Channel>,
     pub sync: Option<Bag<Call>>,
-    /// Positive and finite.
+    /// Finite, and not negative.
     pub rate: f64,
     pub servers: Servers,
 }

@@ -6,10 +6,9 @@ use super::labels::{Value, caption, own_values, values};
 use super::screen::{Notes, Owner};
 use super::snakes::{self, Annotation};
 use super::tapaal;
+use super::timing::{Timing, TimingReader};
 use super::xml::{Element, among, child, children, high_level, is, span, tag};
 use crate::base::{Diagnostic, Parsed};
-
-pub(super) const UNTIMED: &str = "timing is left out: every enabled transition may fire";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ArcKind {
@@ -33,14 +32,15 @@ pub(super) struct Meaning<'a> {
     counter: Counter<'a>,
     /// Whether TAPAAL shows the net with colours, if the file says.
     coloured: Option<bool>,
-    priority: Option<String>,
+    timing: TimingReader<'a>,
     pub notes: Notes,
 }
 
 impl<'a> Meaning<'a> {
     pub fn new(file: &File<'a>) -> Parsed<Self> {
         let coloured = tapaal::feature(file, "isColored").map(|(_, on)| on);
-        Ok(Self { counter: Counter::new(file)?, coloured, priority: None, notes: Notes::default() })
+        let timing = TimingReader::new(file);
+        Ok(Self { counter: Counter::new(file)?, coloured, timing, notes: Notes::default() })
     }
 
     pub fn is_renews(&self) -> bool {
@@ -105,36 +105,10 @@ impl<'a> Meaning<'a> {
         self.counter.total(labels().map(Value::Label), what)
     }
 
-    pub fn transition(&mut self, transition: Element<'a>) -> Parsed<()> {
+    pub fn transition(&mut self, transition: Element<'a>) -> Parsed<Timing> {
         self.notes.screen_all(transition, Owner::Transition)?;
         own_values(transition, &["type"]).try_for_each(|kind| check_type(transition, kind))?;
-        let mut timed = false;
-        for flag in own_values(transition, &["timed", "urgent"]) {
-            timed |= !flag.text()?.is_empty() && flag.is_set()?;
-        }
-        // ProM and pm4py keep delays and priorities in a block of their own.
-        timed |=
-            children(transition).any(|label| label.attribute("tool") == Some("StochasticPetriNet"));
-        if timed {
-            // Among timed transitions a priority has no effect.
-            self.notes.add(transition, UNTIMED);
-            return Ok(());
-        }
-        let mut stated = Vec::new();
-        for priority in values(transition, &["priority"]) {
-            stated.push((priority.element(), priority.text()?));
-        }
-        stated.retain(|(_, priority)| !priority.is_empty());
-        if stated.is_empty() {
-            stated.push((transition, "0".into()));
-        }
-        for (at, priority) in stated {
-            if *self.priority.get_or_insert_with(|| priority.clone()) != priority {
-                return Err(span(at)
-                    .error("transitions have different priorities, which are not supported"));
-            }
-        }
-        Ok(())
+        self.timing.read(transition, &mut self.notes)
     }
 
     pub fn arc(&mut self, arc: Element<'a>) -> Parsed<Arc> {

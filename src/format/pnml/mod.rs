@@ -11,9 +11,12 @@ mod labels;
 mod meaning;
 mod net;
 mod read;
+mod remarks;
 mod screen;
 mod snakes;
 mod tapaal;
+mod timing;
+mod tools;
 mod write;
 mod xml;
 

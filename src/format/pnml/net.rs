@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::meaning::ArcKind;
+use super::timing::{Delay, Timing};
 use super::xml::{Element, span};
 use crate::base::{Parsed, Span, Stop};
 use crate::net::{self, Arcs, Eos, Label, NetToken, PlaceId};
@@ -23,6 +24,7 @@ pub(super) struct Place {
 pub(super) struct Transition<'a> {
     pub names: Names,
     pub element: Element<'a>,
+    pub timing: Timing,
     arcs: Arcs,
     reads: Bag<PlaceId>,
 }
@@ -40,8 +42,8 @@ pub(super) struct Net<'a> {
 }
 
 impl<'a> Transition<'a> {
-    pub fn new(names: Names, element: Element<'a>) -> Self {
-        Self { names, element, arcs: Arcs::default(), reads: Bag::new() }
+    pub fn new(names: Names, element: Element<'a>, timing: Timing) -> Self {
+        Self { names, element, timing, arcs: Arcs::default(), reads: Bag::new() }
     }
 
     /// Adds an arc. Parallel arcs add up, and editors draw inhibitor and read arcs in either direction.
@@ -64,7 +66,11 @@ impl<'a> Transition<'a> {
     }
 
     pub fn has_arcs(&self) -> bool {
-        self.arcs.places().next().is_some() || !self.reads.is_empty()
+        self.arcs.places().next().is_some() || self.has_read_arcs()
+    }
+
+    pub fn has_read_arcs(&self) -> bool {
+        !self.reads.is_empty()
     }
 
     /// Whether it has both a read arc and an input arc from `place`.
@@ -116,8 +122,13 @@ impl Net<'_> {
             if transition.names.name.as_ref().is_some_and(|name| *name != transition.names.id) {
                 eos.transition_ids.insert(Label::from_text(&transition.names.id), id);
             }
+            let delay = transition.timing.delay.clone();
             let arcs = transition.plain_arcs(&places).map_err(|stop| at.error(stop.to_string()))?;
-            eos.transitions.push(net::Transition::new(label, None, arcs));
+            let mut transition = net::Transition::new(label, None, arcs);
+            if let Delay::Exponential { rate, servers } = delay {
+                (transition.rate, transition.servers) = (rate, servers);
+            }
+            eos.transitions.push(transition);
         }
         eos.derive_events(Vec::new())
             .map_err(|refusal| Span::default().error(refusal.to_string()))?;

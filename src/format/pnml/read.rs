@@ -6,11 +6,12 @@ use super::document::{Contents, File};
 use super::labels::name;
 use super::meaning::{Arc, ArcKind, Meaning};
 use super::net::{Direction, Names, Net, Place, Transition};
+use super::remarks::Transitions;
 use super::screen::{Notes, Owner};
 use super::tapaal::{Project, component};
 use super::xml::{Element, attribute, high_level, is, parse, span, tidy};
 use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
-use crate::net::{Eos, Label, PlaceId};
+use crate::net::{Eos, PlaceId};
 
 pub(crate) fn read(source: &Source) -> Result<Eos> {
     // XML allows nothing before its declaration, but editors and scripts leave blank lines there.
@@ -68,22 +69,20 @@ fn build(file: &File, errors: &mut Vec<Diagnostic>) -> Parsed<(Eos, Notes)> {
     reader.check_variables()?;
     let NetReader { net, meaning: Meaning { mut notes, .. }, .. } = reader;
     let labels = net.transition_labels();
-    note_strays(&net, &labels, &mut notes);
-    Ok((net.into_eos(labels)?, notes))
-}
-
-/// A transition with no arcs is easily left behind in an editor, and it hides every deadlock.
-fn note_strays(net: &Net, labels: &[Label], notes: &mut Notes) {
-    let mut strays = net.transitions.iter().zip(labels).filter(|(stray, _)| !stray.has_arcs());
-    let Some((first, label)) = strays.next() else { return };
-    let others = match strays.count() {
-        0 => String::new(),
-        count => format!(" (and {count} more)"),
-    };
-    notes.add(
-        first.element,
-        format!("transition `{label}`{others} has no arcs, so it is always enabled and no marking is a deadlock"),
-    );
+    let transitions = Transitions { net: &net, labels: &labels };
+    transitions.note_strays(&mut notes);
+    let unread_timing = transitions.note_timing(&mut notes);
+    let are_all_immediate = transitions.are_all_immediate_alike();
+    let mut eos = net.into_eos(labels)?;
+    eos.unread_timing = unread_timing;
+    if are_all_immediate {
+        eos.advice.push(
+            "immediate transitions are read as ordinary ones; here all are immediate and have one priority, \
+             so that changes no verdict"
+                .into(),
+        );
+    }
+    Ok((eos, notes))
 }
 
 #[derive(Clone, Copy)]
@@ -145,7 +144,7 @@ impl<'a> NetReader<'a, '_> {
         }
         for &element in &contents.transitions {
             if contents.replaced.contains(attribute(element, "id")?) {
-                self.labels(element)?;
+                self.check_labels(element)?;
                 self.declare(element, Target::Replaced)?;
             } else {
                 self.add_node(element, prefix)?;
@@ -172,14 +171,14 @@ impl<'a> NetReader<'a, '_> {
         }
     }
 
-    /// Judges the labels of a place or a transition, and gives a place's tokens and capacity.
-    fn labels(&mut self, node: Element<'a>) -> Parsed<(u32, Option<u32>)> {
+    /// Judges the labels of a place or a transition that does not become a node itself.
+    fn check_labels(&mut self, node: Element<'a>) -> Parsed<()> {
         let outcome = if is_place(node) {
-            self.meaning.place(node)
+            self.meaning.place(node).map(drop)
         } else {
-            self.meaning.transition(node).map(|()| (0, None))
+            self.meaning.transition(node).map(drop)
         };
-        Ok(self.defer(outcome)?.unwrap_or_default())
+        self.defer(outcome).map(drop)
     }
 
     fn add_node(&mut self, element: Element<'a>, prefix: &str) -> Parsed<()> {
@@ -190,7 +189,7 @@ impl<'a> NetReader<'a, '_> {
             return self.declare(element, target);
         };
         // The declaration has the marking. A component only shows a copy.
-        self.labels(element)?;
+        self.check_labels(element)?;
         let target = match self.shared.get(&declaration) {
             Some(&target) => target,
             None => {
@@ -203,21 +202,23 @@ impl<'a> NetReader<'a, '_> {
     }
 
     fn create(&mut self, element: Element<'a>, names: Names) -> Parsed<Target<'a>> {
-        let (tokens, capacity) = self.labels(element)?;
-        let Net { places, transitions } = &mut self.net;
-        let next =
-            |count: usize, most: usize, what: &str| match count < most {
-                true => Ok(count),
-                false => Err(span(element)
-                    .error(format!("the net has more than the limit of {most} {what}"))),
-            };
+        let next = |count: usize, most: usize, what: &str| {
+            if count < most {
+                return Ok(count);
+            }
+            Err(span(element).error(format!("the net has more than the limit of {most} {what}")))
+        };
         if is_place(element) {
-            let index = next(places.len(), maximum::PLACES, "places")?;
-            places.push(Place { names, tokens, capacity });
+            let outcome = self.meaning.place(element);
+            let (tokens, capacity) = self.defer(outcome)?.unwrap_or_default();
+            let index = next(self.net.places.len(), maximum::PLACES, "places")?;
+            self.net.places.push(Place { names, tokens, capacity });
             Ok(Target::Place(PlaceId::new(index)))
         } else {
-            let index = next(transitions.len(), maximum::TRANSITIONS, "transitions")?;
-            transitions.push(Transition::new(names, element));
+            let outcome = self.meaning.transition(element);
+            let timing = self.defer(outcome)?.unwrap_or_default();
+            let index = next(self.net.transitions.len(), maximum::TRANSITIONS, "transitions")?;
+            self.net.transitions.push(Transition::new(names, element, timing));
             Ok(Target::Transition(index))
         }
     }

@@ -57,11 +57,11 @@ impl Owner {
                 &["finalmarking"],
             ],
             Self::Transition => [
-                &["type", "priority", "timed", "urgent"],
                 &[
-                    "rate", "infiniteserver", "invisible", "player", "distribution", "value", "weight",
-                    "firingmode",
+                    "type", "priority", "timed", "urgent", "rate", "infiniteserver", "distribution",
+                    "weight",
                 ],
+                &["invisible", "player", "value", "firingmode"],
             ],
             Self::Reference => [&["ref"], &[]],
             Self::Arc => [

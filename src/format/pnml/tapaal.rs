@@ -39,13 +39,11 @@ impl<'a> Project<'a> {
         if active.is_empty() {
             return Err(span(file.nets[0]).error("no component of this TAPAAL file is active"));
         }
-        for (flag, note) in [
-            ("isGame", "the game is left out: every enabled transition may fire, whoever owns it"),
-            ("isStochastic", super::meaning::UNTIMED),
-        ] {
-            if let Some((feature, true)) = feature(file, flag) {
-                notes.add(feature, note);
-            }
+        if let Some((feature, true)) = feature(file, "isGame") {
+            notes.add(
+                feature,
+                "the game is left out: every enabled transition may fire, whoever owns it",
+            );
         }
         let shared_places = by_name(file.others.iter().copied(), "shared-place")?;
         let shared_transitions = by_name(file.others.iter().copied(), "shared-transition")?;

@@ -4,13 +4,18 @@ mod foreign;
 mod markup;
 mod snakes;
 mod tapaal;
+mod timing;
 
 use eosym::{Eos, Symmetry};
 
 use crate::support::{classes, engine, eosym, on_text, parse};
 
+fn path(name: &str) -> String {
+    format!("tests/faults/pnml/{name}")
+}
+
 fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!("tests/faults/pnml/{name}")).unwrap()
+    std::fs::read_to_string(path(name)).unwrap()
 }
 
 fn net(body: &str) -> String {
