@@ -5,7 +5,7 @@ use super::dots::Dots;
 use super::labels::{Value, caption};
 use super::snakes;
 use super::tapaal::Constants;
-use super::xml::{Element, child, span};
+use super::xml::{Element, Native, child, span};
 use crate::base::{Diagnostic, Parsed};
 
 /// Whether Renew wrote the net, and as which kind.
@@ -20,8 +20,8 @@ pub(super) enum Renew {
 impl Renew {
     fn of(net: Element) -> Self {
         // Renew does not sign its files, but its ids are `netId` and the time.
-        let stamp = net.attribute("id").and_then(|id| id.strip_prefix("netId"));
-        match net.attribute("type") {
+        let stamp = net.native_attribute("id").and_then(|id| id.strip_prefix("netId"));
+        match net.native_attribute("type") {
             Some("RefNet") => Self::Reference,
             _ if stamp.is_some_and(is_number) => Self::PlaceTransition,
             _ => Self::No,

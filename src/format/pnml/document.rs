@@ -3,7 +3,7 @@
 use roxmltree::Document;
 use rustc_hash::FxHashSet;
 
-use super::xml::{Element, child, children, is, span, tag, written};
+use super::xml::{Element, Native, child, children, is, is_foreign, span, tag, written};
 use crate::base::{Diagnostic, Parsed};
 
 pub(super) const ARCS: &[&str] =
@@ -38,11 +38,13 @@ impl<'a> File<'a> {
     fn unwrap(&mut self, parent: Element<'a>, depth: usize) -> Parsed<()> {
         span(parent).nest(depth)?;
         let inside_pnml = is(parent, &["pnml"]);
-        for element in children(parent) {
-            if is(element, &["net"]) {
-                self.nets.push(element);
-            } else if !inside_pnml && holds_pnml(element) {
+        for element in parent.children().filter(Element::is_element) {
+            if !inside_pnml && holds_pnml(element) {
                 self.unwrap(element, depth + 1)?;
+            } else if is_foreign(element) {
+                continue;
+            } else if is(element, &["net"]) {
+                self.nets.push(element);
             } else {
                 self.others.push(element);
             }
@@ -95,7 +97,7 @@ pub(super) struct Contents<'a> {
 
 impl<'a> Contents<'a> {
     pub fn of(net: Element<'a>) -> Parsed<Self> {
-        let kind = net.attribute("type").unwrap_or("");
+        let kind = net.native_attribute("type").unwrap_or("");
         if ["symmetric", "highlevel", "high-level", "hlpn", "colo", "cpn"]
             .iter()
             .any(|mark| kind.to_lowercase().contains(mark))
@@ -118,7 +120,7 @@ impl<'a> Contents<'a> {
                 // WoPeD saves a subprocess as a net in a page that has its transition's id.
                 "net" if is(parent, &["page"]) => {
                     if child(element, "transition").is_some() {
-                        self.replaced.extend(parent.attribute("id"));
+                        self.replaced.extend(parent.native_attribute("id"));
                     }
                     self.collect(element, true, depth + 1)?;
                 }

@@ -7,7 +7,7 @@ use super::count::{number, sum, too_many};
 use super::document::File;
 use super::labels::caption;
 use super::xml::{
-    Element, attribute, child, children, high_level, is, only_child, span, tag, written,
+    Element, Native, attribute, child, children, high_level, is, only_child, span, tag, written,
 };
 use crate::base::Parsed;
 
@@ -19,8 +19,8 @@ impl<'a> Dots<'a> {
         let labels = file.nets.iter().flat_map(|net| children(*net)).chain(file.others.clone());
         let declared = labels.filter(|label| is(*label, &["declaration"]));
         let mut sorts = FxHashMap::default();
-        for sort in declared.flat_map(|label| label.descendants()) {
-            if let Some(id) = sort.attribute("id").filter(|_| is(sort, &["namedsort"])) {
+        for sort in declared.flat_map(|label| label.native_descendants()) {
+            if let Some(id) = sort.native_attribute("id").filter(|_| is(sort, &["namedsort"])) {
                 *sorts.entry(id).or_insert(true) &= child(sort, "dot").is_some();
             }
         }
@@ -32,7 +32,7 @@ impl<'a> Dots<'a> {
     }
 
     fn is_dot_sort(&self, sort: Element) -> bool {
-        let named = || sort.attribute("declaration").is_some_and(|id| self.names_dot(id));
+        let named = || sort.native_attribute("declaration").is_some_and(|id| self.names_dot(id));
         is(sort, &["dot"]) || is(sort, &["usersort"]) && named()
     }
 
@@ -56,7 +56,7 @@ impl<'a> Dots<'a> {
         match &*tag(term) {
             "dotconstant" => Ok(1),
             "useroperator"
-                if term.attribute("declaration") == Some("dot") && self.names_dot("dot") =>
+                if term.native_attribute("declaration") == Some("dot") && self.names_dot("dot") =>
             {
                 Ok(1)
             }

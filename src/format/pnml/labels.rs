@@ -1,6 +1,7 @@
 //! Where a node keeps a value, and the text of that value.
 
-use super::xml::{Element, among, child, children, is, own_text, span, tidy, written};
+use super::tools::is_of_known_tool;
+use super::xml::{Element, Native, among, child, children, is, own_text, span, tidy, written};
 use crate::base::{Diagnostic, Parsed};
 
 /// What may stand in a label without being part of its value.
@@ -15,15 +16,15 @@ pub(super) enum Value<'a> {
 
 /// Each value that a node has under one of `names`, as an attribute or a label.
 pub(super) fn own_values<'a>(node: Element<'a>, names: &[&str]) -> impl Iterator<Item = Value<'a>> {
-    let attributes = node.attributes().filter(|attribute| among(attribute.name(), names));
+    let attributes = node.native_attributes().filter(|attribute| among(attribute.name(), names));
     attributes
         .map(move |found| Value::Attribute { node, name: found.name(), text: found.value() })
         .chain(children(node).filter(|label| is(*label, names)).map(Value::Label))
 }
 
-/// As [`own_values`], and then the labels inside the node's `<toolspecific>`.
+/// As [`own_values`], and then the labels inside the `<toolspecific>` of a known tool.
 pub(super) fn values<'a>(node: Element<'a>, names: &[&str]) -> impl Iterator<Item = Value<'a>> {
-    let tools = children(node).filter(|label| is(*label, &["toolspecific"]));
+    let tools = children(node).filter(|label| is_of_known_tool(*label));
     let labels = tools.flat_map(children).filter(|label| is(*label, names));
     own_values(node, names).chain(labels.map(Value::Label))
 }
@@ -93,7 +94,8 @@ fn plain_text(label: Element, depth: usize) -> Parsed<String> {
         Err(span(at).error(format!("{what} in `<{}>` is not supported", written(label))))
     };
     let mut texts = vec![("", own_text(label))];
-    let attributes = label.attributes().filter(|found| among(found.name(), &["value", "text"]));
+    let attributes =
+        label.native_attributes().filter(|found| among(found.name(), &["value", "text"]));
     texts.extend(attributes.map(|found| ("attribute", tidy(found.value()))));
     for part in parts(label) {
         if !is(part, &["text", "value"]) {
@@ -107,9 +109,9 @@ fn plain_text(label: Element, depth: usize) -> Parsed<String> {
     if texts.windows(2).any(|pair| pair[0].0 == pair[1].0 || pair[0].1 != pair[1].1) {
         return refuse(label, "more than one value".into());
     }
-    let unread = label.attributes().find(|found| {
-        found.namespace().is_none() && !among(found.name(), &["value", "text", "id", "x", "y"])
-    });
+    let unread = label
+        .native_attributes()
+        .find(|found| !among(found.name(), &["value", "text", "id", "x", "y"]));
     match (texts.pop(), unread) {
         (Some((_, text)), _) => Ok(text),
         (None, Some(unread)) => refuse(label, format!("the attribute `{}`", unread.name())),
@@ -119,15 +121,15 @@ fn plain_text(label: Element, depth: usize) -> Parsed<String> {
 
 /// What a label shows to a person, whatever else it holds.
 pub(super) fn caption(label: Element) -> String {
-    let inner = || parts(label).flat_map(|part| part.descendants());
+    let inner = || parts(label).flat_map(|part| part.native_descendants());
     match inner().find(|node| is(*node, &["text", "value"])) {
         Some(holder) => own_text(holder),
-        None => (label.attribute("value").or(label.attribute("text")))
+        None => (label.native_attribute("value").or(label.native_attribute("text")))
             .map_or_else(|| own_text(label), tidy),
     }
 }
 
 pub(super) fn name(node: Element) -> Option<String> {
     let label = child(node, "name").map(caption);
-    label.or_else(|| node.attribute("name").map(tidy)).filter(|name| !name.is_empty())
+    label.or_else(|| node.native_attribute("name").map(tidy)).filter(|name| !name.is_empty())
 }

@@ -7,7 +7,7 @@ use super::screen::{Notes, Owner};
 use super::snakes::{self, Annotation};
 use super::tapaal;
 use super::timing::{Timing, TimingReader};
-use super::xml::{Element, among, child, children, high_level, is, span, tag};
+use super::xml::{Element, Native, among, child, children, high_level, is, span, tag};
 use crate::base::{Diagnostic, Parsed};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,10 +52,11 @@ impl<'a> Meaning<'a> {
         let marked = own_values(place, &["initialmarking"]).next().is_some();
         self.notes.screen_all(place, if marked { Owner::MarkedPlace } else { Owner::Place })?;
         for kind in values(place, &["type"]) {
-            match (kind.label(), kind.label().and_then(|label| label.attribute("domain"))) {
+            match (kind.label(), kind.label().and_then(|label| label.native_attribute("domain"))) {
                 (Some(label), Some(domain)) if snakes::admits_black_tokens(label, domain) => {}
                 (Some(label), Some(domain)) => {
-                    let class = child(label, "object").and_then(|class| class.attribute("name"));
+                    let class =
+                        child(label, "object").and_then(|class| class.native_attribute("name"));
                     return Err(unknown_type(place, kind, class.unwrap_or(domain)));
                 }
                 (Some(label), None) if self.counter.dots.is_type(label) => {}
@@ -187,7 +188,7 @@ impl<'a> Meaning<'a> {
 /// TAPAAL writes `inscription="1"` on every output arc, whatever its `weight`.
 fn is_placeholder(arc: Element, value: Value) -> bool {
     matches!(value, Value::Attribute { name: "inscription", text: "1", .. })
-        && arc.has_attribute("weight")
+        && arc.has_native_attribute("weight")
 }
 
 /// Refuses a type that makes a node more than a plain place or transition.
@@ -206,7 +207,7 @@ fn check_type(node: Element, kind: Value) -> Parsed<()> {
     let sort = kind.label().and_then(|label| child(label, "structure"));
     match sort {
         Some(sort) => {
-            let declared = children(sort).find_map(|sort| sort.attribute("declaration"));
+            let declared = children(sort).find_map(|sort| sort.native_attribute("declaration"));
             Err(unknown_type(
                 node,
                 kind,

@@ -6,6 +6,7 @@
 mod count;
 mod document;
 mod dots;
+mod extensions;
 mod formulas;
 mod labels;
 mod meaning;

@@ -3,13 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::document::{Contents, File};
+use super::extensions;
 use super::labels::name;
 use super::meaning::{Arc, ArcKind, Meaning};
 use super::net::{Direction, Names, Net, Place, Transition};
 use super::remarks::Transitions;
 use super::screen::{Notes, Owner};
 use super::tapaal::{Project, component};
-use super::xml::{Element, attribute, high_level, is, parse, span, tidy};
+use super::xml::{Element, Native, attribute, high_level, is, parse, span, tidy};
 use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
 use crate::net::{Eos, PlaceId};
 
@@ -44,6 +45,7 @@ pub(crate) fn read(source: &Source) -> Result<Eos> {
 /// The system, which counts only if nothing was added to `errors`.
 fn build(file: &File, errors: &mut Vec<Diagnostic>) -> Parsed<(Eos, Notes)> {
     let mut meaning = Meaning::new(file)?;
+    extensions::screen(file, &mut meaning.notes)?;
     let project = Project::of(file, &mut meaning.notes)?;
     let nets = match &project {
         Some(project) => project.active.clone(),
@@ -134,7 +136,7 @@ impl<'a> NetReader<'a, '_> {
         }
         // A subprocess repeats the places at its border, so the outer ones go first.
         let outer: FxHashSet<_> =
-            contents.places.iter().filter(|p| !p.1).map(|p| p.0.attribute("id")).collect();
+            contents.places.iter().filter(|p| !p.1).map(|p| p.0.native_attribute("id")).collect();
         for &(element, in_subprocess) in &contents.places {
             let id = attribute(element, "id")?;
             let is_known = || outer.contains(&Some(id)) || self.targets.contains_key(id);
@@ -249,7 +251,7 @@ impl<'a> NetReader<'a, '_> {
     fn add_arc(&mut self, element: Element<'a>) -> Parsed<()> {
         let arc = self.meaning.arc(element)?;
         let (source, target) = (self.end(element, "source")?, self.end(element, "target")?);
-        if element.has_attribute("transition") {
+        if element.has_native_attribute("transition") {
             // TAPAAL's transport arc leads from a place through a transition to a place.
             let through = self.end(element, "transition")?;
             self.connect(element, &arc, source, through)?;

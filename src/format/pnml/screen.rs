@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use super::document::ARCS;
 use super::labels::{Value, caption, parts};
-use super::xml::{Element, among, child, children, high_level, is, own_text, span, tag, written};
-use crate::base::Parsed;
+use super::xml::{
+    Element, Native, among, child, children, high_level, is, own_text, span, tag, written,
+};
+use crate::base::{Diagnostic, Parsed};
 
 /// Labels and attributes that say nothing about which markings are reached, wherever they stand.
 #[rustfmt::skip]
@@ -91,7 +93,7 @@ impl Notes {
 
     /// Screens the attributes and labels of a node or an arc.
     pub fn screen_all(&mut self, node: Element, owner: Owner) -> Parsed<()> {
-        for attribute in node.attributes().filter(|found| found.namespace().is_none()) {
+        for attribute in node.native_attributes() {
             let (name, text) = (attribute.name(), attribute.value().trim());
             if owner.knows(name) {
                 continue;
@@ -126,21 +128,17 @@ impl Notes {
             let error = span(label).error(format!("`<{name}>` belongs to a nested or reference net, which PNML import does not support"));
             return Err(error.help("write the nets and their channels as `.eos`"));
         }
-        if let Some(node) = label.descendants().find(|inner| is_node(*inner)) {
+        if let Some(node) = label.native_descendants().find(|inner| is_node(*inner)) {
             let around =
                 if node == label { label.parent_element().unwrap_or(label) } else { label };
-            let cause =
-                format!("a `<{}>` inside `<{}>` is not supported", written(node), written(around));
-            return Err(span(node)
-                .error(cause)
-                .help("nodes and arcs belong in a `<net>` or a `<page>`"));
+            return Err(misplaced(node, around));
         }
         check_stray_tokens(Value::Label(label), owner)?;
         self.left_out(label, format_args!("`<{name}>`"));
         Ok(())
     }
 
-    fn left_out(&mut self, at: Element, what: std::fmt::Arguments) {
+    pub fn left_out(&mut self, at: Element, what: std::fmt::Arguments) {
         self.add(
             at,
             format!("{what} is not understood and is left out, though it may change the behaviour"),
@@ -148,14 +146,20 @@ impl Notes {
     }
 }
 
-fn is_node(element: Element) -> bool {
-    is(element, &["place", "transition"]) && element.has_attribute("id")
-        || is(element, ARCS) && element.has_attribute("source")
+pub(super) fn is_node(element: Element) -> bool {
+    is(element, &["place", "transition"]) && element.has_native_attribute("id")
+        || is(element, ARCS) && element.has_native_attribute("source")
+}
+
+pub(super) fn misplaced(node: Element, around: Element) -> Diagnostic {
+    span(node)
+        .error(format!("a `<{}>` inside `<{}>` is not supported", written(node), written(around)))
+        .help("nodes and arcs belong in a `<net>` or a `<page>`")
 }
 
 /// Whether a label has nothing but an empty text, if that.
 fn is_empty(label: Element) -> bool {
-    let is_blank = |part| own_text(part).is_empty() && part.attributes().len() == 0;
+    let is_blank = |part| own_text(part).is_empty() && part.native_attributes().next().is_none();
     is_blank(label)
         && parts(label).all(|part| {
             is(part, &["text", "value", "structure"]) && is_blank(part) && parts(part).count() == 0
@@ -171,14 +175,15 @@ fn is_guard(name: &str) -> bool {
 fn guard_text(label: Element) -> String {
     if let Some(term) = child(label, "structure").and_then(|structure| children(structure).next()) {
         return match (&*tag(term), caption(label)) {
-            ("booleanconstant", _) => term.attribute("value").unwrap_or("?").into(),
+            ("booleanconstant", _) => term.native_attribute("value").unwrap_or("?").into(),
             (operator, shown) if holds_always(&shown) => format!("<{operator}>"),
             (_, shown) => shown,
         };
     }
-    let inner = parts(label).flat_map(|part| part.descendants()).filter(|node| node.is_element());
+    let inner = parts(label).flat_map(|part| part.native_descendants());
     let mut texts = inner.chain([label]).flat_map(|part| {
-        let quoted = part.attributes().filter(|found| !among(found.name(), &["language", "id"]));
+        let quoted =
+            part.native_attributes().filter(|found| !among(found.name(), &["language", "id"]));
         quoted.map(|found| found.value().into()).chain([own_text(part)])
     });
     texts.find(|text| !holds_always(text)).unwrap_or_default()

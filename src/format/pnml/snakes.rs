@@ -4,7 +4,7 @@ use super::count::{number, sum};
 use super::labels::parts;
 use super::meaning::ArcKind;
 use super::xml::{
-    Element, child, children, high_level, is, only_child, own_text, span, tag, written,
+    Element, Native, child, children, high_level, is, only_child, own_text, span, tag, written,
 };
 use crate::base::{Diagnostic, Parsed};
 
@@ -24,8 +24,9 @@ pub(super) fn markup<'a>(label: Element<'a>, names: &[&str]) -> Parsed<Option<El
 
 /// Whether a place's `<type domain="...">` admits the black token.
 pub(super) fn admits_black_tokens(label: Element, domain: &str) -> bool {
-    let is_class =
-        |object: Element| object.attribute("name").is_some_and(|name| name.ends_with("BlackToken"));
+    let is_class = |object: Element| {
+        object.native_attribute("name").is_some_and(|name| name.ends_with("BlackToken"))
+    };
     match domain {
         "universal" => true,
         "enum" => child(label, "token").is_some(),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::document::File;
 use super::labels::{Value, name, own_values};
 use super::screen::Notes;
-use super::xml::{Element, attribute, child, children, is, span, tidy};
+use super::xml::{Element, Native, attribute, child, children, is, span, tidy};
 use crate::base::Parsed;
 
 /// What a TAPAAL file declares beside its components.
@@ -20,7 +20,7 @@ impl<'a> Project<'a> {
     /// The project, if TAPAAL wrote the file.
     pub fn of(file: &File<'a>, notes: &mut Notes) -> Parsed<Option<Self>> {
         const OWN: &[&str] = &["shared-place", "shared-transition", "feature", "k-bound"];
-        if !file.nets.iter().any(|net| net.has_attribute("active"))
+        if !file.nets.iter().any(|net| net.has_native_attribute("active"))
             && !file.others.iter().any(|other| is(*other, OWN))
         {
             return Ok(None);
@@ -54,18 +54,18 @@ impl<'a> Project<'a> {
     pub fn shared(&self, node: Element<'a>) -> Option<Element<'a>> {
         let declared =
             if is(node, &["place"]) { &self.shared_places } else { &self.shared_transitions };
-        declared.get(&name(node).or_else(|| node.attribute("id").map(tidy))?).copied()
+        declared.get(&name(node).or_else(|| node.native_attribute("id").map(tidy))?).copied()
     }
 }
 
 pub(super) fn component(net: Element) -> String {
-    name(net).unwrap_or_else(|| tidy(net.attribute("id").unwrap_or("")))
+    name(net).unwrap_or_else(|| tidy(net.native_attribute("id").unwrap_or("")))
 }
 
 /// One of the switches in `<feature>`, if the file sets it either way.
 pub(super) fn feature<'a>(file: &File<'a>, flag: &str) -> Option<(Element<'a>, bool)> {
     let feature = *file.others.iter().find(|other| is(**other, &["feature"]))?;
-    Some((feature, feature.attribute(flag)?.eq_ignore_ascii_case("true")))
+    Some((feature, feature.native_attribute(flag)?.eq_ignore_ascii_case("true")))
 }
 
 fn by_name<'a>(
@@ -89,12 +89,15 @@ impl<'a> Constants<'a> {
     pub fn of(file: &File<'a>) -> Parsed<Self> {
         // Early versions keep them inside the net.
         let labels = file.nets.iter().flat_map(|net| children(*net)).chain(file.others.clone());
-        by_name(labels.filter(|label| label.has_attribute("name")), "constant").map(Self)
+        by_name(labels.filter(|label| label.has_native_attribute("name")), "constant").map(Self)
     }
 
     /// The value of the constant of this name, or else the text itself.
     pub fn resolve<'t>(&'t self, text: &'t str) -> &'t str {
-        self.0.get(text).and_then(|constant| constant.attribute("value")).map_or(text, str::trim)
+        self.0
+            .get(text)
+            .and_then(|constant| constant.native_attribute("value"))
+            .map_or(text, str::trim)
     }
 
     /// Refuses an arc's interval unless a token of any age fits it.

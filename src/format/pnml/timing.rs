@@ -11,7 +11,7 @@ use super::labels::{Value, own_values, values};
 use super::screen::Notes;
 use super::tapaal;
 use super::tools::{self, EOSYM, STOCHASTIC_NET};
-use super::xml::{Element, among, child, children, is, own_text, span, tidy};
+use super::xml::{Element, Native, among, child, children, is, own_text, span, tidy};
 use crate::base::{Diagnostic, Parsed};
 use crate::net::Servers;
 
@@ -55,8 +55,9 @@ impl<'a> TimingReader<'a> {
         let labels = file.nets.iter().flat_map(|net| children(*net));
         let mut parameters = FxHashMap::default();
         for definition in labels.filter(|label| is(*label, &["definition"])) {
-            let Some(expression) = definition.attribute("expression") else { continue };
-            let names = ["id", "name"].into_iter().filter_map(|key| definition.attribute(key));
+            let Some(expression) = definition.native_attribute("expression") else { continue };
+            let names =
+                ["id", "name"].into_iter().filter_map(|key| definition.native_attribute(key));
             parameters.extend(names.map(|name| (name.trim(), expression.trim())));
         }
         Self {
@@ -266,10 +267,11 @@ fn other_distribution(name: &str) -> String {
 
 /// One setting in a block of ProM's or pm4py's. Some scripts write it as an attribute.
 fn property(block: Element, key: &str) -> Option<String> {
-    let has_key = |property: &Element| property.attribute("key").is_some_and(|k| among(k, &[key]));
+    let has_key =
+        |property: &Element| property.native_attribute("key").is_some_and(|k| among(k, &[key]));
     let text = match children(block).find(has_key) {
         Some(property) => own_text(property),
-        None => tidy(block.attribute(key)?),
+        None => tidy(block.native_attribute(key)?),
     };
     if text.is_empty() { None } else { Some(text) }
 }

@@ -1,11 +1,21 @@
 //! The `<toolspecific>` data of the tools that eosym knows.
 
-use super::xml::{Element, among, children, is};
+use super::xml::{Element, Native, among, children, is};
 
 /// eosym keeps under this name what the standard has no label for.
 pub(super) const EOSYM: &str = "eosym";
 /// ProM and pm4py keep delays and priorities under this name.
 pub(super) const STOCHASTIC_NET: &str = "StochasticPetriNet";
+
+/// The tools whose blocks may hold a node's labels. ReConNet keeps the weight of an arc there.
+#[rustfmt::skip]
+const KNOWN: &[&str] = &[
+    EOSYM, STOCHASTIC_NET, "GreatSPN", "PIPE", "ProM", "ReConNet", "Renew", "TAPAAL", "WoPeD", "Yasper",
+];
+
+pub(super) fn is_of_known_tool(element: Element) -> bool {
+    is(element, &["toolspecific"]) && among(tool_of(element), KNOWN)
+}
 
 /// The blocks that one tool has put on an element.
 pub(super) fn blocks<'a>(owner: Element<'a>, tool: &str) -> impl Iterator<Item = Element<'a>> {
@@ -13,6 +23,6 @@ pub(super) fn blocks<'a>(owner: Element<'a>, tool: &str) -> impl Iterator<Item =
         .filter(move |block| is(*block, &["toolspecific"]) && among(tool_of(*block), &[tool]))
 }
 
-fn tool_of<'a>(block: Element<'a>) -> &'a str {
-    block.attribute("tool").unwrap_or("").trim()
+pub(super) fn tool_of<'a>(block: Element<'a>) -> &'a str {
+    block.native_attribute("tool").unwrap_or("").trim()
 }

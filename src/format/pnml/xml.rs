@@ -2,11 +2,64 @@
 
 use std::borrow::Cow;
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Attribute, Document, Node, ParsingOptions};
 
 use crate::base::{Diagnostic, Parsed, Span, maximum};
 
 pub(super) type Element<'a> = Node<'a, 'a>;
+
+/// An element without the markup of foreign namespaces. `roxmltree` looks an attribute up by its local
+/// name alone, and so would take `xmi:id` for `id`.
+pub(super) trait Native<'a>: Copy {
+    /// The attributes that have no namespace, or that of the element.
+    fn native_attributes(self) -> impl Iterator<Item = Attribute<'a, 'a>>;
+
+    /// The element and those inside it, in document order.
+    fn native_descendants(self) -> impl Iterator<Item = Element<'a>>;
+
+    fn native_attribute(self, name: &str) -> Option<&'a str> {
+        self.native_attributes().find(|found| found.name() == name).map(|found| found.value())
+    }
+
+    fn has_native_attribute(self, name: &str) -> bool {
+        self.native_attribute(name).is_some()
+    }
+}
+
+impl<'a> Native<'a> for Element<'a> {
+    fn native_attributes(self) -> impl Iterator<Item = Attribute<'a, 'a>> {
+        self.attributes().filter(move |attribute| !is_foreign_attribute(self, attribute))
+    }
+
+    fn native_descendants(self) -> impl Iterator<Item = Element<'a>> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(children(next).rev());
+            Some(next)
+        })
+    }
+}
+
+pub(super) fn is_foreign_attribute(element: Element, attribute: &Attribute) -> bool {
+    attribute.namespace().is_some() && attribute.namespace() != element.tag_name().namespace()
+}
+
+/// Whether an element brings in a namespace that is not the net's. Tools give their nets namespaces of
+/// their own, such as `NPN`, so only a change of namespace tells.
+pub(super) fn is_foreign(element: Element) -> bool {
+    const OF_PNML: [&str; 2] = ["http://www.pnml.org/", "http://www.informatik.hu-berlin.de/top/"];
+    let (Some(namespace), Some(parent)) =
+        (element.tag_name().namespace(), element.parent_element())
+    else {
+        return false;
+    };
+    let is_native = parent.tag_name().namespace() == Some(namespace)
+        || OF_PNML.iter().any(|start| namespace.starts_with(start))
+        || is(parent, &["toolspecific"])
+        || is(element, &["net"]) && element.default_namespace() == Some(namespace);
+    !is_native
+}
 
 /// The start of an element's opening tag.
 pub(super) fn span(element: Element) -> Span {
@@ -39,8 +92,9 @@ pub(super) fn is(element: Element, names: &[&str]) -> bool {
     among(written(element), names)
 }
 
-pub(super) fn children<'a>(element: Element<'a>) -> impl Iterator<Item = Element<'a>> {
-    element.children().filter(Node::is_element)
+/// The elements directly inside one, without those of foreign namespaces.
+pub(super) fn children<'a>(element: Element<'a>) -> impl DoubleEndedIterator<Item = Element<'a>> {
+    element.children().filter(|child| child.is_element() && !is_foreign(*child))
 }
 
 pub(super) fn child<'a>(element: Element<'a>, name: &str) -> Option<Element<'a>> {
@@ -58,7 +112,8 @@ pub(super) fn only_child(element: Element) -> Parsed<Element> {
 
 /// An attribute that must be there.
 pub(super) fn attribute<'a>(element: Element<'a>, name: &str) -> Parsed<&'a str> {
-    let value = element.attribute(name).map(str::trim).filter(|value| !value.chars().all(is_blank));
+    let value =
+        element.native_attribute(name).map(str::trim).filter(|value| !value.chars().all(is_blank));
     value.ok_or_else(|| span(element).error(format!("this `<{}>` has no `{name}`", tag(element))))
 }
 

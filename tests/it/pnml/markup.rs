@@ -117,9 +117,10 @@ fn guards_are_refused_unless_they_always_hold() {
 
 #[test]
 fn one_priority_among_none_is_refused() {
-    for label in
-        ["<priority>2</priority>", "<toolspecific tool='x'><priority>2</priority></toolspecific>"]
-    {
+    for label in [
+        "<priority>2</priority>",
+        "<toolspecific tool='PIPE'><priority>2</priority></toolspecific>",
+    ] {
         assert_refused(&with(&format!("<transition id='u'>{label}</transition>")), "priorities");
     }
 }

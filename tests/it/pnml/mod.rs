@@ -1,5 +1,6 @@
 //! PNML as editors save it.
 
+mod extensions;
 mod foreign;
 mod markup;
 mod snakes;
@@ -87,7 +88,7 @@ fn each_spelling_of_an_inhibitor_arc() {
             "<arc id='i' source='b' target='t'>{two}<arctype><text>Inhibitor</text></arctype></arc>"
         ),
         format!(
-            "<arc id='i' source='b' target='t'>{two}<toolspecific tool='x'><inhibitor/></toolspecific></arc>"
+            "<arc id='i' source='b' target='t'>{two}<toolspecific tool='ProM'><inhibitor/></toolspecific></arc>"
         ),
         "<arc id='i' source='b' target='t' type='tapnInhibitor' inscription='[0,inf)' weight='2'/>"
             .into(),
