@@ -28,6 +28,7 @@ pub(super) fn explain(text: &str) -> Option<String> {
         ["PEP", "PTNet" | "PetriBox", ..] => "PEP's .ll_net",
         _ if head.iter().take(2).any(is_renews) => "Renew's .rnw",
         _ if starts(&[".places", ".transitions", ".flows", ".states"]) => "APT's .apt",
+        _ if starts(&["NET_TYPE"]) => "TimeNET's .TN",
         _ if starts(&[".graph"]) => "Petrify's .g",
         _ if starts(&["PLACE"]) && text.contains("MARKING") && text.contains(';') => "LoLA's .lola",
         ["pn" | "spn" | "gspn" | "xpn" | "xspn", ..] if starts(&["places"]) => "Snoopy's .andl",

@@ -2,10 +2,10 @@
 
 use super::document::File;
 use super::dots::Dots;
-use super::labels::{Value, caption};
+use super::labels::{Value, caption, parts};
 use super::snakes;
 use super::tapaal::Constants;
-use super::xml::{Element, Native, child, span};
+use super::xml::{Element, Native, child, is, own_text, span};
 use crate::base::{Diagnostic, Parsed};
 
 /// Whether Renew wrote the net, and as which kind.
@@ -87,6 +87,8 @@ impl<'a> Counter<'a> {
                 return Ok(Some(count));
             } else if let Some(multiset) = snakes::markup(label, &["multiset"])? {
                 return snakes::tokens(multiset).map(Some);
+            } else if let Some(token) = viptool_token(label) {
+                return number(token, &Value::Label(token).text()?, what).map(Some);
             }
         }
         let text = value.text()?;
@@ -124,6 +126,20 @@ impl<'a> Counter<'a> {
             }
         }
         Ok(total)
+    }
+}
+
+/// VipTool and PNEditor put the count inside one `<token>`. In any other file that could be one token
+/// with a value.
+fn viptool_token(label: Element) -> Option<Element> {
+    let mut inside = parts(label);
+    let (Some(token), None) = (inside.next(), inside.next()) else { return None };
+    let is_viptools = token.native_attribute("provider") == Some("petrinet.provider.token")
+        || label.ancestors().any(|net| net.native_attribute("type") == Some("VIPschema.xsd"));
+    if is_viptools && is(token, &["token"]) && own_text(label).is_empty() {
+        Some(token)
+    } else {
+        None
     }
 }
 

@@ -21,7 +21,9 @@ pub(super) struct File<'a> {
 impl<'a> File<'a> {
     pub fn of(document: &'a Document<'a>) -> Parsed<Self> {
         let (root, mut file) = (document.root_element(), Self::default());
-        if is(root, &["net"]) {
+        if is_timenets(root) {
+            return Err(not_pnml(root));
+        } else if is(root, &["net"]) {
             file.nets.push(root);
         } else if holds_pnml(root) {
             file.unwrap(root, 0)?;
@@ -67,12 +69,21 @@ fn holds_pnml(element: Element) -> bool {
     element.descendants().any(|node| is(node, &["pnml"]))
 }
 
+/// TimeNET's root is a `<net>` too, but its transitions and arcs are not PNML's.
+fn is_timenets(root: Element) -> bool {
+    let namespace = root.tag_name().namespace().unwrap_or_default();
+    is(root, &["net"]) && (namespace.contains("/TimeNET/") || root.has_native_attribute("netclass"))
+}
+
 fn not_pnml(root: Element) -> Diagnostic {
     let error = span(root).error(format!("expected a PNML document, found `<{}>`", written(root)));
     let format = match &*tag(root) {
         "project" if child(root, "gspn").is_some() => "a GreatSPN project (.PNPRO)",
         "snoopy" => "Snoopy's own format",
         "workspaceelements" => "a CPN Tools model (.cpn)",
+        "net" => "TimeNET's own format",
+        "tpn-editor" => "an Oris model (.xpn)",
+        "document" if child(root, "subnet").is_some() => "PNEditor's own format (.pflow)",
         "tpn" => "a Roméo model",
         "definitions" if child(root, "process").is_some() => "a BPMN model",
         "property-set" => "a list of Model Checking Contest formulas",

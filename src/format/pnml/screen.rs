@@ -15,6 +15,7 @@ const HARMLESS: &[&str] = &[
     "id", "name", "graphics", "toolspecific", "label", "labels", "note", "description", "comment",
     "position", "orientation", "angle", "x", "y", "width", "height", "positionx", "positiony",
     "displayname", "nameoffsetx", "nameoffsety", "markingoffsetx", "markingoffsety", "status",
+    "provider",
 ];
 #[rustfmt::skip]
 const HIGH_LEVEL: &[&str] = &[

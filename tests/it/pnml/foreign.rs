@@ -21,6 +21,11 @@ fn the_formats_of_other_tools_are_named() {
         ("PEP\nPTNet\nFORMAT_N\nPL", "PEP"),
         ("pn [door] {\nplaces:\n  shut = 1;\n}", "Snoopy's .andl"),
         ("<Snoopy version='2'><netclass name='Petri Net'/></Snoopy>", "Snoopy's own"),
+        ("<tpn-editor xmlns='http://www.oris-tool.org'><tpn-entities/></tpn-editor>", "Oris"),
+        ("<net id='0' netclass='eDSPN'><place id='p' initialMarking='1'/></net>", "TimeNET"),
+        ("<net xmlns='http://pdv.cs.tu-berlin.de/TimeNET/schema/SCPN'/>", "TimeNET"),
+        ("-- FILE door.TN\nNET_TYPE: GSPN\nPLACES: 1", "TimeNET's .TN"),
+        ("<document><subnet/></document>", "PNEditor"),
         ("<workspaceElements><cpnet/></workspaceElements>", "CPN Tools"),
     ] {
         assert_refused(text, name);

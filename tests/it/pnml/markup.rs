@@ -90,6 +90,16 @@ fn tokens_in_an_unknown_position_are_refused() {
 }
 
 #[test]
+fn pneditor_puts_the_count_inside_a_token() {
+    let text = fixture("pneditor-token.pnml");
+    assert_reaches(&text, &["todo[] + \"2\"[]", "2*todo[]", "2*\"2\"[]"]);
+    assert_refused(&text.replace("<value>2<", "<value>red<"), "no whole number");
+    assert_refused(&text.replacen("</token>", "</token><token/>", 1), "`<token>`");
+    let unsigned = with(OUT).replace("<text>3</text>", "<token><value>3</value></token>");
+    assert_refused(&unsigned, "`<token>`");
+}
+
+#[test]
 fn guards_are_refused_unless_they_always_hold() {
     let guarded = |guard: &str| {
         with(OUT)
