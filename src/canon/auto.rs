@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use super::factored::{Factored, Method};
 use super::strategy::{Route, on_terms};
-use super::{Canon, EGraphPass, chain, graph};
+use super::{Canon, EGraphPass, Guarantee, chain, graph};
 use crate::base::{Error, Result, Stop};
 use crate::symmetry::{Count, Graph, Group, Role, Subgroup};
 use crate::term::Nested;
@@ -52,7 +52,7 @@ impl Auto {
     pub(super) fn route(&self) -> Route {
         match &self.factored {
             Some(factored) => Route::Factors(factored.clone()),
-            None => Route::Terms(on_terms(&self.group, graph::by_nauty)),
+            None => Route::terms(Guarantee::Exact, on_terms(&self.group, graph::by_nauty)),
         }
     }
 

@@ -250,9 +250,9 @@ impl<'p> Canonizer<'p> {
     ) -> Result<(), Halt> {
         let group = self.passes.group;
         let marking = group.tokens.normalise(marking)?;
-        if let Route::Terms(canonize) = self.passes.route {
+        if let Route::Terms(unpacked) = self.passes.route {
             group.budget().check()?;
-            return packer.pack(&canonize(&marking)?, state);
+            return packer.pack(&(unpacked.canonize)(&marking)?, state);
         } else if self.passes.is_identity() {
             return packer.pack(&marking, state);
         }

@@ -1,54 +1,147 @@
-//! A check that a strategy keeps its promise.
+//! Tests that a strategy keeps its promise, on orbits of any size.
+//!
+//! Classes are told apart by their least markings, which `auto` finds without listing them.
 
 use std::sync::Arc;
 
-use super::{Auto, Guarantee, Strategy};
-use crate::base::{Error, Result};
+use super::promise::{Call, ClassRecord, Membership, Promise};
+use super::single::SingleCanonizer;
+use super::strategy::Route;
+use super::{Auto, Passes, Strategy};
+use crate::base::Result;
 use crate::net::Marking;
 use crate::symmetry::Group;
 use crate::term::{Bag, Nested};
 
+/// The random members of a class that are tried.
+const IMAGES: usize = 7;
+
 /// Checks `strategy` on each marking and on seeded random images of it: every result must be in the
 /// marking's class and normalised, and must be all that [`Strategy::guarantee`] says.
 ///
-/// The error is [`Error::Unsound`], with the markings that show the fault.
+/// The error is [`Error::Unsound`](crate::Error::Unsound), with the markings that show the fault.
 pub fn conformance(
     strategy: &dyn Strategy,
     group: &Arc<Group>,
     markings: impl IntoIterator<Item = Marking>,
 ) -> Result<()> {
-    const IMAGES: usize = 8;
     let reference = Auto::new(group)?;
     let mut random = fastrand::Rng::with_seed(0);
-    let term = |marking: &Marking| group.eos().term(marking);
-    let show = |marking: &Marking| group.eos().show(marking);
     for marking in markings {
-        let least = reference.least(&term(&marking)?)?;
-        let first = strategy.canonize(&marking)?;
-        let mut image = marking.clone();
-        for _ in 0..IMAGES {
-            let result = strategy.canonize(&image)?;
-            let fault = if reference.least(&term(&result)?)? != least {
-                Some("which is in another class".into())
-            } else if group.normalise(&result)? != result {
-                Some("whose net-tokens are not normalised".into())
-            } else if strategy.guarantee() == Guarantee::Least && term(&result)? != least {
-                Some(format!("but the least is `{}`", group.eos().show_term(&least)))
-            } else if strategy.guarantee().is_exact() && result != first {
-                Some(format!("but the equivalent `{}` to `{}`", show(&marking), show(&first)))
-            } else {
-                None
-            };
-            if let Some(fault) = fault {
-                let (name, from, to) = (strategy.name(), show(&image), show(&result));
-                return Err(Error::Unsound(format!(
-                    "the strategy `{name}` takes `{from}` to `{to}`, {fault}"
-                )));
-            }
-            image = Marking::of_term(&shuffle(group, term(&image)?, &mut random)?);
-        }
+        let sample = Sample::of(&reference, group.eos().term(&marking)?, IMAGES, &mut random)?;
+        sample.test_on_markings(strategy)?;
     }
     Ok(())
+}
+
+/// Tests a strategy both as a function on markings and as a search runs it.
+pub(crate) struct PromiseTest<'p> {
+    reference: &'p Auto,
+    passes: &'p Passes<'p>,
+    strategy: &'p dyn Strategy,
+    canonizer: SingleCanonizer<'p>,
+    random: fastrand::Rng,
+}
+
+impl<'p> PromiseTest<'p> {
+    pub fn new(
+        reference: &'p Auto,
+        passes: &'p Passes<'p>,
+        strategy: &'p dyn Strategy,
+    ) -> Result<Self> {
+        let group = &reference.group;
+        let initial = group.tokens.normalise(&group.eos().initial_term())?;
+        let canonizer = SingleCanonizer::new(group, passes, &initial)?;
+        Ok(Self { reference, passes, strategy, canonizer, random: fastrand::Rng::with_seed(0) })
+    }
+
+    /// What a search stores for a marking that it starts from.
+    pub fn stored_form(&mut self, marking: &Nested) -> Result<Nested> {
+        self.canonizer.form(marking)
+    }
+
+    /// Tests a marking and random members of its class.
+    pub fn test_class(&mut self, marking: Nested) -> Result<()> {
+        let sample = Sample::of(self.reference, marking, IMAGES, &mut self.random)?;
+        self.test(&sample, None)
+    }
+
+    /// Tests a successor of a marking that a search has stored, and one more member of its class.
+    pub fn test_successor(&mut self, parent: &Nested, successor: Nested) -> Result<()> {
+        let sample = Sample::of(self.reference, successor, 1, &mut self.random)?;
+        self.test(&sample, Some(parent))
+    }
+
+    fn test(&mut self, sample: &Sample, mut parent: Option<&Nested>) -> Result<()> {
+        let guarantee = self.passes.guarantee(self.strategy);
+        let is_same_function =
+            matches!(self.passes.route, Route::Terms(_)) && guarantee == self.strategy.guarantee();
+        if !is_same_function {
+            sample.test_on_markings(self.strategy)?;
+        }
+        let promise =
+            Promise { eos: self.reference.group.eos(), name: self.strategy.name(), guarantee };
+        // Only the sample's first member is a successor of the parent.
+        sample.test(promise, |marking| match parent.take() {
+            Some(parent) => self.canonizer.form_after(parent, marking),
+            None => self.canonizer.form(marking),
+        })
+    }
+}
+
+/// Some distinct members of one class.
+struct Sample<'s> {
+    reference: &'s Auto,
+    members: Vec<Nested>,
+    least: Nested,
+}
+
+impl<'s> Sample<'s> {
+    /// A marking, followed by so many random images of it.
+    fn of(
+        reference: &'s Auto,
+        marking: Nested,
+        images: usize,
+        random: &mut fastrand::Rng,
+    ) -> Result<Self> {
+        let least = reference.least(&marking)?;
+        let (mut members, mut image) = (vec![marking.clone()], marking);
+        for _ in 0..images {
+            image = shuffle(&reference.group, image, random)?;
+            if !members.contains(&image) {
+                members.push(image.clone());
+            }
+        }
+        Ok(Self { reference, members, least })
+    }
+
+    fn test_on_markings(&self, strategy: &dyn Strategy) -> Result<()> {
+        let eos = self.reference.group.eos();
+        let promise = Promise { eos, name: strategy.name(), guarantee: strategy.guarantee() };
+        self.test(promise, |marking| eos.term(&strategy.canonize(&Marking::of_term(marking))?))
+    }
+
+    fn test(
+        &self,
+        promise: Promise,
+        mut canonize: impl FnMut(&Nested) -> Result<Nested>,
+    ) -> Result<()> {
+        let mut class = ClassRecord::new(self.least.clone());
+        for marking in &self.members {
+            let result = canonize(marking)?;
+            let membership = if result == self.least || class.has_result(&result) {
+                Membership::Member
+            } else if self.reference.least(&result)? != self.least {
+                Membership::Outside
+            } else if self.reference.group.tokens.normalise(&result)? != result {
+                Membership::NotNormalised
+            } else {
+                Membership::Member
+            };
+            promise.judge(&mut class, Call { marking: marking.clone(), result }, membership)?;
+        }
+        Ok(())
+    }
 }
 
 fn shuffle(group: &Group, mut marking: Nested, random: &mut fastrand::Rng) -> Result<Nested> {

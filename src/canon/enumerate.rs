@@ -78,6 +78,12 @@ impl<'g> Listing<'g> {
         Ok(Self { places, elements, rows, chunks, positions })
     }
 
+    /// The bytes of the elements and of the table.
+    pub fn bytes(&self) -> usize {
+        let element = size_of::<Vec<u32>>() + size_of::<u32>() * self.places.len();
+        element * self.elements.len() + size_of_val(&self.rows[..])
+    }
+
     pub fn hashes(&self) -> ImageHashes {
         let (parent, base) = (vec![0; self.places.len()], vec![Lanes::default(); self.chunks]);
         let changes = vec![(0, 0); self.places.len() + 1];

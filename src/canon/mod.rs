@@ -1,6 +1,7 @@
 //! Canonization: one trait, and a file for each strategy.
 
 mod arranger;
+mod auditor;
 mod auto;
 mod canonizer;
 mod carry;
@@ -15,13 +16,19 @@ mod factored;
 mod graph;
 mod images;
 mod passes;
+mod promise;
 mod redundancy;
 mod refine;
+mod single;
 mod sort;
 mod strategy;
 
+#[cfg(feature = "cluster")]
+pub(crate) use auditor::MARKINGS_TO_AUDIT;
+pub(crate) use auditor::{Audit, Auditor};
 pub(crate) use auto::Auto;
 pub(crate) use canonizer::Canonizer;
+pub(crate) use conformance::PromiseTest;
 pub use conformance::conformance;
 pub use custom::{Custom, PackedStrategy};
 pub(crate) use egraph::EGraphPass;

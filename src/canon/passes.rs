@@ -8,8 +8,8 @@ use super::auto::unsorted_method;
 use super::enumerate::Listing;
 use super::factored::{Factored, Method};
 use super::redundancy::Footprints;
-use super::strategy::Route;
-use super::{Auto, Chosen};
+use super::strategy::{Route, Unpacked};
+use super::{Auto, Chosen, Guarantee, Strategy};
 use crate::base::Result;
 use crate::net::{Perm, PlaceId};
 use crate::symmetry::{Blocks, Group, Points, Subgroup};
@@ -99,6 +99,47 @@ impl<'e> Passes<'e> {
     /// Whether every state is canonical as it is.
     pub fn is_identity(&self) -> bool {
         self.passes.is_empty() && self.cosets().len() == 1 && !matches!(self.route, Route::Terms(_))
+    }
+
+    /// What a strategy promises about the states that a search stores. The keys of a packed state are
+    /// hashes, so its form is never the least on purpose.
+    pub(super) fn guarantee(&self, strategy: &dyn Strategy) -> Guarantee {
+        match self.route {
+            Route::Terms(unpacked) => unpacked.guarantee,
+            _ if strategy.guarantee().is_exact() => Guarantee::Exact,
+            _ => Guarantee::Inexact,
+        }
+    }
+
+    /// About how many steps of [`Work`](super::egraph::Work) it takes to canonize a marking of so many
+    /// tokens with no parent to start from. A function on terms may call nauty on the whole system.
+    pub(super) fn steps_of_call(&self, tokens: usize) -> usize {
+        let eos = self.group.eos();
+        if matches!(self.route, Route::Terms(_)) {
+            return 200 + 8 * (tokens + eos.places().len() + eos.events().len());
+        }
+        let steps_of_pass = |pass: &Pass| match pass {
+            Pass::Sort(blocks, _) => blocks.len() * blocks[0].len() / 4,
+            Pass::List(listing) => listing.bytes() / 512,
+            Pass::Refine(factor, _) => 4 * factor.places.len(),
+        };
+        let steps_of_passes: usize = self.passes.iter().map(steps_of_pass).sum();
+        20 + 12 * tokens + self.cosets().len() * (tokens + steps_of_passes)
+    }
+
+    /// The bytes of the tables that grow with the group: lists of its elements, and the e-graph.
+    pub fn bytes(&self) -> usize {
+        let bytes_of_pass = |pass: &Pass| match pass {
+            Pass::List(listing) => listing.bytes(),
+            _ => 0,
+        };
+        let lists: usize = self.passes.iter().map(bytes_of_pass).sum();
+        let cosets: usize = self.cosets().iter().map(|coset| size_of_val(coset.moves())).sum();
+        let egraph = match self.route {
+            Route::Terms(Unpacked { egraph: Some(pass), .. }) => pass.most_bytes(),
+            _ => 0,
+        };
+        lists + cosets + egraph
     }
 
     #[inline]

@@ -100,8 +100,9 @@ impl Canon {
 
     pub(crate) fn choose(self, auto: &Arc<Auto>) -> Result<Chosen> {
         let group = &auto.group;
-        let unpacked =
-            |guarantee, single: OnTerms| (guarantee, single.clone(), Route::Terms(single));
+        let unpacked = |guarantee, single: OnTerms| {
+            (guarantee, single.clone(), Route::terms(guarantee, single))
+        };
         let factored = |factored: Factored, arrange: fn(&Subgroup, &mut Values) -> Result<()>| {
             let (guarantee, split) = (factored.guarantee(), Arc::new(factored));
             let own = split.clone();
@@ -117,8 +118,14 @@ impl Canon {
             Self::Enumerate => factored(enumerate::plan(group)?, Subgroup::least_values_listed),
             Self::Sort => factored(sort::plan(group)?, Subgroup::sorted_values),
             Self::Egraph => {
-                let pass = EGraphPass::new(group);
-                unpacked(Guarantee::Least, on_terms(group, move |_, m| pass.least(m)))
+                let pass = Arc::new(EGraphPass::new(group));
+                let (guarantee, egraph) = (Guarantee::Least, Some(pass.clone()));
+                let canonize = on_terms(group, move |_, m| pass.least(m));
+                (
+                    guarantee,
+                    canonize.clone(),
+                    Route::Terms(Unpacked { canonize, guarantee, egraph }),
+                )
             }
             Self::Chain => unpacked(Guarantee::Least, on_terms(group, chain::least)),
             Self::Graph => match graph::plan(group, |_| Method::Refine)? {
@@ -155,7 +162,23 @@ pub(crate) enum Route {
     /// The same, by a strategy of the caller's own.
     Custom(Arc<Factored>, Arc<Prepared>),
     /// By unpacking them.
-    Terms(OnTerms),
+    Terms(Unpacked),
+}
+
+/// A function on terms that a search canonizes with.
+#[derive(Clone)]
+pub(crate) struct Unpacked {
+    pub(super) canonize: OnTerms,
+    /// It can be less than the strategy promises for the markings that it shows.
+    pub(super) guarantee: Guarantee,
+    /// The e-graph that the function fills, if it has one.
+    pub(super) egraph: Option<Arc<EGraphPass>>,
+}
+
+impl Route {
+    pub(super) fn terms(guarantee: Guarantee, canonize: OnTerms) -> Self {
+        Self::Terms(Unpacked { canonize, guarantee, egraph: None })
+    }
 }
 
 pub(super) fn on_terms(
@@ -200,6 +223,6 @@ impl Chosen {
         let own = strategy.clone();
         let canonize =
             move |group: &Group, m: &Nested| group.eos().term(&own.canonize(&Marking::of_term(m))?);
-        Self { strategy, route: Route::Terms(on_terms(group, canonize)) }
+        Self { route: Route::terms(strategy.guarantee(), on_terms(group, canonize)), strategy }
     }
 }

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::args::Input;
 use super::output::{self, Output};
@@ -182,6 +182,8 @@ impl Explore {
             object["symmetry"] = engine.group().symmetry().name().into();
             object["strategy"] = engine.strategy().name().into();
             object["exact"] = exact.into();
+            object["audit"] =
+                json!({"audited": space.markings_audited(), "skipped": space.markings_skipped()});
             bytes_sent.into_iter().for_each(|bytes| object["bytes_sent"] = bytes.into());
             if self.projection {
                 object["over_approximation"] = true.into();

@@ -12,7 +12,7 @@ use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
 use super::{Counts, Engine, Finding, Job, Space, StateId};
 use crate::base::{Error, Result, Stop, in_parallel, lock};
-use crate::canon::Passes;
+use crate::canon::{Auditor, Passes};
 use crate::state::Halt;
 use crate::symmetry::Symmetry;
 
@@ -37,17 +37,16 @@ impl Engine {
 
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
         let passes = self.passes()?;
-        let mut space = Space::start(self, &passes)?;
-        let threads = if job.is_serial { 1 } else { self.threads() };
-        match Driver::new(&mut space, &passes, job, threads).search()? {
-            Ending::Done => Ok(space),
-            // Which states fit under a limit must not depend on the threads' timing.
-            Ending::CutByThreads => {
-                space = Space::start(self, &passes)?;
-                job.inquiry.into_iter().for_each(|inquiry| inquiry.restart());
-                Driver::new(&mut space, &passes, job, 1).search()?;
-                Ok(space)
+        let mut threads = if job.is_serial { 1 } else { self.threads() };
+        loop {
+            let mut auditor = Auditor::new(self.group(), &passes, self.strategy());
+            let mut space = Space::start(self, &passes, auditor.as_mut())?;
+            match Driver::new(&mut space, &passes, job, threads, auditor).search()? {
+                Ending::Done => return Ok(space),
+                // Which states fit under a limit must not depend on the threads' timing.
+                Ending::CutByThreads => threads = 1,
             }
+            job.inquiry.into_iter().for_each(|inquiry| inquiry.restart());
         }
     }
 }
@@ -65,6 +64,8 @@ struct Driver<'d, 'e> {
     threads: usize,
     /// More are added when a level is worth them.
     workers: Vec<Worker<'d>>,
+    /// The first worker takes it over.
+    auditor: Option<Auditor<'d>>,
     queue: Mutex<Vec<Range<usize>>>,
     /// The time that one state took on the last level.
     pace: Duration,
@@ -78,6 +79,7 @@ impl<'d, 'e> Driver<'d, 'e> {
         passes: &'d Passes<'e>,
         job: &'d Job<'d>,
         threads: usize,
+        auditor: Option<Auditor<'d>>,
     ) -> Self {
         let (workers, queue, pace, is_cut_by_threads) = Default::default();
         Self {
@@ -87,6 +89,7 @@ impl<'d, 'e> Driver<'d, 'e> {
             space,
             threads,
             workers,
+            auditor,
             queue,
             pace,
             is_cut_by_threads,
@@ -211,15 +214,20 @@ impl<'d, 'e> Driver<'d, 'e> {
         // same order, and is fast enough for the small spaces whose traces people keep.
         let keeps_order = self.job.may_give_trace() && level.end <= SMALL_SPACE;
         let is_worth = self.pace.mul_f64(level.len() as f64) > WORTH_THREADS && !keeps_order;
-        let threads = if is_worth { self.threads.min(level.len()) } else { 1 };
+        // Which markings are audited must not depend on the threads' timing either. The levels are
+        // small until the audit ends, since it has considered each of their states.
+        let is_audited = self.auditor().is_some_and(|auditor| auditor.wanted() > 0);
+        let threads = if is_worth && !is_audited { self.threads.min(level.len()) } else { 1 };
         while self.workers.len() < threads {
-            self.workers.push(Worker::new(self.engine, self.passes, self.job, &self.space.packer)?);
+            let mut worker = Worker::new(self.engine, self.passes, self.job, &self.space.packer)?;
+            worker.auditor = self.auditor.take();
+            self.workers.push(worker);
         }
         let step =
             if threads == 1 { level.len() } else { (level.len() / (16 * threads)).clamp(1, 1024) };
         let chunks = level.clone().step_by(step).rev().map(|from| from..level.end.min(from + step));
         lock(&self.queue).extend(chunks);
-        let begin = Instant::now();
+        let (begin, audit_time_before) = (Instant::now(), self.audit_time());
         loop {
             let mut outgrown = None;
             for halt in self.run_workers(threads, most, keeps_order) {
@@ -232,8 +240,17 @@ impl<'d, 'e> Driver<'d, 'e> {
             self.space.widen(wanted)?;
             self.workers.iter_mut().for_each(|worker| worker.set_layout(&self.space.packer.layout));
         }
-        self.pace = begin.elapsed().mul_f64(threads as f64 / level.len() as f64);
+        let time = begin.elapsed().saturating_sub(self.audit_time() - audit_time_before);
+        self.pace = time.mul_f64(threads as f64 / level.len() as f64);
         Ok(())
+    }
+
+    fn auditor(&self) -> Option<&Auditor<'d>> {
+        self.workers.first().map_or(&self.auditor, |worker| &worker.auditor).as_ref()
+    }
+
+    fn audit_time(&self) -> Duration {
+        self.auditor().map_or(Duration::ZERO, Auditor::time)
     }
 
     fn run_workers(&mut self, threads: usize, most: usize, keeps_order: bool) -> Vec<Halt> {
@@ -260,7 +277,8 @@ impl<'d, 'e> Driver<'d, 'e> {
     }
 
     fn finish(self, stopped: Option<Stop>) {
-        let Self { space, workers, engine, job, .. } = self;
+        let Self { space, mut workers, auditor, engine, job, .. } = self;
+        let auditor = auditor.or_else(|| workers.first_mut()?.auditor.take());
         space.is_answered |= space.found.is_some();
         let has_fired = |action| workers.iter().any(|worker| worker.has_fired(action));
         space.fired = engine.eos().events().filter(|event| has_fired(event.index())).collect();
@@ -290,6 +308,7 @@ impl<'d, 'e> Driver<'d, 'e> {
             max_per_marking: tally.max_per_marking,
             depth: space.counts.depth,
         };
+        space.audit = auditor.map(Auditor::finish).unwrap_or_default();
         space.tally = tally;
     }
 }

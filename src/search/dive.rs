@@ -24,7 +24,7 @@ impl Engine {
     /// A run to a deadlock, if one is soon found by always going on from the state with the fewest
     /// edges. The engine has no symmetry.
     pub(crate) fn dive(&self) -> Result<Option<Trace>> {
-        let space = Space::start(self, &self.passes()?)?;
+        let space = Space::start(self, &self.passes()?, None)?;
         let successors = Successors::new(&self.behaviour, space.packer.clone());
         let (edges, batch, effort) = Default::default();
         let mut dive = Dive { space, successors, edges, batch, effort };

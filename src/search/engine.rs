@@ -21,6 +21,9 @@ pub struct Engine {
     pub(super) chosen: Chosen,
     pub(crate) options: Options,
     notes: Vec<String>,
+    /// The audit that came before a search on several processes.
+    #[cfg(feature = "cluster")]
+    pub(super) shared_audit: std::sync::OnceLock<crate::canon::Audit>,
 }
 
 impl Engine {
@@ -79,6 +82,8 @@ impl Engine {
             auto,
             options: options.clone(),
             notes,
+            #[cfg(feature = "cluster")]
+            shared_audit: std::sync::OnceLock::new(),
         })
     }
 

@@ -50,6 +50,10 @@ impl Parents {
             (self.length + 1, self.children + 1, parent);
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.runs[..]) + size_of_val(&self.bits[..])
+    }
+
     pub fn of(&self, StateId(child): StateId) -> StateId {
         let run = self.runs[self.runs.partition_point(|run| run.first_child <= child) - 1];
         let elder = child - run.first_child;

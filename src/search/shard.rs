@@ -13,7 +13,7 @@ use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
 use super::{Counts, Engine, Job, Space, StateId};
 use crate::base::{Result, Stop, lock};
-use crate::canon::Passes;
+use crate::canon::{MARKINGS_TO_AUDIT, Passes};
 use crate::net::{EventId, PlaceId};
 use crate::state::{Demand, Halt, Packer, accelerated, width};
 use crate::term::Nested;
@@ -32,7 +32,8 @@ impl<'s> Shard<'s> {
         passes: &'s Arc<Passes<'s>>,
         job: &'s Job<'s>,
     ) -> Result<(Self, Vec<u64>)> {
-        let (space, initial) = Space::empty(engine, passes)?;
+        engine.audit_by_short_search()?;
+        let (space, initial) = Space::empty(engine, passes, None)?;
         let mut worker = Worker::new(engine, passes, job, &space.packer)?;
         worker.outbox = Some(Vec::new());
         Ok((Self { space, worker, job, batch: Batch::default() }, initial))
@@ -147,6 +148,17 @@ impl<'s> Shard<'s> {
 }
 
 impl Engine {
+    /// No shard meets the first classes in their order, so each process audits them in a search of its own.
+    fn audit_by_short_search(&self) -> Result<()> {
+        if self.group().generators().is_empty() && self.options.custom.is_none() {
+            return Ok(());
+        }
+        let most_states = Some(MARKINGS_TO_AUDIT as u64);
+        let space = self.search(&Job { most_states, is_serial: true, ..Job::default() })?;
+        self.shared_audit.get_or_init(|| space.audit);
+        Ok(())
+    }
+
     /// The space with its pumping run, if a short search on one thread proves the system unbounded.
     pub(crate) fn soon_unbounded(&self) -> Result<Option<Space<'_>>> {
         const PROBE: u64 = 20_000;
@@ -164,7 +176,8 @@ impl Engine {
         path: &[Nested],
         is_reduced: bool,
     ) -> Result<Space<'_>> {
-        let (mut space, _) = Space::empty(self, &self.passes()?)?;
+        let (mut space, _) = Space::empty(self, &self.passes()?, None)?;
+        space.audit = self.shared_audit.get().copied().unwrap_or_default();
         for (at, marking) in path.iter().enumerate() {
             let state = loop {
                 let mut state = vec![0; space.packer.layout.words];

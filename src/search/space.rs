@@ -8,7 +8,7 @@ use super::store::Store;
 use super::tally::{Savings, Tally};
 use super::{ClassGraph, Counts, Engine, StateId, Trace};
 use crate::base::{Error, Result};
-use crate::canon::{Canonizer, Passes};
+use crate::canon::{Audit, Auditor, Canonizer, Passes};
 use crate::net::{EventId, Marking, PlaceId, SortKey, TransitionId};
 use crate::state::{Demand, Halt, Packer};
 
@@ -31,25 +31,44 @@ pub struct Space<'e> {
     /// The edges, if the job keeps them.
     pub(crate) graph: ClassGraph,
     pub(super) savings: Savings,
+    pub(crate) audit: Audit,
 }
 
 impl<'e> Space<'e> {
     /// The space that holds the initial class.
-    pub(super) fn start(engine: &'e Engine, passes: &Arc<Passes<'e>>) -> Result<Self> {
-        let (mut space, initial) = Self::empty(engine, passes)?;
+    pub(super) fn start(
+        engine: &'e Engine,
+        passes: &Arc<Passes<'e>>,
+        auditor: Option<&mut Auditor>,
+    ) -> Result<Self> {
+        let (mut space, initial) = Self::empty(engine, passes, auditor)?;
         space.store.add(&initial, StateId(0))?;
         Ok(space)
     }
 
     /// A space with no class, and the initial state in its layout.
-    pub(super) fn empty(engine: &'e Engine, passes: &Arc<Passes<'e>>) -> Result<(Self, Vec<u64>)> {
-        let initial = engine.group().tokens.normalise(&engine.eos().initial_term())?;
+    pub(super) fn empty(
+        engine: &'e Engine,
+        passes: &Arc<Passes<'e>>,
+        mut auditor: Option<&mut Auditor>,
+    ) -> Result<(Self, Vec<u64>)> {
+        let mut initial = engine.group().tokens.normalise(&engine.eos().initial_term())?;
         let mut packer = Packer::new(engine.group(), &initial)?;
+        // What an inexact strategy stores depends on where it starts, so it starts as is written.
+        if let Some(auditor) = &mut auditor
+            && let Some(least) = auditor.representative(&initial)?
+            && engine.strategy().guarantee().is_exact()
+        {
+            initial = least;
+        }
         let state = packer.with_room(|packer| {
             let mut state = vec![0; packer.layout.words];
             Canonizer::new(passes, &packer.layout).form(&initial, packer, &mut state)?;
             Ok(state)
         })?;
+        if let Some(auditor) = auditor {
+            auditor.audit_start(&initial, &mut packer, &state)?;
+        }
         let store = Store::new(&packer.layout, engine.budget())?;
         let (expanded, counts, tally, fired, pump, found, is_answered, graph, savings) =
             Default::default();
@@ -67,6 +86,7 @@ impl<'e> Space<'e> {
             is_answered,
             graph,
             savings,
+            audit: Audit::default(),
         };
         Ok((space, state))
     }
@@ -90,6 +110,33 @@ impl<'e> Space<'e> {
     /// The figures.
     pub fn counts(&self) -> &Counts {
         &self.counts
+    }
+
+    /// The markings on which the e-graph has audited the strategy. It considers the initial marking and
+    /// the first 63 successors that the search makes canonical. A result that leaves its class or breaks the
+    /// strategy's [`Guarantee`](crate::Guarantee) ends the search with [`Error::Unsound`].
+    ///
+    /// ```
+    /// use eosym::{Engine, Eos, Options};
+    ///
+    /// let engine = Engine::new(&Eos::load("specs/kitchen.eos")?, &Options::default())?;
+    /// let space = engine.explore()?;
+    /// assert!(space.markings_audited() >= space.counts().states);
+    /// assert_eq!(space.markings_skipped(), 0);
+    /// # Ok::<(), eosym::Error>(())
+    /// ```
+    pub fn markings_audited(&self) -> u64 {
+        self.audit.audited
+    }
+
+    /// The markings that the audit considered and skipped, since their orbits were past its budget.
+    pub fn markings_skipped(&self) -> u64 {
+        self.audit.skipped
+    }
+
+    /// The bytes that the states, the net-tokens and the strategy's tables take.
+    pub(crate) fn bytes(&self) -> usize {
+        self.store.bytes() + self.packer.tokens.bytes() + self.passes.bytes()
     }
 
     /// The least marking of each class, ascending.

@@ -50,6 +50,11 @@ impl Store {
         self.keys.len()
     }
 
+    /// The bytes of the states, of their index and of their parents.
+    pub fn bytes(&self) -> usize {
+        self.keys.bytes() + self.tree.as_ref().map_or(0, Tree::bytes) + lock(&self.parents).bytes()
+    }
+
     #[inline(always)]
     pub fn read<const W: usize>(&mut self, id: StateId, state: &mut [u64]) {
         let mut filled = 0;

@@ -43,6 +43,10 @@ impl Tree {
         })
     }
 
+    pub fn bytes(&self) -> usize {
+        self.chunks.bytes()
+    }
+
     pub fn root_words(&self) -> usize {
         self.parent[self.parent.len() - 1].len()
     }

@@ -14,7 +14,7 @@ use super::stubborn::Stubborn;
 use super::tally::Tally;
 use super::{Enabled, Engine, Finding, Inspector, Job, Sight, StateId};
 use crate::base::{Result, Stop, lock};
-use crate::canon::{Canonizer, Passes};
+use crate::canon::{Auditor, Canonizer, Passes};
 use crate::fire::{ActionId, Edges, Successors};
 use crate::state::{Halt, Layout, Packer, accelerated, width};
 use crate::symmetry::Count;
@@ -58,6 +58,8 @@ pub(super) struct Worker<'w> {
     times_calls: bool,
     successors: Successors<'w>,
     canonizer: Canonizer<'w>,
+    /// Only the first worker of a search has one.
+    pub auditor: Option<Auditor<'w>>,
     inspector: Option<Box<dyn Inspector + 'w>>,
     stubborn: Option<Stubborn<'w>>,
     /// If edges are kept, the states of the batch.
@@ -92,6 +94,7 @@ impl<'w> Worker<'w> {
             times_calls: job.time_calls,
             successors: Successors::new(&engine.behaviour, packer.clone()),
             canonizer: Canonizer::new(passes, &packer.layout),
+            auditor: None,
             inspector: job.inquiry.map(|inquiry| inquiry.inspector(engine)).transpose()?,
             stubborn: job.dependencies.map(Stubborn::new),
             waiting: Vec::new(),
@@ -196,6 +199,7 @@ impl<'w> Worker<'w> {
         let reduces = level.reduces && self.edges.cut.is_none() && offered > 0;
         let spared = if reduces { self.reduce(id, state)? } else { 0 };
         let order = match self.passes.is_identity() {
+            true if self.auditor.is_some() => self.audit_unmoved(words).map(|()| None)?,
             true => None,
             false => self.canonize(level, state, spared == 0)?,
         };
@@ -276,6 +280,16 @@ impl<'w> Worker<'w> {
         self.edges.actions().iter().filter(is_new).count() as u64
     }
 
+    /// With token-wise symmetry alone, the successors are canonical as they are made, since each of their
+    /// net-tokens is least. That is audited too.
+    #[inline(never)]
+    fn audit_unmoved(&mut self, words: usize) -> Result<()> {
+        let Some(auditor) = &mut self.auditor else { return Ok(()) };
+        let targets = self.edges.states(words);
+        let first = &targets[..targets.len().min(auditor.wanted() * words)];
+        auditor.audit_states(&mut self.successors.packer, first, first)
+    }
+
     /// Symmetry is a layer on the edges: it drops some, and canonizes the targets of the others.
     /// Returns the order of the state's stabiliser, if that is wanted.
     #[inline(never)]
@@ -285,11 +299,15 @@ impl<'w> Worker<'w> {
         state: &[u64],
         has_all: bool,
     ) -> Result<Option<BigUint>, Halt> {
-        let (canonizer, packer) = (&mut self.canonizer, &mut self.successors.packer);
-        canonizer.observe(packer, state, level.count)?;
-        let (start, mut calls) = (self.times_calls.then(Instant::now), 0);
+        self.canonizer.observe(&mut self.successors.packer, state, level.count)?;
         // Where edges are missing or dropped, the one that a redundant edge mirrors may be among them.
         let (is_whole, engine) = (has_all && self.edges.cut.is_none(), self.engine);
+        let to_audit = match self.auditor.as_ref().map(Auditor::wanted) {
+            Some(wanted @ 1..) => self.first_targets(wanted, is_whole),
+            _ => Vec::new(),
+        };
+        let (canonizer, packer) = (&mut self.canonizer, &mut self.successors.packer);
+        let (start, mut calls) = (self.times_calls.then(Instant::now), 0);
         self.edges.retain(state.len(), |action, next| {
             let event = engine.behaviour.event(action);
             if is_whole && event.is_some_and(|event| canonizer.is_redundant(event)) {
@@ -305,7 +323,27 @@ impl<'w> Worker<'w> {
         let order = order.transpose()?;
         self.tally.calls += calls;
         self.tally.call_time += start.map(|start| start.elapsed()).unwrap_or_default();
+        if !to_audit.is_empty()
+            && let Some(auditor) = &mut self.auditor
+        {
+            auditor.audit_states(packer, &to_audit, self.edges.states(state.len()))?;
+        }
         Ok(order)
+    }
+
+    /// A copy of the first targets that `canonize` is about to change. It is kept out of that function,
+    /// whose loop runs for every edge.
+    #[cold]
+    #[inline(never)]
+    fn first_targets(&self, most: usize, drops_redundant: bool) -> Vec<u64> {
+        let words = self.successors.packer.layout.words;
+        let is_kept = |action: ActionId| match self.engine.behaviour.event(action) {
+            Some(event) if drops_redundant => !self.canonizer.is_redundant(event),
+            _ => true,
+        };
+        let edges = self.edges.actions().iter().zip(self.edges.states(words).chunks_exact(words));
+        let kept = edges.filter(|(action, _)| is_kept(**action)).take(most);
+        kept.flat_map(|(_, target)| target).copied().collect()
     }
 
     #[inline(always)]

@@ -126,6 +126,10 @@ impl Index {
         self.buckets * SLOTS * 4 / 5
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.words[..])
+    }
+
     #[inline(always)]
     pub fn view(&self) -> View<'_> {
         let lines = &self.words[self.start..].as_chunks().0[..self.buckets];

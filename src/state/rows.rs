@@ -47,6 +47,14 @@ impl Row<'_> {
 }
 
 impl Width {
+    fn entry_bits(self) -> usize {
+        match self {
+            Self::Bits(bits) => bits.max(1) as usize,
+            Self::Words(words) => 64 * words,
+            Self::Ragged => 64,
+        }
+    }
+
     /// The bits that a word of a key may use.
     #[inline(always)]
     pub(super) fn mask(self) -> u64 {
@@ -64,13 +72,13 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn new(width: Width) -> Self {
-        let bits = match width {
-            Width::Bits(bits) => bits.max(1) as usize,
-            Width::Words(words) => 64 * words,
-            Width::Ragged => 64,
-        };
-        let (entries, heap) = (Column::new(bits), Column::new(64));
+        let (entries, heap) = (Column::new(width.entry_bits()), Column::new(64));
         Self { width, entries, heap, heap_length: AtomicUsize::new(0) }
+    }
+
+    /// The bytes in use, if there are so many keys.
+    pub fn bytes(&self, keys: usize) -> usize {
+        (keys * self.width.entry_bits()).div_ceil(8) + 8 * self.heap_length.load(Relaxed)
     }
 
     /// Passes the words of a key to `f`, as long as that returns true.

@@ -63,6 +63,12 @@ impl Table {
         lock(&self.shared.growth).length
     }
 
+    /// The bytes of the keys and of their index.
+    pub fn bytes(&self) -> usize {
+        let growth = lock(&self.shared.growth);
+        self.shared.rows.bytes(growth.length) + growth.index.bytes()
+    }
+
     #[inline(always)]
     pub fn each_word(&self, number: u32, f: impl FnMut(u64)) {
         self.shared.rows.each_word(number as usize, f);

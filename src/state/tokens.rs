@@ -65,6 +65,11 @@ impl Tokens {
         Ok(Self { group: group.clone(), types, holds, code, terms })
     }
 
+    /// The bytes of the tables of net-tokens.
+    pub fn bytes(&self) -> usize {
+        self.types.iter().map(|kind| kind.table.bytes()).sum()
+    }
+
     pub fn group(&self) -> &Group {
         &self.group
     }

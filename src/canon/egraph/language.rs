@@ -85,7 +85,7 @@ pub(super) enum Value {
 
 impl Value {
     /// The value of a constructor, from those of its children.
-    fn of(node: &Node, mut child: impl FnMut(Id) -> Value) -> Self {
+    pub fn of(node: &Node, mut child: impl FnMut(Id) -> Value) -> Self {
         match node {
             Node::Place(place) => Self::Elem(place.clone()),
             Node::Token(parts) => match parts.map(child) {

@@ -3,12 +3,15 @@
 
 mod language;
 mod orbits;
+mod work;
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use self::orbits::{Orbits, Rewrites};
+pub(super) use self::work::Work;
 use crate::base::{Result, lock};
 use crate::net::{NetId, Perm};
 use crate::symmetry::Group;
@@ -20,6 +23,9 @@ const MOST_KEPT: usize = 1_000_000;
 pub(crate) struct EGraphPass {
     pub(super) group: Arc<Group>,
     nodes: usize,
+    /// What all calls together may still do.
+    pub(super) work: Work,
+    most_bytes: AtomicUsize,
     /// What the calls so far have learned. Each thread takes one while it works.
     learned: Mutex<Vec<(Orbits, TokenOrbits)>>,
 }
@@ -34,23 +40,69 @@ impl EGraphPass {
 
     /// A pass that gives [`Stop::Orbit`](crate::Stop::Orbit) when one orbit outgrows `nodes`.
     pub fn with_budget(group: &Arc<Group>, nodes: usize) -> Self {
-        Self { group: group.clone(), nodes, learned: Mutex::default() }
+        let (most_bytes, learned) = Default::default();
+        Self { group: group.clone(), nodes, work: Work::unlimited(), most_bytes, learned }
+    }
+
+    /// A pass that gives that error once its work is spent.
+    pub(super) fn with_work(group: &Arc<Group>, work: Work) -> Self {
+        Self { work, ..Self::new(group) }
+    }
+
+    /// The most bytes that the e-graphs of one thread have held.
+    pub(super) fn most_bytes(&self) -> usize {
+        self.most_bytes.load(Relaxed)
+    }
+
+    /// The fewest steps of work for an orbit of so many markings, with so many distinct tokens each.
+    pub(super) fn steps_to_saturate(&self, members: usize, tokens: usize) -> usize {
+        orbits::steps_to_saturate(members, tokens, self.group.generators().len())
     }
 
     /// A marking of an orbit that has been met before takes one lookup.
     pub fn least(&self, marking: &Nested) -> Result<Nested> {
+        self.with_learned(|whole, tokens| {
+            let start = self.normalise(marking, tokens)?;
+            let normalise = &mut |token: &Elem| self.turned(token, tokens);
+            whole.least(&start, self.rewrites(self.group.generators()), normalise)
+        })
+    }
+
+    /// The marking with each net-token replaced by its least token-wise image.
+    pub(super) fn normal_form(&self, marking: &Nested) -> Result<Nested> {
+        self.with_learned(|_, tokens| self.normalise(marking, tokens))
+    }
+
+    /// The least marking for a normal form, if its orbit has been saturated.
+    pub(super) fn known_least(&self, normal: &Nested) -> Result<Option<Nested>> {
+        self.with_learned(|whole, _| whole.known_least(normal, &self.work))
+    }
+
+    /// The marking that was found last in the saturated orbit of a normal form.
+    pub(super) fn last_member(&self, normal: &Nested) -> Result<Nested> {
+        self.with_learned(|whole, _| whole.last_member(normal))
+    }
+
+    /// After an error the e-graphs may hold part of an orbit, so they are then forgotten.
+    fn with_learned<T>(
+        &self,
+        task: impl FnOnce(&mut Orbits, &mut TokenOrbits) -> Result<T>,
+    ) -> Result<T> {
         let (mut whole, mut tokens) = lock(&self.learned).pop().unwrap_or_default();
-        let start = self.normalise(marking, &mut tokens)?;
-        let normalise = &mut |token: &Elem| self.turned(token, &mut tokens);
-        let least = whole.least(&start, self.rewrites(self.group.generators()), normalise)?;
+        let outcome = task(&mut whole, &mut tokens);
+        let bytes = whole.bytes() + tokens.values().map(Orbits::bytes).sum::<usize>();
+        if bytes > self.most_bytes() {
+            self.most_bytes.fetch_max(bytes, Relaxed);
+        }
+        let done = outcome?;
         if whole.size() + tokens.values().map(Orbits::size).sum::<usize>() < MOST_KEPT {
             lock(&self.learned).push((whole, tokens));
         }
-        Ok(least)
+        Ok(done)
     }
 
     fn rewrites<'r>(&'r self, generators: &'r [Perm]) -> Rewrites<'r> {
-        Rewrites { generators, nodes: self.nodes, budget: self.group.budget() }
+        Rewrites { generators, nodes: self.nodes, budget: self.group.budget(), work: &self.work }
     }
 
     /// The least token-wise image of a net-token whose own tokens are least, if its type has such a
