@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::output::Output;
-use super::report::row;
+use super::report::{csv, csv_text, param_json, row};
 use crate::base::{Result, Stop, digits};
 use crate::format::{Panel, plot};
 use crate::measure::Chain;
@@ -110,12 +110,9 @@ impl Findings {
     }
 
     pub fn csv(&self) -> String {
-        let field = |text: &String| match text.contains([',', '"', '\n', '\r']) {
-            true => format!("\"{}\"", text.replace('"', "\"\"")),
-            false => text.clone(),
-        };
-        let rows = self.grid(|value| value.map_or(String::new(), |&value| digits(value, 10)));
-        rows.iter().map(|row| Vec::from_iter(row.iter().map(field)).join(",") + "\n").collect()
+        let mut rows = self.grid(|value| value.map_or(String::new(), |&value| digits(value, 10)));
+        rows[0].iter_mut().for_each(|heading| *heading = csv_text(heading));
+        csv(&rows)
     }
 
     pub fn json(&self) -> Value {
@@ -135,10 +132,8 @@ impl Findings {
                 "group_order": solved.group_order.to_string(),
                 "results": Value::from_iter(solved.results.iter().map(result)),
             });
-            match *value {
-                Some(Param::Integer(value)) => object["value"] = value.into(),
-                Some(Param::Decimal(value)) => object["value"] = value.into(),
-                None => {}
+            if let Some(value) = *value {
+                object["value"] = param_json(value);
             }
             object
         };
@@ -184,7 +179,11 @@ impl Findings {
                     vec![(String::new(), sorted(self.solved.iter().filter_map(point).collect()))]
                 }
             };
-            Panel { title: name.clone(), lines }
+            let mut panel = Panel::linear(name);
+            for (label, points) in lines {
+                panel.add_line(&label, points);
+            }
+            panel
         };
         plot(
             if self.times.is_some() { "time" } else { param },

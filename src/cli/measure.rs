@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::args::Input;
 use super::findings::{Findings, Solved};
 use super::output::{self, Output};
+use super::report::Warned;
 use super::series::{self, Sweep, Times};
 use super::{Exit, Session, target};
 use crate::base::{Error, Result, Stop};
@@ -65,7 +66,7 @@ impl Measure {
             self.sweep.as_ref().map(|own| own.param.clone()),
             self.times.clone().map(|own| own.0),
         );
-        let (source, mut said) = (Loader::source(&self.input.file)?, Vec::new());
+        let (source, mut warned) = (Loader::source(&self.input.file)?, Warned::default());
         for value in self
             .sweep
             .as_ref()
@@ -74,7 +75,7 @@ impl Measure {
             let swept =
                 self.sweep.as_ref().zip(value).map(|(sweep, value)| (sweep.param.clone(), value));
             let eos = session.loader(swept).read(&source, &self.input.file)?;
-            let solved = self.solve(session, &eos, &mut said);
+            let solved = self.solve(session, &eos, &mut warned);
             match solved {
                 // What a sweep has found so far is still worth having.
                 Err(Error::Stopped(stop)) if !findings.solved.is_empty() => {
@@ -103,14 +104,8 @@ impl Measure {
         Ok(if findings.stopped.is_some() { Exit::Stopped } else { Exit::Done })
     }
 
-    /// `said` holds the warnings that a sweep has given already.
-    fn solve(&self, session: &Session, eos: &Eos, said: &mut Vec<String>) -> Result<Solved> {
-        let mut warn = |notes: &[String]| {
-            let new = Vec::from_iter(notes.iter().filter(|own| !said.contains(own)).cloned());
-            output::warnings(&new);
-            said.extend(new);
-        };
-        warn(&[&eos.notes, eos.advice()].concat());
+    fn solve(&self, session: &Session, eos: &Eos, warned: &mut Warned) -> Result<Solved> {
+        warned.warn(&[&eos.notes, eos.advice()].concat());
         let measures =
             chosen(eos, &self.measures, |own| self.times.is_none() || own.require_curve().is_ok())?;
         if measures.is_empty() && self.chain.is_none() {
@@ -127,7 +122,7 @@ impl Measure {
                 output::note("`eosym simulate --runs N` estimates a measure with a time on an unbounded system");
             }
         })?;
-        warn(chain.notes());
+        warned.warn(chain.notes());
         self.chain.iter().try_for_each(|path| target::write(path, &chain.to_drn()))?;
         let mut solved = Solved::of(&chain);
         for (at, measure) in measures.iter().enumerate() {

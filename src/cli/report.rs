@@ -1,19 +1,53 @@
-//! Counts and traces, for people and as JSON.
+//! What the reports of several commands share: counts, traces, CSV and warnings.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use num_bigint::BigUint;
 use serde_json::{Value, json};
 
-use super::output::Output;
+use super::output::{self, Output};
 use super::session::Session;
 use crate::base::{Stop, digits, lock};
-use crate::net::Eos;
+use crate::net::{Eos, Param};
 use crate::search::{Counts, Trace};
 
 /// A row of a two-column table.
 pub(super) fn row(key: &str, value: impl ToString) -> Vec<String> {
     vec![key.into(), value.to_string()]
+}
+
+/// Rows as CSV, after RFC 4180. Some spreadsheets also split at a semicolon or a tab.
+pub(super) fn csv(rows: &[Vec<String>]) -> String {
+    let field = |text: &String| match text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        true => format!("\"{}\"", text.replace('"', "\"\"")),
+        false => text.clone(),
+    };
+    rows.iter().map(|row| Vec::from_iter(row.iter().map(field)).join(",") + "\n").collect()
+}
+
+/// Text for a cell of [`csv`]. An apostrophe keeps a spreadsheet from taking it for a formula.
+pub(super) fn csv_text(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula { format!("'{text}") } else { text.into() }
+}
+
+pub(super) fn param_json(value: Param) -> Value {
+    match value {
+        Param::Integer(value) => value.into(),
+        Param::Decimal(value) => value.into(),
+    }
+}
+
+/// The warnings that a sweep has given, so that it gives each once.
+#[derive(Default)]
+pub(super) struct Warned(Vec<String>);
+
+impl Warned {
+    pub fn warn(&mut self, notes: &[String]) {
+        let new = Vec::from_iter(notes.iter().filter(|note| !self.0.contains(note)).cloned());
+        output::warnings(&new);
+        self.0.extend(new);
+    }
 }
 
 /// The figures that `explore` and `check` share.
