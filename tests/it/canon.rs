@@ -275,6 +275,7 @@ fn compare_has_a_row_for_every_outcome() {
         (&"not-applicable".into(), &false.into())
     );
     let table = eosym(&["compare", "specs/ring.eos", "--timeout", "0"]).exits(3).out;
+    // `sort` does not apply, and the row with no symmetry runs out of time too.
     assert_eq!(table.matches("ran out of its time budget").count(), Canon::ALL.len());
 }
 

@@ -4,6 +4,11 @@
 #[expect(dead_code, reason = "the example's own `main`")]
 mod example;
 
+mod audit;
+mod broken;
+mod promises;
+mod studies;
+
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;

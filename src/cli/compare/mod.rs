@@ -1,0 +1,191 @@
+//! `eosym compare`
+
+mod export;
+mod study;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+
+use clap::builder::PossibleValuesParser;
+
+use self::study::{Point, Study};
+use super::args::Input;
+use super::output::{self, Output};
+use super::report;
+use super::series::{self, Sweep};
+use super::{Exit, Session, target};
+use crate::audit::{Comparison, Row};
+use crate::base::{Error, Result, Source, Stop};
+use crate::canon::{Canon, Custom};
+use crate::format::Loader;
+use crate::net::Param;
+use crate::search::Options;
+use crate::symmetry::Symmetry;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+The limits apply to each run separately. --timeout is 10 seconds unless it is given.
+The row `off` is the search with no symmetry. `memory` counts the visited set, the net-tokens, the
+lists of the group's elements and the e-graph, and not what a strategy of your own allocates.
+
+Examples:
+  eosym compare specs/cluster.eos -D RACKS=3 -D JOBS=6 --timeout 2
+  eosym compare specs/ring.eos --sweep N=4..10 --only auto,graph --repeat 5 --csv --plot ring.svg")]
+pub(super) struct Compare {
+    #[command(flatten)]
+    input: Input,
+    /// Compare for each value of a param: N=4..10, N=4..40:4 or N=2,4,8
+    #[arg(long, value_name = "NAME=VALUES", value_parser = series::sweep)]
+    sweep: Option<Sweep>,
+    /// Run only these of the built-in strategies. The row `off` is always there
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = row_names())]
+    only: Vec<String>,
+    /// Run each search so often, in turns, and give the median time with the fastest and the slowest
+    #[arg(long, value_name = "N", default_value = "1", value_parser = runs)]
+    repeat: NonZeroUsize,
+    /// Print only the table of times that ends a sweep
+    #[arg(long, requires = "sweep", conflicts_with_all = ["json", "csv"])]
+    summary: bool,
+    /// Print a line of CSV for each value and strategy
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Draw the times, the memory and the states
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+}
+
+fn row_names() -> PossibleValuesParser {
+    let built_in = Canon::ALL.iter().map(|canon| canon.name());
+    PossibleValuesParser::new(built_in.chain([Symmetry::Off.name()]))
+}
+
+fn runs(text: &str) -> Result<NonZeroUsize, String> {
+    text.parse().map_err(|_| "write a number of runs, 1 or more".into())
+}
+
+impl Compare {
+    pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        let study = self.study(session, &[])?;
+        // The figures took long to get, so they are printed even if the plot cannot be written.
+        let drawn = self.plot.iter().try_for_each(|path| target::write(path, &study.plot()?));
+        if session.json() {
+            out.json(&study.json());
+        } else if self.csv {
+            out.text(study.csv());
+        } else if self.summary {
+            out.table(&study.summary());
+        } else {
+            study.print(out);
+        }
+        out.finish()?;
+        if session.json() || self.csv || self.summary {
+            output::warnings(&study.remarks());
+        }
+        drawn?;
+        Ok(exit(session, &study))
+    }
+
+    /// Compares the built-in strategies and `custom`, for each value of the sweep.
+    fn study(&self, session: &Session, custom: &[Custom]) -> Result<Study> {
+        let source = Loader::source(&self.input.file)?;
+        let mut options = session.options()?;
+        options.limits.timeout = session.shared.timeout;
+        let is_wanted = |canon: &Canon| {
+            self.only.is_empty() || self.only.iter().any(|name| name == canon.name())
+        };
+        let built_in = Vec::from_iter(Canon::ALL.iter().copied().filter(is_wanted));
+        let mut runner = Runner {
+            args: self,
+            session,
+            source,
+            options,
+            built_in,
+            custom,
+            warnings: report::Warned::default(),
+        };
+        let mut study = Study::new(self.sweep.as_ref());
+        let Some(sweep) = &self.sweep else {
+            study.points.push(Point { value: None, outcome: Ok(runner.compare(None)?) });
+            return Ok(study);
+        };
+        for &value in &sweep.values {
+            let outcome = runner.compare(Some((sweep.param.clone(), value)));
+            study.points.push(Point { value: Some(value), outcome });
+            if session.cancel.load(Relaxed) {
+                break;
+            }
+        }
+        match study.common_error() {
+            Some(error) => Err(error.clone()),
+            None => Ok(study),
+        }
+    }
+}
+
+/// What the values of a sweep share.
+struct Runner<'r> {
+    args: &'r Compare,
+    session: &'r Session,
+    source: Source,
+    options: Options,
+    built_in: Vec<Canon>,
+    custom: &'r [Custom],
+    warnings: report::Warned,
+}
+
+impl Runner<'_> {
+    fn compare(&mut self, swept: Option<(String, Param)>) -> Result<Comparison> {
+        let mut loader = self.session.loader(swept);
+        loader.limits = self.options.limits.clone();
+        let eos = loader.read(&self.source, &self.args.input.file)?;
+        self.warnings.warn(&eos.notes);
+        self.args.plot.as_deref().map(target::check).transpose()?;
+        let comparison =
+            Comparison::of(&eos, &self.options, &self.built_in, self.custom, self.args.repeat)?;
+        self.warnings.warn(&comparison.notes);
+        Ok(comparison)
+    }
+}
+
+/// Reports the values that failed, and gives the gravest exit code that any value calls for.
+fn exit(session: &Session, study: &Study) -> Exit {
+    let mut has_bad_value = false;
+    let mut stop = None;
+    for point in &study.points {
+        match &point.outcome {
+            Ok(comparison) => stop = stop.or(stop_of_all(comparison)),
+            Err(Error::Stopped(cause)) => stop = Some(*cause),
+            Err(error) => {
+                output::error(error);
+                output::note(format_args!("so {} has no results", study.label(point)));
+                has_bad_value = true;
+            }
+        }
+    }
+    if session.cancel.load(Relaxed) {
+        stop = Some(Stop::Interrupted);
+    }
+    if !study.agrees() {
+        Exit::Negative
+    } else if has_bad_value {
+        Exit::BadInput
+    } else if let Some(stop) = stop {
+        output::incomplete(stop);
+        Exit::Stopped
+    } else {
+        Exit::Done
+    }
+}
+
+/// One strategy that runs out of time is a result, but it is not one if none finishes.
+fn stop_of_all(comparison: &Comparison) -> Option<Stop> {
+    let rows = comparison.rows();
+    if rows.is_empty() {
+        comparison.without_symmetry().stop()
+    } else if rows.iter().any(|row| row.counts().is_some()) {
+        None
+    } else {
+        rows.iter().find_map(Row::stop)
+    }
+}
