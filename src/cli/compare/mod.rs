@@ -66,7 +66,7 @@ fn runs(text: &str) -> Result<NonZeroUsize, String> {
 
 impl Compare {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
-        let study = self.study(session, &[])?;
+        let study = self.study(session, &session.strategies()?)?;
         // The figures took long to get, so they are printed even if the plot cannot be written.
         let drawn = self.plot.iter().try_for_each(|path| target::write(path, &study.plot()?));
         if session.json() {
@@ -78,10 +78,10 @@ impl Compare {
         } else {
             study.print(out);
         }
-        out.finish()?;
         if session.json() || self.csv || self.summary {
             output::warnings(&study.remarks());
         }
+        out.finish()?;
         drawn?;
         Ok(exit(session, &study))
     }
