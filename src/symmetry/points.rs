@@ -100,22 +100,32 @@ impl Points {
                 let class = |point: Point| all.classes.of_point[point.index()];
                 links.retain(|link| link.point == own || class(link.point) != class(own));
             }
-            all.add(place, links)?;
+            all.add(place, links);
         }
+        all.assign_codes()?;
         Ok(all)
     }
 
-    fn add(&mut self, place: PlaceId, links: Vec<Link>) -> Result<()> {
-        if self.by_code.insert(code(&links), place).is_some() {
-            let cause =
-                "two places have the same hash; run again with --canon chain, which uses no hashes";
-            return Err(Error::Unsound(cause.into()));
+    /// A code is a hash, and it must tell its place. If two are equal, other weights are tried.
+    fn assign_codes(&mut self) -> Result<()> {
+        const ATTEMPTS: usize = 4;
+        for _ in 0..ATTEMPTS {
+            let with_code =
+                |linked: &Linked| (self.code(self.links(linked), |point| point), linked.place);
+            self.by_code = self.places.iter().map(with_code).collect();
+            if self.by_code.len() == self.places.len() {
+                return Ok(());
+            }
+            self.weights.iter_mut().for_each(|weight| *weight = mix(*weight));
         }
+        Err(Error::Unsound("two places are linked to the same points".into()))
+    }
+
+    fn add(&mut self, place: PlaceId, links: Vec<Link>) {
         self.positions[place.index()] = Some(self.places.len() as u32);
         let start = self.links.len() as u32;
         self.links.extend(links);
         self.places.push(Linked { place, links: start..self.links.len() as u32 });
-        Ok(())
     }
 
     #[inline]
