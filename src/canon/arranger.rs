@@ -68,6 +68,10 @@ impl<'p> Arranger<'p> {
         }
     }
 
+    pub fn passes(&self) -> &'p Passes<'p> {
+        self.shared
+    }
+
     pub fn has_no_passes(&self) -> bool {
         self.running.is_empty()
     }

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 
@@ -36,6 +37,10 @@ pub(crate) struct Auto {
     /// `None` if the group permutes object places in too many ways.
     pub(super) factored: Option<Arc<Factored>>,
     egraph: EGraphPass,
+    /// nauty on the whole marking. It is slow, but it needs neither factors nor keys.
+    pub(super) without_keys: Route,
+    /// Set once two different contents of a place have had the same key.
+    pub(super) has_collided: AtomicBool,
 }
 
 impl Auto {
@@ -46,13 +51,19 @@ impl Auto {
         };
         let factored = graph::plan(group, method)?.map(Arc::new);
         let egraph = EGraphPass::with_budget(group, IMAGE_BUDGET);
-        Ok(Self { group: group.clone(), factored, egraph })
+        let without_keys = Route::terms(Guarantee::Exact, on_terms(group, graph::by_nauty));
+        let has_collided = AtomicBool::new(false);
+        Ok(Self { group: group.clone(), factored, egraph, without_keys, has_collided })
+    }
+
+    pub fn keys_have_collided(&self) -> bool {
+        self.has_collided.load(Relaxed)
     }
 
     pub(super) fn route(&self) -> Route {
         match &self.factored {
             Some(factored) => Route::Factors(factored.clone()),
-            None => Route::terms(Guarantee::Exact, on_terms(&self.group, graph::by_nauty)),
+            None => self.without_keys.clone(),
         }
     }
 

@@ -3,6 +3,9 @@
 //! The content of each place is reduced to a key, the passes permute the keys, and the contents
 //! follow. A key is made of fingerprints, never of the tokens' numbers, so the form that is stored
 //! does not depend on the order in which tokens were found, nor on the layout.
+//!
+//! Two contents may share a key, about once in 2⁶³ pairs. Wherever that could matter, the contents
+//! themselves are compared, and if they differ the search starts again with no keys.
 
 use num_bigint::BigUint;
 
@@ -11,9 +14,9 @@ use super::arranger::Arranger;
 use super::carry::{OnKeys, OnState};
 use super::images::TokenImages;
 use super::strategy::Route;
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::net::{EventId, Perm, PlaceId};
-use crate::state::{Halt, Item, Layout, Packer, Tokens};
+use crate::state::{Halt, Item, Layout, Packer, Tokens, hash};
 use crate::symmetry::{Count, Key, Values};
 use crate::term::Nested;
 
@@ -54,18 +57,48 @@ struct Arranged {
     image: Vec<Item>,
     moves: Vec<(PlaceId, PlaceId)>,
     keys: Vec<(PlaceId, Key)>,
+    /// The image after the moves, ascending, once it has been needed.
+    marking: Vec<Item>,
 }
 
-/// What some tokens add to the key of their place.
+impl Arranged {
+    fn is_same_marking(&mut self, other: &mut Self) -> bool {
+        self.make_marking();
+        other.make_marking();
+        self.marking == other.marking
+    }
+
+    fn make_marking(&mut self) {
+        if !self.marking.is_empty() {
+            return;
+        }
+        self.moves.sort_unstable_by_key(|&(_, from)| from);
+        for &item in &self.image {
+            let found = self.moves.binary_search_by_key(&item.place, |&(_, from)| from);
+            let place = found.map_or(item.place, |at| self.moves[at].0);
+            self.marking.push(Item { place, ..item });
+        }
+        self.marking.sort_unstable();
+    }
+}
+
+/// The key of the tokens on one place: the count of black ones, or else a hash.
 #[inline(always)]
-fn share(tokens: &mut Tokens, item: Item) -> Key {
-    let each = tokens.type_of(item.place).map_or(1, |net| tokens.fingerprint(net, item.token));
-    each.wrapping_mul(item.count.into())
+fn key_of_items(tokens: &mut Tokens, items: impl Iterator<Item = Item>) -> Key {
+    let mut key: Key = 0;
+    for item in items {
+        let Some(net) = tokens.type_of(item.place) else { return item.count.into() };
+        // The count is hashed too. As a factor, it would let small counts be chosen to cancel.
+        let share = hash(&[tokens.fingerprint(net, item.token), item.count.into()]);
+        // Each share is even but for the bit set here, so that only an empty place has the key 0.
+        key = key.wrapping_add(share & !1) | 1;
+    }
+    key
 }
 
 #[inline(never)]
 fn key(tokens: &mut Tokens, layout: &Layout, state: &[u64], place: PlaceId) -> Key {
-    layout.items_on(state, place).fold(0, |key: Key, item| key.wrapping_add(share(tokens, item)))
+    key_of_items(tokens, layout.items_on(state, place))
 }
 
 /// The contents whose keys are kept. The same few come again and again.
@@ -172,8 +205,8 @@ impl<'p> Canonizer<'p> {
         observed
     }
 
-    /// Two contents could share a key, about once in 2⁶⁴ pairs, and a class might then be stored
-    /// twice. Both contents would be in a stored state, so this finds every such case.
+    /// If two places have one key and different contents, the passes may leave them in either order,
+    /// and may take them for twins. Every stored state is observed, so this finds each such case.
     fn check_keys(&mut self, packer: &mut Packer, state: &[u64]) -> Result<()> {
         self.typed.clear();
         let Packer { tokens, layout } = &*packer;
@@ -185,17 +218,15 @@ impl<'p> Canonizer<'p> {
                 self.typed.push((self.values.key(place), place));
             }
         });
-        self.typed.sort_unstable_by_key(|&(key, place)| (key, layout.site(place).shape));
-        let collides = |two: &[(Key, PlaceId)]| {
-            let [(key, a), (other, b)] = [two[0], two[1]];
-            key == other
-                && tokens.type_of(a) == tokens.type_of(b)
-                && layout.site(a).shape == layout.site(b).shape
-                && !layout.hold_the_same(state, a, b)
+        // Only places of one type and one shape can take one another's contents.
+        let kind =
+            |&(key, place): &(Key, PlaceId)| (key, tokens.type_of(place), layout.site(place).shape);
+        self.typed.sort_unstable_by_key(kind);
+        let collides = |[a, b]: &[(Key, PlaceId); 2]| {
+            a.0 == b.0 && kind(a) == kind(b) && !layout.hold_the_same(state, a.1, b.1)
         };
-        if self.typed.windows(2).any(collides) || self.typed.first().is_some_and(|own| own.0 == 0) {
-            let cause = "the contents of two places have the same hash; run again with --canon chain, which uses no hashes";
-            return Err(Error::Unsound(cause.into()));
+        if self.typed.array_windows().any(collides) {
+            return Err(self.passes.collision());
         }
         Ok(())
     }
@@ -330,13 +361,13 @@ impl CosetSearch<'_> {
         let mut ties = 0;
         for &coset in &self.candidates {
             self.images.image(tokens, coset, &self.marking, &mut self.image)?;
-            for &item in &self.image {
-                self.values
-                    .set(item.place, self.values.key(item.place).wrapping_add(share(tokens, item)));
+            for items in self.image.chunk_by(|a, b| a.place == b.place) {
+                self.values.set(items[0].place, key_of_items(tokens, items.iter().copied()));
             }
             let arranged = arranger.arrange(&mut self.values, &mut OnKeys);
             self.other.coset = coset;
-            let Arranged { image, moves, keys, .. } = &mut self.other;
+            let Arranged { image, moves, keys, marking, .. } = &mut self.other;
+            marking.clear();
             std::mem::swap(image, &mut self.image);
             moves.clear();
             moves.extend(self.values.moves());
@@ -352,8 +383,11 @@ impl CosetSearch<'_> {
             if ties == 0 || self.other.keys < self.best.keys {
                 std::mem::swap(&mut self.best, &mut self.other);
                 ties = 1;
-            } else {
-                ties += u64::from(self.other.keys == self.best.keys);
+            } else if self.other.keys == self.best.keys {
+                if !self.other.is_same_marking(&mut self.best) {
+                    return Err(arranger.passes().collision());
+                }
+                ties += 1;
             }
         }
         Ok(ties)

@@ -1,6 +1,7 @@
 //! A strategy as a search runs it: a list of passes over the keys of the system places.
 
 use std::cell::LazyCell;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +11,7 @@ use super::factored::{Factored, Method};
 use super::redundancy::Footprints;
 use super::strategy::{Route, Unpacked};
 use super::{Auto, Chosen, Guarantee, Strategy};
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::net::{Perm, PlaceId};
 use crate::symmetry::{Blocks, Group, Points, Subgroup};
 
@@ -23,6 +24,7 @@ pub(super) enum Pass<'e> {
 
 /// What the threads of a search share. None of it depends on the layout of states.
 pub(crate) struct Passes<'e> {
+    auto: &'e Auto,
     pub(super) group: &'e Group,
     pub(super) route: &'e Route,
     /// `None` if the group cannot be split.
@@ -39,14 +41,15 @@ pub(crate) struct Passes<'e> {
 
 impl<'e> Passes<'e> {
     pub fn new(auto: &'e Auto, chosen: &'e Chosen, skips_events: bool) -> Result<Self> {
-        let (group, route) = (&*auto.group, &chosen.route);
-        let factored = match route {
-            Route::Factors(split) | Route::Custom(split, _) => Some(&**split),
-            Route::Terms(_) => auto.factored.as_deref(),
+        let group = &*auto.group;
+        let (route, factored) = match &chosen.route {
+            _ if auto.keys_have_collided() => (&auto.without_keys, None),
+            route @ (Route::Factors(split) | Route::Custom(split, _)) => (route, Some(&**split)),
+            route @ Route::Terms(_) => (route, auto.factored.as_deref()),
         };
         let by_place = vec![Vec::new(); group.eos().places_of(None).len()];
         let (passes, blocks, footprints) = Default::default();
-        let mut all = Self { group, route, factored, passes, blocks, by_place, footprints };
+        let mut all = Self { auto, group, route, factored, passes, blocks, by_place, footprints };
         let ranks = LazyCell::new(|| {
             let marked = group.eos().initial().elements().map(|token| token.place);
             FxHashMap::from_iter(group.eos().markable(marked).into_iter().zip(0..))
@@ -94,6 +97,15 @@ impl<'e> Passes<'e> {
     /// The automorphisms that act on object places, one for each way. The first is the identity.
     pub(super) fn cosets(&self) -> &'e [Perm] {
         self.factored.map_or(&[], |split| &split.cosets.representatives)
+    }
+
+    /// Notes that two contents have one key, so that later passes use none, and ends this search.
+    #[cold]
+    pub(super) fn collision(&self) -> Error {
+        self.auto.has_collided.store(true, Relaxed);
+        let cause = "two different contents have the same hash, and this search cannot start again \
+                     without hashes; a plain search on one process can";
+        Error::Unsound(cause.into())
     }
 
     /// Whether every state is canonical as it is.

@@ -11,7 +11,7 @@ use super::output::{self, Output};
 use super::processes::{self, Processes};
 use super::report::{self, Figures, row};
 use super::{Exit, Session, target};
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Result, Stop, short_number};
 use crate::format::{GraphFormat, graph};
 use crate::net::Eos;
 use crate::search::{Counts, Listing, Space, StateId};
@@ -80,14 +80,15 @@ impl Explore {
             listing.as_ref().map(|(least, _)| least),
             out,
         );
-        out.finish()?;
         // A limit that ends the drawing says nothing about the search.
         if let (Some(path), Err(Error::Stopped(stop))) = (&self.graph, &written) {
             output::warning(format_args!("{} was not written: {stop}", path.display()));
-        } else if stopped.is_none() {
-            return written.map(|()| Exit::Done);
-        } else {
-            written.err().iter().for_each(output::error);
+        }
+        out.finish()?;
+        match written {
+            Err(Error::Stopped(_)) => {}
+            _ if stopped.is_none() => return written.map(|()| Exit::Done),
+            _ => written.err().iter().for_each(output::error),
         }
         stopped.into_iter().for_each(output::incomplete);
         Ok(Exit::Stopped)
@@ -133,6 +134,11 @@ impl Explore {
                 "`{}` is inexact: a class may be counted and listed more than once",
                 strategy.name()
             ));
+        }
+        if space.engine.auto.keys_have_collided() {
+            output::note(
+                "two different contents had the same hash, so nauty has canonized each marking, which is slower",
+            );
         }
         warn_unfired(space);
         let prints_classes = self.graph.is_some() || listed.is_some_and(|count| count > 0);
@@ -244,11 +250,9 @@ fn summary(Figures { counts, group_order, .. }: &Figures, symmetry: &str) -> Vec
         row("edges", counts.edges),
         row("deadlocks", counts.deadlocks),
     ];
-    rows.extend(
-        group_order
-            .as_ref()
-            .map(|order| row("group order", format_args!("{order} (symmetry {symmetry})"))),
-    );
+    rows.extend(group_order.as_ref().map(|order| {
+        row("group order", format_args!("{} (symmetry {symmetry})", short_number(order)))
+    }));
     rows.extend(counts.markings.as_ref().map(|markings| row("markings", markings)));
     rows.extend(counts.firings.as_ref().map(|firings| row("firings", firings)));
     rows.extend([

@@ -36,6 +36,17 @@ impl Engine {
     }
 
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
+        let may_start_again = !job.is_serial && !self.auto.keys_have_collided();
+        match self.search_with_present_passes(job) {
+            Err(Error::Unsound(_)) if may_start_again && self.auto.keys_have_collided() => {
+                job.inquiry.into_iter().for_each(|inquiry| inquiry.restart());
+                self.search_with_present_passes(job)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn search_with_present_passes(&self, job: &Job) -> Result<Space<'_>> {
         let passes = self.passes()?;
         let mut threads = if job.is_serial { 1 } else { self.threads() };
         loop {

@@ -4,6 +4,7 @@ mod canon;
 mod cli;
 #[cfg(all(feature = "cluster", unix))]
 mod cluster;
+mod collisions;
 mod compiler;
 mod crosscheck;
 mod docs;
