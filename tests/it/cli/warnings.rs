@@ -23,7 +23,7 @@ fn every_json_report_carries_what_went_to_standard_error() {
         &["check", "--deadlock-free", "--live"],
         &["measure", "time(deadlock)"],
         &["simulate"],
-        &["simulate", "time(deadlock)", "--runs", "10"],
+        &["simulate", "chance(deadlock within 1)", "--runs", "10"],
         &["snapshot"],
         &["diff", &file],
     ] {
