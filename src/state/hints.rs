@@ -25,7 +25,7 @@ pub(crate) fn positions_of(numbers: &[i16; 32], wanted: i16) -> u32 {
         sixteen(0) | sixteen(2) << 16
     }
     #[cfg(not(target_arch = "x86_64"))]
-    numbers.iter().rev().fold(0, |bits, &own| bits << 1 | u32::from(own == wanted))
+    numbers.iter().rev().fold(0, |bits, &number| bits << 1 | u32::from(number == wanted))
 }
 
 /// Asks for large pages behind a slice. Probes go all over a table, and with small pages most of

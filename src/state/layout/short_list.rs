@@ -1,7 +1,7 @@
 //! A list of tokens that lies within one word, where a shift moves all later cells at once.
 
-use super::Item;
-use super::layout::Site;
+use super::Shape;
+use crate::state::Item;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ShortList {
@@ -21,10 +21,11 @@ fn low(bits: u8) -> u64 {
 }
 
 impl ShortList {
-    pub fn new(site: &Site, token_bits: u32) -> Self {
-        let [first, last] = [0, site.shape.cells().max(1) - 1].map(|at| site.cell(at).shift as u8);
-        let (width, token_bits) = (site.shape.width() as u8, token_bits as u8);
-        Self { mask: site.mask, first, last, width, token_bits }
+    /// The list of this shape whose first cell starts at the bit `first`.
+    pub fn new(shape: Shape, first: u32, token_bits: u32) -> Self {
+        let (first, width, cells) = (first as u8, shape.width() as u8, shape.cells() as u8);
+        let (mask, last) = (low(cells * width) << first, first + (cells.max(1) - 1) * width);
+        Self { mask, first, last, width, token_bits: token_bits as u8 }
     }
 
     /// Where the cell starts that has this token, or should have it, and what is in that cell.
@@ -64,9 +65,9 @@ impl ShortList {
         let fits =
             is_new && token <= low(self.token_bits) && count <= most && cells >> self.last == 0;
         if fits {
-            let (own, later) = (token | (count - 1) << self.token_bits, cells & !low(at));
+            let (new_cell, later) = (token | (count - 1) << self.token_bits, cells & !low(at));
             let later = later.unbounded_shl(self.width.into());
-            *word = *word & !self.mask | cells & low(at) | own << at | later;
+            *word = *word & !self.mask | cells & low(at) | new_cell << at | later;
         }
         fits
     }

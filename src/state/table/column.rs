@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 
-use super::hints::advise_huge_pages;
 use crate::base::{Budget, Stop};
+use crate::state::hints::advise_huge_pages;
 
 /// Zeroed words. The system hands out their pages only as they are touched.
 pub(super) fn zeroed(length: usize, budget: &Budget) -> Result<Box<[AtomicU64]>, Stop> {

@@ -1,6 +1,7 @@
 //! Moves states from one layout to a wider one.
 
-use super::{Halt, Layout, Shape};
+use super::{Layout, Shape};
+use crate::state::Halt;
 
 /// Bits that keep their meaning, and only move.
 struct Run {

@@ -1,90 +1,20 @@
-//! Where the cells of each system place lie in the words of a state.
+//! The cells of all system places, and how to read a state by them.
 
 use std::mem::discriminant;
 
 use super::shape::Demands;
 use super::short_list::ShortList;
-use super::{Demand, Item, Shape, TokenId, Tokens};
+use super::site::{Access, Site};
+use super::{Field, Shape};
 use crate::net::PlaceId;
+use crate::state::{Demand, Item, TokenId, Tokens};
 use crate::symmetry::Group;
 
-/// The cells of one place. They lie within one word, or else have whole words to themselves.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
-    pub word: usize,
-    pub words: usize,
-    pub shift: u32,
-    /// The place's bits in each of its words.
-    pub mask: u64,
-    pub shape: Shape,
-    pub(super) access: Access,
-    cells_in_word: u32,
-}
-
-/// The usual shapes, which one step can change.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Access {
-    /// A list with room for one token.
-    Single,
-    /// A tally within one word.
-    Counters {
-        cells: u32,
-        bits: u32,
-    },
-    /// Any other list within one word.
-    List(ShortList),
-    General,
-}
-
-/// One bit field.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Field {
-    pub word: usize,
-    pub shift: u32,
-    /// The greatest value, which is also the mask before shifting.
-    pub max: u64,
-}
-
-impl Field {
-    #[inline(always)]
-    pub fn get(self, state: &[u64]) -> u64 {
-        state[self.word] >> self.shift & self.max
-    }
-
-    #[inline(always)]
-    pub fn set(self, state: &mut [u64], value: u64) {
-        state[self.word] = state[self.word] & !(self.max << self.shift) | value << self.shift;
-    }
-}
-
-impl Site {
-    #[inline(always)]
-    pub fn cell(&self, index: u32) -> Field {
-        let width = self.shape.width();
-        let (word, at) = match self.words {
-            1 => (0, index),
-            _ => (index / self.cells_in_word, index % self.cells_in_word),
-        };
-        let max = u64::MAX >> (64 - width);
-        Field { word: self.word + word as usize, shift: self.shift + at * width, max }
-    }
-
-    /// Whether it is a list with room for one token.
-    pub fn is_single(&self) -> bool {
-        matches!(self.access, Access::Single)
-    }
-
-    /// The token in such a list.
-    #[inline(always)]
-    pub fn only_token(&self, state: &[u64]) -> Option<TokenId> {
-        let number = (state[self.word] & self.mask) >> self.shift;
-        (number != 0).then_some(TokenId(number as u32))
-    }
-
-    /// Whether the cells together could hold more tokens than a place may have.
-    pub fn may_overflow(&self) -> bool {
-        u64::from(self.shape.cells()) * self.shape.most() > u32::MAX.into()
-    }
+/// The words in a state: `W`, or `words` where `W` is zero. The usual sizes are compiled one by
+/// one, which turns loops over words into straight code.
+#[inline(always)]
+pub(crate) fn width<const W: usize>(words: usize) -> usize {
+    if W == 0 { words } else { W }
 }
 
 /// How to read one cell. The same steps serve both shapes, so reading takes no branch.
@@ -138,6 +68,9 @@ pub(super) fn demand_of(content: &[Item]) -> Demand {
     Demand { distinct: content.len() as u32, count }
 }
 
+/// To pack so many states again takes long enough that a layout is given room to spare.
+const MANY_STATES: usize = 4096;
+
 impl Layout {
     /// A layout that fits a packed marking.
     pub fn new(group: &Group, tokens: &Tokens, marking: &[Item]) -> Self {
@@ -159,7 +92,7 @@ impl Layout {
         each_state: impl FnOnce(&mut dyn FnMut(&[u64])),
     ) -> Self {
         let mut demands = self.demands.clone();
-        demands.widen(place, demand, tokens, states > 4096);
+        demands.widen(place, demand, tokens, states > MANY_STATES);
         // A cell has room beyond the demand that it was made for, and a tally takes any mix of
         // tokens. So where a place changes from one shape to the other, the states must be asked.
         let changes = |(place, site): (PlaceId, &Site)| {
@@ -199,7 +132,7 @@ impl Layout {
                     Access::Counters { cells, bits }
                 }
                 Shape::List { token_bits, .. } if words == 1 && !site.may_overflow() => {
-                    Access::List(ShortList::new(&site, token_bits))
+                    Access::List(ShortList::new(shape, shift, token_bits))
                 }
                 _ => Access::General,
             };
@@ -308,7 +241,8 @@ impl Layout {
     #[inline(always)]
     pub fn sizes(&self, state: &[u64]) -> Sizes {
         let mut sizes = Sizes::default();
-        let (mut place, mut on_place) = (PlaceId(u32::MAX), 0);
+        // Before the first token `on_place` is 0, so it does not matter which place that is for.
+        let (mut place, mut on_place) = (PlaceId(0), 0);
         for (word, &bits) in state.iter().enumerate().filter(|(_, bits)| **bits != 0) {
             let single = u64::from(self.marked(word, bits & self.single[word]).count_ones());
             sizes.total += single;

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::column::Column;
-use super::hints::prefetch;
 use crate::base::{Budget, Stop};
+use crate::state::hints::prefetch;
 
 /// Marks the entry of a ragged key that has several words. It says where they start in the heap.
 const SPILLED: u64 = 1 << 63;
@@ -34,7 +34,7 @@ impl Row<'_> {
             [only] => self.bits() & mask == only,
             _ => {
                 let words = self.words[..key.len()].iter();
-                words.zip(key).fold(0, |all, (word, own)| all | word.load(Relaxed) ^ own) == 0
+                words.zip(key).fold(0, |all, (word, wanted)| all | word.load(Relaxed) ^ wanted) == 0
             }
         }
     }

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::{Item, TokenId};
 use crate::net::PlaceId;
+use crate::state::{Item, TokenId};
 
 /// The counters of a dense code.
 #[derive(Clone, Copy)]

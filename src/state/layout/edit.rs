@@ -1,15 +1,17 @@
 //! Takes tokens out of a state and puts them in.
 
-use super::layout::{Access, Site, demand_of};
-use super::{Halt, Item, Layout, Shape};
+use super::cells::demand_of;
+use super::site::{Access, Site};
+use super::{Layout, Shape};
 use crate::base::Stop;
+use crate::state::{Halt, Item};
 
 impl Layout {
     /// How many tokens of an item's kind a state holds.
     pub fn count(&self, state: &[u64], item: Item) -> u32 {
         self.items_on(state, item.place)
-            .find(|own| own.token == item.token)
-            .map_or(0, |own| own.count)
+            .find(|held| held.token == item.token)
+            .map_or(0, |held| held.count)
     }
 
     /// Removes tokens that are there.

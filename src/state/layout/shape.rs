@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Item, Tokens};
 use crate::base::Partition;
 use crate::net::{Eos, PlaceId};
+use crate::state::{Demand, Item, Tokens};
 use crate::symmetry::Group;
 
 /// The cells of one place, which are bit fields of equal width.
@@ -42,13 +42,6 @@ impl Shape {
             Self::List { count_bits, .. } => 1 << count_bits,
         }
     }
-}
-
-/// What a place has to hold: so many different tokens, each up to so many times.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Demand {
-    pub distinct: u32,
-    pub count: u32,
 }
 
 impl Demand {
@@ -156,7 +149,7 @@ impl Demands {
 #[cfg(feature = "cluster")]
 impl Demands {
     pub fn describe(&self) -> Vec<u32> {
-        let demands = self.by_class.iter().flat_map(|own| [own.distinct, own.count]);
+        let demands = self.by_class.iter().flat_map(|demand| [demand.distinct, demand.count]);
         [self.strain].into_iter().chain(self.numbers.iter().copied()).chain(demands).collect()
     }
 

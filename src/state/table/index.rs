@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::column::zeroed;
-use super::hints::prefetch;
 use crate::base::{Budget, Stop};
+use crate::state::hints::prefetch;
 
 /// A bucket is half a cache line: four words of two slots each.
 const WORDS: usize = 4;

@@ -1,14 +1,13 @@
-//! Hash-consed net-tokens, at every level.
-//!
-//! Each type has a table of the markings that its tokens have had, as `coding.rs` writes them.
+//! The number of each net-token's marking, and the marking of each number.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Counters, Item, Table, TokenId, Width, coding, hash};
+use super::{Counters, coding};
 use crate::base::{Result, Stop};
 use crate::net::{Eos, NetId, PlaceId};
+use crate::state::{Item, Table, TokenId, Width, hash};
 use crate::symmetry::Group;
 use crate::term::{Bag, Nested};
 
@@ -90,8 +89,8 @@ impl Tokens {
 
     /// The counters of a type's dense codes, if any such code stands for a token as it is.
     pub fn counters(&self, net: NetId) -> Option<Counters> {
-        let own = &self.types[net.index()];
-        own.counters.filter(|_| !own.is_normalised)
+        let kind = &self.types[net.index()];
+        kind.counters.filter(|_| !kind.is_normalised)
     }
 
     /// The code of a token, if it is dense.
@@ -116,11 +115,11 @@ impl Tokens {
     /// The last word of a marking's code. Any before it are left in `self.code`.
     #[inline(always)]
     fn encode(&mut self, net: NetId, marking: &[Item]) -> u64 {
-        let own = &self.types[net.index()];
+        let kind = &self.types[net.index()];
         self.code.clear();
-        match own.counters.and_then(|counters| counters.encode(marking)) {
+        match kind.counters.and_then(|counters| counters.encode(marking)) {
             Some(dense) => dense,
-            None => coding::encode(own.first_place, marking, &mut self.code),
+            None => coding::encode(kind.first_place, marking, &mut self.code),
         }
     }
 
@@ -165,32 +164,32 @@ impl Tokens {
     /// Whether a packed bag is a well-typed marking of `net`. A rule can make others.
     #[inline]
     pub fn is_marking_of(&self, net: NetId, bag: &[Item]) -> bool {
-        let own = &self.types[net.index()];
-        let is_own = |item: &Item| (own.first_place..own.end_place).contains(&item.place.0);
+        let kind = &self.types[net.index()];
+        let is_of_net = |item: &Item| (kind.first_place..kind.end_place).contains(&item.place.0);
         let has_marking =
             |item: &Item| item.token != TokenId::BARE || self.type_of(item.place).is_none();
-        bag.first().is_none_or(is_own)
-            && bag.last().is_none_or(is_own)
-            && (own.is_flat || bag.iter().all(has_marking))
+        bag.first().is_none_or(is_of_net)
+            && bag.last().is_none_or(is_of_net)
+            && (kind.is_flat || bag.iter().all(has_marking))
     }
 
     /// Appends the marking of a token to `items`.
     pub fn read(&self, net: NetId, token: TokenId, items: &mut Vec<Item>) {
-        let (own, is_typed) = (&self.types[net.index()], |place| self.type_of(place).is_some());
-        match (own.table.only_word(token.0 - 1), own.counters) {
+        let (kind, is_typed) = (&self.types[net.index()], |place| self.type_of(place).is_some());
+        match (kind.table.only_word(token.0 - 1), kind.counters) {
             (Some(word), Some(counters)) if word & Counters::EMPTY != 0 => {
                 counters.decode(word, items);
             }
-            (Some(word), _) => coding::decode(own.first_place, &[word], is_typed, items),
+            (Some(word), _) => coding::decode(kind.first_place, &[word], is_typed, items),
             (None, _) => self.read_long(net, token, items),
         }
     }
 
     #[inline(never)]
     fn read_long(&self, net: NetId, token: TokenId, items: &mut Vec<Item>) {
-        let (own, mut words) = (&self.types[net.index()], Vec::new());
-        own.table.each_word(token.0 - 1, |word| words.push(word));
-        coding::decode(own.first_place, &words, |place| self.type_of(place).is_some(), items);
+        let (kind, mut words) = (&self.types[net.index()], Vec::new());
+        kind.table.each_word(token.0 - 1, |word| words.push(word));
+        coding::decode(kind.first_place, &words, |place| self.type_of(place).is_some(), items);
     }
 
     /// A hash of a token's content. Unlike its number, it does not depend on the order in which
@@ -214,7 +213,7 @@ impl Tokens {
         }
         let known = &mut self.types[net.index()].fingerprints;
         known.resize(known.len().max(token.index() + 1), 0);
-        // An odd number has no multiple that is zero, so no content looks like an empty place.
+        // Zero stands for a fingerprint that is not known yet.
         known[token.index()] = hash(&[sum]) | 1;
         known[token.index()]
     }
@@ -222,9 +221,9 @@ impl Tokens {
     /// The tokens of an item, with those inside them at every level.
     pub fn weight(&self, item: Item) -> u64 {
         let mut inside = Vec::new();
-        self.type_of(item.place)
-            .into_iter()
-            .for_each(|net| self.read(net, item.token, &mut inside));
+        if let Some(net) = self.type_of(item.place) {
+            self.read(net, item.token, &mut inside);
+        }
         let each =
             inside.into_iter().fold(1u64, |sum, inner| sum.saturating_add(self.weight(inner)));
         each.saturating_mul(item.count.into())
