@@ -1,10 +1,9 @@
 //! The elements of bags: places, and net-tokens with bags of their own.
 
 use std::cmp::Ordering;
-use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::{Bag, Name, Term};
+use super::{Bag, Name};
 use crate::base::{Stop, index_type};
 
 index_type! {
@@ -108,16 +107,5 @@ impl PartialOrd for Elem {
 impl Hash for Elem {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.place, &self.inner).hash(state);
-    }
-}
-
-/// Prints the element as Maude reads it.
-impl fmt::Display for Elem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (index, net) = (self.place.0, Term::Text(self.net));
-        match &self.inner {
-            None => write!(f, "p({index}, {net})"),
-            Some(inner) => write!(f, "token(p({index}, {net}), {})", Term::Bag(inner.clone())),
-        }
     }
 }

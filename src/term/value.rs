@@ -151,7 +151,7 @@ impl Term {
     /// The arguments, if this term is built by `constructor`.
     pub fn arguments(&self, constructor: Constructor) -> Option<&[Term]> {
         match self {
-            Self::App(own, arguments) if *own == constructor => Some(arguments),
+            Self::App(applied, arguments) if *applied == constructor => Some(arguments),
             _ => None,
         }
     }
@@ -181,6 +181,17 @@ impl Term {
             Self::Bag(bag) => Self::Bag(bag.rename_places(f)),
             Self::Set(items) => Self::Set(items.rename(|item| item.rename_places(f))),
             _ => self.clone(),
+        }
+    }
+}
+
+/// Prints the element as Maude reads it.
+impl fmt::Display for Elem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (index, net) = (self.place.0, Term::Text(self.net));
+        match &self.inner {
+            None => write!(f, "p({index}, {net})"),
+            Some(inner) => write!(f, "token(p({index}, {net}), {})", Term::Bag(inner.clone())),
         }
     }
 }

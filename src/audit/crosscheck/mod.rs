@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `subject` | What Maude searches: a rule file or a user's own module, and how its states are read |
 //! | `rule_file`, `user_module` | Those two kinds of subject |
+//! | `prelude_state` | Reads the states of a rule file, which may have changed the net |
 //! | `stages` | How far Maude searches before each comparison, and when it gives up |
 //! | `successors` | The comparison of states that show markings |
 //! | `shape` | The comparison of states that show none |
@@ -12,6 +13,7 @@
 //!
 //! Start at `Crosschecker::run`, below.
 
+mod prelude_state;
 mod report;
 mod rule_file;
 mod run;
@@ -24,8 +26,8 @@ mod user_module;
 use std::path::Path;
 
 pub use self::report::Crosscheck;
-use self::report::Side;
 pub(crate) use self::report::{Compared, Difference, Size};
+use self::report::{Finding, Side};
 use self::stages::Stages;
 use self::subject::{Shown, Subject};
 use self::successors::{Agreement, Mismatch, Reference};
@@ -87,6 +89,24 @@ pub(crate) enum MaudeSide<'a> {
     Origin(&'a MaudeModule),
 }
 
+impl MaudeSide<'_> {
+    fn subject<'e>(&self, engine: &'e Engine, maude: Option<&Path>) -> Result<Subject<'e>> {
+        match *self {
+            MaudeSide::SameRules => rule_file::same_as_eosym(engine, maude),
+            MaudeSide::RuleFile(path, module) => rule_file::other(engine, path, module, maude),
+            MaudeSide::Module(module) => user_module::independent(engine, module, maude),
+            MaudeSide::Origin(module) => match user_module::origin(engine, module, maude)? {
+                Some(subject) => Ok(subject),
+                None => {
+                    let mut subject = rule_file::same_as_eosym(engine, maude)?;
+                    subject.rules_run += ", since the module has no rules";
+                    Ok(subject)
+                }
+            },
+        }
+    }
+}
+
 pub(crate) fn crosscheck_with(
     eos: &Eos,
     options: &Options,
@@ -97,7 +117,7 @@ pub(crate) fn crosscheck_with(
     let plain_options = Options { symmetry: Symmetry::Off, custom: None, ..options.clone() };
     let (plain, reducing) = (Engine::new(eos, &plain_options)?, Engine::new(eos, options)?);
     reducing.require_exact("a cross-check of classes")?;
-    let subject = Subject::new(side, &plain, maude)?;
+    let subject = side.subject(&plain, maude)?;
     let has_symmetry = reducing.group().symmetry() != Symmetry::Off;
     let checker = Crosschecker {
         markings: Reference::new(&plain)?,
@@ -117,15 +137,6 @@ struct Crosschecker<'e> {
     classes: Option<Reference<'e>>,
     /// What each of Maude's states has turned out to show. It stays empty if they show no markings.
     shown: Vec<Shown>,
-}
-
-/// What the part of Maude's graph so far has in common with eosym's.
-enum Finding {
-    /// They are alike in this way, and that is all of both.
-    Alike(Compared),
-    /// They are alike in this way as far as they could be compared.
-    AlikeSoFar(Compared),
-    Different(Difference),
 }
 
 impl Crosschecker<'_> {

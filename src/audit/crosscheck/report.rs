@@ -169,6 +169,15 @@ impl fmt::Display for Difference {
     }
 }
 
+/// What the part of Maude's graph so far has in common with eosym's.
+pub(super) enum Finding {
+    /// They are alike in this way, and that is all of both.
+    Alike(Compared),
+    /// They are alike in this way as far as they could be compared.
+    AlikeSoFar(Compared),
+    Different(Difference),
+}
+
 /// A long term without its middle. The JSON has it whole.
 pub(super) fn shortened(term: &str) -> String {
     const END: usize = 200;

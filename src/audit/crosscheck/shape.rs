@@ -1,7 +1,7 @@
 //! Compares Maude's graph with eosym's when its states show no markings.
 
+use super::report::{Compared, Difference, Finding, Size};
 use super::successors::Reference;
-use super::{Compared, Difference, Finding, Size};
 use crate::base::Result;
 use crate::format::maude::MaudeGraph;
 use crate::symmetry::{Isomorphism, RootedGraph};

@@ -1,10 +1,8 @@
 //! What Maude searches, and how a marking is read off each of its states.
 
-use std::path::Path;
-
+use super::prelude_state;
 use super::report::shortened;
 use super::stages::Stages;
-use super::{MaudeSide, rule_file, user_module};
 use crate::base::{Error, Result};
 use crate::format::maude::{
     MaudeSearch, MaudeState, ReadState, SearchCommand, Stage, StateReader, string_literal,
@@ -64,23 +62,7 @@ pub(super) struct Subject<'e> {
     pub _copy: Option<tempfile::TempDir>,
 }
 
-impl<'e> Subject<'e> {
-    pub fn new(side: &MaudeSide, engine: &'e Engine, maude: Option<&Path>) -> Result<Self> {
-        match *side {
-            MaudeSide::SameRules => rule_file::same_as_eosym(engine, maude),
-            MaudeSide::RuleFile(path, module) => rule_file::other(engine, path, module, maude),
-            MaudeSide::Module(module) => user_module::independent(engine, module, maude),
-            MaudeSide::Origin(module) => match user_module::origin(engine, module, maude)? {
-                Some(subject) => Ok(subject),
-                None => {
-                    let mut subject = rule_file::same_as_eosym(engine, maude)?;
-                    subject.rules_run += ", since the module has no rules";
-                    Ok(subject)
-                }
-            },
-        }
-    }
-
+impl Subject<'_> {
     pub fn start(&self, stages: &Stages) -> Result<MaudeSearch> {
         MaudeSearch::start(&self.command, &stages.sizes, stages.depth, self.engine.budget())
     }
@@ -127,7 +109,7 @@ impl<'e> Subject<'e> {
             let term = stage.graph.term(state);
             shown.push(match &mut self.reading {
                 Reading::Nothing => break,
-                Reading::Prelude => rule_file::read_state(self.engine, &stage.views[offset])?,
+                Reading::Prelude => prelude_state::read_state(self.engine, &stage.views[offset])?,
                 Reading::View(operator) => {
                     let marking = read_view(self.engine, &stage.views[offset]);
                     let fault = |cause| unreadable(&format!("The view `{operator}` {cause}"), state, term);

@@ -3,10 +3,10 @@
 use num_bigint::BigUint;
 
 use super::difference::{Difference, First, Lines, Run, Side, Version};
-use super::firings::Changes;
+use super::firings::{Changes, remaining_options};
 use super::system::System;
 use crate::base::{Error, Result, Stop};
-use crate::search::{Engine, Options};
+use crate::search::Engine;
 use crate::symmetry::{Conditions, Symmetry};
 
 /// How much of a system's group a comparison could use.
@@ -94,13 +94,6 @@ fn compare_firings(difference: &mut Difference) -> Result<()> {
         Err(error) => return Err(error),
     }
     Ok(())
-}
-
-/// An engine's options, with the time that it has left.
-pub(super) fn remaining_options(engine: &Engine) -> Options {
-    let mut options = engine.options.clone();
-    options.limits.timeout = engine.budget().time_left();
-    options
 }
 
 /// An engine for the same system, whose group has only the symmetries that `other` has too.

@@ -3,9 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::VecDeque;
 
-use super::graph::{ClassId, Edge, LabelId, STEP, Snapshot, compare_followed_by};
+use super::graph::{AFTER_LABEL, ClassId, Edge, LabelId, STEP, Snapshot, compare_followed_by};
 use super::system::{Step, System};
-use super::text::AFTER_LABEL;
 use crate::base::{Budget, Result};
 use crate::search::Trace;
 

@@ -12,7 +12,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
-use super::diff::remaining_options;
 use super::names::pool_order;
 use crate::base::{Error, Result};
 use crate::fire::Successors;
@@ -177,6 +176,13 @@ impl<'e> Changes<'e> {
         };
         Engine::preserving(eos, &options, conditions)
     }
+}
+
+/// An engine's options, with the time that it has left.
+pub(super) fn remaining_options(engine: &Engine) -> Options {
+    let mut options = engine.options.clone();
+    options.limits.timeout = engine.budget().time_left();
+    options
 }
 
 /// The strategy is the default one, since the caller's need not apply to another group.

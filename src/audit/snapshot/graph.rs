@@ -2,9 +2,12 @@
 
 use std::cmp::Ordering;
 
-use super::text::{AFTER_LABEL, BEFORE_LABEL};
 use crate::base::{Budget, Result, Stop, index_type};
 use crate::symmetry::Symmetry;
+
+/// What stands around a label in an edge's line. The order of the lines depends on it.
+pub(super) const BEFORE_LABEL: &str = " --";
+pub(super) const AFTER_LABEL: &str = "--> ";
 
 index_type! {
     /// A class of a snapshot.

@@ -8,7 +8,9 @@ use std::path::Path;
 use clap::ValueEnum;
 use rustc_hash::FxHashMap;
 
-use super::graph::{ClassId, Draft, Edge, Head, LabelId, STEP, Snapshot};
+use super::graph::{
+    AFTER_LABEL, BEFORE_LABEL, ClassId, Draft, Edge, Head, LabelId, STEP, Snapshot,
+};
 use crate::base::{Budget, Error, Result, Source, inputs};
 use crate::format::Loader;
 use crate::symmetry::Symmetry;
@@ -17,8 +19,6 @@ pub(crate) const FORMAT_VERSION: u32 = 1;
 
 const SIGNATURE: &str = "eosym snapshot ";
 const BYTE_ORDER_MARK: &str = "\u{feff}";
-pub(super) const BEFORE_LABEL: &str = " --";
-pub(super) const AFTER_LABEL: &str = "--> ";
 pub(super) const ORBIT: &str = "orbit ";
 pub(super) const TOKEN_WISE: &str = "token-wise ";
 
