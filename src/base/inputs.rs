@@ -63,7 +63,7 @@ pub(crate) fn record(path: &Path) {
 
 /// The paths of the regular files that have been read since the last call.
 pub(crate) fn take_paths() -> Vec<PathBuf> {
-    lock(&RECORD).iter_mut().flat_map(std::mem::take).map(|own| own.1).collect()
+    lock(&RECORD).iter_mut().flat_map(std::mem::take).map(|(_, path)| path).collect()
 }
 
 /// The name under which a file was read, if it was.
@@ -71,6 +71,6 @@ pub(crate) fn name_of(file: &FileId) -> Option<String> {
     lock(&RECORD)
         .iter()
         .flatten()
-        .find(|(own, _)| own == file)
+        .find(|(recorded, _)| recorded == file)
         .map(|(_, name)| name.display().to_string())
 }

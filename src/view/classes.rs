@@ -36,7 +36,7 @@ struct Part {
 
 impl Part {
     fn is_whole(&self) -> bool {
-        self.is_closed.iter().all(|&own| own)
+        self.is_closed.iter().all(|&is_closed| is_closed)
     }
 }
 
@@ -78,8 +78,11 @@ impl Classes {
             let (from, (targets, is_whole)) = (part.is_closed.len(), self.fan(engine, class)?);
             part.is_closed.push(*is_whole);
             for (target, events) in targets {
-                let to =
-                    part.classes.iter().position(|own| own == target).unwrap_or(part.classes.len());
+                let to = part
+                    .classes
+                    .iter()
+                    .position(|class| class == target)
+                    .unwrap_or(part.classes.len());
                 if to >= classes || part.links.len() >= edges {
                     part.is_closed[from] = false;
                     continue;
@@ -104,7 +107,7 @@ impl Classes {
         let all = self.grow(engine, &initial, (size.max(SMALL.0), (4 * size).max(SMALL.1)))?;
         let is_whole = all.is_whole() && all.classes.contains(&current);
         let part = if is_whole { all } else { self.grow(engine, &current, (size, 4 * size))? };
-        let texts = Vec::from_iter(part.classes.iter().map(|own| eos.show(own)));
+        let texts = Vec::from_iter(part.classes.iter().map(|class| eos.show(class)));
         let lines = Vec::from_iter(texts.iter().map(|text| abridged(wrap(text))));
         let drawn = chart(&lines, &part.links, 0);
         let nodes = drawn.nodes.iter().enumerate().map(|(at, frame)| {

@@ -35,11 +35,11 @@ impl Request {
             if let httparse::Status::Complete(length) =
                 head.parse(&bytes).map_err(io::Error::other)?
             {
-                let header = |own: &httparse::Header| {
-                    (own.name.to_ascii_lowercase(), String::from_utf8_lossy(own.value).into())
+                let header = |header: &httparse::Header| {
+                    (header.name.to_ascii_lowercase(), String::from_utf8_lossy(header.value).into())
                 };
                 let [method, path] =
-                    [head.method, head.path].map(|own| own.unwrap_or_default().into());
+                    [head.method, head.path].map(|part| part.unwrap_or_default().into());
                 return Ok(Self {
                     method,
                     path,
@@ -54,14 +54,14 @@ impl Request {
 
     /// `name` is in lower case.
     pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find(|own| own.0 == name).map(|own| own.1.as_str())
+        self.headers.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
     pub fn read_body(mut self, stream: &TcpStream) -> io::Result<Vec<u8>> {
         let length = self
             .header("content-length")
-            .and_then(|own| own.parse().ok())
-            .filter(|&own: &usize| own <= LONGEST_BODY);
+            .and_then(|length| length.parse().ok())
+            .filter(|&length: &usize| length <= LONGEST_BODY);
         let missing = length.ok_or(io::ErrorKind::InvalidData)?.saturating_sub(self.body.len());
         stream.take(missing as u64).read_to_end(&mut self.body)?;
         Ok(self.body)

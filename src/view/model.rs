@@ -41,7 +41,8 @@ impl Model {
         engine.require_exact("the page")?;
         let plain =
             Engine::new(eos, &Options { symmetry: Symmetry::Off, ..engine.options.clone() })?;
-        let properties = properties.into_iter().map(|own| (own, OnceLock::new())).collect();
+        let properties =
+            properties.into_iter().map(|property| (property, OnceLock::new())).collect();
         Ok(Self { version, engine, plain, options, properties, classes: Mutex::default() })
     }
 
@@ -59,8 +60,8 @@ impl Model {
         let number = |key: &str, end: usize| {
             about[key]
                 .as_u64()
-                .map(|own| own as usize)
-                .filter(|&own| own < end)
+                .map(|index| index as usize)
+                .filter(|&index| index < end)
                 .ok_or_else(|| missing(key))
         };
         match question {
@@ -77,7 +78,7 @@ impl Model {
                 let all = about["markings"].as_array().ok_or_else(|| missing("markings"))?;
                 play::replay(
                     &self.plain,
-                    &Vec::<Marking>::from_iter(all.iter().map_while(|own| read(own).ok())),
+                    &Vec::<Marking>::from_iter(all.iter().map_while(|text| read(text).ok())),
                 )
             }
             "graph" => lock(&self.classes).around(engine, &marking()?, number("size", usize::MAX)?),
@@ -100,7 +101,7 @@ impl Model {
             "nets": Value::from_iter(nets),
             "initial": eos.show(eos.initial()),
             "group": format!("group of order {} (symmetry {})", group.order(), group.symmetry().name()),
-            "properties": Value::from_iter(self.properties.iter().map(|own| own.0.name())),
+            "properties": Value::from_iter(self.properties.iter().map(|(property, _)| property.name())),
             "warnings": warnings,
         })
     }
@@ -127,7 +128,7 @@ impl Model {
             .map(|trace| Value::from_iter(trace.steps.iter().map(|mode| play::step(eos, mode))));
         Ok(json!({
             "verdict": outcome.verdict.word(),
-            "value": outcome.value.map(|own| own.to_string()),
+            "value": outcome.value.map(|value| value.to_string()),
             "details": details,
             "steps": steps,
             "loop": outcome.trace.and_then(|trace| trace.loop_start),

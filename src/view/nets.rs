@@ -26,13 +26,15 @@ pub(super) fn figure(group: &Group, number: usize) -> Value {
         Frame { width: name.max(width), height, ..Frame::default() }
     };
     let mut frames = Vec::from_iter(
-        places.iter().map(room).chain(figures.iter().map(|own| Frame::around(&own.1.lines, 8.0))),
+        places
+            .iter()
+            .map(room)
+            .chain(figures.iter().map(|(_, figure)| Frame::around(&figure.lines, 8.0))),
     );
     let position = |stroke: &Stroke| stroke.place.index() - places[0].index();
-    let arcs = figures
-        .iter()
-        .zip(places.len()..)
-        .flat_map(|(own, at)| own.1.strokes.iter().map(move |stroke| (position(stroke), at)));
+    let arcs = figures.iter().zip(places.len()..).flat_map(|((_, figure), at)| {
+        figure.strokes.iter().map(move |stroke| (position(stroke), at))
+    });
     let is_drawn = frames.len() <= MOST_NODES;
     if is_drawn {
         arrange(&mut frames, &Vec::from_iter(arcs));
@@ -44,14 +46,13 @@ pub(super) fn figure(group: &Group, number: usize) -> Value {
         json!({
             "id": place.0,
             "name": eos.label(place).text(),
-            "type": eos.type_of(place).map(|own| self::number(Some(own))),
+            "type": eos.type_of(place).map(|net| self::number(Some(net))),
             "orbit": colours.binary_search(&&orbits[place.index()]).ok(),
             "x": frame.x.round(),
             "y": frame.y.round() - if eos.type_of(place).is_some() { 20.0 } else { 0.0 },
         })
     };
-    let stroke =
-        |own: &Stroke| json!({"place": position(own), "kind": own.kind.name(), "label": own.label});
+    let stroke = |stroke: &Stroke| json!({"place": position(stroke), "kind": stroke.kind.name(), "label": stroke.label});
     let transitions = figures.iter().zip(&frames[places.len()..]).map(|((id, figure), frame)| {
         let arcs = Value::from_iter(figure.strokes.iter().map(stroke));
         json!({"id": id.0, "lines": figure.lines, "arcs": arcs, "x": frame.x.round(), "y": frame.y.round(), "width": frame.width, "height": frame.height})

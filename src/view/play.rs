@@ -50,7 +50,7 @@ pub(super) fn state(engine: &Engine, plain: &Engine, marking: &Marking) -> Resul
     })?;
     let (is_whole, found) = (found.len() < MOST_MODES, Vec::from_iter(found));
     let events = found.chunk_by(|a, b| (a.event, a.rule) == (b.event, b.rule)).map(|same| {
-        let modes = Vec::from_iter(same.iter().take(MODES_OF_EVENT).map(|own| step(eos, &own.mode(&term))));
+        let modes = Vec::from_iter(same.iter().take(MODES_OF_EVENT).map(|rewriting| step(eos, &rewriting.mode(&term))));
         let transitions = same[0].event.map_or(Vec::new(), |event| eos.transitions_in(event));
         json!({"name": modes[0]["event"], "count": same.len(), "transitions": Value::from_iter(transitions.iter().map(|id| id.0)), "modes": modes})
     });
@@ -60,7 +60,7 @@ pub(super) fn state(engine: &Engine, plain: &Engine, marking: &Marking) -> Resul
     for token in perm.act(&term).elements() {
         let turned = engine.group().tokens.least_token(token)?;
         if turned != *token {
-            turns.push([token.clone(), turned].map(|own| eos.show_term(&Nested::of(own, 1))));
+            turns.push([token.clone(), turned].map(|shown| eos.show_term(&Nested::of(shown, 1))));
         }
     }
     Ok(json!({
@@ -87,14 +87,14 @@ fn way(engine: &Engine, marking: &Nested, least: &Nested) -> Result<Perm> {
             return Ok(generator.clone());
         }
     }
-    let straighten = |own: &Nested| group.whole.straighten(&group.draw(own)?);
+    let straighten = |member: &Nested| group.whole.straighten(&group.draw(member)?);
     Ok(straighten(&normal)?.then(&straighten(least)?.inverse()))
 }
 
 pub(super) fn why(plain: &Engine, marking: &Marking, transition: TransitionId) -> Result<Value> {
     let eos = plain.eos();
     let obstacles = plain.why(marking, transition)?;
-    let events = obstacles.iter().map(|own| json!({"event": own.event.map(|event| eos.show_event(event)), "reasons": own.reasons}));
+    let events = obstacles.iter().map(|obstacle| json!({"event": obstacle.event.map(|event| eos.show_event(event)), "reasons": obstacle.reasons}));
     Ok(json!({"transition": eos.show_transition(transition), "events": Value::from_iter(events)}))
 }
 

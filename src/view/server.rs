@@ -63,7 +63,7 @@ struct Reading {
 }
 
 fn stamp(path: &PathBuf) -> Stamp {
-    std::fs::metadata(path).and_then(|own| Ok((own.modified()?, own.len()))).ok()
+    std::fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len()))).ok()
 }
 
 fn files_read() -> Vec<(PathBuf, Stamp)> {
@@ -131,10 +131,12 @@ impl Site {
         let host = request.header("host").unwrap_or_default();
         let name = host
             .rsplit_once(':')
-            .filter(|own| own.1.parse::<u16>().is_ok())
-            .map_or(host, |own| own.0);
+            .filter(|(_, port)| port.parse::<u16>().is_ok())
+            .map_or(host, |(name, _)| name);
         ["127.0.0.1", "localhost"].contains(&name)
-            && request.header("origin").is_none_or(|own| own.strip_prefix("http://") == Some(host))
+            && request
+                .header("origin")
+                .is_none_or(|origin| origin.strip_prefix("http://") == Some(host))
     }
 
     fn respond(&self, stream: &TcpStream) -> std::io::Result<Response> {
@@ -142,7 +144,7 @@ impl Site {
         let path = request.path.split('?').next().unwrap_or_default();
         let name = path.strip_prefix(&format!("/{}/", self.key)).filter(|_| Self::is_own(&request));
         let Some(name) =
-            name.map(|own| if own.is_empty() { "index.html" } else { own }.to_string())
+            name.map(|name| if name.is_empty() { "index.html" } else { name }.to_string())
         else {
             return Ok(Response::refusal(
                 "403 Forbidden",
@@ -153,7 +155,7 @@ impl Site {
         Ok(
             match (
                 &*request.method,
-                FILES.iter().find(|own| own.0 == name),
+                FILES.iter().find(|(file, ..)| *file == name),
                 name.strip_prefix("ask/"),
             ) {
                 ("GET", Some(&(_, kind, body)), _) => {
