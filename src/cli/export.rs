@@ -58,8 +58,9 @@ impl Export {
         let needs_group = matches!(format, Format::MaudeCanonical | Format::Dot | Format::Svg);
         let text = if needs_group { session.engine(&eos) } else { session.plain_engine(&eos) }?
             .export(format)?;
-        if format == Format::Pnml {
-            crate::format::pnml_warning(&eos).into_iter().for_each(output::warning);
+        output::warnings(&format.warnings(&eos));
+        if format == Format::Pnml && session.shared.rules.is_some() {
+            output::warning("PNML has no firing rule, so the export leaves out --rules");
         }
         match &self.output {
             Some(path) => target::write(path, &text)?,

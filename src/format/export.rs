@@ -2,6 +2,7 @@
 
 use super::{eos, maude, picture, pnml};
 use crate::base::Result;
+use crate::net::Eos;
 use crate::search::Engine;
 
 /// What [`Engine::export`] writes.
@@ -22,6 +23,38 @@ pub enum Format {
     Dot,
     /// That drawing, laid out by Graphviz's `dot`.
     Svg,
+}
+
+impl Format {
+    /// What an export of a system leaves out, or writes in a way that other tools may misread.
+    pub(crate) fn warnings(self, eos: &Eos) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if matches!(self, Self::Dot | Self::Svg) {
+            return warnings;
+        }
+        if let Some(cause) = &eos.unread_timing {
+            warnings.push(format!(
+                "the export leaves out timing, so its measures are not those of the file: {cause}"
+            ));
+        }
+        if eos.has_hidden_ids() {
+            warnings.push(
+                "the export leaves out the ids, so in a formula file some of them would mean other nodes"
+                    .into(),
+            );
+        }
+        if self == Self::Pnml {
+            if !eos.statements.is_empty() {
+                warnings.push(
+                    "PNML has no properties, measures or definitions, so the export leaves them out".into(),
+                );
+            }
+            warnings.extend(pnml::inhibitor_warning(eos));
+        } else if self != Self::Eos && eos.has_rates() {
+            warnings.push("a Maude export leaves out the rates and servers".into());
+        }
+        warnings
+    }
 }
 
 impl Engine {

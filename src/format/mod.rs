@@ -5,6 +5,7 @@ mod eos;
 mod export;
 mod foreign;
 mod load;
+mod markup;
 pub(crate) mod maude;
 mod picture;
 mod pnml;
@@ -19,5 +20,4 @@ pub(crate) use load::SHIPPED_SPECS;
 pub(crate) use picture::{
     Figure, Frame, GraphFormat, Link, Panel, Stroke, arrange, chart, edge_label, graph, plot, wrap,
 };
-pub(crate) use pnml::export_warning as pnml_warning;
 pub(crate) use strategy::SYMMETRY_MODULE;

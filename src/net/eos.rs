@@ -52,7 +52,8 @@ pub struct Eos {
     /// In their order, with the position of each definition by its name.
     pub(crate) statements: Vec<Statement>,
     pub(crate) definitions: FxHashMap<Label, usize>,
-    /// The ids of PNML transitions that go by another name.
+    /// The ids of the PNML nodes that go by another label.
+    pub(crate) place_ids: FxHashMap<Label, PlaceId>,
     pub(crate) transition_ids: FxHashMap<Label, TransitionId>,
     /// Once a transition has been looked up by its name.
     transition_names: OnceLock<FxHashMap<(Option<NetId>, Label), TransitionId>>,
@@ -88,7 +89,7 @@ impl Eos {
             });
         }
         for place in eos.places() {
-            eos.add_alias(eos.label(place).clone(), place);
+            eos.names.entry((eos.owner(place), eos.label(place).clone())).or_insert(place);
         }
         eos
     }
@@ -96,11 +97,6 @@ impl Eos {
     /// Gives a place its type.
     pub(crate) fn set_type(&mut self, place: PlaceId, net: NetId) {
         self.places[place.index()].holds = Some(net);
-    }
-
-    /// Lets `label` name `place`, unless it names another.
-    pub(crate) fn add_alias(&mut self, label: Label, place: PlaceId) {
-        self.names.entry((self.owner(place), label)).or_insert(place);
     }
 
     /// The initial marking, as it was written.
@@ -166,8 +162,26 @@ impl Eos {
         &self.places[place.index()].printed
     }
 
+    /// The place with this label, or else with this id. Only a net with no object nets has ids.
     pub(crate) fn find_place(&self, owner: Option<NetId>, label: &Label) -> Option<PlaceId> {
-        self.names.get(&(owner, label.clone())).copied()
+        self.names.get(&(owner, label.clone())).or_else(|| self.place_ids.get(label)).copied()
+    }
+
+    /// The system place with this id, or else with this label.
+    pub(crate) fn find_place_by_id(&self, id: &Label) -> Option<PlaceId> {
+        self.place_ids.get(id).copied().or_else(|| self.find_place(None, id))
+    }
+
+    /// The system transition with this id, or else with this label.
+    pub(crate) fn find_transition_by_id(&self, id: &Label) -> Option<TransitionId> {
+        self.transition_ids.get(id).copied().or_else(|| self.find_transition(None, id))
+    }
+
+    /// Whether the id of some node is the label of another.
+    pub(crate) fn has_hidden_ids(&self) -> bool {
+        self.place_ids.iter().any(|(id, &place)| self.find_place(None, id) != Some(place))
+            || (self.transition_ids.iter())
+                .any(|(id, &transition)| self.find_transition(None, id) != Some(transition))
     }
 
     /// The system must have all its transitions by now.

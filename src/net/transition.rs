@@ -155,6 +155,11 @@ impl Transition {
 }
 
 impl Eos {
+    /// Whether some transition has a rate or servers other than 1.
+    pub(crate) fn has_rates(&self) -> bool {
+        self.transitions.iter().any(|found| found.rate != 1.0 || found.servers != Servers::ONE)
+    }
+
     pub(super) fn offers(&self) -> Offers<'_> {
         let mut offers = Offers::default();
         for (id, transition) in (0..).map(TransitionId).zip(&self.transitions) {

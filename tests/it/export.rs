@@ -139,6 +139,9 @@ fn awkward_names_stay_text_in_svg() {
     {
         assert!(system.iter().any(|text| text == name), "{name} in {system:?}");
     }
+    let forbidden = "system { place \"a\u{fffe}\"  trans \"t\u{ffff}\" : \"a\u{fffe}\" -> 0 }";
+    let replaced = texts(&on_text("export", forbidden, &["--to", "svg"]).exits(0).out);
+    assert_eq!(replaced, ["system net", "a\u{fffd}", "t\u{fffd}"]);
     let folder = Folder::new();
     on_text("explore", AWKWARD, &["--graph", &folder.path("g.svg")]).exits(0);
     assert!(

@@ -16,6 +16,7 @@ pub(crate) use self::plot::{Panel, plot};
 pub(crate) use self::space::{GraphFormat, edge_label, graph};
 pub(crate) use self::springs::arrange;
 pub(super) use self::system::system;
+use super::markup::legible;
 use crate::base::{Budget, Error, Result, process};
 
 /// Beyond this, Graphviz takes minutes and nobody can read the result.
@@ -28,14 +29,10 @@ const FONTS: &str = r#"  graph [fontname="Helvetica", fontsize=13];
 
 /// Lines of text as a DOT string. Graphviz reads backslash escapes and HTML entities in one.
 fn quote<S: AsRef<str>>(lines: impl IntoIterator<Item = S>) -> String {
-    let escape =
-        |line: S| line.as_ref().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let escape = |line: S| {
+        legible(line.as_ref()).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    };
     format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<_>>().join("\\n"))
-}
-
-/// XML has no way to write a control character.
-fn legible(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 
 /// A long sum, broken into lines at its `+` signs.

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Frame, Link, chart, legible};
+use super::{Frame, Link, chart};
+use crate::format::markup::escape;
 
 const HEAD: &str = r##"<defs><marker id="head" viewBox="0 0 10 10" refX="10" refY="5" markerWidth="8" markerHeight="8" orient="auto"><path d="M0 1L10 5L0 9z" fill="#555"/></marker></defs>
 <rect width="100%" height="100%" fill="white"/>
@@ -74,7 +75,7 @@ fn rectangle(svg: &mut String, Frame { x, y, width, height }: Frame, paint: &str
 
 fn text(svg: &mut String, frame: Frame, lines: &[String], colour: &str) {
     for (line, y) in lines.iter().zip(frame.baselines(lines.len())) {
-        let line = legible(line).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        let line = escape(line);
         let _ = writeln!(
             svg,
             r#"<text x="{:.0}" y="{:.0}" fill="{colour}">{line}</text>"#,

@@ -109,7 +109,7 @@ impl FormulaReader<'_> {
             "deadlock" => Formula::State(Condition::DEADLOCK),
             "is-fireable" => {
                 let find =
-                    |label: &Label| self.eos.find_transition(None, label).map(Condition::enabled);
+                    |label: &Label| self.eos.find_transition_by_id(label).map(Condition::enabled);
                 Formula::State(Condition::combine(false, named(element, "transition", find)?))
             }
             "integer-le" => {
@@ -170,7 +170,7 @@ impl FormulaReader<'_> {
     }
 
     fn tokens(&self, element: Element) -> Parsed<Linear> {
-        let places = named(element, "place", |label| self.eos.find_place(None, label))?;
+        let places = named(element, "place", |label| self.eos.find_place_by_id(label))?;
         let counter = |place| Linear::counter(Counter(self.eos.token(place, Bag::new())));
         let sum = places
             .into_iter()

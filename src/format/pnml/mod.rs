@@ -10,6 +10,7 @@ mod extensions;
 mod formulas;
 mod labels;
 mod meaning;
+mod names;
 mod net;
 mod read;
 mod remarks;
@@ -22,5 +23,4 @@ mod write;
 mod xml;
 
 pub(super) use read::read;
-pub(crate) use write::export_warning;
-pub(super) use write::write;
+pub(super) use write::{inhibitor_warning, write};

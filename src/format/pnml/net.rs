@@ -1,22 +1,17 @@
 //! A place/transition net with PNML's extensions, and the EOS that behaves as it does.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::meaning::ArcKind;
+use super::names::{self, Names};
+use super::screen::Notes;
 use super::timing::{Delay, Timing};
 use super::xml::{Element, span};
 use crate::base::{Parsed, Span, Stop};
 use crate::net::{self, Arcs, Eos, Label, NetToken, PlaceId};
 use crate::term::Bag;
 
-/// The two things that a node can go by.
-pub(super) struct Names {
-    pub id: String,
-    pub name: Option<String>,
-}
-
-pub(super) struct Place {
+pub(super) struct Place<'a> {
     pub names: Names,
+    pub element: Element<'a>,
     pub tokens: u32,
     pub capacity: Option<u32>,
 }
@@ -37,8 +32,14 @@ pub(super) enum Direction {
 
 #[derive(Default)]
 pub(super) struct Net<'a> {
-    pub places: Vec<Place>,
+    pub places: Vec<Place<'a>>,
     pub transitions: Vec<Transition<'a>>,
+}
+
+/// What the nodes go by, in their order.
+pub(super) struct Labels {
+    pub places: Vec<Label>,
+    pub transitions: Vec<Label>,
 }
 
 impl<'a> Transition<'a> {
@@ -104,23 +105,38 @@ impl<'a> Transition<'a> {
 }
 
 impl Net<'_> {
-    pub fn transition_labels(&self) -> Vec<Label> {
-        labels(self.transitions.iter().map(|transition| &transition.names))
+    /// The labels of the places and the transitions. Names that are others' ids are noted.
+    pub fn labels(&self, notes: &mut Notes) -> Labels {
+        let mut label = |kind, nodes: Vec<(&Names, Element)>| {
+            let (names, elements): (Vec<_>, Vec<_>) = nodes.into_iter().unzip();
+            let labels = names::labels(&names);
+            if let Some((position, note)) = names::clashes(kind, &names, &labels) {
+                notes.add(elements[position], note);
+            }
+            labels
+        };
+        let places = self.places.iter().map(|place| (&place.names, place.element));
+        let transitions = self.transitions.iter().map(|found| (&found.names, found.element));
+        Labels {
+            places: label("place", places.collect()),
+            transitions: label("transition", transitions.collect()),
+        }
     }
 
-    /// The EOS whose transitions have these labels.
-    pub fn into_eos(self, transition_labels: Vec<Label>) -> Parsed<Eos> {
+    pub fn into_eos(self, labels: Labels) -> Parsed<Eos> {
         let Self { places, transitions } = self;
-        let mut eos = Eos::with_places(labels(places.iter().map(|place| &place.names)), Vec::new());
+        let mut eos = Eos::with_places(labels.places, Vec::new());
         for (id, place) in eos.places().zip(&places) {
-            eos.add_alias(Label::from_text(&place.names.id), id);
+            if *eos.label(id) != place.names.id {
+                eos.place_ids.entry(place.names.id.clone()).or_insert(id);
+            }
             eos.initial.set(NetToken { place: id, marking: Bag::new() }, place.tokens);
         }
-        for (label, transition) in transition_labels.into_iter().zip(transitions) {
+        for (label, transition) in labels.transitions.into_iter().zip(transitions) {
             let (at, id) =
                 (span(transition.element), net::TransitionId::new(eos.transitions.len()));
-            if transition.names.name.as_ref().is_some_and(|name| *name != transition.names.id) {
-                eos.transition_ids.insert(Label::from_text(&transition.names.id), id);
+            if label != transition.names.id {
+                eos.transition_ids.entry(transition.names.id.clone()).or_insert(id);
             }
             let delay = transition.timing.delay.clone();
             let arcs = transition.plain_arcs(&places).map_err(|stop| at.error(stop.to_string()))?;
@@ -134,26 +150,4 @@ impl Net<'_> {
             .map_err(|refusal| Span::default().error(refusal.to_string()))?;
         Ok(eos)
     }
-}
-
-/// A node goes by its name if no other node has that as its name or id, and else by its id.
-fn labels<'n>(nodes: impl Iterator<Item = &'n Names> + Clone) -> Vec<Label> {
-    let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
-    for Names { id, name } in nodes.clone() {
-        for text in name.iter().filter(|name| *name != id).chain([id]) {
-            *uses.entry(text).or_default() += 1;
-        }
-    }
-    // Ids that differ only in their spaces or in how an accent is composed read the same.
-    let mut taken = FxHashSet::default();
-    (nodes.zip(1..))
-        .map(|(Names { id, name }, position)| {
-            let name = name.as_ref().filter(|name| uses[name.as_str()] == 1);
-            let mut label = Label::from_text(name.unwrap_or(id));
-            while !taken.insert(label.clone()) {
-                label.indices.push(position);
-            }
-            label
-        })
-        .collect()
 }

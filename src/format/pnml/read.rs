@@ -4,15 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::document::{Contents, File};
 use super::extensions;
-use super::labels::name;
 use super::meaning::{Arc, ArcKind, Meaning};
-use super::net::{Direction, Names, Net, Place, Transition};
+use super::names::Names;
+use super::net::{Direction, Net, Place, Transition};
 use super::remarks::Transitions;
 use super::screen::{Notes, Owner};
 use super::tapaal::{Project, component};
 use super::xml::{Element, Native, attribute, high_level, is, parse, span, tidy};
 use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
-use crate::net::{Eos, PlaceId};
+use crate::net::{Eos, Label, PlaceId};
 
 pub(crate) fn read(source: &Source) -> Result<Eos> {
     // XML allows nothing before its declaration, but editors and scripts leave blank lines there.
@@ -70,8 +70,8 @@ fn build(file: &File, errors: &mut Vec<Diagnostic>) -> Parsed<(Eos, Notes)> {
     }
     reader.check_variables()?;
     let NetReader { net, meaning: Meaning { mut notes, .. }, .. } = reader;
-    let labels = net.transition_labels();
-    let transitions = Transitions { net: &net, labels: &labels };
+    let labels = net.labels(&mut notes);
+    let transitions = Transitions { net: &net, labels: &labels.transitions };
     transitions.note_strays(&mut notes);
     let unread_timing = transitions.note_timing(&mut notes);
     let are_all_immediate = transitions.are_all_immediate_alike();
@@ -187,7 +187,7 @@ impl<'a> NetReader<'a, '_> {
         let Some(declaration) = self.project.as_ref().and_then(|project| project.shared(element))
         else {
             let id = format!("{prefix}{}", tidy(attribute(element, "id")?));
-            let target = self.create(element, Names { id, name: name(element) })?;
+            let target = self.create(element, Names::of(element, &id))?;
             return self.declare(element, target);
         };
         // The declaration has the marking. A component only shows a copy.
@@ -196,7 +196,7 @@ impl<'a> NetReader<'a, '_> {
             Some(&target) => target,
             None => {
                 let id = tidy(attribute(declaration, "name")?);
-                self.create(declaration, Names { id, name: None })?
+                self.create(declaration, Names { id: Label::from_text(&id), name: None })?
             }
         };
         self.shared.insert(declaration, target);
@@ -214,7 +214,7 @@ impl<'a> NetReader<'a, '_> {
             let outcome = self.meaning.place(element);
             let (tokens, capacity) = self.defer(outcome)?.unwrap_or_default();
             let index = next(self.net.places.len(), maximum::PLACES, "places")?;
-            self.net.places.push(Place { names, tokens, capacity });
+            self.net.places.push(Place { names, element, tokens, capacity });
             Ok(Target::Place(PlaceId::new(index)))
         } else {
             let outcome = self.meaning.transition(element);

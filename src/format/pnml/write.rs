@@ -1,7 +1,10 @@
 //! Writes a p/t-like system as PNML.
 
+use super::names::exact_element;
+use super::tools::EOSYM;
 use crate::base::{Error, Result};
-use crate::net::{Eos, Label, NetToken};
+use crate::format::markup::escape;
+use crate::net::{Eos, Label, NetToken, Servers, Transition};
 use crate::term::Bag;
 
 /// The standard has no inhibitor arcs. PIPE and GreatSPN mark one in the first way, and ProM and pm4py
@@ -9,7 +12,7 @@ use crate::term::Bag;
 const INHIBITOR: &str = "<type value=\"inhibitor\"/><arctype><text>inhibitor</text></arctype>";
 
 /// How other tools may misread what [`write`] gives for this system.
-pub(crate) fn export_warning(eos: &Eos) -> Option<String> {
+pub(crate) fn inhibitor_warning(eos: &Eos) -> Option<String> {
     let inhibitors = eos.transitions.iter().flat_map(|transition| transition.arcs.inhibit.iter());
     let thresholds = match inhibitors.map(|(_, threshold)| threshold).max()? {
         1 => "",
@@ -26,11 +29,7 @@ pub(crate) fn write(eos: &Eos) -> Result<String> {
         let cause = "PNML holds place/transition nets, and this system has object nets; export it to `eos` or `maude`";
         return Err(Error::Unsupported(cause.into()));
     }
-    let name = |label: &Label| {
-        let text = label.text().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        format!("<name><text>{text}</text></name>")
-    };
-    // A reader prefers a name only if no id is the same.
+    // No id may be the name of another node.
     let labels = || {
         eos.places().map(|place| eos.label(place)).chain(eos.transitions.iter().map(|t| &t.label))
     };
@@ -48,13 +47,15 @@ pub(crate) fn write(eos: &Eos) -> Result<String> {
         lines.push(format!(
             "<place id=\"{prefix}p{}\">{}{tokens}</place>",
             place.0,
-            name(eos.label(place))
+            name_and_data(eos.label(place), String::new())
         ));
     }
-    let mut arcs = Vec::new();
+    let (mut arcs, has_rates) = (Vec::new(), eos.has_rates());
     for (index, transition) in eos.transitions.iter().enumerate() {
         let node = format!("{prefix}t{index}");
-        lines.push(format!("<transition id=\"{node}\">{}</transition>", name(&transition.label)));
+        let data = if has_rates { rate_and_servers(transition) } else { String::new() };
+        let labels = name_and_data(&transition.label, data);
+        lines.push(format!("<transition id=\"{node}\">{labels}</transition>"));
         for (bag, kind) in transition.arcs.bags().into_iter().zip(["input", "output", "inhibitor"])
         {
             for (place, weight) in bag.iter() {
@@ -81,4 +82,24 @@ pub(crate) fn write(eos: &Eos) -> Result<String> {
 </pnml>
 "#
     ))
+}
+
+/// The name of a node, and a block with `data` and with its exact label if the name is not that.
+fn name_and_data(label: &Label, mut data: String) -> String {
+    data.extend(exact_element(label));
+    let name = format!("<name><text>{}</text></name>", escape(&label.text()));
+    if data.is_empty() {
+        return name;
+    }
+    format!("{name}<toolspecific tool=\"{EOSYM}\" version=\"1\">{data}</toolspecific>")
+}
+
+/// PIPE's labels would make the file invalid, and ProM's block means a mean to one tool and a rate to
+/// another. `Debug` writes enough digits to give the same number.
+fn rate_and_servers(transition: &Transition) -> String {
+    let servers = match transition.servers {
+        Servers::AtMost(count) => count.to_string(),
+        Servers::All => "all".into(),
+    };
+    format!("<rate>{:?}</rate><servers>{servers}</servers>", transition.rate)
 }

@@ -3,6 +3,8 @@
 mod extensions;
 mod foreign;
 mod markup;
+mod names;
+mod round_trip;
 mod snakes;
 mod tapaal;
 mod timing;
