@@ -70,7 +70,7 @@ impl Engine {
                     + maude::SEARCH)
             }
             Format::Dot => Ok(picture::system(self.group())),
-            Format::Svg => picture::render(&picture::system(self.group()), self.budget()),
+            Format::Svg => picture::system_svg(self.group(), self.budget()),
         }
     }
 }

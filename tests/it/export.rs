@@ -172,6 +172,25 @@ fn the_pictures_in_the_readme_show_todays_kitchen() {
 }
 
 #[test]
+#[cfg(unix)]
+#[ignore = "needs Graphviz"]
+fn a_graphviz_without_neato_still_gives_a_picture() {
+    use std::os::unix::fs::PermissionsExt;
+
+    assert!(
+        eosym(&["export", "specs/ring.eos", "-DN=10", "--to", "dot"]).out.contains("layout=neato")
+    );
+    // The real `dot` runs behind this one, and is asked for a layout that it does not have.
+    let (folder, search_path) = (Folder::new(), std::env::var("PATH").unwrap());
+    let script = "#!/bin/sh\nPATH=${PATH#*:}\nsed s/layout=neato/layout=absent/ | dot \"$@\"\n";
+    std::fs::set_permissions(folder.write("dot", script), PermissionsExt::from_mode(0o755))
+        .unwrap();
+    let mut export = command(&["export", "specs/ring.eos", "-DN=10", "--to", "svg"]);
+    export.env("PATH", format!("{}:{search_path}", folder.root().display()));
+    assert!(feed(export, "").exits(0).out.contains("<title>cluster_0</title>"));
+}
+
+#[test]
 fn a_graph_that_cannot_be_written_leaves_the_old_file_alone() {
     let folder = Folder::new();
     let path = folder.write("g.svg", "old");

@@ -15,7 +15,7 @@ pub(crate) use self::layers::{Frame, Link, chart};
 pub(crate) use self::plot::{Panel, plot};
 pub(crate) use self::space::{GraphFormat, edge_label, graph};
 pub(crate) use self::springs::arrange;
-pub(super) use self::system::system;
+pub(super) use self::system::{system, system_svg};
 use super::markup::legible;
 use crate::base::{Budget, Error, Result, process};
 
@@ -53,7 +53,7 @@ pub(crate) fn wrap(sum: &str) -> Vec<String> {
 }
 
 /// Lays a DOT text out as SVG.
-pub(super) fn render(dot: &str, budget: &Budget) -> Result<String> {
+fn render(dot: &str, budget: &Budget) -> Result<String> {
     let lines = dot.lines().count();
     if lines > MOST_LINES {
         return Err(Error::Unsupported(format!(

@@ -5,7 +5,8 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::figure::{Figure, Kind, Stroke, listed};
-use super::{FONTS, quote, wrap};
+use super::{FONTS, quote, render, wrap};
+use crate::base::{Budget, Error, Result};
 use crate::net::{Eos, NetId, NetToken, PlaceId, TransitionId, Trigger, sum};
 use crate::symmetry::Group;
 
@@ -13,7 +14,24 @@ use crate::symmetry::Group;
 const PALETTE: [&str; 8] =
     ["#a6cee3", "#fdbf6f", "#b2df8a", "#fb9a99", "#cab2d6", "#ffff99", "#8dd3c7", "#fccde5"];
 
+/// The drawing as DOT.
 pub(crate) fn system(group: &Group) -> String {
+    system_in(Layout::of(group.eos()), group)
+}
+
+/// The drawing as SVG. Some distributions pack `neato` apart from Graphviz, or build it without what it
+/// needs to remove overlaps, so `dot`'s own layout stands in when it fails.
+pub(crate) fn system_svg(group: &Group, budget: &Budget) -> Result<String> {
+    let layout = Layout::of(group.eos());
+    match render(&system_in(layout, group), budget) {
+        Err(Error::Tool(_)) if layout == Layout::Springs => {
+            render(&system_in(Layout::Ranks, group), budget)
+        }
+        outcome => outcome,
+    }
+}
+
+fn system_in(layout: Layout, group: &Group) -> String {
     let eos = group.eos();
     let (orbits, mut colours) = (group.whole.orbits_by_place(), FxHashMap::default());
     for place in &group.whole.places {
@@ -28,16 +46,16 @@ pub(crate) fn system(group: &Group) -> String {
     }
     let fills =
         orbits.iter().map(|orbit| colours.get(orbit).map_or("white", String::as_str)).collect();
-    draw(eos, fills)
+    draw(eos, layout, fills)
 }
 
 /// `fills` has a colour for each place.
-fn draw(eos: &Eos, fills: Vec<&str>) -> String {
+fn draw(eos: &Eos, layout: Layout, fills: Vec<&str>) -> String {
     let mut initial = FxHashMap::<_, Vec<_>>::default();
     for (token, count) in eos.initial().iter() {
         initial.entry(token.place).or_default().push((token, count));
     }
-    let mut drawing = Drawing { eos, layout: Layout::of(eos), initial, fills, text: String::new() };
+    let mut drawing = Drawing { eos, layout, initial, fills, text: String::new() };
     for net in eos.nets().map(Some).chain([None]) {
         drawing.net(net);
     }
