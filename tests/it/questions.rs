@@ -267,7 +267,7 @@ fn in_the_contests_ctl_a_dead_marking_has_no_successor() {
     assert!(verdicts.eq(["holds", "fails", "fails", "at most 2"]), "{printed}");
     for (formula, words) in [
         ("<place-bound><place>r</place></place-bound>", "the net has no place `r`"),
-        ("<integer-ge/>", "`<integer-ge>` is not supported"),
+        ("<control/>", "`<control>` is not supported"),
         (
             "<exists-path><finally><next><true/></next></finally></exists-path>",
             "needs an `<all-paths>`",

@@ -10,36 +10,25 @@ use super::net::{Direction, Net, Place, Transition};
 use super::remarks::Transitions;
 use super::screen::{Notes, Owner};
 use super::tapaal::{Project, component};
-use super::xml::{Element, Native, attribute, high_level, is, parse, span, tidy};
+use super::xml::{
+    Element, Native, attribute, high_level, is, read_document, span, start_of_document, tidy,
+};
 use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
 use crate::net::{Eos, Label, PlaceId};
 
 pub(crate) fn read(source: &Source) -> Result<Eos> {
-    // XML allows nothing before its declaration, but editors and scripts leave blank lines there.
-    let text = source.text.trim_start();
-    let skipped = source.text.len() - text.len();
-    let mut errors = Vec::new();
-    let built = parse(text).and_then(|document| build(&File::of(&document)?, &mut errors));
-    match built {
-        Ok((mut eos, Notes(notes))) if errors.is_empty() => {
-            let mut notes: Vec<_> = notes.into_iter().map(|(note, at)| (at, note)).collect();
-            notes.sort();
-            for (at, note) in notes.iter().take(maximum::ERRORS) {
-                eos.notes.push(format!("{}:{}: {note}", source.name, source.line(skipped + at)));
-            }
-            if let more @ 1.. = notes.len().saturating_sub(maximum::ERRORS) {
-                eos.notes.push(format!("{}: and {more} more", source.name));
-            }
-            Ok(eos)
-        }
-        _ => {
-            let shift = |error: Diagnostic| Diagnostic {
-                span: (skipped + error.span.start..skipped + error.span.end).into(),
-                ..error
-            };
-            Err(source.errors(errors.into_iter().chain(built.err()).map(shift).collect()))
-        }
+    let (mut eos, Notes(notes)) =
+        read_document(source, |document, errors| build(&File::of(document)?, errors))?;
+    let mut notes: Vec<_> = notes.into_iter().map(|(note, at)| (at, note)).collect();
+    notes.sort();
+    for (at, note) in notes.iter().take(maximum::ERRORS) {
+        let line = source.line(start_of_document(source) + at);
+        eos.notes.push(format!("{}:{line}: {note}", source.name));
     }
+    if let more @ 1.. = notes.len().saturating_sub(maximum::ERRORS) {
+        eos.notes.push(format!("{}: and {more} more", source.name));
+    }
+    Ok(eos)
 }
 
 /// The system, which counts only if nothing was added to `errors`.

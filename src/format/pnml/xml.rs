@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use roxmltree::{Attribute, Document, Node, ParsingOptions};
 
-use crate::base::{Diagnostic, Parsed, Span, maximum};
+use crate::base::{Diagnostic, Parsed, Result, Source, Span, maximum};
 
 pub(super) type Element<'a> = Node<'a, 'a>;
 
@@ -145,7 +145,31 @@ pub(super) fn high_level(element: Element, what: impl std::fmt::Display) -> Diag
         .help("unfold it to a place/transition net first")
 }
 
-pub(super) fn parse(text: &str) -> Parsed<Document<'_>> {
+/// XML allows nothing before its declaration, but editors and scripts leave blank lines there. So the
+/// positions in a document count from this offset.
+pub(super) fn start_of_document(source: &Source) -> usize {
+    source.text.len() - source.text.trim_start().len()
+}
+
+/// Parses a source and hands it to `read`, whose result counts only if it has added no error to its list.
+pub(super) fn read_document<T>(
+    source: &Source,
+    read: impl FnOnce(&Document, &mut Vec<Diagnostic>) -> Parsed<T>,
+) -> Result<T> {
+    let (start, mut errors) = (start_of_document(source), Vec::new());
+    match parse(&source.text[start..]).and_then(|document| read(&document, &mut errors)) {
+        Ok(value) if errors.is_empty() => Ok(value),
+        outcome => {
+            errors.extend(outcome.err());
+            for error in &mut errors {
+                error.span = (start + error.span.start..start + error.span.end).into();
+            }
+            Err(source.errors(errors))
+        }
+    }
+}
+
+fn parse(text: &str) -> Parsed<Document<'_>> {
     check_entities(text)?;
     let options = ParsingOptions {
         allow_dtd: true,

@@ -2,6 +2,7 @@
 
 mod extensions;
 mod foreign;
+mod formulas;
 mod markup;
 mod names;
 mod round_trip;

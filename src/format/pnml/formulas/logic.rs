@@ -1,0 +1,250 @@
+//! The Boolean and temporal operators of a formula file.
+
+use std::sync::Arc;
+
+use super::integer::{self, Integer};
+use super::{node, nodes, pair, part, unknown};
+use crate::base::{Parsed, maximum};
+use crate::check::{Condition, Formula, Paths};
+use crate::format::pnml::labels::Value;
+use crate::format::pnml::xml::{
+    Element, child, children, is, only_child, own_text, span, tag, written,
+};
+use crate::net::Eos;
+
+/// The elements that speak of several paths.
+#[rustfmt::skip]
+pub(super) const QUANTIFIERS: &[&str] = &[
+    "all-paths", "exists-path", "invariant", "possibility", "impossibility", "is-live",
+];
+pub(super) const TEMPORAL: &[&str] = &["globally", "finally", "next", "until"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Logic {
+    Ctl,
+    Ltl,
+}
+
+pub(super) struct FormulaReader<'e> {
+    eos: &'e Eos,
+    logic: Logic,
+    /// The operators and atoms that have been copied so far.
+    copied: u64,
+}
+
+impl<'e> FormulaReader<'e> {
+    pub fn new(eos: &'e Eos, logic: Logic) -> Self {
+        Self { eos, logic, copied: 0 }
+    }
+
+    pub fn read(mut self, top: Element) -> Parsed<Formula> {
+        self.formula(top, 0)
+    }
+
+    /// `depth` is the number of operators around the element.
+    fn formula(&mut self, element: Element, depth: usize) -> Parsed<Formula> {
+        span(element).nest(depth.saturating_sub(1))?;
+        let name = tag(element);
+        Ok(match &*name {
+            "all-paths" => self.quantified(only_child(element)?, Paths::All, depth)?,
+            "exists-path" => self.quantified(only_child(element)?, Paths::Some, depth)?,
+            "invariant" => Formula::always(Paths::All, self.inside(element, depth)?),
+            "possibility" => Formula::eventually(Paths::Some, self.inside(element, depth)?),
+            "impossibility" => Formula::always(Paths::All, self.inside(element, depth)?.negated()),
+            _ if is(element, TEMPORAL) && self.logic == Logic::Ltl => {
+                self.temporal(element, Paths::This, depth)?
+            }
+            _ if is(element, TEMPORAL) => {
+                return Err(span(element)
+                    .error("in CTL this needs an `<all-paths>` or an `<exists-path>` around it")
+                    .help("LTL has one `<all-paths>` at the top, and CTL* is not supported"));
+            }
+            "negation" => self.inside(element, depth)?.negated(),
+            "conjunction" => Formula::combine(true, self.operands(element, depth)?),
+            "disjunction" => Formula::combine(false, self.operands(element, depth)?),
+            "implication" => {
+                let [premise, conclusion] = pair(element)?;
+                let premise = self.formula(premise, depth + 1)?;
+                Formula::combine(false, [premise.negated(), self.formula(conclusion, depth + 1)?])
+            }
+            // With more operands, the first could mean "one" or "an odd number", and the second "all
+            // alike" or a chain. TAPAAL takes two.
+            "exclusive-disjunction" => self.equivalence(element, depth)?.negated(),
+            "equivalence" => self.equivalence(element, depth)?,
+            "true" => Formula::constant(true),
+            "false" => Formula::constant(false),
+            "deadlock" => Formula::State(Condition::DEADLOCK),
+            "is-fireable" => {
+                let listed = nodes(element, "transition", |id| self.eos.find_transition_by_id(id))?;
+                Formula::State(Condition::combine(
+                    false,
+                    listed.into_iter().map(Condition::enabled),
+                ))
+            }
+            "is-live" => self.liveness(element)?,
+            // On black tokens, to compare multisets is to compare their sizes.
+            _ => match name.split_once('-') {
+                Some(("integer" | "tokens", relation)) => {
+                    self.comparison(element, relation, depth)?
+                }
+                _ => return Err(unknown(element)),
+            },
+        })
+    }
+
+    fn inside(&mut self, parent: Element, depth: usize) -> Parsed<Formula> {
+        self.formula(only_child(parent)?, depth + 1)
+    }
+
+    fn operands(&mut self, operator: Element, depth: usize) -> Parsed<Vec<Formula>> {
+        children(operator).map(|operand| self.formula(operand, depth + 1)).collect()
+    }
+
+    /// An operator that repeats its operand doubles the formula each time that it is nested.
+    fn count_copy(&mut self, operator: Element, operand: &Formula) -> Parsed<()> {
+        self.copied += operand.size();
+        if self.copied > maximum::EXPANSION {
+            let cause = format!("this expands past the limit of {} items", maximum::EXPANSION);
+            return Err(span(operator).error(cause));
+        }
+        Ok(())
+    }
+
+    fn equivalence(&mut self, element: Element, depth: usize) -> Parsed<Formula> {
+        let [left, right] = pair(element)?;
+        let sides = [self.formula(left, depth + 1)?, self.formula(right, depth + 1)?];
+        sides.iter().try_for_each(|side| self.count_copy(element, side))?;
+        let neither = Formula::combine(true, sides.iter().map(Formula::negated));
+        Ok(Formula::combine(false, [Formula::combine(true, sides), neither]))
+    }
+
+    /// What stands inside a path quantifier.
+    fn quantified(&mut self, element: Element, paths: Paths, depth: usize) -> Parsed<Formula> {
+        span(element).nest(depth)?;
+        if is(element, TEMPORAL) {
+            self.temporal(element, paths, depth)
+        } else if is(element, &["negation"]) {
+            let dual = if paths == Paths::All { Paths::Some } else { Paths::All };
+            Ok(self.quantified(only_child(element)?, dual, depth + 1)?.negated())
+        } else {
+            self.formula(element, depth + 1)
+        }
+    }
+
+    fn temporal(&mut self, element: Element, paths: Paths, depth: usize) -> Parsed<Formula> {
+        match &*tag(element) {
+            "globally" => Ok(Formula::always(paths, self.inside(element, depth)?)),
+            "finally" => Ok(Formula::eventually(paths, self.inside(element, depth)?)),
+            "until" => self.until(element, paths, depth),
+            _ => self.next(element, paths, depth),
+        }
+    }
+
+    fn until(&mut self, element: Element, paths: Paths, depth: usize) -> Parsed<Formula> {
+        if let Some(other) =
+            children(element).find(|part| !is(*part, &["before", "reach", "strength"]))
+        {
+            return Err(unknown(other));
+        }
+        let before = self.inside(part(element, "before")?, depth)?;
+        let goal = self.inside(part(element, "reach")?, depth)?;
+        match child(element, "strength").map(own_text).as_deref() {
+            None | Some("strong") => Ok(Formula::Until(paths, Arc::new([before, goal]))),
+            Some("weak") => {
+                self.count_copy(element, &goal)?;
+                let either = Formula::combine(false, [before, goal.clone()]);
+                Ok(Formula::Release(paths, Arc::new([goal, either])))
+            }
+            Some(other) => Err(span(element)
+                .error(format!("expected the strength `weak` or `strong`, found `{other:.40}`"))),
+        }
+    }
+
+    /// In eosym a dead marking repeats. That gives the contest's verdicts, except for `next` in CTL and
+    /// where the file says what holds if there is no successor.
+    fn next(&mut self, element: Element, paths: Paths, depth: usize) -> Parsed<Formula> {
+        let mut operands =
+            children(element).filter(|part| !is(*part, &["if-no-successor", "steps"]));
+        let (Some(operand), None) = (operands.next(), operands.next()) else {
+            return Err(span(element).error("expected one operand in `<next>`"));
+        };
+        let steps = child(element, "steps").map_or(Ok(1), integer::constant)?;
+        let Some(steps) =
+            usize::try_from(steps).ok().filter(|steps| (1..=maximum::NESTING).contains(steps))
+        else {
+            return Err(
+                span(element).error(format!("`<steps>` must be from 1 to {}", maximum::NESTING))
+            );
+        };
+        let holds_if_dead = match child(element, "if-no-successor") {
+            Some(stated) => Some(Value::Label(stated).is_set()?),
+            None if paths == Paths::This => None,
+            None => Some(paths == Paths::All),
+        };
+        let mut formula = self.formula(operand, depth + steps)?;
+        for _ in 0..steps {
+            let (next, dead) =
+                (Formula::Next(paths, Arc::new(formula)), Formula::State(Condition::DEADLOCK));
+            formula = match holds_if_dead {
+                None => next,
+                Some(true) => Formula::combine(false, [dead, next]),
+                Some(false) => Formula::combine(true, [dead.negated(), next]),
+            };
+        }
+        Ok(formula)
+    }
+
+    /// The levels are those of Murata, "Petri nets: properties, analysis and applications" (1989).
+    fn liveness(&self, element: Element) -> Parsed<Formula> {
+        let find = |id: &_| self.eos.find_transition_by_id(id);
+        let enabled = Condition::enabled(node(part(element, "transition")?, "transition", find)?);
+        let can_fire = Formula::eventually(Paths::Some, Formula::State(enabled));
+        match own_text(part(element, "level")?).as_str() {
+            "l0" => Ok(can_fire.negated()),
+            "l1" => Ok(can_fire),
+            "l4" => Ok(Formula::always(Paths::All, can_fire)),
+            level => Err(span(element).error(format!(
+                "`<is-live>` is supported at the levels l0, l1 and l4, and not at `{level:.40}`"
+            ))),
+        }
+    }
+
+    fn comparison(&self, element: Element, relation: &str, depth: usize) -> Parsed<Formula> {
+        if !["le", "ge", "lt", "gt", "eq", "ne"].contains(&relation) {
+            return Err(unknown(element));
+        }
+        let [left, right] = pair(element)?;
+        let (at_most, at_least) =
+            (|| self.at_most(left, right, depth), || self.at_most(right, left, depth));
+        Ok(match relation {
+            "le" => at_most()?,
+            "ge" => at_least()?,
+            "lt" => at_least()?.negated(),
+            "gt" => at_most()?.negated(),
+            "eq" => Formula::combine(true, [at_most()?, at_least()?]),
+            _ => Formula::combine(true, [at_most()?, at_least()?]).negated(),
+        })
+    }
+
+    /// `left <= right`. A bound is at most a number if the tokens always are, and at least a number if
+    /// they can be.
+    fn at_most(&self, left: Element, right: Element, depth: usize) -> Parsed<Formula> {
+        let read = |side| Integer::read(self.eos, side, depth + 1);
+        let (bound, other) = if is(left, &["place-bound"]) { (left, right) } else { (right, left) };
+        if !is(bound, &["place-bound"]) || read(other)?.constant(self.eos).is_none() {
+            return Ok(Formula::State(read(left)?.at_most(&read(right)?, self.eos)));
+        }
+        // A bound speaks of all markings of the net, and not of those that are still to come.
+        let is_modal = |outer: &Element| is(*outer, QUANTIFIERS) || is(*outer, TEMPORAL);
+        if let Some(outer) = bound.ancestors().find(is_modal) {
+            let cause = format!("`<place-bound>` is not supported inside `<{}>`", written(outer));
+            return Err(span(bound).error(cause));
+        }
+        let (tokens, number) = (Integer::Tokens(integer::places(self.eos, bound)?), read(other)?);
+        Ok(if bound == left {
+            Formula::always(Paths::All, Formula::State(tokens.at_most(&number, self.eos)))
+        } else {
+            Formula::eventually(Paths::Some, Formula::State(number.at_most(&tokens, self.eos)))
+        })
+    }
+}
