@@ -124,7 +124,8 @@ impl<'a> Contents<'a> {
     }
 
     fn collect(&mut self, parent: Element<'a>, in_subprocess: bool, depth: usize) -> Parsed<()> {
-        span(parent).nest(depth)?;
+        // The net itself is no level.
+        span(parent).nest(depth.saturating_sub(1))?;
         for element in children(parent) {
             match &*tag(element) {
                 "page" => self.collect(element, in_subprocess, depth + 1)?,

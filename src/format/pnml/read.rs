@@ -217,7 +217,7 @@ impl<'a> NetReader<'a, '_> {
     /// The node at one end of an arc, behind any reference nodes.
     fn end(&mut self, arc: Element<'a>, side: &str) -> Parsed<Target<'a>> {
         let mut id = attribute(arc, side)?;
-        for _ in 0..maximum::NESTING {
+        for _ in 0..=maximum::NESTING {
             match self.targets.get(id) {
                 Some(Target::Reference(next)) => id = next,
                 Some(target) => return Ok(*target),
@@ -234,7 +234,10 @@ impl<'a> NetReader<'a, '_> {
                 }
             }
         }
-        Err(span(arc).error(format!("the reference nodes behind `{id}` form a cycle")))
+        Err(span(arc).error(format!(
+            "the reference nodes behind `{id}` form a cycle, or a chain of more than {}",
+            maximum::NESTING
+        )))
     }
 
     fn add_arc(&mut self, element: Element<'a>) -> Parsed<()> {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use roxmltree::{Attribute, Document, Node, ParsingOptions};
 
+use super::entities;
 use crate::base::{Diagnostic, Parsed, Result, Source, Span, maximum};
 
 pub(super) type Element<'a> = Node<'a, 'a>;
@@ -170,7 +171,7 @@ pub(super) fn read_document<T>(
 }
 
 fn parse(text: &str) -> Parsed<Document<'_>> {
-    check_entities(text)?;
+    entities::check(text)?;
     let options = ParsingOptions {
         allow_dtd: true,
         nodes_limit: maximum::XML_NODES,
@@ -194,33 +195,10 @@ fn parse(text: &str) -> Parsed<Document<'_>> {
                     .error("the XML ends too early")
                     .help("was the file cut off?")
             }
+            roxmltree::Error::EntityReferenceLoop(_) => {
+                entities::nest_too_deep((at..at + 1).into())
+            }
             _ => Span::from(at..at + 1).error(format!("malformed XML: {error}")),
         }
     })
-}
-
-/// The parser bounds how entities nest, but not how often a long one is used.
-fn check_entities(text: &str) -> Parsed<()> {
-    const NESTED: usize = 256;
-    let Some(first) = text.find("<!ENTITY") else { return Ok(()) };
-    let (mut longest, mut factor, mut rest) = (0, 1, text);
-    while let Some((_, declaration)) = rest.split_once("<!ENTITY") {
-        let Some(quote) = declaration.find(['"', '\'']) else { break };
-        let value =
-            declaration[quote + 1..].split(&declaration[quote..=quote]).next().unwrap_or("");
-        longest = longest.max(value.len());
-        factor = if value.contains('&') { NESTED } else { factor };
-        rest = &declaration[quote + 1..];
-    }
-    let (declared, used) = (text.matches("<!ENTITY").count(), text.matches('&').count());
-    if declared > maximum::XML_ENTITIES
-        || used.saturating_mul(longest * factor) > maximum::FILE_BYTES
-    {
-        let (most, size) = (maximum::XML_ENTITIES, maximum::FILE_BYTES >> 20);
-        let cause = format!(
-            "the XML entities pass the limit of {most} declarations, or could expand past {size} MiB"
-        );
-        return Err(Span::from(first..first + 8).error(cause));
-    }
-    Ok(())
 }

@@ -3,6 +3,7 @@
 mod extensions;
 mod foreign;
 mod formulas;
+mod limits;
 mod markup;
 mod names;
 mod round_trip;
