@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use roxmltree::{Attribute, Document, Node, ParsingOptions};
 
 use super::entities;
-use crate::base::{Diagnostic, Parsed, Result, Source, Span, maximum};
+use crate::base::{Diagnostic, Error, Parsed, Result, Source, Span, maximum};
 
 pub(super) type Element<'a> = Node<'a, 'a>;
 
@@ -158,6 +158,9 @@ pub(super) fn read_document<T>(
     read: impl FnOnce(&Document, &mut Vec<Diagnostic>) -> Parsed<T>,
 ) -> Result<T> {
     let (start, mut errors) = (start_of_document(source), Vec::new());
+    if start == source.text.len() {
+        return Err(Error::File { path: source.name.clone(), cause: "the file is empty".into() });
+    }
     match parse(&source.text[start..]).and_then(|document| read(&document, &mut errors)) {
         Ok(value) if errors.is_empty() => Ok(value),
         outcome => {

@@ -182,6 +182,11 @@ fn each_property_that_cannot_be_read_is_named_with_its_line() {
 }
 
 #[test]
+fn an_empty_file_is_called_empty() {
+    assert!(load("\n").err().unwrap().to_string().contains("the file is empty"));
+}
+
+#[test]
 fn operators_nest_up_to_the_limit() {
     let nested = |levels| {
         let formula = format!("{}true(){}", "negation(".repeat(levels), ")".repeat(levels));
