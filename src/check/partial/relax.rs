@@ -228,6 +228,8 @@ impl<'r> Relaxer<'r> {
         self.goal.draw(&mut graph, Rigidity::Whole);
         for (family, place) in families.iter().zip(0..) {
             let hub = *hubs.entry(family).or_insert_with(|| graph.add(Colour::Fixed(place)));
+            // The goal may have fixed this very place, and the hub must not share its colour.
+            graph.fix(hub);
             graph.edges.push((hub, place));
         }
         Subgroup::of(graph, self.budget)
