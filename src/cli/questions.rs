@@ -78,7 +78,7 @@ impl Args for Questions {
         let files = flag(FILES).value_name("XML").value_parser(value_parser!(PathBuf));
         command
             .args(flags)
-            .arg(files.help("The properties in a formula file of the Model Checking Contest"))
+            .arg(files.help("The properties in a formula file of the Model Checking Contest or TAPAAL"))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
