@@ -72,6 +72,9 @@ pub mod cli;
 
 pub use num_bigint::BigUint;
 
+#[doc(hidden)]
+pub use crate::base::allocator::ProgramAllocator;
+
 pub use crate::audit::{
     Comparison, Crosscheck, MaudeModule, Row, compare, crosscheck, crosscheck_against, snapshot,
 };

@@ -32,7 +32,14 @@ pub(crate) struct Budget {
     cancel: Arc<AtomicBool>,
     /// Milliseconds after `start` at which memory is next measured, since that is a system call.
     next_gauge: Arc<AtomicU64>,
+    /// Milliseconds after `start` at which [overtime](Self::grant_overtime) ends, or 0 with none.
+    overtime_end: Arc<AtomicU64>,
+    /// The quarters of the spare memory that may be used.
+    spare_quarters: u64,
 }
+
+/// It leaves the program time to report within a second of a time-out.
+const OVERTIME: Duration = Duration::from_millis(450);
 
 impl Budget {
     pub fn new(limits: &Limits) -> Self {
@@ -42,18 +49,22 @@ impl Budget {
             memory: limits.max_memory.unwrap_or_else(default_memory),
             cancel: limits.cancel.clone(),
             next_gauge: Arc::default(),
+            overtime_end: Arc::default(),
+            spare_quarters: 0,
         }
     }
 
     pub fn check(&self) -> Result<(), Stop> {
-        if self.cancel.load(Relaxed) {
-            return Err(Stop::Interrupted);
-        }
         let elapsed = self.start.elapsed();
-        if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
-            return Err(Stop::Timeout);
-        }
         let now = elapsed.as_millis() as u64;
+        if now >= self.overtime_end.load(Relaxed) {
+            if self.cancel.load(Relaxed) {
+                return Err(Stop::Interrupted);
+            }
+            if self.timeout.is_some_and(|timeout| elapsed >= timeout) {
+                return Err(Stop::Timeout);
+            }
+        }
         if now >= self.next_gauge.load(Relaxed) {
             self.reserve(0)?;
             self.next_gauge.store(now + 4, Relaxed);
@@ -67,7 +78,14 @@ impl Budget {
 
     /// The same budget with a little more memory: enough to report on a search that has hit it.
     pub fn with_spare_memory(&self) -> Self {
-        Self { memory: self.memory.saturating_add(self.memory / 8 + (16 << 20)), ..self.clone() }
+        Self { spare_quarters: 4, ..self.clone() }
+    }
+
+    /// Gives this budget and its clones a moment more, and most of the spare memory, to draw
+    /// conclusions from a search that a limit has ended. A second call adds nothing.
+    pub fn grant_overtime(&self) {
+        let end = (self.start.elapsed() + OVERTIME).as_millis() as u64;
+        let _ = self.overtime_end.compare_exchange(0, end, Relaxed, Relaxed);
     }
 
     /// Checks that the process may grow by `bytes`.
@@ -82,11 +100,14 @@ impl Budget {
 
     fn allow(&self, addresses: usize, resident: usize) -> Result<(), Stop> {
         let Some(used) = memory_stats::memory_stats() else { return Ok(()) };
-        // Under `ulimit -v` an allocation fails when the address space is full, however little of
-        // it is resident. A quarter is left for the vectors that double meanwhile.
-        let mapped = (used.virtual_mem + addresses) as u64;
-        let full = memory::address_space().is_some_and(|limit| mapped > limit / 4 * 3);
-        if full || (used.physical_mem + resident) as u64 > self.memory {
+        let has_overtime = self.overtime_end.load(Relaxed) > 0;
+        let quarters = self.spare_quarters.max(if has_overtime { 3 } else { 0 });
+        let spare = (self.memory / 8 + (16 << 20)) / 4 * quarters;
+        let fits = memory::fits_address_space(
+            used.virtual_mem + addresses,
+            memory::USABLE_PARTS + quarters,
+        );
+        if !fits || (used.physical_mem + resident) as u64 > self.memory.saturating_add(spare) {
             return Err(Stop::Memory);
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! What every layer needs: source text, errors and limits.
 
+pub(crate) mod allocator;
 #[cfg(target_os = "linux")]
 mod cgroup;
 pub(crate) mod coprocess;
@@ -27,6 +28,7 @@ pub(crate) use limits::Budget;
 pub use limits::Limits;
 #[cfg(feature = "cluster")]
 pub(crate) use limits::default_memory;
+pub(crate) use memory::{has_addresses_for, limit_arenas, most_threads, release_freed_memory};
 pub(crate) use partition::Partition;
 pub(crate) use source::Source;
 

@@ -35,6 +35,7 @@ pub(super) struct Cli {
 impl Cli {
     /// Reads the program's arguments. It exits after `--help`, and on a mistake.
     pub fn read() -> Self {
+        super::supervise::exhaustion::prepare();
         let matches = Self::grammar().get_matches();
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let after_command = matches.subcommand().and_then(|(_, own)| own.get_many("defines"));

@@ -2,7 +2,9 @@
 //!
 //! The search looks at its limits often. A reader that waits for input, or nauty, cannot.
 
-use std::sync::atomic::Ordering::Relaxed;
+pub(super) mod exhaustion;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
@@ -12,35 +14,105 @@ use super::output::{self, Output, PROGRESS};
 use super::program::Command;
 use super::target::WRITING;
 use super::{Exit, Session, signals};
-use crate::base::{Budget, Error, Limits, Stop, lock};
+use crate::base::{Budget, Error, Limits, Stop, allocator, lock, most_threads};
 
 const TICK: Duration = Duration::from_millis(25);
-/// How long a command has to stop by itself and report.
+/// How long a command has to stop by itself and begin its report.
 const GRACE: Duration = Duration::from_millis(600);
+/// How long it has to end that report, which may be blocked on a full pipe.
+const GRACE_FOR_REPORT: Duration = Duration::from_secs(3);
 const QUIET_START: Duration = Duration::from_millis(500);
+
+/// Set by the command or by the supervisor, whichever begins the final report first.
+static IS_REPORT_CLAIMED: AtomicBool = AtomicBool::new(false);
+
+/// A command calls this once, before its final report, so that the supervisor neither cuts that short
+/// nor writes a second one. If the supervisor came first, it waits for the process to end.
+pub(super) fn claim_report() {
+    if IS_REPORT_CLAIMED.swap(true, Relaxed) {
+        loop {
+            std::thread::park();
+        }
+    }
+}
 
 pub(super) fn supervise(session: Session, command: Command) -> Exit {
     signals::forward_to(session.cancel.clone());
-    // `compare` gives each strategy the whole time-out, and `view` each property.
-    let timeout = session
-        .limits()
-        .timeout
-        .filter(|_| !matches!(command, Command::Compare(_) | Command::View(_)));
-    let budget = Budget::new(&Limits { timeout, ..session.limits() });
+    warn_of_fewer_threads(&session);
+    exhaustion::finish(watch(session, command))
+}
 
-    let ceiling = budget.with_spare_memory();
+fn warn_of_fewer_threads(session: &Session) {
+    let most = most_threads();
+    if let Some(threads) = session.shared.threads
+        && threads.get() > most
+    {
+        output::warning(format_args!(
+            "--threads {threads} acts as {most}: the most is 256, and fewer under `ulimit -v`"
+        ));
+    }
+}
 
+/// Decides when a command must be ended from outside.
+struct Guard {
+    budget: Budget,
+    ceiling: Budget,
+    /// Whether the command has more to do after it has reached the memory limit.
+    outlives_memory_limit: bool,
+    overdue_since: Option<Instant>,
+}
+
+impl Guard {
+    fn new(session: &Session, command: &Command) -> Self {
+        let mut limits = session.limits();
+        // `compare` gives each strategy the whole time-out, and `view` each property.
+        if matches!(command, Command::Compare(_) | Command::View(_)) {
+            limits = Limits { timeout: None, ..limits };
+        }
+        let budget = Budget::new(&limits);
+        Self {
+            ceiling: budget.with_spare_memory(),
+            budget,
+            outlives_memory_limit: matches!(command, Command::Check(_)),
+            overdue_since: None,
+        }
+    }
+
+    fn reason_to_end(&mut self) -> Option<Stop> {
+        // Memory can grow too fast to wait for.
+        if allocator::has_failed() || self.ceiling.reserve(0).is_err() {
+            IS_REPORT_CLAIMED.store(true, Relaxed);
+            return Some(Stop::Memory);
+        }
+        let stop = match self.budget.check().and_then(|()| self.budget.reserve(0)) {
+            Err(stop) if stop != Stop::Memory || !self.outlives_memory_limit => stop,
+            _ => {
+                self.overdue_since = None;
+                return None;
+            }
+        };
+        let overdue = self.overdue_since.get_or_insert_with(Instant::now).elapsed();
+        if overdue <= GRACE {
+            return None;
+        }
+        let is_reporting = IS_REPORT_CLAIMED.swap(true, Relaxed);
+        if is_reporting && overdue <= GRACE_FOR_REPORT { None } else { Some(stop) }
+    }
+}
+
+fn watch(session: Session, command: Command) -> Exit {
+    let mut guard = Guard::new(&session, &command);
     let job = Arc::new((session, command));
     let (sender, receiver) = mpsc::channel();
-    let own = job.clone();
+    let shared = job.clone();
     let thread = std::thread::Builder::new()
         .stack_size(16 << 20)
-        .spawn(move || sender.send(run(&own.0, &own.1)));
+        .spawn(move || sender.send(run(&shared.0, &shared.1)));
     let (session, command) = &*job;
     if thread.is_err() {
         return run(session, command);
     }
-    let (start, mut overdue) = (Instant::now(), None);
+    let start = Instant::now();
     loop {
         match receiver.recv_timeout(TICK) {
             Ok(exit) => return exit,
@@ -54,22 +126,8 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
                  set one with --max-states, --max-depth or --timeout",
             );
         }
-        if let Err(stop) = budget.check().and_then(|()| budget.reserve(0)) {
-            // Memory can grow too fast to wait for.
-            let urgent = stop == Stop::Memory && ceiling.reserve(0).is_err();
-            if urgent || overdue.get_or_insert_with(Instant::now).elapsed() > GRACE {
-                // The lock is kept until the process ends.
-                std::mem::forget(lock(&WRITING));
-                #[cfg(feature = "cluster")]
-                crate::cluster::leave(stop);
-                let (silent, mut out) = (!output::has_started(), Output::new());
-                let exit = command.fail(&Error::Stopped(stop), session, &mut out);
-                // The command itself may be blocked on a full pipe.
-                let _ = silent.then(|| out.finish());
-                return exit;
-            }
-        } else {
-            overdue = None;
+        if let Some(stop) = guard.reason_to_end() {
+            return end_from_outside(stop, session, command);
         }
         if start.elapsed() > QUIET_START && !PROGRESS.is_finished() {
             let progress = &session.progress;
@@ -83,6 +141,20 @@ pub(super) fn supervise(session: Session, command: Command) -> Exit {
             PROGRESS.tick();
         }
     }
+}
+
+fn end_from_outside(stop: Stop, session: &Session, command: &Command) -> Exit {
+    // The lock is kept until the process ends.
+    std::mem::forget(lock(&WRITING));
+    #[cfg(feature = "cluster")]
+    crate::cluster::leave(stop);
+    let (is_silent, mut out) = (!output::has_started(), Output::new());
+    let exit = command.fail(&Error::Stopped(stop), session, &mut out);
+    // A command that has begun to write may be blocked on a full pipe.
+    if is_silent {
+        let _ = out.finish();
+    }
+    exit
 }
 
 fn run(session: &Session, command: &Command) -> Exit {

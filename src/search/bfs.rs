@@ -11,18 +11,17 @@ use super::tally::Tally;
 use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
 use super::{Counts, Engine, Finding, Job, Space, StateId};
-use crate::base::{Error, Result, Stop, in_parallel, lock};
+use crate::base::{Error, Result, Stop, in_parallel, lock, most_threads};
 use crate::canon::{Auditor, Passes};
 use crate::state::Halt;
 use crate::symmetry::Symmetry;
 
-const MOST_THREADS: usize = 256;
 const SMALL_SPACE: usize = 20_000;
 
 impl Engine {
     pub(crate) fn threads(&self) -> usize {
         let cores = || std::thread::available_parallelism().ok();
-        self.options.threads.or_else(cores).map_or(1, usize::from).min(MOST_THREADS)
+        self.options.threads.or_else(cores).map_or(1, usize::from).min(most_threads())
     }
 
     pub(crate) fn passes(&self) -> Result<Arc<Passes<'_>>> {

@@ -1,7 +1,7 @@
 //! The edges between classes, at four bytes each.
 
 use super::StateId;
-use crate::base::Stop;
+use crate::base::{Stop, has_addresses_for};
 
 /// Marks the length of a list of targets from which some may be missing.
 const OPEN: u32 = 1 << 31;
@@ -16,6 +16,19 @@ impl Records {
         self.0.extend([source.0, label, targets.len() as u32 | if is_open { OPEN } else { 0 }]);
         self.0.extend_from_slice(targets);
     }
+}
+
+/// The edges may be most of the memory, and under `ulimit -v` there is then no room to double them.
+fn make_room(words: &mut Vec<u32>, more: usize) -> Result<(), Stop> {
+    const LARGE: usize = 1 << 20;
+    if words.len() + more > words.capacity().max(LARGE) {
+        let growth = more.max(words.len() / 4);
+        if !has_addresses_for(4 * growth) {
+            return Err(Stop::Memory);
+        }
+        words.reserve_exact(growth);
+    }
+    Ok(())
 }
 
 /// A dead class has an edge to itself.
@@ -34,6 +47,9 @@ impl ClassGraph {
             return Ok(());
         }
         u32::try_from(self.words.len() + records.0.len()).map_err(|_| Stop::Overflow)?;
+        let new_classes = states - self.starts.len();
+        make_room(&mut self.starts, new_classes)?;
+        make_room(&mut self.words, records.0.len())?;
         self.starts.resize(states, 0);
         let mut rest = &records.0[..];
         while let [source, _, length, ..] = *rest {
