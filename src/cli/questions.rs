@@ -1,12 +1,12 @@
-//! The flags of `check` that name properties. They may repeat, and their order counts.
+//! The names and flags of `check` that pick properties. They may repeat, and their order counts.
 
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
-use crate::base::Result;
+use crate::base::{Error, Result, nearest};
 use crate::check::Property;
-use crate::net::Eos;
+use crate::net::{Eos, Label};
 
 #[derive(Clone, Copy)]
 enum Syntax {
@@ -34,10 +34,13 @@ const FLAGS: [(&str, Syntax, &str); 8] = [
     ("ltl", Syntax::Text("F", Property::ltl), "The LTL formula holds on every run"),
 ];
 const FILES: &str = "properties";
+const NAMES: &str = "names";
 
 enum Question {
     Flag(Syntax, String),
     File(PathBuf),
+    /// A property that the system states, or a family of them.
+    Name(String),
 }
 
 pub(super) struct Questions(Vec<Question>);
@@ -54,16 +57,95 @@ impl Questions {
 
     /// The properties that are asked for, or else the system's own.
     pub fn read(&self, eos: &Eos) -> Result<Vec<Property>> {
-        let mut all = if self.0.is_empty() { eos.properties()? } else { Vec::new() };
+        if self.0.is_empty() {
+            return eos.properties();
+        }
+        let has_names = self.0.iter().any(|question| matches!(question, Question::Name(_)));
+        let stated = if has_names { eos.properties()? } else { Vec::new() };
+        let (mut all, mut is_taken) = (Vec::new(), vec![false; stated.len()]);
         for question in &self.0 {
             match question {
                 Question::Flag(Syntax::Plain(make), _) => all.push(make()),
-                Question::Flag(Syntax::Text(_, read), text) => all.push(read(eos, text)?),
+                Question::Flag(Syntax::Text(_, read), text) => {
+                    all.push(read(eos, text).map_err(|error| or_misplaced_name(error, eos, text))?);
+                }
                 Question::File(path) => all.extend(Property::load_all(eos, path)?),
+                Question::Name(name) => {
+                    let positions = named(&stated, name);
+                    if positions.is_empty() {
+                        return Err(unknown_name(&stated, name));
+                    }
+                    for at in positions {
+                        if !std::mem::replace(&mut is_taken[at], true) {
+                            all.push(stated[at].clone());
+                        }
+                    }
+                }
             }
         }
         Ok(all)
     }
+}
+
+/// A name as a report prints it or as a spec writes it: `goes on(1,2)` or `"goes on"(1, 2)`.
+fn label_of(typed: &str) -> Label {
+    let (base, indices) = typed.split_at(typed.rfind('(').unwrap_or(typed.len()));
+    let indices = String::from_iter(indices.split_whitespace());
+    Label::from_text(&format!("{}{indices}", base.trim().trim_matches('"')))
+}
+
+/// The position of the property with this name, or else those of the family with this name.
+fn named(stated: &[Property], typed: &str) -> Vec<usize> {
+    let label = label_of(typed);
+    for name in [typed, &label.text()] {
+        if let Some(at) = stated.iter().position(|property| property.name == name) {
+            return vec![at];
+        }
+    }
+    let is_member = |&at: &usize| Label::from_text(&stated[at].name).base == label.base;
+    if label.indices.is_empty() {
+        (0..stated.len()).filter(is_member).collect()
+    } else {
+        Vec::new()
+    }
+}
+
+fn unknown_name(stated: &[Property], typed: &str) -> Error {
+    const MOST_LISTED: usize = 10;
+    let base = label_of(typed).base;
+    let labels = Vec::from_iter(stated.iter().map(|property| Label::from_text(&property.name)));
+    let family = || labels.iter().filter(|label| label.base == base);
+    let mut bases = Vec::from_iter(labels.iter().map(|label| label.base.as_str()));
+    bases.sort_unstable();
+    bases.dedup();
+    let flag = typed.replace('_', "-");
+    let hint = if let (Some(first), Some(last)) = (family().min(), family().max()) {
+        match first == last {
+            true => format!("did you mean `{}`?", first.text()),
+            false => format!("those of this name go from `{}` to `{}`", first.text(), last.text()),
+        }
+    } else if FLAGS.iter().any(|(name, ..)| *name == flag) {
+        format!("did you mean --{flag}?")
+    } else if let Some(near) = nearest(base.as_str(), &bases) {
+        format!("did you mean `{near}`?")
+    } else if bases.is_empty() {
+        "it states none, so give one with a flag, such as --invariant".into()
+    } else {
+        let more = if bases.len() > MOST_LISTED { " and more" } else { "" };
+        format!("it states `{}`{more}", bases[..bases.len().min(MOST_LISTED)].join("`, `"))
+    };
+    Error::Unsupported(format!("the file states no property `{typed}`; {hint}"))
+}
+
+/// A better error than `error`, if a flag was given the name of a property in place of a text.
+fn or_misplaced_name(error: Error, eos: &Eos, text: &str) -> Error {
+    if eos.properties().is_ok_and(|stated| !named(&stated, text).is_empty()) {
+        return Error::Unsupported(format!(
+            "`{text}` is a whole property of the file, so it needs no flag; write \
+             `eosym check FILE {text}`"
+        ));
+    }
+    error
 }
 
 impl Args for Questions {
@@ -76,7 +158,13 @@ impl Args for Questions {
             }
         });
         let files = flag(FILES).value_name("XML").value_parser(value_parser!(PathBuf));
+        let names = Arg::new(NAMES).value_name("NAME").action(ArgAction::Append);
         command
+            .arg(
+                names.help(
+                    "Properties that the file states. A name without indices is a whole family",
+                ),
+            )
             .args(flags)
             .arg(files.help("The properties in a formula file of the Model Checking Contest or TAPAAL"))
     }
@@ -91,6 +179,8 @@ impl FromArgMatches for Questions {
         let positions = |name| matches.indices_of(name).into_iter().flatten();
         let files = matches.get_many(FILES).into_iter().flatten().cloned().map(Question::File);
         let mut all = Vec::from_iter(positions(FILES).zip(files));
+        let names = matches.get_many(NAMES).into_iter().flatten().cloned().map(Question::Name);
+        all.extend(positions(NAMES).zip(names));
         for (name, syntax, _) in FLAGS {
             let texts = matches.get_many(name).into_iter().flatten().cloned();
             all.extend(positions(name).zip(texts.map(|text| Question::Flag(syntax, text))));
