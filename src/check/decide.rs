@@ -2,12 +2,14 @@
 
 use std::time::Instant;
 
+use super::agenda::Agenda;
+use super::answers::{Answers, Listener, NOBODY};
 use super::conjuncts::{Split, split};
 use super::partial::check_partially;
 use super::seek::{Company, seek};
 use super::sharing::batches;
 use super::{Outcome, Property, Question, Verdict, live, temporal};
-use crate::base::{Error, Result};
+use crate::base::{Budget, Error, Result, Stop};
 use crate::canon::Canon;
 use crate::net::Eos;
 use crate::search::{Options, Reduce};
@@ -26,9 +28,20 @@ use crate::symmetry::Symmetry;
 /// # Ok::<(), eosym::Error>(())
 /// ```
 pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcome> {
-    let mut outcome = Checker::new(eos, options).one(&property.question)?;
-    outcome.notes.splice(..0, remarks(property, options));
-    Ok(outcome)
+    let outcome = Checker::new(eos, options).one(&property.question, NOBODY)?;
+    Ok(with_remarks(outcome, property, options))
+}
+
+/// As [`check`], with the outcome in `answers` as soon as it is known.
+pub(crate) fn check_one(
+    eos: &Eos,
+    property: &Property,
+    options: &Options,
+    answers: &Answers,
+) -> Result<()> {
+    let record = |_, outcome| answers.record(0, with_remarks(outcome, property, options));
+    record(0, Checker::new(eos, options).one(&property.question, &record)?);
+    Ok(())
 }
 
 /// Decides several properties, in as few searches as pays. The time-out is for all of them together.
@@ -43,18 +56,48 @@ pub fn check(eos: &Eos, property: &Property, options: &Options) -> Result<Outcom
 /// # Ok::<(), eosym::Error>(())
 /// ```
 pub fn check_all(eos: &Eos, properties: &[Property], options: &Options) -> Result<Vec<Outcome>> {
-    let questions = Vec::from_iter(properties.iter().map(|property| &property.question));
-    let mut outcomes = Checker::new(eos, options).all(&questions)?;
-    for (outcome, property) in outcomes.iter_mut().zip(properties) {
-        outcome.notes.splice(..0, remarks(property, options));
-    }
-    Ok(outcomes)
+    let answers = Answers::new(properties.len());
+    Agenda { properties, options, answers: &answers, outlives_errors: false }.run(eos)?;
+    Ok(answers.all().into_iter().map(|answer| answer.outcome).collect())
 }
 
+/// As [`check_all`], with each outcome in `answers` as soon as it is known. An error that concerns
+/// some of the properties becomes their answer, and the others go on.
+pub(crate) fn check_each(
+    eos: &Eos,
+    properties: &[Property],
+    options: &Options,
+    answers: &Answers,
+) -> Result<()> {
+    Agenda { properties, options, answers, outlives_errors: true }.run(eos)
+}
+
+pub(super) fn with_remarks(
+    mut outcome: Outcome,
+    property: &Property,
+    options: &Options,
+) -> Outcome {
+    outcome.notes.splice(..0, remarks(property, options));
+    outcome
+}
+
+/// Warnings about a property's text, and about the options that it cannot follow.
 pub(super) fn remarks(property: &Property, options: &Options) -> Vec<String> {
-    let is_inexact = options.canon == Canon::Descent && options.custom.is_none();
-    let note = "traces need an exact strategy, so `auto` runs instead of `descent`";
-    property.notes.iter().cloned().chain(is_inexact.then(|| note.into())).collect()
+    let mut notes = property.notes.clone();
+    let question = &property.question;
+    if options.canon == Canon::Descent && options.custom.is_none() {
+        notes.push("traces need an exact strategy, so `auto` runs instead of `descent`".into());
+    } else if (options.canon != Canon::Auto || options.custom.is_some())
+        && question.has_duties()
+        && !matches!(question, Question::QuasiLive)
+    {
+        notes.push(
+            "liveness and fairness need the permutation on each edge, so for them `auto` runs \
+             instead of the chosen strategy"
+                .into(),
+        );
+    }
+    notes
 }
 
 /// Runs searches that share one time-out.
@@ -65,7 +108,7 @@ pub(super) struct Checker<'c> {
 }
 
 impl<'c> Checker<'c> {
-    fn new(eos: &'c Eos, options: &Options) -> Self {
+    pub fn new(eos: &'c Eos, options: &Options) -> Self {
         let canon = if options.canon == Canon::Descent { Canon::Auto } else { options.canon };
         Self { eos, options: Options { canon, ..options.clone() }, start: Instant::now() }
     }
@@ -78,24 +121,40 @@ impl<'c> Checker<'c> {
         options
     }
 
-    fn one(&self, question: &Question) -> Result<Outcome> {
+    /// Fails if the time is up, so that no group is sought for a search that cannot run.
+    pub fn begin(&self) -> Result<()> {
+        match Budget::new(&self.options().limits).check() {
+            Ok(()) | Err(Stop::Memory) => Ok(()),
+            Err(stop) => Err(stop.into()),
+        }
+    }
+
+    fn one(&self, question: &Question, listener: Listener) -> Result<Outcome> {
         if self.options.symmetry == Symmetry::Partial {
             return check_partially(self, question);
         }
         match split(self.eos, question, &self.options())? {
-            Some(split) => self.by_parts(&split),
-            None => alone(self.eos, question, &self.options()),
+            Some(split) => self.by_parts(&split, listener),
+            None => only(together(self.eos, &[question], &self.options(), listener)?),
         }
     }
 
-    fn by_parts(&self, Split { parts, all, decisive }: &Split) -> Result<Outcome> {
+    fn by_parts(&self, split: &Split, listener: Listener) -> Result<Outcome> {
+        let Split { parts, all, decisive } = split;
+        let tell_if_decisive = |_, outcome: Outcome| {
+            if outcome.verdict == *decisive {
+                listener(0, Outcome { parts: Some((parts.len(), *all)), ..outcome });
+            }
+        };
         let mut outcomes = Vec::new();
         for batch in batches(self.eos, &Vec::from_iter(parts), &self.options())? {
-            let batch = Vec::from_iter(batch.iter().map(|&at| &parts[at]));
-            let rank = |own: &Outcome| (own.verdict != *decisive, own.verdict != Verdict::Unknown);
-            outcomes.extend(
-                temporal::decide(self.eos, &batch, &self.options())?.into_iter().min_by_key(rank),
-            );
+            let (batch, options) =
+                (Vec::from_iter(batch.iter().map(|&at| &parts[at])), self.options());
+            let decided =
+                temporal::decide(self.eos, &batch, &options, Some(*decisive), &tell_if_decisive)?;
+            let rank =
+                |part: &Outcome| (part.verdict != *decisive, part.verdict != Verdict::Unknown);
+            outcomes.extend(decided.into_iter().min_by_key(rank));
             if outcomes.last().is_some_and(|last| last.verdict == *decisive) {
                 break;
             }
@@ -112,76 +171,54 @@ impl<'c> Checker<'c> {
         Ok(outcome)
     }
 
-    fn all(&self, questions: &[&Question]) -> Result<Vec<Outcome>> {
-        let (mut outcomes, mut local, mut temporal) = (Vec::new(), Vec::new(), Vec::new());
-        for (at, &question) in questions.iter().enumerate() {
-            match or_unknown(self.unless_shared(question).map(Vec::from_iter), 1)?.pop() {
-                Some(outcome) => outcomes.push((at, outcome)),
-                None if matches!(question, Question::Ctl(_) | Question::Ltl(..)) => {
-                    temporal.push(at)
-                }
-                None => local.push(at),
-            }
-        }
-        for pool in [local, temporal].into_iter().filter(|pool| !pool.is_empty()) {
-            let own = Vec::from_iter(pool.iter().map(|&at| questions[at]));
-            let found = match batches(self.eos, &own, &self.options()) {
-                Err(Error::Stopped(_)) => vec![Vec::from_iter(0..own.len())],
-                found => found?,
-            };
-            for batch in found {
-                let members = Vec::from_iter(batch.iter().map(|&at| own[at]));
-                let decided =
-                    or_unknown(together(self.eos, &members, &self.options()), batch.len())?;
-                outcomes.extend(batch.iter().map(|&at| pool[at]).zip(decided));
-            }
-        }
-        outcomes.sort_by_key(|own| own.0);
-        Ok(outcomes.into_iter().map(|own| own.1).collect())
-    }
-
     /// The outcome of a question that needs a search of its own, or is better off with one.
-    fn unless_shared(&self, question: &Question) -> Result<Option<Outcome>> {
+    pub fn unless_shared(
+        &self,
+        question: &Question,
+        listener: Listener,
+    ) -> Result<Option<Outcome>> {
         let (eos, options) = (self.eos, self.options());
         match question {
-            _ if options.symmetry == Symmetry::Partial => self.one(question).map(Some),
+            _ if options.symmetry == Symmetry::Partial => self.one(question, listener).map(Some),
             Question::Bound(_) => Ok(None),
             Question::Invariant(_) | Question::Reach(_) if options.reduce == Reduce::Off => {
                 Ok(None)
             }
             Question::Invariant(_) | Question::Reach(_) => {
-                Ok(seek(eos, &[question], &options, Company::MayShare)?
-                    .and_then(|mut own| own.pop()))
+                seek(eos, &[question], &options, Company::MayShare, listener)?.map(only).transpose()
             }
             _ => match split(eos, question, &options)? {
-                Some(split) => self.by_parts(&split).map(Some),
-                None if question.has_duties() => alone(eos, question, &self.options()).map(Some),
+                Some(split) => self.by_parts(&split, listener).map(Some),
+                None if question.has_duties() => {
+                    only(together(eos, &[question], &self.options(), listener)?).map(Some)
+                }
                 None => Ok(None),
             },
         }
     }
 }
 
-/// A limit that ends the work before a search has begun leaves its questions open.
-fn or_unknown(outcomes: Result<Vec<Outcome>>, count: usize) -> Result<Vec<Outcome>> {
-    match outcomes {
-        Err(Error::Stopped(stop)) => Ok(vec![Outcome::not_begun(stop); count]),
-        other => other,
-    }
+pub(super) fn alone(eos: &Eos, question: &Question, options: &Options) -> Result<Outcome> {
+    only(together(eos, &[question], options, NOBODY)?)
 }
 
-pub(super) fn alone(eos: &Eos, question: &Question, options: &Options) -> Result<Outcome> {
-    together(eos, &[question], options)?
-        .pop()
-        .ok_or_else(|| Error::Unsound("a search gave no outcome".into()))
+fn only(mut outcomes: Vec<Outcome>) -> Result<Outcome> {
+    outcomes.pop().ok_or_else(|| Error::Unsound("a search gave no outcome".into()))
 }
 
 /// The questions are all of a kind that one search can serve.
-fn together(eos: &Eos, questions: &[&Question], options: &Options) -> Result<Vec<Outcome>> {
+pub(super) fn together(
+    eos: &Eos,
+    questions: &[&Question],
+    options: &Options,
+    listener: Listener,
+) -> Result<Vec<Outcome>> {
     Ok(match questions[0] {
-        Question::Live => vec![live::live(eos, options)?],
+        Question::Live => vec![live::live(eos, options, listener)?],
         Question::QuasiLive => vec![live::quasi_live(eos, options)?],
-        Question::Ctl(_) | Question::Ltl(..) => temporal::decide(eos, questions, options)?,
-        _ => seek(eos, questions, options, Company::Alone)?.unwrap_or_default(),
+        Question::Ctl(_) | Question::Ltl(..) => {
+            temporal::decide(eos, questions, options, None, listener)?
+        }
+        _ => seek(eos, questions, options, Company::Alone, listener)?.unwrap_or_default(),
     })
 }

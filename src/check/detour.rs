@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::answers::NOBODY;
 use super::seek::{Company, seek};
 use super::{Condition, Outcome, Question};
 use crate::base::{Error, Result};
@@ -91,7 +92,8 @@ impl<'d> Detours<'d> {
     fn without_symmetry(&self, space: &Space) -> Result<Option<Outcome>> {
         let mut options = plain_options(space);
         options.limits.max_states = Some(space.len() as u64);
-        let outcomes = seek(space.engine.eos(), &[self.question], &options, Company::Alone)?;
+        let outcomes =
+            seek(space.engine.eos(), &[self.question], &options, Company::Alone, NOBODY)?;
         Ok(outcomes.into_iter().flatten().find(|own| own.complete))
     }
 }

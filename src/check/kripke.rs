@@ -91,8 +91,8 @@ pub(super) struct Kripke<'k> {
     conditions: &'k [&'k Condition],
     /// By their numbers.
     pub valuations: Vec<Valuation>,
-    /// The labels of the classes that have not been expanded.
-    late: FxHashMap<u32, u32>,
+    /// The labels of the classes from the first that has not been expanded to the last.
+    late: Vec<u32>,
     pub budget: &'k Budget,
 }
 
@@ -100,23 +100,35 @@ impl<'k> Kripke<'k> {
     pub fn new(space: &'k Space, labels: &'k Labels) -> Result<Self> {
         let (graph, classes, budget) = (&space.graph, space.len() as u32, space.engine.budget());
         let (mut labeller, mut reader) = (labels.labeller(space.engine), space.reader());
-        let mut late = FxHashMap::default();
-        for class in (0..classes).filter(|&class| graph.label(class).is_none()) {
-            budget.check()?;
-            labeller.evaluate(&mut reader.sight(StateId(class)))?;
-            late.insert(class, labeller.label());
+        let first_late =
+            (0..classes).find(|&class| graph.label(class).is_none()).unwrap_or(classes);
+        let mut late = Vec::with_capacity((classes - first_late) as usize);
+        for class in first_late..classes {
+            if late.len() % 64 == 0 {
+                budget.check()?;
+            }
+            late.push(match graph.label(class) {
+                Some(label) => label,
+                None => {
+                    labeller.evaluate(&mut reader.sight(StateId(class)))?;
+                    labeller.label()
+                }
+            });
         }
         let mut numbered = Vec::from_iter(lock(&labels.numbers).clone());
         numbered.sort_unstable_by_key(|own| own.1);
         let valuations = numbered.into_iter().map(|own| own.0).collect();
-        let is_partial = (0..classes).any(|class| graph.is_open(class));
+        let is_partial = !late.is_empty() || (0..classes).any(|class| graph.is_open(class));
         let conditions = &labels.conditions[..];
         Ok(Self { space, graph, classes, is_partial, conditions, valuations, late, budget })
     }
 
     #[inline(always)]
     pub fn label(&self, class: u32) -> usize {
-        self.graph.label(class).unwrap_or_else(|| self.late[&class]) as usize
+        self.graph
+            .label(class)
+            .unwrap_or_else(|| self.late[self.late.len() - (self.classes - class) as usize])
+            as usize
     }
 
     /// The position of a condition in each valuation.

@@ -3,19 +3,23 @@
 //! Both use only the automorphisms that fix the initial marking. Under those, a transition fails
 //! together with its whole orbit, so the failures can be named.
 
-use std::ops::ControlFlow::{self, Continue};
+use std::cell::RefCell;
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
+use super::answers::Listener;
 use super::components::{Components, Cursor, Node, Walk};
 use super::fair::{Demand, Duties, Knot, Obligations};
 use super::kripke::{Kripke, Labels};
+use super::prefix::{EarlyTries, PREFIX, allow_conclusions};
 use super::tableau::Transition;
-use super::temporal::PREFIX;
 use super::{Outcome, Verdict};
-use crate::base::{Error, Partition, Result, Stop};
+use crate::base::{Error, Partition, Result};
 use crate::net::Eos;
-use crate::search::{Enabled, Engine, Finding, Inquiry, Inspector, Job, Options, Sight, StateId};
+use crate::search::{
+    Enabled, Engine, Finding, Inquiry, Inspector, Job, Options, Sight, Space, StateId,
+};
 use crate::symmetry::{Symmetry, TransitionAction};
 
 fn fixing_initial(options: &Options) -> Options {
@@ -37,6 +41,10 @@ fn orbits(engine: &Engine, action: &TransitionAction) -> Vec<usize> {
     (0..engine.eos().transitions.len()).map(|at| orbits.find(at)).collect()
 }
 
+fn count_orbits(orbits: &[usize]) -> usize {
+    orbits.iter().enumerate().filter(|(at, first)| at == *first).count()
+}
+
 fn names(eos: &Eos, fails: impl Fn(usize) -> bool) -> Vec<String> {
     eos.all_transitions().filter(|id| fails(id.index())).map(|id| eos.show_transition(id)).collect()
 }
@@ -52,6 +60,11 @@ struct Fired<'f> {
 impl Inquiry for Fired<'_> {
     fn inspector<'i>(&'i self, _: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
         Ok(Box::new((self, vec![false; self.eos.events.len()])))
+    }
+
+    fn restart(&self) {
+        self.has_fired.iter().for_each(|has_fired| has_fired.store(false, Relaxed));
+        self.left.store(count_orbits(&self.orbits), Relaxed);
     }
 }
 
@@ -81,7 +94,7 @@ pub(super) fn quasi_live(eos: &Eos, options: &Options) -> Result<Outcome> {
     let engine = super::engine(eos, &fixing_initial(options), &|graph, _| action.draw(graph))?;
     engine.require_events()?;
     let orbits = orbits(&engine, &action);
-    let left = orbits.iter().enumerate().filter(|(at, first)| at == *first).count().into();
+    let left = count_orbits(&orbits).into();
     let fired =
         Fired { eos, has_fired: orbits.iter().map(|_| false.into()).collect(), orbits, left };
     let space = engine.search(&Job {
@@ -93,49 +106,74 @@ pub(super) fn quasi_live(eos: &Eos, options: &Options) -> Result<Outcome> {
     Ok(match Outcome::if_complete(&space, Verdict::Fails) {
         _ if unfired.is_empty() => Outcome::of(&space, Verdict::Holds),
         outcome if outcome.complete => Outcome { transitions: unfired, ..outcome },
-        unknown => unknown,
+        unknown => Outcome { undecided: unfired, ..unknown },
     })
 }
 
 /// Every run ends up in a component that it cannot leave, and each of those must fire everything.
-pub(super) fn live(eos: &Eos, options: &Options) -> Result<Outcome> {
+pub(super) fn live(eos: &Eos, options: &Options, listener: Listener) -> Result<Outcome> {
     let obligations = Obligations::new(eos, Vec::new(), Some(Demand::InAnyCase));
     let options = super::for_threads(&fixing_initial(options));
     let engine =
         super::engine(eos, &options, &|graph, rigidity| obligations.draw(graph, rigidity))?;
     engine.require_events()?;
     let labels = Labels::new(Vec::new());
-    let job =
-        Job { inquiry: Some(&labels), keep_edges: true, persist_until: PREFIX, ..Job::default() };
-    let space = engine.search(&job)?;
-    let mut outcome = Outcome::if_complete(&space, Verdict::Holds);
-    if !space.counts().stopped.is_none_or(Stop::leaves_prefix) {
-        return Ok(outcome);
-    }
     let orbits = orbits(&engine, &TransitionAction::new(eos));
-    let search = || {
-        let kripke = Kripke::new(&space, &labels)?;
+    let failure = RefCell::new(None);
+    let look_for_failure = |space: &Space| -> Result<()> {
+        let kripke = Kripke::new(space, &labels)?;
         let (duties, fails) = (Duties::new(&kripke, &obligations), vec![false; orbits.len()]);
         let is_closed = vec![false; space.len()];
         let mut ends =
             Ends { kripke: &kripke, duties, orbits: &orbits, is_closed, fails, nearest: None };
-        let _never_broken =
-            Components::new(space.len(), kripke.budget).from(Node::default(), &mut ends)?;
-        Ok((ends.fails, ends.nearest))
+        // A limit that ends this walk leaves the components that it has seen.
+        let walk = Components::new(space.len(), kripke.budget).from(Node::default(), &mut ends);
+        if let Some(class) = ends.nearest
+            && (walk.is_ok() || failure.borrow().is_none())
+        {
+            let transitions = names(eos, |at| ends.fails[orbits[at]]);
+            let mut outcome = Outcome { transitions, ..Outcome::so_far(&engine, Verdict::Fails) };
+            if (kripke.is_partial || walk.is_err()) && !all_fail(eos, &outcome) {
+                let note = "a part of the space shows that these transitions are not live, and others may fail too";
+                outcome.notes.push(note.into());
+            }
+            listener(0, outcome.clone().before_its_trace());
+            let outcome = outcome.with_trace(|| space.lift(&space.path(class)))?;
+            listener(0, outcome.clone());
+            failure.replace(Some(outcome));
+        }
+        walk.map(drop)
     };
-    match search() {
-        Ok((_, None)) => Ok(outcome),
-        Ok((fails, Some(class))) => {
-            let transitions = names(eos, |at| fails[orbits[at]]);
-            Outcome { verdict: Verdict::Fails, transitions, ..outcome }
-                .with_trace(|| space.lift(&space.path(class)))
+    let schedule = EarlyTries::in_large_spaces();
+    let after_level = |space: &Space, level| {
+        schedule.after_level(space, &level, || look_for_failure(space))?;
+        // The search goes on while it may find more transitions that fail.
+        let is_done = failure.borrow().as_ref().is_some_and(|outcome| all_fail(eos, outcome));
+        Ok(if is_done { Break(()) } else { Continue(()) })
+    };
+    let space = engine.search(&Job {
+        inquiry: Some(&labels),
+        after_level: Some(&after_level),
+        keep_edges: true,
+        persist_until: PREFIX,
+        ..Job::default()
+    })?;
+    let mut otherwise = Outcome::if_complete(&space, Verdict::Holds);
+    if !space.is_answered {
+        allow_conclusions(&space);
+        match look_for_failure(&space) {
+            Err(Error::Stopped(stop)) => {
+                otherwise.verdict = Verdict::Unknown;
+                otherwise.counts.stopped.get_or_insert(stop);
+            }
+            other => other?,
         }
-        Err(Error::Stopped(stop)) => {
-            (outcome.verdict, outcome.counts.stopped) = (Verdict::Unknown, Some(stop));
-            Ok(outcome)
-        }
-        Err(error) => Err(error),
     }
+    Ok(failure.take().map_or(otherwise, |outcome| outcome.with_figures_of(&space)))
+}
+
+fn all_fail(eos: &Eos, outcome: &Outcome) -> bool {
+    outcome.transitions.len() == eos.transitions.len()
 }
 
 /// Looks at the components that no edge leaves.

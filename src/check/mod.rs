@@ -1,5 +1,7 @@
 //! Questions about a system: deadlocks, invariants, reachability, bounds, liveness, CTL and LTL.
 
+mod agenda;
+mod answers;
 mod compiled;
 mod components;
 mod condition;
@@ -15,6 +17,7 @@ mod ltl;
 mod outcome;
 mod partial;
 mod predicate;
+mod prefix;
 mod property;
 #[cfg(feature = "cluster")]
 mod quest;
@@ -24,11 +27,13 @@ mod sum;
 mod tableau;
 mod temporal;
 
+pub(crate) use answers::{Answer, Answers};
 pub(crate) use compiled::Tests;
 pub(crate) use components::{Components, Cursor, Node, Walk};
 use condition::Renaming;
 pub(crate) use condition::{Condition, Counter, Linear};
 pub use decide::{check, check_all};
+pub(crate) use decide::{check_each, check_one};
 pub(crate) use formula::{Formula, Paths};
 pub use outcome::{Outcome, Verdict};
 pub use predicate::Predicate;

@@ -1,10 +1,12 @@
 //! The answer to a property.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use num_bigint::BigUint;
 
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Result};
 use crate::net::Perm;
-use crate::search::{Counts, Space, Trace};
+use crate::search::{Counts, Engine, Space, Trace};
 
 /// The answer to a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +53,10 @@ pub struct Outcome {
     pub value: Option<i128>,
     /// For liveness and quasi-liveness, the transitions that fail.
     pub transitions: Vec<String>,
+    /// For a bound that a limit has left unknown, the greatest value among the markings that were seen.
+    pub at_least: Option<i128>,
+    /// For quasi-liveness that a limit has left unknown, the transitions that were not seen to fire.
+    pub undecided: Vec<String>,
     /// Whether stubborn sets left out some firings, so that the figures are of a smaller space.
     pub is_reduced: bool,
     /// For a formula with symmetric parts: how many parts stood for the others, and how many it has.
@@ -72,9 +78,9 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// The outcome of a property that a limit has left without a search.
-    pub(super) fn not_begun(stop: Stop) -> Self {
-        Self::blank(Verdict::Unknown, Counts { stopped: Some(stop), ..Counts::default() })
+    /// The outcome of a property that has had no search.
+    pub(super) fn not_begun() -> Self {
+        Self::blank(Verdict::Unknown, Counts::default())
     }
 
     fn blank(verdict: Verdict, counts: Counts) -> Self {
@@ -84,6 +90,8 @@ impl Outcome {
             may_not_be_shortest: false,
             value: None,
             transitions: Vec::new(),
+            at_least: None,
+            undecided: Vec::new(),
             counts,
             complete: false,
             is_reduced: false,
@@ -97,17 +105,43 @@ impl Outcome {
     }
 
     pub(super) fn of(space: &Space, verdict: Verdict) -> Self {
-        let (eos, group) = (space.engine.eos(), space.engine.group());
-        let own = |net| Some((eos.show_net(net), group.tokens.group(net)?.order.clone()));
+        Self::so_far(space.engine, verdict).with_figures_of(space)
+    }
+
+    /// An outcome from a search that is still running.
+    pub(super) fn so_far(engine: &Engine, verdict: Verdict) -> Self {
+        let (eos, group, progress) = (engine.eos(), engine.group(), &engine.options.progress);
+        let with_order = |net| Some((eos.show_net(net), group.tokens.group(net)?.order.clone()));
+        let counts = Counts {
+            states: progress.states.load(Relaxed),
+            edges: progress.edges.load(Relaxed),
+            depth: progress.depth.load(Relaxed),
+            deadlocks: progress.deadlocks.load(Relaxed),
+            ..Counts::default()
+        };
         Self {
-            complete: space.counts().stopped.is_none() && !space.is_answered,
-            is_reduced: space.is_reduced(),
             group_order: group.order().clone(),
             generators: group.generators().to_vec(),
-            token_wise: eos.nets().filter_map(own).collect(),
-            notes: space.engine.notes().to_vec(),
-            ..Self::blank(verdict, space.counts().clone())
+            token_wise: eos.nets().filter_map(with_order).collect(),
+            notes: engine.notes().to_vec(),
+            ..Self::blank(verdict, counts)
         }
+    }
+
+    /// The same answer, with the figures of a search that has ended.
+    pub(super) fn with_figures_of(self, space: &Space) -> Self {
+        Self {
+            counts: space.counts().clone(),
+            complete: space.counts().stopped.is_none() && !space.is_answered,
+            is_reduced: space.is_reduced(),
+            ..self
+        }
+    }
+
+    /// What to report if the program is ended while the trace is being made.
+    pub(super) fn before_its_trace(mut self) -> Self {
+        self.notes.push("the verdict stands, but there is no trace: the check ended first".into());
+        self
     }
 
     /// The outcome of a verdict that needs the whole space.

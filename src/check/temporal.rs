@@ -1,22 +1,17 @@
 //! One search for some CTL and LTL formulas.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::answers::Listener;
 use super::fair::{Demand, Duties, Obligations};
 use super::kripke::{Kripke, Labels};
 use super::ltl::Run;
+use super::prefix::{EarlyTries, PREFIX, SMALL_SPACE, allow_conclusions};
 use super::{Fairness, Formula, Outcome, Question, Verdict, ctl, ltl};
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Result, Stop, release_freed_memory};
 use crate::net::Eos;
-use crate::search::{Job, Options, Space};
-
-/// The classes of an infinite space in which a formula is looked at, unless the caller sets a limit.
-pub(super) const PREFIX: usize = 10_000;
-/// LTL formulas are first tried on so many classes, and again each time that those have grown so
-/// many times. All the early tries together cost about as much as the last one, or less.
-const FIRST_TRY: usize = 1000;
-const GROWTH: usize = 8;
+use crate::search::{Job, Options, Space, Trace};
 
 /// A formula as the search needs it.
 enum Task<'e> {
@@ -70,10 +65,14 @@ impl<'e> Task<'e> {
     }
 }
 
+/// The outcomes of the questions, in their order. If they are the parts of one formula, the search
+/// may end as soon as one has the `decisive` verdict, and the open ones are then left out.
 pub(super) fn decide(
     eos: &Eos,
     questions: &[&Question],
     options: &Options,
+    decisive: Option<Verdict>,
+    listener: Listener,
 ) -> Result<Vec<Outcome>> {
     let tasks = Vec::from_iter(questions.iter().filter_map(|question| Task::new(eos, question)));
     let (mut rigid, mut labelled, mut owed) = (Vec::new(), Vec::new(), Vec::new());
@@ -100,31 +99,24 @@ pub(super) fn decide(
         engine.require_events()?;
     }
     let labels = Labels::new([rigid, labelled].concat());
-    let answers = RefCell::new(Vec::from_iter(tasks.iter().map(|_| None)));
-    let try_all = |space: &Space, is_last_try| -> Result<()> {
-        let kripke = Kripke::new(space, &labels)?;
-        for (task, answer) in tasks.iter().zip(answers.borrow_mut().iter_mut()) {
-            if answer.is_none() {
-                *answer = task.decide(&kripke, is_last_try)?;
-            }
-        }
-        Ok(())
+    let states = tasks.iter().map(|_| TaskState::Open).collect();
+    let tries = RefCell::new(Tries { tasks: &tasks, labels: &labels, listener, states });
+    // Counterexamples to LTL tend to lie near the start. CTL needs the whole space as a rule.
+    let schedule = match tasks.iter().all(|task| matches!(task, Task::Ltl(..))) {
+        true => EarlyTries::in_any_space(),
+        false => EarlyTries::in_large_spaces(),
     };
-    // A CTL formula needs the whole space as a rule, and then no early try can spare the search.
-    let is_on_the_fly = tasks.iter().all(|task| matches!(task, Task::Ltl(..)));
-    let next_try = Cell::new(if is_on_the_fly { FIRST_TRY } else { usize::MAX });
-    let after_level = |space: &Space, level: std::ops::Range<usize>| {
-        if level.end < next_try.get() || level.end == space.len() {
-            return Ok(Continue(()));
-        }
-        next_try.set(level.end.saturating_mul(GROWTH));
-        try_all(space, false)?;
-        if answers.borrow().iter().all(Option::is_some) {
-            return Ok(Break(()));
-        }
-        // The search may start again with other numbers for its classes, so no run is kept.
-        answers.borrow_mut().fill_with(|| None);
-        Ok(Continue(()))
+    let after_level = |space: &Space, level| {
+        let mut is_done = false;
+        schedule.after_level(space, &level, || {
+            let mut tries = tries.borrow_mut();
+            tries.try_all(space, false)?;
+            is_done = tries.outcomes().count() == tasks.len()
+                || space.len() >= SMALL_SPACE
+                    && tries.outcomes().any(|outcome| Some(outcome.verdict) == decisive);
+            Ok(())
+        })?;
+        Ok(if is_done { Break(()) } else { Continue(()) })
     };
     let space = engine.search(&Job {
         inquiry: Some(&labels),
@@ -133,28 +125,104 @@ pub(super) fn decide(
         persist_until: PREFIX,
         ..Job::default()
     })?;
-    let mut stopped = space.counts().stopped;
-    if !space.is_answered && stopped.is_none_or(Stop::leaves_prefix) {
-        match try_all(&space, true) {
-            Err(Error::Stopped(stop)) => stopped = Some(stop),
-            other => other?,
-        }
+    let mut tries = tries.into_inner();
+    if space.is_answered {
+        return Ok(tries.outcomes().map(|early| early.clone().with_figures_of(&space)).collect());
     }
-    answers.take().into_iter().map(|answer| outcome(&space, answer, stopped)).collect()
+    allow_conclusions(&space);
+    let stopped = match tries.try_all(&space, true) {
+        Ok(()) => space.counts().stopped,
+        // A time-out during the search is the reason, even if the last try then lacks memory.
+        Err(Error::Stopped(stop)) => {
+            space.counts().stopped.filter(|first| !first.leaves_prefix()).or(Some(stop))
+        }
+        Err(error) => return Err(error),
+    };
+    tries.states.into_iter().map(|state| state.into_outcome(&space, stopped)).collect()
 }
 
-fn outcome(space: &Space, answer: Option<Answer>, stopped: Option<Stop>) -> Result<Outcome> {
-    let Some((verdict, run)) = answer else {
+enum TaskState {
+    Open,
+    /// The last try at this formula lacked memory.
+    TooLarge,
+    /// The outcome has its trace and no numbers of classes, so it stands if the search starts again.
+    Answered(Box<Outcome>),
+}
+
+impl TaskState {
+    fn into_outcome(self, space: &Space, stopped: Option<Stop>) -> Result<Outcome> {
+        let left_open = || Error::Unsound("a complete search left the property open".into());
+        let stop = match self {
+            Self::Answered(outcome) => return Ok(outcome.with_figures_of(space)),
+            Self::TooLarge => Stop::Memory,
+            Self::Open => stopped.ok_or_else(left_open)?,
+        };
         let mut outcome = Outcome::of(space, Verdict::Unknown);
-        let open = || Error::Unsound("a complete search left the property open".into());
-        outcome.counts.stopped = Some(stopped.ok_or_else(open)?);
-        return Ok(outcome);
-    };
-    let Some(run) = run else { return Ok(Outcome::of(space, verdict)) };
-    Outcome::of(space, verdict).with_trace(|| match run {
+        outcome.counts.stopped = Some(stop);
+        Ok(outcome)
+    }
+}
+
+/// What the tries on a growing space have found.
+struct Tries<'t> {
+    tasks: &'t [Task<'t>],
+    labels: &'t Labels<'t>,
+    listener: Listener<'t>,
+    states: Vec<TaskState>,
+}
+
+impl Tries<'_> {
+    fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
+        self.states.iter().filter_map(|state| match state {
+            TaskState::Answered(outcome) => Some(&**outcome),
+            _ => None,
+        })
+    }
+
+    fn try_all(&mut self, space: &Space, is_last_try: bool) -> Result<()> {
+        let kripke = Kripke::new(space, self.labels)?;
+        // The automaton of an LTL formula may take all the time that there is, so those come last.
+        let mut order = Vec::from_iter(0..self.tasks.len());
+        order.sort_by_key(|&at| matches!(self.tasks[at], Task::Ltl(..)));
+        for at in order {
+            let is_answered = matches!(self.states[at], TaskState::Answered(_));
+            // In a small space a formula is tried again, since more classes may hold a shorter lasso.
+            if is_answered && space.len() >= SMALL_SPACE {
+                continue;
+            }
+            match self.tasks[at].decide(&kripke, is_last_try) {
+                Ok(Some((verdict, run))) => {
+                    let mut outcome = Outcome::so_far(space.engine, verdict);
+                    if let Some(run) = run {
+                        if !is_answered {
+                            (self.listener)(at, outcome.clone().before_its_trace());
+                        }
+                        outcome = outcome.with_trace(|| trace_of(run, space, is_last_try))?;
+                    }
+                    if !is_answered || outcome.trace.is_some() {
+                        (self.listener)(at, outcome.clone());
+                        self.states[at] = TaskState::Answered(Box::new(outcome));
+                    }
+                }
+                Ok(None) => {}
+                Err(Error::Stopped(Stop::Memory)) => {
+                    release_freed_memory();
+                    if is_last_try && !is_answered {
+                        self.states[at] = TaskState::TooLarge;
+                    }
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn trace_of(run: Run, space: &Space, is_last_try: bool) -> Result<Trace> {
+    match run {
         Run::Classes(evidence) => space.lift_run(&evidence.stem, &evidence.cycle),
-        Run::Prefix(stem) if space.is_answered => space.engine.closed_somehow(space.lift(&stem)?),
-        Run::Prefix(stem) => space.lift_run(&stem, &[]),
+        Run::Prefix(stem) if is_last_try => space.lift_run(&stem, &[]),
+        Run::Prefix(stem) => space.engine.closed_somehow(space.lift(&stem)?),
         Run::Markings(trace) => trace,
-    })
+    }
 }

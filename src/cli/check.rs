@@ -1,25 +1,33 @@
 //! `eosym check`
 
+mod report;
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
+use self::report::{Report, abridged, print_table, to_rows};
 use super::args::Input;
 use super::output::{self, Output};
 use super::processes::{self, Processes};
 use super::questions::Questions;
-use super::report::{self, Figures, row};
+use super::report::Figures;
+use super::supervise::claim_report;
 use super::{Exit, Session};
-use crate::base::{Error, Result, Stop, short_number};
-use crate::check::{Fairness, Outcome, Property, Question, Verdict, check, check_all};
-use crate::net::{Eos, PlaceId};
+use crate::base::{Error, Result, Stop};
+use crate::check::{Answer, Answers, Fairness, Property, Question, Verdict, check_each, check_one};
+use crate::net::Eos;
 use crate::search::{Options, Reduce};
-use crate::symmetry::{Symmetry, orbits};
+use crate::symmetry::Symmetry;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-With no property given, it checks those that the file states. The property flags may repeat.
+With no property given, it checks all that the file states. Names and property flags may repeat.
 
 Examples:
   eosym check specs/mutex.eos
+  eosym check specs/mutex.eos exclusion served
   eosym check specs/ring.eos --deadlock-free --live
   eosym check specs/mutex.eos --invariant 'sum(i in 1..N: count(critical(i))) <= 1'
   eosym check specs/kitchen.eos --reach 'count(S(2)[p5]) > 0' --bound 'count(Recipe.p3)'
@@ -38,265 +46,241 @@ pub(super) struct Check {
     reduce: Reduce,
     #[command(flatten)]
     processes: Processes,
+    /// It is kept here so that the supervisor can report it, if the command cannot.
+    #[arg(skip)]
+    work: OnceLock<Box<Work>>,
 }
 
-type Decided = (Eos, Vec<Property>, Vec<Outcome>);
+/// What is being checked, and what has been found.
+struct Work {
+    eos: Eos,
+    properties: Vec<Property>,
+    answers: Answers,
+}
 
 impl Check {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
-        let (eos, properties, mut outcomes) = match self.processes.are_wanted() {
-            true => self.decide_shared(session)?,
-            false => self.decide(session)?,
+        let decided = match self.processes.are_wanted() {
+            true => self.decide_shared(session),
+            false => self.decide(session),
         };
-        let mut notes = Vec::new();
-        for outcome in &mut outcomes {
-            // A limit does not matter to an answer that was found within it.
-            outcome.counts.stopped.take_if(|_| outcome.verdict != Verdict::Unknown);
-            notes.extend(Vec::from_iter(
-                outcome.notes.iter().filter(|own| !notes.contains(*own)).cloned(),
-            ));
+        claim_report();
+        let work = decided?;
+        let answers = work.answers.all();
+        // With nothing else to report, an error is that of the whole command.
+        if answers.iter().all(|answer| answer.error.is_some())
+            && let Some(error) = answers.first().and_then(|answer| answer.error.clone())
+        {
+            return Err(error);
         }
-        output::warnings(&notes);
+        let unknown = answers.iter().filter(|answer| answer.outcome.verdict == Verdict::Unknown);
+        let mut stops = Vec::new();
+        for stop in unknown.filter_map(|answer| answer.outcome.counts.stopped) {
+            if !stops.contains(&stop) {
+                stops.push(stop);
+            }
+        }
+        let exit = self.report(work, answers, json!({}), session, out);
+        out.finish()?;
+        stops.into_iter().for_each(|stop| output::incomplete(session.cause(stop)));
+        Ok(exit)
+    }
+
+    /// Reports what had been found when the command was stopped.
+    pub fn report_stop(&self, stop: Stop, session: &Session, out: &mut Output) -> Exit {
+        let figures = Figures::so_far(session, stop);
+        let mut summary = figures.json();
+        summary["cause"] = session.cause(stop).into();
+        summary["verdict"] = Verdict::Unknown.word().into();
+        match self.work.get() {
+            Some(work) if !self.questions.is_single() => {
+                return self.report(work, work.answers.so_far(stop), summary, session, out);
+            }
+            Some(work) if !work.answers.is_empty() => {
+                let cause = json!({"cause": session.cause(stop)});
+                return self.report(work, work.answers.so_far(stop), cause, session, out);
+            }
+            _ if session.json() => {
+                if !self.questions.is_single() {
+                    summary["results"] = json!([]);
+                }
+                out.json(&summary);
+            }
+            _ => out.table(&to_rows(&figures, Verdict::Unknown)),
+        }
+        Exit::Stopped
+    }
+
+    /// The JSON is `object` with the results added.
+    fn report(
+        &self,
+        work: &Work,
+        mut answers: Vec<Answer>,
+        mut object: Value,
+        session: &Session,
+        out: &mut Output,
+    ) -> Exit {
+        for Answer { outcome, .. } in &mut answers {
+            // A limit does not matter to an answer that was found within it.
+            if outcome.verdict != Verdict::Unknown {
+                outcome.counts.stopped = None;
+            }
+        }
+        let names = Vec::from_iter(work.properties.iter().map(|property| property.name.clone()));
+        warn_of_notes_and_errors(&names, &answers);
         let is_partial = session.shared.symmetry == Symmetry::Partial;
-        let reports = Vec::from_iter(outcomes.iter().map(|outcome| Report {
-            eos: &eos,
+        let reports = Vec::from_iter(answers.iter().map(|Answer { outcome, error }| Report {
+            eos: &work.eos,
             outcome,
+            error: error.as_ref(),
             is_partial,
         }));
-        let names = Vec::from_iter(properties.iter().map(Property::name));
         match (self.questions.is_single(), session.json()) {
-            (true, true) => out.json(&reports[0].json(json!({}))),
+            (true, true) => out.json(&reports[0].json(object)),
             (true, false) => reports[0].print(out),
             (false, true) => {
-                let results =
-                    reports.iter().zip(names).map(|(own, name)| own.json(json!({"name": name})));
-                out.json(&json!({"results": results.collect::<Value>()}));
+                let named = reports.iter().zip(&names);
+                object["results"] =
+                    named.map(|(report, name)| report.json(json!({"name": name}))).collect();
+                out.json(&object);
             }
             (false, false) => print_table(&names, &reports, !self.questions.has_file(), out),
         }
-        out.finish()?;
-        outcomes
-            .iter()
-            .find_map(|own| own.counts.stopped)
-            .into_iter()
-            .for_each(|stop| output::incomplete(session.cause(stop)));
-        let any = |verdict| outcomes.iter().any(|own| own.verdict == verdict);
-        Ok(match (any(Verdict::Fails), any(Verdict::Unknown)) {
-            (true, _) => Exit::Negative,
-            (_, true) => Exit::Stopped,
-            _ => Exit::Done,
-        })
+        // The JSON has `reduced` for this.
+        if !session.json() && out.finish().is_ok() {
+            self.explain_reduction(&names, &answers);
+        }
+        exit_code(&answers)
+    }
+
+    /// A verdict on all markings from a single state looks like a mistake.
+    fn explain_reduction(&self, names: &[String], answers: &[Answer]) {
+        let mut reduced = Vec::new();
+        for (name, Answer { outcome, .. }) in names.iter().zip(answers) {
+            if outcome.is_reduced && outcome.complete {
+                reduced.push(name.clone());
+            }
+        }
+        if reduced.is_empty() {
+            return;
+        }
+        let subject = match self.questions.is_single() {
+            true => "the property".into(),
+            false => abridged(&reduced, 3),
+        };
+        output::note(format_args!(
+            "stubborn sets left out firings that cannot matter to {subject}, so `states` counts \
+             only what was searched; --reduce off searches the whole space"
+        ));
     }
 
     fn options(&self, session: &Session) -> Result<Options> {
         Ok(Options { reduce: self.reduce, ..session.options()? })
     }
 
-    fn decide(&self, session: &Session) -> Result<Decided> {
-        let eos = session.load(&self.input)?;
-        let (properties, options) = (self.properties(&eos)?, self.options(session)?);
-        let outcomes = match self.questions.is_single() {
-            true => vec![check(&eos, &properties[0], &options)?],
-            false => check_all(&eos, &properties, &options)?,
-        };
-        Ok((eos, properties, outcomes))
+    fn decide(&self, session: &Session) -> Result<&Work> {
+        let work = self.prepare(session.load(&self.input)?)?;
+        let (Work { eos, properties, answers }, options) = (work, self.options(session)?);
+        match self.questions.is_single() {
+            true => check_one(eos, &properties[0], &options, answers)?,
+            false => check_each(eos, properties, &options, answers)?,
+        }
+        Ok(work)
     }
 
     #[cfg(feature = "cluster")]
-    fn decide_shared(&self, session: &Session) -> Result<Decided> {
+    fn decide_shared(&self, session: &Session) -> Result<&Work> {
         if session.shared.symmetry == Symmetry::Partial {
             return Err(Error::Unsupported(
                 "--symmetry partial needs one process; leave out --processes or --hosts".into(),
             ));
         }
         let (shared, eos) = processes::Participant::load(&self.processes, session, &self.input)?;
-        let properties = self.properties(&eos)?;
-        let outcomes = shared.check(&eos, &properties, self.options(session)?)?;
-        Ok((eos, properties, outcomes))
+        let work = self.prepare(eos)?;
+        shared.check(&work.eos, &work.properties, self.options(session)?, &work.answers)?;
+        Ok(work)
     }
 
     #[cfg(not(feature = "cluster"))]
-    fn decide_shared(&self, _: &Session) -> Result<Decided> {
+    fn decide_shared(&self, _: &Session) -> Result<&Work> {
         Err(processes::missing())
     }
 
-    fn properties(&self, eos: &Eos) -> Result<Vec<Property>> {
+    fn prepare(&self, eos: Eos) -> Result<&Work> {
         output::warnings(eos.advice());
-        let all = self.questions.read(eos)?;
-        let refuse = |cause: &str| Err(Error::Unsupported(cause.into()));
-        match self.fair {
-            _ if all.is_empty() => {
-                refuse("the file states no property; give one, such as --deadlock-free")
-            }
-            None => Ok(all),
-            Some(fairness) if all.iter().any(|own| matches!(own.question, Question::Ltl(..))) => {
-                Ok(all.into_iter().map(|own| own.fair(fairness)).collect())
-            }
-            Some(_) => refuse("--fair is for LTL formulas, and none is given"),
+        let mut properties = self.questions.read(&eos)?;
+        if properties.is_empty() {
+            let cause = "the file states no property; give one, such as --deadlock-free";
+            return Err(Error::Unsupported(cause.into()));
         }
-    }
-
-    pub fn report_stop(&self, stop: Stop, session: &Session, out: &mut Output) {
-        let figures = Figures::so_far(session, stop);
-        if !session.json() {
-            return out.table(&to_rows(&figures, Verdict::Unknown));
+        if let Some(fairness) = self.fair {
+            properties = with_fairness(properties, fairness)?;
         }
-        let mut object = figures.json();
-        object["cause"] = session.cause(stop).into();
-        object["verdict"] = Verdict::Unknown.word().into();
-        if !self.questions.is_single() {
-            object["results"] = json!([]);
-        }
-        out.json(&object);
+        let answers = Answers::new(properties.len());
+        let work = Box::new(Work { eos, properties, answers });
+        Ok(self.work.get_or_init(|| work))
     }
 }
 
-fn to_rows(
-    Figures { counts, complete, group_order }: &Figures,
-    verdict: Verdict,
-) -> Vec<Vec<String>> {
-    let why = counts.stopped.map_or(String::new(), |stop| format!(": {stop}"));
-    let extent = if *complete { "" } else { " so far" };
-    let mut rows = vec![
-        row("verdict", format_args!("{}{why}", verdict.word())),
-        row("states", format_args!("{}{extent}", counts.states)),
-    ];
-    rows.extend(group_order.as_ref().map(|order| row("group order", short_number(order))));
-    rows
-}
-
-/// A line for each property, and then what shows each failure.
-fn print_table(names: &[&str], reports: &[Report], has_traces: bool, out: &mut Output) {
-    let mut rows =
-        vec![["property", "verdict", "states", "group order"].map(String::from).to_vec()];
-    for (name, Report { outcome, .. }) in names.iter().zip(reports) {
-        let verdict =
-            outcome.value.map_or(outcome.verdict.word().into(), |value| format!("at most {value}"));
-        rows.push(vec![
-            name.to_string(),
-            verdict,
-            outcome.counts.states.to_string(),
-            short_number(&outcome.group_order),
-        ]);
-    }
-    out.table(&rows);
-    for (name, report @ Report { outcome, .. }) in names.iter().zip(reports) {
-        if !outcome.transitions.is_empty() {
-            out.line(format_args!("\n{name} fails for {}", abridged(&outcome.transitions, 20)));
-        }
-        if has_traces && outcome.verdict == Verdict::Fails {
-            report.print_trace(&format!(" to {name}"), out);
-        }
-    }
-}
-
-struct Report<'r> {
-    eos: &'r Eos,
-    outcome: &'r Outcome,
-    is_partial: bool,
-}
-
-impl Report<'_> {
-    fn figures(&self) -> Figures {
-        let Outcome { counts, complete, group_order, .. } = self.outcome;
-        Figures {
-            counts: counts.clone(),
-            complete: *complete,
-            group_order: Some(group_order.clone()),
-        }
-    }
-
-    /// Adds its keys to an object.
-    fn json(&self, mut object: Value) -> Value {
-        let (eos, outcome, figures) = (self.eos, self.outcome, self.figures().json());
-        figures.as_object().into_iter().flatten().for_each(|(key, own)| object[key] = own.clone());
-        object["verdict"] = outcome.verdict.word().into();
-        object["reduced"] = outcome.is_reduced.into();
-        let token_wise = outcome.token_wise.iter();
-        object["token_wise"] = token_wise
-            .map(|(net, order)| json!({"net": net, "order": order.to_string()}))
-            .collect();
-        if let Some(value) = outcome.value {
-            object["value"] =
-                i64::try_from(value).map_or_else(|_| value.to_string().into(), Value::from);
-        }
-        if !outcome.transitions.is_empty() {
-            object["transitions"] = outcome.transitions.clone().into();
-        }
-        if let Some((checked, all)) = outcome.parts {
-            object["parts"] = json!({"checked": checked, "all": all});
-        }
-        if self.is_partial {
-            object["generators"] =
-                outcome.generators.iter().map(|own| eos.show_perm(own)).collect();
-            object["broken_by"] = outcome.broken_by.clone().into();
-        }
-        if let Some(trace) = &outcome.trace {
-            object["trace"] = report::trace_json(eos, trace);
-            if outcome.may_not_be_shortest {
-                object["shortest"] = false.into();
+/// Applies `--fair`, and warns where it does nothing or overrides the spec.
+fn with_fairness(properties: Vec<Property>, fairness: Fairness) -> Result<Vec<Property>> {
+    let (mut ignoring, mut overridden) = (Vec::new(), Vec::new());
+    for Property { question, name, .. } in &properties {
+        match question {
+            Question::Ltl(_, Some(stated)) if *stated != fairness => {
+                overridden.push(format!("`{name}`"));
             }
-            if let Some(start) = trace.loop_start {
-                // The last entry repeats entry `start`, so what follows it is the entry after that.
-                object["loop"] = trace.steps.len().min(start + 1).into();
-            }
+            Question::Ltl(..) => {}
+            _ => ignoring.push(format!("`{name}`")),
         }
-        object
     }
+    if ignoring.len() == properties.len() {
+        return Err(Error::Unsupported("--fair is for LTL formulas, and none is given".into()));
+    }
+    if !ignoring.is_empty() {
+        output::warning(format_args!(
+            "--fair is for LTL formulas only, and is ignored for {}, where all runs count",
+            abridged(&ignoring, 3)
+        ));
+    }
+    if !overridden.is_empty() {
+        output::warning(format_args!(
+            "--fair replaces the fairness that the file states for {}",
+            abridged(&overridden, 3)
+        ));
+    }
+    Ok(properties.into_iter().map(|property| property.fair(fairness)).collect())
+}
 
-    fn print(&self, out: &mut Output) {
-        let (eos, outcome) = (self.eos, self.outcome);
-        let mut rows = to_rows(&self.figures(), outcome.verdict);
-        rows.splice(1..1, outcome.value.map(|value| row("value", value)));
-        rows.extend(
-            (!outcome.transitions.is_empty())
-                .then(|| row("fails for", abridged(&outcome.transitions, 20))),
-        );
-        rows.extend(outcome.token_wise.iter().map(|(net, order)| {
-            row("token-wise", format_args!("{net}: a group of order {}", short_number(order)))
-        }));
-        rows.extend(
-            outcome.parts.map(|(checked, all)| {
-                row("parts", format_args!("{checked} of {all}, by symmetry"))
-            }),
-        );
-        if self.is_partial {
-            for orbit in orbits(eos.places().len(), &outcome.generators).sets() {
-                let names =
-                    Vec::from_iter(orbit.into_iter().map(|at| eos.show_place(PlaceId::new(at))));
-                rows.extend((names.len() > 1).then(|| row("orbit", abridged(&names, 3))));
-            }
-            rows.push(row("broken by", abridged(&outcome.broken_by, 3)));
+/// Gives each note once, and each error once with the properties that it has left unknown.
+fn warn_of_notes_and_errors(names: &[String], answers: &[Answer]) {
+    let mut seen = FxHashSet::default();
+    let notes = answers.iter().flat_map(|answer| &answer.outcome.notes);
+    output::warnings(&Vec::from_iter(notes.filter(|note| seen.insert(*note)).cloned()));
+
+    let mut errors: Vec<(String, Vec<String>)> = Vec::new();
+    for (name, answer) in names.iter().zip(answers) {
+        let Some(cause) = answer.error.as_ref().map(Error::to_string) else { continue };
+        match errors.iter_mut().find(|(known, _)| *known == cause) {
+            Some((_, concerned)) => concerned.push(format!("`{name}`")),
+            None => errors.push((cause, vec![format!("`{name}`")])),
         }
-        out.table(&rows);
-        self.print_trace("", out);
     }
-
-    fn print_trace(&self, subject: &str, out: &mut Output) {
-        let Some(trace) = &self.outcome.trace else { return };
-        let title =
-            if self.outcome.verdict == Verdict::Holds { "Witness" } else { "Counterexample" };
-        out.line(format_args!("\n{title}{subject}:"));
-        report::trace(self.eos, trace, out);
-        out.lines(trace.loop_start.map(|start| match start == trace.steps.len() {
-            true => "The last marking is dead, and repeats for ever.".into(),
-            false => format!("The last marking is marking {start} again, so the steps between them repeat for ever."),
-        }));
-        let is_stuck = !self.outcome.transitions.is_empty();
-        out.lines(
-            is_stuck
-                .then_some("From the last marking on, some of those transitions can never fire."),
-        );
+    for (cause, concerned) in errors {
+        let message = format!("cannot check {}: {cause}", abridged(&concerned, 3));
+        output::error(&Error::Unsupported(message));
     }
 }
 
-/// A list of names. Of a long one, it shows the first few and the last.
-fn abridged(names: &[String], few: usize) -> String {
-    match names {
-        [] => "nothing".into(),
-        [.., last] if names.len() > 2 * few => {
-            format!("{}, ..., {last} ({} in all)", names[..few].join(", "), names.len())
-        }
-        _ => names.join(", "),
+fn exit_code(answers: &[Answer]) -> Exit {
+    let any = |verdict| answers.iter().any(|answer| answer.outcome.verdict == verdict);
+    if answers.iter().any(|answer| answer.error.is_some()) {
+        Exit::BadInput
+    } else if any(Verdict::Fails) {
+        Exit::Negative
+    } else if any(Verdict::Unknown) {
+        Exit::Stopped
+    } else {
+        Exit::Done
     }
 }

@@ -158,10 +158,11 @@ impl Command {
             stop
         };
         output::set_muted(false);
+        let mut exit = Exit::Stopped;
         if !output::has_started() {
             match self {
                 Self::Explore(args) => args.report_stop(stop, session, out),
-                Self::Check(args) => args.report_stop(stop, session, out),
+                Self::Check(args) => exit = args.report_stop(stop, session, out),
                 _ if session.json() => {
                     out.json(&serde_json::json!({"complete": false, "stopped": stop.key()}))
                 }
@@ -169,7 +170,7 @@ impl Command {
             }
         }
         output::incomplete(session.cause(stop));
-        Exit::Stopped
+        exit
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::reader::ClassReader;
 use super::{Engine, Space, StateId};
@@ -94,8 +94,14 @@ impl Space<'_> {
     /// One round of the cycle may end at another marking of its first class. The class is finite,
     /// so further rounds come back to a marking that was seen at the same point of the cycle.
     pub(crate) fn lift_run(&self, stem: &[StateId], cycle: &[StateId]) -> Result<Trace> {
-        let dead: FxHashSet<&StateId> = self.dead().iter().collect();
-        let end = stem.iter().position(|class| dead.contains(class));
+        let mut end = None;
+        for (at, &class) in stem.iter().enumerate() {
+            // The graph gives a dead class an edge to itself, and no other.
+            if self.graph.targets(class.0) == [class.0] && self.is_dead(class)? {
+                end = Some(at);
+                break;
+            }
+        }
         let mut trace = self.lift(end.map_or(stem, |end| &stem[..=end]))?;
         if end.is_some() || cycle.is_empty() {
             let repeats = end.filter(|&end| end + 1 < stem.len() + cycle.len());
