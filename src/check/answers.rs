@@ -8,7 +8,7 @@ use crate::base::{Error, Stop, lock};
 
 /// Is told what a search knows of a question, by its position, as soon as that is known. A later
 /// outcome replaces an earlier one.
-pub(crate) type Listener<'l> = &'l (dyn Fn(usize, Outcome) + Sync);
+pub(super) type Listener<'l> = &'l (dyn Fn(usize, Outcome) + Sync);
 
 /// The listener for a search whose caller needs only its result.
 pub(super) const NOBODY: Listener = &|_, _| {};

@@ -53,6 +53,13 @@ impl Quest {
         Ok(outcome)
     }
 
+    /// The outcome where the goal has just been met.
+    pub fn outcome_before_trace(&self) -> Outcome {
+        let mut outcome = Outcome::so_far(&self.engine, self.verdict).before_its_trace();
+        outcome.notes.splice(..0, self.notes.clone());
+        outcome
+    }
+
     /// The outcome where the goal has been met. `stop` tells if a limit has kept the trace from being made.
     pub fn outcome_without_trace(&self, space: &Space, stop: Option<Stop>) -> Result<Outcome> {
         let outcome = Outcome { complete: false, ..Outcome::of(space, self.verdict) };

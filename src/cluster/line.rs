@@ -14,9 +14,9 @@ use timely::communication::allocator::zero_copy::stream::Stream;
 use crate::base::lock;
 use crate::search::Progress;
 
-/// How long a process may be silent, or take to appear.
-pub(super) const SILENCE: Duration = Duration::from_secs(20);
-const HEARTBEAT: Duration = Duration::from_secs(1);
+const HEARTBEAT: Duration = Duration::from_millis(250);
+/// What a read gives when nothing has come for one heartbeat.
+const SILENT: ErrorKind = if cfg!(windows) { ErrorKind::TimedOut } else { ErrorKind::WouldBlock };
 /// A frame starts with its length. This bit is set if it holds a farewell, and nothing for timely.
 const FAREWELL: u32 = 1 << 31;
 const LONGEST_FRAME: usize = 1 << 24;
@@ -45,9 +45,34 @@ struct Connection {
     /// The other process, in words.
     peer: String,
     stream: TcpStream,
+    /// How long the other process may be silent, if there is a limit.
+    patience: Option<Duration>,
     /// Held while a frame is written.
     writing: Mutex<()>,
     alarm: Alarm,
+}
+
+/// Silence is counted in heartbeats that this process has waited for, and not by the clock. So the
+/// time for which it was itself suspended does not count against the other.
+impl Read for &Connection {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        let mut silence = Duration::ZERO;
+        loop {
+            match (&self.stream).read(room) {
+                Err(error) if error.kind() == SILENT => silence += HEARTBEAT,
+                other => return other,
+            }
+            if let Some(patience) = self.patience
+                && silence >= patience
+            {
+                return Err(io::Error::other(format!(
+                    "{} has been silent for {} seconds; --peer-timeout sets that limit",
+                    self.peer,
+                    patience.as_secs()
+                )));
+            }
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -58,13 +83,16 @@ pub(super) struct Line {
 }
 
 impl Line {
-    pub fn new(peer: String, stream: TcpStream, alarm: Alarm) -> io::Result<Self> {
+    pub fn new(
+        peer: String,
+        stream: TcpStream,
+        patience: Option<Duration>,
+        alarm: Alarm,
+    ) -> io::Result<Self> {
         stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(SILENCE))?;
-        Ok(Self {
-            connection: Arc::new(Connection { peer, stream, writing: Mutex::new(()), alarm }),
-            unread: 0,
-        })
+        stream.set_read_timeout(Some(HEARTBEAT))?;
+        let connection = Connection { peer, stream, patience, writing: Mutex::new(()), alarm };
+        Ok(Self { connection: Arc::new(connection), unread: 0 })
     }
 
     fn send(&self, kind: u32, bytes: &[u8]) -> io::Result<()> {
@@ -80,7 +108,7 @@ impl Line {
         Ok(())
     }
 
-    /// Sends an empty frame every second, from a thread of its own. A failure shows at the reading end.
+    /// Sends an empty frame at each heartbeat, from a thread of its own. A failure shows at the reading end.
     pub fn keep_alive(&self) {
         let line = self.clone();
         std::thread::spawn(move || {
@@ -95,7 +123,7 @@ impl Line {
     }
 
     fn next_bytes(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        let mut stream = &self.connection.stream;
+        let mut stream = &*self.connection;
         while self.unread == 0 {
             let mut head = [0; 4];
             stream.read_exact(&mut head)?;
@@ -133,9 +161,6 @@ impl Read for Line {
         let peer = &self.connection.peer;
         self.connection.alarm.raise(match error.kind() {
             ErrorKind::Other => error.to_string(),
-            ErrorKind::WouldBlock | ErrorKind::TimedOut => {
-                format!("{peer} has been silent for {} seconds", SILENCE.as_secs())
-            }
             _ => format!("{peer} has ended or was cut off"),
         });
         never_return()

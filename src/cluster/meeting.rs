@@ -10,7 +10,6 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::line::SILENCE;
 use super::{Hosts, Team};
 use crate::base::{Budget, Error, Result, Stop, lock};
 use crate::search::Progress;
@@ -21,6 +20,17 @@ const PAUSE: Duration = Duration::from_millis(2);
 /// A process writes its greeting at once. What stays silent for this long is none.
 const MANNERS: Duration = Duration::from_secs(5);
 const LONGEST_GREETING: u64 = 1 << 20;
+
+/// A longer gap between two looks at the clock means that this process was suspended.
+const LONGEST_GAP: Duration = Duration::from_secs(1);
+
+/// How long a process waits for another.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    pub to_join: Duration,
+    /// For a sign of life, once they have met. With `None`, only a closed connection is a loss.
+    pub in_silence: Option<Duration>,
+}
 
 /// What one process is about to do.
 #[derive(Clone, Serialize, Deserialize)]
@@ -97,19 +107,22 @@ impl Hello {
 pub(crate) fn meet(
     (hosts, listener): (&Hosts, TcpListener),
     terms: Terms,
+    patience: Patience,
     (budget, progress): (&Budget, &Arc<Progress>),
     is_gone: &mut dyn FnMut() -> Option<String>,
 ) -> Result<Team> {
     let (own, start) = (Arc::new(Hello { processes: hosts.0.len(), terms }), Instant::now());
     let (me, (sender, arrivals)) = (own.terms.process, mpsc::channel());
+    // The callers go on for as long as this lives.
+    let meeting = Arc::new(());
     for (process, address) in hosts.0.iter().cloned().enumerate().take(me) {
-        let (own, sender) = (own.clone(), sender.clone());
+        let (own, sender, meeting) = (own.clone(), sender.clone(), Arc::downgrade(&meeting));
         std::thread::spawn(move || {
-            while start.elapsed() < SILENCE {
+            while meeting.strong_count() > 0 {
                 if let Ok(arrival) = own.call(process, &address) {
                     return drop(sender.send(arrival));
                 }
-                std::thread::sleep(PAUSE.max(start.elapsed() / 20));
+                std::thread::sleep((start.elapsed() / 20).clamp(PAUSE, patience.to_join / 20));
             }
         });
     }
@@ -117,7 +130,10 @@ pub(crate) fn meet(
         .set_nonblocking(true)
         .map_err(|error| Error::Tool(format!("cannot listen: {error}")))?;
     let mut joined = BTreeMap::new();
+    let (mut waited, mut last_look) = (Duration::ZERO, start);
     while joined.len() + 1 < own.processes {
+        waited += last_look.elapsed().min(LONGEST_GAP);
+        last_look = Instant::now();
         budget.check()?;
         // Each caller gets a thread, so that a silent one holds nobody up.
         while let Ok((stream, _)) = listener.accept() {
@@ -145,13 +161,13 @@ pub(crate) fn meet(
         let Some(missing) = missing else { break };
         let absence = || {
             format!(
-                "process {missing} ({}) did not join within {} seconds",
+                "process {missing} ({}) did not join within {} seconds; --peer-timeout sets that limit",
                 hosts.0[missing],
-                SILENCE.as_secs()
+                patience.to_join.as_secs()
             )
         };
         *lock(&progress.task) = Some(format!("waiting for process {missing}"));
-        if let Some(cause) = is_gone().or((start.elapsed() > SILENCE).then(absence)) {
+        if let Some(cause) = is_gone().or((waited > patience.to_join).then(absence)) {
             agree(&own.terms, joined.values().map(|own| &own.0))?;
             *lock(&progress.loss) = Some(cause);
             return Err(Stop::Lost.into());
@@ -162,7 +178,8 @@ pub(crate) fn meet(
     let threads =
         joined.values().map(|own| own.0.threads).fold(own.terms.threads, usize::min).max(1);
     let streams = (0..own.processes).map(|process| joined.remove(&process).map(|own| own.1));
-    Ok(Team { process: me, threads, lines: hosts.0.iter().cloned().zip(streams).collect() })
+    let lines = hosts.0.iter().cloned().zip(streams).collect();
+    Ok(Team { process: me, threads, lines, patience: patience.in_silence })
 }
 
 fn agree<'t>(ours: &Terms, others: impl Iterator<Item = &'t Terms>) -> Result<()> {

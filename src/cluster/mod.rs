@@ -18,6 +18,6 @@ mod team;
 mod trouble;
 
 pub(crate) use hosts::Hosts;
-pub(crate) use meeting::{Terms, meet};
+pub(crate) use meeting::{Patience, Terms, meet};
 pub(crate) use tasks::Wanted;
 pub(crate) use team::{Member, Team, leave};

@@ -83,6 +83,10 @@ impl Post {
         worker / self.threads
     }
 
+    pub fn is_first_in_process(&self) -> bool {
+        self.me().is_multiple_of(self.threads)
+    }
+
     pub fn send(&mut self, to: usize, content: Content) {
         self.input.send(Letter { from: self.me(), to, round: *self.input.time(), content });
     }

@@ -66,8 +66,8 @@ impl Member {
         Ok(own.filter(|_| all.iter().all(|&is_unbounded| is_unbounded)))
     }
 
-    /// Only worker 0 gets the trace.
-    pub fn check(&mut self, quest: &Quest) -> Result<Outcome> {
+    /// Only worker 0 gets the trace. `tell` gets the verdict before that is sought, which takes long.
+    pub fn check(&mut self, quest: &Quest, tell: impl Fn(Outcome)) -> Result<Outcome> {
         let (engine, seeking) = (&quest.engine, quest.inquiry());
         if self.probe(engine)?.is_some() {
             engine.options.progress.is_unbounded.store(true, Relaxed);
@@ -81,6 +81,9 @@ impl Member {
         let shard = self.agree(Shard::new(engine, &passes, &job))?;
         let mut rounds = Rounds::new(self, engine, shard);
         let found = stop_of(rounds.search(true, quest.dependencies.is_some()))?;
+        if matches!(found, Ok(Some(_))) {
+            tell(quest.outcome_before_trace());
+        }
         let (counts, fired) = rounds.summary(engine, found.err(), false)?;
         seeking.restart();
         let path: Result<Vec<Nested>, Stop> =

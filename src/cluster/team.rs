@@ -30,6 +30,8 @@ pub(crate) struct Team {
     pub(super) threads: usize,
     /// The address of each process, and a stream to it unless it is this one.
     pub(super) lines: Vec<(String, Option<TcpStream>)>,
+    /// How long another process may be silent, if there is a limit.
+    pub(super) patience: Option<Duration>,
 }
 
 /// One worker. Every worker of a run must make the same calls in the same order.
@@ -38,6 +40,13 @@ pub(crate) struct Member {
     pub(super) post: ManuallyDrop<Post>,
     /// The bytes of states and net-tokens that it has sent.
     pub(super) sent: u64,
+}
+
+impl Member {
+    /// Whether it is the first worker of its process, whose result the process reports.
+    pub fn speaks_for_process(&self) -> bool {
+        self.post.is_first_in_process()
+    }
 }
 
 impl Team {
@@ -55,7 +64,8 @@ impl Team {
         let line = |(process, (address, stream)): (usize, (String, Option<TcpStream>))| {
             stream
                 .map(|stream| {
-                    Line::new(format!("process {process} ({address})"), stream, alarm.clone())
+                    let peer = format!("process {process} ({address})");
+                    Line::new(peer, stream, self.patience, alarm.clone())
                 })
                 .transpose()
         };
@@ -89,7 +99,7 @@ impl Team {
                 .unwrap_or_else(|_| std::process::exit(101));
             // A process ends only after a last round, which shows that every worker has its result. A line
             // that closes from now on is no failure.
-            alarm.is_over.fetch_or(member.post.me().is_multiple_of(self.threads), Relaxed);
+            alarm.is_over.fetch_or(member.speaks_for_process(), Relaxed);
             let _ = member.post.share(&());
             result
         };

@@ -47,6 +47,11 @@ impl Member {
         }
     }
 
+    /// Whether every worker says yes.
+    pub fn all_say(&mut self, yes: bool) -> Result<bool> {
+        Ok(self.post.share(&yes)?.into_iter().all(|vote| vote))
+    }
+
     /// Lets all workers go on if each has succeeded, and none otherwise.
     pub fn agree<T>(&mut self, own: Result<T>) -> Result<T> {
         let troubles = self.post.share(&own.as_ref().err().cloned().map(Trouble::from))?;

@@ -12,6 +12,7 @@ pub(super) use shared::Participant;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Several processes")]
+#[command(group(clap::ArgGroup::new("several").args(["processes", "hosts"])))]
 pub(super) struct Processes {
     /// Search with N processes on this machine
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), conflicts_with = "hosts")]
@@ -22,6 +23,10 @@ pub(super) struct Processes {
     /// With --hosts: which of them this process is, from 0. Process 0 reports
     #[arg(long, value_name = "I", requires = "hosts")]
     process: Option<usize>,
+    /// How long another process may take to join, or be silent [default: 20, but those of
+    /// --processes may be silent for any time]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..), requires = "several")]
+    peer_timeout: Option<u64>,
 }
 
 impl Processes {

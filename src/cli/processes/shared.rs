@@ -3,17 +3,20 @@
 use std::net::TcpListener;
 use std::num::NonZeroUsize;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use clap::ValueEnum;
 
 use super::Processes;
 use super::launch::{self, Followers};
-use crate::base::{Budget, Error, Result, Source, default_memory, mix};
+use crate::base::{
+    Budget, Error, Result, Source, Stop, default_memory, mix, most_threads, release_freed_memory,
+};
 use crate::canon::Custom;
-use crate::check::{Outcome, Property, Quest};
+use crate::check::{Answers, Property, Quest};
 use crate::cli::args::Input;
 use crate::cli::{Session, output};
-use crate::cluster::{Hosts, Team, Terms, Wanted, meet};
+use crate::cluster::{Hosts, Member, Patience, Team, Terms, Wanted, meet};
 use crate::format::{Loader, write_eos};
 use crate::net::Eos;
 use crate::search::{Engine, Listing, Options, Space};
@@ -22,6 +25,7 @@ use crate::search::{Engine, Listing, Options, Space};
 pub(in crate::cli) struct Participant<'s> {
     session: &'s Session,
     plan: Plan,
+    patience: Patience,
 }
 
 enum Plan {
@@ -47,6 +51,22 @@ impl Seat {
             secret: orders.secret,
         }
     }
+}
+
+fn patience(processes: &Processes) -> Patience {
+    const DEFAULT: Duration = Duration::from_secs(20);
+    let chosen = processes.peer_timeout.map(Duration::from_secs);
+    let to_join = chosen.unwrap_or(DEFAULT);
+    // On one machine the end of a process closes its connections, so one that is silent is only
+    // suspended. Ctrl-Z suspends the first alone, and the others must wait for it.
+    let in_silence = if processes.hosts.is_some() {
+        Some(to_join)
+    } else if launch::is_follower() {
+        None
+    } else {
+        chosen
+    };
+    Patience { to_join, in_silence }
 }
 
 fn digest(text: &str) -> String {
@@ -96,7 +116,7 @@ impl<'s> Participant<'s> {
         }
         let eos = session.loader(None).read(&source, &input.file)?;
         output::warnings(&eos.notes);
-        Ok((Self { session, plan }, eos))
+        Ok((Self { session, plan, patience: patience(processes) }, eos))
     }
 
     /// Meets the others. `task` is what they must agree on beyond the system, the rules and the shared options.
@@ -107,7 +127,13 @@ impl<'s> Participant<'s> {
         task: Vec<(String, String)>,
     ) -> Result<(Team, Followers)> {
         let limit = |own: Option<u64>| own.map_or("none".into(), |own| own.to_string());
-        let mut shared = vec![("the version".to_string(), env!("CARGO_PKG_VERSION").to_string())];
+        let mut shared = vec![
+            ("the version".to_string(), env!("CARGO_PKG_VERSION").to_string()),
+            (
+                "the code that they were built from".into(),
+                concat!("the digest ", env!("EOSYM_CODE_DIGEST")).into(),
+            ),
+        ];
         shared.extend(
             eos.params.iter().map(|(name, value)| (format!("the param {name}"), value.to_string())),
         );
@@ -133,12 +159,17 @@ impl<'s> Participant<'s> {
         // Processes that one has started share its machine's cores and memory.
         let neighbours = if secret.is_empty() { 1 } else { hosts.0.len() };
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = options.threads.map_or(cores / neighbours, usize::from).clamp(1, 256);
+        let threads =
+            options.threads.map_or(cores / neighbours, usize::from).clamp(1, most_threads());
         let (budget, terms) =
             (Budget::new(&options.limits), Terms { process, secret, threads, shared });
-        let team = meet((&hosts, listener), terms, (&budget, &self.session.progress), &mut || {
-            followers.ended()
-        })?;
+        let team = meet(
+            (&hosts, listener),
+            terms,
+            self.patience,
+            (&budget, &self.session.progress),
+            &mut || followers.ended(),
+        )?;
         options.limits.max_memory.get_or_insert(default_memory() / neighbours as u64);
         (options.threads, options.limits.timeout) = (NonZeroUsize::new(1), budget.time_left());
         Ok((team, followers))
@@ -170,12 +201,14 @@ impl<'s> Participant<'s> {
         Ok((space, listing, sent))
     }
 
+    /// Puts each outcome in `answers` as soon as it is known.
     pub fn check(
         self,
         eos: &Eos,
         properties: &[Property],
         mut options: Options,
-    ) -> Result<Vec<Outcome>> {
+        answers: &Answers,
+    ) -> Result<()> {
         properties.iter().try_for_each(|own| own.require_goal().map(drop))?;
         let mut task = vec![("the command".to_string(), "check".to_string())];
         let shown = |own: &Property| {
@@ -193,15 +226,47 @@ impl<'s> Participant<'s> {
             Budget::new(&options.limits),
         );
         team.run(&options, |member| {
-            let one = |(quest, property): (&OnceLock<Result<Quest>>, &Property)| {
+            for (at, (quest, property)) in quests.iter().zip(properties).enumerate() {
                 let mut options = options.clone();
                 options.limits.timeout = budget.time_left();
-                let quest = quest.get_or_init(|| Quest::new(eos, property, &options));
-                member
-                    .agree(quest.as_ref().map_err(Clone::clone))
-                    .and_then(|quest| member.check(quest))
-            };
-            quests.iter().zip(properties).map(one).collect()
+                let quest = quest.get_or_init(|| {
+                    release_freed_memory();
+                    Quest::new(eos, property, &options)
+                });
+                check_one(member, quest.as_ref().map_err(Clone::clone), answers, at)?;
+            }
+            Ok(())
         })
     }
+}
+
+/// Decides the property at a position. It fails only if the workers cannot go on to the next.
+fn check_one(
+    member: &mut Member,
+    quest: Result<&Quest>,
+    answers: &Answers,
+    position: usize,
+) -> Result<()> {
+    let reports = member.speaks_for_process();
+    let record = |outcome| {
+        if reports {
+            answers.record(position, outcome);
+        }
+    };
+    let error = match member.agree(quest).and_then(|quest| member.check(quest, record)) {
+        Ok(outcome) => {
+            record(outcome);
+            return Ok(());
+        }
+        Err(error) => error,
+    };
+    // All workers have failed, but each knows only the kind of its own error.
+    let is_lost = matches!(error, Error::Stopped(Stop::Lost));
+    if is_lost || !member.all_say(error.spares_other_properties())? {
+        return Err(error);
+    }
+    if reports {
+        answers.end(position, &error);
+    }
+    Ok(())
 }

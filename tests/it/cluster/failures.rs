@@ -1,6 +1,6 @@
 //! Processes that disagree, die, stall or never come.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::Child;
 use std::time::Duration;
@@ -28,12 +28,16 @@ impl Cluster {
     }
 
     fn start(&self, process: usize, args: &[&str]) -> Child {
+        self.start_command("explore", process, args)
+    }
+
+    fn start_command(&self, name: &str, process: usize, args: &[&str]) -> Child {
         let hosts = self.folder.write(
             &format!("hosts-{process}-{}", self.addresses.len()),
             self.addresses.join("  # a node\r\n\n"),
         );
         let seat = [
-            "explore",
+            name,
             "--json",
             "--threads",
             "1",
@@ -156,13 +160,14 @@ fn a_limit_or_an_interrupt_in_one_process_stops_all() {
     all.into_iter().for_each(|own| drop(ended(own).exits(3).says(&["interrupted"])));
 }
 
-/// Each case takes the twenty seconds that a process may be silent, so they run side by side.
+/// Each case takes the seconds that a process may be silent, so they run side by side.
 #[test]
 fn a_process_that_never_comes_stalls_or_is_cut_off_ends_the_others() {
+    let impatient = [&ENDLESS[..], &["--peer-timeout", "6"]].concat();
     let absent = Cluster::of(3);
-    let waiting = [0, 2].map(|process| absent.start(process, &ENDLESS));
+    let waiting = [0, 2].map(|process| absent.start(process, &impatient));
 
-    let mut stalling = Cluster::of(3).running(&ENDLESS);
+    let mut stalling = Cluster::of(3).running(&impatient);
     let stalled = stalling.remove(1);
     signal(&stalled, libc::SIGSTOP);
 
@@ -170,7 +175,7 @@ fn a_process_that_never_comes_stalls_or_is_cut_off_ends_the_others() {
     let (direct, (relay, address)) = (Cluster::of(2), listen());
     let relayed =
         Cluster { folder: Folder::new(), addresses: vec![address, direct.addresses[1].clone()] };
-    let cut = [direct.start(0, &ENDLESS), relayed.start(1, &ENDLESS)];
+    let cut = [direct.start(0, &impatient), relayed.start(1, &impatient)];
     let ends = [relay.accept().unwrap().0, connect(&direct.addresses[0])];
     for (from, to) in [(0, 1), (1, 0)] {
         let [from, mut to] = [from, to].map(|end| ends[end].try_clone().unwrap());
@@ -178,7 +183,7 @@ fn a_process_that_never_comes_stalls_or_is_cut_off_ends_the_others() {
     }
 
     waiting.into_iter().for_each(|own| assert_lost(own, &["process 1 (", "did not join"]));
-    stalling.into_iter().for_each(|own| assert_lost(own, &["process 1 (", "silent"]));
+    stalling.into_iter().for_each(|own| assert_lost(own, &["process 1 (", "silent for 6 seconds"]));
     cut.into_iter().for_each(|own| assert_lost(own, &["silent"]));
     signal(&stalled, libc::SIGKILL);
     ended(stalled);
@@ -215,6 +220,71 @@ fn the_processes_that_one_has_started_end_with_it() {
         ended(leader);
         assert!((0..500).any(|_| !followers.iter().any(is_alive) || (pause(10), false).1));
     }
+}
+
+#[test]
+fn a_run_that_was_suspended_goes_on() {
+    // Ctrl-Z suspends only the first of the processes, and a batch system suspends them all.
+    let search = [&ENDLESS[..], &["--peer-timeout=3"]].concat();
+    let local = [&["explore", "--json", "--processes=2"], &search[..]].concat();
+    let mut all = vec![command(&local).spawn().unwrap()];
+    pause(500);
+    signal(&all[0], libc::SIGSTOP);
+    all.extend(Cluster::of(2).running(&search));
+    all.iter().for_each(|process| signal(process, libc::SIGSTOP));
+    pause(5000);
+    all.iter().for_each(|process| signal(process, libc::SIGCONT));
+    // Being lost would show at once.
+    pause(1500);
+    all.iter().for_each(|process| signal(process, libc::SIGTERM));
+    for process in all {
+        ended(process).exits(3).says(&["interrupted"]);
+    }
+}
+
+#[test]
+fn a_build_of_other_code_is_refused() {
+    // The test stands in for process 0, and returns the greeting with another digest of the code.
+    let (listener, address) = listen();
+    let cluster = Cluster { folder: Folder::new(), addresses: vec![address, listen().1] };
+    let second = cluster.start(1, &["specs/ring.eos"]);
+    let (mut stream, mut greeting) = (listener.accept().unwrap().0, String::new());
+    BufReader::new(&stream).read_line(&mut greeting).unwrap();
+    assert!(greeting.contains(env!("EOSYM_CODE_DIGEST")));
+    let other = greeting.replace(env!("EOSYM_CODE_DIGEST"), "0123456789abcdef");
+    stream.write_all(other.replace("\"process\":1", "\"process\":0").as_bytes()).unwrap();
+    ended(second).exits(2).says(&["differ in the code that they were built from"]);
+}
+
+#[test]
+fn the_verdicts_from_before_a_loss_or_a_time_out_are_reported() {
+    let spec = "system { place p, heap  trans make : p -> p + heap } init p
+        property few: invariant count(p) == 0
+        property endless: deadlock_free
+        property later: reach count(heap) == 2";
+    let cluster = Cluster::of(2);
+    let file = cluster.folder.write("m.eos", spec);
+    let assert_reported = |ran: Ran, stopped: &str| {
+        let results = ran.exits(1).json()["results"].clone();
+        assert_eq!(results[0]["verdict"], "fails");
+        assert!(results[0]["trace"].is_array());
+        assert_eq!(
+            (&results[1]["verdict"], &results[1]["stopped"]),
+            (&"unknown".into(), &stopped.into())
+        );
+        assert_eq!(results[2]["verdict"], "unknown");
+    };
+    let [mut first, second] =
+        [0, 1].map(|process| cluster.start_command("check", process, &[&file]));
+    // The first property makes the same warning, so the second search gets time to begin.
+    let mut errors = BufReader::new(first.stderr.take().unwrap()).lines();
+    assert!(errors.any(|line| line.unwrap().contains("the system is unbounded")));
+    pause(3000);
+    signal(&second, libc::SIGKILL);
+    assert_reported(ended(first), "lost");
+    ended(second);
+
+    assert_reported(eosym(&["check", &file, "--json", "--processes=2", "--timeout=4"]), "timeout");
 }
 
 #[test]
