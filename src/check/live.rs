@@ -144,12 +144,12 @@ pub(super) fn live(eos: &Eos, options: &Options, listener: Listener) -> Result<O
         }
         walk.map(drop)
     };
-    let schedule = EarlyTries::in_large_spaces();
+    let schedule = EarlyTries::patient();
     let after_level = |space: &Space, level| {
         schedule.after_level(space, &level, || look_for_failure(space))?;
         // The search goes on while it may find more transitions that fail.
         let is_done = failure.borrow().as_ref().is_some_and(|outcome| all_fail(eos, outcome));
-        Ok(if is_done { Break(()) } else { Continue(()) })
+        Ok(if is_done && schedule.may_end(space) { Break(()) } else { Continue(()) })
     };
     let space = engine.search(&Job {
         inquiry: Some(&labels),

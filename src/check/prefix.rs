@@ -18,16 +18,24 @@ const GROWTH: usize = 8;
 /// Tries come between levels, and by size, so they are the same for any number of threads.
 pub(super) struct EarlyTries {
     next: Cell<usize>,
-    includes_small_spaces: bool,
+    ends_small_searches: bool,
 }
 
 impl EarlyTries {
-    pub fn in_any_space() -> Self {
-        Self { next: Cell::new(FIRST_TRY), includes_small_spaces: true }
+    /// An answer ends the search, however small the space is.
+    pub fn eager() -> Self {
+        Self { next: Cell::new(FIRST_TRY), ends_small_searches: true }
     }
 
-    pub fn in_large_spaces() -> Self {
-        Self { includes_small_spaces: false, ..Self::in_any_space() }
+    /// A small space gets one try, so that a limit cannot lose an answer near the start, and is then
+    /// searched to its end all the same.
+    pub fn patient() -> Self {
+        Self { ends_small_searches: false, ..Self::eager() }
+    }
+
+    /// Whether an answer should end the search.
+    pub fn may_end(&self, space: &Space) -> bool {
+        self.ends_small_searches || space.len() >= SMALL_SPACE
     }
 
     /// Calls `attempt` if a try is due after this level. One that finds no memory does not end the
@@ -38,15 +46,14 @@ impl EarlyTries {
         level: &Range<usize>,
         attempt: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
-        let size = match space.len() {
-            stored if stored >= SMALL_SPACE => stored,
-            _ if self.includes_small_spaces => level.end,
-            _ => 0,
-        };
+        // The next level of a wide space may be too large to expand, and may hold the answer already.
+        let counts_next_level = !self.ends_small_searches || space.len() >= SMALL_SPACE;
+        let size = if counts_next_level { space.len() } else { level.end };
         if size < self.next.get() || level.end == space.len() {
             return Ok(());
         }
-        self.next.set(size.saturating_mul(GROWTH));
+        let grown = size.saturating_mul(GROWTH);
+        self.next.set(if self.may_end(space) { grown } else { SMALL_SPACE });
         match attempt() {
             Err(Error::Stopped(Stop::Memory)) => {
                 release_freed_memory();

@@ -103,19 +103,16 @@ pub(super) fn decide(
     let tries = RefCell::new(Tries { tasks: &tasks, labels: &labels, listener, states });
     // Counterexamples to LTL tend to lie near the start. CTL needs the whole space as a rule.
     let schedule = match tasks.iter().all(|task| matches!(task, Task::Ltl(..))) {
-        true => EarlyTries::in_any_space(),
-        false => EarlyTries::in_large_spaces(),
+        true => EarlyTries::eager(),
+        false => EarlyTries::patient(),
     };
     let after_level = |space: &Space, level| {
-        let mut is_done = false;
-        schedule.after_level(space, &level, || {
-            let mut tries = tries.borrow_mut();
-            tries.try_all(space, false)?;
-            is_done = tries.outcomes().count() == tasks.len()
-                || space.len() >= SMALL_SPACE
-                    && tries.outcomes().any(|outcome| Some(outcome.verdict) == decisive);
-            Ok(())
-        })?;
+        let mut tries = tries.borrow_mut();
+        schedule.after_level(space, &level, || tries.try_all(space, false))?;
+        let has_all = tries.outcomes().count() == tasks.len();
+        let has_decisive = tries.outcomes().any(|outcome| Some(outcome.verdict) == decisive);
+        let is_done =
+            has_all && schedule.may_end(space) || has_decisive && space.len() >= SMALL_SPACE;
         Ok(if is_done { Break(()) } else { Continue(()) })
     };
     let space = engine.search(&Job {
@@ -186,20 +183,22 @@ impl Tries<'_> {
         order.sort_by_key(|&at| matches!(self.tasks[at], Task::Ltl(..)));
         for at in order {
             let is_answered = matches!(self.states[at], TaskState::Answered(_));
-            // In a small space a formula is tried again, since more classes may hold a shorter lasso.
+            // In a small space a formula is tried again, since more classes may hold a shorter run.
             if is_answered && space.len() >= SMALL_SPACE {
                 continue;
             }
             match self.tasks[at].decide(&kripke, is_last_try) {
                 Ok(Some((verdict, run))) => {
                     let mut outcome = Outcome::so_far(space.engine, verdict);
+                    let has_run = run.is_some();
                     if let Some(run) = run {
                         if !is_answered {
                             (self.listener)(at, outcome.clone().before_its_trace());
                         }
                         outcome = outcome.with_trace(|| trace_of(run, space, is_last_try))?;
                     }
-                    if !is_answered || outcome.trace.is_some() {
+                    let lacks_trace = has_run && outcome.trace.is_none();
+                    if !(is_answered && lacks_trace) {
                         (self.listener)(at, outcome.clone());
                         self.states[at] = TaskState::Answered(Box::new(outcome));
                     }
