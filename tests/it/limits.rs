@@ -1,5 +1,8 @@
 //! Limits, overflows, unbounded systems and signals.
 
+mod address_space;
+mod found;
+
 use serde_json::{Value, json};
 
 use crate::support::{Folder, Ran, command, eosym, feed, on_text};

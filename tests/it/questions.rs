@@ -1,5 +1,7 @@
 //! Properties in specs and in the contest's files, bounds, and why a transition is disabled.
 
+mod choice;
+
 use eosym::{Eos, Format, Options, Property, Symmetry, Verdict, check, check_all};
 use serde_json::{Value, json};
 

@@ -1,5 +1,7 @@
 //! `check` against a naive checker on the full graph, on seeded random systems and formulas.
 
+mod growing;
+
 use eosym::{Eos, Outcome, Property, Trace, Verdict, check};
 
 use crate::oracle::logic::{Formula, Generator, Graph, Logic, Shape};
