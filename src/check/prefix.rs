@@ -17,20 +17,31 @@ const GROWTH: usize = 8;
 
 /// Tries come between levels, and by size, so they are the same for any number of threads.
 pub(super) struct EarlyTries {
-    next: Cell<usize>,
+    /// The next try is due when so many classes are stored, or when so many are expanded. The last
+    /// level of a wide space may be too large to expand, and may hold the answer already.
+    due_when_stored: Cell<usize>,
+    due_when_expanded: Cell<usize>,
     ends_small_searches: bool,
 }
 
 impl EarlyTries {
     /// An answer ends the search, however small the space is.
     pub fn eager() -> Self {
-        Self { next: Cell::new(FIRST_TRY), ends_small_searches: true }
+        Self {
+            due_when_stored: Cell::new(SMALL_SPACE),
+            due_when_expanded: Cell::new(FIRST_TRY),
+            ends_small_searches: true,
+        }
     }
 
     /// A small space gets one try, so that a limit cannot lose an answer near the start, and is then
     /// searched to its end all the same.
     pub fn patient() -> Self {
-        Self { ends_small_searches: false, ..Self::eager() }
+        Self {
+            due_when_stored: Cell::new(FIRST_TRY),
+            due_when_expanded: Cell::new(usize::MAX),
+            ends_small_searches: false,
+        }
     }
 
     /// Whether an answer should end the search.
@@ -46,14 +57,20 @@ impl EarlyTries {
         level: &Range<usize>,
         attempt: impl FnOnce() -> Result<()>,
     ) -> Result<()> {
-        // The next level of a wide space may be too large to expand, and may hold the answer already.
-        let counts_next_level = !self.ends_small_searches || space.len() >= SMALL_SPACE;
-        let size = if counts_next_level { space.len() } else { level.end };
-        if size < self.next.get() || level.end == space.len() {
+        let (stored, expanded) = (space.len(), level.end);
+        let has_expanded_enough = expanded >= self.due_when_expanded.get();
+        if stored == expanded || !(has_expanded_enough || stored >= self.due_when_stored.get()) {
             return Ok(());
         }
-        let grown = size.saturating_mul(GROWTH);
-        self.next.set(if self.may_end(space) { grown } else { SMALL_SPACE });
+        if has_expanded_enough {
+            self.due_when_expanded.set(expanded.saturating_mul(GROWTH));
+        }
+        let is_small = stored < SMALL_SPACE;
+        self.due_when_stored.set(if is_small {
+            SMALL_SPACE
+        } else {
+            stored.saturating_mul(GROWTH)
+        });
         match attempt() {
             Err(Error::Stopped(Stop::Memory)) => {
                 release_freed_memory();

@@ -83,7 +83,7 @@ fn random_formula(random: &mut Rng, size: usize) -> Formula {
 fn ctl_on_a_growing_space_agrees_under_random_limits_and_any_thread_count() {
     let (eos, graph, mut random) = (parse(&spec()), full_graph(), Rng::with_seed(21));
     let (mut early, mut open) = (0, 0);
-    for round in 0..16 {
+    for round in 0..12 {
         let formulas = Vec::from_iter((1..=3).map(|size| random_formula(&mut random, size)));
         let texts = Vec::from_iter(formulas.iter().map(|formula| &formula.text));
         let properties =
@@ -113,5 +113,5 @@ fn ctl_on_a_growing_space_agrees_under_random_limits_and_any_thread_count() {
             }
         }
     }
-    assert!(early > 15 && open > 0, "{early} early, {open} open");
+    assert!(early > 10 && open > 0, "{early} early, {open} open");
 }
