@@ -166,7 +166,7 @@ impl Args for Questions {
                 ),
             )
             .args(flags)
-            .arg(files.help("The properties in a formula file of the Model Checking Contest or TAPAAL"))
+            .arg(files.help("The properties in a Model Checking Contest or TAPAAL file"))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

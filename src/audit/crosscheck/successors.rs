@@ -1,5 +1,7 @@
 //! Compares the successors of each of Maude's states with those of the marking or class that it shows.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Size;
@@ -180,10 +182,11 @@ impl<'e> Reference<'e> {
         // method finds, and the stored marking must have the same one.
         let least = engine.least(marking.clone())?;
         let Some(class) = reader.locate(&least)? else { return Ok(None) };
-        if !least_markings.contains_key(&class) {
-            least_markings.insert(class, engine.least(reader.marking(class))?);
-        }
-        Ok((least_markings[&class] == least).then_some(class))
+        let least_of_class = match least_markings.entry(class) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => unknown.insert(engine.least(reader.marking(class))?),
+        };
+        Ok((*least_of_class == least).then_some(class))
     }
 }
 
