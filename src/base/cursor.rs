@@ -39,6 +39,15 @@ impl<'a, T: Lexeme<'a>> Cursor<'a, T> {
         Self { source, current: T::scan(source, start), last: (start..start).into() }
     }
 
+    /// Goes on from the first token at or after the byte `start`.
+    pub fn seek(&mut self, start: usize) {
+        *self = Self::starting_at(self.source, start);
+    }
+
+    pub fn source(&self) -> &'a str {
+        self.source
+    }
+
     pub fn text(&self, span: Span) -> &'a str {
         &self.source[span.start..span.end]
     }

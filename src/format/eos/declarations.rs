@@ -5,7 +5,7 @@
 
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::slips::{no_declaration, repeated_clause};
+use super::slips::{NO_GUARDS, no_declaration, repeated_clause};
 use super::syntax::{
     ArcRef, CallRef, ChannelRef, Comparison, Decl, Include, NameRef, Qualified, ServersRef, Test,
     Trans, Within,
@@ -16,69 +16,54 @@ use crate::net::StatementKind;
 /// The words that start the clauses after a transition's arcs. Those may come in any order.
 pub(super) const CLAUSES: [&str; 5] = ["inhibit", "on", "sync", "rate", "servers"];
 
+/// The words that start a declaration outside all nets.
+pub(super) const FILE_WORDS: [&str; 7] =
+    ["param", "net", "system", "init", "define", "property", "measure"];
+/// Those that start one inside a net.
+pub(super) const NET_WORDS: [&str; 3] = ["place", "trans", "event"];
+/// Those that start one anywhere.
+pub(super) const CONTROL_WORDS: [&str; 3] = ["for", "if", "include"];
+
 impl Parser<'_> {
-    pub fn file(&mut self, within: Within) -> Parsed<Vec<Decl>> {
-        let decls = self.decls(within)?;
-        self.tokens.peek().expect_end()?;
-        Ok(decls)
-    }
-
-    fn decls(&mut self, within: Within) -> Parsed<Vec<Decl>> {
-        let mut decls = Vec::new();
-        while !["}", ""].contains(&self.tokens.peek().text)
-            || matches!(self.tokens.peek().kind, Kind::Bad(_))
-        {
-            decls.push(self.decl(within)?);
-        }
-        Ok(decls)
-    }
-
-    fn block(&mut self, within: Within) -> Parsed<Vec<Decl>> {
-        let open = self.tokens.peek().span;
-        self.between("{", "}", |parser| {
-            let decls = parser.decls(within)?;
-            if parser.tokens.peek().kind == Kind::End {
-                Err(open.error("this `{` is not closed"))
-            } else {
-                Ok(decls)
-            }
-        })
-    }
-
-    fn decl(&mut self, within: Within) -> Parsed<Decl> {
+    pub fn decl(&mut self, within: Within) -> Parsed<Decl> {
+        let may_be_in_file = matches!(within, Within::File | Within::Unknown);
+        let before = self.tokens.last;
         let keyword = self.tokens.bump();
-        Ok(match (keyword.text, within) {
-            ("for", _) => Decl::For(Box::new(self.range()?), self.block(within)?),
-            ("if", _) => self.branches(within)?,
-            ("include", _) => Decl::Include(Box::new(self.include(within)?)),
-            ("param", Within::File) => {
+        Ok(match keyword.text {
+            "for" => Decl::For(Box::new(self.range()?), self.block(within)?),
+            "if" => self.branches(within)?,
+            "include" => Decl::Include(Box::new(self.include(within)?)),
+            "param" if may_be_in_file => {
                 let (name, span) = self.identifier()?;
                 self.tokens.expect("=")?;
                 Decl::Param(name, self.expr()?, span)
             }
-            ("net", Within::File) => Decl::Net(Some(self.name()?), self.block(Within::Object)?),
-            ("system", Within::File) => Decl::Net(None, self.block(Within::System)?),
-            ("init", Within::File) => Decl::Init(self.marking()?),
-            ("define", Within::File) => {
+            "net" if may_be_in_file => {
+                Decl::Net(Some(self.name()?), self.net_block(Within::Object)?)
+            }
+            "system" if may_be_in_file => Decl::Net(None, self.net_block(Within::System)?),
+            "init" if may_be_in_file => Decl::Init(self.marking()?),
+            "define" if may_be_in_file => {
                 self.statement(StatementKind::Definition, "=", Self::formula)?
             }
-            ("property", Within::File) => {
+            "property" if may_be_in_file => {
                 self.statement(StatementKind::Property, ":", Self::claim)?
             }
-            ("measure", Within::File) => {
+            "measure" if may_be_in_file => {
                 self.statement(StatementKind::Measure, ":", Self::measure)?
             }
-            ("place", Within::System | Within::Object) => {
+            "place" if within != Within::File => {
                 Decl::Places(self.separated(",", Self::name)?, self.clause(":", Self::name)?)
             }
-            ("trans", Within::System | Within::Object) => {
-                Decl::Trans(Box::new(self.trans(within)?))
-            }
-            ("event", Within::System) => {
+            "trans" if within != Within::File => Decl::Trans(Box::new(self.trans(within)?)),
+            "event" if matches!(within, Within::System | Within::Unknown) => {
                 let (idle, name) = (self.tokens.eat("at"), self.name()?);
                 Decl::Event { idle, name, step: self.bracketed(Self::qualified)? }
             }
-            _ => return Err(no_declaration(keyword, self.tokens.peek(), within)),
+            _ => {
+                let error = no_declaration(keyword, self.tokens.peek(), within);
+                return Err(self.mind_foreign_word(error, before));
+            }
         })
     }
 
@@ -124,8 +109,11 @@ impl Parser<'_> {
             return self.between("(", ")", Self::test);
         }
         let (left, sign) = (self.expr()?, self.tokens.bump());
-        let comparison = Comparison::of(sign.text)
-            .ok_or_else(|| sign.unexpected("a comparison such as `==`"))?;
+        let Some(comparison) = Comparison::of(sign.text) else {
+            let error = sign.unexpected("a comparison such as `==`");
+            let help = format!("`if` tests params while the file is read, and {NO_GUARDS}");
+            return Err(if sign.text == "(" { error.help(help) } else { error });
+        };
         Ok(Test::Compare(left, comparison, self.expr()?))
     }
 
@@ -156,11 +144,9 @@ impl Parser<'_> {
 
     fn trans(&mut self, within: Within) -> Parsed<Trans> {
         let name = self.name()?;
-        self.tokens.expect(":")?;
+        self.tokens.expect(":").map_err(|error| self.slip_in_transition(error))?;
         let pre = self.bag(Self::arc)?;
-        self.tokens
-            .expect("->")
-            .map_err(|error| error.help("a transition is written as in `trans t : p + q -> r`"))?;
+        self.tokens.expect("->").map_err(|error| self.slip_in_transition(error))?;
         let post = self.bag(Self::arc)?;
         let mut trans = Trans {
             name,

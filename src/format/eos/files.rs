@@ -18,49 +18,69 @@ pub(super) struct Files {
     sources: Vec<(usize, Source)>,
     /// The files that are being read, the outermost first.
     open: Vec<(Option<FileId>, PathBuf)>,
+    faults: Vec<Diagnostic>,
+    /// Whether the includes have passed one of their limits, so that no further file is read.
+    is_full: bool,
 }
 
 impl Files {
     /// Parses a text and all that it includes. With no `path`, that is found from the current folder.
     pub fn parse(source: &Source, path: Option<&Path>) -> Result<(Self, Vec<Decl>)> {
         let mut files = Self::default();
-        match files.add(source.clone(), path.unwrap_or(Path::new("")), Within::File, 0) {
-            Ok(decls) => Ok((files, decls)),
-            Err(fault) => Err(files.error(fault)),
+        let decls = files.add(source.clone(), path.unwrap_or(Path::new("")), Within::File, 0);
+        if files.faults.is_empty() {
+            Ok((files, decls))
+        } else {
+            Err(files.errors(files.faults.clone()))
         }
     }
 
-    fn add(
-        &mut self,
-        source: Source,
-        path: &Path,
-        within: Within,
-        depth: usize,
-    ) -> Parsed<Vec<Decl>> {
+    /// A file that is included twice has its faults twice, and they are reported once.
+    fn report(&mut self, fault: Diagnostic) {
+        let place = |fault: &Diagnostic| {
+            let (source, span) = self.locate(fault.span);
+            (&source.name, span)
+        };
+        if self.faults.iter().all(|known| place(known) != place(&fault)) {
+            self.faults.push(fault);
+        }
+    }
+
+    fn add(&mut self, source: Source, path: &Path, within: Within, depth: usize) -> Vec<Decl> {
         let start = self.text.len();
         self.text += &source.text;
         self.sources.push((start, source));
-        let mut decls =
-            Parser::within(Lexer::starting_at(&self.text, start), depth).file(within)?;
+        let (mut decls, faults) =
+            Parser::within(Lexer::starting_at(&self.text, start), depth).file(within);
+        faults.into_iter().for_each(|fault| self.report(fault));
         // Without a gap, the end of this file would be the start of the next.
         self.text.push('\n');
         self.open.push((FileId::at(path), path.into()));
-        self.fill_in(&mut decls, path.parent().unwrap_or(Path::new("")))?;
+        self.fill_in(&mut decls, path.parent().unwrap_or(Path::new("")));
         self.open.pop();
-        Ok(decls)
+        decls
     }
 
     /// Reads the includes among `decls`, also those in a branch that will not be taken.
-    fn fill_in(&mut self, decls: &mut [Decl], folder: &Path) -> Parsed<()> {
-        decls.iter_mut().try_for_each(|decl| match decl {
-            Decl::Include(include) => self.include(include, folder),
-            Decl::Net(_, body) | Decl::For(_, body) => self.fill_in(body, folder),
-            Decl::If(branches, otherwise) => {
-                let mut bodies = branches.iter_mut().map(|(_, body)| body).chain([otherwise]);
-                bodies.try_for_each(|body| self.fill_in(body, folder))
+    fn fill_in(&mut self, decls: &mut [Decl], folder: &Path) {
+        for decl in decls {
+            if self.is_full || self.faults.len() >= maximum::ERRORS {
+                return;
             }
-            _ => Ok(()),
-        })
+            match decl {
+                Decl::Include(include) => {
+                    if let Err(fault) = self.include(include, folder) {
+                        self.report(fault);
+                    }
+                }
+                Decl::Net(_, body) | Decl::For(_, body) => self.fill_in(body, folder),
+                Decl::If(branches, otherwise) => {
+                    branches.iter_mut().for_each(|(_, body)| self.fill_in(body, folder));
+                    self.fill_in(otherwise, folder);
+                }
+                _ => {}
+            }
+        }
     }
 
     fn include(&mut self, include: &mut Include, folder: &Path) -> Parsed<()> {
@@ -73,6 +93,7 @@ impl Files {
         let fail =
             |cause: String| span.error(format!("cannot include {}: {cause}", path.display()));
         if self.sources.len() > maximum::INCLUDES {
+            self.is_full = true;
             return Err(fail(format!("that passes the limit of {} includes", maximum::INCLUDES)));
         }
         // A pipe or a terminal might never end, so only a regular file is opened.
@@ -94,10 +115,11 @@ impl Files {
             other => fail(other.to_string()),
         })?;
         if self.text.len() + source.text.len() > maximum::FILE_BYTES {
+            self.is_full = true;
             let limit = maximum::FILE_BYTES >> 20;
             return Err(fail(format!("the files are larger than the limit of {limit} MiB in all")));
         }
-        include.body = self.add(source, &path, include.within, include.depth)?;
+        include.body = self.add(source, &path, include.within, include.depth);
         Ok(())
     }
 

@@ -23,6 +23,9 @@ pub(super) struct Token<'a> {
     pub span: Span,
 }
 
+/// How comments start in other languages, where that can mean nothing here.
+pub(super) const COMMENT_MARKS: [&str; 3] = ["//", "/*", "***"];
+
 /// Longer ones come first.
 const SYMBOLS: [&str; 30] = [
     "<->", "->", "..", "==", "!=", "<=", ">=", "<>", "/\\", "\\/", "{", "}", "(", ")", "[", "]",
@@ -95,7 +98,7 @@ fn scan(source: &str, from: usize) -> Token<'_> {
         Some('"') => quoted(rest),
         Some(c) if c.is_ascii_digit() => number(rest),
         Some(c) if is_identifier_start(c) => (Kind::Word, run(is_identifier_part)),
-        Some(_) if ["//", "/*", "***"].iter().any(|mark| rest.starts_with(mark)) => {
+        Some(_) if COMMENT_MARKS.iter().any(|mark| rest.starts_with(mark)) => {
             (Kind::Bad("a comment starts with `#`"), run(|c| "/*".contains(c)))
         }
         Some(c) => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {

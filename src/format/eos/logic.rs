@@ -1,6 +1,7 @@
 //! The grammar of properties. Numbers and formulas share it, and are told apart afterwards, since
 //! a bracket can open either.
 
+use super::declarations::{CONTROL_WORDS, FILE_WORDS};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::slips::unknown_function;
@@ -38,8 +39,9 @@ pub(super) const CALLS: [&str; 8] =
     ["count", "throughput", "covers", "marking", "enabled", "sum", "exists", "forall"];
 
 /// In a file, a formula ends before these.
-const DECLARATIONS: [&str; 10] =
-    ["param", "net", "system", "init", "for", "if", "include", "define", "property", "measure"];
+fn starts_declaration(word: &str) -> bool {
+    FILE_WORDS.contains(&word) || CONTROL_WORDS.contains(&word)
+}
 
 const PREFIXES: [&str; 12] = ["G", "F", "X", "O", "AG", "EG", "AF", "EF", "AX", "EX", "A", "E"];
 
@@ -112,7 +114,7 @@ impl<'a> Parser<'a> {
     fn prefixed(&mut self) -> Parsed<Phrase<'a>> {
         let (mut first, second) = (self.tokens.peek(), self.tokens.second());
         // A param may be called `X` too. It is the operator if a formula follows.
-        let opens = second.kind == Kind::Word && !DECLARATIONS.contains(&second.text)
+        let opens = second.kind == Kind::Word && !starts_declaration(second.text)
             || second.kind == Kind::Quoted
             || second.is_number()
             || ["(", "[", "<>", "~", "!"].contains(&second.text);
@@ -207,7 +209,7 @@ impl<'a> Parser<'a> {
                 && word.chars().all(|c| "AEFGOX".contains(c))
                 && self.tokens.second().kind == Kind::Word
                 && !["and", "or", "U", "R", "W"].contains(&self.tokens.second().text)
-                && !DECLARATIONS.contains(&self.tokens.second().text) =>
+                && !starts_declaration(self.tokens.second().text) =>
             {
                 let error = first.span.error(format!("unknown operator `{word}`"));
                 return Err(error.help("put a space between operators, as in `G F p` or `AG EF p`"));

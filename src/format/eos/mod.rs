@@ -10,6 +10,7 @@ mod measure;
 mod names;
 mod parser;
 mod property;
+mod recovery;
 mod resolve;
 mod scope;
 mod slips;

@@ -1,6 +1,7 @@
 //! The grammar that files, markings and properties share: names, bags and numbers.
 
 use super::lexer::{Kind, Lexer};
+use super::recovery::Recovery;
 use super::syntax::{BagExpr, Expr, Item, NameRef, Part, Range, TokenRef};
 use crate::base::{Parsed, Span};
 use crate::term::Name;
@@ -10,6 +11,7 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     /// Warnings about text that is legal, but easily misread.
     pub notes: Vec<String>,
+    pub recovery: Recovery,
 }
 
 impl<'a> Parser<'a> {
@@ -19,7 +21,7 @@ impl<'a> Parser<'a> {
 
     /// A parser for text that is already `depth` levels deep.
     pub fn within(tokens: Lexer<'a>, depth: usize) -> Self {
-        Self { tokens, depth, notes: Vec::new() }
+        Self { tokens, depth, notes: Vec::new(), recovery: Recovery::default() }
     }
 
     /// Runs `f` one level deeper.

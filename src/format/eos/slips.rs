@@ -2,7 +2,7 @@
 //!
 //! Nothing here changes what is accepted: each case is one that the grammar would refuse anyway.
 
-use super::declarations::CLAUSES;
+use super::declarations::{CLAUSES, CONTROL_WORDS, FILE_WORDS, NET_WORDS};
 use super::lexer::{Kind, Token};
 use super::logic::CALLS;
 use super::parser::Parser;
@@ -11,29 +11,32 @@ use crate::base::{Diagnostic, Span};
 
 const EMPTY_BAG: &str = "write `0` where there is nothing, as in `trans t : p -> 0`";
 
+pub(super) const NO_GUARDS: &str = "a transition has no guard: `inhibit 2*p` asks for fewer than 2 \
+    tokens on `p`, and `2*p` on both sides of the arrow for at least 2";
+const INITIAL_TOKENS: &str =
+    "tokens are put on places by `init`, outside all nets, as in `init 2*p + q[a]`";
+
 /// The error for a word that starts no declaration here.
 pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagnostic {
-    let wanted: &[&str] = match within {
-        Within::File => &[
-            "param", "net", "system", "init", "define", "property", "measure", "for", "if",
-            "include",
-        ],
-        Within::System => &["place", "trans", "event", "for", "if", "include"],
-        Within::Object => &["place", "trans", "for", "if", "include"],
+    let wanted = match within {
+        Within::File => [&FILE_WORDS[..], &CONTROL_WORDS].concat(),
+        Within::System => [NET_WORDS, CONTROL_WORDS].concat(),
+        Within::Object => [&["place", "trans"][..], &CONTROL_WORDS].concat(),
+        Within::Unknown => [&FILE_WORDS[..], &NET_WORDS, &CONTROL_WORDS].concat(),
     };
     let error = found.unexpected(&format!("one of `{}`", wanted.join("`, `")));
     match found.text {
-        "place" | "trans" | "event" => {
-            error.help(format!("`{}` can stand inside `system {{ ... }}`", found.text))
+        word if NET_WORDS.contains(&word) => {
+            error.help(format!("`{word}` can stand inside `system {{ ... }}`"))
         }
-        "param" | "net" | "system" | "init" | "define" | "property" | "measure" => {
-            error.help("is a `}` missing before this?")
+        word if FILE_WORDS.contains(&word) => inside_net(found),
+        word if CLAUSES.contains(&word) => {
+            error.help(format!("`{word}` follows a transition's arcs"))
         }
-        "else" => error.help("`else` follows the `}` of an `if`"),
-        "elif" | "elsif" | "elseif" => error.help("write `else if`"),
-        "load" | "sload" | "import" | "use" => error.help("write `include \"nets.eos\"`"),
-        "transition" => error.help("write `trans`"),
-        "=" if within != Within::File => error.help("tokens are put on places by `init`"),
+        "=" if within != Within::File => error.help(INITIAL_TOKENS),
+        "[" if within != Within::File => {
+            error.help(format!("{INITIAL_TOKENS}; an index is written `p(1)`"))
+        }
         _ if found.is_name() && next.text == ":" && within != Within::File => {
             error.help(format!("a transition starts with `trans`, as in `trans {} :`", found.text))
         }
@@ -45,6 +48,69 @@ pub(super) fn no_declaration(found: Token, next: Token, within: Within) -> Diagn
             .suggest(found.text, wanted.iter().chain(&CLAUSES)),
         _ => error,
     }
+}
+
+/// The error for one of `FILE_WORDS` inside a net.
+pub(super) fn inside_net(word: Token) -> Diagnostic {
+    let error = word.span.error(format!("`{}` cannot stand inside a net", word.text));
+    error.help(match word.text {
+        "init" => {
+            "move it past the net's `}`; each net-token has a marking of its own, so write the \
+             tokens of an object net in brackets, as in `init 2*p + q[a]`"
+        }
+        "net" | "system" => {
+            "nets are declared side by side, and `place p : Inner` lets one hold tokens of another"
+        }
+        "param" => "move it before the net",
+        _ => "move it past the net's `}`",
+    })
+}
+
+/// What to write for a word that other languages for nets have.
+fn hint_for_foreign_word(word: &str) -> Option<&'static str> {
+    Some(match word.to_lowercase().as_str() {
+        "guard" | "when" | "where" | "provided" | "require" | "requires" | "condition" => NO_GUARDS,
+        "unless" | "inhibitor" | "inhibitors" | "inhibits" | "inhibited" => {
+            "an inhibitor arc follows the other arcs, as in `trans t : p -> q inhibit r`"
+        }
+        "reset" | "resets" | "clear" | "flush" | "transfer" => {
+            "there are no reset or transfer arcs; take the tokens one by one, and let the next \
+             step wait for the last with `inhibit p`"
+        }
+        "read" | "reads" | "test" | "tests" => {
+            "a read arc is a place on both sides of the arrow, as in `trans t : p + r -> q + r`"
+        }
+        "capacity" | "cap" => {
+            "a place has no capacity; for at most 3 tokens on `p`, give `inhibit 3*p` to each \
+             transition that adds one"
+        }
+        "token" | "tokens" | "marking" | "marked" | "initial" | "initially" | "m0" => {
+            INITIAL_TOKENS
+        }
+        "arc" | "arcs" | "consume" | "produce" | "pre" | "post" | "input" | "output" | "from"
+        | "to" => "arcs are written in their transition, as in `trans t : p + 2*q -> r`",
+        "priority" | "immediate" => {
+            "there are no priorities or immediate transitions; `inhibit p` holds a transition \
+             back while `p` is marked"
+        }
+        "weight" => "an arc's weight is written `2*p`, and a transition's rate `rate 2`",
+        "delay" | "duration" | "timed" => "a transition with the mean delay 4 has `rate 1/4`",
+        "channel" | "downlink" | "uplink" => {
+            "a channel needs no declaration; one transition is `on c`, and another has `sync Net.c`"
+        }
+        "transition" | "transitions" => "write `trans`, as in `trans t : p -> q`",
+        "places" => "write `place`, as in `place p, q`",
+        "const" | "constant" | "parameter" | "let" | "var" | "int" => "write `param N = 3`",
+        "invariant" | "reach" | "ctl" | "ltl" | "assert" | "check" | "query" => {
+            "a property has a name and a kind, as in `property safe: invariant count(p) <= 1`"
+        }
+        "formula" | "label" => "write as in `define busy = count(p) > 0`",
+        "end" | "endfor" | "endif" | "endnet" | "begin" => "a block stands between `{` and `}`",
+        "else" => "`else` follows the `}` of an `if`",
+        "elif" | "elsif" | "elseif" => "write `else if`",
+        "load" | "sload" | "import" | "use" => "write `include \"nets.eos\"`",
+        _ => return None,
+    })
 }
 
 /// The error for a clause that its transition has already.
@@ -94,6 +160,35 @@ pub(super) fn unknown_function(word: &str, span: Span) -> Diagnostic {
 }
 
 impl Parser<'_> {
+    /// Gives a better hint if the fault is at a word of another language, or at the name after one.
+    /// In `p -> reset q`, the word has been read as a place, and stands at `before`.
+    pub fn mind_foreign_word(&self, fault: Diagnostic, before: Span) -> Diagnostic {
+        let mut ahead = self.tokens.clone();
+        ahead.seek(fault.span.start);
+        let found = ahead.bump();
+        let mut hint = hint_for_foreign_word(found.text);
+        let is_same_line = !self.tokens.source()[before.end..found.span.start].contains('\n');
+        if hint.is_none() && is_same_line && (found.is_name() || found.is_number()) {
+            hint = hint_for_foreign_word(self.tokens.text(before));
+        }
+        match hint {
+            Some(hint) => fault.help(hint),
+            None => fault,
+        }
+    }
+
+    /// The `:` or the arrow of a transition should be next.
+    pub fn slip_in_transition(&self, fault: Diagnostic) -> Diagnostic {
+        let fault = fault.help(match self.tokens.peek().text {
+            word if CLAUSES.contains(&word) => {
+                "the clauses follow the arcs, as in `trans t : p -> q inhibit r rate 2`"
+            }
+            "if" => NO_GUARDS,
+            _ => "a transition is written as in `trans t : p + q -> r`",
+        });
+        self.mind_foreign_word(fault, self.tokens.last)
+    }
+
     /// An item should start here, but what follows a bag does.
     pub fn missing_item(&self) -> Option<Diagnostic> {
         let (next, second) = (self.tokens.peek(), self.tokens.second());

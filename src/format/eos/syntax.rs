@@ -102,6 +102,8 @@ pub(super) enum Within {
     File,
     System,
     Object,
+    /// A block whose kind an error has hidden. Any declaration may stand in it.
+    Unknown,
 }
 
 #[derive(Debug)]

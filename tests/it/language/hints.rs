@@ -123,3 +123,36 @@ fn a_chain_that_maude_reads_otherwise_is_warned_of() {
     }
     on_text("check", text, &["--ltl", "true U false U deadlock"]).exits(0).says(&["add brackets"]);
 }
+
+#[test]
+fn for_what_other_languages_have() {
+    for (text, hint) in [
+        ("trans t : s -> p ^guard count(s) > 0", "has no guard"),
+        ("trans t : s -> p rate 2\n^when count(s) > 0", "has no guard"),
+        ("trans t ^when K > 1 : s -> p", "has no guard"),
+        ("trans t : s -> p if count^(s) > 0", "has no guard"),
+        ("trans t : s -> p ^reset s", "no reset or transfer arcs"),
+        ("trans t : s -> p + reset ^s", "no reset or transfer arcs"),
+        ("trans t : s ^read p -> p", "on both sides of the arrow"),
+        ("trans t : s + test ^p -> p", "on both sides of the arrow"),
+        ("trans t : s ^inhibit p -> p", "the clauses follow the arcs"),
+        ("trans t : s -> p ^inhibitor p", "`trans t : p -> q inhibit r`"),
+        ("trans t : s -> p ^priority 2", "no priorities"),
+        ("^transition t : s -> p", "write `trans`"),
+        ("^Places q, r", "write `place`"),
+        ("place q ^capacity 3", "`inhibit 3*p`"),
+        ("place q ^tokens 3", "by `init`"),
+        ("place q^[3]", "by `init`"),
+        ("^marking: s + p", "by `init`"),
+        ("place q ^init 3", "`init` cannot stand inside a net"),
+        ("^init s", "move it past the net's `}`"),
+        ("^param M = 2", "move it before the net"),
+        ("^net M { place b }", "side by side"),
+        ("} ^const M = 2 system {", "`param N = 3`"),
+        ("} ^invariant true system {", "`property safe: invariant"),
+    ] {
+        let text = format!("{HEAD}system {{ {text} }}");
+        refused(&text, &[hint]);
+        assert_eq!(super::faults(&text.replace('^', "")).len(), 1, "{text}");
+    }
+}

@@ -5,6 +5,7 @@ mod hints;
 mod includes;
 mod nesting;
 mod rates;
+mod recovery;
 mod refusals;
 
 use eosym::{Eos, Error};
@@ -58,4 +59,16 @@ fn fails<T>(read: impl Fn(&str) -> eosym::Result<T>, text: &str, words: &[&str])
 #[track_caller]
 fn refused(text: &str, words: &[&str]) {
     fails(Eos::parse, text, words);
+}
+
+/// The line and column of each error in a text.
+#[track_caller]
+fn faults(text: &str) -> Vec<(usize, usize)> {
+    match Eos::parse(text) {
+        Ok(_) => Vec::new(),
+        Err(Error::Input(error)) => {
+            error.faults().map(|(line, column, _)| (line, column)).collect()
+        }
+        Err(other) => panic!("{other}, in: {text:.500}"),
+    }
 }
