@@ -17,7 +17,9 @@ use super::syntax::{BagExpr, Decl, NameRef, Qualified};
 use super::transition::Pools;
 use super::walk::{Visit, Walker};
 use crate::base::{Error, Parsed, Result, Source, Span, maximum, nearest};
-use crate::net::{Called, Eos, Flaw, NetId, Param, Part, Site, TransitionId, Trigger};
+use crate::net::{
+    Arcs, Called, Eos, Flaw, NetId, Param, Part, Site, Transition, TransitionId, Trigger,
+};
 use crate::term::{Bag, Name};
 
 /// `path` is where the text comes from, if that is a file.
@@ -26,7 +28,8 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     let walk = |visit: &mut Visit| Walker::walk(&files, &decls, defines, visit);
 
     let mut names = Names::default();
-    let params = walk(&mut |scope, owner, decl| names.declare(&files, scope, owner, decl))?;
+    let params = walk(&mut |scope, owner, decl| names.declare(&files, scope, owner, decl))
+        .map_err(|faults| files.errors(faults))?;
     if let Some((name, _)) =
         defines.iter().find(|(name, _)| params.iter().all(|(own, _)| own != name))
     {
@@ -41,17 +44,33 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     (eos.params, eos.notes) = (params, files.warnings());
     let (sites, listed) = Default::default();
     let mut builder = Builder { files: &files, eos, transitions: names.transitions, sites, listed };
-    walk(&mut |scope, owner, decl| builder.add_types(scope, owner, decl))?;
+    walk(&mut |scope, owner, decl| builder.add_types(scope, owner, decl))
+        .map_err(|faults| files.errors(faults))?;
     builder.eos.validate_typing().map_err(|flaw| builder.error(flaw))?;
-    walk(&mut |scope, owner, decl| builder.add_transition(scope, owner, decl))?;
-    builder.eos.validate_channels().map_err(|flaw| builder.error(flaw))?;
-    walk(&mut |scope, _, decl| builder.add_behaviour(scope, decl))?;
-    let mut eos = builder.finish()?;
-    let mut statements = Statements::default();
-    if names.has_statements {
-        walk(&mut |scope, _, decl| statements.add(&mut eos, &files, scope, decl))?;
+
+    let mut faults = Vec::new();
+    match walk(&mut |scope, owner, decl| builder.add_transition(scope, owner, decl)) {
+        Ok(_) => builder.eos.validate_channels().map_err(|flaw| builder.error(flaw))?,
+        Err(in_transitions) => {
+            faults = in_transitions;
+            builder.keep_only_names_of_transitions();
+        }
     }
-    Ok(eos)
+    let has_arcs = faults.is_empty();
+    let behaviour = walk(&mut |scope, _, decl| match decl {
+        Decl::Event { .. } if !has_arcs => Ok(()),
+        _ => builder.add_behaviour(scope, decl),
+    });
+    faults.extend(behaviour.err().unwrap_or_default());
+    if faults.is_empty() {
+        builder.derive_events()?;
+    }
+    let (mut eos, mut statements) = (builder.eos, Statements::default());
+    if names.has_statements {
+        let stated = walk(&mut |scope, _, decl| statements.add(&mut eos, &files, scope, decl));
+        faults.extend(stated.err().unwrap_or_default());
+    }
+    if faults.is_empty() { Ok(eos) } else { Err(files.errors(faults)) }
 }
 
 pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, Param)]) -> Error {
@@ -89,7 +108,7 @@ impl Builder<'_> {
         }
     }
 
-    fn finish(mut self) -> Result<Eos> {
+    fn derive_events(&mut self) -> Result<()> {
         if let Err(refusal) = self.eos.derive_events(std::mem::take(&mut self.listed)) {
             let help = match refusal.trigger {
                 Trigger::Transition(id) => format!(
@@ -105,7 +124,18 @@ impl Builder<'_> {
             return Err(self.files.error(error.help(help)));
         }
         self.eos.advice = self.pooling_advice();
-        Ok(self.eos)
+        Ok(())
+    }
+
+    /// Puts a transition with no arcs in the place of each one, so that after an error in some of
+    /// them the rest of the file can still be checked.
+    fn keep_only_names_of_transitions(&mut self) {
+        let mut declared = Vec::from_iter(&self.transitions);
+        declared.sort_unstable_by_key(|(_, (id, _))| *id);
+        let names = declared.into_iter().map(|(name, _)| name);
+        self.eos.transitions = names
+            .map(|(net, label)| Transition::new(label.clone(), *net, Arcs::default()))
+            .collect();
     }
 
     /// One remark for each declaration, however many rounds of a loop it makes.

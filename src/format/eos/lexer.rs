@@ -2,6 +2,7 @@
 
 use crate::base::{Cursor, Diagnostic, Lexeme, Parsed, Span, unexpected};
 use crate::net::{KEYWORDS, is_identifier_part, is_identifier_start};
+use crate::term::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -39,6 +40,14 @@ impl Token<'_> {
 
     pub fn is_name(self) -> bool {
         self.is_identifier() || self.kind == Kind::Quoted
+    }
+
+    pub fn as_name(self) -> Option<Name> {
+        match self.kind {
+            Kind::Quoted => Some(Name::new(&self.unquoted())),
+            _ if self.is_identifier() => Some(Name::new(self.text)),
+            _ => None,
+        }
     }
 
     pub fn is_number(self) -> bool {

@@ -68,15 +68,10 @@ impl<'a> Parser<'a> {
 
     pub fn name(&mut self) -> Parsed<NameRef> {
         let token = self.tokens.bump();
-        let base = match token.kind {
-            Kind::Quoted => Name::new(&token.unquoted()),
-            Kind::Word if token.is_identifier() => Name::new(token.text),
-            Kind::Word => {
-                let help =
-                    format!("`{0}` is a keyword; as a name it is written `\"{0}\"`", token.text);
-                return Err(token.unexpected("a name").help(help));
-            }
-            _ => return Err(token.unexpected("a name")),
+        let Some(base) = token.as_name() else {
+            let error = token.unexpected("a name");
+            let help = format!("`{0}` is a keyword; as a name it is written `\"{0}\"`", token.text);
+            return Err(if token.kind == Kind::Word { error.help(help) } else { error });
         };
         let indices = match self.tokens.peek().text {
             "(" => self.between("(", ")", |parser| parser.separated(",", Self::expr))?,

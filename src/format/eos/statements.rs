@@ -1,18 +1,20 @@
 //! `define`, `property` and `measure` in a spec.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Files;
+use super::lexer::Lexer;
 use super::logic::{CALLS, Phrase};
 use super::measure::measure;
 use super::parser::Parser;
 use super::property::{Expander, Kind};
 use super::scope::Scope;
-use super::syntax::Decl;
+use super::syntax::{Decl, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span};
 use crate::check::{Fairness, Property, Question};
 use crate::measure::Measure;
 use crate::net::{Eos, Label, Statement, StatementKind};
+use crate::term::Name;
 
 /// What follows the name of a property.
 pub(super) enum Claim<'a> {
@@ -54,9 +56,13 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// The statements that have been read, each with where its name stands.
 #[derive(Default)]
-pub(super) struct Statements(FxHashMap<(StatementKind, Label), Span>);
+pub(super) struct Statements {
+    /// Those that have been read, each with where its name stands.
+    declared: FxHashMap<(StatementKind, Label), Span>,
+    /// The definitions that have an error, or that rest on one that has.
+    faulty: FxHashSet<Name>,
+}
 
 impl Statements {
     /// Checks a declaration, if it is a statement, and adds it to the system.
@@ -68,8 +74,40 @@ impl Statements {
         decl: &Decl,
     ) -> Parsed<()> {
         let &Decl::Statement(kind, ref name, body) = decl else { return Ok(()) };
+        let is_left_out = self.names_faulty_definition(files.text(body));
+        let outcome = if is_left_out {
+            Ok(())
+        } else {
+            self.check_and_add(eos, files, scope, kind, name, body)
+        };
+        if kind == StatementKind::Definition && (is_left_out || outcome.is_err()) {
+            self.faulty.insert(name.base);
+        }
+        outcome
+    }
+
+    /// A statement that does would only get an error about a name that is not defined.
+    fn names_faulty_definition(&self, text: &str) -> bool {
+        let mut tokens = Lexer::new(text);
+        while !self.faulty.is_empty() && !tokens.peek().text.is_empty() {
+            if tokens.bump().as_name().is_some_and(|name| self.faulty.contains(&name)) {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn check_and_add(
+        &mut self,
+        eos: &mut Eos,
+        files: &Files,
+        scope: &mut Scope,
+        kind: StatementKind,
+        name: &NameRef,
+        body: Span,
+    ) -> Parsed<()> {
         let (label, text) = (scope.label(name)?, files.text(body));
-        if let Some(first) = self.0.insert((kind, label.clone()), name.span) {
+        if let Some(first) = self.declared.insert((kind, label.clone()), name.span) {
             let error = name.span.error(format!("`{label}` is declared twice"));
             return Err(error.help(files.duplicate_hint(first, name.span)));
         }

@@ -3,7 +3,7 @@
 use super::files::Files;
 use super::scope::Scope;
 use super::syntax::{Decl, Expr};
-use crate::base::{Diagnostic, Parsed, Result, Span, maximum};
+use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::net::{NetId, Param};
 use crate::term::Name;
 
@@ -20,17 +20,20 @@ pub(super) struct Walker<'a, 'v> {
     spans: Vec<Span>,
     nets: usize,
     errors: Vec<Diagnostic>,
-    faults: usize,
+    /// The declarations that `errors` are about. In a loop each would fail again in every round,
+    /// and a hint can take long to find, so they are left out from then on.
+    failed: Vec<&'a Decl>,
+    has_ended: bool,
 }
 
-impl Walker<'_, '_> {
+impl<'a> Walker<'a, '_> {
     /// Returns the params.
     pub fn walk(
         files: &Files,
         decls: &[Decl],
         defines: &[(Name, Param)],
         visit: &mut Visit,
-    ) -> Result<Vec<(Name, Param)>> {
+    ) -> Result<Vec<(Name, Param)>, Vec<Diagnostic>> {
         let mut walker = Walker {
             files,
             defines,
@@ -39,33 +42,36 @@ impl Walker<'_, '_> {
             spans: Vec::new(),
             nets: 0,
             errors: Vec::new(),
-            faults: 0,
+            failed: Vec::new(),
+            has_ended: false,
         };
         let _given_up = walker.all(&mut Scope::new(&[]), None, decls);
-        if walker.errors.is_empty() { Ok(walker.params) } else { Err(files.errors(walker.errors)) }
+        if walker.errors.is_empty() { Ok(walker.params) } else { Err(walker.errors) }
     }
 
     /// Fails only to end the walk. The error has been recorded by then.
-    fn all(&mut self, scope: &mut Scope, owner: Option<NetId>, decls: &[Decl]) -> Parsed<()> {
+    fn all(&mut self, scope: &mut Scope, owner: Option<NetId>, decls: &'a [Decl]) -> Parsed<()> {
         for decl in decls {
-            let Err(error) = self.one(scope, owner, decl) else { continue };
-            if self.errors.iter().all(|known| known.span != error.span) {
-                self.errors.push(error.clone());
+            if self.failed.iter().any(|&failed| std::ptr::eq(failed, decl)) {
+                continue;
             }
-            // A fault in a loop comes again in every round. Later lines rest on a param or a net.
-            self.faults += 1;
-            if self.faults >= 5 * maximum::ERRORS
-                || scope.is_exhausted()
-                || matches!(decl, Decl::Param(..) | Decl::Net(..))
-            {
-                self.faults = usize::MAX / 2;
+            let Err(error) = self.one(scope, owner, decl) else { continue };
+            if !self.has_ended {
+                self.errors.push(error.clone());
+                self.failed.push(decl);
+                // Later lines rest on a param or a net.
+                self.has_ended = self.errors.len() == maximum::ERRORS
+                    || scope.is_exhausted()
+                    || matches!(decl, Decl::Param(..) | Decl::Net(..));
+            }
+            if self.has_ended {
                 return Err(error);
             }
         }
         Ok(())
     }
 
-    fn one(&mut self, scope: &mut Scope, owner: Option<NetId>, decl: &Decl) -> Parsed<()> {
+    fn one(&mut self, scope: &mut Scope, owner: Option<NetId>, decl: &'a Decl) -> Parsed<()> {
         match decl {
             Decl::For(range, body) => scope.each(range, |scope| {
                 scope.spend(body.len().saturating_sub(1) as u64, range.span)?;

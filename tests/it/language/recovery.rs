@@ -172,3 +172,19 @@ fn three_slips_give_the_errors_that_each_gives_alone() {
         }
     }
 }
+
+#[test]
+fn wrong_names_are_reported_together_and_once_for_a_loop() {
+    has_errors_at_marks(
+        "system {
+           for i in 1..20000 { place p(i) trans t(i) : ^q(i) -> p(i) }
+           trans u : p(1) -> ^r
+           event u[]
+         }
+         init ^s
+         define busy = count(^w) > 0
+         define idle = not busy
+         property a: invariant idle
+         property b: reach enabled(t(7)) and enabled(^v)",
+    );
+}
