@@ -150,7 +150,6 @@ fn a_faulty_property_is_refused_with_its_place_and_cause() {
         ("--reach", "count(semaphore) * count(semaphore) > 0", "multiplied by a constant"),
         ("--reach", "9223372036854775807 * count(semaphore) > 0", "overflow"),
         ("--reach", "exists(i in 1..999999999999: true)", "expands past the limit"),
-        ("--ltl", "GF deadlock", "put a space between operators"),
         ("--reach", "dedlock", "did you mean `deadlock`?"),
     ];
     for (kind, property, message) in cases {

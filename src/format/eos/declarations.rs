@@ -4,6 +4,7 @@
 //! meaning only where no name can stand.
 
 use super::lexer::{Kind, Token};
+use super::operators::Operator;
 use super::parser::Parser;
 use super::slips::{NO_GUARDS, no_declaration, repeated_clause};
 use super::syntax::{
@@ -93,15 +94,27 @@ impl Parser<'_> {
     }
 
     fn test(&mut self) -> Parsed<Test> {
-        let all = |parser: &mut Self| parser.separated("and", Self::simple_test).map(Test::All);
-        self.separated("or", all).map(Test::Any)
+        let all = |parser: &mut Self| parser.tests(Operator::And, Self::simple_test).map(Test::All);
+        self.tests(Operator::Or, all).map(Test::Any)
+    }
+
+    fn tests(
+        &mut self,
+        joint: Operator,
+        operand: fn(&mut Self) -> Parsed<Test>,
+    ) -> Parsed<Vec<Test>> {
+        let mut tests = vec![operand(self)?];
+        while self.eat_infix(&[joint]).is_some() {
+            tests.push(operand(self)?);
+        }
+        Ok(tests)
     }
 
     fn simple_test(&mut self) -> Parsed<Test> {
         // A param may be called `not`. Then an operator follows it.
         let second = self.tokens.second();
-        if (second.kind == Kind::Word || second.is_number() || second.text == "(")
-            && self.tokens.eat("not")
+        let operand_follows = second.kind == Kind::Word || second.is_number() || second.text == "(";
+        if self.tokens.eat("!") || operand_follows && self.tokens.eat_any(&["not", "NOT"]).is_some()
         {
             return Ok(Test::Not(Box::new(self.nested(Self::simple_test)?)));
         }

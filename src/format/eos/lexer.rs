@@ -20,12 +20,62 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
     pub kind: Kind,
+    /// For a sign with several spellings, this is the usual one.
     pub text: &'a str,
+    pub written: &'a str,
     pub span: Span,
 }
 
 /// How comments start in other languages, where that can mean nothing here.
 pub(super) const COMMENT_MARKS: [&str; 3] = ["//", "/*", "***"];
+
+/// The signs of other tools, each with the one that the parser knows. Longer ones come first. None
+/// of them can be split into signs that make sense one after the other.
+const OTHER_SYMBOLS: [(&str, &str); 13] = [
+    ("<==>", "<->"),
+    ("<=>", "<->"),
+    ("==>", "=>"),
+    ("=>", "=>"),
+    ("=/=", "!="),
+    ("/=", "!="),
+    ("-->", "-->"),
+    ("|->", "|->"),
+    ("~>", "|->"),
+    ("&&", "/\\"),
+    ("&", "/\\"),
+    ("||", "\\/"),
+    ("|", "\\/"),
+];
+
+/// The token that a sign of mathematics stands for.
+fn mathematical(sign: char) -> Option<(Kind, &'static str)> {
+    let symbol = match sign {
+        '⊤' => return Some((Kind::Word, "true")),
+        '⊥' => return Some((Kind::Word, "false")),
+        '∈' => return Some((Kind::Word, "in")),
+        '∑' => return Some((Kind::Word, "sum")),
+        '∅' => return Some((Kind::Number, "0")),
+        '≤' | '⩽' | '≦' => "<=",
+        '≥' | '⩾' | '≧' => ">=",
+        '≠' => "!=",
+        '¬' => "!",
+        '∧' => "/\\",
+        '∨' => "\\/",
+        '→' | '⟶' => "->",
+        '⇒' | '⟹' => "=>",
+        '↔' | '⟷' | '⇔' | '⟺' => "<->",
+        '↝' | '⇝' => "|->",
+        '□' | '◻' | '☐' => "[]",
+        '◇' | '◊' | '⋄' | '♢' => "<>",
+        '○' | '◯' => "○",
+        '∀' => "∀",
+        '∃' => "∃",
+        '−' => "-",
+        '×' | '⋅' | '∗' => "*",
+        _ => return None,
+    };
+    Some((Kind::Symbol, symbol))
+}
 
 /// Longer ones come first.
 const SYMBOLS: [&str; 30] = [
@@ -67,7 +117,7 @@ impl Token<'_> {
     pub fn unexpected(self, wanted: &str) -> Diagnostic {
         match self.kind {
             Kind::Bad(cause) => self.span.error(cause),
-            _ => unexpected(self.text, self.span, wanted),
+            _ => unexpected(self.written, self.span, wanted),
         }
     }
 
@@ -102,6 +152,7 @@ fn scan(source: &str, from: usize) -> Token<'_> {
         rest = rest.split_once('\n').map_or("", |(_, rest)| rest).trim_start();
     }
     let run = |part: fn(char) -> bool| rest.find(|c| !part(c)).unwrap_or(rest.len());
+    let mut usual_spelling = None;
     let (kind, length) = match rest.chars().next() {
         None => (Kind::End, 0),
         Some('"') => quoted(rest),
@@ -110,13 +161,30 @@ fn scan(source: &str, from: usize) -> Token<'_> {
         Some(_) if COMMENT_MARKS.iter().any(|mark| rest.starts_with(mark)) => {
             (Kind::Bad("a comment starts with `#`"), run(|c| "/*".contains(c)))
         }
-        Some(c) => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
-            Some(symbol) => (Kind::Symbol, symbol.len()),
-            None => (Kind::Bad(stray(c)), c.len_utf8()),
-        },
+        Some(c) => {
+            if let Some((other, usual)) =
+                OTHER_SYMBOLS.iter().find(|(other, _)| rest.starts_with(other))
+            {
+                usual_spelling = Some(*usual);
+                (Kind::Symbol, other.len())
+            } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
+                (Kind::Symbol, symbol.len())
+            } else if let Some((kind, usual)) = mathematical(c) {
+                usual_spelling = Some(usual);
+                (kind, c.len_utf8())
+            } else {
+                (Kind::Bad(stray(c)), c.len_utf8())
+            }
+        }
     };
     let start = source.len() - rest.len();
-    Token { kind, text: &rest[..length], span: (start..start + length).into() }
+    let written = &rest[..length];
+    Token {
+        kind,
+        text: usual_spelling.unwrap_or(written),
+        written,
+        span: (start..start + length).into(),
+    }
 }
 
 /// A point or an `e` belongs to the number only if a digit follows, so `1..N` is a range.
@@ -137,9 +205,9 @@ fn stray(c: char) -> &'static str {
         '“' | '”' | '„' | '‘' | '’' | '\'' => {
             "a name is quoted with plain double quotes, `\"`"
         }
-        '–' | '—' | '−' | '→' => "write the plain `-` or `->` here",
+        '–' | '—' => "write the plain `-` or `->` here",
         ';' => "declarations need no `;`",
-        '&' | '|' => "write `and` or `or` here",
+        '^' | '⊕' | '⊻' => "there are no powers, and an exclusive or is `not (p <-> q)`",
         _ if c.is_control() => "a control character cannot stand here",
         _ => "this character can stand only in a quoted name",
     }

@@ -2,9 +2,10 @@
 //! a bracket can open either.
 
 use super::declarations::{CONTROL_WORDS, FILE_WORDS};
+use super::formula_slips::unknown_function;
 use super::lexer::{Kind, Token};
+use super::operators::{Operator, Sign};
 use super::parser::Parser;
-use super::slips::unknown_function;
 use super::syntax::{BagExpr, Comparison, Expr, NameRef, Range, TokenRef};
 use crate::base::{Parsed, Span};
 
@@ -15,7 +16,7 @@ pub(super) struct Phrase<'a> {
 
 pub(super) enum Form<'a> {
     Constant(Expr),
-    /// `true`, `false` or `deadlock`.
+    /// One of `WORDS`.
     Word(&'a str),
     /// A token on a place of the named net, or else of the system net.
     Count(Option<NameRef>, TokenRef),
@@ -31,9 +32,11 @@ pub(super) enum Form<'a> {
     Binder(&'a str, Box<Range>, Box<Phrase<'a>>),
     Arithmetic(Box<Phrase<'a>>, Vec<(u8, Phrase<'a>)>),
     Compare(Comparison, Box<[Phrase<'a>; 2]>),
-    /// A Boolean or temporal operator, by one of its spellings.
-    Apply(Token<'a>, Vec<Phrase<'a>>),
+    Apply(Sign<'a>, Vec<Phrase<'a>>),
 }
+
+/// The conditions that are a single word.
+pub(super) const WORDS: [&str; 3] = ["deadlock", "true", "false"];
 
 pub(super) const CALLS: [&str; 8] =
     ["count", "throughput", "covers", "marking", "enabled", "sum", "exists", "forall"];
@@ -43,42 +46,92 @@ fn starts_declaration(word: &str) -> bool {
     FILE_WORDS.contains(&word) || CONTROL_WORDS.contains(&word)
 }
 
-const PREFIXES: [&str; 12] = ["G", "F", "X", "O", "AG", "EG", "AF", "EF", "AX", "EX", "A", "E"];
+/// These are operators whenever a word or a bracket follows them, so that no definition with indices
+/// can have such a name. The other words for operators give way to the names of a spec.
+const SHORT_PREFIXES: [&str; 12] =
+    ["G", "F", "X", "O", "AG", "EG", "AF", "EF", "AX", "EX", "A", "E"];
+
+/// Whether an operand starts with the token. A `-` does not count, since it may join two.
+fn starts_operand(token: Token) -> bool {
+    match token.kind {
+        Kind::Word => !starts_declaration(token.text),
+        Kind::Quoted | Kind::Number | Kind::Decimal => true,
+        _ => ["(", "[", "[]", "<>", "○", "∀", "∃", "~", "!"].contains(&token.text),
+    }
+}
+
+/// The same, for a token that follows what could itself be a whole operand.
+pub(super) fn starts_second_operand(token: Token) -> bool {
+    starts_operand(token)
+        && Operator::infix(token.text).is_none()
+        && !["at", "within", "fair"].contains(&token.text)
+}
+
+impl<'a> Phrase<'a> {
+    /// The phrase under the operators of one word, which stands at `span`.
+    pub fn under(self, operators: &[Operator], written: &'a str, span: Span) -> Self {
+        operators.iter().rfold(self, |operand, &operator| Phrase {
+            span: span.to(operand.span),
+            form: Form::Apply(Sign { operator, written, span }, vec![operand]),
+        })
+    }
+}
 
 impl<'a> Parser<'a> {
     fn phrase(&self, start: Span, form: Form<'a>) -> Phrase<'a> {
         Phrase { form, span: start.to(self.tokens.last) }
     }
 
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     /// The precedences are Maude's: `->` binds least, then `U`, `R` and `W`, `or`, `and`, and the
     /// prefix operators.
     pub fn formula(&mut self) -> Parsed<Phrase<'a>> {
-        self.right_nested(&["->", "<->"], |parser| {
-            parser.right_nested(&["U", "R", "W"], |parser| {
-                parser
-                    .listed(&["or", "\\/"], |parser| parser.listed(&["and", "/\\"], Self::prefixed))
+        use Operator::{And, Iff, Implies, LeadsTo, Or, Release, Until, WeakUntil};
+        let phrase = self.right_nested(&[Implies, Iff], |parser| {
+            parser.right_nested(&[Until, Release, WeakUntil, LeadsTo], |parser| {
+                parser.listed(Or, |parser| parser.listed(And, Self::prefixed))
             })
-        })
+        })?;
+        self.slip_after_formula(&phrase).map_or(Ok(phrase), Err)
+    }
+
+    /// Takes the next token if it is one of `operators`.
+    pub fn eat_infix(&mut self, operators: &[Operator]) -> Option<Sign<'a>> {
+        let sign = self.peek_infix().filter(|sign| operators.contains(&sign.operator))?;
+        self.tokens.bump();
+        Some(sign)
+    }
+
+    pub fn peek_infix(&self) -> Option<Sign<'a>> {
+        let Token { text, written, span, .. } = self.tokens.peek();
+        Some(Sign { operator: Operator::infix(text)?, written, span })
     }
 
     fn right_nested(
         &mut self,
-        operators: &[&str],
+        operators: &[Operator],
         operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
     ) -> Parsed<Phrase<'a>> {
         let mut signs = Vec::new();
         let phrase = self.rest_of_chain(operators, operand, &mut signs)?;
         // Maude finds these pairs ambiguous, and takes the first operator first. It does so for two
         // `<->` as well, but there both readings mean the same.
-        let differs = |pair: &&[&str]| !["->", "<->"].contains(&pair[0]) || *pair == ["->", "<->"];
+        let differs = |pair: &&[Sign]| match pair[0].operator {
+            Operator::Implies => pair[1].operator == Operator::Iff,
+            Operator::Iff => false,
+            _ => true,
+        };
         if let Some([first, second]) = signs.windows(2).find(differs) {
-            let note = format!(
+            let (first, second) = (first.written, second.written);
+            self.note(format!(
                 "`a {first} b {second} c` is read as `a {first} (b {second} c)`, but Maude reads \
                  it as `(a {first} b) {second} c`; add brackets to say which is meant"
-            );
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
+            ));
         }
         Ok(phrase)
     }
@@ -86,62 +139,91 @@ impl<'a> Parser<'a> {
     /// Also adds the operators that it reads to `signs`.
     fn rest_of_chain(
         &mut self,
-        operators: &[&str],
+        operators: &[Operator],
         operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
-        signs: &mut Vec<&'a str>,
+        signs: &mut Vec<Sign<'a>>,
     ) -> Parsed<Phrase<'a>> {
         let left = operand(self)?;
-        let Some(operator) = self.tokens.eat_any(operators) else { return Ok(left) };
-        signs.push(operator.text);
+        if let Some(beside) = signs.last().copied().or(self.peek_infix()) {
+            self.mind_precedence_of_until(&left, beside);
+        }
+        let Some(sign) = self.eat_infix(operators) else { return Ok(left) };
+        signs.push(sign);
         let right = self.nested(|parser| parser.rest_of_chain(operators, operand, signs))?;
-        Ok(self.phrase(left.span, Form::Apply(operator, vec![left, right])))
+        Ok(self.phrase(left.span, Form::Apply(sign, vec![left, right])))
     }
 
     fn listed(
         &mut self,
-        spellings: &[&str],
+        operator: Operator,
         operand: fn(&mut Self) -> Parsed<Phrase<'a>>,
     ) -> Parsed<Phrase<'a>> {
         let first = operand(self)?;
-        let Some(operator) = self.tokens.eat_any(spellings) else { return Ok(first) };
+        let Some(sign) = self.eat_infix(&[operator]) else { return Ok(first) };
         let mut operands = vec![first, operand(self)?];
-        while self.tokens.eat_any(spellings).is_some() {
+        while self.eat_infix(&[operator]).is_some() {
             operands.push(operand(self)?);
         }
-        Ok(self.phrase(operands[0].span, Form::Apply(operator, operands)))
+        Ok(self.phrase(operands[0].span, Form::Apply(sign, operands)))
     }
 
     fn prefixed(&mut self) -> Parsed<Phrase<'a>> {
-        let (mut first, second) = (self.tokens.peek(), self.tokens.second());
-        // A param may be called `X` too. It is the operator if a formula follows.
-        let opens = second.kind == Kind::Word && !starts_declaration(second.text)
-            || second.kind == Kind::Quoted
-            || second.is_number()
-            || ["(", "[", "<>", "~", "!"].contains(&second.text);
+        if let Some(slip) = self.slip_before_operand() {
+            return Err(slip);
+        }
+        let first = self.tokens.peek();
+        let Some(operators) = self.eat_prefixes() else { return self.comparison() };
+        let span = first.span.to(self.tokens.last);
+        let next = self.tokens.peek().text;
+        let is_box = next == "[]" || next == "[" && self.tokens.second().text == "]";
+        let is_quantifier = matches!(operators[..], [only] if only.is_path_quantifier());
+        let operand = if is_quantifier && next == "[" && !is_box {
+            self.between("[", "]", Self::formula)?
+        } else {
+            self.nested(Self::prefixed)?
+        };
+        if ["A", "E"].contains(&first.text) && (is_box || next == "<>") {
+            self.mind_scope_of_uppaal_quantifier(first.text, is_box)?;
+        }
+        let phrase = operand.under(&operators, self.tokens.text(span), span);
+        Ok(self.phrase(span, phrase.form))
+    }
+
+    /// Takes the next word or sign if it is a prefix operator. A param may be called `X` or `next`
+    /// too, so a word is one only if an operand follows.
+    fn eat_prefixes(&mut self) -> Option<Vec<Operator>> {
+        let (first, second) = (self.tokens.peek(), self.tokens.second());
         if (first.text, second.text) == ("[", "]") {
             self.tokens.bump();
-            first = Token { text: "[]", span: first.span.to(second.span), ..first };
-        } else if !(["not", "~", "!", "<>"].contains(&first.text)
-            || PREFIXES.contains(&first.text) && opens)
-        {
-            return self.comparison();
+            self.tokens.bump();
+            return Some(vec![Operator::Always]);
+        }
+        let operators = Operator::prefixes(first.text)?;
+        let is_operator = if first.kind == Kind::Symbol || first.text == "not" {
+            true
+        } else if SHORT_PREFIXES.contains(&first.text) {
+            starts_operand(second)
+        } else if second.text == "(" {
+            // `next(i)` may be a definition. If it is none, the expansion reads it as the operator.
+            Parser::within(self.tokens.clone(), self.depth).name().is_err()
+        } else {
+            starts_second_operand(second)
+        };
+        if !is_operator {
+            return None;
         }
         self.tokens.bump();
-        let bracket = ["A", "E"].contains(&first.text) && self.tokens.peek().text == "[";
-        let operand = if bracket {
-            self.between("[", "]", Self::formula)
-        } else {
-            self.nested(Self::prefixed)
-        }?;
-        Ok(self.phrase(first.span, Form::Apply(first, vec![operand])))
+        Some(operators)
     }
 
     fn comparison(&mut self) -> Parsed<Phrase<'a>> {
         let left = self.number()?;
-        let sign = self.tokens.peek().text;
-        let Some(comparison) = Comparison::of(if sign == "=" { "==" } else { sign }) else {
-            return Ok(left);
+        let sign = match self.tokens.peek().written {
+            "=" => "==",
+            "<>" => "!=",
+            _ => self.tokens.peek().text,
         };
+        let Some(comparison) = Comparison::of(sign) else { return Ok(left) };
         self.tokens.bump();
         let (start, right) = (left.span, self.number()?);
         Ok(self.phrase(start, Form::Compare(comparison, Box::new([left, right]))))
@@ -171,7 +253,7 @@ impl<'a> Parser<'a> {
         let first = self.tokens.peek();
         let form = match first.text {
             "(" => return self.between("(", ")", Self::formula),
-            "true" | "false" | "deadlock" => Form::Word(self.tokens.bump().text),
+            word if WORDS.contains(&word) => Form::Word(self.tokens.bump().text),
             "-" => {
                 let zero =
                     Phrase { form: Form::Constant(Expr::Number(0)), span: self.tokens.bump().span };
@@ -205,17 +287,8 @@ impl<'a> Parser<'a> {
                     _ => return Err(unknown_function(first.text, first.span)),
                 }
             }
-            word if word.len() > 1
-                && word.chars().all(|c| "AEFGOX".contains(c))
-                && self.tokens.second().kind == Kind::Word
-                && !["and", "or", "U", "R", "W"].contains(&self.tokens.second().text)
-                && !starts_declaration(self.tokens.second().text) =>
-            {
-                let error = first.span.error(format!("unknown operator `{word}`"));
-                return Err(error.help("put a space between operators, as in `G F p` or `AG EF p`"));
-            }
             _ if first.is_number() || first.is_identifier() => Form::Constant(self.atom()?),
-            _ => return Err(first.unexpected("a condition or a number")),
+            _ => return Err(self.no_operand()),
         };
         Ok(self.phrase(first.span, form))
     }

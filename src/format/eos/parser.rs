@@ -144,7 +144,7 @@ impl<'a> Parser<'a> {
 
     pub fn range(&mut self) -> Parsed<Range> {
         let (var, start) = self.identifier()?;
-        self.tokens.expect("in")?;
+        self.tokens.expect("in").map_err(|error| error.help("a range is written `i in 1..N`"))?;
         let from = self.expr()?;
         self.tokens.expect("..")?;
         Ok(Range { var, from, to: self.expr()?, span: start.to(self.tokens.last) })

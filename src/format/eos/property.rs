@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use super::lexer::Token;
-use super::logic::{Form, Phrase};
+use super::formula_slips::unknown_function;
+use super::logic::{Form, Phrase, WORDS};
+use super::operators::{Operator, Sign};
 use super::parser::Parser;
 use super::resolve::suggest;
 use super::scope::{Scope, arithmetic};
-use super::slips::unknown_function;
 use super::syntax::{Comparison, Expr, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span, with_stack};
 use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
 use crate::net::{Eos, Label, Marking, NetToken, Statement};
-
-const TEMPORAL: [&str; 9] = ["[]", "<>", "G", "F", "X", "O", "U", "R", "W"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Logic {
@@ -97,6 +95,14 @@ fn marking_condition(eos: &Eos, word: &str, marking: &Marking) -> Condition {
     if word == "covers" { Condition::covers(marking) } else { Condition::equals(marking) }
 }
 
+/// Reads what looks like a name with one index, such as `NOT (safe)`, as an operator with its operand.
+fn as_prefix_operator(name: &NameRef) -> Option<Phrase<'_>> {
+    let [Expr::Var(operand, span)] = name.indices[..] else { return None };
+    let operators = Operator::prefixes(name.base.as_str())?;
+    let operand = Phrase { form: Form::Constant(Expr::Var(operand, span)), span };
+    Some(operand.under(&operators, name.base.as_str(), name.span))
+}
+
 fn overflow(span: Span) -> Diagnostic {
     span.error("overflow: a constant takes more than 64 bits, or a count's factor more than 32")
 }
@@ -131,7 +137,12 @@ impl<'a> Expander<'a> {
             Form::Constant(Expr::Var(name, _)) if scope.find(*name).is_none() => {
                 Label { base: *name, indices: vec![] }
             }
-            Form::Defined(name) if self.eos.definitions.keys().all(|own| own.base != name.base) => {
+            Form::Defined(name)
+                if self.eos.definitions.keys().all(|known| known.base != name.base) =>
+            {
+                if let Some(applied) = as_prefix_operator(name) {
+                    return expand(self, scope, &applied).map(Some);
+                }
                 let word =
                     name.span.start..name.span.end.min(name.span.start + name.base.as_str().len());
                 return Err(unknown_function(name.base.as_str(), word.into()));
@@ -142,9 +153,15 @@ impl<'a> Expander<'a> {
         let Some(Statement { text, locals, .. }) =
             self.eos.definitions.get(&label).map(|&at| &self.eos.statements[at])
         else {
-            let error = phrase.span.error(format!("`{label}` is not defined"));
-            let missing = || suggest(error, &label, self.eos.definitions.keys());
-            return if matches!(phrase.form, Form::Defined(_)) { Err(missing()) } else { Ok(None) };
+            if matches!(phrase.form, Form::Defined(_)) {
+                let error = phrase.span.error(format!("`{label}` is not defined"));
+                return Err(suggest(error, &label, self.eos.definitions.keys()));
+            }
+            // Maude writes `True`, and LoLA `DEADLOCK`.
+            let word =
+                WORDS.into_iter().find(|word| word.eq_ignore_ascii_case(label.base.as_str()));
+            let word = word.map(|word| Phrase { form: Form::Word(word), span: phrase.span });
+            return word.map(|word| expand(self, scope, &word)).transpose();
         };
         phrase.span.nest(self.depth)?;
         let (inner, outer) = (
@@ -186,18 +203,16 @@ impl<'a> Expander<'a> {
                     .each(range, |scope| self.formula(scope, body).map(|part| parts.push(part)))?;
                 return Ok(Formula::combine(*word == "forall", parts));
             }
-            Form::Apply(operator, operands) => {
-                return self.apply(scope, *operator, operands, Paths::This);
+            Form::Apply(sign, operands) => {
+                self.refuse_ambiguous_arrow(*sign, operands)?;
+                return self.apply(scope, *sign, operands, Paths::This);
             }
             Form::Constant(Expr::Var(name, span)) if !scope.params.contains_key(name) => {
                 let error = span
                     .error(format!("`{name}` is no condition"))
                     .help("a marked place `p` is `count(p) > 0`");
                 let defined = self.eos.statements.iter().map(|own| own.label.base.as_str());
-                return Err(error.suggest(
-                    name.as_str(),
-                    ["deadlock", "true", "false"].into_iter().chain(defined),
-                ));
+                return Err(error.suggest(name.as_str(), WORDS.into_iter().chain(defined)));
             }
             _ => {
                 return Err(phrase
@@ -209,66 +224,101 @@ impl<'a> Expander<'a> {
         Ok(Formula::State(condition))
     }
 
+    /// Refuses a `=>` that may be a slip for `>=`, or that Maude and PRISM would read differently.
+    fn refuse_ambiguous_arrow(&self, sign: Sign, operands: &[Phrase]) -> Parsed<()> {
+        if sign.written == "=>"
+            && matches!(operands[0].form, Form::Count(..) | Form::Arithmetic(..))
+        {
+            let error = sign.span.error("`=>` is an implication, and a number stands before it");
+            return Err(error.help("write `>=`"));
+        }
+        // A definition is a condition, wherever it is used.
+        if sign.implies_always_in_maude() && self.logic == Logic::Ltl && self.depth == 0 {
+            let plain = sign.written.replace('=', "-");
+            let error = sign.span.error(format!("`{}` has two meanings in LTL", sign.written));
+            return Err(error
+                .help(format!("write `p {plain} q`, or for Maude's meaning `[] (p {plain} q)`")));
+        }
+        Ok(())
+    }
+
     /// `paths` is the quantifier that stands before the operator, if one does.
     fn apply(
         &self,
         scope: &mut Scope,
-        operator: Token,
+        sign: Sign,
         operands: &[Phrase],
         paths: Paths,
     ) -> Parsed<Formula> {
-        let (paths, name) = match operator.text.split_at_checked(1) {
-            Some(("A", rest)) => (Paths::All, rest),
-            Some(("E", rest)) => (Paths::Some, rest),
-            _ => (paths, operator.text),
+        let paths = match sign.operator {
+            Operator::AllPaths => Paths::All,
+            Operator::SomePath => Paths::Some,
+            Operator::LeadsTo if self.logic == Logic::Ctl => Paths::All,
+            _ => paths,
         };
-        if name.is_empty() || TEMPORAL.contains(&name) {
-            self.admit(operator, paths)?;
+        let is_quantifier = sign.operator.is_path_quantifier();
+        if is_quantifier || sign.operator.is_temporal() || sign.operator == Operator::LeadsTo {
+            self.admit(sign, paths)?;
         }
-        if name.is_empty() {
-            return match &operands[0].form {
-                Form::Apply(inner, parts) if TEMPORAL.contains(&inner.text) => {
-                    self.apply(scope, *inner, parts, paths)
-                }
-                _ => Err(operator.span.error("a temporal operator must follow, as in `A(p U q)`")),
-            };
+        match &operands[0].form {
+            Form::Apply(inner, parts) if is_quantifier && inner.operator.is_temporal() => {
+                return self.apply(scope, *inner, parts, paths);
+            }
+            _ if is_quantifier => {
+                let error = sign.span.error("a temporal operator must follow, as in `A(p U q)`");
+                return Err(
+                    error.help("`F`, `G` and `X` bind most tightly, so write `E[F (p and q)]`")
+                );
+            }
+            // Right after `[]`, both meanings of `=>` come to the same.
+            Form::Apply(inner, parts)
+                if sign.operator == Operator::Always
+                    && self.logic == Logic::Ltl
+                    && inner.implies_always_in_maude() =>
+            {
+                return Ok(Formula::always(paths, self.apply(scope, *inner, parts, Paths::This)?));
+            }
+            _ => {}
         }
         let mut parts: Vec<Formula> =
             operands.iter().map(|part| self.formula(scope, part)).collect::<Parsed<_>>()?;
-        if ["<->", "W"].contains(&name) {
+        match sign.operator {
+            Operator::And => return Ok(Formula::combine(true, parts)),
+            Operator::Or => return Ok(Formula::combine(false, parts)),
             // These copy their operands, so nesting them doubles the formula.
-            scope.spend(
-                parts.iter().map(Formula::size).sum::<u64>().saturating_mul(4),
-                operator.span,
-            )?;
-        }
-        if ["and", "/\\", "or", "\\/"].contains(&name) {
-            return Ok(Formula::combine(["and", "/\\"].contains(&name), parts));
+            Operator::Iff | Operator::WeakUntil => {
+                let size = parts.iter().map(Formula::size).sum::<u64>();
+                scope.spend(size.saturating_mul(4), sign.span)?;
+            }
+            _ => {}
         }
         let last = parts.pop().unwrap_or(Formula::constant(true));
         let implies = |a: &Formula, b: &Formula| Formula::combine(false, [a.negated(), b.clone()]);
-        Ok(match (name, parts.pop()) {
-            ("->", Some(first)) => implies(&first, &last),
-            ("<->", Some(first)) => {
+        Ok(match (sign.operator, parts.pop()) {
+            (Operator::Implies, Some(first)) => implies(&first, &last),
+            (Operator::Iff, Some(first)) => {
                 Formula::combine(true, [implies(&first, &last), implies(&last, &first)])
             }
-            ("U", Some(first)) => Formula::Until(paths, Arc::new([first, last])),
-            ("R", Some(first)) => Formula::Release(paths, Arc::new([first, last])),
-            ("W", Some(first)) => Formula::Release(
+            (Operator::Until, Some(first)) => Formula::Until(paths, Arc::new([first, last])),
+            (Operator::Release, Some(first)) => Formula::Release(paths, Arc::new([first, last])),
+            (Operator::WeakUntil, Some(first)) => Formula::Release(
                 paths,
                 Arc::new([last.clone(), Formula::combine(false, [first, last])]),
             ),
-            ("[]" | "G", _) => Formula::always(paths, last),
-            ("<>" | "F", _) => Formula::eventually(paths, last),
-            ("X" | "O", _) => Formula::Next(paths, Arc::new(last)),
+            (Operator::LeadsTo, Some(first)) => {
+                Formula::always(paths, implies(&first, &Formula::eventually(paths, last)))
+            }
+            (Operator::Always, _) => Formula::always(paths, last),
+            (Operator::Eventually, _) => Formula::eventually(paths, last),
+            (Operator::Next, _) => Formula::Next(paths, Arc::new(last)),
             _ => last.negated(),
         })
     }
 
     /// Checks that the logic has this temporal operator.
-    fn admit(&self, operator: Token, paths: Paths) -> Parsed<()> {
+    fn admit(&self, sign: Sign, paths: Paths) -> Parsed<()> {
         let error = |what: &str, help: &str| {
-            Err(operator.span.error(format!("`{}` {what}", operator.text)).help(help))
+            Err(sign.span.error(format!("`{}` {what}", sign.written)).help(help))
         };
         match (self.logic, paths) {
             (Logic::Markings, _) => error("is a temporal operator", "use --ltl or --ctl"),

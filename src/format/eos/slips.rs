@@ -4,7 +4,6 @@
 
 use super::declarations::{CLAUSES, CONTROL_WORDS, FILE_WORDS, NET_WORDS};
 use super::lexer::{Kind, Token};
-use super::logic::CALLS;
 use super::parser::Parser;
 use super::syntax::Within;
 use crate::base::{Diagnostic, Span};
@@ -138,27 +137,6 @@ pub(super) fn mind_comment(text: &str, fault: Diagnostic) -> Diagnostic {
     fault
 }
 
-/// The hint for a function that properties do not have.
-pub(super) fn unknown_function(word: &str, span: Span) -> Diagnostic {
-    let error = span.error(format!("unknown function `{word}`"));
-    match word.to_lowercase().replace('_', "").trim_start_matches("is") {
-        "fireable" | "firable" | "enabled" | "canfire" | "fire" | "fires" => {
-            error.help("write `enabled(t)`, or for an object transition `enabled(Net.t)`")
-        }
-        "marked" | "has" | "holds" => error.help("a marked place `p` is `count(p) > 0`"),
-        "empty" => error.help("an empty place `p` is `count(p) == 0`"),
-        "all" | "every" => error.help("write as in `forall(i in 1..N: count(p(i)) > 0)`"),
-        "any" | "some" => error.help("write as in `exists(i in 1..N: count(p(i)) > 0)`"),
-        "always" | "eventually" | "next" | "until" => {
-            error.help("the temporal operators are `G`, `F`, `X`, `U`, `R` and `W`")
-        }
-        "dead" | "deadlock" | "deadlocked" => error.help("write `deadlock`, with no brackets"),
-        _ => error
-            .help("the tokens on a place are `count(p)`, or with an index `count(p(1))`")
-            .suggest(word, CALLS),
-    }
-}
-
 impl Parser<'_> {
     /// Gives a better hint if the fault is at a word of another language, or at the name after one.
     /// In `p -> reset q`, the word has been read as a place, and stands at `before`.
@@ -234,7 +212,7 @@ impl Parser<'_> {
     pub fn slip_after_bag(&self) -> Option<Diagnostic> {
         let (next, second) = (self.tokens.peek(), self.tokens.second());
         let help = match (next.text, second.text) {
-            ("-", "->") | ("=", ">") => "the arrow is `->`",
+            ("-->" | "=>", _) | ("-", "-->" | ">") => "the arrow is `->`",
             ("-", _) => "a bag has no negative items; a weight goes in brackets, as in `(N - 1)*p`",
             (",", _) => "a bag is a sum, as in `p + q`",
             ("*", _) => "the weight comes first, as in `2*p`",

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files::Files;
 use super::lexer::Lexer;
-use super::logic::{CALLS, Phrase};
+use super::logic::{CALLS, Phrase, WORDS};
 use super::measure::measure;
 use super::parser::Parser;
 use super::property::{Expander, Kind};
@@ -24,7 +24,7 @@ pub(super) enum Claim<'a> {
 
 impl<'a> Parser<'a> {
     pub fn claim(&mut self) -> Parsed<Claim<'a>> {
-        const WORDS: [&str; 8] =
+        const KINDS: [&str; 8] =
             ["deadlock_free", "live", "quasi_live", "bound", "invariant", "reach", "ctl", "ltl"];
         let word = self.tokens.bump();
         let kind = match word.text {
@@ -37,9 +37,13 @@ impl<'a> Parser<'a> {
             "ctl" => Kind::Ctl,
             "ltl" => Kind::Ltl,
             _ => {
-                return Err(word
-                    .unexpected(&format!("one of `{}`", WORDS.join("`, `")))
-                    .suggest(word.text, WORDS));
+                let error = word.unexpected(&format!("one of `{}`", KINDS.join("`, `")));
+                return Err(match word.text {
+                    "deadlock" => error.help("write `deadlock_free`, or `reach deadlock`"),
+                    _ => error
+                        .help("the kind comes first, as in `invariant count(p) <= 1` or `ctl AG EF deadlock`")
+                        .suggest(word.text, KINDS),
+                });
             }
         };
         let phrase = self.formula()?;
@@ -116,9 +120,7 @@ impl Statements {
             ..fault
         };
         if kind == StatementKind::Definition {
-            let is_word = [&CALLS[..], &["true", "false", "deadlock"]]
-                .concat()
-                .contains(&label.base.as_str());
+            let is_word = CALLS.iter().chain(&WORDS).any(|word| *word == label.base.as_str());
             if is_word
                 || label.indices.is_empty() && eos.params.iter().any(|own| own.0 == label.base)
             {

@@ -63,7 +63,6 @@ fn not_binds_most_tightly_and_or_least() {
 fn a_wrong_branch_is_refused() {
     refused("system {} ^else {}", &["follows the `}` of an `if`"]);
     refused("if 1 == 1 {} ^elif 2 == 2 {}", &["write `else if`"]);
-    refused("if 1 == 1 ^&& 2 == 2 {}", &["write `and` or `or`"]);
     refused("if (1 ^= 1) {}", &["such as `==`"]);
     refused("if 1 == 1 and 2 ^{}", &["a comparison"]);
     refused(&format!("if {}^not 1 == 1 {{}}", "not ".repeat(101)), &["limit of 100 levels"]);
