@@ -107,12 +107,19 @@ pub(crate) enum Quantity {
 pub struct Measure {
     pub(crate) quantity: Quantity,
     pub(crate) name: String,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Measure {
     /// Its name in a spec, or else its text.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Warnings about the numbers in its text that were rounded. Those about a measure that a spec
+    /// states are among the spec's.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     pub(super) fn goal(&self) -> Option<&Condition> {

@@ -11,11 +11,12 @@ use rustc_hash::FxHashMap;
 use super::files::Files;
 use super::names::{Declared, Names};
 use super::resolve::describe;
+use super::rounding::{Position, Warnings};
 use super::scope::Scope;
 use super::statements::Statements;
 use super::syntax::{BagExpr, Decl, NameRef, Qualified};
 use super::transition::Pools;
-use super::walk::{Visit, Walker};
+use super::walk::{Visit, Walked, Walker};
 use crate::base::{Error, Parsed, Result, Source, Span, maximum, nearest};
 use crate::net::{
     Arcs, Called, Eos, Flaw, NetId, Param, Part, Site, Transition, TransitionId, Trigger,
@@ -28,8 +29,9 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     let walk = |visit: &mut Visit| Walker::walk(&files, &decls, defines, visit);
 
     let mut names = Names::default();
-    let params = walk(&mut |scope, owner, decl| names.declare(&files, scope, owner, decl))
-        .map_err(|faults| files.errors(faults))?;
+    let Walked { params, rounded_params, mut warnings } =
+        walk(&mut |scope, owner, decl| names.declare(&files, scope, owner, decl))
+            .map_err(|faults| files.errors(faults))?;
     if let Some((name, _)) =
         defines.iter().find(|(name, _)| params.iter().all(|(own, _)| own != name))
     {
@@ -41,7 +43,7 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     }
 
     let mut eos = Eos::with_places(names.system, names.nets);
-    (eos.params, eos.notes) = (params, files.warnings());
+    (eos.params, eos.statements) = (params, rounded_params);
     let (sites, listed) = Default::default();
     let mut builder = Builder { files: &files, eos, transitions: names.transitions, sites, listed };
     walk(&mut |scope, owner, decl| builder.add_types(scope, owner, decl))
@@ -50,7 +52,10 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
 
     let mut faults = Vec::new();
     match walk(&mut |scope, owner, decl| builder.add_transition(scope, owner, decl)) {
-        Ok(_) => builder.eos.validate_channels().map_err(|flaw| builder.error(flaw))?,
+        Ok(walked) => {
+            warnings.extend(walked.warnings);
+            builder.eos.validate_channels().map_err(|flaw| builder.error(flaw))?;
+        }
         Err(in_transitions) => {
             faults = in_transitions;
             builder.keep_only_names_of_transitions();
@@ -61,16 +66,50 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
         Decl::Event { .. } if !has_arcs => Ok(()),
         _ => builder.add_behaviour(scope, decl),
     });
-    faults.extend(behaviour.err().unwrap_or_default());
+    match behaviour {
+        Ok(walked) => warnings.extend(walked.warnings),
+        Err(more) => faults.extend(more),
+    }
     if faults.is_empty() {
         builder.derive_events()?;
     }
     let (mut eos, mut statements) = (builder.eos, Statements::default());
     if names.has_statements {
-        let stated = walk(&mut |scope, _, decl| statements.add(&mut eos, &files, scope, decl));
-        faults.extend(stated.err().unwrap_or_default());
+        match walk(&mut |scope, _, decl| statements.add(&mut eos, &files, scope, decl)) {
+            Ok(walked) => warnings.extend(walked.warnings),
+            Err(more) => faults.extend(more),
+        }
     }
-    if faults.is_empty() { Ok(eos) } else { Err(files.errors(faults)) }
+    if !faults.is_empty() {
+        return Err(files.errors(faults));
+    }
+    eos.notes =
+        [files.warnings(), ignored_defines(defines), with_lines(&files, &warnings)].concat();
+    Ok(eos)
+}
+
+/// The warnings about the values for a param that a later one overrides.
+fn ignored_defines(defines: &[(Name, Param)]) -> Vec<String> {
+    let used: FxHashMap<Name, Param> = defines.iter().copied().collect();
+    let ignored = defines.iter().filter(|(name, value)| used[name].real() != value.real());
+    ignored
+        .map(|(name, value)| {
+            format!("-D {name}={value} is ignored, because `{name}` is given another value too")
+        })
+        .collect()
+}
+
+/// The first few warnings, each with its file and line.
+fn with_lines(files: &Files, warnings: &Warnings) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (position, warning) in warnings.iter().take(maximum::ERRORS) {
+        let (Position::InFile(at) | Position::InArgument(at)) = *position;
+        notes.push(format!("{}: {warning}", files.position((at..at).into())));
+    }
+    if let more @ 1.. = warnings.len() - notes.len() {
+        notes.push(format!("more numbers are rounded or have no effect: {more} of them"));
+    }
+    notes
 }
 
 pub(crate) fn unknown_param(source: &Source, name: Name, params: &[(Name, Param)]) -> Error {
@@ -183,18 +222,6 @@ impl Builder<'_> {
         self.sites.extend(trans.on.as_ref().map(|on| (Site::On(id), on.span)));
         self.sites
             .extend(calls.into_iter().map(|(call, span)| (Site::Call(id, call.into()), span)));
-        if let Some(item) = trans
-            .inhibit
-            .iter()
-            .flatten()
-            .find(|item| scope.value(&item.weight).is_ok_and(|k| k == 0))
-            && self.eos.notes.len() < maximum::ERRORS
-        {
-            let (at, label) = (self.files.position(item.span), &transition.label);
-            self.eos.notes.push(format!(
-                "{at}: an inhibitor of weight 0 is no arc, so it never blocks `{label}`"
-            ));
-        }
         self.eos.transitions.push(transition);
         Ok(())
     }

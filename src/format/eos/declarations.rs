@@ -8,8 +8,8 @@ use super::operators::Operator;
 use super::parser::Parser;
 use super::slips::{NO_GUARDS, no_declaration, repeated_clause};
 use super::syntax::{
-    ArcRef, CallRef, ChannelRef, Comparison, Decl, Include, NameRef, Qualified, ServersRef, Test,
-    Trans, Within,
+    ArcRef, CallRef, ChannelRef, Comparison, Decl, Include, NameRef, ParamRef, Qualified,
+    ServersRef, Test, Trans, Within,
 };
 use crate::base::Parsed;
 use crate::net::StatementKind;
@@ -35,9 +35,11 @@ impl Parser<'_> {
             "if" => self.branches(within)?,
             "include" => Decl::Include(Box::new(self.include(within)?)),
             "param" if may_be_in_file => {
-                let (name, span) = self.identifier()?;
+                let (name, name_span) = self.identifier()?;
                 self.tokens.expect("=")?;
-                Decl::Param(name, self.expr()?, span)
+                let start = self.tokens.peek().span;
+                let (value, value_span) = (self.expr()?, start.to(self.tokens.last));
+                Decl::Param(ParamRef { name, name_span, value, value_span })
             }
             "net" if may_be_in_file => {
                 Decl::Net(Some(self.name()?), self.net_block(Within::Object)?)

@@ -68,6 +68,17 @@ pub(super) fn starts_second_operand(token: Token) -> bool {
 }
 
 impl<'a> Phrase<'a> {
+    /// Whether it is arithmetic on written numbers alone.
+    pub fn is_literal(&self) -> bool {
+        match &self.form {
+            Form::Constant(expr) => expr.is_literal(),
+            Form::Arithmetic(first, rest) => {
+                first.is_literal() && rest.iter().all(|(_, operand)| operand.is_literal())
+            }
+            _ => false,
+        }
+    }
+
     /// The phrase under the operators of one word, which stands at `span`.
     pub fn under(self, operators: &[Operator], written: &'a str, span: Span) -> Self {
         operators.iter().rfold(self, |operand, &operator| Phrase {

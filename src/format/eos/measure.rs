@@ -3,7 +3,8 @@
 use super::logic::{Form, Phrase};
 use super::parser::Parser;
 use super::property::Expander;
-use super::scope::{Scope, real_arithmetic};
+use super::rounding::Use;
+use super::scope::Scope;
 use super::syntax::Expr;
 use crate::base::{Parsed, Result, Source, Span};
 use crate::measure::{Measure, Quantity, Reward, Summand};
@@ -61,7 +62,7 @@ pub(super) fn measure(eos: &Eos, scope: &mut Scope, text: &str) -> Parsed<Measur
     let mut parser = Parser::new(text);
     let Written { kind, subject, time } = parser.measure()?;
     parser.tokens.peek().expect_end()?;
-    let time = time.map(|(expr, span)| match scope.real(&expr)? {
+    let time = time.map(|(expr, span)| match scope.real(&expr, span)? {
         time if time < 0.0 => {
             Err(span.error(format!("a time cannot be negative, and this is {time}")))
         }
@@ -73,7 +74,7 @@ pub(super) fn measure(eos: &Eos, scope: &mut Scope, text: &str) -> Parsed<Measur
         Kind::Time => Quantity::Time(expander.condition(scope, &subject)?),
         Kind::Chance => Quantity::Chance(expander.condition(scope, &subject)?, time),
     };
-    Ok(Measure { quantity, name: text.trim().into() })
+    Ok(Measure { quantity, name: text.trim().into(), notes: Vec::new() })
 }
 
 impl Measure {
@@ -83,10 +84,11 @@ impl Measure {
         if let Some(own) = stated.iter().find(|own| own.name == source.text.trim()) {
             return Ok(own.clone());
         }
-        let found = measure(eos, &mut Scope::new(&eos.params), &source.text);
-        found.map_err(|fault| {
+        let mut scope = Scope::of_argument(eos);
+        let found = measure(eos, &mut scope, &source.text).map_err(|fault| {
             source.error(fault.suggest(&source.text, stated.iter().map(Measure::name)))
-        })
+        })?;
+        Ok(Self { notes: scope.new_warnings(eos), ..found })
     }
 }
 
@@ -94,15 +96,11 @@ impl Expander<'_> {
     /// A number in real arithmetic. A condition counts as 0 or 1.
     pub(super) fn reward(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Reward> {
         scope.spend(1, phrase.span)?;
-        // A definition keeps the value that it has in a property, where `1/2` rounds down.
-        let as_defined: fn(&Self, &mut Scope, &Phrase) -> _ = |this, scope, own| {
-            this.number(scope, own).map(Reward::of_linear).or_else(|_| this.reward(scope, own))
-        };
-        if let Some(reward) = self.defined(scope, phrase, as_defined)? {
+        if let Some(reward) = self.defined(scope, phrase, Self::reward_of_definition)? {
             return Ok(reward);
         }
         let reward = match &phrase.form {
-            Form::Constant(expr) => match scope.real(expr) {
+            Form::Constant(expr) => match scope.real(expr, phrase.span) {
                 Ok(value) => Reward::constant(value),
                 Err(fault) => return Err(self.number(scope, phrase).err().unwrap_or(fault)),
             },
@@ -121,7 +119,8 @@ impl Expander<'_> {
             }
             Form::Arithmetic(first, rest) => {
                 rest.iter().try_fold(self.reward(scope, first)?, |left, (operator, phrase)| {
-                    combine(left, *operator, self.reward(scope, phrase)?, phrase.span)
+                    let right = self.reward(scope, phrase)?;
+                    combine(scope, left, *operator, right, phrase.span)
                 })?
             }
             _ => Reward::of(Summand::Truth(self.condition(scope, phrase)?)),
@@ -131,19 +130,57 @@ impl Expander<'_> {
             false => Err(phrase.span.error("overflow: a factor is greater than 1e100")),
         }
     }
+
+    /// A definition keeps the value that it has in a property, where `1/2` rounds down.
+    fn reward_of_definition(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Reward> {
+        let Ok(number) = self.number(scope, phrase) else {
+            scope.unsettled.clear();
+            return self.reward(scope, phrase);
+        };
+        scope.settle_remainders(Use::Real);
+        scope.whole_as_real(number.constant, phrase.span);
+        Ok(Reward::of_linear(number))
+    }
 }
 
-fn combine(left: Reward, operator: u8, right: Reward, span: Span) -> Parsed<Reward> {
-    Ok(match (operator, left.as_constant(), right.as_constant()) {
-        (_, Some(a), Some(b)) => Reward::constant(real_arithmetic(a, operator, b, span)?),
-        (b'+', ..) => left.plus(1.0, &right),
-        (b'-', ..) => left.plus(-1.0, &right),
-        (b'*', Some(factor), _) => Reward::default().plus(factor, &right),
-        (b'*' | b'/', _, Some(b)) => {
-            Reward::default().plus(real_arithmetic(1.0, operator, b, span)?, &left)
+fn combine(
+    scope: &mut Scope,
+    left: Reward,
+    operator: u8,
+    right: Reward,
+    span: Span,
+) -> Parsed<Reward> {
+    match (operator, left.as_constant(), right.as_constant()) {
+        (_, Some(a), Some(b)) => Ok(Reward::constant(scope.real_step(a, operator, b, span)?)),
+        (b'+' | b'-', ..) => {
+            let mut sum = left;
+            for (summand, factor) in right.0 {
+                let before = sum.0.remove(&summand).unwrap_or(0.0);
+                let after = scope.real_step(before, operator, factor, span)?;
+                sum = sum.plus(after, &Reward::of(summand));
+            }
+            Ok(sum)
         }
-        _ => return Err(span.error(
+        (b'*', Some(constant), _) => scale(scope, right, operator, constant, span),
+        (b'*' | b'/', _, Some(constant)) => scale(scope, left, operator, constant, span),
+        _ => Err(span.error(
             "what depends on the marking can only be added, or multiplied or divided by a constant",
         )),
-    })
+    }
+}
+
+/// Multiplies or divides each factor by a constant.
+fn scale(
+    scope: &mut Scope,
+    reward: Reward,
+    operator: u8,
+    constant: f64,
+    span: Span,
+) -> Parsed<Reward> {
+    let mut scaled = Reward::default();
+    for (summand, factor) in reward.0 {
+        let factor = scope.real_step(factor, operator, constant, span)?;
+        scaled = scaled.plus(factor, &Reward::of(summand));
+    }
+    Ok(scaled)
 }

@@ -14,6 +14,7 @@ mod parser;
 mod property;
 mod recovery;
 mod resolve;
+mod rounding;
 mod scope;
 mod slips;
 mod statements;

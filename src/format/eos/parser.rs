@@ -2,6 +2,7 @@
 
 use super::lexer::{Kind, Lexer};
 use super::recovery::Recovery;
+use super::rounding::keeps_digits;
 use super::syntax::{BagExpr, Expr, Item, NameRef, Part, Range, TokenRef};
 use crate::base::{Parsed, Span};
 use crate::term::Name;
@@ -182,7 +183,10 @@ impl<'a> Parser<'a> {
                 .map(Expr::Number)
                 .map_err(|_| token.span.error("the number is too large")),
             Kind::Decimal => match token.text.parse::<f64>() {
-                Ok(value) if value.is_finite() => Ok(Expr::Decimal(value, token.span)),
+                Ok(value) if value.is_finite() => {
+                    let is_rounded = !keeps_digits(token.text, value);
+                    Ok(Expr::Decimal { value, span: token.span, is_rounded })
+                }
                 _ => Err(token.span.error("the number is too large")),
             },
             _ if token.text == "." => {

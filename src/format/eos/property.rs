@@ -7,7 +7,8 @@ use super::logic::{Form, Phrase, WORDS};
 use super::operators::{Operator, Sign};
 use super::parser::Parser;
 use super::resolve::suggest;
-use super::scope::{Scope, arithmetic};
+use super::rounding::Use;
+use super::scope::Scope;
 use super::syntax::{Comparison, Expr, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span, with_stack};
 use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
@@ -64,7 +65,11 @@ impl Kind {
         Ok(match self {
             Self::Invariant => Question::Invariant(condition()?),
             Self::Reach => Question::Reach(condition()?),
-            Self::Bound => Question::Bound(expander(Logic::Markings).number(scope, phrase)?),
+            Self::Bound => {
+                let number = expander(Logic::Markings).number(scope, phrase)?;
+                scope.settle_remainders(Use::WithCounts);
+                Question::Bound(number)
+            }
             Self::Ctl => Question::Ctl(expander(Logic::Ctl).formula(scope, phrase)?),
             Self::Ltl => Question::Ltl(expander(Logic::Ltl).formula(scope, phrase)?, None),
         })
@@ -76,12 +81,11 @@ fn read(eos: &Eos, text: &str, kind: Kind) -> Result<Property> {
     let mut parser = Parser::new(&source.text);
     let phrase =
         parser.formula().and_then(|phrase| parser.tokens.peek().expect_end().map(|()| phrase));
-    let question =
-        phrase.and_then(|phrase| kind.question(eos, &mut Scope::new(&eos.params), &phrase));
-    Ok(Property {
-        notes: parser.notes,
-        ..Property::of(text, question.map_err(|error| source.error(error))?)
-    })
+    let mut scope = Scope::of_argument(eos);
+    let question = phrase.and_then(|phrase| kind.question(eos, &mut scope, &phrase));
+    let question = question.map_err(|error| source.error(error))?;
+    let notes = [parser.notes, scope.new_warnings(eos)].concat();
+    Ok(Property { notes, ..Property::of(text, question) })
 }
 
 /// Counts the tokens on the place of `least`, at whatever level that is, which cover `least`.
@@ -150,7 +154,7 @@ impl<'a> Expander<'a> {
             Form::Defined(name) => scope.label(name)?,
             _ => return Ok(None),
         };
-        let Some(Statement { text, locals, .. }) =
+        let Some(Statement { text, start, locals, .. }) =
             self.eos.definitions.get(&label).map(|&at| &self.eos.statements[at])
         else {
             if matches!(phrase.form, Form::Defined(_)) {
@@ -168,8 +172,9 @@ impl<'a> Expander<'a> {
             Self { depth: self.depth + 1, ..*self },
             std::mem::replace(&mut scope.locals, locals.clone()),
         );
+        let outer_start = scope.text_start.replace(*start);
         let expanded = with_stack(|| expand(&inner, scope, &Parser::new(text).formula()?));
-        scope.locals = outer;
+        (scope.locals, scope.text_start) = (outer, outer_start);
         let at_use = |fault: Diagnostic| match self.depth {
             0 => phrase.span.error(format!("in `{label}`: {}", fault.message)),
             _ => fault,
@@ -195,6 +200,8 @@ impl<'a> Expander<'a> {
             Form::Compare(comparison, sides) => {
                 let (left, right) =
                     (self.number(scope, &sides[0])?, self.number(scope, &sides[1])?);
+                let has_counts = left.as_number().is_none() || right.as_number().is_none();
+                scope.settle_remainders(if has_counts { Use::WithCounts } else { Use::Whole });
                 compare(*comparison, &left, &right).ok_or_else(|| overflow(phrase.span))?
             }
             Form::Binder(word @ ("exists" | "forall"), range, body) => {
@@ -348,7 +355,7 @@ impl<'a> Expander<'a> {
         }
         match &phrase.form {
             Form::Constant(expr) => {
-                scope.value(expr).map(Linear::number).map_err(|error| match expr {
+                scope.constant_in_formula(expr).map(Linear::number).map_err(|error| match expr {
                     Expr::Var(name, _) if scope.find(*name).is_none() => {
                         match self.eos.places().find(|&p| self.eos.label(p).base == *name) {
                             Some(place) => error.help(format!(
@@ -379,11 +386,20 @@ impl<'a> Expander<'a> {
                 Ok(sum)
             }
             Form::Arithmetic(first, rest) => {
+                let mut is_literal = first.is_literal();
                 rest.iter().try_fold(self.number(scope, first)?, |left, (operator, phrase)| {
                     let right = self.number(scope, phrase)?;
+                    is_literal &= phrase.is_literal();
                     let result = match (operator, left.as_number(), right.as_number()) {
                         (_, Some(a), Some(b)) => {
-                            Some(Linear::number(arithmetic(a, *operator, b, phrase.span)?))
+                            let value = scope.arithmetic_in_formula(
+                                a,
+                                *operator,
+                                b,
+                                is_literal,
+                                phrase.span,
+                            )?;
+                            Some(Linear::number(value))
                         }
                         (b'+', ..) => left.plus(1, &right),
                         (b'-', ..) => left.plus(-1, &right),

@@ -1,7 +1,10 @@
 //! Params and loop variables, and the arithmetic on them.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
+use super::rounding::{Position, Remainder, Warnings};
 use super::syntax::{BagExpr, Expr, NameRef, Part, Range, Test};
 use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::net::{Label, Param};
@@ -12,6 +15,13 @@ pub(super) struct Scope {
     pub locals: Vec<(Name, i64)>,
     /// What is left of the limit on expansion.
     fuel: u64,
+    /// Where the text that spans count from starts in the file, or `None` for an argument.
+    pub text_start: Option<usize>,
+    pub warnings: Warnings,
+    /// The remainders that the values of params have lost.
+    pub rounded_params: FxHashMap<Name, Vec<Remainder>>,
+    /// Those of the number that is being expanded, whose use is not yet known.
+    pub unsettled: BTreeMap<Position, Remainder>,
 }
 
 /// `a op b`. Division rounds down, and the remainder has the sign of the divisor.
@@ -54,6 +64,10 @@ impl Scope {
             params: params.iter().copied().collect(),
             locals: Vec::new(),
             fuel: maximum::EXPANSION,
+            text_start: Some(0),
+            warnings: Warnings::new(),
+            rounded_params: FxHashMap::default(),
+            unsettled: BTreeMap::new(),
         }
     }
 
@@ -78,7 +92,7 @@ impl Scope {
         local.map(|&(_, value)| Param::Integer(value)).or_else(|| self.params.get(&name).copied())
     }
 
-    fn variable(&self, name: Name, span: Span) -> Parsed<Param> {
+    pub fn variable(&self, name: Name, span: Span) -> Parsed<Param> {
         self.find(name).ok_or_else(|| {
             let mut known: Vec<_> =
                 self.params.keys().chain(self.locals.iter().map(|(n, _)| n)).collect();
@@ -96,7 +110,7 @@ impl Scope {
         };
         match expr {
             Expr::Number(value) => Ok(*value),
-            Expr::Decimal(value, span) => decimal(span, format!("the decimal {value:?}")),
+            Expr::Decimal { value, span, .. } => decimal(span, format!("the decimal {value:?}")),
             Expr::Var(name, span) => match self.variable(*name, *span)? {
                 Param::Integer(value) => Ok(value),
                 value => decimal(span, format!("`{name}`, which is the decimal {value}")),
@@ -109,24 +123,10 @@ impl Scope {
         }
     }
 
-    /// The value in real arithmetic, inside brackets too. It is finite.
-    pub fn real(&self, expr: &Expr) -> Parsed<f64> {
-        match expr {
-            Expr::Number(value) => Ok(*value as f64),
-            Expr::Decimal(value, _) => Ok(*value),
-            Expr::Var(name, span) => self.variable(*name, *span).map(Param::real),
-            Expr::Chain(first, rest) => {
-                rest.iter().try_fold(self.real(first)?, |left, (operator, right, span)| {
-                    real_arithmetic(left, *operator, self.real(right)?, *span)
-                })
-            }
-        }
-    }
-
     pub fn has_decimal(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Number(_) => false,
-            Expr::Decimal(..) => true,
+            Expr::Decimal { .. } => true,
             Expr::Var(name, _) => matches!(self.find(*name), Some(Param::Decimal(_))),
             Expr::Chain(first, rest) => {
                 self.has_decimal(first) || rest.iter().any(|(_, right, _)| self.has_decimal(right))
@@ -192,7 +192,7 @@ impl Scope {
             self.spend(1, item.span)?;
             let too_large =
                 || item.span.error(format!("the weight is above the maximum of {}", u32::MAX));
-            let weight = match self.value(&item.weight)? {
+            let weight = match self.amount(&item.weight)? {
                 weight @ ..0 => {
                     let error = item.span.error(format!("the weight {weight} is negative"));
                     return Err(

@@ -79,11 +79,14 @@ impl Statements {
     ) -> Parsed<()> {
         let &Decl::Statement(kind, ref name, body) = decl else { return Ok(()) };
         let is_left_out = self.names_faulty_definition(files.text(body));
+        // A statement is parsed again by itself, so its spans count from its own start.
+        let file_start = scope.text_start.replace(body.start);
         let outcome = if is_left_out {
             Ok(())
         } else {
             self.check_and_add(eos, files, scope, kind, name, body)
         };
+        scope.text_start = file_start;
         if kind == StatementKind::Definition && (is_left_out || outcome.is_err()) {
             self.faulty.insert(name.base);
         }
@@ -126,10 +129,14 @@ impl Statements {
             {
                 return Err(name.span.error(format!("`{}` has a meaning already", label.base)));
             }
-            // Whatever can be defined can stand in a mean.
-            Expander::on_markings(eos)
-                .reward(scope, &Parser::new(text).formula()?)
-                .map_err(in_file)?;
+            let (expander, phrase) = (Expander::on_markings(eos), Parser::new(text).formula()?);
+            // Whatever is no whole number can stand in a mean.
+            let is_whole = expander.number(scope, &phrase).is_ok();
+            // Whether a dropped remainder matters is seen where the definition is used.
+            scope.unsettled.clear();
+            if !is_whole {
+                expander.reward(scope, &phrase).map_err(in_file)?;
+            }
             eos.definitions.insert(label.clone(), eos.statements.len());
         } else if kind == StatementKind::Measure {
             measure(eos, scope, text).map_err(in_file)?;
@@ -140,6 +147,7 @@ impl Statements {
             kind,
             label,
             text: text.into(),
+            start: body.start,
             locals: scope.locals.clone(),
         });
         Ok(())

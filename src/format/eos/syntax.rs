@@ -7,10 +7,28 @@ use crate::term::Name;
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
     Number(i64),
-    Decimal(f64, Span),
+    /// `is_rounded` tells that the value lacks digits that were written.
+    Decimal {
+        value: f64,
+        span: Span,
+        is_rounded: bool,
+    },
     Var(Name, Span),
     /// A first operand, then operators of one precedence with theirs.
     Chain(Box<Expr>, Vec<(u8, Expr, Span)>),
+}
+
+impl Expr {
+    /// Whether it names no param and no loop variable.
+    pub fn is_literal(&self) -> bool {
+        match self {
+            Self::Number(_) | Self::Decimal { .. } => true,
+            Self::Var(..) => false,
+            Self::Chain(first, rest) => {
+                first.is_literal() && rest.iter().all(|(_, operand, _)| operand.is_literal())
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,8 +179,16 @@ pub(super) enum ServersRef {
 }
 
 #[derive(Debug)]
+pub(super) struct ParamRef {
+    pub name: Name,
+    pub name_span: Span,
+    pub value: Expr,
+    pub value_span: Span,
+}
+
+#[derive(Debug)]
 pub(super) enum Decl {
-    Param(Name, Expr, Span),
+    Param(ParamRef),
     /// An object net, or with no name the system net.
     Net(Option<NameRef>, Vec<Decl>),
     Init(BagExpr<TokenRef>),

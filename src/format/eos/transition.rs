@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::resolve::suggest;
 use super::scope::Scope;
-use super::syntax::{ArcRef, CallRef, ChannelRef, Expr, NameRef, ServersRef, Trans};
+use super::syntax::{ArcRef, BagExpr, CallRef, ChannelRef, Expr, NameRef, ServersRef, Trans};
 use crate::base::{Parsed, Span, Stop};
 use crate::net::{Arcs, Call, Channel, Eos, Label, NetId, PlaceId, PoolArcs, Servers, Transition};
 use crate::term::Bag;
@@ -92,7 +92,7 @@ impl Scope {
             places.map_err(|stop: Stop| trans.name.span.error(stop.to_string()))
         };
         let inhibit = match &trans.inhibit {
-            Some(inhibit) => self.places(eos, net, inhibit)?,
+            Some(inhibit) => self.inhibitors(eos, net, &trans.name, inhibit)?,
             None => Bag::new(),
         };
         let arcs = Arcs { pre: whole(&sides[0])?, post: whole(&sides[1])?, inhibit };
@@ -118,8 +118,34 @@ impl Scope {
         }
         if let Some(servers) = &trans.servers {
             transition.servers = self.servers(servers)?;
+            let has_black_input =
+                transition.arcs.pre.elements().any(|&place| eos.type_of(place).is_none());
+            if transition.servers != Servers::ONE && !has_black_input {
+                let label = &transition.label;
+                self.warn(trans.name.span, || {
+                    format!("`servers` has no effect on `{label}`, which takes no black tokens")
+                });
+            }
         }
         Ok((transition, spans))
+    }
+
+    fn inhibitors(
+        &mut self,
+        eos: &Eos,
+        net: Option<NetId>,
+        transition: &NameRef,
+        items: &BagExpr<NameRef>,
+    ) -> Parsed<Bag<PlaceId>> {
+        for item in items {
+            if self.value(&item.weight)? == 0 {
+                let label = self.label(transition)?;
+                self.warn(item.span, || {
+                    format!("an inhibitor of weight 0 is no arc, so it never blocks `{label}`")
+                });
+            }
+        }
+        self.places(eos, net, items)
     }
 
     fn channel(&self, channel: &ChannelRef) -> Parsed<Channel> {
@@ -127,8 +153,8 @@ impl Scope {
         Ok(Channel { name: self.label(&channel.name)?, carried: carried.collect::<Parsed<_>>()? })
     }
 
-    fn rate(&self, expr: &Expr, span: Span) -> Parsed<f64> {
-        let rate = self.real(expr)?;
+    fn rate(&mut self, expr: &Expr, span: Span) -> Parsed<f64> {
+        let rate = self.real(expr, span)?;
         if rate < 0.0 {
             let error = span.error(format!("a rate cannot be negative, and this is {rate}"));
             return Err(error.help("an `if` can leave the transition out"));
@@ -137,9 +163,9 @@ impl Scope {
         Ok(rate.abs())
     }
 
-    fn servers(&self, servers: &ServersRef) -> Parsed<Servers> {
+    fn servers(&mut self, servers: &ServersRef) -> Parsed<Servers> {
         let ServersRef::AtMost(expr, span) = servers else { return Ok(Servers::All) };
-        let count = self.value(expr)?;
+        let count = self.amount(expr)?;
         u32::try_from(count).ok().filter(|&count| count > 0).map(Servers::AtMost).ok_or_else(|| {
             let message = format!("`servers` must be from 1 to {}, and this is {count}", u32::MAX);
             span.error(message).help("`servers all` sets no bound")

@@ -1,14 +1,23 @@
 //! Runs the loops, branches and params of a parsed file.
 
 use super::files::Files;
+use super::rounding::Warnings;
 use super::scope::Scope;
-use super::syntax::{Decl, Expr};
+use super::syntax::{Decl, ParamRef};
 use crate::base::{Diagnostic, Parsed, Span, maximum};
-use crate::net::{NetId, Param};
+use crate::net::{Label, NetId, Param, Statement, StatementKind};
 use crate::term::Name;
 
 /// What is done with each declaration, in the net that it stands in.
 pub(super) type Visit<'v> = dyn FnMut(&mut Scope, Option<NetId>, &Decl) -> Parsed<()> + 'v;
+
+/// What a walk finds by itself.
+pub(super) struct Walked {
+    pub params: Vec<(Name, Param)>,
+    /// The declarations of those whose value lost a remainder.
+    pub rounded_params: Vec<Statement>,
+    pub warnings: Warnings,
+}
 
 /// Runs loops and params, and goes on after an error so as to report several.
 pub(super) struct Walker<'a, 'v> {
@@ -18,6 +27,7 @@ pub(super) struct Walker<'a, 'v> {
     params: Vec<(Name, Param)>,
     /// Where each of `params` is declared.
     spans: Vec<Span>,
+    rounded_params: Vec<Statement>,
     nets: usize,
     errors: Vec<Diagnostic>,
     /// The declarations that `errors` are about. In a loop each would fail again in every round,
@@ -27,26 +37,32 @@ pub(super) struct Walker<'a, 'v> {
 }
 
 impl<'a> Walker<'a, '_> {
-    /// Returns the params.
     pub fn walk(
         files: &Files,
         decls: &[Decl],
         defines: &[(Name, Param)],
         visit: &mut Visit,
-    ) -> Result<Vec<(Name, Param)>, Vec<Diagnostic>> {
+    ) -> Result<Walked, Vec<Diagnostic>> {
         let mut walker = Walker {
             files,
             defines,
             visit,
             params: Vec::new(),
             spans: Vec::new(),
+            rounded_params: Vec::new(),
             nets: 0,
             errors: Vec::new(),
             failed: Vec::new(),
             has_ended: false,
         };
-        let _given_up = walker.all(&mut Scope::new(&[]), None, decls);
-        if walker.errors.is_empty() { Ok(walker.params) } else { Err(walker.errors) }
+        let mut scope = Scope::new(&[]);
+        let _given_up = walker.all(&mut scope, None, decls);
+        let Walker { params, rounded_params, errors, .. } = walker;
+        if errors.is_empty() {
+            Ok(Walked { params, rounded_params, warnings: scope.warnings })
+        } else {
+            Err(errors)
+        }
     }
 
     /// Fails only to end the walk. The error has been recorded by then.
@@ -89,7 +105,7 @@ impl<'a> Walker<'a, '_> {
                 scope.spend(include.body.len() as u64, include.span)?;
                 self.all(scope, owner, &include.body)
             }
-            Decl::Param(name, expr, span) => self.param(scope, *name, expr, *span),
+            Decl::Param(param) => self.param(scope, param),
             Decl::Net(name, body) => {
                 (self.visit)(scope, None, decl)?;
                 let owner = name.as_ref().map(|_| NetId::new(self.nets));
@@ -100,14 +116,26 @@ impl<'a> Walker<'a, '_> {
         }
     }
 
-    fn param(&mut self, scope: &mut Scope, name: Name, expr: &Expr, span: Span) -> Parsed<()> {
+    fn param(&mut self, scope: &mut Scope, param: &ParamRef) -> Parsed<()> {
+        let &ParamRef { name, name_span: span, value: ref expr, value_span } = param;
         let defined = self.defines.iter().rfind(|(own, _)| *own == name).map(|(_, value)| *value);
         let value = match (defined, scope.has_decimal(expr)) {
             // A decimal stays one under `-D R=1`, or else `R / 2` would begin to round.
-            (Some(value), true) => Param::Decimal(value.real()),
-            (Some(value), false) => value,
-            (None, true) => Param::Decimal(scope.real(expr)?),
-            (None, false) => Param::Integer(scope.value(expr)?),
+            (Some(Param::Integer(value)), true) => Param::Decimal(scope.whole_as_real(value, span)),
+            (Some(value), _) => value,
+            (None, true) => Param::Decimal(scope.real(expr, value_span)?),
+            (None, false) => {
+                if scope.remember_remainders_of_param(name, expr) {
+                    self.rounded_params.push(Statement {
+                        kind: StatementKind::Param,
+                        label: Label { base: name, indices: Vec::new() },
+                        text: self.files.text(value_span).into(),
+                        start: value_span.start,
+                        locals: scope.locals.clone(),
+                    });
+                }
+                Param::Integer(scope.value(expr)?)
+            }
         };
         if scope.params.insert(name, value).is_some() {
             let first = self.params.iter().zip(&self.spans).find(|((own, _), _)| *own == name);

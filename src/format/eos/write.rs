@@ -19,22 +19,25 @@ pub(crate) fn write(eos: &Eos) -> String {
         listed.map(|event| format!("  event {}\n", eos.show_event(event))).collect();
     parts.push(format!("system {{\n{}{events}}}\n", block(eos, None)));
     parts.push(format!("init {}\n", eos.show_term_as_eos(&eos.initial_term())));
-    parts.extend(
-        (!eos.statements.is_empty()).then(|| eos.statements.iter().map(statement).collect()),
-    );
+    let statements: String = eos.statements.iter().filter_map(statement).collect();
+    if !statements.is_empty() {
+        parts.push(statements);
+    }
     parts.join("\n")
 }
 
 /// Loops of one round give it its variables again.
-fn statement(Statement { kind, label, text, locals }: &Statement) -> String {
+fn statement(Statement { kind, label, text, locals, .. }: &Statement) -> Option<String> {
     let line = match kind {
+        // Its value stands with those of the other params.
+        StatementKind::Param => return None,
         StatementKind::Definition => format!("define {label} = {text}"),
         StatementKind::Measure => format!("measure {label}: {text}"),
         StatementKind::Property => format!("property {label}: {text}"),
     };
     let within =
         |line, (name, value): &(Name, i64)| format!("for {name} in {value}..{value} {{ {line} }}");
-    locals.iter().rfold(line, within) + "\n"
+    Some(locals.iter().rfold(line, within) + "\n")
 }
 
 fn block(eos: &Eos, net: Option<NetId>) -> String {

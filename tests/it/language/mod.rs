@@ -7,6 +7,7 @@ mod nesting;
 mod rates;
 mod recovery;
 mod refusals;
+mod rounding;
 mod spellings;
 
 use eosym::{Eos, Error};
