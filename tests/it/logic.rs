@@ -180,3 +180,21 @@ fn a_verdict_stands_when_its_lasso_is_too_long_to_write() {
         .json();
     assert_eq!((&report["states"], report.get("trace")), (&json!(6), None));
 }
+
+#[test]
+fn the_name_of_a_property_is_not_taken_for_a_condition() {
+    let text = "system { place p } property safe: invariant true  measure load: mean(count(p))
+        for i in 1..2 { property low(i): invariant count(p) < i }";
+    for (args, words) in [
+        (["--invariant", "safe"], ["`safe` is a property", "`eosym check FILE safe` checks it"]),
+        (["--bound", "safe"], ["`safe` is a property", "`eosym check FILE safe` checks it"]),
+        (
+            ["--ltl", "G low(2)"],
+            ["`low(2)` is a property", "`eosym check FILE 'low(2)'` checks it"],
+        ),
+        (["--reach", "load > 0"], ["`load` is a measure", "`eosym measure FILE load`"]),
+    ] {
+        assert!(!on_text("check", text, &args).exits(2).says(&words).err.contains("did you mean"));
+    }
+    on_text("measure", text, &["safe"]).exits(2).says(&["`safe` is a property"]);
+}

@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::syntax::Expr;
 use crate::base::{Parsed, Result, Source, Span};
 use crate::measure::{Measure, Quantity, Reward, Summand};
-use crate::net::Eos;
+use crate::net::{Eos, Statement, StatementKind};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -86,7 +86,15 @@ impl Measure {
         }
         let mut scope = Scope::of_argument(eos);
         let found = measure(eos, &mut scope, &source.text).map_err(|fault| {
-            source.error(fault.suggest(&source.text, stated.iter().map(Measure::name)))
+            let name = source.text.trim();
+            let is_property = |stated: &Statement| {
+                stated.kind == StatementKind::Property && stated.label.text() == name
+            };
+            source.error(if eos.statements.iter().any(is_property) {
+                fault.help(format!("`{name}` is a property, which `eosym check` checks"))
+            } else {
+                fault.suggest(name, stated.iter().map(Measure::name))
+            })
         })?;
         Ok(Self { notes: scope.new_warnings(eos), ..found })
     }

@@ -12,7 +12,7 @@ use super::scope::Scope;
 use super::syntax::{Comparison, Expr, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span, with_stack};
 use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
-use crate::net::{Eos, Label, Marking, NetToken, Statement};
+use crate::net::{Eos, Label, Marking, NetToken, Statement, StatementKind, is_identifier_part};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Logic {
@@ -147,6 +147,9 @@ impl<'a> Expander<'a> {
                 if let Some(applied) = as_prefix_operator(name) {
                     return expand(self, scope, &applied).map(Some);
                 }
+                if let Ok(label) = scope.label(name) {
+                    self.refuse_name_of_question(&label, phrase.span)?;
+                }
                 let word =
                     name.span.start..name.span.end.min(name.span.start + name.base.as_str().len());
                 return Err(unknown_function(name.base.as_str(), word.into()));
@@ -161,6 +164,7 @@ impl<'a> Expander<'a> {
                 let error = phrase.span.error(format!("`{label}` is not defined"));
                 return Err(suggest(error, &label, self.eos.definitions.keys()));
             }
+            self.refuse_name_of_question(&label, phrase.span)?;
             // Maude writes `True`, and LoLA `DEADLOCK`.
             let word =
                 WORDS.into_iter().find(|word| word.eq_ignore_ascii_case(label.base.as_str()));
@@ -180,6 +184,23 @@ impl<'a> Expander<'a> {
             _ => fault,
         };
         expanded.map(Some).map_err(at_use)
+    }
+
+    /// Fails if a name that is not defined is that of one of the spec's properties or measures.
+    fn refuse_name_of_question(&self, name: &Label, span: Span) -> Parsed<()> {
+        let Some(stated) = self.eos.statements.iter().find(|stated| stated.label == *name) else {
+            return Ok(());
+        };
+        let (what, command, effect) = match stated.kind {
+            StatementKind::Property => ("property", "check", "checks it"),
+            StatementKind::Measure => ("measure", "measure", "gives its value"),
+            StatementKind::Definition | StatementKind::Param => return Ok(()),
+        };
+        let text = stated.label.text();
+        let is_plain = text.chars().all(is_identifier_part);
+        let argument = if is_plain { text } else { format!("'{text}'") };
+        let error = span.error(format!("`{name}` is a {what}, and no condition or number"));
+        Err(error.help(format!("`eosym {command} FILE {argument}` {effect}")))
     }
 
     fn formula(&self, scope: &mut Scope, phrase: &Phrase) -> Parsed<Formula> {
@@ -218,7 +239,12 @@ impl<'a> Expander<'a> {
                 let error = span
                     .error(format!("`{name}` is no condition"))
                     .help("a marked place `p` is `count(p) > 0`");
-                let defined = self.eos.statements.iter().map(|own| own.label.base.as_str());
+                let definitions = self
+                    .eos
+                    .statements
+                    .iter()
+                    .filter(|stated| stated.kind == StatementKind::Definition);
+                let defined = definitions.map(|stated| stated.label.base.as_str());
                 return Err(error.suggest(name.as_str(), WORDS.into_iter().chain(defined)));
             }
             _ => {
