@@ -71,6 +71,10 @@ impl Eos {
         let mut walk = Walk { eos: self, firings: Vec::new(), nets: vec![None], same: Vec::new() };
         walk.visit(part, 1, None, PoolId(0), &[])?;
         let (mut firings, nets) = walk.merge_pools();
+        // The marking itself is not counted as a pool.
+        if nets.len() - 1 > maximum::EVENT_PARTS {
+            return Err(Excess::Parts);
+        }
         let mut pools: Vec<_> =
             nets.into_iter().map(|net| Pool { net, ..Pool::default() }).collect();
         for firing in &mut firings {
@@ -138,8 +142,10 @@ impl Walk<'_> {
         host: PoolId,
         carried: &[PoolId],
     ) -> Result<(), Excess> {
-        if self.nets.len() > maximum::EVENT_PARTS || self.firings.len() as u64 > maximum::EXPANSION
-        {
+        // Each pair that a channel makes one saves at most one pool, so this many will remain.
+        let least_pools = (self.nets.len() - 1).saturating_sub(self.same.len() + carried.len());
+        let size = self.firings.len().max(self.nets.len()) as u64;
+        if least_pools > maximum::EVENT_PARTS || size > maximum::EXPANSION {
             return Err(Excess::Parts);
         }
         let mut names = FxHashMap::default();

@@ -19,7 +19,7 @@ use super::transition::Pools;
 use super::walk::{Visit, Walked, Walker};
 use crate::base::{Error, Parsed, Result, Source, Span, maximum, nearest};
 use crate::net::{
-    Arcs, Called, Eos, Flaw, NetId, Param, Part, Site, Transition, TransitionId, Trigger,
+    Arcs, Called, Eos, Flaw, NetId, Param, Part, PlaceId, Site, Transition, TransitionId, Trigger,
 };
 use crate::term::{Bag, Name};
 
@@ -44,8 +44,15 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
 
     let mut eos = Eos::with_places(names.system, names.nets);
     (eos.params, eos.statements) = (params, rounded_params);
-    let (sites, listed) = Default::default();
-    let mut builder = Builder { files: &files, eos, transitions: names.transitions, sites, listed };
+    let (sites, listed, tokens_on_places) = Default::default();
+    let mut builder = Builder {
+        files: &files,
+        eos,
+        transitions: names.transitions,
+        sites,
+        listed,
+        tokens_on_places,
+    };
     walk(&mut |scope, owner, decl| builder.add_types(scope, owner, decl))
         .map_err(|faults| files.errors(faults))?;
     builder.eos.validate_typing().map_err(|flaw| builder.error(flaw))?;
@@ -129,6 +136,8 @@ struct Builder<'a> {
     /// Where the parts are written that validation may find fault with.
     sites: FxHashMap<Site, Span>,
     listed: Vec<Part>,
+    /// How many tokens the initial marking has on each place so far, whatever they hold.
+    tokens_on_places: Bag<PlaceId>,
 }
 
 impl Builder<'_> {
@@ -229,8 +238,17 @@ impl Builder<'_> {
     fn add_behaviour(&mut self, scope: &mut Scope, decl: &Decl) -> Parsed<()> {
         match decl {
             Decl::Init(bag) => {
-                let sum = self.eos.initial.plus(&scope.marking(&self.eos, bag)?);
-                self.eos.initial = sum.map_err(|stop| bag[0].span.error(stop.to_string()))?;
+                let (more, span) = (scope.marking(&self.eos, bag)?, bag[0].span);
+                for (token, count) in more.iter() {
+                    self.tokens_on_places.add(token.place, count).map_err(|_| {
+                        let (place, most) = (self.eos.label(token.place), u32::MAX);
+                        span.error(format!(
+                            "overflow: `{place}` gets more than the maximum of {most} tokens"
+                        ))
+                    })?;
+                }
+                let sum = self.eos.initial.plus(&more);
+                self.eos.initial = sum.map_err(|stop| span.error(stop.to_string()))?;
             }
             Decl::Event { idle, name, step } => {
                 let event = self.event(scope, *idle, name, step)?;

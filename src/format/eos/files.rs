@@ -114,7 +114,8 @@ impl Files {
             Error::File { cause, .. } => fail(cause),
             other => fail(other.to_string()),
         })?;
-        if self.text.len() + source.text.len() > maximum::FILE_BYTES {
+        // The gap after each file is none of its bytes.
+        if self.text.len() - self.sources.len() + source.text.len() > maximum::FILE_BYTES {
             self.is_full = true;
             let limit = maximum::FILE_BYTES >> 20;
             return Err(fail(format!("the files are larger than the limit of {limit} MiB in all")));

@@ -13,8 +13,8 @@ use crate::term::{Bag, Name};
 pub(super) struct Scope {
     pub params: FxHashMap<Name, Param>,
     pub locals: Vec<(Name, i64)>,
-    /// What is left of the limit on expansion.
-    fuel: u64,
+    /// The loop rounds and items so far, which the limit on expansion is about.
+    spent: u64,
     /// Where the text that spans count from starts in the file, or `None` for an argument.
     pub text_start: Option<usize>,
     pub warnings: Warnings,
@@ -63,7 +63,7 @@ impl Scope {
         Self {
             params: params.iter().copied().collect(),
             locals: Vec::new(),
-            fuel: maximum::EXPANSION,
+            spent: 0,
             text_start: Some(0),
             warnings: Warnings::new(),
             rounded_params: FxHashMap::default(),
@@ -72,11 +72,11 @@ impl Scope {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.fuel == 0
+        self.spent > maximum::EXPANSION
     }
 
     pub fn spend(&mut self, amount: u64, span: Span) -> Parsed<()> {
-        self.fuel = self.fuel.saturating_sub(amount);
+        self.spent = self.spent.saturating_add(amount);
         if self.is_exhausted() {
             let limit = maximum::EXPANSION;
             return Err(

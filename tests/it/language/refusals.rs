@@ -104,3 +104,42 @@ fn only_events_that_exist_count_towards_the_limit() {
     let small = unanswered.replace("600", "4").replace("9*", "2*").replace("N.d + N.none", "3*N.d");
     assert_eq!(parse(&small).events().len(), 220);
 }
+
+#[test]
+fn a_system_place_holds_at_most_the_greatest_count_of_tokens() {
+    let head = "net N { place a } system { place p, q : N }";
+    parse(&format!("{head} init 4294967294*p[] + p[a] + q"));
+    for init in ["init ^4294967295*p[] + p[a]", "init 4294967295*p[] init ^p[a]"] {
+        refused(&format!("{head} {init}"), &["`p` gets more than the maximum of 4294967295"]);
+    }
+}
+
+#[test]
+fn an_event_has_at_most_ten_thousand_pools() {
+    // They stand on the arcs of a caller, on those of what it calls, or on both sides of a channel.
+    let texts = |pools: usize| {
+        let (arcs, inner) = (format!("sum(i in 1..{pools}: x(i)@p)"), pools - 1);
+        let nets = format!(
+            "net L {{}} net N {{ place a : L trans idle : 0 -> 0 on wait
+               trans take : sum(i in 1..{inner}: y(i)@a) -> 0 on take  trans keep : 0 -> y@a on keep[y] }}"
+        );
+        [
+            format!("{nets} system {{ place p : N trans ^t : {arcs} -> 0 }}"),
+            format!("{nets} system {{ place p : N trans ^t : {arcs} -> 0 sync x(1).wait }}"),
+            format!("{nets} system {{ place p : N trans ^t : p -> 0 sync N.take }}"),
+            format!(
+                "{nets} system {{ place p : L trans ^t : sum(i in 1..{inner}: x(i)@p) -> 0 sync 2*N.keep[x(1)] }}"
+            ),
+        ]
+    };
+    for (most, too_many) in texts(10_000).iter().zip(texts(10_001)) {
+        assert_eq!(parse(&most.replace('^', "")).events().len(), 1);
+        refused(&too_many, &["limit of 10000 pools"]);
+    }
+}
+
+#[test]
+fn a_loop_may_have_five_million_rounds() {
+    parse("system {} for i in 1..5000000 {}");
+    refused("system {} for ^i in 1..5000001 {}", &["limit of 5000000 loop rounds"]);
+}
