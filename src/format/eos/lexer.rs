@@ -208,6 +208,7 @@ fn stray(c: char) -> &'static str {
         '–' | '—' => "write the plain `-` or `->` here",
         ';' => "declarations need no `;`",
         '^' | '⊕' | '⊻' => "there are no powers, and an exclusive or is `not (p <-> q)`",
+        '\x1b' => "this is a terminal's colour code; save the text without colours",
         _ if c.is_control() => "a control character cannot stand here",
         _ => "this character can stand only in a quoted name",
     }

@@ -247,6 +247,10 @@ impl Parser<'_> {
                 format!("`{}` needs brackets here", next.text),
                 "write as in `rate (1 + N) / 2 servers (2*N)`",
             ),
+            ("rate", "(") => (
+                "a rate is a constant, and calls no function".into(),
+                "with `servers all`, it counts once for each time that the black input tokens suffice",
+            ),
             ("rate", "," | ".") => {
                 (format!("a rate cannot go on with `{}`", next.text), "write a decimal as in `1.5`")
             }

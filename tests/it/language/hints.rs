@@ -137,6 +137,8 @@ fn for_what_other_languages_have() {
         ("trans t : s + test ^p -> p", "on both sides of the arrow"),
         ("trans t : s ^inhibit p -> p", "the clauses follow the arcs"),
         ("trans t : s -> p ^inhibitor p", "`trans t : p -> q inhibit r`"),
+        ("trans t : s -> p rate 2*count^(s)", "`servers all`"),
+        ("^\x1b[1mplace q\x1b[0m", "colour code"),
         ("trans t : s -> p ^priority 2", "no priorities"),
         ("^transition t : s -> p", "write `trans`"),
         ("^Places q, r", "write `place`"),
