@@ -10,7 +10,7 @@ pub const NESTING: usize = 100;
 pub const BRACKETS: usize = 20_000;
 /// Loop rounds and bag items that one file or property may expand to.
 pub const EXPANSION: u64 = 5_000_000;
-/// Places, over all nets.
+/// Places over all nets, and also nets.
 pub const PLACES: usize = 100_000;
 /// Transitions over all nets, and also events.
 pub const TRANSITIONS: usize = 200_000;
@@ -22,6 +22,8 @@ pub const EVENT_PARTS: usize = 10_000;
 pub const XML_NODES: u32 = 8_000_000;
 /// Entities that an XML document declares.
 pub const XML_ENTITIES: usize = 1000;
+/// Conditions of one rule or equation.
+pub const CONDITIONS: usize = 100;
 /// Operator calls inside one another while a rule file's equations run.
 pub const CALL_DEPTH: usize = 20_000;
 /// Elements of a bag for which every order is tried, where an operator may depend on the order.

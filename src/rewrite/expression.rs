@@ -111,7 +111,8 @@ impl<'a> ModuleReader<'a> {
 
     /// Reads operators that bind more tightly than `limit`.
     fn infix(&mut self, limit: u8, mut depth: usize) -> Parsed<Expr> {
-        self.tokens.peek().span.nest(depth)?;
+        // The level that this term stands at has been entered already.
+        self.tokens.peek().span.nest(depth.saturating_sub(1))?;
         if self.tokens.peek().text == "not" && limit <= NOT {
             let error =
                 self.tokens.peek().span.error("for Maude, `not` binds too loosely to stand here");

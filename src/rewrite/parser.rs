@@ -221,7 +221,11 @@ impl<'a> ModuleReader<'a> {
         if keyword.text.starts_with('c') {
             self.tokens.expect("if")?;
             while conditions.is_empty() || self.tokens.eat("/\\") {
-                self.tokens.peek().span.nest(conditions.len())?;
+                if conditions.len() == maximum::CONDITIONS {
+                    let limit = maximum::CONDITIONS;
+                    let cause = format!("this has more than the limit of {limit} conditions");
+                    return Err(self.tokens.peek().span.error(cause));
+                }
                 conditions.push(self.condition()?);
             }
         }

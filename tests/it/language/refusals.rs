@@ -143,3 +143,20 @@ fn a_loop_may_have_five_million_rounds() {
     parse("system {} for i in 1..5000000 {}");
     refused("system {} for ^i in 1..5000001 {}", &["limit of 5000000 loop rounds"]);
 }
+
+#[test]
+fn a_rule_has_at_most_a_hundred_conditions_and_levels() {
+    let rule = |conditions: usize, levels: usize| {
+        let first = format!("{}true{}", "(".repeat(levels), ")".repeat(levels));
+        eosym::Rules::parse(&format!(
+            "load prelude.maude\nmod M is including EOS-PRELUDE . var Os : Eos . var Mu : Bag .
+             crl [stay] : sys(Os, Mu) => sys(Os, Mu) if {first}{} . endm",
+            " /\\ true".repeat(conditions - 1)
+        ))
+        .map(drop)
+        .map_err(|error| error.to_string())
+    };
+    assert_eq!(rule(100, 100), Ok(()));
+    assert!(rule(101, 1).unwrap_err().contains("limit of 100 conditions"));
+    assert!(rule(1, 101).unwrap_err().contains("limit of 100 levels"));
+}
