@@ -53,7 +53,7 @@ fn a_shared_search_keeps_its_verdicts_and_their_traces_at_any_limit() {
         ]);
         assert_eq!(column(&temporal, "verdict"), json!(["unknown", "holds", "fails"]), "{limit}");
         assert_eq!(column(&temporal, "stopped"), json!([key, null, null]));
-        assert!(matches!(trace_lengths(&temporal)[..], [0, 2, 3..]));
+        assert!(matches!(trace_lengths(&temporal)[..], [0, 2, lasso] if lasso >= 3));
 
         let local =
             run(&["--deadlock-free", "--invariant=count(used(3)) < 2", "--bound=count(used(1))"]);
