@@ -66,9 +66,7 @@ impl Questions {
         for question in &self.0 {
             match question {
                 Question::Flag(Syntax::Plain(make), _) => all.push(make()),
-                Question::Flag(Syntax::Text(_, read), text) => {
-                    all.push(read(eos, text).map_err(|error| or_misplaced_name(error, eos, text))?);
-                }
+                Question::Flag(Syntax::Text(_, read), text) => all.push(read(eos, text)?),
                 Question::File(path) => all.extend(Property::load_all(eos, path)?),
                 Question::Name(name) => {
                     let positions = named(&stated, name);
@@ -135,17 +133,6 @@ fn unknown_name(stated: &[Property], typed: &str) -> Error {
         format!("it states `{}`{more}", bases[..bases.len().min(MOST_LISTED)].join("`, `"))
     };
     Error::Unsupported(format!("the file states no property `{typed}`; {hint}"))
-}
-
-/// A better error than `error`, if a flag was given the name of a property in place of a text.
-fn or_misplaced_name(error: Error, eos: &Eos, text: &str) -> Error {
-    if eos.properties().is_ok_and(|stated| !named(&stated, text).is_empty()) {
-        return Error::Unsupported(format!(
-            "`{text}` is a whole property of the file, so it needs no flag; write \
-             `eosym check FILE {text}`"
-        ));
-    }
-    error
 }
 
 impl Args for Questions {

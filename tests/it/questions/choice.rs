@@ -26,7 +26,7 @@ fn a_wrong_name_gets_a_hint() {
         ("most(1)", "did you mean `most`?"),
         ("deadlock_free", "did you mean --deadlock-free?"),
         ("something", "it states `goes on`, `most`, `never`"),
-        ("--invariant=never", "write `eosym check FILE never`"),
+        ("--invariant=never", "`eosym check FILE never` checks it"),
     ] {
         assert_eq!(on_text("check", LAMPS, &[argument]).exits(2).says(&[hint]).out, "");
     }
