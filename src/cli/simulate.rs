@@ -5,10 +5,11 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::measure::chosen;
 use super::output::{self, Output};
+use super::supervise::claim_report;
 use super::{Exit, Session, report};
 use crate::base::{Error, Result, digits};
 use crate::check::Property;
-use crate::measure::{Estimate, Simulator, TimedRun};
+use crate::measure::{Estimate, Estimated, Measure, Simulator, TimedRun};
 use crate::net::Eos;
 
 #[derive(clap::Args)]
@@ -48,31 +49,16 @@ impl Simulate {
             return self.estimate(&eos, &simulator, runs, session.json(), out);
         }
         let goal = self.until.as_ref().map(|text| Property::reach(&eos, text)).transpose()?;
+        goal.iter().for_each(|goal| output::warnings(&goal.notes));
         let run = simulator.run(
             self.seed,
             self.steps.unwrap_or(if goal.is_some() { 100_000 } else { 20 }),
             goal.as_ref(),
         )?;
-        let (ending, sentence, exit) = match (&run, &goal) {
-            (TimedRun { stopped: Some(stop), .. }, _) => (stop.key(), None, Exit::Stopped),
-            (TimedRun { has_met_goal: true, .. }, _) => {
-                ("until", Some("The condition holds."), Exit::Done)
-            }
-            (TimedRun { is_dead: true, .. }, None) => {
-                ("deadlock", Some("The last marking is dead."), Exit::Done)
-            }
-            (TimedRun { is_dead: true, .. }, _) => (
-                "deadlock",
-                Some("The last marking is dead, and the condition never held."),
-                Exit::Negative,
-            ),
-            (_, None) => ("steps", None, Exit::Done),
-            _ => (
-                "steps",
-                Some("The steps have run out, and the condition has not held."),
-                Exit::Stopped,
-            ),
-        };
+        let Ending { key, sentence, exit } = Ending::of(&run, goal.is_some());
+        if run.times.last().is_some_and(|time| time.is_infinite()) {
+            output::warning("the times past 1e308 are not known");
+        }
         if session.json() {
             let mut trace = report::trace_json(&eos, &run.trace);
             [&0.0]
@@ -80,7 +66,7 @@ impl Simulate {
                 .chain(&run.times)
                 .enumerate()
                 .for_each(|(at, &time)| trace[at]["time"] = time.into());
-            out.json(&json!({"seed": self.seed, "ended": ending, "trace": trace}));
+            out.json(&json!({"seed": self.seed, "ended": key, "trace": trace}));
         } else {
             report::timed_trace(&eos, &run.trace, &run.times, out);
             out.lines(sentence);
@@ -98,28 +84,103 @@ impl Simulate {
         is_json: bool,
         out: &mut Output,
     ) -> Result<Exit> {
-        let measures = chosen(eos, &self.measures, |own| own.horizon().is_some())?;
+        let measures = chosen(eos, &self.measures, |measure| measure.horizon().is_some())?;
         if measures.is_empty() {
             let cause = "the file states no measure with a time; give one, such as 'chance(deadlock within 10)'";
             return Err(Error::Unsupported(cause.into()));
         }
-        let estimates =
-            measures.iter().map(|own| Ok((own.name(), simulator.estimate(own, runs, self.seed)?)));
-        let estimates = estimates.collect::<Result<Vec<_>>>()?;
+        measures.iter().for_each(|measure| output::warnings(measure.notes()));
+        let found = simulator.estimate_all(&measures, runs, self.seed)?;
+        claim_report();
+        let results = Vec::from_iter(measures.iter().map(Measure::name).zip(&found));
+        for (name, Estimated { estimate, .. }) in &results {
+            if estimate.is_some_and(|estimate| estimate.low.is_infinite()) {
+                output::warning(format_args!(
+                    "`{name}` has no interval: all runs gave one value, which does not tell how far off a rarer one is"
+                ));
+            }
+        }
+        let stopped = found.iter().find_map(|estimated| estimated.stopped);
         if is_json {
-            let result = |(name, Estimate { value, low, high }): &(&str, Estimate)| json!({"name": name, "value": value, "low": low, "high": high});
-            out.json(&json!({"seed": self.seed, "runs": runs, "confidence": 0.95, "results": Value::from_iter(estimates.iter().map(result))}));
-            return Ok(Exit::Done);
+            let mut report = json!({
+                "complete": stopped.is_none(),
+                "seed": self.seed,
+                "runs": found.iter().map(|estimated| estimated.runs).min(),
+                "confidence": 0.95,
+                "results": Value::from_iter(results.iter().map(result_json)),
+            });
+            stopped.iter().for_each(|stop| report["stopped"] = stop.key().into());
+            out.json(&report);
+        } else {
+            out.table(&table(&results, stopped.is_some()));
         }
-        let mut rows = vec![["measure", "estimate", "95% interval"].map(String::from).to_vec()];
-        for (name, Estimate { value, low, high }) in estimates {
-            rows.push(vec![
-                name.into(),
-                digits(value, 4),
-                format!("{} to {}", digits(low, 4), digits(high, 4)),
-            ]);
-        }
-        out.table(&rows);
-        Ok(Exit::Done)
+        out.finish()?;
+        stopped.into_iter().for_each(output::incomplete);
+        Ok(if stopped.is_some() { Exit::Stopped } else { Exit::Done })
     }
+}
+
+/// How a run has ended.
+struct Ending {
+    /// The word for it in JSON.
+    key: &'static str,
+    sentence: Option<String>,
+    exit: Exit,
+}
+
+impl Ending {
+    fn of(run: &TimedRun, has_goal: bool) -> Self {
+        let state = if run.is_enabling { "enables only events of rate 0" } else { "is dead" };
+        let (key, sentence, exit) = if let Some(stop) = run.stopped {
+            (stop.key(), None, Exit::Stopped)
+        } else if run.has_met_goal {
+            ("until", Some("The condition holds.".into()), Exit::Done)
+        } else if run.is_dead && has_goal {
+            let sentence = format!("The last marking {state}, and the condition never held.");
+            ("deadlock", Some(sentence), Exit::Negative)
+        } else if run.is_dead {
+            ("deadlock", Some(format!("The last marking {state}.")), Exit::Done)
+        } else if has_goal {
+            let sentence = "The steps have run out, and the condition has not held.";
+            ("steps", Some(sentence.into()), Exit::Stopped)
+        } else {
+            ("steps", None, Exit::Done)
+        };
+        Self { key, sentence, exit }
+    }
+}
+
+/// An infinite end of an interval becomes `null`.
+fn result_json((name, Estimated { runs, estimate, stopped }): &(&str, &Estimated)) -> Value {
+    let mut result = json!({
+        "name": name,
+        "value": estimate.map(|estimate| estimate.value),
+        "low": estimate.map(|estimate| estimate.low),
+        "high": estimate.map(|estimate| estimate.high),
+        "runs": runs,
+    });
+    stopped.iter().for_each(|stop| result["stopped"] = stop.key().into());
+    result
+}
+
+fn table(results: &[(&str, &Estimated)], shows_runs: bool) -> Vec<Vec<String>> {
+    let mut rows = vec![["measure", "estimate", "95% interval", "runs"].map(String::from).to_vec()];
+    for &(name, Estimated { runs, estimate, .. }) in results {
+        let [value, interval] = estimate.map_or(["unknown"; 2].map(String::from), cells);
+        rows.push(vec![name.into(), value, interval, runs.to_string()]);
+    }
+    if !shows_runs {
+        rows.iter_mut().for_each(|row| _ = row.pop());
+    }
+    rows
+}
+
+/// A narrow interval gets more digits, so that rounding hardly moves its ends.
+fn cells(Estimate { value, low, high }: Estimate) -> [String; 2] {
+    if low.is_infinite() || high.is_infinite() {
+        return [digits(value, 15), "unknown".into()];
+    }
+    let shared_digits = (value.abs() / (high - low)).log10().ceil() as usize;
+    let shown = shared_digits.saturating_add(2).clamp(4, 15);
+    [digits(value, shown), format!("{} to {}", digits(low, shown), digits(high, shown))]
 }

@@ -4,20 +4,6 @@ use super::ActionId;
 use crate::base::Stop;
 use crate::state::{Halt, Item};
 
-/// The ways to pick `taken` of `present` individuals.
-pub(super) fn binomial(present: u32, taken: u32) -> f64 {
-    let (mut exact, mut ways) = (Some(1u128), 1.0);
-    for k in 1..=taken.min(present.saturating_sub(taken)) {
-        let factor = present - k + 1;
-        exact = exact.and_then(|ways| Some(ways.checked_mul(factor.into())? / u128::from(k)));
-        ways = exact.map_or(ways * (f64::from(factor) / f64::from(k)), |ways| ways as f64);
-        if ways.is_infinite() {
-            break;
-        }
-    }
-    ways
-}
-
 #[derive(Default)]
 pub(crate) struct Edges {
     actions: Vec<ActionId>,

@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::choices::Chooser;
 use super::direct::Pairs;
-use super::edges::binomial;
 use super::guards::Guards;
 use super::outcomes::Tails;
 use super::shortlist::Shortlist;
 use super::sifting::Sifting;
 use super::slots::Slots;
+use super::weight::binomial;
 use super::{ActionId, Behaviour, Edges};
 use crate::base::{Error, Result};
 use crate::net::{EventId, Marking, PlaceId};
@@ -139,7 +139,8 @@ impl<'b> Successors<'b> {
         let edge = |(at, (&action, next)): (usize, (&ActionId, &[u64]))| {
             let mut items = Vec::new();
             self.layout.each_item(next, |item| items.push(item));
-            let ways = |&item: &Item| binomial(self.layout.count(&words, item), item.count);
+            let ways =
+                |&item: &Item| binomial(self.layout.count(&words, item), item.count).to_f64();
             Edge {
                 event: self.behaviour.event(action),
                 multiplicity: edges.inputs(at).iter().map(ways).product(),

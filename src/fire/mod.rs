@@ -32,9 +32,11 @@ mod sieve;
 mod sifting;
 mod slots;
 mod weight;
+mod wide;
 
 pub use behaviour::Firing;
 pub(crate) use behaviour::{ActionId, Behaviour};
 pub(crate) use edges::Edges;
 pub use interface::{Edge, State, Successors};
 pub(crate) use rated::Rated;
+pub(crate) use wide::{Wide, WideVec};

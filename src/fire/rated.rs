@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::edges::binomial;
-use super::weight::{Accounting, Scales, servers};
-use super::{ActionId, Behaviour, Edges, Successors};
+use super::weight::{Accounting, Scales, binomial, servers};
+use super::{ActionId, Behaviour, Edges, Successors, Wide};
 use crate::base::{Error, Result};
 use crate::net::{EventId, Unfolding};
 use crate::state::{Item, Packer, TokenId, hash};
@@ -14,7 +13,7 @@ const MOST_REMEMBERED: usize = 1 << 18;
 /// A mode. Its tokens are in the numbers of the [`Rated`] that made it, and black ones are among them.
 pub(crate) struct RatedMode<'m> {
     pub event: EventId,
-    pub rate: f64,
+    pub rate: Wide,
     pub taken: &'m [Item],
     pub made: &'m [Item],
 }
@@ -30,7 +29,7 @@ pub(crate) struct Rated<'b> {
     has_rate_zero: Vec<bool>,
     unfoldings: FxHashMap<EventId, Unfolding>,
     /// The weight of a mode, by its event, its tokens taken and its tokens made.
-    weights: FxHashMap<Box<[Item]>, f64>,
+    weights: FxHashMap<Box<[Item]>, Wide>,
     /// The modes of the state, one after another. Each starts with a mark that holds its event.
     tokens: Vec<Item>,
     modes: Vec<Listed>,
@@ -41,7 +40,7 @@ pub(crate) struct Rated<'b> {
 struct Listed {
     bounds: [usize; 3],
     event: EventId,
-    rate: f64,
+    rate: Wide,
 }
 
 impl Behaviour {
@@ -132,7 +131,8 @@ impl<'b> Rated<'b> {
     fn list_tokens(&mut self, edge: usize, event: EventId) -> Result<[usize; 3]> {
         let (layout, eos, mark) =
             (&self.successors.layout, self.successors.behaviour.eos(), self.tokens.len());
-        let black = eos.system_arcs(event).pre.iter().filter(|own| eos.type_of(*own.0).is_none());
+        let black =
+            eos.system_arcs(event).pre.iter().filter(|(place, _)| eos.type_of(**place).is_none());
         self.tokens.push(Item::of(event.0.into(), 0));
         self.tokens.extend(black.map(|(&place, count)| Item {
             place,
@@ -148,17 +148,18 @@ impl<'b> Rated<'b> {
             .extend(self.tokens[mark + 1..].iter().map(|item| (item.element(), item.count.into())));
         let next = &self.edges.states(layout.words)[edge * layout.words..][..layout.words];
         layout.each_changed_place([&self.state, next], |place| {
-            changes
-                .extend(layout.items_on(next, place).map(|own| (own.element(), own.count.into())));
+            changes.extend(
+                layout.items_on(next, place).map(|item| (item.element(), item.count.into())),
+            );
             changes.extend(
                 layout
                     .items_on(&self.state, place)
-                    .map(|own| (own.element(), -i64::from(own.count))),
+                    .map(|item| (item.element(), -i64::from(item.count))),
             );
         });
         changes.sort_unstable();
         for same in changes.chunk_by(|a, b| a.0 == b.0) {
-            match u32::try_from(same.iter().map(|own| own.1).sum::<i64>()) {
+            match u32::try_from(same.iter().map(|(_, change)| change).sum::<i64>()) {
                 Ok(0) => {}
                 Ok(count) => self.tokens.push(Item::of(same[0].0, count)),
                 Err(_) => return Err(unaccounted(self.successors.behaviour, event)),
@@ -167,34 +168,25 @@ impl<'b> Rated<'b> {
         Ok([mark, middle, self.tokens.len()])
     }
 
-    fn rate(&mut self, event: EventId, [mark, middle, end]: [usize; 3]) -> Result<f64> {
+    fn rate(&mut self, event: EventId, [mark, middle, end]: [usize; 3]) -> Result<Wide> {
         let weight = match self.weights.get(&self.tokens[mark..end]) {
             Some(&known) => known,
             None => self.first_weight(event, [mark, middle, end])?,
         };
         let (layout, eos) = (&self.successors.layout, self.successors.behaviour.eos());
         let typed =
-            self.tokens[mark + 1..middle].iter().filter(|own| eos.type_of(own.place).is_some());
-        let ways: f64 =
+            self.tokens[mark + 1..middle].iter().filter(|item| eos.type_of(item.place).is_some());
+        let ways: Wide =
             typed.map(|&item| binomial(layout.count(&self.state, item), item.count)).product();
-        let rate = weight
-            * ways
-            * servers(eos, eos.event(event).part.trigger, |p| layout.size_on(&self.state, p));
-        // Sums and products of such rates stay far from the ends of `f64`.
-        if !(1e-150..=1e150).contains(&rate) {
-            let event = eos.show_event(event);
-            return Err(Error::Unsupported(format!(
-                "a mode of {event} has a rate outside 1e-150 to 1e150"
-            )));
-        }
-        Ok(rate)
+        let trigger = eos.event(event).part.trigger;
+        Ok(weight * ways * servers(eos, trigger, |place| layout.size_on(&self.state, place)))
     }
 
     #[cold]
-    fn first_weight(&mut self, event: EventId, [mark, middle, end]: [usize; 3]) -> Result<f64> {
+    fn first_weight(&mut self, event: EventId, [mark, middle, end]: [usize; 3]) -> Result<Wide> {
         let (behaviour, tokens) = (self.successors.behaviour, &mut self.successors.packer.tokens);
         let [taken, made] =
-            [mark + 1..middle, middle..end].map(|own| tokens.term(&self.tokens[own]));
+            [mark + 1..middle, middle..end].map(|range| tokens.term(&self.tokens[range]));
         let (eos, has_pools) = (behaviour.eos(), behaviour.program.rules.module().has_pools);
         let scales = Scales {
             eos,

@@ -4,7 +4,7 @@
 //! known both before and after. The weight is the sum, over all ways to account for that change by the
 //! event's arcs, of the servers, the ways to take individual tokens, and the odds of the spreading.
 
-use super::edges::binomial;
+use super::Wide;
 use crate::base::{Budget, Result, with_stack};
 use crate::net::{Eos, PlaceId, PoolId, Servers, Trigger, Unfolding};
 use crate::rewrite::Selections;
@@ -49,20 +49,33 @@ pub(super) struct Scales<'s> {
 }
 
 /// Gets the pools with the tokens that were chosen, the tokens that are left, and a factor for the choice.
-type Next<'n> = &'n mut dyn FnMut(&[Contents], &Nested, f64) -> Result<()>;
+type Next<'n> = &'n mut dyn FnMut(&[Contents], &Nested, Wide) -> Result<()>;
+
+/// The ways to pick `taken` of `present` individuals.
+pub(super) fn binomial(present: u32, taken: u32) -> Wide {
+    // The leading 96 bits are kept, so the result is rounded only once that matters, at the end.
+    let (mut ways, mut dropped_bits) = (1u128, 0);
+    for step in 1..=taken.min(present.saturating_sub(taken)) {
+        ways = ways * u128::from(present - step + 1) / u128::from(step);
+        let excess = 32u32.saturating_sub(ways.leading_zeros());
+        ways >>= excess;
+        dropped_bits += i64::from(excess);
+    }
+    Wide::from(ways as f64) * Wide::exp2(dropped_bits)
+}
 
 /// The factor for one transition's servers, given how many tokens its host has on a place.
-pub(super) fn servers(eos: &Eos, trigger: Trigger, tokens_on: impl Fn(PlaceId) -> u64) -> f64 {
-    let Trigger::Transition(id) = trigger else { return 1.0 };
+pub(super) fn servers(eos: &Eos, trigger: Trigger, tokens_on: impl Fn(PlaceId) -> u64) -> Wide {
+    let Trigger::Transition(id) = trigger else { return Wide::ONE };
     let transition = eos.transition(id);
     let most = match transition.servers {
-        Servers::ONE => return 1.0,
+        Servers::ONE => return Wide::ONE,
         Servers::AtMost(most) => most.into(),
         Servers::All => u64::MAX,
     };
     let black = transition.arcs.pre.iter().filter(|(place, _)| eos.type_of(**place).is_none());
     let degree = black.map(|(&place, weight)| tokens_on(place) / u64::from(weight)).min();
-    degree.unwrap_or(1).min(most) as f64
+    Wide::from(degree.unwrap_or(1).min(most) as f64)
 }
 
 fn tokens_on(bag: &Nested, place: PlaceId) -> u64 {
@@ -70,26 +83,30 @@ fn tokens_on(bag: &Nested, place: PlaceId) -> u64 {
 }
 
 /// The ways to put groups of equal things in a row.
-fn arrangements(counts: impl Iterator<Item = u32>) -> f64 {
-    let step = |(placed, ways): (u32, f64), count: u32| {
-        (placed + count, ways * binomial(placed + count, count))
-    };
-    counts.fold((0, 1.0), step).1
+fn arrangements(counts: impl Iterator<Item = u32>) -> Wide {
+    let (mut placed, mut ways) = (0, Wide::ONE);
+    for count in counts {
+        placed += count;
+        ways = ways * binomial(placed, count);
+    }
+    ways
 }
 
 impl Scales<'_> {
     /// The weight of a mode, with the rates of its transitions, if its tokens stand alone in the marking.
     /// It is `None` if the arcs cannot account for the mode.
-    pub fn weigh(&self, taken: &Nested, made: &Nested) -> Result<Option<f64>> {
+    pub fn weigh(&self, taken: &Nested, made: &Nested) -> Result<Option<Wide>> {
         let mut pools = vec![Contents::default(); self.event.pools.len()];
         pools[0] = Contents { before: taken.clone(), outputs: vec![(made.clone(), 1)] };
         let mut sum = None;
-        self.account(PoolId(0), &pools, 1.0, &mut sum)?;
+        self.account(PoolId(0), &pools, Wide::ONE, &mut sum)?;
         let rates = self.event.firings.iter().map(|firing| match firing.trigger {
-            Trigger::Transition(id) => self.eos.transition(id).rate.powf(firing.copies.into()),
-            Trigger::Idle(_) => 1.0,
+            Trigger::Transition(id) => {
+                Wide::from(self.eos.transition(id).rate).pow(firing.copies.into())
+            }
+            Trigger::Idle(_) => Wide::ONE,
         });
-        Ok(sum.map(|sum| sum * rates.product::<f64>()))
+        Ok(sum.map(|sum| sum * rates.product::<Wide>()))
     }
 
     /// Adds to `sum` each way to account for the pools from `host` on.
@@ -97,12 +114,12 @@ impl Scales<'_> {
         &self,
         host: PoolId,
         pools: &[Contents],
-        weight: f64,
-        sum: &mut Option<f64>,
+        weight: Wide,
+        sum: &mut Option<Wide>,
     ) -> Result<()> {
         self.budget.check()?;
         let Some(pool) = self.event.pools.get(host.index()) else {
-            *sum.get_or_insert(0.0) += weight;
+            *sum.get_or_insert(Wide::ZERO) += weight;
             return Ok(());
         };
         let Contents { before, outputs } = &pools[host.index()];
@@ -124,10 +141,10 @@ impl Scales<'_> {
             return Ok(());
         }
         let inner = self.event.firings.iter().filter(|firing| is_inner && firing.host == host);
-        let busy = inner.map(|own| {
-            servers(self.eos, own.trigger, |p| tokens_on(before, p)).powf(own.copies.into())
+        let busy = inner.map(|firing| {
+            servers(self.eos, firing.trigger, |p| tokens_on(before, p)).pow(firing.copies.into())
         });
-        let weight = weight * busy.product::<f64>() * spreading(&after, outputs);
+        let weight = weight * busy.product::<Wide>() * spreading(&after, outputs);
         let (after, next) = (after.minus(&gives), PoolId(host.0 + 1));
         let [takes, puts] = [Side::Taken, Side::Made].map(|side| self.shares(host, side));
         choose(
@@ -155,8 +172,12 @@ impl Scales<'_> {
     }
 
     fn shares(&self, host: PoolId, side: Side) -> Vec<Share> {
-        let flows =
-            self.event.firings.iter().filter(|own| own.host == host).flat_map(|own| &own.flows);
+        let flows = self
+            .event
+            .firings
+            .iter()
+            .filter(|firing| firing.host == host)
+            .flat_map(|firing| &firing.flows);
         let shares = flows.flat_map(|flow| {
             let places = if side == Side::Taken { &flow.takes } else { &flow.puts };
             places.iter().map(|(&place, count)| Share { pool: flow.pool, place, count })
@@ -166,18 +187,18 @@ impl Scales<'_> {
 }
 
 /// The odds that each token of a pool goes to the very output token that has it.
-fn spreading(pool: &Nested, outputs: &[(Nested, u32)]) -> f64 {
-    let slots: f64 = outputs.iter().map(|own| f64::from(own.1)).sum();
+fn spreading(pool: &Nested, outputs: &[(Nested, u32)]) -> Wide {
+    let slots: f64 = outputs.iter().map(|(_, copies)| f64::from(*copies)).sum();
     if slots <= 1.0 {
-        return 1.0;
+        return Wide::ONE;
     }
     let odds = |(token, total): (&Elem, u32)| {
         let holders =
             outputs.iter().map(|(marking, copies)| (marking.count(token), *copies as usize));
         let shares = holders
-            .filter(|own| own.0 > 0)
+            .filter(|&(share, _)| share > 0)
             .flat_map(|(share, copies)| std::iter::repeat_n(share, copies));
-        arrangements(shares) / slots.powf(total.into())
+        arrangements(shares) / Wide::from(slots).pow(total.into())
     };
     pool.iter().map(odds).product()
 }
@@ -187,23 +208,24 @@ fn spreading(pool: &Nested, outputs: &[(Nested, u32)]) -> f64 {
 fn choose(
     side: Side,
     shares: &[Share],
-    (pools, from, weight): (&[Contents], &Nested, f64),
+    (pools, from, weight): (&[Contents], &Nested, Wide),
     next: Next,
 ) -> Result<()> {
     let Some((share, later)) = shares.split_first() else { return next(pools, from, weight) };
     let (kinds, heaps): (Vec<&Elem>, Vec<u32>) =
-        from.iter().filter(|own| own.0.place == share.place).unzip();
+        from.iter().filter(|(token, _)| token.place == share.place).unzip();
     for counts in Selections::new(&heaps, share.count) {
         let chosen = Bag::from_distinct(
-            kinds.iter().zip(&counts).filter(|own| *own.1 > 0).map(|(&kind, &k)| (kind.clone(), k)),
+            kinds.iter().zip(&counts).filter(|&(_, &k)| k > 0).map(|(&kind, &k)| (kind.clone(), k)),
         );
         let mut pools = pools.to_vec();
-        let own = &mut pools[share.pool.index()];
+        let pool = &mut pools[share.pool.index()];
         let ways = if side == Side::Taken {
-            own.before = own.before.plus(&chosen.pool()?)?;
+            pool.before = pool.before.plus(&chosen.pool()?)?;
             heaps.iter().zip(&counts).map(|(&heap, &count)| binomial(heap, count)).product()
         } else {
-            own.outputs.extend(chosen.iter().map(|(token, count)| (token.inside().clone(), count)));
+            pool.outputs
+                .extend(chosen.iter().map(|(token, count)| (token.inside().clone(), count)));
             arrangements(counts.iter().copied())
         };
         with_stack(|| choose(side, later, (&pools, &from.minus(&chosen), weight * ways), next))?;

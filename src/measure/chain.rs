@@ -14,10 +14,11 @@ use super::Measure;
 use super::markov::{Clock, Rates};
 use super::meter::Meter;
 use super::question::Alike;
+use super::reading::Readings;
 use crate::base::{Error, Result, Stop, in_parallel};
 use crate::canon::Canon;
 use crate::check::{Condition, Tests};
-use crate::fire::{Firing, Rated};
+use crate::fire::{Firing, Rated, Wide};
 use crate::net::{Eos, Marking};
 use crate::search::{
     ClassReader, Counts, Engine, Finding, Inquiry, Inspector, Job, Options, Sight, Space, StateId,
@@ -43,7 +44,7 @@ const MOST_BEFORE_GOAL: usize = 1_000_000;
 pub struct Chain {
     pub(super) rates: Rates,
     /// Each measure with what it reads off each state.
-    pub(crate) measures: Vec<(Measure, Vec<f64>)>,
+    pub(crate) measures: Vec<(Measure, Readings)>,
     pub(crate) dead: Vec<StateId>,
     counts: Counts,
     group_order: BigUint,
@@ -84,23 +85,16 @@ impl Chain {
         look: impl FnOnce(&Space) -> Result<()>,
     ) -> Result<Self> {
         let plain = plain_engine(eos, options)?;
-        // Every successor is made, so that the layout has room for each one that is weighed.
-        let firing = if options.firing == Firing::Symbolic { Firing::All } else { options.firing };
-        let canon = if options.canon == Canon::Descent { Canon::Auto } else { options.canon };
-        let mut options = Options { firing, canon, ..options.clone() };
+        let mut options = options.clone();
         options.limits.timeout = plain.budget().time_left();
-        let engine = Engine::preserving(eos, &options, &|graph, rigidity| {
-            graph.add_rates(eos);
-            measures.iter().for_each(|measure| measure.draw(graph, rigidity));
-        })?;
-        engine.require_exact("a Markov chain")?;
+        let engine = lumping_engine(eos, measures, options.clone())?;
         let (space, ends_at_goal) = search(&engine, measures)?;
         space.counts().stopped.map_or(Ok(()), Err)?;
         look(&space)?;
 
         let clock = Clock::new(engine.budget().clone(), options.progress.clone());
         clock.tell(|| "weighing the modes".into());
-        let rewards = Vec::from_iter(measures.iter().map(|own| own.reward().by_factor()));
+        let rewards = Vec::from_iter(measures.iter().map(|measure| measure.reward().by_factor()));
         let step = space.len().div_ceil(engine.threads()).max(2000);
         let ranges = (0..space.len()).step_by(step).map(|from| from..space.len().min(from + step));
         let parts = in_parallel(ranges.map(|range| (range, space.reader())), |(range, reader)| {
@@ -108,20 +102,27 @@ impl Chain {
         });
         let mut chain = Self {
             rates: Rates::default(),
-            measures: measures.iter().map(|own| (own.clone(), Vec::new())).collect(),
-            dead: space.dead().to_vec(),
+            measures: measures
+                .iter()
+                .map(|measure| (measure.clone(), Readings::default()))
+                .collect(),
+            dead: Vec::new(),
             counts: space.counts().clone(),
             group_order: engine.group().order().clone(),
             notes: engine.notes().to_vec(),
             clock,
         };
         for part in parts {
-            let (rates, readings) = part?;
+            let Weighed { rates, readings, dead } = part?;
+            chain.dead.extend(dead);
             chain.rates.append(rates);
-            chain.measures.iter_mut().zip(readings).for_each(|(all, more)| all.1.extend(more));
+            chain.measures.iter_mut().zip(readings).for_each(|(all, more)| all.1.append(more));
         }
-        let note = "the system is unbounded, so the chain ends where the measures' condition holds";
-        chain.notes.extend(ends_at_goal.then(|| note.into()));
+        if ends_at_goal {
+            let note =
+                "the system is unbounded, so the chain ends where the measures' condition holds";
+            chain.notes.push(note.into());
+        }
         Ok(chain)
     }
 
@@ -140,9 +141,14 @@ impl Chain {
         &self.notes
     }
 
-    /// The other states that a state leads to, ascending, each with the total rate.
+    /// The other states that a state leads to, ascending, each with the total rate. A rate that is beyond
+    /// `f64` is given as 0 or as infinite, though the chain has it in full.
     pub fn rates_from(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
-        (state < self.rates.len()).then(|| self.rates.row(state)).into_iter().flatten()
+        self.wide_rates_from(state).map(|(to, rate)| (to, rate.to_f64()))
+    }
+
+    pub(crate) fn wide_rates_from(&self, state: usize) -> impl Iterator<Item = (usize, Wide)> {
+        (state..self.rates.len()).take(1).flat_map(|state| self.rates.row(state))
     }
 }
 
@@ -165,12 +171,39 @@ pub(super) fn plain_engine(eos: &Eos, options: &Options) -> Result<Engine> {
     Ok(engine)
 }
 
+/// The engine that finds the chain's states. It lacks the events of rate 0, since what only they lead to is
+/// no part of the chain, and may be infinite. Conditions still see them, so the group must keep them.
+fn lumping_engine(eos: &Eos, measures: &[Measure], mut options: Options) -> Result<Engine> {
+    // Every successor is made, so that the layout has room for each one that is weighed.
+    if options.firing == Firing::Symbolic {
+        options.firing = Firing::All;
+    }
+    if options.canon == Canon::Descent {
+        options.canon = Canon::Auto;
+    }
+    let (absent, present): (Vec<_>, Vec<_>) = eos.events().partition(|&id| eos.has_rate_zero(id));
+    let mut timed = eos.clone();
+    timed.events = present.iter().map(|&id| eos.event(id).clone()).collect();
+    let only_seems_token_wise =
+        |net| timed.joining_event(net).is_none() && eos.joining_event(net).is_some();
+    if options.symmetry == Symmetry::Tokens && eos.nets().any(only_seems_token_wise) {
+        options.symmetry = Symmetry::Net;
+    }
+    let engine = Engine::preserving(&timed, &options, &|graph, rigidity| {
+        graph.add_rates(eos);
+        absent.iter().for_each(|&id| graph.add_firing(eos, eos.event(id)));
+        measures.iter().for_each(|measure| measure.draw(graph, rigidity));
+    })?;
+    engine.require_exact("a Markov chain")?;
+    Ok(engine)
+}
+
 /// The whole space. If that is infinite, and all measures ask about one goal, the part before the goal
 /// may still be finite. The second value tells that it is only that part.
 fn search<'e>(engine: &'e Engine, measures: &[Measure]) -> Result<(Space<'e>, bool)> {
     let whole = engine.explore()?;
     let goal = measures.first().and_then(Measure::goal);
-    let goal = goal.filter(|&goal| measures.iter().all(|own| own.goal() == Some(goal)));
+    let goal = goal.filter(|&goal| measures.iter().all(|measure| measure.goal() == Some(goal)));
     let Some(goal) = goal.filter(|_| whole.counts().stopped == Some(Stop::Unbounded)) else {
         return Ok((whole, false));
     };
@@ -220,6 +253,13 @@ impl Translation {
     }
 }
 
+/// The rows of some classes, each meter's readings, and the classes that enable nothing.
+struct Weighed {
+    rates: Rates,
+    readings: Vec<Readings>,
+    dead: Vec<StateId>,
+}
+
 /// One thread's way from stored classes to rows of the chain.
 struct Weigher<'w> {
     reader: ClassReader<'w>,
@@ -237,18 +277,17 @@ impl<'w> Weigher<'w> {
         rewards: &'w [Vec<Alike>],
         ends_at_goal: bool,
     ) -> Result<Self> {
-        let meters = rewards.iter().map(|own| Meter::new(plain.eos(), own)).collect();
+        let meters = rewards.iter().map(|reward| Meter::new(plain.eos(), reward)).collect();
         let (rated, (to_plain, to_stored)) = (Rated::new(plain.successors()?), Default::default());
         Ok(Self { reader, rated, meters, ends_at_goal, to_plain, to_stored })
     }
 
-    /// The rows of some classes, and each meter's readings.
-    fn weigh(self, classes: Range<usize>) -> Result<(Rates, Vec<Vec<f64>>)> {
+    fn weigh(self, classes: Range<usize>) -> Result<Weighed> {
         let Self { mut reader, mut rated, mut meters, ends_at_goal, mut to_plain, mut to_stored } =
             self;
-        let (mut rates, mut readings) = (Rates::default(), vec![Vec::new(); meters.len()]);
-        let (mut plain, mut items, mut row) =
-            (rated.packer().tokens.clone(), Vec::new(), Vec::new());
+        let (mut rates, mut readings) = (Rates::default(), vec![Readings::default(); meters.len()]);
+        let mut plain = rated.packer().tokens.clone();
+        let (mut items, mut row, mut dead) = (Vec::new(), Vec::new(), Vec::new());
         for class in classes {
             plain.group().budget().check()?;
             let mut open = reader.open(StateId::new(class), &mut items)?;
@@ -256,23 +295,35 @@ impl<'w> Weigher<'w> {
                 *item = to_plain.of(*item, open.tokens(), &mut plain)?;
             }
             rated.expand(&items)?;
+            if let (_, _, []) = rated.expanded() {
+                dead.push(StateId::new(class));
+            }
             for (meter, readings) in meters.iter_mut().zip(&mut readings) {
                 readings.push(meter.read(&mut rated)?);
             }
-            let is_leaf = ends_at_goal && readings[0].last() == Some(&1.0);
-            for mode in rated.modes().filter(|_| !is_leaf) {
+            if ends_at_goal && readings[0].get(rates.len()).is_met() {
+                rates.push_row(&mut row);
+                continue;
+            }
+            for mode in rated.modes() {
                 items.clear();
                 for &item in mode.taken.iter().chain(mode.made) {
                     items.push(to_stored.of(item, &mut plain, open.tokens())?);
                 }
                 let (taken, made) = items.split_at(mode.taken.len());
-                let astray =
-                    || Error::Unsound("a mode leads to a class that the search never found".into());
-                let target = open.class_after(taken, made)?.ok_or_else(astray)?;
-                row.extend((target.index() != class).then_some((target.0, mode.rate)));
+                match open.class_after(taken, made)? {
+                    Some(target) if target.index() == class => {}
+                    Some(target) => row.push((target.0, mode.rate)),
+                    // The search ends too soon if the goal asks whether an event of rate 0 is enabled.
+                    None if ends_at_goal => return Err(Stop::Unbounded.into()),
+                    None => {
+                        let cause = "a mode leads to a class that the search never found";
+                        return Err(Error::Unsound(cause.into()));
+                    }
+                }
             }
             rates.push_row(&mut row);
         }
-        Ok((rates, readings))
+        Ok(Weighed { rates, readings, dead })
     }
 }

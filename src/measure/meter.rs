@@ -1,53 +1,81 @@
 //! Reads a reward off packed states.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::factor::{Factors, Term};
 use super::question::Alike;
+use super::reading::Reading;
 use crate::base::Result;
 use crate::check::{Sum, Tests};
 use crate::fire::Rated;
 use crate::net::Eos;
 use crate::search::{Enabled, Sight, StateId};
 
+/// The counts and conditions that have one factor.
+struct Part<'m> {
+    counts: Sum<'m>,
+    tests: Tests<'m>,
+    truths: usize,
+}
+
 /// One thread's compiled form of a reward.
 pub(super) struct Meter<'m> {
-    parts: Vec<(&'m Alike, Sum<'m>, Tests<'m>)>,
+    parts: Vec<Part<'m>>,
+    factors: Factors,
+    terms: Vec<Term>,
     /// What each event's rate counts for. It is empty if there is no throughput.
-    by_event: Vec<f64>,
+    by_event: Vec<Reading>,
 }
 
 impl<'m> Meter<'m> {
     pub fn new(eos: &'m Eos, reward: &'m [Alike]) -> Self {
-        let mut factors = vec![0.0; eos.transitions.len()];
-        for Alike { factor, throughputs, .. } in reward {
-            throughputs.iter().for_each(|own| factors[own.index()] = *factor);
-        }
-        let events = eos.events().filter(|_| reward.iter().any(|own| !own.throughputs.is_empty()));
-        let by_event = events.map(|event| {
-            let mut held = std::collections::BTreeSet::new();
-            eos.event(event).part.each_transition(&mut |id| _ = held.insert(id));
-            held.iter().map(|id| factors[id.index()]).sum()
-        });
-        let parts = reward
-            .iter()
-            .map(|own| (own, Sum::new(eos, &own.counts), Tests::new(eos, &own.truths)));
-        Self { parts: parts.collect(), by_event: by_event.collect() }
+        let part = |Alike { counts, truths, .. }: &'m Alike| Part {
+            counts: Sum::new(eos, counts),
+            tests: Tests::new(eos, truths),
+            truths: truths.len(),
+        };
+        let mut factors = Factors::new(reward.iter().map(|alike| alike.factor).collect());
+        let by_event = weights_of_events(eos, reward, &mut factors);
+        Self { parts: reward.iter().map(part).collect(), factors, terms: Vec::new(), by_event }
     }
 
     /// The value in the state that was expanded last.
-    pub fn read(&mut self, rated: &mut Rated) -> Result<f64> {
-        let flow = rated
-            .modes()
-            .filter_map(|mode| Some(mode.rate * self.by_event.get(mode.event.index())?));
-        let mut value = flow.fold(0.0, |sum, own| sum + own);
+    pub fn read(&mut self, rated: &mut Rated) -> Result<Reading> {
         let (packer, state, actions) = rated.expanded();
         let mut sight = Sight { id: StateId(0), packer, state, enabled: Enabled::Exactly(actions) };
-        for (Alike { factor, truths, .. }, counts, tests) in &mut self.parts {
-            let mut whole = counts.value(sight.packer, state)?;
+        self.terms.clear();
+        for (factor, Part { counts, tests, truths }) in self.parts.iter_mut().enumerate() {
+            let mut multiple = counts.value(sight.packer, state)?;
             tests.forget();
-            for at in 0..truths.len() {
-                whole += i128::from(tests.truth(at, &mut sight)? == Some(true));
+            for at in 0..*truths {
+                multiple += i128::from(tests.truth(at, &mut sight)? == Some(true));
             }
-            value += *factor * whole as f64;
+            self.terms.push(Term { factor, multiple });
         }
-        Ok(value)
+        let mut reading = self.factors.sum(&self.terms);
+        if !self.by_event.is_empty() {
+            for mode in rated.modes() {
+                let weight = self.by_event[mode.event.index()];
+                reading.gain += weight.gain * mode.rate;
+                reading.loss += weight.loss * mode.rate;
+            }
+        }
+        Ok(if reading.cancels() { reading } else { reading.net() })
     }
+}
+
+fn weights_of_events(eos: &Eos, reward: &[Alike], factors: &mut Factors) -> Vec<Reading> {
+    let mut terms = BTreeMap::new();
+    for (factor, Alike { throughputs, .. }) in reward.iter().enumerate() {
+        terms.extend(throughputs.iter().map(|&id| (id, Term { factor, multiple: 1 })));
+    }
+    if terms.is_empty() {
+        return Vec::new();
+    }
+    let weight = |event| {
+        let mut held = BTreeSet::new();
+        eos.event(event).part.each_transition(&mut |transition| _ = held.insert(transition));
+        factors.sum(&Vec::from_iter(held.iter().filter_map(|id| terms.get(id).copied())))
+    };
+    eos.events().map(weight).collect()
 }

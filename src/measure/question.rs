@@ -122,7 +122,7 @@ impl Measure {
         &self.notes
     }
 
-    pub(super) fn goal(&self) -> Option<&Condition> {
+    pub(crate) fn goal(&self) -> Option<&Condition> {
         match &self.quantity {
             Quantity::Mean(..) => None,
             Quantity::Time(goal) | Quantity::Chance(goal, _) => Some(goal),

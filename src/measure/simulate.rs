@@ -3,15 +3,18 @@
 use fastrand::Rng;
 
 use super::chain::plain_engine;
+use super::estimate::{Estimate, Sample};
 use super::meter::Meter;
 use super::{Measure, Reward, Summand};
 use crate::base::{Error, Result, Stop, lock, mix};
 use crate::check::{Condition, Property, Question};
-use crate::fire::Rated;
+use crate::fire::{Rated, Wide};
 use crate::net::{Eos, EventId, Marking};
 use crate::rewrite::Mode;
 use crate::search::{Engine, Options, Trace};
 use crate::state::Item;
+
+const STEPS_OF_A_TURN: u32 = 256;
 
 /// Makes seeded random runs of a system. A seed always gives the same run.
 ///
@@ -37,35 +40,37 @@ pub struct Simulator {
 pub struct TimedRun {
     /// The steps.
     pub trace: Trace,
-    /// The time of each step.
+    /// The time of each step. It is infinite once it is beyond `f64`.
     pub times: Vec<f64>,
     /// Whether the last marking meets the goal.
     pub has_met_goal: bool,
-    /// Whether the last marking is dead.
+    /// Whether nothing can happen in the last marking: it is dead, or enables only events of rate 0.
     pub is_dead: bool,
+    /// Whether it enables some event, of whatever rate.
+    pub(crate) is_enabling: bool,
     /// The limit that cut the run short, if one did.
     pub stopped: Option<Stop>,
 }
 
-/// The average of a measure over some runs, with a 95% confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The average.
-    pub value: f64,
-    /// The lower end of the interval.
-    pub low: f64,
-    /// Its upper end.
-    pub high: f64,
+/// What the runs for one measure have shown.
+pub(crate) struct Estimated {
+    /// The runs that came to their end.
+    pub runs: u64,
+    pub estimate: Option<Estimate>,
+    pub stopped: Option<Stop>,
 }
 
 /// A marking on its way.
+struct Walk {
+    state: Vec<Item>,
+    time: Wide,
+    random: Rng,
+}
+
+/// Takes the steps of walks. It has the modes of one walk's marking at a time.
 struct Walker<'w> {
     rated: Rated<'w>,
     initial: Vec<Item>,
-    state: Vec<Item>,
-    time: f64,
-    random: Rng,
     /// The tokens that the last step took and made.
     taken: Vec<Item>,
     made: Vec<Item>,
@@ -75,39 +80,104 @@ impl<'w> Walker<'w> {
     fn new(engine: &'w Engine) -> Result<Self> {
         let mut rated = Rated::new(engine.successors()?);
         let initial = rated.packer().tokens.items(&engine.eos().initial_term())?;
-        let (state, taken, made) = Default::default();
-        Ok(Self { rated, initial, state, time: 0.0, random: Rng::with_seed(0), taken, made })
+        Ok(Self { rated, initial, taken: Vec::new(), made: Vec::new() })
     }
 
-    fn start(&mut self, seed: u64) -> Result<()> {
-        (self.time, self.random) = (0.0, Rng::with_seed(mix(seed)));
-        self.state.clone_from(&self.initial);
-        self.rated.expand(&self.state)
+    fn start(&self, seed: u64) -> Walk {
+        Walk { state: self.initial.clone(), time: Wide::ZERO, random: Rng::with_seed(mix(seed)) }
     }
 
-    /// Fires one mode, unless there is none by the time `horizon`.
-    fn step(&mut self, horizon: f64) -> Result<Option<EventId>> {
+    /// Finds the modes of a walk's marking.
+    fn attend_to(&mut self, walk: &Walk) -> Result<()> {
         self.rated.packer().tokens.group().budget().check()?;
+        self.rated.expand(&walk.state)
+    }
+
+    fn is_dead(&self) -> bool {
+        self.rated.modes().next().is_none()
+    }
+
+    /// Fires one of those modes, unless there is none by the time `horizon`.
+    fn step(&mut self, walk: &mut Walk, horizon: Option<Wide>) -> Result<Option<EventId>> {
+        if self.is_dead() {
+            return Ok(None);
+        }
         self.rated.sort();
-        let total: f64 = self.rated.modes().map(|mode| mode.rate).sum();
-        let (delay, mut left) =
-            (-(1.0 - self.random.f64()).ln() / total, self.random.f64() * total);
-        let chosen = self.rated.modes().reduce(|chosen, next| {
-            left -= if left >= 0.0 { chosen.rate } else { 0.0 };
-            if left >= 0.0 { next } else { chosen }
+        let total: Wide = self.rated.modes().map(|mode| mode.rate).sum();
+        let time = walk.time + Wide::from(-(1.0 - walk.random.f64()).ln()) / total;
+        if horizon.is_some_and(|horizon| time > horizon) {
+            return Ok(None);
+        }
+        let (drawn, mut passed) = (Wide::from(walk.random.f64()) * total, Wide::ZERO);
+        let chosen = self.rated.modes().find(|mode| {
+            passed += mode.rate;
+            passed >= drawn
         });
-        let Some(mode) = chosen.filter(|_| self.time + delay <= horizon) else { return Ok(None) };
+        let mode = chosen.expect("the last partial sum is the total");
         mode.taken.clone_into(&mut self.taken);
         mode.made.clone_into(&mut self.made);
-        let event = mode.event;
         for taken in &self.taken {
-            let at = self.state.partition_point(|own| own.element() < taken.element());
-            self.state[at].count -= taken.count;
+            let at = walk.state.partition_point(|item| item.element() < taken.element());
+            walk.state[at].count -= taken.count;
         }
-        self.state.extend(&self.made);
-        Item::normalise(&mut self.state, 0)?;
-        self.time += delay;
-        self.rated.expand(&self.state).map(|()| Some(event))
+        walk.state.extend(&self.made);
+        Item::normalise(&mut walk.state, 0)?;
+        walk.time = time;
+        Ok(Some(mode.event))
+    }
+}
+
+/// The runs for one measure.
+struct Series<'s> {
+    measure: &'s Measure,
+    meter: Meter<'s>,
+    horizon: Wide,
+    /// The seed of its first run.
+    seed: u64,
+    walk: Walk,
+    sample: Sample,
+    /// Set while every run has ended where it began, with no chance to do otherwise.
+    is_certain: bool,
+    stopped: Option<Stop>,
+}
+
+impl Series<'_> {
+    /// Goes on for some steps, or until it has so many runs.
+    fn take_turn(&mut self, walker: &mut Walker, runs: u64) -> Result<()> {
+        for _ in 0..STEPS_OF_A_TURN {
+            walker.attend_to(&self.walk)?;
+            let has_met_goal =
+                self.measure.goal().is_some() && self.meter.read(&mut walker.rated)?.is_met();
+            self.is_certain &= has_met_goal || walker.is_dead() || self.horizon.is_zero();
+            if has_met_goal || walker.step(&mut self.walk, Some(self.horizon))?.is_none() {
+                self.sample.add(self.meter.read(&mut walker.rated)?);
+                if self.sample.runs == runs {
+                    break;
+                }
+                self.walk = walker.start(self.seed.wrapping_add(self.sample.runs));
+            }
+        }
+        Ok(())
+    }
+
+    fn result(&self) -> Estimated {
+        let is_constant = self.measure.reward().as_constant().is_some();
+        let estimate = match self.stopped {
+            // The runs that happened not to overflow are no fair sample.
+            Some(Stop::Overflow) => None,
+            _ => self.sample.estimate(self.is_certain || is_constant),
+        };
+        let is_beyond_f64 = self.stopped.is_none() && estimate.is_none();
+        let stopped = if is_beyond_f64 { Some(Stop::Accuracy) } else { self.stopped };
+        Estimated { runs: self.sample.runs, estimate, stopped }
+    }
+}
+
+/// A multiple of one condition has two values, even if the runs show only one.
+fn empty_sample(reward: &Reward) -> Sample {
+    match Vec::from_iter(&reward.0)[..] {
+        [(Summand::Truth(_), &factor)] => Sample::among([0.0, factor]),
+        _ => Sample::default(),
     }
 }
 
@@ -127,7 +197,7 @@ impl Simulator {
     /// A run of at most so many steps. It ends early at a deadlock, or where the condition of a
     /// [`Property::reach`] holds.
     pub fn run(&self, seed: u64, steps: u64, goal: Option<&Property>) -> Result<TimedRun> {
-        let goal = match goal.map(|own| &own.question) {
+        let goal = match goal.map(|goal| &goal.question) {
             None => Condition::constant(false),
             Some(Question::Reach(condition)) => condition.clone(),
             Some(_) => {
@@ -144,89 +214,100 @@ impl Simulator {
             times: Vec::new(),
             has_met_goal: false,
             is_dead: false,
+            is_enabling: false,
             stopped: None,
         };
-        walker.start(seed)?;
+        match self.extend(&mut run, &mut walker, &mut meter, seed, steps) {
+            Err(Error::Stopped(stop)) => run.stopped = Some(stop),
+            other => other?,
+        }
+        Ok(run)
+    }
+
+    fn extend(
+        &self,
+        run: &mut TimedRun,
+        walker: &mut Walker,
+        goal: &mut Meter,
+        seed: u64,
+        steps: u64,
+    ) -> Result<()> {
+        let mut walk = walker.start(seed);
         loop {
-            (run.has_met_goal, run.is_dead) =
-                (meter.read(&mut walker.rated)? != 0.0, walker.rated.modes().next().is_none());
-            if run.has_met_goal || run.is_dead || run.times.len() as u64 == steps {
-                return Ok(run);
+            walker.attend_to(&walk)?;
+            run.has_met_goal = goal.read(&mut walker.rated)?.is_met();
+            run.is_dead = walker.is_dead();
+            run.is_enabling = !matches!(walker.rated.expanded(), (_, _, []));
+            if run.has_met_goal || run.times.len() as u64 == steps {
+                return Ok(());
             }
-            let event = match walker.step(f64::INFINITY) {
-                Err(Error::Stopped(stop)) => return Ok(TimedRun { stopped: Some(stop), ..run }),
-                event => event?,
-            };
+            let Some(event) = walker.step(&mut walk, None)? else { return Ok(()) };
             let tokens = &mut walker.rated.packer().tokens;
-            let [lambda, rho, successor] = [&walker.taken, &walker.made, &walker.state]
-                .map(|own| Marking::of_term(&tokens.term(own)));
+            let [lambda, rho, successor] = [&walker.taken, &walker.made, &walk.state]
+                .map(|items| Marking::of_term(&tokens.term(items)));
             run.trace.steps.push(Mode {
-                event,
-                rule: self.engine.behaviour.rule_of(event),
+                event: Some(event),
+                rule: self.engine.behaviour.rule_of(Some(event)),
                 lambda,
                 rho,
                 successor,
             });
-            run.times.push(walker.time);
+            run.times.push(walk.time.to_f64());
         }
     }
 
     /// Estimates a mean at a time, or a chance within one, from two or more runs.
     pub fn estimate(&self, measure: &Measure, runs: u64, seed: u64) -> Result<Estimate> {
-        let Some(horizon) = measure.horizon() else {
-            return Err(Error::Unsupported(format!(
-                "`{}` has no time, and a run must end; write `mean(N at T)` or `chance(P within T)`",
-                measure.name()
-            )));
-        };
+        match self.estimate_all(std::slice::from_ref(measure), runs, seed)?[..] {
+            [Estimated { stopped: Some(stop), .. }] => Err(stop.into()),
+            [Estimated { estimate: Some(estimate), .. }] => Ok(estimate),
+            _ => Err(Stop::Accuracy.into()),
+        }
+    }
+
+    /// The measures take turns, so that under a limit each has its share of the work, and one whose runs
+    /// are endless holds up no other. Each has the runs that it would have alone.
+    pub(crate) fn estimate_all(
+        &self,
+        measures: &[Measure],
+        runs: u64,
+        seed: u64,
+    ) -> Result<Vec<Estimated>> {
         if runs < 2 {
             return Err(Error::Unsupported("an estimate needs at least two runs".into()));
         }
-        let (reward, is_chance) = (measure.reward().by_factor(), measure.goal().is_some());
-        let (mut meter, mut walker) =
-            (Meter::new(self.engine.eos(), &reward), Walker::new(&self.engine)?);
-        // The running mean and the sum of squared deviations, which does not cancel (after Welford).
-        let (mut mean, mut squares, mut is_zero_or_one) = (0.0, 0.0, true);
-        for run in 0..runs {
-            if run % 64 == 0 {
-                self.engine.budget().check()?;
-                *lock(&self.engine.options.progress.task) = Some(format!("run {run} of {runs}"));
-            }
-            walker.start(mix(seed).wrapping_add(run))?;
-            while !(is_chance && meter.read(&mut walker.rated)? != 0.0)
-                && walker.step(horizon)?.is_some()
-            {}
-            let value = meter.read(&mut walker.rated)?;
-            let before = value - mean;
-            mean += before / (run + 1) as f64;
-            squares += before * (value - mean);
-            is_zero_or_one &= value == 0.0 || value == 1.0;
+        let rewards = Vec::from_iter(measures.iter().map(|measure| measure.reward().by_factor()));
+        let (mut walker, mut all) = (Walker::new(&self.engine)?, Vec::new());
+        for (measure, reward) in measures.iter().zip(&rewards) {
+            let Some(horizon) = measure.horizon() else {
+                return Err(Error::Unsupported(format!(
+                    "`{}` has no time, and a run must end; write `mean(N at T)` or `chance(P within T)`",
+                    measure.name()
+                )));
+            };
+            all.push(Series {
+                measure,
+                meter: Meter::new(self.engine.eos(), reward),
+                horizon: horizon.into(),
+                seed: mix(seed),
+                walk: walker.start(mix(seed)),
+                sample: empty_sample(&measure.reward()),
+                is_certain: true,
+                stopped: None,
+            });
         }
-        Ok(interval(mean, squares, runs as f64, is_zero_or_one))
+        let is_open = |series: &Series| series.stopped.is_none() && series.sample.runs < runs;
+        while let Some(slowest) =
+            all.iter().filter(|series| is_open(series)).map(|series| series.sample.runs).min()
+        {
+            *lock(&self.engine.options.progress.task) = Some(format!("run {slowest} of {runs}"));
+            for series in all.iter_mut().filter(|series| is_open(series)) {
+                match series.take_turn(&mut walker, runs) {
+                    Err(Error::Stopped(stop)) => series.stopped = Some(stop),
+                    other => other?,
+                }
+            }
+        }
+        Ok(all.iter().map(Series::result).collect())
     }
-}
-
-/// For zeros and ones it is Wilson's interval, which is sound for rare events too. For other numbers it
-/// is Student's, by the Cornish–Fisher series for his quantile.
-fn interval(mean: f64, squares: f64, runs: f64, is_zero_or_one: bool) -> Estimate {
-    const Z: f64 = 1.959_963_984_540_054;
-    if is_zero_or_one {
-        let (value, pull) = ((mean * runs).round() / runs, Z * Z / runs);
-        let middle = (value + pull / 2.0) / (1.0 + pull);
-        let reach = Z * (value * (1.0 - value) / runs + pull / runs / 4.0).sqrt() / (1.0 + pull);
-        return Estimate {
-            value,
-            low: (middle - reach).clamp(0.0, value),
-            high: (middle + reach).clamp(value, 1.0),
-        };
-    }
-    let free = runs - 1.0;
-    let series = Z
-        + 2.372_27 / free
-        + 2.822_5 / free.powi(2)
-        + 2.555_85 / free.powi(3)
-        + 1.589_53 / free.powi(4);
-    let quantile = if runs == 2.0 { 12.706 } else { series };
-    let reach = quantile * (squares / free / runs).sqrt();
-    Estimate { value: mean, low: mean - reach, high: mean + reach }
 }

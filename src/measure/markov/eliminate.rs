@@ -7,106 +7,145 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Clock;
-use super::leaky::{Leaky, Solution};
+use super::substochastic::{Solution, Substochastic, Values};
 use crate::base::Result;
+use crate::fire::Wide;
 
-type Row = Vec<(u32, f64)>;
+type Row = Vec<(u32, Wide)>;
 
-/// Solves a system, unless that takes more than about `effort` steps.
+/// The system that is left. A state that has been removed keeps the chances of its next states, and its
+/// gain until then.
+struct Elimination {
+    rows: Vec<Row>,
+    leaks: Vec<Wide>,
+    gains: Vec<Vec<Wide>>,
+    /// The states that lead to each state. Some of them may have been removed.
+    sources: Vec<Vec<u32>>,
+    /// How many of those are left.
+    in_degrees: Vec<usize>,
+    is_removed: Vec<bool>,
+    merged: Row,
+}
+
+/// Solves a system that every run leaves, unless that takes more than about `effort` steps.
 pub(super) fn eliminate(
-    system: Leaky,
-    gains: &[Vec<f64>],
+    system: Substochastic,
+    gains: &[Vec<Wide>],
     effort: usize,
     clock: &Clock,
 ) -> Result<Option<Solution>> {
     let (rates, size) = (system.rates, system.rates.len());
-    let mut degrees = vec![0usize; size];
-    rates.targets.iter().for_each(|&to| degrees[to as usize] += 1);
-    if (0..size).map(|state| degrees[state] * rates.row(state).count()).sum::<usize>() > effort {
+    let mut in_degrees = vec![0usize; size];
+    rates.targets.iter().for_each(|&to| in_degrees[to as usize] += 1);
+    if (0..size).map(|state| in_degrees[state] * rates.degree(state)).sum::<usize>() > effort {
         return Ok(None);
     }
-    let mut rows = Vec::from_iter(
-        (0..size).map(|state| Row::from_iter(rates.row(state).map(|own| (own.0 as u32, own.1)))),
-    );
-    // The sources of a state include some that have been removed. `degrees` counts only the others.
-    let mut sources = vec![Vec::new(); size];
-    (0..size).for_each(|from| rates.row(from).for_each(|(to, _)| sources[to].push(from as u32)));
-    let (mut leaks, mut values) = (system.leaks.to_vec(), gains.to_vec());
-    let mut cheapest = BinaryHeap::from_iter(
-        (0..size).map(|state| Reverse((degrees[state] * rows[state].len(), state))),
-    );
-    let (mut order, mut is_removed, mut merged, mut spent) =
-        (Vec::new(), vec![false; size], Row::new(), 0);
-    while let Some(Reverse((cost, pivot))) = cheapest.pop() {
-        let now = degrees[pivot] * rows[pivot].len();
-        if now > cost {
-            cheapest.push(Reverse((now, pivot)));
+    let mut rest = Elimination::new(system, gains, in_degrees);
+    let mut cheapest = BinaryHeap::from_iter((0..size).map(|at| Reverse((rest.cost(at), at))));
+    let (mut order, mut spent) = (Vec::new(), 0);
+    while let Some(Reverse((earlier_cost, pivot))) = cheapest.pop() {
+        let cost = rest.cost(pivot);
+        if cost > earlier_cost {
+            cheapest.push(Reverse((cost, pivot)));
             continue;
         }
         // Those that are left are no cheaper, until only a few of them are.
-        if spent + now * (size - order.len()) / 3 > effort {
+        if spent + cost * (size - order.len()) / 3 > effort {
             return Ok(None);
-        } else if now > 1000 || order.len() % 1024 == 1023 {
+        } else if cost > 1000 || order.len() % 1024 == 1023 {
             clock.check()?;
         }
-        let mut row = std::mem::take(&mut rows[pivot]);
-        let exit = row.iter().fold(leaks[pivot], |sum, own| sum + own.1);
-        if exit < 1e-250 {
-            // The values are beyond `f64`, and no other method would do better.
-            return Ok(Some(Solution { values, error: f64::INFINITY }));
-        }
-        row.iter_mut().for_each(|(to, rate)| {
-            (*rate, degrees[*to as usize]) = (*rate / exit, degrees[*to as usize] - 1)
-        });
-        values.iter_mut().chain([&mut leaks]).for_each(|own| own[pivot] /= exit);
-        for from in std::mem::take(&mut sources[pivot])
-            .into_iter()
-            .filter(|&from| !is_removed[from as usize])
-        {
-            let own = &mut rows[from as usize];
-            let through = own.remove(own.partition_point(|entry| (entry.0 as usize) < pivot)).1;
-            values
-                .iter_mut()
-                .chain([&mut leaks])
-                .for_each(|own| own[from as usize] += through * own[pivot]);
-            // A way back to the same state changes nothing, and is dropped.
-            let passed = row
-                .iter()
-                .filter(|entry| entry.0 != from)
-                .map(|&(to, share)| (to, through * share));
-            merge(own, passed, &mut merged, |to| {
-                sources[to as usize].push(from);
-                degrees[to as usize] += 1;
-            });
-            spent += own.len();
-        }
-        (rows[pivot], is_removed[pivot]) = (row, true);
+        spent += rest.remove(pivot);
         order.push(pivot);
     }
+    let mut values = rest.gains;
     for values in &mut values {
         for &state in order.iter().rev() {
-            values[state] +=
-                rows[state].iter().map(|&(to, share)| share * values[to as usize]).sum::<f64>();
+            let later = rest.rows[state].iter().map(|&(to, chance)| chance * values[to as usize]);
+            let later: Wide = later.sum();
+            values[state] += later;
         }
     }
+    let values = values.into_iter().map(Values::exactly).collect();
     Ok(Some(Solution { values, error: 4.0 * size as f64 * f64::EPSILON }))
 }
 
-/// Adds ascending entries to a row, and tells which targets are new to it.
-fn merge(
-    row: &mut Row,
-    more: impl Iterator<Item = (u32, f64)>,
-    room: &mut Row,
-    mut is_new: impl FnMut(u32),
-) {
-    room.clear();
-    let mut old = row.iter().copied().peekable();
-    for (to, rate) in more {
-        room.extend(std::iter::from_fn(|| old.next_if(|own| own.0 < to)));
-        let known = old.next_if(|own| own.0 == to);
-        known.is_none().then(|| is_new(to));
-        room.push((to, rate + known.map_or(0.0, |own| own.1)));
+impl Elimination {
+    fn new(system: Substochastic, gains: &[Vec<Wide>], in_degrees: Vec<usize>) -> Self {
+        let size = system.rates.len();
+        let (mut rows, mut sources) = (Vec::new(), vec![Vec::new(); size]);
+        for from in 0..size {
+            rows.push(system.rates.row(from).map(|(to, rate)| (to as u32, rate)).collect());
+            system.rates.row(from).for_each(|(to, _)| sources[to].push(from as u32));
+        }
+        Self {
+            rows,
+            leaks: system.leaks.to_vec(),
+            gains: gains.to_vec(),
+            sources,
+            in_degrees,
+            is_removed: vec![false; size],
+            merged: Row::new(),
+        }
     }
-    room.extend(old);
-    row.clone_from(room);
+
+    /// The rates that removing a state passes on (Markowitz's count).
+    fn cost(&self, state: usize) -> usize {
+        self.in_degrees[state] * self.rows[state].len()
+    }
+
+    /// Returns the steps that it took.
+    fn remove(&mut self, pivot: usize) -> usize {
+        let mut row = std::mem::take(&mut self.rows[pivot]);
+        let exit = row.iter().fold(self.leaks[pivot], |sum, &(_, rate)| sum + rate);
+        for (to, rate) in &mut row {
+            *rate = *rate / exit;
+            self.in_degrees[*to as usize] -= 1;
+        }
+        for column in self.gains.iter_mut().chain([&mut self.leaks]) {
+            column[pivot] = column[pivot] / exit;
+        }
+        let mut steps = 0;
+        for from in std::mem::take(&mut self.sources[pivot]) {
+            if !self.is_removed[from as usize] {
+                self.bypass(from as usize, pivot, &row);
+                steps += self.rows[from as usize].len();
+            }
+        }
+        self.rows[pivot] = row;
+        self.is_removed[pivot] = true;
+        steps
+    }
+
+    /// Replaces the rate from a state to the pivot by rates to the pivot's next states.
+    fn bypass(&mut self, from: usize, pivot: usize, chances: &[(u32, Wide)]) {
+        let row = &mut self.rows[from];
+        let (_, through) = row.remove(row.partition_point(|&(to, _)| (to as usize) < pivot));
+        for column in self.gains.iter_mut().chain([&mut self.leaks]) {
+            let passed = through * column[pivot];
+            column[from] += passed;
+        }
+        self.merged.clear();
+        let mut next = 0;
+        for &(to, chance) in chances {
+            // A way back to the same state changes nothing, and is dropped.
+            if to as usize == from {
+                continue;
+            }
+            while next < row.len() && row[next].0 < to {
+                self.merged.push(row[next]);
+                next += 1;
+            }
+            if next < row.len() && row[next].0 == to {
+                self.merged.push((to, through * chance + row[next].1));
+                next += 1;
+            } else {
+                self.merged.push((to, through * chance));
+                self.sources[to as usize].push(from as u32);
+                self.in_degrees[to as usize] += 1;
+            }
+        }
+        self.merged.extend_from_slice(&row[next..]);
+        row.clone_from(&self.merged);
+    }
 }

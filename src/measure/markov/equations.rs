@@ -1,24 +1,28 @@
 //! The gains until a set of states is left, one strongly connected block after another.
 //!
 //! A state's value is its gain for the time that it lasts, and then the value of the next state:
-//! `exit * value = gain + sum(rate * value of target)`.
+//! `exit * value = gain + sum(rate * value of target)`. So a value is a gain plus an average of later
+//! values, and neither a relative nor an absolute error grows on its way to earlier states.
 
 use super::eliminate::eliminate;
 use super::krylov::Iteration;
-use super::leaky::{Leaky, Solution};
-use super::{Clock, Rates, TINY};
+use super::substochastic::{Column, Solution, Substochastic, Values};
+use super::{Clock, Rates, rounding_of_sum};
 use crate::base::Result;
+use crate::fire::Wide;
 
 /// A result that is this good is kept, even if the aim was lower.
 const GOOD_ENOUGH: f64 = 2e-7;
 /// The steps of elimination that are spent where iteration has failed.
 const LAST_EFFORT: usize = 4_000_000_000;
+/// The position of a state that is not in the block at hand.
+const OUTSIDE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Settings<'c> {
     /// The relative error to aim for.
     aim: f64,
-    /// How many times hubs have been set aside on the way to this system.
+    /// How many times regeneration states have been set aside on the way to this system.
     depth: u32,
     pub clock: &'c Clock,
 }
@@ -29,140 +33,199 @@ impl<'c> Settings<'c> {
     }
 }
 
-impl Leaky<'_> {
+/// A block as a system of its own. The values of the states that it leads to have become gains.
+struct Block {
+    rates: Rates,
+    leaks: Vec<Wide>,
+    gains: Vec<Vec<Wide>>,
+}
+
+fn error_of(solution: Option<&Solution>) -> f64 {
+    solution.map_or(f64::INFINITY, |solution| solution.error)
+}
+
+impl Substochastic<'_> {
     /// Fills in the values of some blocks, which come after those that they lead to. The values of other
-    /// states are given. Returns a bound on the relative error that it has added.
+    /// states are given. Returns a bound on the relative error that it has added, which is infinite if
+    /// some block has resisted.
     pub fn solve(
         &self,
         blocks: &[&[u32]],
-        gains: &[Vec<f64>],
-        values: &mut [Vec<f64>],
+        columns: &mut [Column],
         settings: Settings,
     ) -> Result<f64> {
-        const OUTSIDE: u32 = u32::MAX;
         // Errors add up along a path of blocks, which is seldom longer than this.
         let depth = (blocks.iter().filter(|block| block.len() > 20).count() as f64).sqrt().max(1.0);
         let settings = Settings { aim: settings.aim / depth, ..settings };
-        let (mut errors, mut positions) =
-            (vec![0f32; self.rates.len()], vec![OUTSIDE; self.rates.len()]);
-        let (mut row, mut worst) = (Vec::new(), 0f64);
-        for (number, &block) in blocks.iter().enumerate() {
-            if block.len() > 20 || number % 4096 == 0 {
+        let mut errors = vec![0f64; self.rates.len()];
+        let mut positions = vec![OUTSIDE; self.rates.len()];
+        let mut worst = 0f64;
+        for (number, &members) in blocks.iter().enumerate() {
+            if members.len() > 20 || number % 4096 == 4095 {
                 settings.clock.check()?;
                 settings.clock.tell(|| format!("solving part {} of {}", number + 1, blocks.len()));
             }
-            let states = || block.iter().map(|&state| state as usize);
-            let inherited = states()
-                .flat_map(|state| self.rates.row(state))
-                .fold(0f32, |most, own| most.max(errors[own.0]));
-            let mut error = 0.0;
-            if let [only] = *block {
-                let (only, exit) =
-                    (only as usize, self.rates.exit(only as usize) + self.leak(only as usize));
-                for (gains, values) in gains.iter().zip(&mut *values) {
-                    let income = gains[only] + self.rates.inflow(only, values);
-                    values[only] = if income > 0.0 { (income / exit).max(TINY) } else { 0.0 };
-                }
+            let states = || members.iter().map(|&state| state as usize);
+            let targets = states().flat_map(|state| self.rates.row(state));
+            let degree = states().map(|state| self.rates.degree(state)).max().unwrap_or(0);
+            let mut error = targets.map(|(to, _)| errors[to]).fold(0.0, f64::max);
+            error += rounding_of_sum(degree);
+            if let [only] = *members {
+                self.solve_state(only as usize, columns);
             } else {
-                states().zip(0..).for_each(|(state, at)| positions[state] = at);
-                let (mut inner, mut leaks, mut incomes) =
-                    (Rates::default(), Vec::new(), vec![Vec::new(); gains.len()]);
-                for state in states() {
-                    let outer = self.rates.row(state).filter(|own| positions[own.0] == OUTSIDE);
-                    leaks.push(outer.clone().fold(self.leak(state), |sum, own| sum + own.1));
-                    for ((incomes, gains), values) in incomes.iter_mut().zip(gains).zip(&*values) {
-                        incomes.push(
-                            outer
-                                .clone()
-                                .fold(gains[state], |sum, (to, rate)| sum + rate * values[to]),
-                        );
-                    }
-                    row.extend(
-                        self.rates
-                            .row(state)
-                            .map(|(to, rate)| (positions[to], rate))
-                            .filter(|own| own.0 != OUTSIDE),
-                    );
-                    inner.push_row(&mut row);
+                let block = self.cut_out(members, columns, &mut positions);
+                let system = Substochastic { rates: &block.rates, leaks: &block.leaks };
+                let Some(solution) = system.solve_block(&block.gains, settings)? else {
+                    return Ok(f64::INFINITY);
+                };
+                for (Column { values, .. }, found) in columns.iter_mut().zip(solution.values) {
+                    states().zip(found.of_states).for_each(|(at, x)| values.of_states[at] = x);
+                    values.absolute_error += found.absolute_error;
                 }
-                states().for_each(|state| positions[state] = OUTSIDE);
-                let solution =
-                    Leaky { rates: &inner, leaks: &leaks }.solve_block(&incomes, settings)?;
-                for ((values, found), incomes) in
-                    values.iter_mut().zip(&solution.values).zip(&incomes)
-                {
-                    let least = if incomes.iter().any(|&own| own > 0.0) { TINY } else { 0.0 };
-                    states().zip(found).for_each(|(state, value)| values[state] = value.max(least));
-                }
-                error = solution.error;
+                error += solution.error;
             }
-            // Each sum and division rounds a little too.
-            let error = f64::from(inherited) + error + 8.0 * f64::EPSILON;
-            states().for_each(|state| errors[state] = (error as f32).next_up());
+            states().for_each(|state| errors[state] = error);
             worst = worst.max(error);
         }
         Ok(worst)
     }
 
+    fn solve_state(&self, state: usize, columns: &mut [Column]) {
+        let exit = self.exit(state);
+        for column in columns {
+            let values = &column.values.of_states;
+            let inflow: Wide = self.rates.row(state).map(|(to, rate)| rate * values[to]).sum();
+            column.values.of_states[state] = (column.gain(state) + inflow) / exit;
+        }
+    }
+
+    /// `positions` is all [`OUTSIDE`], before and after.
+    fn cut_out(&self, members: &[u32], columns: &[Column], positions: &mut [u32]) -> Block {
+        members.iter().zip(0..).for_each(|(&state, at)| positions[state as usize] = at);
+        let gains = vec![Vec::with_capacity(members.len()); columns.len()];
+        let mut block = Block { rates: Rates::default(), leaks: Vec::new(), gains };
+        let mut row = Vec::new();
+        for (at, &state) in members.iter().enumerate() {
+            block.leaks.push(self.leak(state as usize));
+            for (gains, column) in block.gains.iter_mut().zip(columns) {
+                gains.push(column.gain(state as usize));
+            }
+            for (to, rate) in self.rates.row(state as usize) {
+                if positions[to] != OUTSIDE {
+                    row.push((positions[to], rate));
+                    continue;
+                }
+                block.leaks[at] += rate;
+                for (gains, column) in block.gains.iter_mut().zip(columns) {
+                    gains[at] += rate * column.values.of_states[to];
+                }
+            }
+            block.rates.push_row(&mut row);
+        }
+        members.iter().for_each(|&state| positions[state as usize] = OUTSIDE);
+        block
+    }
+
     /// Solves a strongly connected system, by the cheapest method that proves its result.
-    fn solve_block(&self, gains: &[Vec<f64>], settings: Settings) -> Result<Solution> {
+    fn solve_block(&self, gains: &[Vec<Wide>], settings: Settings) -> Result<Option<Solution>> {
         let Settings { aim, depth, clock } = settings;
-        if let Some(exact) = eliminate(*self, gains, 8 * self.rates.targets.len() + 20_000, clock)?
-        {
-            return Ok(exact);
+        let small_effort = 8 * self.rates.targets.len() + 20_000;
+        if let Some(exact) = eliminate(*self, gains, small_effort, clock)? {
+            return Ok(Some(exact));
         }
         let iterated = Iteration::new(*self, clock).solve_all(gains, aim)?;
-        let is_good = iterated.error <= GOOD_ENOUGH;
-        if iterated.error <= aim || is_good && depth > 0 {
+        let error = error_of(iterated.as_ref());
+        let is_good = error <= GOOD_ENOUGH;
+        if error <= aim || is_good && depth > 0 {
             return Ok(iterated);
         } else if let Some(exact) = eliminate(*self, gains, LAST_EFFORT / 100, clock)? {
-            return Ok(exact);
+            return Ok(Some(exact));
         } else if is_good || depth == 2 {
             return Ok(iterated);
         }
-        let around =
-            self.solve_around_hubs(gains, Settings { aim: aim / 100.0, depth: depth + 1, clock })?;
-        if around.error <= 4.0 * GOOD_ENOUGH || depth > 0 {
-            return Ok(around);
+        let deeper = Settings { aim: aim / 100.0, depth: depth + 1, clock };
+        let regenerated = self.solve_by_regeneration(gains, deeper)?;
+        let best = if error_of(regenerated.as_ref()) < error { regenerated } else { iterated };
+        if error_of(best.as_ref()) <= 4.0 * GOOD_ENOUGH || depth > 0 {
+            return Ok(best);
         }
-        Ok(eliminate(*self, gains, LAST_EFFORT, clock)?.unwrap_or(iterated))
+        Ok(eliminate(*self, gains, LAST_EFFORT, clock)?.or(best))
     }
 
     /// Where a run takes billions of steps to leave, no residual is small enough to prove anything. But the
     /// way to the nearest busy state is short. So this solves for the gain until a run leaves or comes to
-    /// such a hub, and for the chance of each ending. What remains is a small system of the hubs alone.
-    fn solve_around_hubs(&self, gains: &[Vec<f64>], settings: Settings) -> Result<Solution> {
-        let (size, hubs) = (self.rates.len(), self.rates.hubs());
-        let blocks = self.rates.blocks(0..size, &|state| !hubs.contains(&state), settings.clock)?;
-        let all = [&vec![vec![0.0; size]; hubs.len()][..], &[self.leaks.to_vec()], gains].concat();
-        let mut values = vec![vec![0.0; size]; all.len()];
-        hubs.iter().zip(&mut values).for_each(|(&hub, arrivals)| arrivals[hub] = 1.0);
-        let error = self.solve(&Vec::from_iter(blocks.iter()), &all, &mut values, settings)?;
-
-        let at_hubs = |at: usize| {
-            Vec::from_iter(
-                hubs.iter().map(|&hub| all[at][hub] + self.rates.inflow(hub, &values[at])),
-            )
-        };
-        let (columns, mut between) =
-            (Vec::from_iter((0..all.len()).map(at_hubs)), Rates::default());
-        for from in 0..hubs.len() {
-            let row = (0u32..).zip(columns[..hubs.len()].iter().map(|column| column[from]));
-            between.push_row(
-                &mut row.filter(|&(to, rate)| to as usize != from && rate > 0.0).collect(),
-            );
+    /// such a regeneration state, and for the chance of each ending. What remains is a small system of
+    /// those states alone (Meyer's stochastic complement).
+    fn solve_by_regeneration(
+        &self,
+        gains: &[Vec<Wide>],
+        settings: Settings,
+    ) -> Result<Option<Solution>> {
+        let (size, kept) = (self.rates.len(), self.rates.regeneration_states());
+        let blocks = self.rates.blocks(0..size, &|state| !kept.contains(&state), settings.clock)?;
+        let mut columns = Vec::new();
+        for &state in &kept {
+            let mut arrives = vec![Wide::ZERO; size];
+            arrives[state] = Wide::ONE;
+            columns.push(Column::of_final_values(Values::exactly(arrives)));
         }
-        let small = Leaky { rates: &between, leaks: &columns[hubs.len()] };
-        let solved = eliminate(small, &columns[hubs.len() + 1..], usize::MAX, settings.clock)?;
-        let mut own = values.split_off(hubs.len() + 1);
-        for (own, at_hubs) in own.iter_mut().zip(solved.iter().flat_map(|solved| &solved.values)) {
-            for (arrivals, at_hub) in values.iter().zip(at_hubs) {
-                own.iter_mut().zip(arrivals).for_each(|(value, chance)| *value += chance * at_hub);
+        columns.push(Column::of_gains(self.leaks));
+        columns.extend(gains.iter().map(|gains| Column::of_gains(gains)));
+        let error = self.solve(&Vec::from_iter(blocks.iter()), &mut columns, settings)?;
+
+        let (small, entry_error) = self.stochastic_complement(&kept, &columns, error);
+        if entry_error.is_infinite() {
+            return Ok(None);
+        }
+        let system = Substochastic { rates: &small.rates, leaks: &small.leaks };
+        let Some(solved) = eliminate(system, &small.gains, usize::MAX, settings.clock)? else {
+            return Ok(None);
+        };
+        let until_arrival = columns.split_off(kept.len() + 1);
+        let mut values = Vec::from_iter(until_arrival.into_iter().map(|column| column.values));
+        for (values, at_kept) in values.iter_mut().zip(&solved.values) {
+            for (arrivals, &later) in columns.iter().zip(&at_kept.of_states) {
+                let chances = &arrivals.values;
+                for (value, &chance) in values.of_states.iter_mut().zip(&chances.of_states) {
+                    *value += chance * later;
+                }
+                values.absolute_error += chances.absolute_error * later;
             }
         }
-        // Each hub's value is a ratio of sums of products, with one rate for each hub in a product.
-        let error = solved
-            .map_or(f64::INFINITY, |solved| solved.error + (2 * hubs.len() + 1) as f64 * error);
-        Ok(Solution { values: own, error })
+        // Each kept state's value is a ratio of sums of products, with one entry for each such state in a
+        // product (by the matrix-tree theorem).
+        let error = solved.error + (2 * kept.len() + 1) as f64 * entry_error;
+        Ok(Some(Solution { values, error }))
+    }
+
+    /// The system of the kept states, and the relative error of its entries. The columns are the chances to
+    /// arrive at each of them, the chance to leave, and then the gains.
+    fn stochastic_complement(
+        &self,
+        kept: &[usize],
+        columns: &[Column],
+        error: f64,
+    ) -> (Block, f64) {
+        let mut worst = error;
+        let mut entry = |column: &Column, from: usize| {
+            let income = column.income(self.rates, from, error);
+            worst = worst.max(income.whole_relative_error());
+            income.value
+        };
+        let gains = vec![Vec::new(); columns.len() - kept.len() - 1];
+        let mut block = Block { rates: Rates::default(), leaks: Vec::new(), gains };
+        let mut row = Vec::new();
+        for (at, &from) in kept.iter().enumerate() {
+            for to in (0..kept.len()).filter(|&to| to != at) {
+                row.push((to as u32, entry(&columns[to], from)));
+            }
+            row.retain(|(_, rate)| !rate.is_zero());
+            block.rates.push_row(&mut row);
+            block.leaks.push(entry(&columns[kept.len()], from));
+            for (gains, column) in block.gains.iter_mut().zip(&columns[kept.len() + 1..]) {
+                gains.push(entry(column, from));
+            }
+        }
+        (block, worst)
     }
 }

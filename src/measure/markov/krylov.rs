@@ -3,17 +3,20 @@
 //! Each state's residual is measured against its own flow, `exit * value`. So a value of 1e-30 beside one
 //! of 1 is solved as well as that one.
 
-use super::leaky::{Leaky, Solution};
+use super::certify::{Scaled, Witness};
+use super::substochastic::{Solution, Substochastic, Values};
 use super::{Clock, TINY};
 use crate::base::Result;
+use crate::fire::Wide;
 
 /// A round ends after so many steps that have brought nothing, and more in a large system.
 const PATIENCE: usize = 100;
 /// Values have 53 bits, so no residual is much smaller than this.
 const FLOOR: f64 = 1e-15;
+const USELESS_ERROR: f64 = 1e-3;
 
 pub(super) struct Iteration<'i> {
-    system: Leaky<'i>,
+    system: Scaled<'i>,
     clock: &'i Clock,
     exits: Vec<f64>,
     /// Where the targets of each row begin to be greater than its state.
@@ -29,69 +32,96 @@ struct Guess {
     residual: f64,
 }
 
+/// A witness, and the relative error that it proves.
+struct Proof {
+    witness: Witness,
+    error: f64,
+}
+
+impl Proof {
+    fn or_better(self, other: Self) -> Self {
+        if self.error <= other.error { self } else { other }
+    }
+}
+
 impl<'i> Iteration<'i> {
-    pub fn new(system: Leaky<'i>, clock: &'i Clock) -> Self {
-        let (rates, size) = (system.rates, system.rates.len());
-        let exits = Vec::from_iter((0..size).map(|state| rates.exit(state) + system.leaks[state]));
+    pub fn new(system: Substochastic<'i>, clock: &'i Clock) -> Self {
+        let (system, size) = (Scaled::new(system), system.rates.len());
+        let total = |state| system.row(state).map(|(_, rate)| rate).sum::<f64>();
+        let exits = Vec::from_iter((0..size).map(|state| total(state) + system.leaks[state]));
         let position = |from: usize, to: usize| {
-            let row = &rates.targets[rates.starts[from]..rates.starts[from + 1]];
-            rates.starts[from] + row.partition_point(|&own| (own as usize) < to)
+            let row = &system.targets[system.starts[from]..system.starts[from + 1]];
+            system.starts[from] + row.partition_point(|&target| (target as usize) < to)
         };
         let mut pivots = exits.clone();
         for state in 0..size {
-            for (to, rate) in rates.row(state).take_while(|own| own.0 < state) {
+            for (to, rate) in system.row(state).take_while(|&(to, _)| to < state) {
                 let back = position(to, state);
-                if back < rates.starts[to + 1] && rates.targets[back] as usize == state {
-                    pivots[state] -= rate * rates.rates[back] / pivots[to];
+                if back < system.starts[to + 1] && system.targets[back] as usize == state {
+                    pivots[state] -= rate * system.rates[back] / pivots[to];
                 }
             }
             pivots[state] = pivots[state].max(1e-12 * exits[state]);
         }
-        let (splits, inverses) = (
-            (0..size).map(|own| position(own, own)).collect(),
-            pivots.iter().map(|own| own.recip()).collect(),
-        );
+        let splits = (0..size).map(|state| position(state, state)).collect();
+        let inverses = pivots.iter().map(|pivot| pivot.recip()).collect();
         Self { system, clock, exits, splits, pivots, inverses }
     }
 
-    pub fn solve_all(&self, gains: &[Vec<f64>], aim: f64) -> Result<Solution> {
+    /// It gives up as soon as one list of gains has no useful bound.
+    pub fn solve_all(&self, gains: &[Vec<Wide>], aim: f64) -> Result<Option<Solution>> {
         let (mut all, mut witness) = (Solution { values: Vec::new(), error: 0.0 }, None);
         for gains in gains {
-            if gains.iter().all(|&own| own == 0.0) || all.error > 1e-3 {
-                all.values.push(vec![0.0; gains.len()]);
+            let (scaled_gains, unit) = self.system.scale(gains);
+            if unit.is_zero() {
+                all.values.push(Values::exactly(gains.clone()));
                 continue;
             }
-            let mut guess = self.start(gains);
-            self.refine(&mut guess, gains, aim / 1000.0)?;
-            // A witness that has served before, or the solution itself, saves a second solve.
-            let own = self.system.witness(guess.values.clone());
-            let bound =
-                |witness: &_, guess: &Guess| self.system.error(&guess.values, gains, witness);
-            let rated =
-                witness.take().into_iter().chain([own]).map(|own| (bound(&own, &guess), own));
-            let Some(mut best) = rated.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
-            if best.0 > aim && best.0 > 1e13 * aim * guess.residual.max(FLOOR) {
-                let flows = self.flows(&guess.values);
-                let mut rough = self.start(&flows);
-                self.refine_against(&mut rough, &flows, Scale::Gains, 0.3)?;
-                let found = self.system.witness(rough.values);
-                best = [best, (bound(&found, &guess), found)]
-                    .into_iter()
-                    .reduce(|a, b| if a.0 <= b.0 { a } else { b })
-                    .expect("two");
+            let (values, proof) = self.solve(&scaled_gains, aim, witness.take())?;
+            if proof.error > USELESS_ERROR {
+                return Ok(None);
             }
-            while best.0 > aim && best.0.is_finite() {
-                let before = guess.residual;
-                self.refine(&mut guess, gains, before * aim / best.0 / 4.0)?;
-                best.0 = bound(&best.1, &guess);
-                if guess.residual > before / 2.0 {
-                    break;
-                }
-            }
-            (all.error, witness) = (all.error.max(best.0), Some(best.1));
-            all.values.push(guess.values);
+            // In a strongly connected system every value is positive, and 0 would claim to be exact.
+            let of_states = values.iter().map(|value| unit * value.max(TINY).into()).collect();
+            all.values.push(Values { of_states, absolute_error: unit * Wide::from(2.0 * TINY) });
+            all.error = all.error.max(proof.error);
+            witness = Some(proof.witness);
         }
-        Ok(all)
+        Ok(Some(all))
+    }
+
+    fn solve(
+        &self,
+        gains: &[f64],
+        aim: f64,
+        earlier: Option<Witness>,
+    ) -> Result<(Vec<f64>, Proof)> {
+        let mut guess = self.start(gains);
+        self.refine(&mut guess, gains, aim / 1000.0)?;
+        let prove = |witness: Witness, guess: &Guess| Proof {
+            error: self.system.error(&guess.values, gains, &witness),
+            witness,
+        };
+        // A witness that has served before, or the solution itself, saves a second solve.
+        let mut best = prove(self.system.witness(guess.values.clone()), &guess);
+        if let Some(earlier) = earlier {
+            best = prove(earlier, &guess).or_better(best);
+        }
+        if best.error > aim && best.error > 1e13 * aim * guess.residual.max(FLOOR) {
+            let flows = self.flows(&guess.values);
+            let mut rough = self.start(&flows);
+            self.refine_against(&mut rough, &flows, Scale::Gains, 0.3)?;
+            best = best.or_better(prove(self.system.witness(rough.values), &guess));
+        }
+        while best.error > aim && best.error.is_finite() {
+            let before = guess.residual;
+            self.refine(&mut guess, gains, before * aim / best.error / 4.0)?;
+            best = prove(best.witness, &guess);
+            if guess.residual > before / 2.0 {
+                break;
+            }
+        }
+        Ok((guess.values, best))
     }
 
     fn flows(&self, values: &[f64]) -> Vec<f64> {
@@ -101,8 +131,8 @@ impl<'i> Iteration<'i> {
     /// One Gauss–Seidel sweep each way. It keeps values positive, and mends small ones from large ones.
     fn sweep(&self, values: &mut [f64], gains: &[f64]) {
         for state in (0..values.len()).chain((0..values.len()).rev()) {
-            values[state] =
-                (gains[state] + self.system.rates.inflow(state, values)) / self.exits[state];
+            let inflow: f64 = self.system.row(state).map(|(to, rate)| rate * values[to]).sum();
+            values[state] = (gains[state] + inflow) / self.exits[state];
         }
     }
 
@@ -111,7 +141,7 @@ impl<'i> Iteration<'i> {
         loop {
             self.sweep(&mut values, gains);
             let before =
-                std::mem::replace(&mut zeros, values.iter().filter(|&&own| own == 0.0).count());
+                std::mem::replace(&mut zeros, values.iter().filter(|&&value| value == 0.0).count());
             if zeros == 0 || zeros == before {
                 return Guess { values, residual: f64::INFINITY };
             }
@@ -141,7 +171,7 @@ impl<'i> Iteration<'i> {
                 residuals
                     .iter()
                     .zip(sizes)
-                    .fold(0f64, |most, (own, size)| most.max(own.abs() / size))
+                    .fold(0f64, |most, (residual, size)| most.max(residual.abs() / size))
             };
             let residual = relative(if scale == Scale::Flows { &flows } else { gains });
             let has_grown = values.iter().zip(&guess.values).any(|(new, old)| *new > 2.0 * old);
@@ -153,7 +183,7 @@ impl<'i> Iteration<'i> {
             if residual < guess.residual {
                 *guess = Guess { values: values.clone(), residual };
             }
-            if residual <= aim || failures >= 12 || values.iter().any(|own| !own.is_finite()) {
+            if residual <= aim || failures >= 12 || values.iter().any(|value| !value.is_finite()) {
                 return Ok(());
             }
             // While the values may be far off, so are the flows, and a short round is enough to mend them.
@@ -171,13 +201,13 @@ impl<'i> Iteration<'i> {
         }
     }
 
-    /// `(D - lower)⁻¹ vector`, with `then` to make each entry of the result from it.
+    /// `(D - lower)⁻¹ vector`
     #[inline(always)]
     fn forward(&self, room: &mut [f64], vector: impl Fn(usize) -> f64) {
-        let rates = self.system.rates;
+        let system = &self.system;
         for state in 0..room.len() {
-            let range = rates.starts[state]..self.splits[state];
-            let lower = rates.targets[range.clone()].iter().zip(&rates.rates[range]);
+            let range = system.starts[state]..self.splits[state];
+            let lower = system.targets[range.clone()].iter().zip(&system.rates[range]);
             room[state] = lower
                 .fold(vector(state), |sum, (&to, rate)| sum + rate * room[to as usize])
                 * self.inverses[state];
@@ -186,10 +216,10 @@ impl<'i> Iteration<'i> {
 
     /// `(D - upper)⁻¹ D vector`
     fn backward(&self, result: &mut [f64], vector: &[f64]) {
-        let rates = self.system.rates;
+        let system = &self.system;
         for state in (0..result.len()).rev() {
-            let range = self.splits[state]..rates.starts[state + 1];
-            let upper = rates.targets[range.clone()].iter().zip(&rates.rates[range]);
+            let range = self.splits[state]..system.starts[state + 1];
+            let upper = system.targets[range.clone()].iter().zip(&system.rates[range]);
             let sum = upper.fold(0.0, |sum, (&to, rate)| sum + rate * result[to as usize]);
             result[state] = vector[state] + sum * self.inverses[state];
         }
@@ -202,7 +232,7 @@ impl<'i> Iteration<'i> {
         self.forward(result, |at| {
             self.pivots[at] * (vector[at] - 2.0 * room[at]) + self.exits[at] * room[at]
         });
-        result.iter_mut().zip(room).for_each(|(own, half)| *own += *half);
+        result.iter_mut().zip(room).for_each(|(entry, half)| *entry += *half);
     }
 
     /// A correction that cuts the residuals by about `reduction`.
@@ -221,12 +251,12 @@ impl<'i> Iteration<'i> {
             self.clock.check()?;
             let previous = std::mem::replace(&mut rho, dot(&shadow, &left));
             let beta = rho / previous * (alpha / omega);
-            for ((own, left), image) in direction.iter_mut().zip(&left).zip(&image) {
-                *own = left + beta * (*own - omega * image);
+            for ((entry, left), image) in direction.iter_mut().zip(&left).zip(&image) {
+                *entry = left + beta * (*entry - omega * image);
             }
             self.apply(&mut image, &direction, &mut room);
             alpha = rho / dot(&shadow, &image);
-            left.iter_mut().zip(&image).for_each(|(own, image)| *own -= alpha * image);
+            left.iter_mut().zip(&image).for_each(|(entry, image)| *entry -= alpha * image);
             self.apply(&mut turn, &left, &mut room);
             omega = dot(&turn, &left) / dot(&turn, &turn).max(f64::MIN_POSITIVE);
             for (((found, left), direction), turn) in

@@ -1,23 +1,25 @@
 //! A sparse matrix of rates, and what its graph alone tells.
 
+use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Continue};
 
 use super::Clock;
 use crate::base::Result;
 use crate::check::{Components, Cursor, Node, Walk};
+use crate::fire::{Wide, WideVec};
 
-/// The rates between different states, row by row. The targets of a row ascend.
+/// The rates between different states, row by row. The targets of a row ascend, and no rate is 0.
 #[derive(Clone)]
 pub(crate) struct Rates {
     /// Where each row starts, and where the last one ends.
     pub(super) starts: Vec<usize>,
     pub(super) targets: Vec<u32>,
-    pub(super) rates: Vec<f64>,
+    rates: WideVec,
 }
 
 impl Default for Rates {
     fn default() -> Self {
-        Self { starts: vec![0], targets: Vec::new(), rates: Vec::new() }
+        Self { starts: vec![0], targets: Vec::new(), rates: WideVec::default() }
     }
 }
 
@@ -43,31 +45,32 @@ impl Rates {
     }
 
     #[inline(always)]
-    pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let range = self.starts[state]..self.starts[state + 1];
-        self.targets[range.clone()]
-            .iter()
-            .zip(&self.rates[range])
-            .map(|(&to, &rate)| (to as usize, rate))
+    pub fn row(&self, state: usize) -> impl Iterator<Item = (usize, Wide)> + Clone {
+        let edges = self.starts[state]..self.starts[state + 1];
+        edges.map(|edge| (self.targets[edge] as usize, self.rates.get(edge)))
+    }
+
+    /// The number of other states that a state leads to.
+    pub fn degree(&self, state: usize) -> usize {
+        self.starts[state + 1] - self.starts[state]
+    }
+
+    pub fn greatest_degree(&self) -> usize {
+        (0..self.len()).map(|state| self.degree(state)).max().unwrap_or(0)
     }
 
     /// The total rate to other states.
-    pub fn exit(&self, state: usize) -> f64 {
-        self.row(state).fold(0.0, |sum, own| sum + own.1)
-    }
-
-    /// The rates out of a state, each times the value of its target.
-    #[inline(always)]
-    pub fn inflow(&self, state: usize, values: &[f64]) -> f64 {
-        self.row(state).fold(0.0, |sum, (to, rate)| sum + rate * values[to])
+    pub fn exit(&self, state: usize) -> Wide {
+        self.row(state).map(|(_, rate)| rate).sum()
     }
 
     /// Adds a state, and empties `row`. Rates to one target add up.
-    pub fn push_row(&mut self, row: &mut Vec<(u32, f64)>) {
-        row.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    pub fn push_row(&mut self, row: &mut Vec<(u32, Wide)>) {
+        // The rates are sorted too, so that their sum does not depend on the order of the modes.
+        row.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         for same in row.chunk_by(|a, b| a.0 == b.0) {
             self.targets.push(same[0].0);
-            self.rates.push(same.iter().map(|own| own.1).sum());
+            self.rates.push(same.iter().map(|&(_, rate)| rate).sum());
         }
         self.starts.push(self.targets.len());
         row.clear();
@@ -80,7 +83,7 @@ impl Rates {
         }
         self.starts.extend(other.starts[1..].iter().map(|start| start + self.targets.len()));
         self.targets.extend(other.targets);
-        self.rates.extend(other.rates);
+        self.rates.append(other.rates);
     }
 
     /// The components among the states that are `inside` and that one of `starts` leads to without

@@ -1,72 +1,137 @@
 //! Means at times that lie billions of steps ahead, for small chains: the matrix of a short time is squared
 //! until it is that of the whole time.
 
-use super::{Approximate, Clock, Rates};
-use crate::base::Result;
+use std::iter::Sum;
+use std::ops::{AddAssign, Div, Mul};
 
-/// A matrix of chances, row by row.
-#[derive(Clone)]
-pub(super) struct Dense(Vec<Vec<f64>>);
+use super::{Approximate, Clock, NEGLIGIBLE, Rates};
+use crate::base::Stop;
+use crate::fire::Wide;
 
-impl Dense {
-    /// The chances of one step, at so many steps in a unit of time.
-    pub fn of(rates: &Rates, pace: f64) -> Self {
-        let row = |state: usize| {
-            let mut row = vec![0.0; rates.len()];
-            rates.row(state).for_each(|(to, rate)| row[to] = rate / pace);
-            row[state] = 1.0 - row.iter().sum::<f64>();
-            row
-        };
-        Self((0..rates.len()).map(row).collect())
+/// The terms of the exponential series for the short time.
+const TERMS: u32 = 24;
+
+/// The entries of a matrix: `f64` for speed, or [`Wide`] where too much would underflow.
+pub(super) trait Chance:
+    Copy + PartialOrd + From<f64> + AddAssign + Mul<Output = Self> + Div<Output = Self> + Sum
+{
+    /// The nearest number of this type.
+    fn near(value: Wide) -> Self;
+
+    fn widened(self) -> Wide;
+
+    /// The entries that are left out of a product, if those below `wanted` may be.
+    fn floor(wanted: Wide) -> Self;
+}
+
+impl Chance for f64 {
+    fn near(value: Wide) -> Self {
+        value.to_f64()
     }
 
-    fn times(&self, other: &Self, clock: &Clock) -> Result<Self> {
-        let mut product = vec![vec![0.0; self.0.len()]; self.0.len()];
-        for (sums, row) in product.iter_mut().zip(&self.0) {
+    fn widened(self) -> Wide {
+        self.into()
+    }
+
+    fn floor(_: Wide) -> Self {
+        1e-300
+    }
+}
+
+impl Chance for Wide {
+    fn near(value: Wide) -> Self {
+        value
+    }
+
+    fn widened(self) -> Wide {
+        self
+    }
+
+    fn floor(wanted: Wide) -> Self {
+        wanted
+    }
+}
+
+/// A matrix of chances, row by row.
+pub(super) struct Dense<C>(Vec<Vec<C>>);
+
+impl<C: Chance> Dense<C> {
+    fn zeros(size: usize) -> Self {
+        Self(vec![vec![C::from(0.0); size]; size])
+    }
+
+    /// The chances of one step, at so many steps in a unit of time.
+    pub fn of(rates: &Rates, pace: Wide) -> Self {
+        let mut matrix = Self::zeros(rates.len());
+        for (state, row) in matrix.0.iter_mut().enumerate() {
+            rates.row(state).for_each(|(to, rate)| row[to] = C::near(rate / pace));
+            row[state] = C::from(1.0 - (rates.exit(state) / pace).to_f64());
+        }
+        matrix
+    }
+
+    fn times(&self, other: &Self, floor: C, clock: &Clock) -> Result<Self, Stop> {
+        let mut product = Self::zeros(self.0.len());
+        for (sums, row) in product.0.iter_mut().zip(&self.0) {
             clock.check()?;
-            for (&factor, theirs) in row.iter().zip(&other.0).filter(|own| *own.0 > 1e-300) {
-                sums.iter_mut().zip(theirs).for_each(|(sum, own)| *sum += factor * own);
+            for (&factor, theirs) in row.iter().zip(&other.0) {
+                if factor > floor {
+                    sums.iter_mut().zip(theirs).for_each(|(sum, &entry)| *sum += factor * entry);
+                }
             }
         }
-        Ok(Self(product))
+        Ok(product)
     }
 
     /// Makes each row add up to 1. Otherwise each squaring would double the rounding errors.
     fn normalised(mut self) -> Self {
         for row in &mut self.0 {
-            let total: f64 = row.iter().sum();
-            row.iter_mut().for_each(|own| *own /= total);
+            let total: C = row.iter().copied().sum();
+            row.iter_mut().for_each(|entry| *entry = *entry / total);
         }
         self
     }
 
-    /// The mean of a reward after a Poisson number of steps from state 0, whose mean is `steps`.
-    pub fn mean(&self, reward: &[f64], steps: f64, clock: &Clock) -> Result<Approximate> {
-        const TERMS: u32 = 24;
-        if !steps.is_finite() {
-            return Ok(Approximate { value: 0.0, error: f64::INFINITY });
-        }
+    /// The mean of each reward after a Poisson number of steps from state 0, whose mean is `steps`.
+    pub fn means(
+        &self,
+        rewards: &[Vec<Wide>],
+        steps: Wide,
+        clock: &Clock,
+    ) -> Result<Vec<Approximate>, Stop> {
+        let size = self.0.len() as f64;
         // There are more slices than steps and than states, so hardly any run needs many steps in one.
-        let squarings = steps.max(self.0.len() as f64).log2().ceil() as i32 + 1;
-        let (slice, mut matrix) =
-            (steps * 0.5f64.powi(squarings), Self(vec![vec![0.0; self.0.len()]; self.0.len()]));
+        let squarings = steps.max(size.into()).log2().ceil() as i64 + 1;
+        let slice = C::near(steps / Wide::exp2(squarings));
+        // A product loses at most the floor for each pair of entries, and each squaring doubles the loss.
+        let growth = Wide::exp2(squarings) * Wide::from(4.0 * f64::from(TERMS) * size * size);
+        let greatest = rewards.iter().flatten().copied().fold(Wide::ONE, Wide::max);
+        let floor = C::floor(Wide::from(NEGLIGIBLE * 1e-20) / growth / greatest);
+
+        let mut matrix = Self::zeros(self.0.len());
         for term in (1..=TERMS).rev() {
-            matrix = self.times(&matrix, clock)?;
+            matrix = self.times(&matrix, floor, clock)?;
+            let factor = slice / C::from(f64::from(term));
             for (state, row) in matrix.0.iter_mut().enumerate() {
-                row.iter_mut().for_each(|own| *own *= slice / f64::from(term));
-                row[state] += 1.0;
+                row.iter_mut().for_each(|entry| *entry = *entry * factor);
+                row[state] += C::from(1.0);
             }
         }
         matrix = matrix.normalised();
         for done in 0..squarings {
             clock.tell(|| format!("squaring {done} of {squarings}"));
-            matrix = matrix.times(&matrix, clock)?.normalised();
+            matrix = matrix.times(&matrix, floor, clock)?.normalised();
         }
-        let value =
-            matrix.0[0].iter().zip(reward).fold(0.0, |sum, (chance, reward)| sum + chance * reward);
-        Ok(Approximate {
-            value,
-            error: f64::from(squarings + 8) * self.0.len() as f64 * f64::EPSILON,
-        })
+        let mean = |reward: &Vec<Wide>| {
+            let terms = matrix.0[0].iter().zip(reward);
+            let value: Wide = terms.map(|(chance, &reward)| chance.widened() * reward).sum();
+            let greatest = reward.iter().copied().fold(Wide::ZERO, Wide::max);
+            // A chance that decays to 2⁻ⁿ has its relative error doubled until it is n times as great.
+            let halvings = if value.is_zero() { 0.0 } else { (greatest / value).log2() };
+            let roundings = (squarings + 8) as f64 + halvings;
+            let absolute = floor.widened() * growth * greatest;
+            Approximate { value, relative: roundings * size * f64::EPSILON, absolute }
+        };
+        Ok(rewards.iter().map(mean).collect())
     }
 }

@@ -5,29 +5,39 @@
 
 use super::squaring::Dense;
 use super::stepper::Stepper;
-use super::{Approximate, Clock, Rates, TINY};
-use crate::base::Result;
+use super::{Approximate, Clock, Rates, TINY, rounding_of_sum};
+use crate::base::Stop;
+use crate::fire::Wide;
+
+/// The most states for which a dense matrix is squared.
+const MOST_DENSE: usize = 2000;
+/// The same in wide numbers, which are much slower.
+const MOST_DENSE_AND_WIDE: usize = 500;
 
 pub(crate) struct Transient<'t> {
     rates: &'t Rates,
+    /// The steps in a unit of time.
+    pace: Wide,
     stepper: Stepper,
 }
 
-/// The Poisson chances that matter for one time, and the sum that they have weighed so far.
+/// For each time, the mean of each reward, once all of those are known.
+type Means = [Option<Vec<Approximate>>];
+
+/// The Poisson chances that matter for one time.
 struct Window {
     mean: f64,
     first: u64,
     /// From `first` on: the chance of each number of steps, and that of this number or more.
     chances: Vec<(f64, f64)>,
-    sum: f64,
-    is_closed: bool,
 }
 
 impl Window {
-    fn new(mean: f64) -> Self {
+    fn new(mean: Wide) -> Self {
+        let mean = mean.to_f64().min(f64::MAX);
         // All chances before this step are together less than the least `f64`.
         let first = (mean - 39.0 * mean.sqrt()).max(0.0) as u64;
-        Self { mean, first, chances: Vec::new(), sum: 0.0, is_closed: false }
+        Self { mean, first, chances: Vec::new() }
     }
 
     /// The chance of exactly so many steps, and that of more.
@@ -51,7 +61,7 @@ impl Window {
         let later = std::iter::successors(Some((mode + 1, 1.0)), |&(step, weight)| {
             Some((step + 1, weight * self.mean / step as f64))
         });
-        weights.extend(later.map(|own| own.1).take_while(|&weight| weight > 1e-305));
+        weights.extend(later.map(|(_, weight)| weight).take_while(|&weight| weight > 1e-305));
         let (total, mut tail) = (weights.iter().sum::<f64>(), 0.0);
         self.chances.extend(weights.iter().rev().map(|weight| {
             tail += weight / total;
@@ -61,107 +71,173 @@ impl Window {
     }
 }
 
-impl<'t> Transient<'t> {
-    /// State 0 must lead to every other.
-    pub fn new(rates: &'t Rates) -> Self {
-        Self { rates, stepper: Stepper::new(rates) }
+/// A reward on its way through the steps, in a unit that makes its greatest value 1.
+struct Track {
+    unit: Wide,
+    /// For each state, the mean after the steps so far from there.
+    values: Vec<f64>,
+    next: Vec<f64>,
+    /// Every later value is an average of present ones, so it lies between these two.
+    low: f64,
+    high: f64,
+}
+
+impl Track {
+    fn new(reward: &[Wide], stepper: &Stepper) -> Self {
+        let unit = reward.iter().copied().fold(Wide::ZERO, Wide::max);
+        let share = |&value: &Wide| if value.is_zero() { 0.0 } else { (value / unit).to_f64() };
+        let values = stepper.arrange(&Vec::from_iter(reward.iter().map(share)));
+        Self { unit, next: values.clone(), values, low: 0.0, high: 1.0 }
     }
 
-    /// The mean of a reward that is never negative, at each of some times.
-    pub fn means(
+    fn narrow(&mut self, states: usize) {
+        let values = self.values[..states].iter().copied();
+        self.low = values.clone().fold(f64::MAX, f64::min);
+        self.high = values.fold(0.0, f64::max);
+    }
+
+    /// Whether the steps to come, which have the chance `later`, can hardly change a sum.
+    fn has_settled(&self, sum: f64, later: f64, aim: f64) -> bool {
+        later * (self.high - self.low) <= aim * (sum + later * self.low)
+    }
+}
+
+/// A time whose means are still being summed.
+struct Pending {
+    position: usize,
+    window: Window,
+    sums: Vec<f64>,
+}
+
+impl<'t> Transient<'t> {
+    pub fn new(rates: &'t Rates) -> Self {
+        let fastest = (0..rates.len()).map(|state| rates.exit(state)).fold(Wide::ZERO, Wide::max);
+        // With some chance to stay in each state, the steps cannot go round in a fixed rhythm.
+        let pace = if fastest.is_zero() { Wide::ONE } else { Wide::from(1.01) * fastest };
+        Self { rates, pace, stepper: Stepper::new(rates, pace) }
+    }
+
+    /// Fills in the means of some rewards at each of some times. Those that it has found stay if a limit
+    /// ends the work.
+    pub fn fill(
         &self,
-        reward: &[f64],
+        means: &mut Means,
+        rewards: &[Vec<Wide>],
         times: &[f64],
         aim: f64,
         clock: &Clock,
-    ) -> Result<Vec<Approximate>> {
-        let (pace, size, curve) = (self.stepper.pace, reward.len() as f64, times.len() as f64);
-        let steps = pace * times.iter().copied().fold(0.0, f64::max);
-        let squaring = size.powi(3) / 4.0 * (steps.max(2.0).log2() + 30.0) * curve;
-        let mut means =
-            if size > 2000.0 || steps * (self.stepper.cost() as f64 + 20.0 * curve) < squaring {
-                self.step_by_step(self.stepper.arrange(reward), times, aim, clock)?
-            } else {
-                let dense = Dense::of(self.rates, pace);
-                times
-                    .iter()
-                    .map(|time| dense.mean(reward, pace * time, clock))
-                    .collect::<Result<_>>()?
-            };
-        // After any time at all, each state has some chance. So a zero there has only underflowed.
-        if reward.iter().any(|&own| own > 0.0) {
-            means
-                .iter_mut()
-                .zip(times)
-                .filter(|own| *own.1 > 0.0)
-                .for_each(|(mean, _)| mean.value = mean.value.max(TINY));
+    ) -> Result<(), Stop> {
+        let steps = Vec::from_iter(times.iter().map(|&time| self.pace * time.into()));
+        for (means, steps) in means.iter_mut().zip(&steps) {
+            if steps.is_zero() {
+                *means = Some(rewards.iter().map(|all| Approximate::exactly(all[0])).collect());
+            }
         }
-        Ok(means)
+        if self.is_squaring_faster(&steps) {
+            let dense = Dense::<f64>::of(self.rates, self.pace);
+            for (means, &steps) in means.iter_mut().zip(&steps) {
+                if means.is_none() {
+                    *means = Some(dense.means(rewards, steps, clock)?);
+                }
+            }
+        } else {
+            self.step_by_step(means, rewards, &steps, aim, clock)?;
+        }
+        if self.rates.len() <= MOST_DENSE_AND_WIDE {
+            for (means, &steps) in means.iter_mut().zip(&steps) {
+                if means.iter().flatten().any(|mean| mean.suffers_from_underflow()) {
+                    let dense = Dense::<Wide>::of(self.rates, self.pace);
+                    *means = Some(dense.means(rewards, steps, clock)?);
+                }
+            }
+        }
+        Ok(())
     }
 
-    /// `values` holds, for each state, the mean after so many steps from there.
+    fn is_squaring_faster(&self, steps: &[Wide]) -> bool {
+        let most = steps.iter().copied().fold(Wide::from(2.0), Wide::max);
+        let (size, times) = (self.rates.len() as f64, steps.len() as f64);
+        let squaring = size.powi(3) / 4.0 * (most.log2() + 30.0) * times;
+        let stepping = most.to_f64() * (self.stepper.cost() as f64 + 20.0 * times);
+        self.rates.len() <= MOST_DENSE && squaring <= stepping
+    }
+
     fn step_by_step(
         &self,
-        mut values: Vec<f64>,
-        times: &[f64],
+        means: &mut Means,
+        rewards: &[Vec<Wide>],
+        steps: &[Wide],
         aim: f64,
         clock: &Clock,
-    ) -> Result<Vec<Approximate>> {
-        let mut windows =
-            Vec::from_iter(times.iter().map(|time| Window::new(self.stepper.pace * time)));
-        let (mut next, last) =
-            (values.clone(), windows.iter().map(|own| own.mean).fold(0.0, f64::max));
-        let (mut low, mut high, mut step) = (0.0, 0.0, 0u64);
+    ) -> Result<(), Stop> {
+        let mut tracks = Vec::from_iter(rewards.iter().map(|all| Track::new(all, &self.stepper)));
+        let mut pending = Vec::new();
+        for position in (0..means.len()).filter(|&position| means[position].is_none()) {
+            let window = Window::new(steps[position]);
+            pending.push(Pending { position, window, sums: vec![0.0; tracks.len()] });
+        }
+        let last = pending.iter().map(|time| time.window.mean).fold(0.0, f64::max);
         let between_looks = (1 << 20) / self.stepper.cost() as u64 + 1;
-        let (initial, size) = (self.stepper.positions[0] as usize, self.rates.len());
-        while windows.iter().any(|own| !own.is_closed) {
+        let (initial, degree) = (self.stepper.positions[0] as usize, self.rates.greatest_degree());
+        let mut step = 0u64;
+        while !pending.is_empty() {
             if step.is_multiple_of(between_looks) {
                 clock.check()?;
                 clock.tell(|| format!("step {step} of about {last:.0}"));
             }
-            // Every later value is an average of these, so it lies between the least and the greatest.
             if step.is_multiple_of(32) {
-                (low, high) = values[..size]
-                    .iter()
-                    .fold((f64::MAX, 0f64), |(low, high), &own| (low.min(own), high.max(own)));
+                tracks.iter_mut().for_each(|track| track.narrow(self.rates.len()));
             }
-            for window in windows.iter_mut().filter(|own| !own.is_closed) {
+            pending.retain_mut(|Pending { position, window, sums }| {
                 let (chance, later) = window.at(step);
-                window.sum += chance * values[initial];
-                if later * (high - low) <= aim * (window.sum + later * low) {
-                    (window.sum, window.is_closed) =
-                        (window.sum + later * (low + high) / 2.0, true);
-                    window.chances = Vec::new();
+                let mut has_settled = true;
+                for (sum, track) in sums.iter_mut().zip(&tracks) {
+                    *sum += chance * track.values[initial];
+                    has_settled &= track.has_settled(*sum, later, aim);
                 }
+                if has_settled {
+                    // Each step rounds, and drops the chances and the values that are below `TINY`.
+                    let done = (step + 1) as f64;
+                    let mean = |(sum, track): (&f64, &Track)| Approximate {
+                        value: track.unit * (sum + later * (track.low + track.high) / 2.0).into(),
+                        relative: aim + done * rounding_of_sum(degree) / 2.0,
+                        absolute: track.unit * (done * (degree + 2) as f64 * TINY).into(),
+                    };
+                    means[*position] = Some(sums.iter().zip(&tracks).map(mean).collect());
+                }
+                !has_settled
+            });
+            for track in &mut tracks {
+                self.stepper.step(&track.values, &mut track.next);
+                std::mem::swap(&mut track.values, &mut track.next);
             }
-            self.stepper.step(&values, &mut next);
-            std::mem::swap(&mut values, &mut next);
             step += 1;
         }
-        let error = aim + step as f64 * f64::EPSILON;
-        Ok(windows.iter().map(|own| Approximate { value: own.sum, error }).collect())
+        Ok(())
     }
 }
 
 impl Rates {
     /// The states that come before a goal, and one for the goal that no run leaves. Also returns the reward
     /// that is 1 only in that one.
-    pub fn until(&self, is_goal: &[bool]) -> (Rates, Vec<f64>) {
-        let goal = is_goal.iter().position(|&own| own);
-        let merged = |state: usize| goal.filter(|_| is_goal[state]).unwrap_or(state);
+    pub fn until(&self, is_goal: &[bool]) -> (Rates, Vec<Wide>) {
+        let goal = is_goal.iter().position(|&is_met| is_met).unwrap_or(0);
         let (mut order, mut numbers) = (vec![0], vec![None; self.len()]);
         let (mut rates, mut row) = (Rates::default(), Vec::new());
         numbers[0] = Some(0);
         while let Some(&state) = order.get(rates.len()) {
-            for (to, rate) in self.row(state).filter(|_| !is_goal[state]) {
-                let number = numbers[merged(to)].get_or_insert_with(|| {
-                    order.push(merged(to));
-                    order.len() as u32 - 1
-                });
-                row.push((*number, rate));
+            if !is_goal[state] {
+                for (to, rate) in self.row(state) {
+                    let merged = if is_goal[to] { goal } else { to };
+                    let number = numbers[merged].get_or_insert_with(|| {
+                        order.push(merged);
+                        order.len() as u32 - 1
+                    });
+                    row.push((*number, rate));
+                }
             }
             rates.push_row(&mut row);
         }
-        (rates, order.iter().map(|&state| is_goal[state].into()).collect())
+        (rates, order.iter().map(|&state| f64::from(is_goal[state]).into()).collect())
     }
 }

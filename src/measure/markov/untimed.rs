@@ -1,10 +1,11 @@
 //! Expected times, chances and long-run means, from state 0.
 
 use super::equations::Settings;
-use super::leaky::Leaky;
 use super::rates::Blocks;
-use super::{Approximate, Clock, Rates, TINY};
+use super::substochastic::{Column, Substochastic, Values};
+use super::{Approximate, Clock, Rates};
 use crate::base::Result;
+use crate::fire::Wide;
 
 /// The states that can come before a goal.
 struct Approach {
@@ -14,121 +15,136 @@ struct Approach {
     is_sure: bool,
 }
 
+/// The strongly connected components that no run leaves, and the others.
+#[derive(Default)]
+struct Classification<'b> {
+    bottom: Vec<&'b [u32]>,
+    transient: Vec<&'b [u32]>,
+}
+
 impl Rates {
+    fn leads_into(&self, block: &[u32], set: &[bool]) -> bool {
+        block.iter().any(|&state| self.row(state as usize).any(|(to, _)| set[to]))
+    }
+
     fn approach(&self, is_goal: &[bool], clock: &Clock) -> Result<Approach> {
-        let (blocks, mut can_reach) =
-            (self.blocks([0], &|state| !is_goal[state], clock)?, is_goal.to_vec());
-        let mut is_sure = true;
+        let blocks = self.blocks([0], &|state| !is_goal[state], clock)?;
+        let (mut can_reach, mut is_sure) = (is_goal.to_vec(), true);
         for block in blocks.iter() {
-            let reaches =
-                block.iter().any(|&state| self.row(state as usize).any(|own| can_reach[own.0]));
+            let reaches = self.leads_into(block, &can_reach);
             block.iter().for_each(|&state| can_reach[state as usize] = reaches);
             is_sure &= reaches;
         }
         Ok(Approach { blocks, can_reach, is_sure })
     }
 
-    pub fn time_until(&self, is_goal: &[bool], aim: f64, clock: &Clock) -> Result<Approximate> {
+    /// It is `None` if the goal may never be met.
+    pub fn time_until(
+        &self,
+        is_goal: &[bool],
+        aim: f64,
+        clock: &Clock,
+    ) -> Result<Option<Approximate>> {
         let Approach { blocks, is_sure, .. } = self.approach(is_goal, clock)?;
         if !is_sure {
-            return Ok(Approximate::exactly(f64::INFINITY));
+            return Ok(None);
         }
-        let (gains, mut values) = ([vec![1.0; self.len()]], [vec![0.0; self.len()]]);
-        let blocks = Vec::from_iter(blocks.iter());
-        let error =
-            Leaky::closed(self).solve(&blocks, &gains, &mut values, Settings::new(aim, clock))?;
-        let value = values[0][0];
-        Ok(Approximate { value, error: if value.is_finite() { error } else { f64::INFINITY } })
+        let ones = vec![Wide::ONE; self.len()];
+        let (mut times, blocks) = ([Column::of_gains(&ones)], Vec::from_iter(blocks.iter()));
+        let settings = Settings::new(aim, clock);
+        let error = Substochastic::closed(self).solve(&blocks, &mut times, settings)?;
+        Ok(Some(times[0].value(0, error)))
     }
 
     pub fn chance_of(&self, is_goal: &[bool], aim: f64, clock: &Clock) -> Result<Approximate> {
         let Approach { blocks, can_reach, is_sure } = self.approach(is_goal, clock)?;
         if is_sure {
-            return Ok(Approximate::exactly(1.0));
+            return Ok(Approximate::exactly(Wide::ONE));
         }
-        let (gains, mut values) =
-            ([vec![0.0; self.len()]], [is_goal.iter().map(|&own| own.into()).collect()]);
+        let at_goal = is_goal.iter().map(|&is_met| f64::from(is_met).into()).collect();
+        let mut chances = [Column::of_final_values(Values::exactly(at_goal))];
         let blocks = Vec::from_iter(blocks.iter().filter(|block| can_reach[block[0] as usize]));
-        let error =
-            Leaky::closed(self).solve(&blocks, &gains, &mut values, Settings::new(aim, clock))?;
-        Ok(Approximate { value: values[0][0].min(1.0), error })
+        let settings = Settings::new(aim, clock);
+        let error = Substochastic::closed(self).solve(&blocks, &mut chances, settings)?;
+        Ok(chances[0].value(0, error))
     }
 
     /// A run ends in a bottom component, and comes back for ever to any state of it. So the mean there is
     /// the reward that is gained between two visits to a busy state, over the time between them.
     pub fn long_run_means(
         &self,
-        rewards: &[Vec<f64>],
+        rewards: &[Vec<Wide>],
         aim: f64,
         clock: &Clock,
     ) -> Result<Vec<Approximate>> {
         let blocks = self.blocks([0], &|_| true, clock)?;
-        let mut is_done = vec![false; self.len()];
-        let (mut bottoms, mut others) = (Vec::new(), Vec::new());
+        let (mut components, mut is_done) = (Classification::default(), vec![false; self.len()]);
         for block in blocks.iter() {
-            let leaves =
-                block.iter().any(|&state| self.row(state as usize).any(|own| is_done[own.0]));
+            if self.leads_into(block, &is_done) {
+                components.transient.push(block);
+            } else {
+                components.bottom.push(block);
+            }
             block.iter().for_each(|&state| is_done[state as usize] = true);
-            if leaves { &mut others } else { &mut bottoms }.push(block);
         }
-        // A hub may turn out to be so unlikely that the time between visits is beyond `f64`. Others are then tried.
-        let (mut tried, mut means) = (Vec::new(), Vec::new());
+        // A state may turn out to be so unlikely that iteration proves nothing. Others are then tried.
+        let mut tried = Vec::new();
         for share in [0.0, 1.0, 0.5, 0.25, 0.75] {
-            let hubs = Vec::from_iter(bottoms.iter().map(|block| self.busiest(block, share)));
-            if !tried.contains(&hubs) {
-                means = self.means_around(
-                    (&bottoms, &others),
-                    &hubs,
-                    rewards,
-                    Settings::new(aim, clock),
-                )?;
-                tried.push(hubs);
+            let busy = Vec::from_iter(components.bottom.iter().map(|all| self.busiest(all, share)));
+            if tried.contains(&busy) {
+                continue;
             }
-            if means.iter().all(|own| own.error.is_finite()) {
-                break;
+            let settings = Settings::new(aim, clock);
+            if let Some(means) =
+                self.means_by_regeneration(&components, &busy, rewards, settings)?
+            {
+                return Ok(means);
             }
+            tried.push(busy);
         }
-        Ok(means)
+        Ok(vec![Approximate::UNKNOWN; rewards.len()])
     }
 
-    fn means_around(
+    /// `busy` has a state of each bottom component. The result is `None` if the cycles from those states
+    /// could not be solved.
+    fn means_by_regeneration(
         &self,
-        (bottoms, others): (&[&[u32]], &[&[u32]]),
-        hubs: &[usize],
-        rewards: &[Vec<f64>],
+        Classification { bottom, transient }: &Classification,
+        busy: &[usize],
+        rewards: &[Vec<Wide>],
         settings: Settings,
-    ) -> Result<Vec<Approximate>> {
-        let mut is_hub = vec![false; self.len()];
-        hubs.iter().for_each(|&hub| is_hub[hub] = true);
-        let members = bottoms.iter().flat_map(|block| block.iter().map(|&state| state as usize));
-        let between = self.blocks(members, &|state| !is_hub[state], settings.clock)?;
+    ) -> Result<Option<Vec<Approximate>>> {
+        let mut is_busy = vec![false; self.len()];
+        busy.iter().for_each(|&state| is_busy[state] = true);
+        let members = bottom.iter().flat_map(|block| block.iter().map(|&state| state as usize));
+        let between = self.blocks(members, &|state| !is_busy[state], settings.clock)?;
 
-        let system = Leaky::closed(self);
-        let gains = [&[vec![1.0; self.len()]], rewards].concat();
-        let mut values = vec![vec![0.0; self.len()]; gains.len()];
-        let mut error =
-            2.0 * system.solve(&Vec::from_iter(between.iter()), &gains, &mut values, settings)?;
-        for (block, &hub) in bottoms.iter().zip(hubs) {
-            let rounds = Vec::from_iter(
-                gains.iter().zip(&values).map(|(gain, own)| gain[hub] + self.inflow(hub, own)),
-            );
-            if !rounds.iter().all(|own| own.is_finite()) {
-                error = f64::INFINITY;
-            }
-            for (values, &round) in values.iter_mut().zip(&rounds).skip(1) {
-                let mean = if round > 0.0 { (round / rounds[0]).max(TINY) } else { 0.0 };
-                block.iter().for_each(|&state| values[state as usize] = mean);
-            }
+        let (system, ones) = (Substochastic::closed(self), vec![Wide::ONE; self.len()]);
+        let mut columns = vec![Column::of_gains(&ones)];
+        columns.extend(rewards.iter().map(|reward| Column::of_gains(reward)));
+        let cycle_error = system.solve(&Vec::from_iter(between.iter()), &mut columns, settings)?;
+        if cycle_error.is_infinite() {
+            return Ok(None);
         }
-        let means = &mut values[1..];
-        let state = match bottoms[..] {
-            [only] => only[0] as usize,
-            _ => {
-                let none = vec![vec![0.0; self.len()]; means.len()];
-                error += system.solve(others, &none, means, settings)?;
-                0
+        let (mut means, mut error) = (Vec::new(), 0f64);
+        for column in &columns[1..] {
+            let mut values = Values::exactly(vec![Wide::ZERO; self.len()]);
+            for (block, &start) in bottom.iter().zip(busy) {
+                let duration = columns[0].income(self, start, cycle_error);
+                let gain = column.income(self, start, cycle_error);
+                let mean = gain.value / duration.value;
+                block.iter().for_each(|&state| values.of_states[state as usize] = mean);
+                values.absolute_error = values.absolute_error.max(gain.absolute / duration.value);
+                error = error.max(gain.relative + duration.whole_relative_error());
             }
+            means.push(Column::of_final_values(values));
+        }
+        let state = if let [only] = bottom[..] {
+            only[0] as usize
+        } else {
+            error += system.solve(transient, &mut means, settings)?;
+            0
         };
-        Ok(means.iter().map(|own| Approximate { value: own[state], error }).collect())
+        Ok(Some(means.iter().map(|mean| mean.value(state, error)).collect()))
     }
 }

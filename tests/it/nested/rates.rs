@@ -99,7 +99,7 @@ fn the_lumped_chain_gives_the_values_of_the_full_one() {
 
 #[test]
 fn simulation_agrees_with_the_solver() {
-    let (mut inside, mut all) = (0, 0);
+    let (mut misses, mut all) = (Vec::new(), 0);
     for (seed, Case { system, .. }) in (0..).zip(cases().iter().step_by(2)) {
         let eos = parse(&system.text_with(&speeds(system, false)));
         let timed = measures(system, &eos).map(|own| own[0].clone());
@@ -117,13 +117,13 @@ fn simulation_agrees_with_the_solver() {
                 system.text()
             );
             if estimate.value.fract() != 0.0 {
-                (inside, all) = (
-                    inside + usize::from((estimate.low..=estimate.high).contains(&exact)),
-                    all + 1,
-                );
+                all += 1;
+                if !(estimate.low..=estimate.high).contains(&exact) {
+                    misses.push((estimate, exact));
+                }
             }
         }
         super::replay(system, &eos, &simulator.run(seed, 12, None).unwrap().trace);
     }
-    assert!(all > 30 && 100 * inside >= 85 * all, "{inside} of {all}");
+    assert!(all > 30 && 100 * misses.len() <= 15 * all, "of {all}: {misses:#?}");
 }

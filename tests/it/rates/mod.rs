@@ -1,11 +1,13 @@
 //! Measures against known values, closed forms and Storm.
 
 mod commands;
+mod estimates;
+mod extremes;
 mod solvers;
 
 use eosym::{Chain, Eos, Error, Measure, Options, Rules, Symmetry};
 
-use crate::support::{Folder, SYMMETRIES, feed, is_near, options, parse, spec, table, with_rules};
+use crate::support::{SYMMETRIES, is_near, options, parse, spec, table, with_rules};
 
 fn chain(eos: &Eos, texts: &[&str], options: &Options) -> eosym::Result<Chain> {
     let measures = Vec::from_iter(texts.iter().map(|text| Measure::parse(eos, text).unwrap()));
@@ -114,48 +116,4 @@ fn a_goal_can_be_measured_in_an_unbounded_system() {
     assert_values(&eos, &Options::default(), &[("time(count(jobs) >= 2)", 1.25)]);
     let endless = chain(&eos, &["mean(count(jobs))"], &Options::default());
     assert!(matches!(endless, Err(Error::Stopped(eosym::Stop::Unbounded))));
-}
-
-#[test]
-#[ignore = "needs stormpy"]
-fn storm_loads_the_chain_and_agrees() {
-    let production = [
-        "time(deadlock)",
-        "chance(deadlock within 1000)",
-        "output",
-        "chance(count(degraded) == 2)",
-    ];
-    let batches = [
-        "on_shelf",
-        "batches_done",
-        "shelf_soon_empty",
-        "mean(count(Batch.done) >= 2)",
-        "time(count(Batch.done) == 3)",
-    ];
-    // Storm's `sound` solvers stall on a mean at a time, and its `plain` ones are too rough for long-run means.
-    let all = [
-        (spec("production", &[("LINES", 3)]), &production[..], "plain"),
-        (spec("batches", &[]), &batches, "sound"),
-    ];
-    for (eos, texts, solver) in all {
-        let (chain, folder) = (chain(&eos, texts, &Options::default()).unwrap(), Folder::new());
-        let mut storm =
-            std::process::Command::new(std::env::var("EOSYM_PYTHON").unwrap_or("python3".into()));
-        storm.args([
-            "benches/baseline/storm.py",
-            &folder.write("chain.drn", chain.to_drn()),
-            solver,
-            "8",
-        ]);
-        let printed = feed(storm, "").exits(0).out;
-        let values = Vec::from_iter(
-            printed
-                .lines()
-                .filter_map(|line| line.strip_prefix("result ")?.split(' ').next()?.parse().ok()),
-        );
-        assert_eq!(values.len(), texts.len(), "{printed}");
-        for (at, theirs) in values.into_iter().enumerate() {
-            assert!(is_near(chain.value(at).unwrap(), theirs, 2e-6), "{}: {printed}", texts[at]);
-        }
-    }
 }

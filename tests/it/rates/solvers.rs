@@ -6,7 +6,7 @@ use super::{assert_values, chain};
 use crate::support::{is_near, options, parse};
 
 /// Machines that fail and are mended on their own, each with its two rates.
-fn machines(rates: &[(f64, f64)]) -> Eos {
+pub(super) fn machines(rates: &[(f64, f64)]) -> Eos {
     let machine = |((fail, mend), i): (&(f64, f64), usize)| {
         format!("system {{ place up({i}), down({i})  trans fail({i}) : up({i}) -> down({i}) rate {fail:e}
             trans mend({i}) : down({i}) -> up({i}) rate {mend:e} }} init up({i})\n")
@@ -132,7 +132,7 @@ fn a_curve_has_the_values_of_its_single_times() {
 }
 
 #[test]
-fn a_value_below_the_range_of_numbers_is_unknown_and_not_zero_and_spoils_no_other() {
+fn a_value_below_the_range_of_numbers_counts_as_zero_and_spoils_no_other() {
     let queue = |size, rate| {
         parse(&format!(
             "system {{ place a, b  trans up : a -> b rate {rate}  trans down : b -> a }} init {size}*a"
@@ -141,15 +141,12 @@ fn a_value_below_the_range_of_numbers_is_unknown_and_not_zero_and_spoils_no_othe
     let curve = chain(&queue(200, 2.0), &["chance(count(a) == 0)"], &Options::default())
         .unwrap()
         .curve(0, &[0.0, 2.0, 1e4]);
-    assert!(matches!(curve.unwrap()[..], [Some(0.0), None, Some(0.999_999..)]));
+    assert!(matches!(curve.unwrap()[..], [Some(0.0), Some(0.0), Some(0.999_999..)]));
     for text in
         ["mean(count(a) == 0)", "mean(count(a) == 0 at 1e9)", "chance(count(a) == 0 within 1)"]
     {
         let value = chain(&queue(20, 1e-20), &[text], &Options::default()).unwrap().value(0);
-        assert!(
-            matches!(value, Err(eosym::Error::Stopped(eosym::Stop::Accuracy))),
-            "{text}: {value:?}"
-        );
+        assert_eq!(value.unwrap(), 0.0, "{text}");
     }
 }
 

@@ -1,10 +1,11 @@
-//! Finds states that runs come back to often, by seeded random walks.
+//! Finds regeneration states, which runs come back to often, by seeded random walks.
 
 use fastrand::Rng;
 
 use super::Rates;
+use crate::fire::Wide;
 
-const MOST_HUBS: usize = 40;
+const MOST_REGENERATION_STATES: usize = 40;
 const STARTS: usize = 200;
 
 impl Rates {
@@ -22,12 +23,14 @@ impl Rates {
             if ends(state) {
                 return None;
             }
-            let mut left = random.f64() * self.exit(state);
-            let is_hit = |&(_, rate): &(usize, f64)| {
-                left -= rate;
-                left <= 0.0
-            };
-            state = self.row(state).find(is_hit).map_or(state, |own| own.0);
+            let (drawn, mut passed) = (Wide::from(random.f64()) * self.exit(state), Wide::ZERO);
+            for (to, rate) in self.row(state) {
+                passed += rate;
+                if passed >= drawn {
+                    state = to;
+                    break;
+                }
+            }
             visited.push(state);
         }
         // The first half may only be the way from an unlikely start.
@@ -44,18 +47,18 @@ impl Rates {
     }
 
     /// A busy state in each group of states that runs stay in for long.
-    pub(super) fn hubs(&self) -> Vec<usize> {
-        let (mut hubs, mut random) = (Vec::new(), Rng::with_seed(0));
+    pub(super) fn regeneration_states(&self) -> Vec<usize> {
+        let (mut chosen, mut random) = (Vec::new(), Rng::with_seed(0));
         for _ in 0..STARTS {
             let found =
                 self.busiest_from(random.usize(..self.len()), 50_000 + self.len(), |state| {
-                    hubs.contains(&state)
+                    chosen.contains(&state)
                 });
-            hubs.extend(found);
-            if hubs.len() == MOST_HUBS {
+            chosen.extend(found);
+            if chosen.len() == MOST_REGENERATION_STATES {
                 break;
             }
         }
-        hubs
+        chosen
     }
 }
