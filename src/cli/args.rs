@@ -9,6 +9,7 @@ use std::time::Duration;
 use clap::Args;
 
 pub(super) use self::strategies::{Strategies, UserStrategy};
+use super::series::number;
 use crate::canon::Canon;
 use crate::fire::Firing;
 use crate::net::Param;
@@ -99,14 +100,6 @@ fn define(text: &str) -> Result<(String, Param), String> {
     let param = number(value)
         .map_err(|cause| format!("{cause}; write NAME=VALUE, as in -D N=5 or -D R=0.5"))?;
     Ok((name.trim().into(), param))
-}
-
-pub(super) fn number(text: &str) -> Result<Param, String> {
-    let decimal = text.trim().parse().ok().filter(|decimal: &f64| decimal.is_finite());
-    // An integer that is too large must not pass as a decimal.
-    let decimal = decimal.filter(|_| text.contains(['.', 'e', 'E'])).map(Param::Decimal);
-    let number = text.trim().parse().ok().map(Param::Integer).or(decimal);
-    number.ok_or_else(|| format!("`{text}` is no whole number of 64 bits and no decimal"))
 }
 
 /// K, M, G and T are powers of 1024, with or without `B` or `iB`.

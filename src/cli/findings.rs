@@ -1,193 +1,298 @@
 //! What `measure` has found, as a table, as CSV, as JSON and as a plot.
 
 use num_bigint::BigUint;
-use serde_json::{Value, json};
+use rustc_hash::FxHashSet;
+use serde_json::{Value as Json, json};
 
-use super::output::Output;
-use super::report::{csv, csv_text, param_json, row};
-use crate::base::{Result, Stop, digits};
+use super::output::{self, Output};
+use super::report::{csv, csv_text, row};
+use super::sweep::{Point, Swept, cause};
+use crate::base::{Error, Result, Stop, digits, short_number};
 use crate::format::{Panel, plot};
-use crate::measure::Chain;
-use crate::net::Param;
+use crate::measure::{Curve, Value};
 
 /// The digits that a table shows. The last may be off, since a value is within a relative 10⁻⁶.
 const SHOWN: usize = 7;
+const SHOWN_IN_CSV: usize = 10;
 
 /// The results for one system.
+#[derive(Default)]
 pub(super) struct Solved {
-    states: u64,
-    edges: u64,
-    group_order: BigUint,
-    /// Each measure's name, with its value at each time. The list is empty if a limit came first.
-    pub results: Vec<(String, Vec<Option<f64>>)>,
-    pub stopped: Option<Stop>,
+    pub states: u64,
+    pub edges: u64,
+    pub group_order: BigUint,
+    pub results: Vec<Measured>,
 }
 
-impl Solved {
-    pub fn of(chain: &Chain) -> Self {
-        let (counts, group_order) = (chain.counts(), chain.group_order().clone());
-        Self {
-            states: counts.states,
-            edges: counts.edges,
-            group_order,
-            results: Vec::new(),
-            stopped: None,
+/// One measure of one system.
+pub(super) struct Measured {
+    pub name: String,
+    pub curve: Result<Curve>,
+}
+
+impl Measured {
+    fn value(&self, time: usize) -> Value {
+        self.curve.as_ref().map_or(Value::Unknown, |curve| curve.values[time])
+    }
+
+    fn stop(&self) -> Option<Stop> {
+        match &self.curve {
+            Ok(Curve { limit: Some(stop), .. }) | Err(Error::Stopped(stop)) => Some(*stop),
+            Ok(curve) if curve.values.contains(&Value::Unknown) => Some(Stop::Accuracy),
+            _ => None,
+        }
+    }
+
+    /// Why the measure makes no sense for this system.
+    fn fault(&self) -> Option<&Error> {
+        self.curve.as_ref().err().filter(|error| !matches!(error, Error::Stopped(_)))
+    }
+}
+
+/// The reason to report, of several: one that ends all work comes first, and a lack of accuracy last.
+fn gravest(stops: impl Iterator<Item = Stop>) -> Option<Stop> {
+    stops.min_by_key(|stop| match stop {
+        Stop::Interrupted | Stop::Timeout => 0,
+        Stop::Accuracy => 2,
+        _ => 1,
+    })
+}
+
+impl Point<Solved> {
+    fn results(&self) -> &[Measured] {
+        self.outcome.as_ref().map_or(&[], |solved| &solved.results)
+    }
+
+    fn result(&self, name: &str) -> Option<&Measured> {
+        self.results().iter().find(|result| result.name == name)
+    }
+
+    pub fn gravest_stop(&self) -> Option<Stop> {
+        gravest(self.results().iter().filter_map(Measured::stop).chain(self.stop()))
+    }
+
+    fn is_bad(&self) -> bool {
+        self.outcome.is_err() && self.stop().is_none()
+    }
+
+    fn is_complete(&self) -> bool {
+        let has_fault = self.results().iter().any(|result| result.fault().is_some());
+        !self.is_bad() && !has_fault && self.gravest_stop().is_none()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    Table,
+    /// A cell is a number or empty.
+    Csv,
+}
+
+impl Style {
+    fn value(self, value: Value) -> String {
+        match (self, value) {
+            (Self::Table, Value::Near(number)) => digits(number, SHOWN),
+            (Self::Table, Value::Below(bound)) => format!("0 (below {bound:e})"),
+            (Self::Table, Value::Unknown) => "unknown".into(),
+            (Self::Csv, _) => value.number().map_or(String::new(), |x| digits(x, SHOWN_IN_CSV)),
+        }
+    }
+
+    fn cell(self, point: &Point<Solved>, name: &str, time: usize) -> String {
+        let result = point.result(name);
+        if self == Self::Table && (point.is_bad() || result.and_then(Measured::fault).is_some()) {
+            return "error".into();
+        }
+        self.value(result.map_or(Value::Unknown, |result| result.value(time)))
+    }
+
+    /// The states and the group order.
+    fn figures(self, point: &Point<Solved>) -> [String; 2] {
+        match (self, &point.outcome) {
+            (Self::Table, Ok(found)) => {
+                [found.states.to_string(), short_number(&found.group_order)]
+            }
+            (Self::Csv, Ok(found)) => [found.states.to_string(), found.group_order.to_string()],
+            (Self::Table, Err(_)) => ["-"; 2].map(String::from),
+            (Self::Csv, Err(_)) => Default::default(),
         }
     }
 }
 
-pub(super) struct Findings {
-    param: Option<String>,
-    times: Option<Vec<f64>>,
-    /// With the param's value, in a sweep.
-    pub solved: Vec<(Option<Param>, Solved)>,
-    pub stopped: Option<Stop>,
+pub(super) struct Findings<'f> {
+    pub swept: Swept<Solved>,
+    pub times: Option<&'f [f64]>,
+    /// Set if Ctrl-C came between two values of a sweep.
+    pub is_cut_short: bool,
 }
 
-fn number(value: Option<&f64>) -> Value {
-    value.map_or(Value::Null, |&value| if value.is_finite() { value.into() } else { "inf".into() })
-}
-
-impl Findings {
-    pub fn new(param: Option<String>, times: Option<Vec<f64>>) -> Self {
-        Self { param, times, solved: Vec::new(), stopped: None }
+impl Findings<'_> {
+    pub fn stopped(&self) -> Option<Stop> {
+        let stop = gravest(self.swept.points.iter().filter_map(Point::gravest_stop));
+        if self.is_cut_short && stop != Some(Stop::Timeout) {
+            Some(Stop::Interrupted)
+        } else {
+            stop
+        }
     }
 
-    pub fn add(&mut self, value: Option<Param>, solved: Solved) {
-        self.stopped = solved.stopped.or(self.stopped);
-        self.solved.push((value, solved));
+    fn results(&self) -> impl Iterator<Item = &Measured> {
+        self.swept.points.iter().flat_map(Point::results)
     }
 
     /// The measures' names. A spec may state more of them as a param grows.
-    fn names(&self) -> Vec<&String> {
-        let mut names = Vec::new();
-        for (name, _) in self.solved.iter().flat_map(|own| &own.1.results) {
-            names.extend((!names.contains(&name)).then_some(name));
-        }
-        names
+    fn names(&self) -> Vec<&str> {
+        let mut seen = FxHashSet::default();
+        self.results().map(|result| &*result.name).filter(|&name| seen.insert(name)).collect()
     }
 
-    fn value<'s>(solved: &'s Solved, name: &String, time: usize) -> Option<&'s f64> {
-        solved.results.iter().find(|own| own.0 == *name)?.1.get(time)?.as_ref()
+    /// Says which values and measures have failed, and returns whether any was bad input.
+    pub fn report_failures(&self) -> bool {
+        let mut seen = FxHashSet::default();
+        for result in self.results() {
+            if let Some(error) = result.fault()
+                && seen.insert(&result.name)
+            {
+                output::error(error);
+            }
+        }
+        self.swept.report_failures() || !seen.is_empty()
+    }
+
+    /// What a 0 stands for, where a report has only the number.
+    pub fn note_bounds(&self) {
+        for name in self.names() {
+            let curves = self.results().filter(|result| result.name == name);
+            let values = curves.flat_map(|result| &result.curve).flat_map(|curve| &curve.values);
+            if let Some(bound) = values.filter_map(|value| value.bound()).reduce(f64::max) {
+                output::note(format_args!("a 0 of `{name}` stands for a value below {bound:e}"));
+            }
+        }
     }
 
     /// A row for each value of the param and each time, under a row of headings.
-    fn grid(&self, show: impl Fn(Option<&f64>) -> String) -> Vec<Vec<String>> {
-        let (names, is_sweep) = (self.names(), self.param.is_some());
-        let mut headings = Vec::from_iter(self.param.clone());
-        headings
-            .extend(["states", "group order"].map(String::from).into_iter().filter(|_| is_sweep));
-        headings.extend(self.times.as_ref().map(|_| "time".into()));
-        headings.extend(names.iter().copied().cloned());
-        let mut rows = vec![headings];
-        for (value, solved) in &self.solved {
-            for at in 0..self.times.as_ref().map_or(1, Vec::len) {
-                let keys = value.map(|value| {
-                    [value.to_string(), solved.states.to_string(), solved.group_order.to_string()]
-                });
-                let time = self.times.as_ref().map(|times| digits(times[at], 15));
-                let values = names.iter().map(|name| show(Self::value(solved, name, at)));
-                rows.push(keys.into_iter().flatten().chain(time).chain(values).collect());
+    fn grid(&self, style: Style) -> Vec<Vec<String>> {
+        let (names, mut headings) = (self.names(), Vec::new());
+        if let Some(param) = &self.swept.param {
+            headings.extend([param, "states", "group order"]);
+        }
+        headings.extend(self.times.map(|_| "time"));
+        headings.extend(&names);
+        let mut rows = vec![Vec::from_iter(headings.into_iter().map(String::from))];
+        for point in &self.swept.points {
+            let mut keys = Vec::new();
+            if let Some(value) = point.value {
+                keys.push(value.to_string());
+                keys.extend(style.figures(point));
+            }
+            for at in 0..self.times.map_or(1, <[f64]>::len) {
+                let time = self.times.map(|times| digits(times[at], 15));
+                let cells = names.iter().map(|name| style.cell(point, name, at));
+                rows.push(keys.iter().cloned().chain(time).chain(cells).collect());
             }
         }
         rows
     }
 
     pub fn print(&self, out: &mut Output) {
-        let show =
-            |value: Option<&f64>| value.map_or("unknown".into(), |&value| digits(value, SHOWN));
-        let [(None, solved)] = &self.solved[..] else { return out.table(&self.grid(show)) };
-        out.table(&[row("states", solved.states), row("group order", &solved.group_order)]);
-        out.lines((!solved.results.is_empty()).then_some(""));
-        match self.times {
-            Some(_) => out.table(&self.grid(show)),
-            None => {
-                out.table(&Vec::from_iter(solved.results.iter().map(|(name, values)| {
-                    row(name, show(values.first().and_then(Option::as_ref)))
-                })))
-            }
+        let [only @ Point { value: None, .. }] = &self.swept.points[..] else {
+            return out.table(&self.grid(Style::Table));
+        };
+        let [states, group_order] = Style::Table.figures(only);
+        out.table(&[row("states", states), row("group order", group_order)]);
+        if only.results().is_empty() {
+            return;
+        }
+        out.line("");
+        if self.times.is_some() {
+            out.table(&self.grid(Style::Table));
+        } else {
+            let line = |result: &Measured| row(&result.name, Style::Table.value(result.value(0)));
+            out.table(&Vec::from_iter(only.results().iter().map(line)));
         }
     }
 
     pub fn csv(&self) -> String {
-        let mut rows = self.grid(|value| value.map_or(String::new(), |&value| digits(value, 10)));
-        rows[0].iter_mut().for_each(|heading| *heading = csv_text(heading));
+        let mut rows = self.grid(Style::Csv);
+        for heading in &mut rows[0] {
+            // A spreadsheet would make a number or a date of a name such as `1e3` or `1-2`.
+            let is_numeral = heading.trim_start().starts_with(|c: char| c.is_numeric() || c == '.');
+            *heading = if is_numeral { format!("'{heading}") } else { csv_text(heading) };
+        }
         csv(&rows)
     }
 
-    pub fn json(&self) -> Value {
-        let one = |(value, solved): &(Option<Param>, Solved)| {
-            let result = |(name, values): &(String, Vec<Option<f64>>)| match &self.times {
-                None => {
-                    json!({"name": name, "value": number(values.first().and_then(Option::as_ref))})
-                }
-                Some(times) => {
-                    json!({"name": name, "values": Value::from_iter((0..times.len()).map(|at| number(values.get(at).and_then(Option::as_ref))))})
-                }
-            };
-            let mut object = json!({
-                "complete": solved.stopped.is_none(),
+    pub fn json(&self) -> Json {
+        let mut points = Vec::from_iter(self.swept.points.iter().map(|at| self.point_json(at)));
+        let mut object = match &self.swept.param {
+            None => points.pop().unwrap_or_default(),
+            Some(param) => json!({
+                "complete": !self.is_cut_short && self.swept.points.iter().all(Point::is_complete),
+                "param": param,
+                "sweep": points,
+            }),
+        };
+        self.times.iter().for_each(|&times| object["times"] = times.into());
+        self.stopped().iter().for_each(|stop| object["stopped"] = stop.key().into());
+        object
+    }
+
+    fn point_json(&self, point: &Point<Solved>) -> Json {
+        let mut object = point.json(|solved| {
+            json!({
+                "complete": point.is_complete(),
                 "states": solved.states,
                 "edges": solved.edges,
                 "group_order": solved.group_order.to_string(),
-                "results": Value::from_iter(solved.results.iter().map(result)),
-            });
-            if let Some(value) = *value {
-                object["value"] = param_json(value);
-            }
-            object
+            })
+        });
+        object["complete"] = point.is_complete().into();
+        object["results"] = point.results().iter().map(|result| self.result_json(result)).collect();
+        point.gravest_stop().iter().for_each(|stop| object["stopped"] = stop.key().into());
+        object
+    }
+
+    fn result_json(&self, result: &Measured) -> Json {
+        let values = (0..self.times.map_or(1, <[f64]>::len)).map(|time| result.value(time));
+        let each = |show: fn(Value) -> Json| match self.times {
+            Some(_) => values.clone().map(show).collect(),
+            None => show(result.value(0)),
         };
-        let mut object = match &self.param {
-            None => one(&self.solved[0]),
-            Some(param) => json!({
-                "complete": self.stopped.is_none(),
-                "param": param,
-                "sweep": Value::from_iter(self.solved.iter().map(one)),
-            }),
-        };
-        self.times.iter().for_each(|times| object["times"] = times.clone().into());
-        self.stopped.iter().for_each(|stop| object["stopped"] = stop.key().into());
+        let mut object = json!({"name": result.name});
+        object[if self.times.is_some() { "values" } else { "value" }] = each(|value| match value {
+            Value::Near(f64::INFINITY) => "inf".into(),
+            _ => value.number().into(),
+        });
+        if values.clone().any(|value| value.bound().is_some()) {
+            object["below"] = each(|value| value.bound().into());
+        }
+        result.stop().iter().for_each(|stop| object["stopped"] = stop.key().into());
+        result.fault().iter().for_each(|error| object["error"] = cause(error).into());
         object
     }
 
     /// A panel for each measure. With both times and a sweep, each value of the param has a line.
     pub fn plot(&self) -> Result<String> {
-        let (param, height) = (self.param.as_deref().unwrap_or_default(), |own: Option<&f64>| {
-            own.copied().unwrap_or(f64::NAN)
-        });
-        let sorted = |mut points: Vec<(f64, f64)>| {
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            points
-        };
-        let panel = |name: &String| {
-            let over_time = |times: &[f64], (value, solved): &(Option<Param>, Solved)| {
-                let points = times
-                    .iter()
-                    .enumerate()
-                    .map(|(at, &time)| (time, height(Self::value(solved, name, at))));
-                (
-                    value.map_or(String::new(), |value| format!("{param}={value}")),
-                    sorted(points.collect()),
-                )
-            };
-            let point = |(value, solved): &(Option<Param>, Solved)| {
-                Some(((*value)?.real(), height(Self::value(solved, name, 0))))
-            };
-            let lines = match &self.times {
-                Some(times) => self.solved.iter().map(|own| over_time(times, own)).collect(),
-                None => {
-                    vec![(String::new(), sorted(self.solved.iter().filter_map(point).collect()))]
-                }
-            };
+        let mut panels = Vec::new();
+        for name in self.names() {
             let mut panel = Panel::linear(name);
-            for (label, points) in lines {
-                panel.add_line(&label, points);
+            let height = |solved: &Solved, time: usize| {
+                solved.results.iter().find(|result| result.name == name)?.value(time).number()
+            };
+            if let Some(times) = self.times {
+                for point in &self.swept.points {
+                    let Ok(solved) = &point.outcome else { continue };
+                    let heights = (0..).map(|at| height(solved, at).unwrap_or(f64::NAN));
+                    let mut line = Vec::from_iter(times.iter().copied().zip(heights));
+                    line.sort_by(|a, b| a.0.total_cmp(&b.0));
+                    panel.add_line(&self.swept.label(point), line);
+                }
+            } else {
+                panel.add_line("", self.swept.line(0.0, |solved| height(solved, 0)));
             }
-            panel
-        };
-        plot(
-            if self.times.is_some() { "time" } else { param },
-            &Vec::from_iter(self.names().into_iter().map(panel)),
-        )
+            panels.push(panel);
+        }
+        let param = self.swept.param.as_deref().unwrap_or_default();
+        plot(if self.times.is_some() { "time" } else { param }, &panels)
     }
 }

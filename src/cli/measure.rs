@@ -1,12 +1,15 @@
 //! `eosym measure`
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::args::Input;
-use super::findings::{Findings, Solved};
+use super::findings::{Findings, Measured, Solved};
 use super::output::{self, Output};
 use super::report::Warned;
 use super::series::{self, Sweep, Times};
+use super::supervise::claim_report;
+use super::sweep::{Point, Swept, require_svg};
 use super::{Exit, Session, target};
 use crate::base::{Error, Result, Stop};
 use crate::format::Loader;
@@ -62,85 +65,171 @@ impl Measure {
         if self.plot.is_some() && self.times.is_none() && self.sweep.is_none() {
             return Err(Error::Unsupported("--plot needs --times or --sweep".into()));
         }
-        let mut findings = Findings::new(
-            self.sweep.as_ref().map(|own| own.param.clone()),
-            self.times.clone().map(|own| own.0),
-        );
-        let (source, mut warned) = (Loader::source(&self.input.file)?, Warned::default());
-        for value in self
-            .sweep
-            .as_ref()
-            .map_or(vec![None], |own| own.values.iter().copied().map(Some).collect())
-        {
-            let swept =
-                self.sweep.as_ref().zip(value).map(|(sweep, value)| (sweep.param.clone(), value));
-            let eos = session.loader(swept).read(&source, &self.input.file)?;
-            let solved = self.solve(session, &eos, &mut warned);
-            match solved {
-                // What a sweep has found so far is still worth having.
-                Err(Error::Stopped(stop)) if !findings.solved.is_empty() => {
-                    findings.stopped = Some(stop)
-                }
-                _ => findings.add(value, solved?),
-            }
-            if findings.stopped.is_some_and(|stop| stop != Stop::Accuracy) {
-                break;
-            }
-        }
-        if let Some(path) = self
-            .plot
-            .as_ref()
-            .filter(|_| findings.stopped.is_none_or(|stop| stop == Stop::Accuracy))
-        {
-            target::write(path, &findings.plot()?)?;
-        }
-        match (session.json(), self.csv) {
-            (true, _) => out.json(&findings.json()),
-            (_, true) => out.text(findings.csv()),
-            _ => findings.print(out),
+        require_svg(self.plot.as_deref())?;
+        self.times.iter().for_each(|times| output::warnings(&times.warnings));
+        let findings = self.findings(session)?;
+        claim_report();
+        // The values took long to get, so they are printed even if the plot cannot be written.
+        let drawn = self.plot.iter().try_for_each(|path| target::write(path, &findings.plot()?));
+        let has_bad_input = findings.report_failures();
+        if session.json() {
+            findings.note_bounds();
+            out.json(&findings.json());
+        } else if self.csv {
+            findings.note_bounds();
+            out.text(findings.csv());
+        } else {
+            findings.print(out);
         }
         out.finish()?;
-        findings.stopped.into_iter().for_each(output::incomplete);
-        Ok(if findings.stopped.is_some() { Exit::Stopped } else { Exit::Done })
+        findings.stopped().into_iter().for_each(output::incomplete);
+        drawn?;
+        Ok(match findings.stopped() {
+            _ if has_bad_input => Exit::BadInput,
+            Some(_) => Exit::Stopped,
+            None => Exit::Done,
+        })
     }
 
-    fn solve(&self, session: &Session, eos: &Eos, warned: &mut Warned) -> Result<Solved> {
-        warned.warn(&[&eos.notes, eos.advice()].concat());
-        let measures =
-            chosen(eos, &self.measures, |own| self.times.is_none() || own.require_curve().is_ok())?;
-        if measures.is_empty() && self.chain.is_none() {
-            let what = if self.times.is_some() { "mean or chance" } else { "measure" };
-            return Err(Error::Unsupported(format!(
-                "the file states no {what}; give one, such as 'chance(deadlock within 10)'"
-            )));
-        }
-        measures.iter().filter(|_| self.times.is_some()).try_for_each(|own| own.require_curve())?;
-        let options = session.options()?;
-        self.plot.iter().chain(&self.chain).try_for_each(|path| target::check(path))?;
-        let chain = Chain::new(eos, &measures, &options).inspect_err(|error| {
-            if matches!(error, Error::Stopped(Stop::Unbounded)) {
-                output::note("`eosym simulate --runs N` estimates a measure with a time on an unbounded system");
-            }
+    fn times(&self) -> Option<&[f64]> {
+        self.times.as_ref().map(|times| &times.values[..])
+    }
+
+    fn findings(&self, session: &Session) -> Result<Findings<'_>> {
+        let source = Loader::source(&self.input.file)?;
+        let mut solver = Solver { args: self, session, warned: Warned::default() };
+        // The time limit is for the whole sweep, and each other limit for one value.
+        let is_last = |point: &Point<Solved>| point.gravest_stop() == Some(Stop::Timeout);
+        let swept = Swept::run(self.sweep.as_ref(), session, is_last, |param| {
+            solver.solve(&session.loader(param).read(&source, &self.input.file)?)
         })?;
-        warned.warn(chain.notes());
-        self.chain.iter().try_for_each(|path| target::write(path, &chain.to_drn()))?;
-        let mut solved = Solved::of(&chain);
-        for (at, measure) in measures.iter().enumerate() {
-            let values = match (&self.times, solved.stopped) {
-                (_, Some(stop)) if stop != Stop::Accuracy => Err(stop.into()),
-                (Some(times), _) => chain.curve(at, &times.0),
-                (None, _) => chain.value(at).map(|value| vec![Some(value)]),
-            };
-            let values = match values {
-                Err(Error::Stopped(stop)) => {
-                    solved.stopped = Some(stop);
-                    Vec::new()
-                }
-                values => values?,
-            };
-            solved.stopped = solved.stopped.or(values.contains(&None).then_some(Stop::Accuracy));
-            solved.results.push((measure.name().into(), values));
+        let is_cut_short = self.sweep.iter().any(|sweep| swept.points.len() < sweep.values.len());
+        Ok(Findings { swept, times: self.times(), is_cut_short })
+    }
+}
+
+/// What the values of a sweep share.
+struct Solver<'s> {
+    args: &'s Measure,
+    session: &'s Session,
+    warned: Warned,
+}
+
+impl Solver<'_> {
+    fn solve(&mut self, eos: &Eos) -> Result<Solved> {
+        self.warned.warn(&[&eos.notes, eos.advice()].concat());
+        let (measures, faulty) = self.measures(eos)?;
+        self.args.plot.iter().chain(&self.args.chain).try_for_each(|path| target::check(path))?;
+        let mut solved = match self.solve_together(eos, &measures) {
+            Err(Error::Stopped(Stop::Unbounded)) => self.solve_by_goal(eos, &measures)?,
+            solved => solved?,
+        };
+        for (position, result) in faulty {
+            solved.results.insert(position, result);
         }
         Ok(solved)
+    }
+
+    /// The measures to solve. In a sweep, one may name a place that only some values have. Those that
+    /// cannot be read are then returned with their positions among all.
+    fn measures(&mut self, eos: &Eos) -> Result<(Vec<measure::Measure>, Vec<(usize, Measured)>)> {
+        let Measure { measures: texts, times, sweep, chain, .. } = self.args;
+        let (mut measures, mut faulty) = (Vec::new(), Vec::new());
+        if texts.is_empty() {
+            measures =
+                chosen(eos, &[], |stated| times.is_none() || stated.require_curve().is_ok())?;
+        }
+        for (position, text) in texts.iter().enumerate() {
+            match measure::Measure::parse(eos, text) {
+                Err(error) if sweep.is_some() => faulty
+                    .push((position, Measured { name: text.trim().into(), curve: Err(error) })),
+                measure => measures.push(measure?),
+            }
+        }
+        if measures.is_empty() && chain.is_none() {
+            let what = if times.is_some() { "mean or chance" } else { "measure" };
+            let none = Error::Unsupported(format!(
+                "the file states no {what}; give one, such as 'chance(deadlock within 10)'"
+            ));
+            let first_fault = faulty.into_iter().find_map(|(_, result)| result.curve.err());
+            return Err(first_fault.unwrap_or(none));
+        }
+        measures.iter().for_each(|measure| self.warned.warn(measure.notes()));
+        if times.is_some() {
+            let stated = eos.measures()?;
+            for measure in &measures {
+                measure.require_curve()?;
+                let name = measure.name();
+                if measure.horizon().is_some() && stated.iter().all(|other| other.name() != name) {
+                    self.warned.warn(&[format!("--times replaces the time in `{name}`")]);
+                }
+            }
+        }
+        Ok((measures, faulty))
+    }
+
+    fn solve_together(&mut self, eos: &Eos, measures: &[measure::Measure]) -> Result<Solved> {
+        let (chain, times) =
+            (Chain::new(eos, measures, &self.session.options()?)?, self.args.times());
+        self.warned.warn(chain.notes());
+        if let Some(path) = &self.args.chain {
+            target::write(path, &chain.to_drn_at(times))?;
+            if !chain.fits_storm() {
+                output::warning(
+                    "the chain has numbers beyond 1e-307 or 1e308, so Storm's values may differ",
+                );
+            }
+        }
+        // A late time costs the most, so it comes last, where a time limit takes no other value with it.
+        let mut order = Vec::from_iter(0..measures.len());
+        order.sort_by_key(|&at| measures[at].horizon().map(f64::to_bits));
+        let mut curves = Vec::from_iter(order.into_iter().map(|at| (at, chain.solve(at, times))));
+        curves.sort_by_key(|&(at, _)| at);
+        let named = |(at, curve): (usize, _)| Measured { name: measures[at].name().into(), curve };
+        Ok(Solved {
+            states: chain.counts().states,
+            edges: chain.counts().edges,
+            group_order: chain.group_order().clone(),
+            results: curves.into_iter().map(named).collect(),
+        })
+    }
+
+    /// An unbounded system may still have a finite chain before each goal. The figures are those of the
+    /// largest such chain.
+    fn solve_by_goal(&mut self, eos: &Eos, measures: &[measure::Measure]) -> Result<Solved> {
+        let mut by_goal = BTreeMap::<_, Vec<usize>>::new();
+        let mut solved = Solved::default();
+        for (at, measure) in measures.iter().enumerate() {
+            by_goal.entry(measure.goal()).or_default().push(at);
+            let curve = Err(Stop::Unbounded.into());
+            solved.results.push(Measured { name: measure.name().into(), curve });
+        }
+        // With one goal that has been tried already, and a file holds one chain.
+        if by_goal.len() == 1 || self.args.chain.is_some() {
+            by_goal.clear();
+        }
+        by_goal.remove(&None);
+        for positions in by_goal.values() {
+            let alike = Vec::from_iter(positions.iter().map(|&at| measures[at].clone()));
+            match self.solve_together(eos, &alike) {
+                Ok(part) => {
+                    for (&at, result) in positions.iter().zip(part.results) {
+                        solved.results[at] = result;
+                    }
+                    if part.states > solved.states {
+                        solved = Solved { results: solved.results, ..part };
+                    }
+                }
+                Err(error) => {
+                    positions.iter().for_each(|&at| solved.results[at].curve = Err(error.clone()))
+                }
+            }
+        }
+        if solved.states == 0 || solved.results.iter().any(|result| result.curve.is_err()) {
+            let advice =
+                "`eosym simulate --runs N` estimates a measure with a time on an unbounded system";
+            self.warned.warn(&[advice.into()]);
+        }
+        if solved.states == 0 { Err(Stop::Unbounded.into()) } else { Ok(solved) }
     }
 }

@@ -26,6 +26,7 @@ mod simulate;
 mod snapshot;
 mod step;
 mod supervise;
+mod sweep;
 mod target;
 mod view;
 

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::study::{Point, Study};
+use super::study::Study;
 use crate::audit::{Comparison, Row};
-use crate::base::Error;
 use crate::cli::report::{csv, csv_text, param_json};
+use crate::cli::sweep::cause;
 
 /// The keys of a row that are columns of the CSV, with `markings` from its comparison.
 const COLUMNS: [&str; 17] = [
@@ -32,7 +32,8 @@ const COLUMNS: [&str; 17] = [
 
 impl Study {
     pub fn json(&self) -> Value {
-        let mut points = Vec::from_iter(self.points.iter().map(point_json));
+        let mut points =
+            Vec::from_iter(self.points.iter().map(|point| point.json(comparison_json)));
         match &self.param {
             Some(param) => json!({"agree": self.agrees(), "param": param, "sweep": points}),
             None => points.pop().unwrap_or_default(),
@@ -71,30 +72,17 @@ fn cell(value: &Value) -> String {
     }
 }
 
-/// The first line of an error. The others show the source, and go to standard error.
-fn cause(error: &Error) -> String {
-    let text = error.to_string();
-    text.lines().next().unwrap_or_default().trim_start_matches("error: ").into()
-}
-
 fn markings_json(comparison: &Comparison) -> Value {
     comparison.markings().map(ToString::to_string).into()
 }
 
-fn point_json(point: &Point) -> Value {
-    let mut object = match &point.outcome {
-        Ok(comparison) => json!({
-            "agree": comparison.agrees(),
-            "markings": markings_json(comparison),
-            "strategies": Value::from_iter(comparison.rows().iter().map(row_json)),
-            "without_symmetry": row_json(comparison.without_symmetry()),
-        }),
-        Err(error) => json!({"error": cause(error)}),
-    };
-    if let Some(value) = point.value {
-        object["value"] = param_json(value);
-    }
-    object
+fn comparison_json(comparison: &Comparison) -> Value {
+    json!({
+        "agree": comparison.agrees(),
+        "markings": markings_json(comparison),
+        "strategies": Value::from_iter(comparison.rows().iter().map(row_json)),
+        "without_symmetry": row_json(comparison.without_symmetry()),
+    })
 }
 
 fn row_json(row: &Row) -> Value {

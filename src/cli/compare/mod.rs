@@ -9,14 +9,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap::builder::PossibleValuesParser;
 
-use self::study::{Point, Study};
+use self::study::Study;
 use super::args::Input;
 use super::output::{self, Output};
 use super::report;
 use super::series::{self, Sweep};
+use super::sweep::{Point, require_svg};
 use super::{Exit, Session, target};
 use crate::audit::{Comparison, Row};
-use crate::base::{Error, Result, Source, Stop};
+use crate::base::{Result, Source, Stop};
 use crate::canon::{Canon, Custom};
 use crate::format::Loader;
 use crate::net::Param;
@@ -66,6 +67,7 @@ fn runs(text: &str) -> Result<NonZeroUsize, String> {
 
 impl Compare {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
+        require_svg(self.plot.as_deref())?;
         let study = self.study(session, &session.strategies()?)?;
         // The figures took long to get, so they are printed even if the plot cannot be written.
         let drawn = self.plot.iter().try_for_each(|path| target::write(path, &study.plot()?));
@@ -81,9 +83,10 @@ impl Compare {
         if session.json() || self.csv || self.summary {
             output::warnings(&study.remarks());
         }
+        let has_bad_value = study.report_failures();
         out.finish()?;
         drawn?;
-        Ok(exit(session, &study))
+        Ok(exit(session, &study, has_bad_value))
     }
 
     /// Compares the built-in strategies and `custom`, for each value of the sweep.
@@ -104,22 +107,7 @@ impl Compare {
             custom,
             warnings: report::Warned::default(),
         };
-        let mut study = Study::new(self.sweep.as_ref());
-        let Some(sweep) = &self.sweep else {
-            study.points.push(Point { value: None, outcome: Ok(runner.compare(None)?) });
-            return Ok(study);
-        };
-        for &value in &sweep.values {
-            let outcome = runner.compare(Some((sweep.param.clone(), value)));
-            study.points.push(Point { value: Some(value), outcome });
-            if session.cancel.load(Relaxed) {
-                break;
-            }
-        }
-        match study.common_error() {
-            Some(error) => Err(error.clone()),
-            None => Ok(study),
-        }
+        Study::run(self.sweep.as_ref(), session, |_| false, |param| runner.compare(param))
     }
 }
 
@@ -148,21 +136,10 @@ impl Runner<'_> {
     }
 }
 
-/// Reports the values that failed, and gives the gravest exit code that any value calls for.
-fn exit(session: &Session, study: &Study) -> Exit {
-    let mut has_bad_value = false;
-    let mut stop = None;
-    for point in &study.points {
-        match &point.outcome {
-            Ok(comparison) => stop = stop.or(stop_of_all(comparison)),
-            Err(Error::Stopped(cause)) => stop = Some(*cause),
-            Err(error) => {
-                output::error(error);
-                output::note(format_args!("so {} has no results", study.label(point)));
-                has_bad_value = true;
-            }
-        }
-    }
+/// The gravest exit code that any value calls for.
+fn exit(session: &Session, study: &Study, has_bad_value: bool) -> Exit {
+    let mut stop = study.points.iter().find_map(Point::stop);
+    stop = stop.or_else(|| study.outcomes().find_map(stop_of_all));
     if session.cancel.load(Relaxed) {
         stop = Some(Stop::Interrupted);
     }

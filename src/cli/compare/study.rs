@@ -6,51 +6,16 @@ use num_traits::ToPrimitive;
 
 use crate::audit::compare::show_time;
 use crate::audit::{Comparison, Row};
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::cli::output::Output;
-use crate::cli::series::Sweep;
+use crate::cli::sweep::Swept;
 use crate::format::{Panel, plot};
-use crate::net::Param;
 
-pub(super) struct Study {
-    /// Without a sweep there is no param, and one point with no value.
-    pub param: Option<String>,
-    pub points: Vec<Point>,
-}
-
-pub(super) struct Point {
-    pub value: Option<Param>,
-    pub outcome: Result<Comparison>,
-}
+pub(super) type Study = Swept<Comparison>;
 
 impl Study {
-    pub fn new(sweep: Option<&Sweep>) -> Self {
-        Self { param: sweep.map(|sweep| sweep.param.clone()), points: Vec::new() }
-    }
-
-    fn comparisons(&self) -> impl Iterator<Item = &Comparison> {
-        self.points.iter().filter_map(|point| point.outcome.as_ref().ok())
-    }
-
     pub fn agrees(&self) -> bool {
-        self.comparisons().all(Comparison::agrees)
-    }
-
-    /// The error that every value has met alike, such as a param that the file does not have.
-    pub fn common_error(&self) -> Option<&Error> {
-        let first = self.points.first()?.outcome.as_ref().err()?;
-        let is_alike = |point: &Point| {
-            point.outcome.as_ref().is_err_and(|error| error.to_string() == first.to_string())
-        };
-        if self.points.iter().all(is_alike) { Some(first) } else { None }
-    }
-
-    /// As `N=4`.
-    pub fn label(&self, point: &Point) -> String {
-        match (&self.param, point.value) {
-            (Some(param), Some(value)) => format!("{param}={value}"),
-            _ => String::new(),
-        }
+        self.outcomes().all(Comparison::agrees)
     }
 
     /// What only the full tables say, for the reports that lack them.
@@ -71,12 +36,12 @@ impl Study {
 
     /// The names of the rows, which are the same at every value.
     fn names(&self) -> Vec<&str> {
-        self.comparisons().take(1).flat_map(Comparison::all_rows).map(Row::name).collect()
+        self.outcomes().take(1).flat_map(Comparison::all_rows).map(Row::name).collect()
     }
 
     pub fn print(&self, out: &mut Output) {
         if self.param.is_none() {
-            return self.comparisons().for_each(|comparison| out.text(comparison));
+            return self.outcomes().for_each(|comparison| out.text(comparison));
         }
         for point in &self.points {
             if let Ok(comparison) = &point.outcome {
@@ -123,7 +88,7 @@ impl Study {
             memory.add_line(name, over_values(&|row| Some(row.bytes()? as f64)));
             // In a sweep, the lines of all exact strategies would hide one another.
             let row_of = |comparison: &Comparison| comparison.all_rows().nth(at).map(Row::is_exact);
-            if self.param.is_none() || self.comparisons().any(|all| row_of(all) == Some(false)) {
+            if self.param.is_none() || self.outcomes().any(|all| row_of(all) == Some(false)) {
                 states.add_line(name, over_values(&|row| Some(row.counts()?.states as f64)));
             }
         }
@@ -135,17 +100,6 @@ impl Study {
         states.add_line("markings", self.line(0.0, markings));
         states.add_line("classes", self.line(0.0, |all| Some(classes(all)? as f64)));
         plot(param, &panels)
-    }
-
-    /// A point for each value, ascending, or a single one at `position`. A missing height leaves a gap.
-    fn line(&self, position: f64, height: impl Fn(&Comparison) -> Option<f64>) -> Vec<(f64, f64)> {
-        let coordinates = |point: &Point| {
-            let height = point.outcome.as_ref().ok().and_then(&height);
-            (point.value.map_or(position, Param::real), height.unwrap_or(f64::NAN))
-        };
-        let mut line = Vec::from_iter(self.points.iter().map(coordinates));
-        line.sort_by(|a, b| a.0.total_cmp(&b.0));
-        line
     }
 }
 

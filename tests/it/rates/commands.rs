@@ -80,7 +80,7 @@ fn a_bad_measure_gets_an_error_at_its_place() {
         (&["--times", "-1"], "negative"),
         (&["--sweep", "R=1..1000000"], "more than 10000"),
         (&["--sweep", "Q=1..2"], "`Q`"),
-        (&["--sweep", "R=1,0"], "must be positive"),
+        (&["--sweep", "R=-1"], "cannot be negative"),
         (&["--plot", "x.svg"], "--times or --sweep"),
         (&["--symmetry", "partial"], "only for checks"),
     ] {
@@ -99,9 +99,8 @@ fn no_value_comes_from_part_of_a_chain_or_from_a_solve_that_falls_short() {
         (&false.into(), &"max-states".into(), None)
     );
     let queue = "system { place free, jobs  trans come : free -> jobs rate 0.001  trans go : jobs -> free } init 200*free";
-    let ran = on_text("measure", queue, &["mean(count(free) == 0)", "mean(count(jobs) > 0)"])
-        .exits(3)
-        .says(&["did not converge"]);
+    let ran =
+        on_text("measure", queue, &["time(count(free) == 0)", "mean(count(jobs) > 0)"]).exits(3);
     assert!(ran.out.contains("== 0)  unknown") && ran.out.contains("> 0)   0.001"), "{}", ran.out);
     let slow = [
         "measure",
