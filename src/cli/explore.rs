@@ -14,6 +14,7 @@ use super::{Exit, Session, target};
 use crate::base::{Error, Result, Stop, short_number};
 use crate::format::{GraphFormat, graph};
 use crate::net::Eos;
+use crate::rewrite::Conservation;
 use crate::search::{Counts, Listing, Space, StateId};
 
 const OVER_APPROXIMATION: &str = "the projected net over-approximates: it reaches the projection of every reachable marking, and may reach more";
@@ -236,8 +237,10 @@ impl Explore {
 }
 
 fn project(session: &Session, eos: &Eos) -> Result<Eos> {
-    if !matches!(session.options()?.rules.shipped(), Some("eos" | "whole" | "nested")) {
-        let cause = "--projection needs a rule that keeps the pool's tokens, as `eos`, `whole` and `nested` do";
+    // The projection is searched under the same rule, where a guard would read other markings.
+    let rules = session.options()?.rules;
+    if rules.conservation() != Conservation::Exact || !rules.is_determined_by_arcs() {
+        let cause = "--projection needs a rule that keeps the pool's tokens and tests just the arcs, as `eos`, `whole` and `nested` do";
         return Err(Error::Unsupported(cause.into()));
     }
     output::warning(OVER_APPROXIMATION);
@@ -280,7 +283,7 @@ fn warn_unfired(space: &Space) {
         }
     }
     // `discard` drops such a pool, and a rule of the user's own may do anything with it.
-    if matches!(space.engine.rules().shipped(), Some("eos" | "whole" | "nested")) {
+    if space.engine.rules().conservation() == Conservation::Exact {
         let reason = |(id, net)| {
             let (name, net) = (eos.show_transition(id), eos.net_label(net));
             format!(

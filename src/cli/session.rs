@@ -128,13 +128,12 @@ fn engine(eos: &Eos, options: &Options) -> Result<Engine> {
 /// Someone who edits `rules/eos.maude` in a checkout expects the edit to run, but the name `eos`
 /// stands for the text that was built in.
 fn warn_of_edited_copy(rules: &Path) {
-    let Some((name, _)) = SHIPPED_RULES.iter().find(|(name, _)| rules == Path::new(name)) else {
+    let Some((name, text)) = SHIPPED_RULES.iter().find(|(name, _)| rules == Path::new(name)) else {
         return;
     };
     let copy = format!("./rules/{name}.maude");
-    let differs = |source: Source| {
-        !Rules::parse(&source.text).is_ok_and(|rules| rules.shipped() == Some(name))
-    };
+    let differs =
+        |source: Source| !Rules::parse(&source.text).is_ok_and(|rules| rules.has_text(text));
     if Path::new(&copy).is_file() && Source::read(Path::new(&copy)).is_ok_and(differs) {
         output::warning(format_args!(
             "the built-in rule `{name}` runs, and {copy} differs from it; to run that file, pass --rules {copy}"

@@ -2,11 +2,13 @@
 
 pub(crate) mod code;
 mod compile;
+mod effect;
 mod encode;
 mod enumerate;
 mod expression;
 mod fidelity;
 mod file;
+mod inline;
 mod instance;
 mod interpreter;
 mod keywords;
@@ -15,6 +17,7 @@ mod load;
 mod maude_lexer;
 mod names;
 mod native;
+mod numbering;
 mod order;
 mod parser;
 mod pattern;
@@ -27,6 +30,7 @@ mod shipped;
 mod split;
 mod syntax;
 
+pub(crate) use effect::Conservation;
 pub(crate) use encode::Encoding;
 pub(crate) use enumerate::Selections;
 pub(crate) use instance::{Instance, InstanceId};

@@ -83,12 +83,12 @@ pub(crate) const SIGNATURE: &[Declaration] = {
         ("+", &[Bag, Bag], Bag, Op::Sum),
         ("U", &[Set, Set], Set, Op::Union),
         ("events", &[Eos], Set, Op::Events),
-        ("pre", &[Event], Bag, Op::Arc(1, 0)),
-        ("post", &[Event], Bag, Op::Arc(1, 1)),
-        ("inhibit", &[Event], Bag, Op::Arc(1, 2)),
-        ("needs", &[Event], Bag, Op::Arc(2, 0)),
-        ("gives", &[Event], Bag, Op::Arc(2, 1)),
-        ("innerInhibit", &[Event], Bag, Op::Arc(2, 2)),
+        ("pre", &[Event], Bag, Op::PRE),
+        ("post", &[Event], Bag, Op::POST),
+        ("inhibit", &[Event], Bag, Op::INHIBIT),
+        ("needs", &[Event], Bag, Op::NEEDS),
+        ("gives", &[Event], Bag, Op::GIVES),
+        ("innerInhibit", &[Event], Bag, Op::INNER_INHIBIT),
         ("type", &[Place], String, Op::Type),
         ("count", &[Elem, Bag], Nat, Op::Count),
         ("size", &[Bag], Nat, Op::Size),
@@ -208,6 +208,16 @@ pub(crate) fn apply(op: Op, arguments: &[Term], budget: &Budget) -> Result<Optio
 }
 
 impl Op {
+    pub(super) const PRE: Self = Self::Arc(1, 0);
+    pub(super) const POST: Self = Self::Arc(1, 1);
+    pub(super) const INHIBIT: Self = Self::Arc(1, 2);
+    pub(super) const NEEDS: Self = Self::Arc(2, 0);
+    pub(super) const GIVES: Self = Self::Arc(2, 1);
+    pub(super) const INNER_INHIBIT: Self = Self::Arc(2, 2);
+
+    pub(super) const ASSOCIATIVE_AND_COMMUTATIVE: [Self; 8] =
+        [Op::Sum, Op::Union, Op::Add, Op::Multiply, Op::Min, Op::Max, Op::And, Op::Or];
+
     /// For one of the three operators that make sets of bags: which it is.
     pub(super) fn enumeration(self) -> Enumeration {
         match self {

@@ -9,10 +9,6 @@ use super::pattern::operands;
 use super::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement};
 use crate::term::{Pattern, Term, Var};
 
-/// The operators that are associative and commutative.
-const COMMUTATIVE: [Op; 8] =
-    [Op::Sum, Op::Union, Op::Add, Op::Multiply, Op::Min, Op::Max, Op::And, Op::Or];
-
 /// Whether the function's own equations are safe. The operators that they call are judged apart.
 pub(super) fn is_order_free(id: FunctionId, function: &Function) -> bool {
     let equations: Vec<&Statement> = function.all_equations().collect();
@@ -26,7 +22,7 @@ pub(super) fn is_order_free(id: FunctionId, function: &Function) -> bool {
     };
     // Otherwise the function must fold one argument, an element at a time, with one operator.
     (0..function.arguments.len()).any(|argument| {
-        COMMUTATIVE.into_iter().any(|op| {
+        Op::ASSOCIATIVE_AND_COMMUTATIVE.into_iter().any(|op| {
             let fold = Fold { id, argument, op };
             equations[..=last].iter().all(|equation| match is_settled(equation) {
                 true => fold.never_interrupts(equation),

@@ -8,7 +8,7 @@ use super::shipped::NESTED;
 use super::syntax::{
     Condition, Expr, Function, FunctionId, Kind, Module, Rule, Statement, mark_live,
 };
-use super::{Token, Tokens, fidelity, names, order};
+use super::{Token, Tokens, fidelity, inline, names, order};
 use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::term::{Constructor, Name, Pattern, Sort, Var};
 
@@ -256,8 +256,9 @@ impl<'a> ModuleReader<'a> {
         }
         let vars = self.vars.iter().map(|(_, sort)| *sort).collect();
         let patterns = patterns(left.children())?;
-        let mut statement = Statement { patterns, conditions, right, vars, span: keyword.span };
+        let statement = Statement { patterns, conditions, right, vars, span: keyword.span };
         self.check_bound(&statement)?;
+        let mut statement = inline::simplified(statement);
         find_picks(&mut statement);
         match function.map(|function| &mut self.module.functions[function.index()]) {
             Some(function) if fallback => function.fallbacks.push(statement),

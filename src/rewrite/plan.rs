@@ -4,14 +4,27 @@ use std::ops::ControlFlow::Continue;
 
 use super::code::Code;
 use super::split::Split;
-use super::syntax::Expr;
-use super::{Coverage, Instance, InstanceId, Program, Pruning, compile};
+use super::syntax::{Condition, Expr};
+use super::{Conservation, Coverage, Instance, InstanceId, Program, Pruning, compile};
 use crate::base::Result;
 use crate::term::{Flow, Nested, Term};
 
 pub(crate) struct Plan {
     pub instances: Vec<Instance>,
     splits: Vec<Split>,
+}
+
+/// What is established about an instance. The reductions of a search rest on these.
+#[derive(Clone, Copy)]
+pub(crate) struct Properties {
+    /// It reads the marking only in its `takes` and `below`. So more net-tokens leave it its modes,
+    /// unless they reach a threshold.
+    pub is_local: bool,
+    /// It is local, and takes, tests and puts as many tokens as the system arcs of its event say.
+    pub follows_system_arcs: bool,
+    /// It is local, and more tokens inside the net-tokens that it takes are handed on to those that
+    /// it makes, unless they meet an inhibitor arc or a pool with no output token.
+    pub is_monotone: bool,
 }
 
 impl Plan {
@@ -67,7 +80,36 @@ impl Plan {
         self.splits[instance.rule].choice.is_none()
     }
 
-    /// Whether an instance reads the marking only in `takes` and `below`.
+    /// Works out what an instance does. That costs next to nothing for a rule without guards. Those
+    /// of any other are evaluated as far as the event allows, since many hold for most events.
+    pub fn properties(&self, program: &Program, instance: &Instance) -> Properties {
+        let (split, effect) =
+            (&self.splits[instance.rule], &program.rules.effects()[instance.rule]);
+        let always_hold = |conditions: &[Condition]| {
+            conditions.iter().all(|test| compile::always_holds(program, split, instance, test))
+        };
+        let is_local = !split.makes_from_marking && always_hold(&split.on_marking);
+        let tests_inhibitors = instance.event.is_some_and(|event| {
+            let arcs = program.eos().system_arcs(event).inhibit.iter();
+            arcs.map(|(&place, threshold)| (place, threshold)).eq(instance.below.iter().copied())
+        });
+        Properties {
+            is_local,
+            follows_system_arcs: is_local && effect.follows_system_arcs && tests_inhibitors,
+            is_monotone: is_local
+                && effect.conservation != Conservation::Unknown
+                && always_hold(&effect.guards),
+        }
+    }
+
+    /// Whether every rule fires the pools of every event by their arcs, with no guard that can fail.
+    pub fn fires_pools_by_arcs(&self, program: &Program) -> bool {
+        // A guard that reads only the system shows in the instances that are missing.
+        self.instances.len() == self.splits.len() * program.eos().events().len()
+            && self.instances.iter().all(|instance| self.properties(program, instance).is_monotone)
+    }
+
+    /// Whether an instance's rule reads the marking only in `takes` and `below`, whatever the event.
     pub fn is_local(&self, instance: &Instance) -> bool {
         !self.tail_reads_marking(instance) && self.splits[instance.rule].guard.is_empty()
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::effect::{Conservation, Effect};
 use super::file::MaudeFile;
 use super::shipped::{KNOWN_PRELUDES, SHIPPED_RULES};
 use super::split::Local;
@@ -17,9 +18,16 @@ use crate::net::Eos;
 /// cannot express.
 #[derive(Clone, Debug)]
 pub struct Rules {
-    read: Arc<(MaudeFile, Module)>,
+    read: Arc<Loaded>,
     /// Whether nobody asked for this file, so that another may stand in for it.
     is_default: bool,
+}
+
+#[derive(Debug)]
+struct Loaded {
+    file: MaudeFile,
+    module: Module,
+    effects: Vec<Effect>,
 }
 
 impl Rules {
@@ -48,7 +56,7 @@ impl Rules {
             }
             prelude.misreading.into_iter().for_each(|sentence| file.misread(sentence));
         }
-        Ok(Self { read: Arc::new((file, module)), is_default: false })
+        Ok(Self::new(file, module))
     }
 
     /// Reads a rule file from its text.
@@ -58,7 +66,12 @@ impl Rules {
 
     fn from_file(mut file: MaudeFile) -> Result<Self> {
         let module = parse(&mut file)?;
-        Ok(Self { read: Arc::new((file, module)), is_default: false })
+        Ok(Self::new(file, module))
+    }
+
+    fn new(file: MaudeFile, module: Module) -> Self {
+        let effects = Effect::of_rules(&module);
+        Self { read: Arc::new(Loaded { file, module, effects }), is_default: false }
     }
 
     /// The file that runs on a system.
@@ -95,11 +108,11 @@ impl Rules {
     }
 
     pub(crate) fn module(&self) -> &Module {
-        &self.read.1
+        &self.read.module
     }
 
     pub(crate) fn file(&self) -> &MaudeFile {
-        &self.read.0
+        &self.read.file
     }
 
     /// The module's name and its text, without the `load` line.
@@ -122,11 +135,32 @@ impl Rules {
         self.file().source.warning.as_ref()
     }
 
-    /// Which shipped file this is, whatever its path, comments and layout.
-    pub(crate) fn shipped(&self) -> Option<&'static str> {
-        let same =
-            SHIPPED_RULES.iter().find(|(_, text)| same_tokens(text, &self.file().source.text));
-        same.map(|(name, _)| *name)
+    /// Whether the file has these words, whatever its comments and layout.
+    pub(crate) fn has_text(&self, text: &str) -> bool {
+        same_tokens(text, &self.file().source.text)
+    }
+
+    /// What each rule does.
+    pub(super) fn effects(&self) -> &[Effect] {
+        &self.read.effects
+    }
+
+    /// What all rules are known to do with the tokens inside net-tokens.
+    pub(crate) fn conservation(&self) -> Conservation {
+        self.effects().iter().map(|effect| effect.conservation).min().unwrap_or_default()
+    }
+
+    /// Whether, in any system, the modes of an event follow from its arcs and from nothing else. An
+    /// event then keeps its modes if others come or go, or if it loses an arc that only tests.
+    pub(crate) fn is_determined_by_arcs(&self) -> bool {
+        !self.effects().is_empty() && self.effects().iter().all(Effect::is_determined_by_arcs)
+    }
+
+    /// Whether the modes are exactly those of the paper's rule, or of its extension to any depth.
+    pub(crate) fn has_standard_modes(&self) -> bool {
+        self.is_determined_by_arcs()
+            && self.conservation() == Conservation::Exact
+            && self.effects().iter().all(|effect| !effect.keeps_pools_whole)
     }
 
     /// Where the file can tell symmetric places or events apart, if it can.

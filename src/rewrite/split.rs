@@ -6,20 +6,44 @@ use super::pattern::operands;
 use super::syntax::{Condition, Expr, Kind, Statement, mark_live};
 use crate::term::{Constructor, Pattern, Sort, Var};
 
-/// The right side of a rule of the shape `sys(Os, Mu) => sys(Os, (Mu - Lambda) + ...)`.
-pub(super) struct Local<'a> {
+/// The parts of a rule of the shape `sys(Os, Mu) => sys(Os, (Mu - Lambda) + Rho)`.
+pub(super) struct Local {
+    pub system: Var,
+    pub marking: Var,
     pub taken: Var,
-    made: Vec<&'a Expr>,
+    /// The sum of all that is added.
+    pub made: Expr,
 }
 
-impl<'a> Local<'a> {
-    pub fn of(statement: &'a Statement) -> Option<Self> {
+impl Local {
+    pub fn of(statement: &Statement) -> Option<Self> {
         let Pattern::Var(marking, _) = statement.patterns[1] else { return None };
-        let mut made = operands(next_marking(statement)?.1, Op::Sum);
-        let rest = made.iter().position(|part| part.applied(Op::Difference).is_some())?;
-        let [from, taken] = made.remove(rest).children() else { return None };
-        (from.var() == Some(marking)).then_some(Self { taken: taken.var()?, made })
+        let (system, next) = next_marking(statement)?;
+        let summands = operands(next, Op::Sum);
+        summands.iter().enumerate().find_map(|(at, summand)| {
+            let [from, taken] = summand.applied(Op::Difference)? else { return None };
+            let (mut added, taken) = (operands(from, Op::Sum), taken.var()?);
+            added.remove(added.iter().position(|part| part.var() == Some(marking))?);
+            // `(Mu + Rho) - Lambda` is the same only if `Lambda` lies within `Mu`.
+            let is_chosen = |condition| chosen_places(condition, taken, marking).is_some();
+            if !added.is_empty() && !statement.conditions.iter().any(is_chosen) {
+                return None;
+            }
+            let made = [&summands[..at], &added, &summands[at + 1..]].concat();
+            let kind = Kind::Native(Op::Sum, made.into_iter().cloned().collect());
+            let made = Expr { kind, sort: Sort::Bag, span: next.span };
+            Some(Self { system, marking, taken, made })
+        })
     }
+}
+
+/// The places, if the condition is `Taken U Ls := choose(places, Marking)`.
+fn chosen_places(condition: &Condition, taken: Var, marking: Var) -> Option<&Expr> {
+    let Condition::Pick { item: Pattern::Var(item, Sort::Bag), set, .. } = condition else {
+        return None;
+    };
+    let [places, from] = set.applied(Op::Choose)? else { return None };
+    if *item == taken && from.var() == Some(marking) { Some(places) } else { None }
 }
 
 /// The variable of the system and the next marking, if the rule plainly keeps the system.
@@ -53,6 +77,10 @@ pub(super) struct Split {
     pub tail: Vec<Condition>,
     pub made: Expr,
     pub tail_reads_marking: bool,
+    /// The conditions of the guard and the tail that read the marking, other than plain bindings.
+    pub on_marking: Vec<Condition>,
+    /// Whether `made` reads the marking.
+    pub makes_from_marking: bool,
 }
 
 /// What a value depends on, besides the system.
@@ -103,31 +131,26 @@ impl Split {
             }
         };
         let chosen = |condition: &Condition| {
-            let Condition::Pick { item: Pattern::Var(var, Sort::Bag), set, .. } = condition else {
-                return None;
-            };
-            let [places, from] = set.applied(Op::Choose)? else { return None };
-            (*var == local.as_ref()?.taken && from.var() == Some(marking))
-                .then(|| Choice { taken: *var, places: places.clone() })
+            let taken = local.as_ref()?.taken;
+            Some(Choice { taken, places: chosen_places(condition, taken, marking)?.clone() })
         };
         let choice_at = conditions.iter().position(|condition| chosen(condition).is_some());
         let event = statement.event_var();
         let event_at = conditions.iter().position(|c| event.is_some_and(|e| c.vars().contains(&e)));
 
-        let made = local.as_ref().map(|local| local.made.iter().copied().cloned().collect());
-        let made = made.map_or_else(|| next.clone(), |made| expr(Kind::Native(Op::Sum, made)));
-        let (fixed, choice, below, guard, tail, tail_reads_marking) = Default::default();
         let mut split = Self {
             vars,
             system,
             marking,
-            fixed,
-            choice,
-            below,
-            guard,
-            tail,
-            made,
-            tail_reads_marking,
+            fixed: Vec::new(),
+            choice: None,
+            below: Vec::new(),
+            guard: Vec::new(),
+            tail: Vec::new(),
+            made: local.as_ref().map_or(next, |local| &local.made).clone(),
+            tail_reads_marking: false,
+            on_marking: Vec::new(),
+            makes_from_marking: false,
         };
         let mut known = Dependencies(vec![None; vars]);
         known.bind(&[system], Reads::default());
@@ -145,13 +168,18 @@ impl Split {
                 split.below.push(limits.clone());
             } else if reads == Reads::default() && Some(at) <= choice_at.max(event_at) {
                 split.fixed.push(condition);
-            } else if reads.marking && !reads.mode {
-                split.guard.push(condition);
             } else {
-                // This includes a late condition on the system alone, which may have very many
-                // solutions, and is better left until the rule applies.
-                reads.mode = true;
-                split.tail.push(condition);
+                if reads.marking && (local.is_none() || statement.binding(at).is_none()) {
+                    split.on_marking.push(condition.clone());
+                }
+                if reads.marking && !reads.mode {
+                    split.guard.push(condition);
+                } else {
+                    // This includes a late condition on the system alone, which may have very many
+                    // solutions, and is better left until the rule applies.
+                    reads.mode = true;
+                    split.tail.push(condition);
+                }
             }
             known.bind(&vars, reads);
         }
@@ -164,6 +192,7 @@ impl Split {
         let read: Vec<Var> =
             self.tail.iter().flat_map(Condition::vars).chain(self.made.vars()).collect();
         self.tail_reads_marking = known.of(&read).marking || self.choice.is_none();
+        self.makes_from_marking = known.of(&self.made.vars()).marking || self.choice.is_none();
         if self.tail_reads_marking {
             self.tail.splice(0..0, self.guard.drain(..));
         }

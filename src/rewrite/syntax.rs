@@ -77,6 +77,13 @@ impl Condition {
         }
     }
 
+    pub fn expr_mut(&mut self) -> &mut Expr {
+        match self {
+            Self::Test(expr) | Self::Match(_, expr) => expr,
+            Self::Pick { set: expr, .. } | Self::Rewrite { job: expr, .. } => expr,
+        }
+    }
+
     pub fn pattern(&self) -> Option<&Pattern> {
         match self {
             Self::Test(_) => None,
@@ -119,6 +126,17 @@ pub(crate) struct Statement {
 }
 
 impl Statement {
+    /// The variable and the term of a condition `X := term` that only gives the term a name. It is a
+    /// test instead if `X` is bound already, or if the term may be of a wider sort.
+    pub fn binding(&self, at: usize) -> Option<(Var, &Expr)> {
+        let Condition::Match(Pattern::Var(var, sort), value) = &self.conditions[at] else {
+            return None;
+        };
+        let earlier = self.conditions[..at].iter().filter_map(Condition::pattern);
+        let is_bound = self.patterns.iter().chain(earlier).any(|p| p.vars().contains(var));
+        if is_bound || !value.sort.is(*sort) { None } else { Some((*var, value)) }
+    }
+
     /// The variable that says which event a rule fires: its first of sort `Event`.
     pub fn event_var(&self) -> Option<Var> {
         let mut bound = self.conditions.iter().flat_map(Condition::vars);

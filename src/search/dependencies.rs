@@ -64,15 +64,25 @@ impl Dependencies {
     /// `None` if the rule file does not show what each event reads and writes.
     pub fn new(engine: &Engine) -> Result<Option<Self>> {
         let (eos, successors) = (engine.eos(), engine.successors()?);
-        if engine.behaviour.local_instances(None).is_none_or(|eventless| !eventless.is_empty()) {
-            return Ok(None);
-        }
+        let Some(plan) = &engine.behaviour.plan else { return Ok(None) };
         let lists = vec![Vec::new(); USES * eos.places_of(None).len()];
-        let (mut all, is_shipped) =
-            (Self { lists, events: vec![] }, engine.rules().shipped().is_some());
+        let mut all = Self { lists, events: Vec::new() };
+        // An event has no entry if it has no instance.
+        let mut follows_arcs = vec![None; eos.events().len()];
+        for instance in &plan.instances {
+            engine.budget().check()?;
+            let properties = plan.properties(&engine.behaviour.program, instance);
+            match instance.event {
+                Some(event) if properties.is_local => {
+                    *follows_arcs[event.index()].get_or_insert(true) &=
+                        properties.follows_system_arcs;
+                }
+                _ => return Ok(None),
+            }
+        }
         for event in eos.events() {
             engine.budget().check()?;
-            if is_shipped {
+            if follows_arcs[event.index()] == Some(true) {
                 all.add_arcs(event, eos.system_arcs(event), |place| eos.type_of(place).is_some());
             } else if let Some((reads, writes)) =
                 successors.reads(event).zip(successors.writes(event))
@@ -127,13 +137,23 @@ impl Dependencies {
         self.events.push(Links { changes: Some(changes), ..links });
     }
 
-    /// An event of which only the places are known.
+    /// An event of which only the places are known. It may want more or fewer tokens on those that it
+    /// reads, and may leave more or fewer on those that it writes.
     fn add_places(&mut self, event: EventId, reads: &[PlaceId], writes: &[PlaceId]) {
-        reads.iter().for_each(|&place| self.enter(event, place, Use::Take));
-        writes.iter().for_each(|&place| self.enter(event, place, Use::Put));
-        let feeders = Vec::from_iter(reads.iter().map(|&place| list(place, Use::Put)));
-        let rivals = writes.iter().map(|&place| list(place, Use::Take)).chain(feeders.clone());
-        self.events.push(Links { rivals: rivals.collect(), feeders, ..Links::default() });
+        let (mut feeders, mut rivals) = (Vec::new(), Vec::new());
+        for &place in reads {
+            self.enter(event, place, Use::Take);
+            self.enter(event, place, Use::Inhibited);
+            feeders.extend([list(place, Use::Put), list(place, Use::Lower)]);
+        }
+        for &place in writes {
+            for by in [Use::Put, Use::Lower, Use::Raise] {
+                self.enter(event, place, by);
+            }
+            rivals.extend([list(place, Use::Take), list(place, Use::Inhibited)]);
+        }
+        rivals.extend(&feeders);
+        self.events.push(Links { rivals, feeders, ..Links::default() });
     }
 
     /// A lower bound on the firings that leave none of some enabled events enabled. It counts events

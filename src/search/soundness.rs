@@ -26,7 +26,9 @@ pub(super) fn sound_symmetry(
         return group(Symmetry::Off);
     }
     // An edited rule for pools can read all the net-tokens in a pool, and the order of the pools.
-    let sees_pools = rules.module().has_pools && rules.shipped().is_none();
+    let sees_pools = rules.module().has_pools
+        && !rules.is_determined_by_arcs()
+        && !plan.is_some_and(|plan| plan.fires_pools_by_arcs(program));
     let is_weakened = asked == Symmetry::Tokens
         && (sees_pools || !plan.is_some_and(|plan| reads_only_presets(program, plan)));
     let found = group(if is_weakened { Symmetry::Net } else { asked })?;
@@ -49,7 +51,9 @@ fn reads_only_presets(program: &Program, plan: &Plan) -> bool {
             .event
             .is_some_and(|event| program.eos().event(event).outer.pre.pairs() == *instance.takes)
     };
-    plan.instances.iter().all(|instance| plan.is_local(instance) && takes_its_preset(instance))
+    plan.instances
+        .iter()
+        .all(|instance| takes_its_preset(instance) && plan.properties(program, instance).is_local)
 }
 
 /// Whether each generator maps the list of pools of every event to that of an event, as it stands.

@@ -149,9 +149,9 @@ impl Space<'_> {
         if let Some(mode) = found {
             return Ok(mode);
         }
-        let hint = match engine.rules().shipped() {
-            Some(_) => "that is a bug in eosym",
-            None => "the rule file's equations may depend on the order of matches",
+        let hint = match engine.rules().unproved_operator() {
+            None => "that is a bug in eosym",
+            Some(_) => "the rule file's equations may depend on the order of matches",
         };
         let from = self.engine.eos().show_term(&from);
         Err(Error::Unsound(format!(

@@ -11,13 +11,12 @@ use super::reader::ClassReader;
 use super::{Engine, Space, StateId, Trace};
 use crate::base::Result;
 use crate::net::{NetId, PlaceId};
+use crate::rewrite::Conservation;
 use crate::term::Nested;
 
 pub(super) struct PumpFinder<'e> {
     engine: &'e Engine,
     orbits: Vec<PlaceId>,
-    /// Whether the rule is one of those that are known to be monotone for ≼.
-    is_shipped: bool,
     next_depth: u64,
     /// The work that went into paths which proved nothing.
     wasted: usize,
@@ -37,19 +36,21 @@ fn totals(marking: &Nested, class: impl Fn(PlaceId) -> PlaceId) -> FxHashMap<Pla
 impl<'e> PumpFinder<'e> {
     /// `None` if nothing can be proved, or if the caller's limits ask for part of an infinite space.
     pub fn new(engine: &'e Engine) -> Option<Self> {
-        let (limits, is_shipped) = (&engine.options.limits, engine.rules().shipped().is_some());
+        let (limits, program) = (&engine.options.limits, &engine.behaviour.program);
         let grows = engine.eos().events.iter().any(|event| {
             event.outer.post.size() + event.inner.post.size()
                 > event.outer.pre.size() + event.inner.pre.size()
         });
         let is_wanted = limits.max_states.is_none() && limits.max_depth.is_none();
         let plan = engine.behaviour.plan.as_ref()?;
-        let is_able = engine.strategy().guarantee().is_exact()
-            && plan.instances.iter().all(|instance| plan.is_local(instance));
-        (is_wanted && is_able && (grows || !is_shipped)).then(|| Self {
+        let may_grow = grows || engine.rules().conservation() == Conservation::Unknown;
+        let is_able = || {
+            engine.strategy().guarantee().is_exact()
+                && plan.instances.iter().any(|instance| plan.properties(program, instance).is_local)
+        };
+        (is_wanted && may_grow && is_able()).then(|| Self {
             engine,
             orbits: engine.group().whole.orbits_by_place(),
-            is_shipped,
             next_depth: 1,
             wasted: 0,
             random: fastrand::Rng::with_seed(0),
@@ -121,9 +122,18 @@ impl<'e> PumpFinder<'e> {
         let (mut tested, mut closed) =
             (FxHashSet::<PlaceId>::default(), FxHashSet::<NetId>::default());
         let mut tested_inside = FxHashSet::<PlaceId>::default();
+        let (program, plan) =
+            (&self.engine.behaviour.program, self.engine.behaviour.plan.as_ref()?);
+        let mut is_monotone = true;
         for (start, mode) in run.steps.iter().enumerate().rev() {
-            let instances = self.engine.behaviour.local_instances(mode.event)?;
-            tested.extend(instances.iter().flat_map(|instance| &instance.below).map(|arc| arc.0));
+            for instance in plan.instances.iter().filter(|instance| instance.event == mode.event) {
+                let properties = plan.properties(program, instance);
+                if !properties.is_local {
+                    return None;
+                }
+                is_monotone &= properties.is_monotone;
+                tested.extend(instance.below.iter().map(|&(place, _)| place));
+            }
             if let Some(event) = mode.event {
                 tested_inside.extend(eos.event(event).inner.inhibit.elements());
                 closed.extend(eos.closed_pools(event).map(|(net, _)| net));
@@ -138,9 +148,7 @@ impl<'e> PumpFinder<'e> {
                     && eos.owner(**place).is_none_or(|net| !closed.contains(&net))
             };
             let covers = markings[start].is_within(last)
-                || self.is_shipped
-                    && grown.iter().all(is_handed_on)
-                    && markings[start].embeds_in(last);
+                || is_monotone && grown.iter().all(is_handed_on) && markings[start].embeds_in(last);
             if covers && !grown.is_empty() && !grown.iter().any(|place| tested.contains(place)) {
                 return Some(Trace { loop_start: Some(start), ..run });
             }

@@ -9,6 +9,7 @@ mod compiler;
 mod crosscheck;
 mod docs;
 mod edits;
+mod effects;
 mod encodings;
 mod errors;
 mod expected;

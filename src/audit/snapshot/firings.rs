@@ -196,7 +196,7 @@ fn options(engine: &Engine, max_states: Option<u64>) -> Options {
 
 /// Whether the firings of an event depend on its arcs alone. An edited rule can read other events.
 fn reads_only_its_event(engine: &Engine) -> bool {
-    engine.rules().shipped().is_some()
+    engine.rules().is_determined_by_arcs()
 }
 
 /// The place, unless it is a system place that holds black tokens.

@@ -65,7 +65,7 @@ impl ClassNames {
 /// An edited rule for pools gets them as a list, and may depend on their order.
 pub(super) fn pool_order(engine: &Engine) -> PoolOrder {
     let rules = engine.rules();
-    if rules.module().has_pools && rules.shipped().is_none() {
+    if rules.module().has_pools && !rules.is_determined_by_arcs() {
         PoolOrder::Observed
     } else {
         PoolOrder::Ignored

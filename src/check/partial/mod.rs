@@ -38,10 +38,11 @@ pub(super) fn check_partially(checker: &Checker, question: &Question) -> Result<
     let (eos, options) = (checker.eos, checker.options());
     let (goal, if_found) = question.goal().ok_or_else(Symmetry::misplaced_partial)?;
     let with = |symmetry| Options { symmetry, ..checker.options() };
-    let is_shipped = options.rules.for_system(eos)?.shipped().is_some();
-    if !is_shipped || options.subgroup.is_some() || goal.names_transitions() {
+    // Relaxing changes arcs, which adds runs only if the rule reads nothing else into them.
+    let can_relax = options.rules.for_system(eos)?.is_determined_by_arcs();
+    if !can_relax || options.subgroup.is_some() || goal.names_transitions() {
         let mut outcome = alone(eos, question, &with(Symmetry::Tokens))?;
-        let note = "`partial` acts as `tokens`: it needs a built-in rule, no supplied subgroup, and a property without `enabled`";
+        let note = "`partial` acts as `tokens`: it needs a rule that is known to follow the arcs alone, no supplied subgroup, and a property without `enabled`";
         outcome.notes.push(note.into());
         return Ok(outcome);
     }

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
+use super::eval::held;
 use super::scope::Scope;
 use super::{GiveUp, Sum, Token, Value};
 use crate::rewrite::code::{Code, Step};
@@ -48,6 +49,25 @@ pub(crate) fn tail(program: &Program, split: &Split, instance: &Instance) -> Opt
 pub(crate) fn guard(program: &Program, split: &Split, instance: &Instance) -> Option<Code> {
     let (compiler, mut bindings) = Compiler::new(program, split, instance);
     compiler.finish(&split.guard, None, &mut bindings)
+}
+
+/// Whether a condition is a test that an instance passes in every marking and every mode. For an
+/// event with two input tokens, `size(pre(Ev)) > 1 or size(Mu) < 9` is one.
+pub(crate) fn always_holds(
+    program: &Program,
+    split: &Split,
+    instance: &Instance,
+    condition: &Condition,
+) -> bool {
+    let Condition::Test(test) = condition else { return false };
+    let (mut compiler, mut bindings) = Compiler::new(program, split, instance);
+    let sorts = &program.rules.module().rules[instance.rule].statement.vars;
+    for (binding, &sort) in bindings.iter_mut().zip(sorts) {
+        if binding.is_none() {
+            *binding = held(compiler.register(), sort).ok();
+        }
+    }
+    compiler.eval(test, &bindings).is_ok_and(|value| value == Value::truth(true))
 }
 
 impl<'p> Compiler<'p> {

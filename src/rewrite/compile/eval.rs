@@ -17,7 +17,7 @@ pub(super) enum Position {
 }
 
 /// The value in a register, if a register can hold terms of this sort.
-fn held(register: Register, sort: Sort) -> Result<Value, GiveUp> {
+pub(super) fn held(register: Register, sort: Sort) -> Result<Value, GiveUp> {
     match sort {
         Sort::Bool | Sort::Nat | Sort::NzNat | Sort::String => Ok(Value::Scalar(register)),
         Sort::Place | Sort::Token | Sort::Elem => Ok(Value::Elem(register)),

@@ -20,7 +20,7 @@ mod solve;
 mod value;
 
 use self::compiler::{Bindings, Compiler, Flow, MOST_TOKENS, MOST_WAYS, Next};
-pub(super) use self::compiler::{guard, tail};
+pub(super) use self::compiler::{always_holds, guard, tail};
 use self::give_up::GiveUp;
 use self::value::{Sum, Token, Value};
 use super::code::{Block, Output, Primitive, Register, Step};

@@ -35,9 +35,9 @@ const SIGNATURE: &str = "mod FLAT is
 ";
 
 pub(crate) fn flat_module(engine: &Engine) -> Result<String> {
-    if !matches!(engine.rules().shipped(), Some("eos" | "nested")) {
+    if !engine.rules().has_standard_modes() {
         return Err(Error::Unsupported(
-            "--flat spells out the rules `eos` and `nested`; export other rule files without it"
+            "--flat spells out the rules `eos` and `nested`, and this one is not known to have their modes; export it without --flat"
                 .into(),
         ));
     }
