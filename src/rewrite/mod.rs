@@ -1,45 +1,34 @@
-//! Rule files: their reader, the plain interpreter, and the compiler.
+//! Rule files: the firing rule as data, in a subset of Maude.
+//!
+//! A file passes through the sub-folders in this order, and each imports only those before it.
+//!
+//! | Folder | It turns | Into |
+//! | --- | --- | --- |
+//! | `read` | The text | A checked module of `syntax.rs`, over the prelude's `operators.rs` |
+//! | `analyse` | A rule | What it takes, tests and puts, whatever the system |
+//! | `interpret` | The rules and a marking | Its modes, by plain rewriting. This is the reference. |
+//! | `compile` | A rule for one event | Steps on packed bags, which `fire` runs |
+//! | `plan` | The rules and a system | An instance for each event, with its code and properties |
+//!
+//! Start at `rules.rs`, which loads a file or one of `shipped.rs`, and then read `plan`. A new
+//! operator of the prelude goes into `operators.rs`, `interpret/native.rs` and `compile/eval.rs`.
 
-pub(crate) mod code;
+mod analyse;
 mod compile;
-mod effect;
-mod encode;
-mod enumerate;
-mod expression;
-mod fidelity;
-mod file;
-mod inline;
-mod instance;
-mod interpreter;
-mod keywords;
-mod lexer;
-mod load;
-mod maude_lexer;
-mod names;
-mod native;
-mod numbering;
-mod order;
-mod parser;
-mod pattern;
-mod plain;
+mod interpret;
+mod operators;
 mod plan;
-mod program;
-mod reduce;
+mod read;
 mod rules;
 mod shipped;
-mod split;
 mod syntax;
 
-pub(crate) use effect::Conservation;
-pub(crate) use encode::Encoding;
-pub(crate) use enumerate::Selections;
-pub(crate) use instance::{Instance, InstanceId};
-pub(crate) use interpreter::{Orders, Pruning};
-pub(crate) use keywords::avoid_new_keywords;
-pub(crate) use lexer::{Token, Tokens};
-pub(crate) use native::{Op, scalar};
-pub(crate) use plan::Plan;
-pub use program::Mode;
-pub(crate) use program::{Coverage, Program, Rewriting};
+pub(crate) use analyse::Conservation;
+pub(crate) use compile::code;
+pub use interpret::Mode;
+pub(crate) use interpret::{Coverage, Orders, Program, Pruning, Rewriting, Selections};
+pub(crate) use operators::{Op, scalar};
+pub(crate) use plan::{Instance, InstanceId, Plan};
+pub(crate) use read::{Token, Tokens, avoid_new_keywords};
 pub use rules::Rules;
 pub(crate) use shipped::{PRELUDE, SHIPPED_RULES};

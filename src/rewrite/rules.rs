@@ -3,12 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::effect::{Conservation, Effect};
-use super::file::MaudeFile;
+use super::analyse::{Conservation, Effect, Local};
+use super::read::{self, MaudeFile, Token, Tokens};
 use super::shipped::{KNOWN_PRELUDES, SHIPPED_RULES};
-use super::split::Local;
 use super::syntax::Module;
-use super::{Token, keywords, parser};
 use crate::base::{Error, Result, Span, nearest};
 use crate::net::Eos;
 
@@ -180,7 +178,7 @@ impl Rules {
 /// Reads the module, and adds a warning to the file for each name that a later Maude has taken.
 fn parse(file: &mut MaudeFile) -> Result<Module> {
     let source = &file.source;
-    let module = parser::parse(&source.text).map_err(|errors| source.errors(errors))?;
+    let module = read::parse(&source.text).map_err(|errors| source.errors(errors))?;
     let warning = |keyword: Token| {
         format!(
             "{}:{}: `{}` is a keyword in Maude 3.5, which may refuse this file; use another name",
@@ -189,7 +187,7 @@ fn parse(file: &mut MaudeFile) -> Result<Module> {
             keyword.text
         )
     };
-    let uses = keywords::first_uses(&source.text[..module.span.end]);
+    let uses = read::first_uses(&source.text[..module.span.end]);
     for sentence in Vec::from_iter(uses.into_iter().map(warning)) {
         file.warn(sentence);
     }
@@ -197,7 +195,7 @@ fn parse(file: &mut MaudeFile) -> Result<Module> {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    let mut tokens = super::Tokens::new(text);
+    let mut tokens = Tokens::new(text);
     std::iter::from_fn(move || Some(tokens.bump().text).filter(|text| !text.is_empty()))
 }
 

@@ -1,6 +1,6 @@
 //! A rule file after parsing and sort checking.
 
-use super::native::Op;
+use super::operators::Op;
 use crate::base::{Span, index_type};
 use crate::term::{Name, Pattern, Sort, Term, Var};
 
@@ -53,6 +53,14 @@ impl Expr {
         let mut vars = Vec::new();
         self.each_var(&mut |var, _| vars.push(var));
         vars
+    }
+}
+
+/// The operands of an associative operator, however they are bracketed.
+pub(crate) fn operands(expr: &Expr, op: Op) -> Vec<&Expr> {
+    match expr.applied(op) {
+        Some(parts) => parts.iter().flat_map(|part| operands(part, op)).collect(),
+        None => vec![expr],
     }
 }
 

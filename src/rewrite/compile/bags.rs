@@ -1,7 +1,7 @@
 //! The prelude's operators on bags that are partly known.
 
 use super::{Compiler, GiveUp, Primitive, Register, Step, Sum, Value};
-use crate::rewrite::Op;
+use crate::rewrite::operators::Op;
 use crate::term::{Bag, Elem, Name, Nested, Term};
 
 /// The bare places of a bag that have this string.

@@ -2,15 +2,15 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use super::eval::held;
+use super::code::{Code, Step};
 use super::scope::Scope;
+use super::value::held;
 use super::{GiveUp, Sum, Token, Value};
-use crate::rewrite::code::{Code, Step};
-use crate::rewrite::interpreter::Interpreter;
-use crate::rewrite::split::Split;
+use crate::net::PlaceId;
+use crate::rewrite::analyse::Split;
+use crate::rewrite::interpret::{Interpreter, Program, Pruning};
 use crate::rewrite::syntax::{Condition, Expr, FunctionId};
-use crate::rewrite::{Instance, Program, Pruning};
-use crate::term::{Bag, Name, Term};
+use crate::term::{Bag, Name, Sort, Term, Var};
 
 /// The most net-tokens that one step takes or makes, and the most ways that one tail may have.
 pub(super) const MOST_TOKENS: u64 = 256;
@@ -36,32 +36,36 @@ pub(super) struct Compiler<'p> {
     fuel: usize,
 }
 
-/// Compiles what an instance does once it has chosen its net-tokens.
-pub(crate) fn tail(program: &Program, split: &Split, instance: &Instance) -> Option<Code> {
-    let (mut compiler, mut bindings) = Compiler::new(program, split, instance);
-    if let Some(choice) = &split.choice {
-        bindings[choice.taken.index()] = Some(compiler.taken(instance).ok()?.into());
+/// The instance of a rule that is to be compiled.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'p> {
+    pub program: &'p Program,
+    pub split: &'p Split,
+    /// The values of the variables that depend only on the system.
+    pub solution: &'p [(Var, Term)],
+}
+
+/// Compiles what an instance does once it has chosen its net-tokens from the places of `takes`.
+pub(crate) fn tail(task: Task, takes: &[(PlaceId, u32)]) -> Option<Code> {
+    let (mut compiler, mut bindings) = Compiler::new(task);
+    if let Some(choice) = &task.split.choice {
+        bindings[choice.taken.index()] = Some(compiler.taken(takes).ok()?.into());
     }
-    compiler.finish(&split.tail, Some(&split.made), &mut bindings)
+    compiler.finish(&task.split.tail, Some(&task.split.made), &mut bindings)
 }
 
 /// Compiles an instance's conditions on the whole marking.
-pub(crate) fn guard(program: &Program, split: &Split, instance: &Instance) -> Option<Code> {
-    let (compiler, mut bindings) = Compiler::new(program, split, instance);
-    compiler.finish(&split.guard, None, &mut bindings)
+pub(crate) fn guard(task: Task) -> Option<Code> {
+    let (compiler, mut bindings) = Compiler::new(task);
+    compiler.finish(&task.split.guard, None, &mut bindings)
 }
 
 /// Whether a condition is a test that an instance passes in every marking and every mode. For an
-/// event with two input tokens, `size(pre(Ev)) > 1 or size(Mu) < 9` is one.
-pub(crate) fn always_holds(
-    program: &Program,
-    split: &Split,
-    instance: &Instance,
-    condition: &Condition,
-) -> bool {
+/// event with two input tokens, `size(pre(Ev)) > 1 or size(Mu) < 9` is one. `sorts` has the sort of
+/// each variable of the rule.
+pub(crate) fn always_holds(task: Task, sorts: &[Sort], condition: &Condition) -> bool {
     let Condition::Test(test) = condition else { return false };
-    let (mut compiler, mut bindings) = Compiler::new(program, split, instance);
-    let sorts = &program.rules.module().rules[instance.rule].statement.vars;
+    let (mut compiler, mut bindings) = Compiler::new(task);
     for (binding, &sort) in bindings.iter_mut().zip(sorts) {
         if binding.is_none() {
             *binding = held(compiler.register(), sort).ok();
@@ -71,21 +75,26 @@ pub(crate) fn always_holds(
 }
 
 impl<'p> Compiler<'p> {
-    fn new(program: &'p Program, split: &Split, instance: &Instance) -> (Self, Bindings) {
-        let (scope, code, functions, strings) = Default::default();
-        let interpreter = program.interpreter(Pruning::default());
-        let mut compiler =
-            Self { program, interpreter, scope, code, functions, strings, fuel: 20_000 };
-        let mut bindings = instance.bindings(split, Value::Known);
+    fn new(Task { program, split, solution }: Task<'p>) -> (Self, Bindings) {
+        let mut compiler = Self {
+            program,
+            interpreter: program.interpreter(Pruning::default()),
+            scope: Scope::default(),
+            code: Code::default(),
+            functions: Vec::new(),
+            strings: Vec::new(),
+            fuel: 20_000,
+        };
+        let mut bindings = split.bindings(solution, Value::Known);
         bindings[split.marking.index()] = Some(Sum::from(compiler.register()).into());
         (compiler, bindings)
     }
 
     /// λ, with a register for each of its net-tokens.
-    fn taken(&mut self, instance: &Instance) -> Result<Sum, GiveUp> {
+    fn taken(&mut self, takes: &[(PlaceId, u32)]) -> Result<Sum, GiveUp> {
         let eos = self.program.eos();
         let (typed, black): (Vec<_>, Vec<_>) =
-            instance.takes.iter().partition(|(place, _)| eos.type_of(*place).is_some());
+            takes.iter().partition(|(place, _)| eos.type_of(*place).is_some());
         if typed.iter().map(|&&(_, count)| u64::from(count)).sum::<u64>() > MOST_TOKENS {
             return Err(GiveUp);
         }

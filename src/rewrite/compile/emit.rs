@@ -1,9 +1,9 @@
 //! Writes steps, and puts values into registers when a step needs them there.
 
+use super::code::drop_unread;
 use super::scope::Facts;
 use super::{Block, Compiler, Flow, GiveUp, Output, Primitive, Register, Step, Sum, Token, Value};
-use crate::rewrite::Op;
-use crate::rewrite::code::drop_unread;
+use crate::rewrite::operators::Op;
 use crate::state::{Item, TokenId};
 use crate::term::{Elem, Name, Nested, Term};
 

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::scope::Scope;
+use super::value::held;
 use super::{Bindings, Compiler, GiveUp, MOST_WAYS, Register, Step, Sum, Token, Value};
 use crate::base::with_stack;
-use crate::rewrite::Op;
+use crate::rewrite::operators::Op;
 use crate::rewrite::syntax::{Expr, Function, FunctionId, Kind};
 use crate::term::{Sort, Term};
 
@@ -14,16 +15,6 @@ use crate::term::{Sort, Term};
 pub(super) enum Position {
     Test,
     Argument,
-}
-
-/// The value in a register, if a register can hold terms of this sort.
-pub(super) fn held(register: Register, sort: Sort) -> Result<Value, GiveUp> {
-    match sort {
-        Sort::Bool | Sort::Nat | Sort::NzNat | Sort::String => Ok(Value::Scalar(register)),
-        Sort::Place | Sort::Token | Sort::Elem => Ok(Value::Elem(register)),
-        Sort::Bag => Ok(Sum::from(register).into()),
-        _ => Err(GiveUp),
-    }
 }
 
 fn all_known(values: &[Value]) -> Option<Vec<Term>> {

@@ -3,10 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::code::{Content, drop_unread};
 use super::{Block, Primitive, Register, Step};
 use crate::net::{Eos, PlaceId};
-use crate::rewrite::Op;
-use crate::rewrite::code::{Content, drop_unread};
+use crate::rewrite::operators::Op;
 use crate::state::Item;
 
 /// What the steps so far have put into a register, as far as it matters here.

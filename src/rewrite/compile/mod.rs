@@ -7,8 +7,16 @@
 //!
 //! Where it meets something that packed bags cannot hold, such as a set that depends on the
 //! marking, it gives up, and the interpreter runs that instance instead.
+//!
+//! Start at `compiler.rs`, which has the entry points. `solve.rs` handles conditions and patterns,
+//! `eval.rs` terms and calls, `bags.rs` the arithmetic of bags, and `picks.rs` the operators that
+//! enumerate. They compute with the partly known values of `value.rs`, and write steps through
+//! `emit.rs` into the block of `scope.rs`. `fuse.rs` is a peephole pass. `code.rs` defines the steps,
+//! which `fire` runs. The method is online partial evaluation (Jones, Gomard and Sestoft, "Partial
+//! Evaluation and Automatic Program Generation", 1993).
 
 mod bags;
+pub(crate) mod code;
 mod compiler;
 mod emit;
 mod eval;
@@ -19,8 +27,8 @@ mod scope;
 mod solve;
 mod value;
 
+use self::code::{Block, Output, Primitive, Register, Step};
 use self::compiler::{Bindings, Compiler, Flow, MOST_TOKENS, MOST_WAYS, Next};
-pub(super) use self::compiler::{always_holds, guard, tail};
+pub(super) use self::compiler::{Task, always_holds, guard, tail};
 use self::give_up::GiveUp;
 use self::value::{Sum, Token, Value};
-use super::code::{Block, Output, Primitive, Register, Step};

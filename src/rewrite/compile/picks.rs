@@ -5,7 +5,7 @@ use std::ops::ControlFlow::Continue;
 
 use super::value::Entry;
 use super::{Compiler, Flow, GiveUp, MOST_TOKENS, Step, Sum, Token, Value};
-use crate::rewrite::enumerate::{Selections, go_on};
+use crate::rewrite::interpret::{Selections, go_on};
 use crate::term::{Name, Nested};
 
 /// Compiled code tries all orders of the shares on one place, and keeps one. The interpreter makes

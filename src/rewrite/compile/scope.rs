@@ -1,7 +1,7 @@
 //! The block of code that is being written.
 
 use super::Sum;
-use crate::rewrite::code::{Block, Register, Step};
+use super::code::{Block, Register, Step};
 use crate::state::Item;
 use crate::term::Name;
 

@@ -5,8 +5,8 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::eval::Position;
 use super::{Bindings, Compiler, Flow, GiveUp, MOST_WAYS, Next, Primitive, Step, Sum, Value};
 use crate::base::with_stack;
-use crate::rewrite::Op;
-use crate::rewrite::enumerate::go_on;
+use crate::rewrite::interpret::go_on;
+use crate::rewrite::operators::Op;
 use crate::rewrite::syntax::{Condition, Expr, Kind, Statement};
 use crate::term::{Pattern, Sort, Term, Var};
 

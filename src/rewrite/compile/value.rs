@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::GiveUp;
-use crate::rewrite::code::Register;
-use crate::term::{Bag, Constructor, Elem, Nested, Term};
+use super::code::Register;
+use crate::term::{Bag, Constructor, Elem, Nested, Sort, Term};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Value {
@@ -53,6 +53,16 @@ impl Value {
 
     pub fn is_bag(&self) -> bool {
         matches!(self, Self::Bag(_) | Self::Known(Term::Bag(_)))
+    }
+}
+
+/// The value in a register, if a register can hold terms of this sort.
+pub(super) fn held(register: Register, sort: Sort) -> Result<Value, GiveUp> {
+    match sort {
+        Sort::Bool | Sort::Nat | Sort::NzNat | Sort::String => Ok(Value::Scalar(register)),
+        Sort::Place | Sort::Token | Sort::Elem => Ok(Value::Elem(register)),
+        Sort::Bag => Ok(Sum::from(register).into()),
+        _ => Err(GiveUp),
     }
 }
 

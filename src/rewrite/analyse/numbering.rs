@@ -9,9 +9,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::native::Op;
-use super::syntax::{Condition, Expr, Function, FunctionId, Kind, Module, Statement};
 use crate::base::{index_type, with_stack};
+use crate::rewrite::operators::Op;
+use crate::rewrite::syntax::{Condition, Expr, Function, FunctionId, Kind, Module, Statement};
 use crate::term::{Pattern, Sort, Term, Var};
 
 index_type! {

@@ -6,12 +6,14 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use rustc_hash::FxHashMap;
 
+use super::encode::Encoding;
 use super::enumerate::{self, go_on};
-use super::native::{self, Op};
-use super::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement};
-use super::{Encoding, Rules};
+use super::native;
 use crate::base::{Budget, Error, Result, Span, Stop, maximum, with_stack};
 use crate::net::Perm;
+use crate::rewrite::operators::Op;
+use crate::rewrite::rules::Rules;
+use crate::rewrite::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement};
 use crate::term::{Bindings, Flow, Nested, Pattern, Sort, Term, Var};
 
 /// Which of the ways to spread a pool may be left out.

@@ -1,7 +1,7 @@
 //! The words and names that Maude keeps for itself. All are refused only where Maude stumbles over
 //! them: `length` may measure a bag, though not a string.
 
-use super::{Token, Tokens};
+use super::lexer::{Token, Tokens};
 use crate::base::Parsed;
 use crate::term::Sort;
 

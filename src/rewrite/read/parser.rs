@@ -1,15 +1,16 @@
 //! Reads the statements of a rule file.
 
 use super::expression::{ModuleReader, STATEMENTS, require};
+use super::lexer::{Token, Tokens};
 use super::load::{LOAD, is_prelude, load_path};
-use super::native::Op;
 use super::pattern::{pattern, patterns};
-use super::shipped::NESTED;
-use super::syntax::{
+use super::{fidelity, inline, names, order};
+use crate::base::{Diagnostic, Parsed, Span, maximum};
+use crate::rewrite::operators::Op;
+use crate::rewrite::shipped::NESTED;
+use crate::rewrite::syntax::{
     Condition, Expr, Function, FunctionId, Kind, Module, Rule, Statement, mark_live,
 };
-use super::{Token, Tokens, fidelity, inline, names, order};
-use crate::base::{Diagnostic, Parsed, Span, maximum};
 use crate::term::{Constructor, Name, Pattern, Sort, Var};
 
 pub(crate) fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {

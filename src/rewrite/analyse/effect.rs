@@ -6,12 +6,12 @@
 
 use std::sync::LazyLock;
 
-use super::native::Op;
+use super::local::Local;
 use super::numbering::{Binder, Head, Numbering, Operators, ValueId};
-use super::parser::parse;
-use super::shipped::NESTED;
-use super::split::Local;
-use super::syntax::{Condition, Module, Statement};
+use crate::rewrite::operators::Op;
+use crate::rewrite::read::parse;
+use crate::rewrite::shipped::NESTED;
+use crate::rewrite::syntax::{Condition, Module, Statement};
 use crate::term::{Constructor, Sort, Term};
 
 /// The operators of `lemmas.maude`, read after the module `EOS-POOLS` that they are written in.
@@ -34,7 +34,7 @@ pub(crate) enum Conservation {
 
 /// What a rule does, whatever the event. The default establishes nothing.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Effect {
+pub(crate) struct Effect {
     /// It takes tokens from `pre(Ev)`, puts tokens on `post(Ev)`, and leaves the others.
     pub follows_system_arcs: bool,
     pub conservation: Conservation,

@@ -3,13 +3,14 @@
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
+use super::encode::Encoding;
 use super::enumerate::go_on;
-use super::interpreter::{Interpreter, Orders};
-use super::split::Local;
-use super::syntax::{Rule, Statement};
-use super::{Encoding, Pruning, Rules};
+use super::interpreter::{Interpreter, Orders, Pruning};
 use crate::base::{Budget, Result};
 use crate::net::{Eos, EventId, Marking, Perm};
+use crate::rewrite::analyse::Local;
+use crate::rewrite::rules::Rules;
+use crate::rewrite::syntax::{Rule, Statement};
 use crate::term::{Bindings, Constructor, Flow, Nested, Pattern, Term};
 
 /// One way to fire: an event with its mode (λ, ρ), and the marking μ − λ + ρ that follows.
@@ -85,7 +86,7 @@ impl Program {
         &self.encoding.eos
     }
 
-    pub(super) fn interpreter<'a>(&'a self, pruning: Pruning<'a>) -> Interpreter<'a> {
+    pub(crate) fn interpreter<'a>(&'a self, pruning: Pruning<'a>) -> Interpreter<'a> {
         let mut interpreter = Interpreter::new(&self.rules, &self.budget);
         interpreter.encoding = Some(&self.encoding);
         (interpreter.pruning, interpreter.orders) = (pruning, self.orders);
@@ -93,7 +94,7 @@ impl Program {
     }
 
     /// Runs `solve`, and tells how that ended.
-    pub(super) fn cover(
+    pub(crate) fn cover(
         &self,
         pruning: Pruning,
         solve: impl FnOnce(&Interpreter) -> Flow,
@@ -157,12 +158,12 @@ impl Program {
         })
     }
 
-    pub(super) fn event(&self, statement: &Statement, bindings: &Bindings) -> Option<EventId> {
+    pub(crate) fn event(&self, statement: &Statement, bindings: &Bindings) -> Option<EventId> {
         self.encoding.read_event(bindings[statement.event_var()?.index()].as_ref()?)
     }
 
     /// The marking that a rule has made.
-    pub(super) fn marking(
+    pub(crate) fn marking(
         &self,
         interpreter: &Interpreter,
         of: &Statement,

@@ -5,9 +5,8 @@
 //! A term that has no value is an error even if nothing reads it. So only *total* terms, which
 //! always have a value, are dropped or moved past other conditions.
 
-use super::native::Op;
-use super::pattern::operands;
-use super::syntax::{Condition, Expr, Kind, Statement};
+use crate::rewrite::operators::Op;
+use crate::rewrite::syntax::{Condition, Expr, Kind, Statement, operands};
 use crate::term::{Pattern, Sort, Term, Var};
 
 /// The most operators and variables in a term that is inlined. Each binding of a chain can double

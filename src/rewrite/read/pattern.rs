@@ -1,8 +1,8 @@
 //! Turns a term into a pattern, where a statement matches with it.
 
-use super::native::Op;
-use super::syntax::{Expr, Kind};
 use crate::base::Parsed;
+use crate::rewrite::operators::Op;
+use crate::rewrite::syntax::{Expr, Kind, operands};
 use crate::term::{Pattern, Sort, Term};
 
 pub(crate) fn pattern(expr: &Expr) -> Parsed<Pattern> {
@@ -46,14 +46,6 @@ pub(crate) fn patterns(exprs: &[Expr]) -> Parsed<Vec<Pattern>> {
 
 fn pair(parts: &[Expr]) -> Parsed<[Pattern; 2]> {
     Ok([pattern(&parts[0])?, pattern(&parts[1])?])
-}
-
-/// The operands of an associative operator, however they are bracketed.
-pub(crate) fn operands(expr: &Expr, op: Op) -> Vec<&Expr> {
-    match expr.applied(op) {
-        Some(parts) => parts.iter().flat_map(|part| operands(part, op)).collect(),
-        None => vec![expr],
-    }
 }
 
 fn refuse<T>(expr: &Expr) -> Parsed<T> {

@@ -1,9 +1,9 @@
 //! Reduces a term that a user has written.
 
-use super::Rules;
-use super::expression::ModuleReader;
 use super::interpreter::Interpreter;
 use crate::base::{Budget, Result, Source};
+use crate::rewrite::read::ModuleReader;
+use crate::rewrite::rules::Rules;
 use crate::term::Term;
 
 impl Rules {

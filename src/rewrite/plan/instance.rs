@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-use super::Program;
-use super::code::Code;
-use super::split::Split;
-use super::syntax::Expr;
 use crate::base::index_type;
 use crate::net::{EventId, PlaceId};
+use crate::rewrite::analyse::Split;
+use crate::rewrite::compile::code::Code;
+use crate::rewrite::interpret::Program;
+use crate::rewrite::syntax::Expr;
 use crate::term::{Bindings, Term, Var};
 
 index_type! {
@@ -45,17 +45,5 @@ impl Instance {
         let event = program.event(&program.rules.module().rules[rule].statement, bindings);
         let (takes, below, solution) = (takes.into(), below.into(), bound.collect());
         Some(Self { rule, event, takes, below, solution, tail: OnceLock::new() })
-    }
-
-    pub(super) fn bindings<V: Clone>(
-        &self,
-        split: &Split,
-        value: impl Fn(Term) -> V,
-    ) -> Vec<Option<V>> {
-        let mut bindings = vec![None; split.vars];
-        self.solution
-            .iter()
-            .for_each(|(var, term)| bindings[var.index()] = Some(value(term.clone())));
-        bindings
     }
 }

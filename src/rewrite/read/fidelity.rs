@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::lossy;
+use super::lexer::{Token, Tokens};
 use super::load::{LOAD, load_path};
 use super::maude_lexer::{Class, MaudeLexer};
-use super::{Token, Tokens};
 use crate::base::{Diagnostic, Parsed, Span, normalise};
 
 /// Refuses a plain text that Maude would cut into other tokens.

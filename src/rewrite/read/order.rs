@@ -4,9 +4,8 @@
 //! counts. A permutation of places changes which is first. So an operator commutes with the group
 //! only if all matches lead to one result. That is proved here for the two usual ways to write one.
 
-use super::native::Op;
-use super::pattern::operands;
-use super::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement};
+use crate::rewrite::operators::Op;
+use crate::rewrite::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement, operands};
 use crate::term::{Pattern, Term, Var};
 
 /// Whether the function's own equations are safe. The operators that they call are judged apart.

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::lexer::{Token, Tokens};
 use super::names::NOT_FOUND;
-use super::native::{Declaration, Op, POOL_SIGNATURE, SIGNATURE};
-use super::syntax::{Expr, FunctionId, Kind, Module};
-use super::{Token, Tokens};
 use crate::base::{Parsed, Span};
+use crate::rewrite::operators::{Declaration, Op, POOL_SIGNATURE, SIGNATURE};
+use crate::rewrite::syntax::{Expr, FunctionId, Kind, Module};
 use crate::term::{Bag, Constructor, Name, Sort, Term, Var};
 
 /// The words that start a statement. A period before one of them ends the statement before it.

@@ -2,7 +2,7 @@
 //!
 //! Rule files that use them were valid when they were written, so they run, with a warning.
 
-use super::{Token, Tokens};
+use super::lexer::{Token, Tokens};
 
 /// Maude 3.5 refuses `portal` as the name of a module and after `var`, `vars` or `ops`. It ends a
 /// statement at a period before one of the other two. Its other new keywords, `attr` and `pconst`,
@@ -21,7 +21,7 @@ fn uses(text: &str) -> impl Iterator<Item = Token<'_>> {
 }
 
 /// The first use of each such word on its own.
-pub(super) fn first_uses(text: &str) -> Vec<Token<'_>> {
+pub(crate) fn first_uses(text: &str) -> Vec<Token<'_>> {
     let first_use = |keyword: &&str| uses(text).find(|token| token.text == *keyword);
     NEW_KEYWORDS.iter().filter_map(first_use).collect()
 }

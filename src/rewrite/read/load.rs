@@ -1,6 +1,6 @@
 //! The line that loads the prelude.
 
-use super::Tokens;
+use super::lexer::Tokens;
 use super::maude_lexer::MaudeLexer;
 
 /// The commands that read a file.

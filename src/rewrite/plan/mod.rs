@@ -1,11 +1,20 @@
-//! A rule file specialised to each event of a system.
+//! A rule file specialised to each event of a system. This is what `fire` and `search` work with.
+//!
+//! [`Plan::new`] solves the conditions that read only the system, and each solution is an
+//! [`Instance`] (`instance.rs`). An instance says which places it takes tokens from and which it
+//! tests. The rest of the rule is its *residual program*, which is compiled when it is first needed.
+//! [`Plan::properties`] joins what `analyse` knows of the rule with the arcs of one event.
+
+mod instance;
 
 use std::ops::ControlFlow::Continue;
 
-use super::code::Code;
-use super::split::Split;
+pub(crate) use self::instance::{Instance, InstanceId};
+use super::analyse::{Conservation, Split};
+use super::compile::code::Code;
+use super::compile::{self, Task};
+use super::interpret::{Coverage, Program, Pruning};
 use super::syntax::{Condition, Expr};
-use super::{Conservation, Coverage, Instance, InstanceId, Program, Pruning, compile};
 use crate::base::Result;
 use crate::term::{Flow, Nested, Term};
 
@@ -85,8 +94,10 @@ impl Plan {
     pub fn properties(&self, program: &Program, instance: &Instance) -> Properties {
         let (split, effect) =
             (&self.splits[instance.rule], &program.rules.effects()[instance.rule]);
+        let task = self.task(program, instance);
+        let sorts = &program.rules.module().rules[instance.rule].statement.vars;
         let always_hold = |conditions: &[Condition]| {
-            conditions.iter().all(|test| compile::always_holds(program, split, instance, test))
+            conditions.iter().all(|test| compile::always_holds(task, sorts, test))
         };
         let is_local = !split.makes_from_marking && always_hold(&split.on_marking);
         let tests_inhibitors = instance.event.is_some_and(|event| {
@@ -117,13 +128,17 @@ impl Plan {
     /// The code of an instance's tail, unless it needs the interpreter.
     #[inline]
     pub fn tail<'p>(&self, program: &Program, instance: &'p Instance) -> Option<&'p Code> {
-        let compiled = || compile::tail(program, &self.splits[instance.rule], instance);
+        let compiled = || compile::tail(self.task(program, instance), &instance.takes);
         instance.tail.get_or_init(compiled).as_ref()
     }
 
     /// Code that has an outcome if the instance's conditions on the whole marking hold.
     pub fn guard(&self, program: &Program, instance: &Instance) -> Option<Code> {
-        compile::guard(program, &self.splits[instance.rule], instance)
+        compile::guard(self.task(program, instance))
+    }
+
+    fn task<'p>(&'p self, program: &'p Program, instance: &'p Instance) -> Task<'p> {
+        Task { program, split: &self.splits[instance.rule], solution: &instance.solution }
     }
 
     /// Runs an instance's tail on the interpreter, and sends what it makes to `sink`. `marking` is
@@ -138,7 +153,7 @@ impl Plan {
     ) -> Result<Coverage> {
         let split = &self.splits[instance.rule];
         let statement = &program.rules.module().rules[instance.rule].statement;
-        let mut bindings = instance.bindings(split, |term| term);
+        let mut bindings = split.bindings(&instance.solution, |term| term);
         bindings[split.marking.index()] = marking.map(Term::Bag);
         if let Some(choice) = &split.choice {
             bindings[choice.taken.index()] = Some(Term::Bag(lambda));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::base::index_type;
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::Op;
+use crate::rewrite::operators::Op;
 use crate::state::Item;
 
 index_type! {
