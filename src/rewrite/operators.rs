@@ -31,7 +31,8 @@ pub(crate) enum Op {
     Sum,
     Union,
     Events,
-    /// One of an event's six bags: which arcs, and which bag of them.
+    /// One of an event's six bags, such as [`Op::PRE`]: the position of the arcs in the event, and
+    /// that of the bag in the arcs.
     Arc(usize, usize),
     Type,
     Count,

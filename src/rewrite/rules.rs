@@ -37,8 +37,9 @@ impl Rules {
             return Self::from_file(MaudeFile::new(&format!("rules/{name}.maude"), text));
         }
         let names = SHIPPED_RULES.map(|(name, _)| name);
-        if let Some(near) = nearest(&path.to_string_lossy(), names)
-            .filter(|_| !path.exists() && path != Path::new("-"))
+        if !path.exists()
+            && path != Path::new("-")
+            && let Some(near) = nearest(&path.to_string_lossy(), names)
         {
             return Err(Error::file(path, format!("no such rule file; did you mean `{near}`?")));
         }
@@ -52,7 +53,9 @@ impl Rules {
                              and put your own operators in the rule file";
                 return Err(Error::file(&beside, cause));
             }
-            prelude.misreading.into_iter().for_each(|sentence| file.misread(sentence));
+            if let Some(sentence) = prelude.misreading {
+                file.misread(sentence);
+            }
         }
         Ok(Self::new(file, module))
     }
@@ -74,9 +77,10 @@ impl Rules {
 
     /// The file that runs on a system.
     pub(crate) fn for_system(&self, eos: &Eos) -> Result<Self> {
-        let Some(reason) = eos.why_not_elementary().filter(|_| !self.module().has_pools) else {
+        if self.module().has_pools {
             return Ok(self.clone());
-        };
+        }
+        let Some(reason) = eos.why_not_elementary() else { return Ok(self.clone()) };
         if self.is_default {
             return Self::load("nested");
         }

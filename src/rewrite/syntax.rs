@@ -36,7 +36,10 @@ impl Expr {
 
     /// The arguments, if this is an application of `op`.
     pub fn applied(&self, op: Op) -> Option<&[Expr]> {
-        matches!(self.kind, Kind::Native(own, _) if own == op).then(|| self.children())
+        match &self.kind {
+            Kind::Native(outermost, arguments) if *outermost == op => Some(arguments),
+            _ => None,
+        }
     }
 
     pub fn var(&self) -> Option<Var> {
@@ -45,7 +48,9 @@ impl Expr {
 
     /// Calls `f` with every occurrence of a variable.
     pub fn each_var(&self, f: &mut impl FnMut(Var, Span)) {
-        self.var().into_iter().for_each(|var| f(var, self.span));
+        if let Some(var) = self.var() {
+            f(var, self.span);
+        }
         self.children().iter().for_each(|child| child.each_var(f));
     }
 

@@ -12,7 +12,9 @@ pub(crate) struct Choice {
     pub places: Expr,
 }
 
+/// A rule's conditions, sorted by what they read. This is a binding-time analysis.
 pub(crate) struct Split {
+    /// The number of variables.
     pub vars: usize,
     pub system: Var,
     pub marking: Var,
@@ -27,10 +29,11 @@ pub(crate) struct Split {
     pub guard: Vec<Condition>,
     /// The rest, and what the rule makes. Unless they read the marking too, they are worked out
     /// once for the same tokens taken.
-    pub tail: Vec<Condition>,
+    pub residual: Vec<Condition>,
     pub made: Expr,
     pub tail_reads_marking: bool,
-    /// The conditions of the guard and the tail that read the marking, other than plain bindings.
+    /// The conditions of the guard and the residual program that read the marking, other than plain
+    /// bindings.
     pub on_marking: Vec<Condition>,
     /// Whether `made` reads the marking.
     pub makes_from_marking: bool,
@@ -60,7 +63,9 @@ impl Dependencies {
     }
 
     fn bind(&mut self, vars: &[Var], reads: Reads) {
-        vars.iter().for_each(|var| _ = self.0[var.index()].get_or_insert(reads));
+        for var in vars {
+            self.0[var.index()].get_or_insert(reads);
+        }
     }
 }
 
@@ -112,7 +117,7 @@ impl Split {
             choice: None,
             below: Vec::new(),
             guard: Vec::new(),
-            tail: Vec::new(),
+            residual: Vec::new(),
             made: local.as_ref().map_or(next, |local| &local.made).clone(),
             tail_reads_marking: false,
             on_marking: Vec::new(),
@@ -123,10 +128,13 @@ impl Split {
         known.bind(&[marking], Reads { marking: true, mode: false });
         for (at, condition) in conditions.into_iter().enumerate() {
             let (vars, mut reads) = (condition.vars(), known.of(&condition.vars()));
-            if let Some(choice) = chosen(&condition).filter(|_| Some(at) == choice_at) {
+            if Some(at) == choice_at
+                && let Some(choice) = chosen(&condition)
+            {
                 let is_fresh = known.0[choice.taken.index()].is_none();
-                split.choice =
-                    Some(choice).filter(|choice| is_fresh && known.is_fixed(&choice.places));
+                if is_fresh && known.is_fixed(&choice.places) {
+                    split.choice = Some(choice);
+                }
                 reads = Reads { marking: false, mode: true };
             } else if let Some(limits) =
                 thresholds(&condition, marking).filter(|l| known.is_fixed(l))
@@ -144,25 +152,27 @@ impl Split {
                     // This includes a late condition on the system alone, which may have very many
                     // solutions, and is better left until the rule applies.
                     reads.mode = true;
-                    split.tail.push(condition);
+                    split.residual.push(condition);
                 }
             }
             known.bind(&vars, reads);
         }
         let event_is_fixed = known.of(event.as_slice()) == Reads::default();
-        (event_is_fixed && split.choice.is_some() == local.is_some())
-            .then(|| split.finish(&known, event))
+        if !event_is_fixed || split.choice.is_some() != local.is_some() {
+            return None;
+        }
+        Some(split.finish(&known, event))
     }
 
     fn finish(mut self, known: &Dependencies, event: Option<Var>) -> Self {
         let read: Vec<Var> =
-            self.tail.iter().flat_map(Condition::vars).chain(self.made.vars()).collect();
+            self.residual.iter().flat_map(Condition::vars).chain(self.made.vars()).collect();
         self.tail_reads_marking = known.of(&read).marking || self.choice.is_none();
         self.makes_from_marking = known.of(&self.made.vars()).marking || self.choice.is_none();
         if self.tail_reads_marking {
-            self.tail.splice(0..0, self.guard.drain(..));
+            self.residual.splice(0..0, self.guard.drain(..));
         }
-        mark_live(&mut self.tail, self.made.vars().into_iter().chain(event).collect());
+        mark_live(&mut self.residual, self.made.vars().into_iter().chain(event).collect());
         self
     }
 }
@@ -171,5 +181,5 @@ impl Split {
 fn thresholds(condition: &Condition, marking: Var) -> Option<&Expr> {
     let Condition::Test(test) = condition else { return None };
     let [marked, limits] = test.applied(Op::Below)? else { return None };
-    (marked.applied(Op::Pi1)?[0].var() == Some(marking)).then_some(limits)
+    if marked.applied(Op::Pi1)?[0].var() == Some(marking) { Some(limits) } else { None }
 }

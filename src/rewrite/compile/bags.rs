@@ -1,5 +1,6 @@
 //! The prelude's operators on bags that are partly known.
 
+use super::scope::Remainder;
 use super::{Compiler, GiveUp, Primitive, Register, Step, Sum, Value};
 use crate::rewrite::operators::Op;
 use crate::term::{Bag, Elem, Name, Nested, Term};
@@ -61,7 +62,8 @@ impl Compiler<'_> {
         let mut kept = Sum::from(only(net, &sum.known));
         for &bag in &sum.unknown {
             match self.facts(bag).bare_of {
-                Some(own) => kept.unknown.extend((own == net).then_some(bag)),
+                Some(of_bag) if of_bag == net => kept.unknown.push(bag),
+                Some(_) => {}
                 None => {
                     let part = self.native(
                         Op::Only,
@@ -80,7 +82,7 @@ impl Compiler<'_> {
     fn by_net(&mut self, sum: &Sum, beside: &Nested) -> Result<Vec<(Sum, Nested)>, GiveUp> {
         let nets: Option<Vec<Name>> =
             sum.unknown.iter().map(|&bag| self.facts(bag).bare_of).collect();
-        let Some(mut nets) = nets.filter(|_| sum.tokens.is_empty()) else {
+        let (Some(mut nets), []) = (nets, &sum.tokens[..]) else {
             return Ok(vec![(sum.clone(), beside.clone())]);
         };
         nets.sort_unstable();
@@ -94,13 +96,13 @@ impl Compiler<'_> {
     }
 
     pub(super) fn difference(&mut self, from: &Sum, taken: &Sum) -> Result<Sum, GiveUp> {
-        let rests = self.scope.rests.iter();
-        let rest = rests
-            .filter(|(bag, tokens, _)| bag == from && tokens == taken)
-            .map(|r| r.2.into())
-            .next();
-        if let Some(rest) = from.without(taken).or(rest).or(from.is_empty().then(Sum::default)) {
+        let is_this = |choice: &&Remainder| choice.from == *from && choice.taken == *taken;
+        if let Some(rest) = from.without(taken) {
             return Ok(rest);
+        } else if let Some(choice) = self.scope.rests.iter().find(is_this) {
+            return Ok(choice.rest.into());
+        } else if from.is_empty() {
+            return Ok(Sum::default());
         } else if !taken.is_known() || self.items(&taken.known).is_none() {
             let rest = self.native(Op::Difference, &[from.clone().into(), taken.clone().into()])?;
             self.facts(rest).bare_of = self.bare_of(from);

@@ -13,7 +13,7 @@ index_type! {
 }
 
 impl Register {
-    /// A tail starts with the marking here, if it reads that. The net-tokens taken follow.
+    /// A residual program starts with the marking here, if it reads that. The net-tokens taken follow.
     pub const MARKING: Self = Self(0);
 }
 
@@ -104,7 +104,7 @@ pub(crate) enum Step {
     },
     /// Ends a branch or an equation with its value.
     Return(Register),
-    /// Ends a tail with one of its outcomes.
+    /// Ends a residual program with one of its outcomes.
     Emit(Box<[Output]>),
 }
 
@@ -116,7 +116,7 @@ pub(crate) enum Content {
     Marking(NetId, Register),
 }
 
-/// A part of what a tail makes.
+/// A part of what a residual program makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Output {
     Black(Item),
@@ -147,7 +147,7 @@ pub(crate) struct Code {
 }
 
 impl Code {
-    /// The places that a tail may put tokens on, unless they could be any.
+    /// The places that a residual program may put tokens on, unless they could be any.
     pub fn output_places(&self) -> Option<Vec<PlaceId>> {
         let outputs = self.ways.iter().flat_map(|way| match way.last() {
             Some(Step::Emit(outputs)) => &outputs[..],
@@ -173,7 +173,7 @@ impl Code {
                 | Output::Moved { place, .. }
                 | Output::Made { place, .. } = output
                 {
-                    *place = PlaceId::new(places.partition_point(|own| own < place));
+                    *place = PlaceId::new(places.partition_point(|other| other < place));
                 }
             }
         }
@@ -212,8 +212,8 @@ impl Step {
             Self::Scalar { .. } | Self::Bag { .. } => Vec::new(),
             Self::Apply { arguments, .. } => arguments.to_vec(),
             Self::Call { arguments, .. } => arguments.to_vec(),
-            Self::Put { bag, content: Content::AsIn(own) | Content::Marking(_, own), .. } => {
-                vec![*bag, *own]
+            Self::Put { bag, content: Content::AsIn(only) | Content::Marking(_, only), .. } => {
+                vec![*bag, *only]
             }
             Self::Take { from, after, .. } => after.iter().chain([from]).copied().collect(),
             Self::Shift { bag: only, .. }
@@ -226,9 +226,9 @@ impl Step {
             Self::Emit(outputs) => {
                 Vec::from_iter(outputs.iter().filter_map(|output| match *output {
                     Output::Black(_) => None,
-                    Output::Moved { token: own, .. }
-                    | Output::Made { inner: own, .. }
-                    | Output::Any(own) => Some(own),
+                    Output::Moved { token: only, .. }
+                    | Output::Made { inner: only, .. }
+                    | Output::Any(only) => Some(only),
                 }))
             }
         }

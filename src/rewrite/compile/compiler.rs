@@ -1,10 +1,10 @@
-//! The compiler's state, and its two tasks.
+//! The compiler's state, and its entry points.
 
 use std::ops::ControlFlow::{self, Continue};
 
 use super::code::{Code, Step};
 use super::scope::Scope;
-use super::value::held;
+use super::value::in_register;
 use super::{GiveUp, Sum, Token, Value};
 use crate::net::PlaceId;
 use crate::rewrite::analyse::Split;
@@ -12,7 +12,8 @@ use crate::rewrite::interpret::{Interpreter, Program, Pruning};
 use crate::rewrite::syntax::{Condition, Expr, FunctionId};
 use crate::term::{Bag, Name, Sort, Term, Var};
 
-/// The most net-tokens that one step takes or makes, and the most ways that one tail may have.
+/// The most net-tokens that one step takes or makes, and the most ways that one residual program
+/// may have.
 pub(super) const MOST_TOKENS: u64 = 256;
 pub(super) const MOST_WAYS: usize = 256;
 
@@ -46,12 +47,12 @@ pub(crate) struct Task<'p> {
 }
 
 /// Compiles what an instance does once it has chosen its net-tokens from the places of `takes`.
-pub(crate) fn tail(task: Task, takes: &[(PlaceId, u32)]) -> Option<Code> {
+pub(crate) fn residual(task: Task, takes: &[(PlaceId, u32)]) -> Option<Code> {
     let (mut compiler, mut bindings) = Compiler::new(task);
     if let Some(choice) = &task.split.choice {
         bindings[choice.taken.index()] = Some(compiler.taken(takes).ok()?.into());
     }
-    compiler.finish(&task.split.tail, Some(&task.split.made), &mut bindings)
+    compiler.finish(&task.split.residual, Some(&task.split.made), &mut bindings)
 }
 
 /// Compiles an instance's conditions on the whole marking.
@@ -68,7 +69,7 @@ pub(crate) fn always_holds(task: Task, sorts: &[Sort], condition: &Condition) ->
     let (mut compiler, mut bindings) = Compiler::new(task);
     for (binding, &sort) in bindings.iter_mut().zip(sorts) {
         if binding.is_none() {
-            *binding = held(compiler.register(), sort).ok();
+            *binding = in_register(compiler.register(), sort).ok();
         }
     }
     compiler.eval(test, &bindings).is_ok_and(|value| value == Value::truth(true))

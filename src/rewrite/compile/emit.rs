@@ -129,7 +129,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn load_bag(&mut self, sum: &Sum) -> Result<Register, GiveUp> {
-        if let Some(&(_, known)) = self.scope.bags.iter().find(|(own, _)| own == sum) {
+        if let Some(&(_, known)) = self.scope.bags.iter().find(|(loaded, _)| loaded == sum) {
             return Ok(known);
         }
         let (mut parts, mut items) = (sum.unknown.clone(), Vec::new());
@@ -162,7 +162,7 @@ impl Compiler<'_> {
         Ok(out)
     }
 
-    /// What a tail emits for the bag that the rule has made.
+    /// What a residual program emits for the bag that the rule has made.
     pub(super) fn outputs(&mut self, made: &Sum) -> Result<Box<[Output]>, GiveUp> {
         let eos = self.program.eos();
         let mut outputs: Vec<Output> = made.unknown.iter().copied().map(Output::Any).collect();

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::scope::Scope;
-use super::value::held;
+use super::value::in_register;
 use super::{Bindings, Compiler, GiveUp, MOST_WAYS, Register, Step, Sum, Token, Value};
 use crate::base::with_stack;
 use crate::rewrite::operators::Op;
@@ -89,7 +89,7 @@ impl Compiler<'_> {
             block.push(last);
         }
         self.scope.is_conditional = was_conditional;
-        held(self.write(|out| Step::If { out, test, branches }), expr.sort)
+        in_register(self.write(|out| Step::If { out, test, branches }), expr.sort)
     }
 
     /// Applies an operator of the prelude to values that are not all known.
@@ -135,7 +135,7 @@ impl Compiler<'_> {
             (Op::Place | Op::Union | Op::Events | Op::Arc(..) | Op::Pools, _) => {
                 return Err(GiveUp);
             }
-            _ => held(self.native(op, &arguments)?, sort)?,
+            _ => in_register(self.native(op, &arguments)?, sort)?,
         })
     }
 
@@ -166,9 +166,10 @@ impl Compiler<'_> {
             return Err(GiveUp);
         }
         let mut may_apply = self.scope.is_conditional;
-        for equation in
-            function.all_equations().take_while(|_| !self.scope.is_conditional).collect::<Vec<_>>()
-        {
+        for equation in function.all_equations() {
+            if self.scope.is_conditional {
+                break;
+            }
             let (mark, mut solution) = (self.scope.mark(), None);
             let _ = self.each_solution(equation, arguments, &mut |_, bindings| {
                 solution = Some(bindings.clone());
@@ -187,13 +188,16 @@ impl Compiler<'_> {
         }
         let (mut registers, mut fixed) = (Vec::new(), Vec::new());
         for (argument, &sort) in arguments.iter().zip(&function.arguments) {
-            let fits = held(Register::default(), sort).is_ok();
-            registers.extend(fits.then(|| self.load(argument)).transpose()?);
-            fixed.push((!fits).then(|| argument.known().cloned().ok_or(GiveUp)).transpose()?);
+            if in_register(Register::default(), sort).is_ok() {
+                registers.push(self.load(argument)?);
+                fixed.push(None);
+            } else {
+                fixed.push(Some(argument.known().cloned().ok_or(GiveUp)?));
+            }
         }
         let (index, is_test) = (self.function(id, function, fixed)?, position == Position::Test);
         let call = |out| Step::Call { out, function: index, arguments: registers.into(), is_test };
-        held(self.write(call), function.result).map(Some)
+        in_register(self.write(call), function.result).map(Some)
     }
 
     /// The code of an operator, for the `fixed` arguments that no register can hold.
@@ -210,7 +214,7 @@ impl Compiler<'_> {
         let (index, caller) = (self.functions.len(), std::mem::take::<Scope>(&mut self.scope));
         let parameter = |(fixed, &sort): (&Option<Term>, _)| match fixed {
             Some(term) => Ok(Value::Known(term.clone())),
-            None => held(self.register(), sort),
+            None => in_register(self.register(), sort),
         };
         let arguments: Vec<Value> =
             key.1.iter().zip(&function.arguments).map(parameter).collect::<Result<_, _>>()?;

@@ -27,13 +27,13 @@ pub(super) fn fuse(way: &mut Block, eos: &Eos, registers: usize) {
     for step in way.iter_mut() {
         if matches!(step, Step::Take { .. } | Step::Entry { .. } | Step::Spread { .. }) {
             // A net-token that is made before a choice would otherwise be made again for each way to go on.
-            origins.retain(|_, own| !matches!(own, Origin::Token(..) | Origin::Entry(..)));
+            origins.retain(|_, found| !matches!(found, Origin::Token(..) | Origin::Entry(..)));
         }
         match *step {
             Step::Scalar { out, value } => origins.extend([(out, Origin::Scalar(value))]),
             Step::Take { token, place, .. } => origins.extend([(token, Origin::Taken(place))]),
             Step::Apply { out, primitive, arguments } => {
-                let known = arguments.map(|own| origins.get(&own).copied());
+                let known = arguments.map(|register| origins.get(&register).copied());
                 match (primitive, known) {
                     (
                         Primitive::Native(Op::Sum),
@@ -48,7 +48,7 @@ pub(super) fn fuse(way: &mut Block, eos: &Eos, registers: usize) {
                         *step = Step::Put { out, bag: arguments[1], place, content, count };
                     }
                     _ => origins
-                        .extend(origin(eos, primitive, arguments, known).map(|own| (out, own))),
+                        .extend(origin(eos, primitive, arguments, known).map(|found| (out, found))),
                 }
             }
             _ => {}

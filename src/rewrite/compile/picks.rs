@@ -3,14 +3,15 @@
 
 use std::ops::ControlFlow::Continue;
 
+use super::scope::Remainder;
 use super::value::Entry;
 use super::{Compiler, Flow, GiveUp, MOST_TOKENS, Step, Sum, Token, Value};
-use crate::rewrite::interpret::{Selections, go_on};
-use crate::term::{Name, Nested};
+use crate::rewrite::interpret::{Selections, return_if_break};
+use crate::term::{Elem, Name, Nested};
 
 /// Compiled code tries all orders of the shares on one place, and keeps one. The interpreter makes
 /// only that one, so it is faster where there are many.
-const MOST_TWINS: u32 = 4;
+const MOST_ON_ONE_PLACE: u32 = 4;
 
 type Chosen<'n, 'p> = &'n mut dyn FnMut(&mut Compiler<'p>, Sum) -> Flow;
 
@@ -35,14 +36,14 @@ impl<'p> Compiler<'p> {
                 chosen.tokens.push((Token { place: place.clone(), inner }, 1));
             }
         }
-        self.scope.rests.push((from.clone(), chosen.clone(), rest));
+        self.scope.rests.push(Remainder { from: from.clone(), taken: chosen.clone(), rest });
         next(self, chosen)
     }
 
     /// Where the tokens to choose from are spelled out, each choice is a way of its own.
     fn choose_among(
         &mut self,
-        wanted: &[(crate::term::Elem, u32)],
+        wanted: &[(Elem, u32)],
         entries: &[Entry],
         chosen: Sum,
         next: Chosen<'_, 'p>,
@@ -50,11 +51,13 @@ impl<'p> Compiler<'p> {
         let [(place, count), others @ ..] = wanted else { return next(self, chosen) };
         let here: Vec<&Entry> =
             entries.iter().filter(|e| e.place == *place && e.inner.is_some()).collect();
-        let heaps: Vec<u32> = here.iter().map(|entry| entry.count).collect();
-        for taken in Selections::new(&heaps, *count) {
+        let multiplicities: Vec<u32> = here.iter().map(|entry| entry.count).collect();
+        for taken in Selections::new(&multiplicities, *count) {
             let mut parts = here.iter().zip(taken).map(|(entry, count)| entry.times(count));
             let chosen = parts.try_fold(chosen.clone(), Sum::plus)?;
-            go_on!(self.alternative(|this| this.choose_among(others, entries, chosen, next)));
+            return_if_break!(
+                self.alternative(|this| this.choose_among(others, entries, chosen, next))
+            );
         }
         Ok(Continue(()))
     }
@@ -83,10 +86,11 @@ impl<'p> Compiler<'p> {
 
     /// The output tokens, each with a register for its share, or `None` if there is no way.
     pub(super) fn spread(&mut self, places: &Nested, pool: &Sum) -> Result<Option<Sum>, GiveUp> {
-        let token = |place: &crate::term::Elem, inner: Sum| Token { place: place.clone(), inner };
+        let token = |place: &Elem, inner: Sum| Token { place: place.clone(), inner };
         if pool.is_empty() {
             return Ok(Some(places.rename(|place| place.holding(Nested::new())).into()));
-        } else if places.size() > MOST_TOKENS || places.iter().any(|(_, count)| count > MOST_TWINS)
+        } else if places.size() > MOST_TOKENS
+            || places.iter().any(|(_, count)| count > MOST_ON_ONE_PLACE)
         {
             return Err(GiveUp);
         }
@@ -95,7 +99,7 @@ impl<'p> Compiler<'p> {
         Ok(match slots[..] {
             [] => {
                 let is_empty = self.equal(&pool.clone().into(), &Value::from(Sum::default()))?;
-                self.require(&is_empty).then(Sum::default)
+                if self.require(&is_empty) { Some(Sum::default()) } else { None }
             }
             [(only, _)] => Some(Sum::of(token(only, pool.clone()), 1)),
             _ => {

@@ -18,6 +18,13 @@ pub(super) struct Facts {
     pub difference: Option<(Register, Box<[Item]>)>,
 }
 
+/// What a `choose` has left in a register, so that `from - taken` need not be computed.
+pub(super) struct Remainder {
+    pub from: Sum,
+    pub taken: Sum,
+    pub rest: Register,
+}
+
 /// The steps on the way to one solution, and what they have made.
 #[derive(Default)]
 pub(super) struct Scope {
@@ -27,8 +34,7 @@ pub(super) struct Scope {
     pub inputs: usize,
     /// Bags that stand in a register.
     pub bags: Vec<(Sum, Register)>,
-    /// A bag, the tokens that were taken from it, and the register of the rest.
-    pub rests: Vec<(Sum, Sum, Register)>,
+    pub rests: Vec<Remainder>,
     /// Whether a test at run time decides if this code runs. A call there is not unfolded, since
     /// that test may be what ends a recursion.
     pub is_conditional: bool,

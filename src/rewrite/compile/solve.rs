@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::eval::Position;
 use super::{Bindings, Compiler, Flow, GiveUp, MOST_WAYS, Next, Primitive, Step, Sum, Value};
 use crate::base::with_stack;
-use crate::rewrite::interpret::go_on;
+use crate::rewrite::interpret::return_if_break;
 use crate::rewrite::operators::Op;
 use crate::rewrite::syntax::{Condition, Expr, Kind, Statement};
 use crate::term::{Pattern, Sort, Term, Var};
@@ -85,7 +85,9 @@ impl<'p> Compiler<'p> {
                 only => vec![only],
             };
             for value in items {
-                go_on!(self.alternative(|this| this.match_value(item, value, bindings, next)));
+                return_if_break!(
+                    self.alternative(|this| this.match_value(item, value, bindings, next))
+                );
             }
             return FAILS;
         };
@@ -119,8 +121,8 @@ impl<'p> Compiler<'p> {
         };
         let arguments = self.arguments(job, bindings)?;
         for rule in &self.program.rules.module().functions[id.index()].equations {
-            go_on!(self.each_solution(rule, &arguments, &mut |this, own| {
-                with_stack(|| this.rewrite(&rule.right, own, next))
+            return_if_break!(self.each_solution(rule, &arguments, &mut |this, inner| {
+                with_stack(|| this.rewrite(&rule.right, inner, next))
             }));
         }
         FAILS
@@ -214,7 +216,9 @@ impl<'p> Compiler<'p> {
             return Err(GiveUp);
         }
         for (vars, values) in matches {
-            go_on!(self.alternative(|this| this.match_all(&vars, &values, bindings, next)));
+            return_if_break!(
+                self.alternative(|this| this.match_all(&vars, &values, bindings, next))
+            );
         }
         FAILS
     }
@@ -241,10 +245,10 @@ impl<'p> Compiler<'p> {
             })
         };
         if sum.is_spelled_out() {
-            for own in sum.entries() {
-                let left = sum.without(&own.times(own.count)).ok_or(GiveUp)?;
-                let values = [Value::Known(Term::Nat(own.count.into())), own.element()];
-                go_on!(self.alternative(|this| found(this, values, left)));
+            for candidate in sum.entries() {
+                let left = sum.without(&candidate.times(candidate.count)).ok_or(GiveUp)?;
+                let values = [Value::Known(Term::Nat(candidate.count.into())), candidate.element()];
+                return_if_break!(self.alternative(|this| found(this, values, left)));
             }
             return FAILS;
         }

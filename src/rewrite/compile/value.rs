@@ -57,7 +57,7 @@ impl Value {
 }
 
 /// The value in a register, if a register can hold terms of this sort.
-pub(super) fn held(register: Register, sort: Sort) -> Result<Value, GiveUp> {
+pub(super) fn in_register(register: Register, sort: Sort) -> Result<Value, GiveUp> {
     match sort {
         Sort::Bool | Sort::Nat | Sort::NzNat | Sort::String => Ok(Value::Scalar(register)),
         Sort::Place | Sort::Token | Sort::Elem => Ok(Value::Elem(register)),
@@ -74,9 +74,10 @@ impl From<Sum> for Value {
 
 impl From<Token> for Value {
     fn from(token: Token) -> Self {
-        match token.inner.is_known() {
-            true => Self::Known(Term::Elem(token.place.holding(token.inner.known))),
-            false => Self::Token(token),
+        if token.inner.is_known() {
+            Self::Known(Term::Elem(token.place.holding(token.inner.known)))
+        } else {
+            Self::Token(token)
         }
     }
 }
@@ -95,10 +96,10 @@ impl From<Register> for Sum {
 
 impl Sum {
     pub fn of(token: Token, count: u32) -> Self {
-        match token.inner.is_known() || count == 0 {
-            true => Bag::of(token.place.holding(token.inner.known), count).into(),
-            false => Self { tokens: vec![(token, count)], ..Self::default() },
+        if token.inner.is_known() || count == 0 {
+            return Bag::of(token.place.holding(token.inner.known), count).into();
         }
+        Self { tokens: vec![(token, count)], ..Self::default() }
     }
 
     pub fn is_known(&self) -> bool {
@@ -120,12 +121,12 @@ impl Sum {
     pub fn without(&self, other: &Sum) -> Option<Self> {
         let mut rest = Self { known: self.known.minus(&other.known), ..self.clone() };
         for (token, count) in &other.tokens {
-            let at = rest.tokens.iter().position(|(own, has)| own == token && has >= count)?;
+            let at = rest.tokens.iter().position(|(part, has)| part == token && has >= count)?;
             rest.tokens[at].1 -= count;
         }
         rest.tokens.retain(|(_, count)| *count > 0);
         for bag in &other.unknown {
-            rest.unknown.remove(rest.unknown.iter().position(|own| own == bag)?);
+            rest.unknown.remove(rest.unknown.iter().position(|part| part == bag)?);
         }
         other.known.is_within(&self.known).then_some(rest)
     }

@@ -10,14 +10,14 @@ use crate::term::{Bag, Elem, Flow, Name, Nested};
 type Sink<'a> = &'a mut dyn FnMut(Nested) -> Flow;
 
 /// Leaves the enclosing function if an enumeration was broken off.
-macro_rules! go_on {
+macro_rules! return_if_break {
     ($flow:expr) => {
         if let stop @ std::ops::ControlFlow::Break(()) = $flow? {
             return Ok(stop);
         }
     };
 }
-pub(crate) use go_on;
+pub(crate) use return_if_break;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Enumeration {
@@ -43,7 +43,7 @@ pub(crate) fn each(
     }
     let slot = |(place, count): (&Elem, u32)| Slot {
         place: place.clone(),
-        net: (op == Enumeration::Distribute).then_some(place.net),
+        net: if op == Enumeration::Distribute { Some(place.net) } else { None },
         count,
     };
     let slots: Vec<Slot> = places.iter().map(slot).collect();
@@ -78,38 +78,48 @@ fn choose(slots: &[Slot], marking: &Nested, sink: Sink) -> Flow {
         if tokens.is_empty() {
             return Ok(Continue(()));
         }
-        groups.push((tokens, counts, slot.count));
+        groups.push(Candidates { tokens, counts, wanted: slot.count });
     }
     choose_from(&groups, &Bag::new(), sink)
 }
 
-fn choose_from(groups: &[(Vec<&Elem>, Vec<u32>, u32)], chosen: &Nested, sink: Sink) -> Flow {
-    let [(tokens, counts, wanted), others @ ..] = groups else { return sink(chosen.clone()) };
+/// The net-tokens on one place, with their multiplicities, and how many are to be taken.
+struct Candidates<'a> {
+    tokens: Vec<&'a Elem>,
+    counts: Vec<u32>,
+    wanted: u32,
+}
+
+fn choose_from(groups: &[Candidates], chosen: &Nested, sink: Sink) -> Flow {
+    let [Candidates { tokens, counts, wanted }, others @ ..] = groups else {
+        return sink(chosen.clone());
+    };
     for taken in Selections::new(counts, *wanted) {
         let mut chosen = chosen.clone();
         tokens.iter().zip(taken).for_each(|(&token, count)| chosen.set(token.clone(), count));
-        go_on!(with_stack(|| choose_from(others, &chosen, sink)));
+        return_if_break!(with_stack(|| choose_from(others, &chosen, sink)));
     }
     Ok(Continue(()))
 }
 
-/// The ways to take a fixed number of things from heaps of the given sizes.
+/// The sub-multisets of one size, in descending lexicographic order. Each says how many it takes of
+/// each element.
 pub(crate) struct Selections<'a> {
-    heaps: &'a [u32],
+    multiplicities: &'a [u32],
     next: Option<Vec<u32>>,
 }
 
 impl<'a> Selections<'a> {
-    pub fn new(heaps: &'a [u32], wanted: u32) -> Self {
-        let mut first = vec![0; heaps.len()];
-        let fits = Self::fill(heaps, &mut first, wanted);
-        Self { heaps, next: fits.then_some(first) }
+    pub fn new(multiplicities: &'a [u32], wanted: u32) -> Self {
+        let mut first = vec![0; multiplicities.len()];
+        let fits = Self::fill(multiplicities, &mut first, wanted);
+        Self { multiplicities, next: fits.then_some(first) }
     }
 
-    /// Takes as much as possible from the first heaps.
-    fn fill(heaps: &[u32], taken: &mut [u32], mut wanted: u32) -> bool {
-        for (taken, &heap) in taken.iter_mut().zip(heaps) {
-            *taken = heap.min(wanted);
+    /// Takes as much as possible of the first elements. Returns whether that was enough.
+    fn fill(multiplicities: &[u32], taken: &mut [u32], mut wanted: u32) -> bool {
+        for (taken, &available) in taken.iter_mut().zip(multiplicities) {
+            *taken = available.min(wanted);
             wanted -= *taken;
         }
         wanted == 0
@@ -121,18 +131,18 @@ impl Iterator for Selections<'_> {
 
     fn next(&mut self) -> Option<Vec<u32>> {
         let current = self.next.take()?;
-        // Move one thing to the right, from the last heap that has spare room after it.
+        // Take one less of the last element that has spare copies of others after it.
         let (mut after, mut room) = (0, false);
         for at in (0..current.len()).rev() {
             if room && current[at] > 0 {
                 let mut next = current.clone();
                 next[at] -= 1;
-                Self::fill(&self.heaps[at + 1..], &mut next[at + 1..], after + 1);
+                Self::fill(&self.multiplicities[at + 1..], &mut next[at + 1..], after + 1);
                 self.next = Some(next);
                 break;
             }
             after += current[at];
-            room |= current[at] < self.heaps[at];
+            room |= current[at] < self.multiplicities[at];
         }
         Some(current)
     }
@@ -150,15 +160,19 @@ fn distribute(
     }
     let (elements, left) = pool.iter().unzip();
     let shares = vec![Vec::new(); slots.len()];
-    let mirrors = mirrors(slots, symmetries);
-    Distribution { slots, elements, left, shares, mirrors, budget, steps: 0, sink }.fill(0)
+    let slot_permutations = slot_permutations(slots, symmetries);
+    Distribution { slots, elements, left, shares, slot_permutations, budget, steps: 0, sink }
+        .fill(0)
 }
 
 /// How the symmetries permute the slots.
-fn mirrors(slots: &[Slot], symmetries: &[&Perm]) -> Vec<Vec<(usize, usize)>> {
+fn slot_permutations(slots: &[Slot], symmetries: &[&Perm]) -> Vec<Vec<(usize, usize)>> {
+    if symmetries.is_empty() {
+        return Vec::new();
+    }
     let position =
         |place: PlaceId| slots.binary_search_by_key(&place, |slot| slot.place.place).ok();
-    let mut mirrors = Vec::new();
+    let mut slot_permutations = Vec::new();
     let mut class: Vec<usize> = (0..slots.len()).collect();
     for symmetry in symmetries {
         let moves = symmetry.moves().iter();
@@ -167,16 +181,16 @@ fn mirrors(slots: &[Slot], symmetries: &[&Perm]) -> Vec<Vec<(usize, usize)>> {
             let (old, new) = (class[a], class[b]);
             class.iter_mut().filter(|class| **class == old).for_each(|class| *class = new);
         } else {
-            mirrors.push(moves);
+            slot_permutations.push(moves);
         }
     }
     // Transpositions generate all orders of their slots, and only those between neighbours leave
     // exactly the sorted one.
-    for a in (0..slots.len()).filter(|_| !symmetries.is_empty()) {
+    for a in 0..slots.len() {
         let next = (a + 1..slots.len()).find(|&b| class[a] == class[b]);
-        mirrors.extend(next.map(|b| vec![(a, b), (b, a)]));
+        slot_permutations.extend(next.map(|b| vec![(a, b), (b, a)]));
     }
-    mirrors
+    slot_permutations
 }
 
 /// One net-token's part of the pool: a count for each element.
@@ -188,7 +202,7 @@ struct Distribution<'a> {
     left: Share,
     /// For each slot, the shares of its net-tokens that are not empty, descending.
     shares: Vec<Vec<Share>>,
-    mirrors: Vec<Vec<(usize, usize)>>,
+    slot_permutations: Vec<Vec<(usize, usize)>>,
     budget: &'a Budget,
     steps: u32,
     sink: Sink<'a>,
@@ -204,7 +218,7 @@ impl Distribution<'_> {
         let last_of_type = self.slots[at + 1..].iter().all(|later| later.net != slot.net);
         let free = slot.count - self.shares[at].len() as u32;
 
-        let mut share = (free > 0 && !exhausted).then(|| most.clone());
+        let mut share = if free > 0 && !exhausted { Some(most.clone()) } else { None };
         while let Some(current) = share {
             self.steps = self.steps.wrapping_add(1);
             if self.steps.is_multiple_of(256) {
@@ -214,22 +228,23 @@ impl Distribution<'_> {
             if self.shares[at].last().is_none_or(|previous| current <= *previous) {
                 self.left.iter_mut().zip(&current).for_each(|(left, given)| *left -= given);
                 self.shares[at].push(current);
-                go_on!(with_stack(|| self.fill(at)));
+                return_if_break!(with_stack(|| self.fill(at)));
                 let returned = self.shares[at].pop().unwrap_or_default();
                 self.left.iter_mut().zip(returned).for_each(|(left, given)| *left += given);
             }
         }
-        if (exhausted || !last_of_type) && self.may_lead(at) {
+        if (exhausted || !last_of_type) && self.may_be_greatest(at) {
             return with_stack(|| self.fill(at + 1));
         }
         Ok(Continue(()))
     }
 
-    /// Whether the slots up to `at` can start an assignment that no mirror makes greater. The
-    /// greatest member of an orbit always passes.
-    fn may_lead(&self, at: usize) -> bool {
-        self.mirrors.iter().all(|mirror| {
-            let known = mirror.iter().take_while(|&&(a, b)| a.max(b) <= at);
+    /// Whether the slots up to `at` can start an assignment that no symmetry makes greater. The
+    /// greatest member of an orbit always passes. This is lex-leader symmetry breaking (Crawford,
+    /// Ginsberg, Luks and Roy, KR 1996).
+    fn may_be_greatest(&self, at: usize) -> bool {
+        self.slot_permutations.iter().all(|permutation| {
+            let known = permutation.iter().take_while(|&&(a, b)| a.max(b) <= at);
             let mut orders = known.map(|&(a, b)| self.shares[a].cmp(&self.shares[b]));
             orders.find(|order| order.is_ne()) != Some(Ordering::Less)
         })

@@ -7,7 +7,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use rustc_hash::FxHashMap;
 
 use super::encode::Encoding;
-use super::enumerate::{self, go_on};
+use super::enumerate::{self, return_if_break};
 use super::native;
 use crate::base::{Budget, Error, Result, Span, Stop, maximum, with_stack};
 use crate::net::Perm;
@@ -15,6 +15,11 @@ use crate::rewrite::operators::Op;
 use crate::rewrite::rules::Rules;
 use crate::rewrite::syntax::{Condition, Expr, Function, FunctionId, Kind, Statement};
 use crate::term::{Bindings, Flow, Nested, Pattern, Sort, Term, Var};
+
+/// The most matches of one equation that are listed to compare their results.
+const MOST_MATCHES: usize = 1 << 12;
+/// Once so many calls have been compared, only the first and the last match of each are tried.
+const MANY_CALLS: usize = 1 << 14;
 
 /// Which of the ways to spread a pool may be left out.
 #[derive(Clone, Copy, Default)]
@@ -70,21 +75,18 @@ type Call = (FunctionId, Vec<Term>);
 
 impl<'a> Interpreter<'a> {
     pub fn new(rules: &'a Rules, budget: &'a Budget) -> Self {
-        let (pruning, orders, overflowed, depth, steps, spread, projection, compared) =
-            Default::default();
-        let encoding = None;
         Self {
             rules,
             budget,
-            encoding,
-            pruning,
-            orders,
-            overflowed,
-            depth,
-            steps,
-            spread,
-            projection,
-            compared,
+            encoding: None,
+            pruning: Pruning::default(),
+            orders: Orders::First,
+            overflowed: Cell::new(false),
+            depth: Cell::new(0),
+            steps: Cell::new(0),
+            spread: Cell::new(0),
+            projection: RefCell::default(),
+            compared: RefCell::default(),
         }
     }
 
@@ -212,11 +214,12 @@ impl<'a> Interpreter<'a> {
     /// The one result that all matches of an equation lead to. A permutation changes the order in
     /// which matches are found, so only then does the operator commute with the group.
     fn in_every_order(&self, function: &Function, arguments: &[Term]) -> Result<Option<Term>> {
-        let Some((equation, mut solutions)) = self.matches(function, arguments, 1 << 12)? else {
+        let Some((equation, mut solutions)) = self.matches(function, arguments, MOST_MATCHES)?
+        else {
             return Ok(None);
         };
         // Trying all orders of n elements takes 2ⁿ calls, and trying the two ends takes n².
-        if solutions.len() > maximum::ORDERS_TRIED || self.compared.borrow().len() > 1 << 14 {
+        if solutions.len() > maximum::ORDERS_TRIED || self.compared.borrow().len() > MANY_CALLS {
             solutions.drain(1.min(solutions.len() - 1)..solutions.len() - 1);
         }
         let first = self.reduce(&equation.right, &solutions[0])?;
@@ -286,14 +289,16 @@ impl<'a> Interpreter<'a> {
                 pattern.each_match(&self.eval(subject, bindings)?, bindings, next)
             }
             Condition::Rewrite { result, job, live } => {
-                let (read, own) = (self.still_read(within, live, bindings), bindings.clone());
-                self.rewrite(&read, job, &own, &mut |done| result.each_match(&done, bindings, next))
+                let (read, before) = (self.still_read(within, live, bindings), bindings.clone());
+                self.rewrite(&read, job, &before, &mut |done| {
+                    result.each_match(&done, bindings, next)
+                })
             }
             Condition::Pick { item, set, live } => {
                 let Kind::Native(op @ (Op::Choose | Op::Distribute | Op::Spread), _) = set.kind
                 else {
                     for element in self.eval(set, bindings)?.items().elements() {
-                        go_on!(item.each_match(element, bindings, next));
+                        return_if_break!(item.each_match(element, bindings, next));
                     }
                     return Ok(Continue(()));
                 };
@@ -341,12 +346,20 @@ impl<'a> Interpreter<'a> {
             (&self.rules.module().functions[id.index()], self.arguments(job, bindings)?);
         self.deeper(function, job.span, || {
             for rule in &function.equations {
-                let mut own = vec![None; rule.vars.len()];
-                go_on!(Pattern::each_match_all(&rule.patterns, &arguments, &mut own, &mut |own| {
-                    self.solve_within(Within::Rule(read), &rule.conditions, own, &mut |own| {
-                        self.rewrite(read, &rule.right, own, next)
-                    })
-                }));
+                let mut inner = vec![None; rule.vars.len()];
+                return_if_break!(Pattern::each_match_all(
+                    &rule.patterns,
+                    &arguments,
+                    &mut inner,
+                    &mut |inner| {
+                        self.solve_within(
+                            Within::Rule(read),
+                            &rule.conditions,
+                            inner,
+                            &mut |inner| self.rewrite(read, &rule.right, inner, next),
+                        )
+                    }
+                ));
             }
             Ok(Continue(()))
         })
@@ -358,9 +371,9 @@ impl<'a> Interpreter<'a> {
         if self.pruning.symmetries.is_empty() {
             return Vec::new();
         }
-        let own = live.iter().filter_map(|var| bindings[var.index()].as_ref());
+        let values = live.iter().filter_map(|var| bindings[var.index()].as_ref());
         // An automorphism fixes the system, though not its events one by one.
-        own.filter(|term| term.sort() != Sort::Eos).chain(outer).cloned().collect()
+        values.filter(|term| term.sort() != Sort::Eos).chain(outer).cloned().collect()
     }
 
     /// The symmetries that fix all that the rest of the rule reads. The rule's solutions are then

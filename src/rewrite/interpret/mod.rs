@@ -13,7 +13,7 @@ mod program;
 mod reduce;
 
 pub(crate) use enumerate::Selections;
-pub(super) use enumerate::go_on;
+pub(super) use enumerate::return_if_break;
 pub(super) use interpreter::Interpreter;
 pub(crate) use interpreter::{Orders, Pruning};
 pub use program::Mode;

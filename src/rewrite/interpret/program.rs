@@ -4,7 +4,7 @@ use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
 use super::encode::Encoding;
-use super::enumerate::go_on;
+use super::enumerate::return_if_break;
 use super::interpreter::{Interpreter, Orders, Pruning};
 use crate::base::{Budget, Result};
 use crate::net::{Eos, EventId, Marking, Perm};
@@ -66,6 +66,7 @@ pub(crate) enum Coverage {
     BrokenOff,
 }
 
+/// A rule file with the system that it runs on.
 pub(crate) struct Program {
     pub rules: Rules,
     pub encoding: Encoding,
@@ -100,11 +101,10 @@ impl Program {
         solve: impl FnOnce(&Interpreter) -> Flow,
     ) -> Result<Coverage> {
         let interpreter = self.interpreter(pruning);
-        Ok(match solve(&interpreter)?.is_break() {
-            true => Coverage::BrokenOff,
-            false if interpreter.overflowed.get() => Coverage::Overflow,
-            false => Coverage::All,
-        })
+        if solve(&interpreter)?.is_break() {
+            return Ok(Coverage::BrokenOff);
+        }
+        Ok(if interpreter.overflowed.get() { Coverage::Overflow } else { Coverage::All })
     }
 
     /// Runs every rule on `marking`, and sends each application to `sink`. Of those that
@@ -121,13 +121,18 @@ impl Program {
                 let Statement { patterns, conditions, vars, .. } = &rule.statement;
                 let taken = Local::of(&rule.statement).map(|local| local.taken);
                 let mut bindings = vec![None; vars.len()];
-                go_on!(Pattern::each_match_all(patterns, &state, &mut bindings, &mut |bindings| {
-                    interpreter.solve(conditions, bindings, &mut |bindings| {
-                        let taken =
-                            taken.and_then(|taken| bindings[taken.index()].as_ref()?.as_bag());
-                        sink(self.rewriting(interpreter, rule, bindings, marking, taken)?)
-                    })
-                }));
+                return_if_break!(Pattern::each_match_all(
+                    patterns,
+                    &state,
+                    &mut bindings,
+                    &mut |bindings| {
+                        interpreter.solve(conditions, bindings, &mut |bindings| {
+                            let taken =
+                                taken.and_then(|taken| bindings[taken.index()].as_ref()?.as_bag());
+                            sink(self.rewriting(interpreter, rule, bindings, marking, taken)?)
+                        })
+                    }
+                ));
             }
             Ok(Continue(()))
         })

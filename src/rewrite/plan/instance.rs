@@ -26,7 +26,7 @@ pub(crate) struct Instance {
     pub below: Box<[(PlaceId, u32)]>,
     pub(super) solution: Box<[(Var, Term)]>,
     /// Most events of a large net never fire, so each is compiled when it is first needed.
-    pub(super) tail: OnceLock<Option<Code>>,
+    pub(super) residual: OnceLock<Option<Code>>,
 }
 
 impl Instance {
@@ -44,6 +44,6 @@ impl Instance {
             (0..).map(Var).zip(bindings).filter_map(|(var, term)| Some((var, term.clone()?)));
         let event = program.event(&program.rules.module().rules[rule].statement, bindings);
         let (takes, below, solution) = (takes.into(), below.into(), bound.collect());
-        Some(Self { rule, event, takes, below, solution, tail: OnceLock::new() })
+        Some(Self { rule, event, takes, below, solution, residual: OnceLock::new() })
     }
 }

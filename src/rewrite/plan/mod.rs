@@ -18,6 +18,7 @@ use super::syntax::{Condition, Expr};
 use crate::base::Result;
 use crate::term::{Flow, Nested, Term};
 
+/// The instances of all rules of a file, for one system.
 pub(crate) struct Plan {
     pub instances: Vec<Instance>,
     splits: Vec<Split>,
@@ -45,7 +46,7 @@ impl Plan {
         for (rule, split) in splits.iter().enumerate() {
             let mut bindings = vec![None; split.vars];
             bindings[split.system.index()] = Some(program.system.clone());
-            let mut is_plain = true;
+            let mut names_places = true;
             let solved = program.cover(Pruning::default(), |interpreter| {
                 interpreter.solve(&split.fixed, &mut bindings, &mut |bindings| {
                     let places = |expr: &Expr| {
@@ -53,14 +54,14 @@ impl Plan {
                     };
                     match Instance::new(program, (rule, split), bindings, places) {
                         Some(instance) => instances.push(instance),
-                        None => is_plain = false,
+                        None => names_places = false,
                     }
                     Ok(Continue(()))
                 })
             });
             program.budget.check()?;
             // A term that fails here might never be reached, so the interpreter decides.
-            if !is_plain || !matches!(solved, Ok(Coverage::All)) {
+            if !names_places || !matches!(solved, Ok(Coverage::All)) {
                 return Ok(None);
             }
         }
@@ -74,7 +75,7 @@ impl Plan {
         &self.instances[id.index()]
     }
 
-    /// Whether some rule has conditions on the whole marking that are not part of its tail.
+    /// Whether some rule has conditions on the whole marking that are not part of its residual program.
     pub fn has_guards(&self) -> bool {
         self.splits.iter().any(|split| !split.guard.is_empty())
     }
@@ -125,11 +126,11 @@ impl Plan {
         !self.tail_reads_marking(instance) && self.splits[instance.rule].guard.is_empty()
     }
 
-    /// The code of an instance's tail, unless it needs the interpreter.
+    /// The code of an instance's residual program, unless it needs the interpreter.
     #[inline]
     pub fn tail<'p>(&self, program: &Program, instance: &'p Instance) -> Option<&'p Code> {
-        let compiled = || compile::tail(self.task(program, instance), &instance.takes);
-        instance.tail.get_or_init(compiled).as_ref()
+        let compiled = || compile::residual(self.task(program, instance), &instance.takes);
+        instance.residual.get_or_init(compiled).as_ref()
     }
 
     /// Code that has an outcome if the instance's conditions on the whole marking hold.
@@ -141,8 +142,8 @@ impl Plan {
         Task { program, split: &self.splits[instance.rule], solution: &instance.solution }
     }
 
-    /// Runs an instance's tail on the interpreter, and sends what it makes to `sink`. `marking` is
-    /// needed if the tail reads it.
+    /// Runs an instance's residual program on the interpreter, and sends what it makes to `sink`.
+    /// `marking` is needed if the residual program reads it.
     pub fn interpret_tail(
         &self,
         program: &Program,
@@ -159,7 +160,7 @@ impl Plan {
             bindings[choice.taken.index()] = Some(Term::Bag(lambda));
         }
         program.cover(pruning, |interpreter| {
-            interpreter.solve(&split.tail, &mut bindings, &mut |bindings| {
+            interpreter.solve(&split.residual, &mut bindings, &mut |bindings| {
                 let made = interpreter.eval(&split.made, bindings)?;
                 sink(program.marking(interpreter, statement, &made)?)
             })

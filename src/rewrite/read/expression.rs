@@ -274,8 +274,8 @@ impl<'a> ModuleReader<'a> {
                 && arguments.iter().zip(sorts).all(|(a, &s)| a.sort.is(s))
         };
         let functions = &self.module.functions;
-        let own = functions.iter().position(|function| function.name.as_str() == name);
-        if let Some(index) = own.filter(|&index| fits(&functions[index].arguments)) {
+        let declared = functions.iter().position(|function| function.name.as_str() == name);
+        if let Some(index) = declared.filter(|&index| fits(&functions[index].arguments)) {
             let sort = functions[index].result;
             return Ok(Expr { kind: Kind::Call(FunctionId::new(index), arguments), sort, span });
         }
@@ -289,9 +289,9 @@ impl<'a> ModuleReader<'a> {
 
         let list =
             |sorts: &[Sort]| sorts.iter().map(Sort::to_string).collect::<Vec<_>>().join(", ");
-        let own = own.map(|index| &functions[index].arguments[..]);
+        let declared = declared.map(|index| &functions[index].arguments[..]);
         let wanted: Vec<_> =
-            own.into_iter().chain(natives.iter().map(|entry| entry.1)).map(list).collect();
+            declared.into_iter().chain(natives.iter().map(|entry| entry.1)).map(list).collect();
         if !wanted.is_empty() {
             let found = list(&arguments.iter().map(|argument| argument.sort).collect::<Vec<_>>());
             let wanted = wanted.join(") or (");

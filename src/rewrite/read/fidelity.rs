@@ -81,7 +81,7 @@ pub(super) fn misreading(text: &str, bytes: &[u8]) -> Option<(usize, String)> {
     let line_end = bytes[theirs.end..].iter().position(|&byte| byte == b'\n');
     let line_end = line_end.map_or(bytes.len(), |length| theirs.end + length + 1);
     let places = [theirs, (agreed..theirs.start).into(), (theirs.end..line_end).into()];
-    Some(places.into_iter().find_map(|span| culprit(bytes, span)).unwrap_or_else(|| {
+    Some(places.into_iter().find_map(|span| misread_character(bytes, span)).unwrap_or_else(|| {
         let found = lossy(&bytes[theirs.start..theirs.end]);
         let why = if found.len() > ours.text.len() && found.starts_with(ours.text) {
             format!("it takes `{found:.40}` for one word, so white space is missing")
@@ -98,7 +98,7 @@ fn line(bytes: &[u8], offset: usize) -> usize {
 }
 
 /// The first character in a part of the file that eosym and Maude take differently.
-fn culprit(bytes: &[u8], span: Span) -> Option<(usize, String)> {
+fn misread_character(bytes: &[u8], span: Span) -> Option<(usize, String)> {
     let text = lossy(&bytes[span.start..span.end]);
     let in_string = text.starts_with('"');
     text.char_indices().find_map(|(at, c)| {
@@ -183,7 +183,8 @@ impl<'a> Comparison<'a> {
         } else {
             return Ok(());
         };
-        Err(culprit(bytes, (start..self.theirs.at).into()).unwrap_or((line(bytes, start), why)))
+        Err(misread_character(bytes, (start..self.theirs.at).into())
+            .unwrap_or((line(bytes, start), why)))
     }
 
     /// Compares the rest, as far as Maude reads.

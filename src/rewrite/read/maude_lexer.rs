@@ -124,7 +124,8 @@ fn plain_length(bytes: &[u8]) -> Option<usize> {
     match *bytes.first()? {
         b'"' => string_length(bytes),
         b' ' | b'`' | b'_' => None,
-        byte => (!byte.is_ascii_control() && !stands_alone(byte)).then_some(1),
+        byte if byte.is_ascii_control() || stands_alone(byte) => None,
+        _ => Some(1),
     }
 }
 

@@ -82,16 +82,18 @@ pub(super) fn check_constant(name: Token, sort: Sort) -> Parsed<()> {
 }
 
 /// Maude tells operators of one name apart by the kinds of their arguments.
-pub(super) fn check_operator(name: Token, own: &[Sort], result: Sort) -> Parsed<()> {
-    if own.is_empty() {
+pub(super) fn check_operator(name: Token, arguments: &[Sort], result: Sort) -> Parsed<()> {
+    if arguments.is_empty() {
         return check_constant(name, result);
     }
     let Some((_, module, theirs)) = OPERATORS.iter().find(|entry| entry.0 == name.text) else {
         return Ok(());
     };
-    let as_many =
-        own.len() == theirs.len() || ASSOCIATIVE.contains(&name.text) && own.len() > theirs.len();
-    if as_many && own.iter().zip(theirs.iter().cycle()).all(|(own, &sort)| own.is(sort)) {
+    let as_many = arguments.len() == theirs.len()
+        || ASSOCIATIVE.contains(&name.text) && arguments.len() > theirs.len();
+    if as_many
+        && arguments.iter().zip(theirs.iter().cycle()).all(|(argument, &sort)| argument.is(sort))
+    {
         let cause = format!(
             "the name `{}` is taken: Maude's {module} declares it for such arguments",
             name.text

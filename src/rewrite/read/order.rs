@@ -23,9 +23,12 @@ pub(super) fn is_order_free(id: FunctionId, function: &Function) -> bool {
     (0..function.arguments.len()).any(|argument| {
         Op::ASSOCIATIVE_AND_COMMUTATIVE.into_iter().any(|op| {
             let fold = Fold { id, argument, op };
-            equations[..=last].iter().all(|equation| match is_settled(equation) {
-                true => fold.never_interrupts(equation),
-                false => fold.is_step(equation),
+            equations[..=last].iter().all(|equation| {
+                if is_settled(equation) {
+                    fold.never_interrupts(equation)
+                } else {
+                    fold.is_step(equation)
+                }
             })
         })
     })
@@ -126,7 +129,7 @@ impl Fold {
         let [Expr { kind: Kind::Call(id, arguments), .. }] = recursive[..] else { return false };
         let is_passed_on = |(at, (argument, pattern)): (usize, (&Expr, &Pattern))| match pattern {
             _ if at == self.argument => argument.var() == Some(rest),
-            Pattern::Var(own, _) => argument.var() == Some(*own),
+            Pattern::Var(parameter, _) => argument.var() == Some(*parameter),
             _ => false,
         };
         *id == self.id && arguments.iter().zip(&equation.patterns).enumerate().all(is_passed_on)

@@ -294,12 +294,13 @@ impl<'a> ModuleReader<'a> {
     }
 
     fn check_bound(&self, statement: &Statement) -> Parsed<()> {
-        let mut bound = Vec::new();
-        statement.patterns.iter().for_each(|pattern| pattern.each_var(&mut |var| bound.push(var)));
+        let mut bound: Vec<Var> = statement.patterns.iter().flat_map(Pattern::vars).collect();
         let check = |expr: &Expr, bound: &[Var]| {
             let mut first = None;
             expr.each_var(&mut |var, span| {
-                first = first.or((!bound.contains(&var)).then_some((var, span)))
+                if first.is_none() && !bound.contains(&var) {
+                    first = Some((var, span));
+                }
             });
             let Some((var, span)) = first else { return Ok(()) };
             Err(span.error(format!("`{}` is used before it is bound", self.vars[var.index()].0)))
@@ -316,7 +317,7 @@ impl<'a> ModuleReader<'a> {
 fn find_picks(statement: &mut Statement) {
     let mut all = statement.right.vars();
     all.extend(statement.conditions.iter().flat_map(Condition::vars));
-    statement.patterns.iter().for_each(|pattern| pattern.each_var(&mut |var| all.push(var)));
+    all.extend(statement.patterns.iter().flat_map(Pattern::vars));
     for condition in &mut statement.conditions {
         if let Condition::Match(Pattern::Set { items, rest }, set) = condition
             && let ([item], [rest]) = (&items[..], &rest[..])
