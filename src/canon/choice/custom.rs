@@ -22,7 +22,7 @@ use crate::symmetry::{Group, Subgroup, Values};
 /// strategy is the built-in `enumerate` over again:
 ///
 /// ```
-#[doc = include_str!("../../examples/packed_strategy.rs")]
+#[doc = include_str!("../../../examples/packed_strategy.rs")]
 /// ```
 pub trait PackedStrategy: Clone + Send + Sync + 'static {
     /// The element to apply, in the form of [`Subgroup::elements`]. Position `i` gets the content of
