@@ -1,55 +1,43 @@
-//! Canonization: one trait, and a file for each strategy.
+//! Canonization: mapping all markings of one class (an orbit of the group) to one of them.
+//!
+//! It is needed in two places. A marking that is *shown* is a term, and gets the least member of
+//! its class. A state that a search *stores* is packed, and any one form for each class will do,
+//! but it is needed for every edge, so it must take nanoseconds.
+//!
+//! The fast way rests on one decomposition, which `symmetry` finds. An automorphism first permutes
+//! the insides of the net-tokens, in one of a few ways: the *cosets*. What is left only moves the
+//! contents of system places, and is a direct product of *factors* on disjoint places. So each
+//! content is reduced to a number, its *key*, and each factor permutes the keys of its places on
+//! its own.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `strategy.rs` | The public trait, and what a strategy may promise |
+//! | `egraph/` | The least marking by equality saturation, which defines the representative |
+//! | `factor/` | The methods that canonize the keys under one factor |
+//! | `choice/` | The strategies, built-in and the user's. Each becomes a [`Chosen`]. |
+//! | `packed/` | What a search runs for each edge, made from a [`Chosen`] |
+//! | `promise/` | The tests that a strategy keeps its promise |
+//!
+//! Each part uses only those above it. Start at `choice/chosen.rs`, and go on to
+//! `packed/canonizer.rs`. A new strategy goes into `choice/builtin.rs`, and a new method for a kind
+//! of group into `factor/`.
 
-#[path = "packed/runner.rs"]
-mod arranger;
-#[path = "promise/auditor.rs"]
-mod auditor;
-#[path = "choice/auto.rs"]
-mod auto;
-#[path = "packed/canonizer.rs"]
-mod canonizer;
-#[path = "factor/permute.rs"]
-mod carry;
-mod chain;
-#[path = "promise/conformance.rs"]
-mod conformance;
-#[path = "choice/custom.rs"]
-mod custom;
-#[path = "choice/terms.rs"]
-mod descent;
+mod choice;
 mod egraph;
-#[path = "factor/listing.rs"]
-mod enumerate;
-#[path = "egraph/explain.rs"]
-mod explain;
-#[path = "factor/factored.rs"]
-mod factored;
-mod graph;
-#[path = "packed/images.rs"]
-mod images;
-#[path = "packed/passes.rs"]
-mod passes;
-#[path = "promise/breach.rs"]
+mod factor;
+mod packed;
 mod promise;
-#[path = "packed/redundancy.rs"]
-mod redundancy;
-#[path = "factor/refine/mod.rs"]
-mod refine;
-#[path = "packed/single.rs"]
-mod single;
-mod sort;
 mod strategy;
 
-#[cfg(feature = "cluster")]
-pub(crate) use auditor::MARKINGS_TO_AUDIT;
-pub(crate) use auditor::{Audit, Auditor};
-pub(crate) use auto::Auto;
-pub(crate) use canonizer::Canonizer;
-pub(crate) use conformance::PromiseTest;
-pub use conformance::conformance;
-pub use custom::{Custom, PackedStrategy};
+pub(crate) use choice::{Auto, Chosen};
+pub use choice::{Canon, Custom};
 pub(crate) use egraph::EGraphPass;
-pub use explain::Rewrite;
-pub(crate) use passes::Passes;
-pub(crate) use strategy::Chosen;
-pub use strategy::{Canon, Guarantee, Strategy};
+pub use egraph::explain::Rewrite;
+pub use factor::PackedStrategy;
+pub(crate) use packed::{Canonizer, Passes};
+#[cfg(feature = "cluster")]
+pub(crate) use promise::auditor::MARKINGS_TO_AUDIT;
+pub use promise::conformance;
+pub(crate) use promise::{Audit, Auditor, PromiseTest};
+pub use strategy::{Guarantee, Strategy};

@@ -37,7 +37,7 @@ pub(crate) use labelling::Count;
 pub(crate) use points::{Link, Point, Points};
 pub(crate) use shape::{Blocks, Shape};
 pub use subgroup::Subgroup;
-pub(crate) use subgroup::{LARGEST_TABLE, orbits};
+pub(crate) use subgroup::orbits;
 pub(crate) use supplied::Supplied;
 pub(crate) use transitions::TransitionAction;
 pub(crate) use values::{Key, Values};

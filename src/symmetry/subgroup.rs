@@ -16,7 +16,7 @@ use crate::net::{Perm, PlaceId};
 use crate::term::{Bag, Elem, Name};
 
 /// The most numbers in a table of all elements.
-pub(crate) const LARGEST_TABLE: u64 = 1 << 25;
+const LARGEST_TABLE: u64 = 1 << 25;
 
 /// Some automorphisms of a system: a [stabiliser](super::Group::stabiliser), or one of the
 /// [factors](Subgroup::factors) of a group.
@@ -193,12 +193,17 @@ impl Subgroup {
     /// image of the first place, then that of the second, and so on. It is an error if the order
     /// times the places is above 2²⁵.
     pub fn elements(&self) -> Result<&[Vec<u32>]> {
-        if !matches!(self.table_size(), Some(..=LARGEST_TABLE)) {
-            let cause =
-                format!("a factor of the group has {} elements, too many to list", self.order);
-            return Err(Error::Unsupported(cause));
-        }
+        self.require_listable()?;
         cached(&self.elements, || self.chain()?.elements(&self.budget)).map(Vec::as_slice)
+    }
+
+    /// Fails if the table of all elements would be too large.
+    pub(crate) fn require_listable(&self) -> Result<()> {
+        if matches!(self.table_size(), Some(..=LARGEST_TABLE)) {
+            return Ok(());
+        }
+        let cause = format!("a factor of the group has {} elements, too many to list", self.order);
+        Err(Error::Unsupported(cause))
     }
 
     pub(crate) fn perm(&self, element: &[u32]) -> Perm {

@@ -7,59 +7,57 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 
-use super::factored::{Factored, Method};
-use super::strategy::{Route, on_terms};
-use super::{Canon, EGraphPass, Guarantee, chain, graph};
+use super::chosen::{Route, TermStrategy};
+use super::terms::{by_nauty, by_stabiliser_chain};
 use crate::base::{Error, Result, Stop};
+use crate::canon::egraph::EGraphPass;
+use crate::canon::factor::{Factored, Method};
+use crate::canon::strategy::Guarantee;
 use crate::symmetry::{Count, Graph, Group, Role, Subgroup};
 use crate::term::Nested;
 
 /// The images that the e-graph may work out for one request, which takes some ten milliseconds.
 const IMAGE_BUDGET: usize = 30_000;
 
-/// The cheapest method for a factor, unless it can be sorted.
-///
-/// A listed element takes a fraction of a nanosecond for each successor, while the table stays in the
-/// processor's cache. Refining takes a microsecond or two. But it tries the rotations of a ring one
-/// by one, so a group that is small beside its places is listed too.
-pub(super) fn unsorted_method(factor: &Subgroup) -> Method {
-    const FEW_ELEMENTS: usize = 4096;
-    const CACHED_TABLE: u64 = 1 << 22;
-    let is_small = factor.order <= FEW_ELEMENTS.max(16 * factor.places.len()).into();
-    match factor.table_size() {
-        Some(..=CACHED_TABLE) if is_small => Method::List,
-        _ => Method::Refine,
-    }
-}
-
+/// The default strategy for one group. It also serves every other strategy: it finds the least
+/// markings to show, and its factors find the stabilisers of states.
 pub(crate) struct Auto {
     pub group: Arc<Group>,
     /// `None` if the group permutes object places in too many ways.
-    pub(super) factored: Option<Arc<Factored>>,
+    pub factored: Option<Arc<Factored>>,
     egraph: EGraphPass,
-    /// nauty on the whole marking. It is slow, but it needs neither factors nor keys.
-    pub(super) without_keys: Route,
+    /// nauty on the whole marking, for a group with no factors and after a collision of keys.
+    pub without_keys: Route,
     /// Set once two different contents of a place have had the same key.
-    pub(super) has_collided: AtomicBool,
+    has_collided: AtomicBool,
 }
 
 impl Auto {
     pub fn new(group: &Arc<Group>) -> Result<Self> {
-        let method = |factor: &Subgroup| match factor.shape {
-            Some(_) => Method::Sort,
-            None => unsorted_method(factor),
-        };
-        let factored = graph::plan(group, method)?.map(Arc::new);
-        let egraph = EGraphPass::with_budget(group, IMAGE_BUDGET);
-        let without_keys = Route::terms(Guarantee::Exact, on_terms(group, graph::by_nauty));
-        let has_collided = AtomicBool::new(false);
-        Ok(Self { group: group.clone(), factored, egraph, without_keys, has_collided })
+        Ok(Self {
+            group: group.clone(),
+            factored: Factored::if_faster_than_nauty(group, Method::cheapest)?.map(Arc::new),
+            egraph: EGraphPass::with_budget(group, IMAGE_BUDGET),
+            without_keys: Route::Terms(Arc::new(TermStrategy::new(
+                "graph",
+                Guarantee::Exact,
+                group,
+                by_nauty,
+            ))),
+            has_collided: AtomicBool::new(false),
+        })
+    }
+
+    /// Makes all later searches do without keys.
+    pub fn note_collision(&self) {
+        self.has_collided.store(true, Relaxed);
     }
 
     pub fn keys_have_collided(&self) -> bool {
         self.has_collided.load(Relaxed)
     }
 
+    /// How a search canonizes under `auto`.
     pub(super) fn route(&self) -> Route {
         match &self.factored {
             Some(factored) => Route::Factors(factored.clone()),
@@ -67,24 +65,13 @@ impl Auto {
         }
     }
 
-    /// The strategy that a search uses for each factor, with that factor.
-    pub fn choices(&self) -> Vec<(Canon, &Subgroup)> {
-        let Some(factored) = &self.factored else { return vec![(Canon::Graph, &self.group.whole)] };
-        let canon = |method: &Method| match method {
-            Method::Sort => Canon::Sort,
-            Method::List => Canon::Enumerate,
-            Method::Refine => Canon::Graph,
-        };
-        factored.factors.iter().map(|(factor, method)| (canon(method), factor)).collect()
-    }
-
     /// The least marking of a class, as fast as may be.
     pub fn least(&self, marking: &Nested) -> Result<Nested> {
         match &self.factored {
             Some(factored) => {
-                factored.best(marking, |_, factor, values| factor.least_values(values))
+                factored.least_over_cosets(marking, |factor, keys| factor.group.least_values(keys))
             }
-            None => chain::least(&self.group, marking),
+            None => by_stabiliser_chain(&self.group, marking),
         }
     }
 
@@ -94,18 +81,18 @@ impl Auto {
     }
 
     /// Whether the orbits of a marking and of each of its net-tokens are small enough. Their sizes
-    /// follow from the stabilisers, so nothing is listed in vain.
+    /// follow from the orbit-stabiliser theorem, so nothing is listed in vain.
     fn fits_egraph(&self, marking: &Nested) -> Result<bool> {
         let fits = |group: &Subgroup, graph: &dyn Fn() -> Result<Graph>| -> Result<bool> {
             let most = BigUint::from(IMAGE_BUDGET / (group.generators.len() + 2));
-            let fixers = || graph()?.automorphisms(Count::Exactly, &group.budget);
-            Ok(group.order <= most || &group.order / fixers()?.order <= most)
+            let stabiliser = || graph()?.automorphisms(Count::Exactly, &group.budget);
+            Ok(group.order <= most || &group.order / stabiliser()?.order <= most)
         };
         let mut tokens = BTreeSet::new();
         marking.each_within(1, &mut |token, _| {
-            tokens.extend(
-                self.group.eos().type_of(token.place).map(|net| (net, token.inside().clone())),
-            );
+            if let Some(net) = self.group.eos().type_of(token.place) {
+                tokens.insert((net, token.inside().clone()));
+            }
         });
         for (net, inner) in tokens {
             let Some(group) = self.group.tokens.group(net) else { continue };
@@ -123,12 +110,12 @@ impl Auto {
 
     /// The least marking, by the e-graph where that fits.
     pub fn representative(&self, marking: &Nested) -> Result<Nested> {
-        match self
-            .fits_egraph(&self.group.tokens.normalise(marking)?)?
-            .then(|| self.egraph.least(marking))
-        {
-            None | Some(Err(Error::Stopped(Stop::Orbit))) => self.least(marking),
-            Some(least) => least,
+        if !self.fits_egraph(&self.group.tokens.normalise(marking)?)? {
+            return self.least(marking);
+        }
+        match self.egraph.least(marking) {
+            Err(Error::Stopped(Stop::Orbit)) => self.least(marking),
+            outcome => outcome,
         }
     }
 }

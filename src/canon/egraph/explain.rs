@@ -18,9 +18,9 @@ pub struct Rewrite {
     pub result: Marking,
 }
 
-/// Notes a token-wise step: the generator, the tokens that it turns, and the bag that they lie in
+/// Records a token-wise step: the generator, the tokens that it permutes, and the bag that they lie in
 /// afterwards.
-type Note<'n> = &'n mut dyn FnMut(&Perm, &Nested, Nested) -> Result<()>;
+type RecordStep<'n> = &'n mut dyn FnMut(&Perm, &Nested, Nested) -> Result<()>;
 
 impl EGraphPass {
     /// The steps, replayed on the marking, since egg accepts any step of a custom rewrite.
@@ -32,7 +32,7 @@ impl EGraphPass {
             current = generator.act(&current);
             steps.push(Rewrite { generator, tokens: None, result: Marking::of_term(&current) });
         }
-        let end = self.turn_tokens(&current, &mut |generator, tokens, result| {
+        let end = self.explain_tokens(&current, &mut |generator, tokens, result| {
             let [tokens, result] = [tokens, &result].map(Marking::of_term);
             steps.push(Rewrite { generator: generator.clone(), tokens: Some(tokens), result });
             Ok(())
@@ -47,21 +47,21 @@ impl EGraphPass {
     }
 
     /// Makes each net-token of a bag least, from the inside out.
-    fn turn_tokens(&self, bag: &Nested, note: Note) -> Result<Nested> {
+    fn explain_tokens(&self, bag: &Nested, record: RecordStep) -> Result<Nested> {
         let mut current = bag.clone();
         for (token, count) in bag.iter().filter(|(token, _)| !token.inside().is_empty()) {
             let others = current.minus(&Bag::of(token.clone(), count));
             let with = |token: Elem| others.plus(&Bag::of(token, count));
-            let mut token = token.holding(self.turn_tokens(
+            let mut token = token.holding(self.explain_tokens(
                 token.inside(),
                 &mut |generator, tokens, inner| {
-                    note(generator, tokens, with(token.holding(inner))?)
+                    record(generator, tokens, with(token.holding(inner))?)
                 },
             )?);
             for generator in self.prove_token(&token)? {
-                let turned = Bag::of(token.clone(), count);
+                let before = Bag::of(token.clone(), count);
                 token = generator.act_on_token(&token);
-                note(&generator, &turned, with(token.clone())?)?;
+                record(&generator, &before, with(token.clone())?)?;
             }
             current = with(token)?;
         }

@@ -23,8 +23,11 @@ pub(super) enum Node {
 impl Node {
     /// The elements of a bag, with their multiplicities.
     pub fn entries(&self) -> impl Iterator<Item = (Id, u32)> {
-        let counts =
-            if let Self::Bag(own, _) | Self::Orbit(own, _) = self { &own[..] } else { &[] };
+        let counts = if let Self::Bag(counts, _) | Self::Orbit(counts, _) = self {
+            &counts[..]
+        } else {
+            &[]
+        };
         self.children().iter().copied().zip(counts.iter().copied())
     }
 
@@ -112,7 +115,9 @@ pub(super) fn add_orbit(egraph: &mut Terms, bag: &Nested) -> Node {
 }
 
 fn with_elements(egraph: &mut Terms, bag: &Nested, mut node: Node) -> Node {
-    node.set_entries(&mut Vec::from_iter(bag.iter().map(|(own, k)| (add_elem(egraph, own), k))));
+    node.set_entries(&mut Vec::from_iter(
+        bag.iter().map(|(token, count)| (add_elem(egraph, token), count)),
+    ));
     node
 }
 

@@ -1,6 +1,16 @@
-//! `egraph`: saturate a marking under the generators with `egg`, and take the least term of its
-//! class. This pass defines the representative, and the other strategies are tested against it.
+//! The least marking of a class by equality saturation, with `egg` (Willsey et al., "egg: Fast and
+//! extensible equality saturation"). A marking is rewritten by the generators until its orbit is
+//! one e-class, and the least term of that is taken. This pass defines the representative, and the
+//! other strategies are tested against it.
+//!
+//! - This file keeps the e-graphs between calls: one for whole markings, and one for each type of
+//!   net-token with token-wise symmetry. Start at [`EGraphPass::least`].
+//! - `language.rs` has the e-nodes, and the analysis that keeps the least term of each e-class.
+//! - `orbits.rs` saturates one orbit.
+//! - `explain.rs` turns egg's proofs into steps that a user can follow.
+//! - `work.rs` is the budget of an audit.
 
+pub(super) mod explain;
 mod language;
 mod orbits;
 mod work;
@@ -10,24 +20,39 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use self::orbits::{Orbits, Rewrites};
-pub(super) use self::work::Work;
+use self::orbits::{Orbits, Rewrites, steps_to_saturate};
+pub(crate) use self::work::Work;
 use crate::base::{Result, lock};
 use crate::net::{NetId, Perm};
 use crate::symmetry::Group;
 use crate::term::{Bag, Elem, Nested};
 
-/// An e-graph is started afresh once it has so many e-nodes, which take about half a gigabyte.
-const MOST_KEPT: usize = 1_000_000;
+/// The most e-nodes that one orbit may add, and that one thread's e-graphs may have and still be
+/// kept. With small markings they take about half a gigabyte.
+const MOST_NODES: usize = 1_000_000;
+
+/// The most bytes in all e-graphs that a pass keeps between calls. It matters for wide markings, whose
+/// e-nodes are large, and for many threads.
+const MOST_KEPT_BYTES: usize = 1 << 30;
 
 pub(crate) struct EGraphPass {
-    pub(super) group: Arc<Group>,
+    group: Arc<Group>,
+    /// The most e-nodes that one orbit may add.
     nodes: usize,
     /// What all calls together may still do.
     pub(super) work: Work,
     most_bytes: AtomicUsize,
     /// What the calls so far have learned. Each thread takes one while it works.
-    learned: Mutex<Vec<(Orbits, TokenOrbits)>>,
+    learned: Mutex<Vec<Learned>>,
+}
+
+/// The orbits that one thread has saturated.
+#[derive(Default)]
+struct Learned {
+    whole: Orbits,
+    tokens: TokenOrbits,
+    /// Their bytes, as of the last call.
+    bytes: usize,
 }
 
 /// For each type, the orbits of its markings under its token-wise generators.
@@ -35,13 +60,18 @@ type TokenOrbits = FxHashMap<NetId, Orbits>;
 
 impl EGraphPass {
     pub fn new(group: &Arc<Group>) -> Self {
-        Self::with_budget(group, MOST_KEPT)
+        Self::with_budget(group, MOST_NODES)
     }
 
     /// A pass that gives [`Stop::Orbit`](crate::Stop::Orbit) when one orbit outgrows `nodes`.
     pub fn with_budget(group: &Arc<Group>, nodes: usize) -> Self {
-        let (most_bytes, learned) = Default::default();
-        Self { group: group.clone(), nodes, work: Work::unlimited(), most_bytes, learned }
+        Self {
+            group: group.clone(),
+            nodes,
+            work: Work::unlimited(),
+            most_bytes: AtomicUsize::new(0),
+            learned: Mutex::default(),
+        }
     }
 
     /// A pass that gives that error once its work is spent.
@@ -56,14 +86,15 @@ impl EGraphPass {
 
     /// The fewest steps of work for an orbit of so many markings, with so many distinct tokens each.
     pub(super) fn steps_to_saturate(&self, members: usize, tokens: usize) -> usize {
-        orbits::steps_to_saturate(members, tokens, self.group.generators().len())
+        steps_to_saturate(members, tokens, self.group.generators().len())
     }
 
-    /// A marking of an orbit that has been met before takes one lookup.
+    /// The least marking of a class. A marking of an orbit that has been met before takes one
+    /// lookup.
     pub fn least(&self, marking: &Nested) -> Result<Nested> {
         self.with_learned(|whole, tokens| {
             let start = self.normalise(marking, tokens)?;
-            let normalise = &mut |token: &Elem| self.turned(token, tokens);
+            let normalise = &mut |token: &Elem| self.least_token(token, tokens);
             whole.least(&start, self.rewrites(self.group.generators()), normalise)
         })
     }
@@ -83,20 +114,24 @@ impl EGraphPass {
         self.with_learned(|whole, _| whole.last_member(normal))
     }
 
-    /// After an error the e-graphs may hold part of an orbit, so they are then forgotten.
+    /// Runs a task on e-graphs that no other thread is using, and keeps them if the bounds allow.
+    /// After an error they may hold part of an orbit, so they are then forgotten.
     fn with_learned<T>(
         &self,
         task: impl FnOnce(&mut Orbits, &mut TokenOrbits) -> Result<T>,
     ) -> Result<T> {
-        let (mut whole, mut tokens) = lock(&self.learned).pop().unwrap_or_default();
+        let Learned { mut whole, mut tokens, .. } = lock(&self.learned).pop().unwrap_or_default();
         let outcome = task(&mut whole, &mut tokens);
         let bytes = whole.bytes() + tokens.values().map(Orbits::bytes).sum::<usize>();
         if bytes > self.most_bytes() {
             self.most_bytes.fetch_max(bytes, Relaxed);
         }
         let done = outcome?;
-        if whole.size() + tokens.values().map(Orbits::size).sum::<usize>() < MOST_KEPT {
-            lock(&self.learned).push((whole, tokens));
+        let nodes = whole.size() + tokens.values().map(Orbits::size).sum::<usize>();
+        let mut kept = lock(&self.learned);
+        let kept_bytes: usize = kept.iter().map(|learned| learned.bytes).sum();
+        if nodes < MOST_NODES && kept_bytes + bytes <= MOST_KEPT_BYTES {
+            kept.push(Learned { whole, tokens, bytes });
         }
         Ok(done)
     }
@@ -107,14 +142,19 @@ impl EGraphPass {
 
     /// The least token-wise image of a net-token whose own tokens are least, if its type has such a
     /// group. That group moves no place inside those tokens.
-    fn turned(&self, token: &Elem, known: &mut TokenOrbits) -> Result<Option<Elem>> {
+    fn least_token(&self, token: &Elem, known: &mut TokenOrbits) -> Result<Option<Elem>> {
         let generators = self.group.tokens.generators(token.place);
-        let net = self.group.eos().type_of(token.place).filter(|_| !generators.is_empty());
-        let Some(orbits) = net.map(|net| known.entry(net).or_default()) else { return Ok(None) };
+        let Some(net) = self.group.eos().type_of(token.place) else { return Ok(None) };
+        if generators.is_empty() {
+            return Ok(None);
+        }
+        let orbits = known.entry(net).or_default();
         let least = orbits.least(token.inside(), self.rewrites(generators), &mut |_| Ok(None))?;
         Ok(Some(token.holding(least)))
     }
 
+    /// As `normal_form`, from the inside out. It does not use the normalisation in `symmetry`, so
+    /// that it can serve as a test of that.
     fn normalise(&self, bag: &Nested, known: &mut TokenOrbits) -> Result<Nested> {
         let may_change = |token: &Elem| {
             self.group
@@ -130,23 +170,23 @@ impl EGraphPass {
             let inner =
                 token.inner.as_ref().map(|inner| self.normalise(inner, known)).transpose()?;
             let token = Elem { inner, ..token.clone() };
-            least.push((self.turned(&token, known)?.unwrap_or(token), count));
+            least.push((self.least_token(&token, known)?.unwrap_or(token), count));
         }
         Ok(Bag::from_counts(least)?)
     }
 
     /// The least marking and the generators that lead there, up to token-wise symmetry.
-    pub(super) fn prove(&self, marking: &Nested) -> Result<(Nested, Vec<Perm>)> {
+    fn prove(&self, marking: &Nested) -> Result<(Nested, Vec<Perm>)> {
         let (generators, mut tokens) = (self.group.generators(), TokenOrbits::default());
         let (start, mut orbits) = (self.normalise(marking, &mut tokens)?, Orbits::with_proofs());
-        let normalise = &mut |token: &Elem| self.turned(token, &mut tokens);
+        let normalise = &mut |token: &Elem| self.least_token(token, &mut tokens);
         let least = orbits.least(&start, self.rewrites(generators), normalise)?;
         let path = orbits.path(&start, &least, generators);
         Ok((least, path))
     }
 
     /// The token-wise generators that make a net-token least, if its own tokens are.
-    pub(super) fn prove_token(&self, token: &Elem) -> Result<Vec<Perm>> {
+    fn prove_token(&self, token: &Elem) -> Result<Vec<Perm>> {
         let (generators, mut orbits) =
             (self.group.tokens.generators(token.place), Orbits::with_proofs());
         let least = orbits.least(token.inside(), self.rewrites(generators), &mut |_| Ok(None))?;

@@ -2,8 +2,8 @@
 
 use egg::{EClass, Id, Language, Symbol};
 
-use super::Work;
 use super::language::{Node, Terms, Value, add_elem, add_orbit};
+use super::work::Work;
 use crate::base::{Budget, Error, Result, Stop};
 use crate::net::Perm;
 use crate::term::{Elem, Nested};
@@ -120,6 +120,8 @@ impl Orbits {
         bag_of(self.egraph[orbit].data.clone())
     }
 
+    /// Adds the whole orbit of a new e-node, breadth first, and returns its e-class. Each merge is
+    /// named by the number of its generator, which `path` reads back.
     fn saturate(&mut self, start: Node, rewrites: Rewrites, normalise: Normalise) -> Result<Id> {
         // A generator maps distinct elements to distinct ones, so all members have as many.
         let elements = start.len();

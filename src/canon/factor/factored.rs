@@ -2,71 +2,130 @@
 
 use std::sync::Arc;
 
-use super::{Canon, Guarantee};
+use super::permute::KeysOnly;
+use super::refine::Refiner;
+use super::user::{UserMethod, UserRunner};
 use crate::base::{Error, Result};
 use crate::symmetry::{Cosets, Group, Subgroup, Values};
 use crate::term::Nested;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The most ways to permute object places that `enumerate` and the user's methods accept.
+pub(crate) const MOST_COSETS: usize = 50_000;
+
+/// How the keys are canonized under one factor.
 pub(crate) enum Method {
+    /// Sort the blocks of a wreath product.
     Sort,
+    /// Try every element.
     List,
+    /// Search by individualisation and refinement.
     Refine,
+    /// Ask a user's strategy.
+    User(UserMethod),
 }
 
+impl Method {
+    pub fn cheapest(factor: &Subgroup) -> Self {
+        if factor.shape.is_some() { Self::Sort } else { Self::list_or_refine(factor) }
+    }
+
+    /// The cheaper of the two methods that serve any factor.
+    ///
+    /// A listed element takes a fraction of a nanosecond for each successor, while the table stays
+    /// in the processor's cache. Refining takes a microsecond or two. But it tries the rotations of
+    /// a ring one by one, so a group that is small beside its places is listed too.
+    pub fn list_or_refine(factor: &Subgroup) -> Self {
+        const FEW_ELEMENTS: usize = 4096;
+        const CACHED_TABLE: u64 = 1 << 22;
+        let is_small = factor.order <= FEW_ELEMENTS.max(16 * factor.places.len()).into();
+        match factor.table_size() {
+            Some(..=CACHED_TABLE) if is_small => Self::List,
+            _ => Self::Refine,
+        }
+    }
+}
+
+/// A direct factor of the automorphisms that move only system places.
+pub(crate) struct Factor {
+    pub group: Subgroup,
+    pub method: Method,
+}
+
+impl Factor {
+    /// Runs the method once, for a single marking. A search keeps working memory, in `packed/`.
+    pub fn canonize(&self, values: &mut Values) -> Result<()> {
+        let group = &self.group;
+        match &self.method {
+            Method::Sort => group.sorted_values(values),
+            Method::List => group.least_values_listed(values),
+            Method::Refine => Refiner::new(group, group.points()?).canonize(values, &mut KeysOnly),
+            Method::User(method) => {
+                UserRunner::new(method, &group.places).canonize(values, &mut KeysOnly)
+            }
+        }
+    }
+}
+
+/// Each automorphism is the representative of a coset, followed by an element of each factor.
 pub(crate) struct Factored {
     pub group: Arc<Group>,
     pub cosets: Cosets,
-    pub factors: Vec<(Subgroup, Method)>,
-}
-
-pub(super) fn not_applicable(canon: Canon, reason: String) -> Error {
-    Error::NotApplicable { strategy: canon.name().into(), reason }
+    pub factors: Vec<Factor>,
 }
 
 impl Factored {
-    /// Splits the group, unless it acts on object places in more than `most_cosets` ways.
-    pub(super) fn new(
-        canon: Canon,
+    /// Splits the group for the strategy of this name. The strategy does not apply if the group has
+    /// more than `most_cosets` cosets, or if `method` gives [`Error::Unsupported`] for a factor.
+    pub fn new(
+        strategy: &str,
         group: &Arc<Group>,
         most_cosets: usize,
-        method: impl Fn(&Subgroup) -> Result<Method, String>,
+        method: impl Fn(&Subgroup) -> Result<Method>,
     ) -> Result<Self> {
+        let not_applicable = |reason| Error::NotApplicable { strategy: strategy.into(), reason };
         let cosets = Cosets::new(group, most_cosets)?.map_err(|ways| {
-            let reason = format!("the group permutes object places in {ways} ways, and this strategy handles at most {most_cosets}");
-            not_applicable(canon, reason)
+            not_applicable(format!(
+                "the group permutes object places in {ways} ways, and this strategy handles at most {most_cosets}"
+            ))
         })?;
         let with_method = |factor| match method(&factor) {
-            Ok(method) => Ok((factor, method)),
-            Err(reason) => Err(not_applicable(canon, reason)),
+            Ok(method) => Ok(Factor { group: factor, method }),
+            Err(Error::Unsupported(reason) | Error::NotApplicable { reason, .. }) => {
+                Err(not_applicable(reason))
+            }
+            Err(error) => Err(error),
         };
         let factors =
             cosets.system.factors()?.into_iter().map(with_method).collect::<Result<_>>()?;
         Ok(Self { group: group.clone(), cosets, factors })
     }
 
-    /// The least result over all cosets, when `arrange` rearranges the values under each factor.
-    /// It also gets the position of the factor.
-    pub(super) fn best(
+    /// Splits the group, unless it has so many cosets that nauty on the whole marking is faster. A
+    /// coset costs a hundred nanoseconds for each new net-token, and a call of nauty a hundred
+    /// microseconds or more.
+    pub fn if_faster_than_nauty(
+        group: &Arc<Group>,
+        method: impl Fn(&Subgroup) -> Method,
+    ) -> Result<Option<Self>> {
+        const BREAK_EVEN_COSETS: usize = 720;
+        match Self::new("graph", group, BREAK_EVEN_COSETS, |factor| Ok(method(factor))) {
+            Err(Error::NotApplicable { .. }) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Applies each coset to a marking and then `canonize` for each factor, and returns the least
+    /// of the results.
+    pub fn least_over_cosets(
         &self,
         marking: &Nested,
-        arrange: impl Fn(usize, &Subgroup, &mut Values) -> Result<()>,
+        canonize: impl Fn(&Factor, &mut Values) -> Result<()>,
     ) -> Result<Nested> {
         if self.group.generators().is_empty() {
             return Ok(marking.clone());
         }
         self.cosets.least(&self.group, marking, |values| {
-            self.factors.iter().enumerate().try_for_each(|(at, own)| arrange(at, &own.0, values))
+            self.factors.iter().try_for_each(|factor| canonize(factor, values))
         })
-    }
-
-    /// What the factors' own methods promise.
-    pub(super) fn guarantee(&self) -> Guarantee {
-        let least = |(factor, method): &(Subgroup, Method)| match method {
-            Method::Sort => factor.least_sort().is_some(),
-            Method::List => true,
-            Method::Refine => false,
-        };
-        if self.factors.iter().all(least) { Guarantee::Least } else { Guarantee::Exact }
     }
 }

@@ -1,57 +1,59 @@
-//! `enumerate`: try every element of each factor.
+//! The method that tries every element of a factor.
 //!
 //! A search needs one image of each class, not the least. So it hashes all images at once, and only
-//! those with the least hash go on to be compared. The hash is linear in the places' keys, and a
-//! successor differs from its parent on a few places, so each of those costs one row of a table.
+//! those with the least hash go on to be compared. The hash of an image is the sum, over the
+//! positions, of a fixed weight times the key that comes there. That is linear in the keys, and a
+//! successor differs from its parent on few places. So its hashes are those of the parent, plus one
+//! row of a table for each such place.
 
-use std::sync::Arc;
-
-use super::Canon;
-use super::carry::{Carrier, of_element};
-use super::factored::{Factored, Method};
+use super::permute::{Permute, moves_of_element};
 use crate::base::{Result, ones};
 use crate::net::PlaceId;
 use crate::state::{hash, positions_of};
-use crate::symmetry::{Group, Key, LARGEST_TABLE, Subgroup, Values};
-
-pub(super) const MOST_COSETS: usize = 50_000;
-
-pub(super) fn plan(group: &Arc<Group>) -> Result<Factored> {
-    Factored::new(Canon::Enumerate, group, MOST_COSETS, |factor| match factor.table_size() {
-        Some(..=LARGEST_TABLE) => Ok(Method::List),
-        _ => Err(format!("a factor of the group has {} elements, too many to list", factor.order)),
-    })
-}
+use crate::symmetry::{Key, Subgroup, Values};
 
 const LANES: usize = 32;
 
-/// One number for each of some elements. Loops over it become vector instructions.
+/// A number for each of [`LANES`] elements, which form a *chunk*. Loops over it become vector
+/// instructions.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Lanes([i16; LANES]);
 
 /// A factor's elements, with the table that hashes its images.
-pub(super) struct Listing<'g> {
+pub(crate) struct Listing<'g> {
     places: &'g [PlaceId],
     elements: &'g [Vec<u32>],
-    /// For each place, the weight of the position that each element takes it to.
+    /// A row for each place, with the weight of the position that each element takes it to.
     rows: Vec<Lanes>,
+    /// The length of a row.
     chunks: usize,
-    /// The position in `places` of each place from the first on, unless they lie far apart.
+    /// For each place from the first of `places` to the last, its position among them. There is no
+    /// such table if it would be mostly gaps.
     positions: Option<Vec<Option<u32>>>,
 }
 
 /// One thread's hashes of all images.
-pub(super) struct ImageHashes {
+pub(crate) struct ImageHashes {
     /// The keys of the last parent, shortened, and the hashes of its images.
     parent: Vec<i16>,
     base: Vec<Lanes>,
-    /// The same for the last state: where it differs from the parent, and by how much.
-    changes: Vec<(usize, i16)>,
+    /// Where the last state differs from the parent, and the hashes of its images.
+    changes: Vec<Change>,
     current: Vec<Lanes>,
+    /// The elements that `select` has found.
     candidates: Vec<usize>,
 }
 
+/// A place whose key differs from the parent's.
+#[derive(Clone, Copy, Default)]
+struct Change {
+    /// Where the row of the place starts.
+    row: usize,
+    difference: i16,
+}
+
+/// Folds a key into the width of a lane.
 #[inline(always)]
 fn shorten(key: Key) -> i16 {
     (key ^ key >> 32) as i16
@@ -72,9 +74,9 @@ impl<'g> Listing<'g> {
         }
         let span =
             places.first().zip(places.last()).map_or(0..0, |(a, b)| a.index()..b.index() + 1);
-        let position = |at| places.binary_search(&PlaceId::new(at)).ok().map(|own| own as u32);
-        let positions =
-            (span.len() <= 8 * places.len() + 256).then(|| span.map(position).collect());
+        let position = |at| places.binary_search(&PlaceId::new(at)).ok().map(|found| found as u32);
+        let is_dense = span.len() <= 8 * places.len() + 256;
+        let positions = if is_dense { Some(span.map(position).collect()) } else { None };
         Ok(Self { places, elements, rows, chunks, positions })
     }
 
@@ -84,9 +86,11 @@ impl<'g> Listing<'g> {
         element * self.elements.len() + size_of_val(&self.rows[..])
     }
 
+    /// One thread's working memory, for a parent whose places are all empty.
     pub fn hashes(&self) -> ImageHashes {
         let (parent, base) = (vec![0; self.places.len()], vec![Lanes::default(); self.chunks]);
-        let changes = vec![(0, 0); self.places.len() + 1];
+        // `find_changes` writes one entry past those that it counts.
+        let changes = vec![Change::default(); self.places.len() + 1];
         ImageHashes { parent, current: base.clone(), base, changes, candidates: vec![] }
     }
 
@@ -99,14 +103,16 @@ impl<'g> Listing<'g> {
         hashes: &mut ImageHashes,
         is_near_parent: bool,
     ) -> usize {
-        let (ImageHashes { parent, changes, .. }, mut changed) = (hashes, 0);
+        let ImageHashes { parent, changes, .. } = hashes;
+        let mut changed = 0;
+        // Every place is written and only a changed one is counted, which spares a branch.
         let mut compare = |at: usize, place: PlaceId| {
-            changes[changed] =
-                (at * self.chunks, shorten(values.key(place)).wrapping_sub(parent[at]));
-            changed += usize::from(changes[changed].1 != 0);
+            let difference = shorten(values.key(place)).wrapping_sub(parent[at]);
+            changes[changed] = Change { row: at * self.chunks, difference };
+            changed += usize::from(difference != 0);
         };
-        match self.positions.as_ref().filter(|_| is_near_parent) {
-            Some(positions) => {
+        match &self.positions {
+            Some(positions) if is_near_parent => {
                 for &place in values.touched() {
                     if let Some(&Some(at)) =
                         positions.get(place.index().wrapping_sub(self.places[0].index()))
@@ -115,21 +121,22 @@ impl<'g> Listing<'g> {
                     }
                 }
             }
-            None => self.places.iter().enumerate().for_each(|(at, &place)| compare(at, place)),
+            _ => self.places.iter().enumerate().for_each(|(at, &place)| compare(at, place)),
         }
         changed
     }
 
-    /// Hashes all images, and lists the elements whose hash is least, or else is the identity's.
+    /// Hashes all images from the first `changed` changes, and lists the elements with the wanted
+    /// hash.
     #[inline(always)]
     fn select(&self, changed: usize, hashes: &mut ImageHashes, wanted: Wanted) {
         let ImageHashes { base, changes, current, candidates, .. } = hashes;
         let mut least = [i16::MAX; LANES];
         for chunk in 0..self.chunks {
             let mut lanes = base[chunk].0;
-            for &(row, change) in &changes[..changed] {
+            for &Change { row, difference } in &changes[..changed] {
                 for (lane, weight) in lanes.iter_mut().zip(&self.rows[row + chunk].0) {
-                    *lane = lane.wrapping_add(weight.wrapping_mul(change));
+                    *lane = lane.wrapping_add(weight.wrapping_mul(difference));
                 }
             }
             least.iter_mut().zip(&lanes).for_each(|(least, lane)| *least = (*least).min(*lane));
@@ -137,7 +144,7 @@ impl<'g> Listing<'g> {
         }
         let wanted = match wanted {
             Wanted::Least => least.iter().fold(i16::MAX, |a, &b| a.min(b)),
-            Wanted::Own => current[0].0[0],
+            Wanted::Identity => current[0].0[0],
         };
         candidates.clear();
         for (chunk, lanes) in current.iter().enumerate() {
@@ -149,7 +156,7 @@ impl<'g> Listing<'g> {
 
     /// Takes the keys for the parent's, and lists the elements that fix them. The identity is first.
     pub fn observe(&self, values: &Values, hashes: &mut ImageHashes, stabiliser: &mut Vec<usize>) {
-        self.select(self.find_changes(values, hashes, false), hashes, Wanted::Own);
+        self.select(self.find_changes(values, hashes, false), hashes, Wanted::Identity);
         std::mem::swap(&mut hashes.base, &mut hashes.current);
         let keys = self.places.iter().map(|&place| values.key(place));
         hashes.parent.iter_mut().zip(keys.clone()).for_each(|(short, key)| *short = shorten(key));
@@ -157,25 +164,32 @@ impl<'g> Listing<'g> {
             self.elements[element].iter().map(|&at| values.key(self.places[at as usize]))
         };
         stabiliser.clear();
-        stabiliser
-            .extend(hashes.candidates.iter().filter(|&&e| e == 0 || image(e).eq(keys.clone())));
+        stabiliser.extend(
+            hashes
+                .candidates
+                .iter()
+                .filter(|&&element| element == 0 || image(element).eq(keys.clone())),
+        );
     }
 
-    /// Equal hashes almost always mean equal images, but nothing rests on that.
+    /// Applies the element that, among those with the least hash, makes the keys greatest. Equal
+    /// hashes almost always mean equal images, but nothing rests on that.
     #[inline(always)]
-    pub fn arrange<C: Carrier>(
+    pub fn canonize<C: Permute>(
         &self,
         values: &mut Values,
         hashes: &mut ImageHashes,
-        carrier: &mut C,
+        target: &mut C,
     ) {
         self.select(self.find_changes(values, hashes, C::IS_NEAR_PARENT), hashes, Wanted::Least);
         if hashes.candidates == [0] {
             return;
         }
-        let best =
-            values.best(self.places, hashes.candidates.iter().map(|&e| &self.elements[e][..]));
-        carrier.carry(values, false, of_element(self.places, best));
+        let best = values.best(
+            self.places,
+            hashes.candidates.iter().map(|&element| &self.elements[element][..]),
+        );
+        target.permute(values, false, moves_of_element(self.places, best));
     }
 
     /// Where the inverse of an element takes a place.
@@ -185,8 +199,10 @@ impl<'g> Listing<'g> {
     }
 }
 
+/// The hash to look for: the least one to canonize, and that of the identity to find the
+/// stabiliser.
 #[derive(Clone, Copy)]
 enum Wanted {
     Least,
-    Own,
+    Identity,
 }

@@ -1,46 +1,52 @@
-//! What becomes of the moves that a pass has chosen.
+//! The permutation of contents: applying the moves that a method has chosen.
+//!
+//! A method is generic over where its moves go. For a successor in a search they go straight into
+//! the packed state. Otherwise only the keys move, and the caller reads the permutation off them.
 
 use crate::net::PlaceId;
 use crate::state::Layout;
 use crate::symmetry::Values;
 
 /// Moves `(to, from)`, to be made all at once.
-pub(super) trait Moves: Iterator<Item = (PlaceId, PlaceId)> + Clone {}
+pub(crate) trait Moves: Iterator<Item = (PlaceId, PlaceId)> + Clone {}
 
 impl<M: Iterator<Item = (PlaceId, PlaceId)> + Clone> Moves for M {}
 
-pub(super) trait Carrier {
-    /// Whether the keys are those of the observed state, apart from touched ones that are set only once.
+/// What the moves of a method are applied to.
+pub(crate) trait Permute {
+    /// Whether the keys are those of the observed state, but for the touched places, each of which
+    /// was set once. A method may then look at those places alone.
     const IS_NEAR_PARENT: bool;
 
-    /// `is_read_again` says whether a later pass looks at the keys of these places.
-    fn carry(&mut self, values: &mut Values, is_read_again: bool, moves: impl Moves);
+    /// Makes the moves. If `is_read_again`, a later pass looks at these places, so their keys must
+    /// move too.
+    fn permute(&mut self, values: &mut Values, is_read_again: bool, moves: impl Moves);
 }
 
-/// Permutes the keys alone.
-pub(super) struct OnKeys;
+/// Permutes the keys alone, which remember where each came from.
+pub(crate) struct KeysOnly;
 
-impl Carrier for OnKeys {
+impl Permute for KeysOnly {
     const IS_NEAR_PARENT: bool = false;
 
-    fn carry(&mut self, values: &mut Values, _: bool, moves: impl Moves) {
+    fn permute(&mut self, values: &mut Values, _: bool, moves: impl Moves) {
         values.permute(moves);
     }
 }
 
 /// Moves the contents within a packed state.
-pub(super) struct OnState<'s> {
+pub(crate) struct StateContents<'s> {
     pub layout: &'s Layout,
     pub state: &'s mut [u64],
     /// Room for a copy of the state.
     pub original: &'s mut [u64],
 }
 
-impl Carrier for OnState<'_> {
+impl Permute for StateContents<'_> {
     const IS_NEAR_PARENT: bool = true;
 
     #[inline(always)]
-    fn carry(&mut self, values: &mut Values, is_read_again: bool, moves: impl Moves) {
+    fn permute(&mut self, values: &mut Values, is_read_again: bool, moves: impl Moves) {
         if is_read_again {
             values.permute(moves.clone());
         }
@@ -48,8 +54,8 @@ impl Carrier for OnState<'_> {
     }
 }
 
-/// The moves of an element, which names for each of `places` the position that its content comes from.
+/// The moves of a listed element: `places[i]` gets the content of `places[element[i]]`.
 #[inline(always)]
-pub(super) fn of_element<'e>(places: &'e [PlaceId], element: &'e [u32]) -> impl Moves + 'e {
+pub(crate) fn moves_of_element<'e>(places: &'e [PlaceId], element: &'e [u32]) -> impl Moves + 'e {
     places.iter().zip(element).map(|(&to, &from)| (to, places[from as usize]))
 }

@@ -1,113 +1,38 @@
-//! Canonization of packed states: what a search runs for every edge.
-//!
-//! The content of each place is reduced to a key, the passes permute the keys, and the contents
-//! follow. A key is made of fingerprints, never of the tokens' numbers, so the form that is stored
-//! does not depend on the order in which tokens were found, nor on the layout.
+//! One thread's canonizer: it reads the keys of a state, has the passes permute them, and moves the
+//! contents to match.
 //!
 //! Two contents may share a key, about once in 2⁶³ pairs. Wherever that could matter, the contents
 //! themselves are compared, and if they differ the search starts again with no keys.
 
 use num_bigint::BigUint;
 
-use super::Passes;
-use super::arranger::Arranger;
-use super::carry::{OnKeys, OnState};
-use super::images::TokenImages;
-use super::strategy::Route;
+use super::cosets::CosetSearch;
+use super::hashing::{KeyCache, key_of_place};
+use super::passes::Passes;
+use super::runner::PassRunner;
 use crate::base::Result;
+use crate::canon::choice::Route;
+use crate::canon::factor::StateContents;
 use crate::net::{EventId, Perm, PlaceId};
-use crate::state::{Halt, Item, Layout, Packer, Tokens, hash};
+use crate::state::{Halt, Item, Layout, Packer};
 use crate::symmetry::{Count, Key, Values};
 use crate::term::Nested;
 
 /// One thread's canonizer.
 pub(crate) struct Canonizer<'p> {
     passes: &'p Passes<'p>,
-    arranger: Arranger<'p>,
+    runner: PassRunner<'p>,
     /// The state under expansion, and its keys.
     parent: Vec<u64>,
     values: Values,
     /// For each word, the bits of the places that some pass moves.
     moved: Vec<u64>,
-    /// Some typed places, each with its bits and the key for those. No bits have the key 0.
-    known: Vec<(PlaceId, u64, Key)>,
+    known: KeyCache,
     /// A copy of the state whose contents are being moved.
     original: Vec<u64>,
     cosets: CosetSearch<'p>,
     /// The keys of typed places, sorted to find the equal ones.
     typed: Vec<(Key, PlaceId)>,
-}
-
-/// Room to try cosets in.
-struct CosetSearch<'p> {
-    images: TokenImages<'p>,
-    /// All zero between uses.
-    values: Values,
-    marking: Vec<Item>,
-    candidates: Vec<usize>,
-    image: Vec<Item>,
-    best: Arranged,
-    other: Arranged,
-}
-
-/// An image of a marking, with the moves that arrange it and the keys that result.
-#[derive(Default)]
-struct Arranged {
-    coset: usize,
-    image: Vec<Item>,
-    moves: Vec<(PlaceId, PlaceId)>,
-    keys: Vec<(PlaceId, Key)>,
-    /// The image after the moves, ascending, once it has been needed.
-    marking: Vec<Item>,
-}
-
-impl Arranged {
-    fn is_same_marking(&mut self, other: &mut Self) -> bool {
-        self.make_marking();
-        other.make_marking();
-        self.marking == other.marking
-    }
-
-    fn make_marking(&mut self) {
-        if !self.marking.is_empty() {
-            return;
-        }
-        self.moves.sort_unstable_by_key(|&(_, from)| from);
-        for &item in &self.image {
-            let found = self.moves.binary_search_by_key(&item.place, |&(_, from)| from);
-            let place = found.map_or(item.place, |at| self.moves[at].0);
-            self.marking.push(Item { place, ..item });
-        }
-        self.marking.sort_unstable();
-    }
-}
-
-/// The key of the tokens on one place: the count of black ones, or else a hash.
-#[inline(always)]
-fn key_of_items(tokens: &mut Tokens, items: impl Iterator<Item = Item>) -> Key {
-    let mut key: Key = 0;
-    for item in items {
-        let Some(net) = tokens.type_of(item.place) else { return item.count.into() };
-        // The count is hashed too. As a factor, it would let small counts be chosen to cancel.
-        let share = hash(&[tokens.fingerprint(net, item.token), item.count.into()]);
-        // Each share is even but for the bit set here, so that only an empty place has the key 0.
-        key = key.wrapping_add(share & !1) | 1;
-    }
-    key
-}
-
-#[inline(never)]
-fn key(tokens: &mut Tokens, layout: &Layout, state: &[u64], place: PlaceId) -> Key {
-    key_of_items(tokens, layout.items_on(state, place))
-}
-
-/// The contents whose keys are kept. The same few come again and again.
-const KNOWN: usize = 1 << 12;
-
-#[inline(always)]
-fn known_slot(place: PlaceId, bits: u64) -> usize {
-    let word = bits.wrapping_add(u64::from(place.0) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (word >> (64 - KNOWN.ilog2())) as usize
 }
 
 fn moved_bits(passes: &Passes, layout: &Layout) -> Vec<u64> {
@@ -116,32 +41,17 @@ fn moved_bits(passes: &Passes, layout: &Layout) -> Vec<u64> {
 
 impl<'p> Canonizer<'p> {
     pub fn new(passes: &'p Passes<'p>, layout: &Layout) -> Self {
-        let values = || {
-            Values::new(if passes.is_identity() {
-                0
-            } else {
-                passes.group.eos().places_of(None).len()
-            })
-        };
-        let (marking, candidates, image, best, other) = Default::default();
-        let images = TokenImages::new(passes.group, passes.cosets());
+        let places =
+            if passes.is_identity() { 0 } else { passes.group.eos().places_of(None).len() };
         Self {
             passes,
-            arranger: Arranger::new(passes),
+            runner: PassRunner::new(passes),
             parent: vec![0; layout.words],
-            values: values(),
+            values: Values::new(places),
             moved: moved_bits(passes, layout),
-            known: Vec::new(),
+            known: KeyCache::default(),
             original: vec![0; layout.words],
-            cosets: CosetSearch {
-                images,
-                values: values(),
-                marking,
-                candidates,
-                image,
-                best,
-                other,
-            },
+            cosets: CosetSearch::new(passes, places),
             typed: Vec::new(),
         }
     }
@@ -156,7 +66,7 @@ impl<'p> Canonizer<'p> {
         self.moved = moved_bits(self.passes, layout);
         self.known.clear();
         self.values.clear();
-        self.arranger.reset();
+        self.runner.reset();
     }
 
     /// Sets the keys of the places on which a state differs from the parent.
@@ -170,33 +80,36 @@ impl<'p> Canonizer<'p> {
             |place| {
                 let site = layout.site(place);
                 let bits = (state[site.word] & site.mask) >> site.shift;
+                // A place of several words is reported once for each word that differs.
+                if site.words > 1 && self.values.touched().last() == Some(&place) {
+                    return;
+                }
                 let key = match tokens.type_of(place) {
-                    _ if site.words > 1 && self.values.touched().last() == Some(&place) => return,
                     None => bits,
-                    Some(_) if site.words > 1 => key(tokens, layout, state, place),
-                    Some(_) => {
-                        let slot = &mut self.known[known_slot(place, bits)];
-                        if (slot.0, slot.1) != (place, bits) {
-                            *slot = (place, bits, key(tokens, layout, state, place));
-                        }
-                        slot.2
-                    }
+                    Some(_) if site.words > 1 => key_of_place(tokens, layout, state, place),
+                    Some(_) => self.known.key(
+                        place,
+                        bits,
+                        #[inline(always)]
+                        || key_of_place(tokens, layout, state, place),
+                    ),
                 };
                 self.values.set(place, key);
             },
         );
     }
 
-    /// Studies a stored state before its successors are canonized.
+    /// Makes a stored state the parent: finds its keys and its stabiliser, before its successors
+    /// are canonized. `count` says whether the order of the stabiliser will be asked for.
     pub fn observe(&mut self, packer: &mut Packer, state: &[u64], count: Count) -> Result<()> {
         if self.passes.factored.is_none() {
             let drawn = || self.passes.group.draw(&packer.unpack(state));
-            return self.arranger.observe_drawn(count, drawn);
+            return self.runner.observe_drawn(count, drawn);
         }
-        self.known.resize(KNOWN, Default::default());
+        self.known.allocate();
         self.read(packer, state);
         let has_changed = !self.values.touched().is_empty();
-        let observed = self.arranger.observe(&self.values);
+        let observed = self.runner.observe(&self.values);
         if has_changed {
             self.values.keep();
             self.check_keys(packer, state)?;
@@ -205,8 +118,9 @@ impl<'p> Canonizer<'p> {
         observed
     }
 
-    /// If two places have one key and different contents, the passes may leave them in either order,
-    /// and may take them for twins. Every stored state is observed, so this finds each such case.
+    /// Fails if two places of a state have one key and different contents. The passes may leave
+    /// such places in either order, and may take them for twins. Every stored state is observed, so
+    /// this finds each such case.
     fn check_keys(&mut self, packer: &mut Packer, state: &[u64]) -> Result<()> {
         self.typed.clear();
         let Packer { tokens, layout } = &*packer;
@@ -218,12 +132,14 @@ impl<'p> Canonizer<'p> {
                 self.typed.push((self.values.key(place), place));
             }
         });
-        // Only places of one type and one shape can take one another's contents.
+        // Only places of one type and one layout of bits can take one another's contents.
         let kind =
             |&(key, place): &(Key, PlaceId)| (key, tokens.type_of(place), layout.site(place).shape);
         self.typed.sort_unstable_by_key(kind);
-        let collides = |[a, b]: &[(Key, PlaceId); 2]| {
-            a.0 == b.0 && kind(a) == kind(b) && !layout.hold_the_same(state, a.1, b.1)
+        let collides = |[a @ (key, place), b @ (next_key, next_place)]: &[(Key, PlaceId); 2]| {
+            key == next_key
+                && kind(a) == kind(b)
+                && !layout.hold_the_same(state, *place, *next_place)
         };
         if self.typed.array_windows().any(collides) {
             return Err(self.passes.collision());
@@ -234,45 +150,49 @@ impl<'p> Canonizer<'p> {
     /// Whether an event's successors are equivalent to those of another, in the observed state.
     #[inline(always)]
     pub fn is_redundant(&self, event: EventId) -> bool {
-        self.arranger.is_redundant(event)
+        self.runner.is_redundant(event)
     }
 
     /// The number of automorphisms that fix the state, which was observed with [`Count::Exactly`].
     pub fn stabiliser_order(&mut self, packer: &mut Packer) -> Result<BigUint> {
-        let order = self.arranger.stabiliser_order();
+        let order = self.runner.stabiliser_order();
         if self.passes.cosets().len() <= 1 {
             return Ok(order);
         }
         self.cosets.list(packer, &self.parent)?;
-        Ok(order * self.cosets.search(&mut self.arranger, &mut packer.tokens)?)
+        Ok(order * self.cosets.search(&mut self.runner, &mut packer.tokens)?)
     }
 
     /// Canonizes a state. Some state must have been observed, and it is fastest on a successor of that.
     #[inline(always)]
     pub fn canonize(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<(), Halt> {
-        if matches!(self.passes.route, Route::Terms(_)) {
+        if self.passes.works_on_terms() {
             return self.form(&packer.unpack(state), packer, state);
-        } else if self.passes.cosets().len() > 1 && self.cosets.list(packer, state)? != [0] {
-            self.cosets.search(&mut self.arranger, &mut packer.tokens)?;
-            return self.pack_best(&packer.layout, state);
+        }
+        // If the identity is the only coset to try, the way from the parent below serves.
+        if self.passes.cosets().len() > 1 && self.cosets.list(packer, state)? != [0] {
+            self.cosets.search(&mut self.runner, &mut packer.tokens)?;
+            return self.cosets.pack_best(&packer.layout, state, &mut self.original);
         }
         self.read(packer, state);
         if self.values.touched().is_empty() {
             Ok(())
         } else {
-            self.rearrange(&packer.layout, state)
+            self.run_passes(&packer.layout, state)
         }
     }
 
+    /// Runs the passes on a successor whose keys have been read, and then goes back to the keys of
+    /// the parent.
     #[inline(always)]
-    fn rearrange(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
-        let mut carrier = OnState { layout, state, original: &mut self.original };
-        let arranged = self.arranger.arrange(&mut self.values, &mut carrier);
+    fn run_passes(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
+        let mut target = StateContents { layout, state, original: &mut self.original };
+        let outcome = self.runner.canonize(&mut self.values, &mut target);
         self.values.undo();
-        Ok(arranged?)
+        Ok(outcome?)
     }
 
-    /// The stored form of any marking.
+    /// Packs the form that a search stores for any marking. It needs no parent.
     pub fn form(
         &mut self,
         marking: &Nested,
@@ -281,18 +201,16 @@ impl<'p> Canonizer<'p> {
     ) -> Result<(), Halt> {
         let group = self.passes.group;
         let marking = group.tokens.normalise(marking)?;
-        if let Route::Terms(unpacked) = self.passes.route {
+        if let Route::Terms(on_terms) = self.passes.route {
             group.budget().check()?;
-            return packer.pack(&(unpacked.canonize)(&marking)?, state);
+            return packer.pack(&on_terms.canonize_term(&marking)?, state);
         } else if self.passes.is_identity() {
             return packer.pack(&marking, state);
         }
         // The marking itself need not fit the layout, as long as the image that is stored does.
-        let CosetSearch { images, marking: items, candidates, .. } = &mut self.cosets;
-        *items = packer.tokens.items(&marking)?;
-        images.best_cosets(&mut packer.tokens, items, candidates)?;
-        self.cosets.search(&mut self.arranger, &mut packer.tokens)?;
-        self.pack_best(&packer.layout, state)
+        self.cosets.list_for_term(&mut packer.tokens, &marking)?;
+        self.cosets.search(&mut self.runner, &mut packer.tokens)?;
+        self.cosets.pack_best(&packer.layout, state, &mut self.original)
     }
 
     /// As `canonize` under `auto`, and tells the automorphism that it used.
@@ -302,13 +220,14 @@ impl<'p> Canonizer<'p> {
         } else if self.passes.is_identity() {
             return Ok(Perm::default());
         }
-        self.cosets.values.tracks_all = true;
+        self.cosets.track_whole_permutation();
         self.cosets.list(packer, state)?;
-        self.cosets.search(&mut self.arranger, &mut packer.tokens)?;
-        self.pack_best(&packer.layout, state).map(|()| self.best_perm())
+        self.cosets.search(&mut self.runner, &mut packer.tokens)?;
+        self.cosets.pack_best(&packer.layout, state, &mut self.original)?;
+        Ok(self.cosets.best_perm(self.passes.cosets()))
     }
 
-    /// The same for `form`.
+    /// As `form` under `auto`, and tells the automorphism that it used.
     pub fn trace_marking(
         &mut self,
         marking: &Nested,
@@ -320,76 +239,8 @@ impl<'p> Canonizer<'p> {
             let perm = group.whole.straighten(&group.draw(marking)?)?;
             return packer.pack(&perm.act(marking), state).map(|()| perm);
         }
-        self.cosets.values.tracks_all = true;
-        self.form(marking, packer, state).map(|()| self.best_perm())
-    }
-
-    fn best_perm(&self) -> Perm {
-        let Arranged { coset, moves, .. } = &self.cosets.best;
-        let mut moves = Vec::from_iter(moves.iter().map(|&(to, from)| (from, to)));
-        moves.sort_unstable();
-        moves.dedup();
-        self.passes.cosets()[*coset].then(&Perm::from_pairs(moves))
-    }
-
-    fn pack_best(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
-        let Arranged { image, moves, .. } = &self.cosets.best;
-        layout.pack(image, state)?;
-        layout.rearrange(state, &mut self.original, moves.iter().copied());
-        Ok(())
-    }
-}
-
-impl CosetSearch<'_> {
-    /// Takes a state for `marking`, and lists the cosets that are worth trying on it.
-    fn list(&mut self, packer: &mut Packer, state: &[u64]) -> Result<&[usize]> {
-        self.marking.clear();
-        packer.layout.each_item(state, |item| self.marking.push(item));
-        self.images.best_cosets(&mut packer.tokens, &self.marking, &mut self.candidates)?;
-        Ok(&self.candidates)
-    }
-
-    /// Finds the best arranged image of `marking`, and returns how many candidates lead to it.
-    fn search(&mut self, arranger: &mut Arranger, tokens: &mut Tokens) -> Result<u64> {
-        if let ([only], true) = (&self.candidates[..], arranger.has_no_passes()) {
-            self.best.coset = *only;
-            return self
-                .images
-                .image(tokens, *only, &self.marking, &mut self.best.image)
-                .map(|()| 1);
-        }
-        let mut ties = 0;
-        for &coset in &self.candidates {
-            self.images.image(tokens, coset, &self.marking, &mut self.image)?;
-            for items in self.image.chunk_by(|a, b| a.place == b.place) {
-                self.values.set(items[0].place, key_of_items(tokens, items.iter().copied()));
-            }
-            let arranged = arranger.arrange(&mut self.values, &mut OnKeys);
-            self.other.coset = coset;
-            let Arranged { image, moves, keys, marking, .. } = &mut self.other;
-            marking.clear();
-            std::mem::swap(image, &mut self.image);
-            moves.clear();
-            moves.extend(self.values.moves());
-            keys.clear();
-            if self.candidates.len() > 1 {
-                let touched = self.values.touched().iter().map(|&p| (p, self.values.key(p)));
-                keys.extend(touched.filter(|&(_, key)| key != 0));
-                keys.sort_unstable();
-                keys.dedup();
-            }
-            self.values.undo();
-            arranged?;
-            if ties == 0 || self.other.keys < self.best.keys {
-                std::mem::swap(&mut self.best, &mut self.other);
-                ties = 1;
-            } else if self.other.keys == self.best.keys {
-                if !self.other.is_same_marking(&mut self.best) {
-                    return Err(arranger.passes().collision());
-                }
-                ties += 1;
-            }
-        }
-        Ok(ties)
+        self.cosets.track_whole_permutation();
+        self.form(marking, packer, state)?;
+        Ok(self.cosets.best_perm(self.passes.cosets()))
     }
 }

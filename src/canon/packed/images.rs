@@ -10,14 +10,26 @@ use crate::net::{NetId, Perm};
 use crate::state::{Item, TokenId, Tokens};
 use crate::symmetry::Group;
 
-/// The image of each net-token under each coset, as one thread has needed them.
+/// The most images that one thread keeps, at eight bytes each. Past that it starts afresh.
+const MOST_IMAGES: usize = 1 << 24;
+
+/// The image of a net-token under one coset.
+#[derive(Clone, Copy)]
+struct Image {
+    token: TokenId,
+    /// The upper half of its fingerprint.
+    hash: u32,
+}
+
+/// A cache of the image of each net-token under each coset, as one thread has needed them.
 pub(super) struct TokenImages<'e> {
     group: &'e Group,
     cosets: &'e [Perm],
-    /// For each type and token, where its row starts, plus one.
-    starts: Vec<Vec<usize>>,
-    /// Rows of images, each with its fingerprint.
-    rows: Vec<(TokenId, u32)>,
+    /// For each type and token, where its row starts, if it has one.
+    starts: Vec<Vec<Option<u32>>>,
+    /// A row has the images of one token, coset after coset.
+    rows: Vec<Image>,
+    /// Room for the hash of a marking under each coset.
     hashes: Vec<u64>,
 }
 
@@ -27,10 +39,12 @@ impl<'e> TokenImages<'e> {
         Self { group, cosets, starts, rows: Vec::new(), hashes: Vec::new() }
     }
 
+    /// Where the row of a token starts. That holds only until the next call, which may empty the
+    /// cache.
     #[inline]
     fn row(&mut self, tokens: &mut Tokens, net: NetId, token: TokenId) -> Result<usize> {
         match self.starts[net.index()].get(token.index()) {
-            Some(&start @ 1..) => Ok(start - 1),
+            Some(&Some(start)) => Ok(start as usize),
             _ => self.add_row(tokens, net, token),
         }
     }
@@ -38,16 +52,21 @@ impl<'e> TokenImages<'e> {
     #[cold]
     fn add_row(&mut self, tokens: &mut Tokens, net: NetId, token: TokenId) -> Result<usize> {
         self.group.budget().check()?;
+        if self.rows.len() + self.cosets.len() > MOST_IMAGES {
+            self.rows.clear();
+            self.starts.iter_mut().for_each(Vec::clear);
+        }
         let (start, marking) = (self.rows.len(), tokens.marking(net, token));
         for coset in self.cosets {
             let image =
                 tokens.items(&self.group.tokens.least_marking(net, &coset.act(&marking))?)?;
             let image = tokens.intern(net, &image)?;
-            self.rows.push((image, (tokens.fingerprint(net, image) >> 32) as u32));
+            self.rows
+                .push(Image { token: image, hash: (tokens.fingerprint(net, image) >> 32) as u32 });
         }
         let starts = &mut self.starts[net.index()];
-        starts.resize(starts.len().max(token.index() + 1), 0);
-        starts[token.index()] = start + 1;
+        starts.resize(starts.len().max(token.index() + 1), None);
+        starts[token.index()] = Some(start as u32);
         Ok(start)
     }
 
@@ -63,8 +82,8 @@ impl<'e> TokenImages<'e> {
         for item in marking {
             let Some(net) = tokens.type_of(item.place) else { continue };
             let start = self.row(tokens, net, item.token)?;
-            for (hash, (_, image)) in self.hashes.iter_mut().zip(&self.rows[start..]) {
-                *hash = hash.wrapping_add(u64::from(*image) * u64::from(item.count));
+            for (hash, image) in self.hashes.iter_mut().zip(&self.rows[start..]) {
+                *hash = hash.wrapping_add(u64::from(image.hash) * u64::from(item.count));
             }
         }
         let least = self.hashes.iter().copied().min();
@@ -86,7 +105,7 @@ impl<'e> TokenImages<'e> {
             let mut token = item.token;
             if let Some(net) = tokens.type_of(item.place) {
                 let start = self.row(tokens, net, token)?;
-                token = self.rows[start + coset].0;
+                token = self.rows[start + coset].token;
             }
             image.push(Item { place: self.cosets[coset].image(item.place), token, ..item });
         }

@@ -11,17 +11,32 @@ use crate::net::{Eos, Event, EventId, Perm, PlaceId};
 use crate::symmetry::{Blocks, Family};
 
 pub(super) struct Footprints {
+    /// The footprint of each event, ascending.
     places: Vec<Vec<PlaceId>>,
+    /// The weight of each system place. That of a footprint is the sum over its places.
     weights: Vec<u64>,
-    /// For each event, the sorted blocks that it touches while it misses the block before.
-    /// The first two are inline, padded with block 0, which is never a twin.
-    blocks: Vec<([u32; 2], Vec<u32>)>,
-    /// The events from the lightest on, and their footprints in that order. Only a group with no
-    /// factors needs them.
-    ranked: OnceLock<(Vec<usize>, Family<()>)>,
+    /// For each event, the sorted blocks that it touches while it misses the block before. If such a
+    /// block equals the one before, swapping the two fixes the state and makes the event lighter.
+    blocks: Vec<BlockList>,
+    /// Only a group with no factors needs it.
+    ranked: OnceLock<Ranked>,
+}
+
+/// Numbers of blocks. Most events have at most two, which are tested with no loop.
+struct BlockList {
+    /// It is padded with block 0, which is never a twin, since no block comes before it.
+    first_two: [u32; 2],
+    others: Vec<u32>,
+}
+
+/// The events from the lightest on, and their footprints in that order.
+struct Ranked {
+    events: Vec<usize>,
+    footprints: Family<()>,
 }
 
 impl Footprints {
+    /// `sorts` has the blocks of each sorting pass, in the order of the passes.
     pub fn new(eos: &Eos, sorts: &[&Blocks]) -> Self {
         let footprint = |event: &Event| {
             let mut places = Vec::from_iter(event.outer.places());
@@ -41,20 +56,21 @@ impl Footprints {
                 weights[place.index()] = position * position;
             }
         }
-        let mut homes = vec![Vec::new(); weights.len()];
+        let mut blocks_of_place = vec![Vec::new(); weights.len()];
         for (block, number) in sorts.iter().copied().flatten().zip(0u32..) {
-            block.iter().for_each(|place| homes[place.index()].push(number));
+            block.iter().for_each(|place| blocks_of_place[place.index()].push(number));
         }
-        let exposed = |footprint: &Vec<PlaceId>| {
+        let starts_of_runs = |footprint: &Vec<PlaceId>| {
             let mut touched: Vec<u32> =
-                footprint.iter().flat_map(|p| &homes[p.index()]).copied().collect();
+                footprint.iter().flat_map(|p| &blocks_of_place[p.index()]).copied().collect();
             touched.sort_unstable();
             touched.dedup();
             let mut firsts = touched.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]);
-            ([firsts.next().unwrap_or(0), firsts.next().unwrap_or(0)], firsts.collect())
+            let first_two = [firsts.next().unwrap_or(0), firsts.next().unwrap_or(0)];
+            BlockList { first_two, others: firsts.collect() }
         };
-        // A step's first block has no twin, so it does not matter that its number follows another's.
-        let blocks = places.iter().map(exposed).collect();
+        // A sort's first block has no twin, so it does not matter that its number follows another's.
+        let blocks = places.iter().map(starts_of_runs).collect();
         Self { places, weights, blocks, ranked: OnceLock::new() }
     }
 
@@ -65,11 +81,12 @@ impl Footprints {
     /// Whether swapping two equal blocks makes the event lighter.
     #[inline(always)]
     pub fn has_lighter_twin(&self, event: EventId, twins: &[bool]) -> bool {
-        let (([a, b], others), is_twin) =
-            (&self.blocks[event.index()], |block: &u32| twins.get(*block as usize) == Some(&true));
+        let BlockList { first_two: [a, b], others } = &self.blocks[event.index()];
+        let is_twin = |block: &u32| twins.get(*block as usize) == Some(&true);
         is_twin(a) | is_twin(b) | (!others.is_empty() && others.iter().any(is_twin))
     }
 
+    /// Whether a permutation of places makes the event's footprint lighter.
     pub fn is_lighter_under(&self, event: EventId, image: impl Fn(PlaceId) -> PlaceId) -> bool {
         let places = self.places[event.index()].iter();
         let weight = |place: PlaceId| self.weights[place.index()];
@@ -79,16 +96,15 @@ impl Footprints {
     /// Marks the events whose footprint is not the least of its orbit.
     pub fn mark_redundant(&self, generators: &[Perm], redundant: &mut Vec<bool>) {
         let Self { places, weights, .. } = self;
-        let (ranked, family) = self.ranked.get_or_init(|| {
+        let Ranked { events: ranked, footprints } = self.ranked.get_or_init(|| {
             let mut ranked: Vec<usize> = (0..places.len()).collect();
             let weight =
                 |event: usize| places[event].iter().map(|p| weights[p.index()]).sum::<u64>();
             ranked.sort_by_cached_key(|&event| weight(event));
             let members = ranked.iter().map(|&e| places[e].iter().map(|&p| (p, ())).collect());
-            let family = Family::new(members.collect());
-            (ranked, family)
+            Ranked { footprints: Family::new(members.collect()), events: ranked }
         });
-        let mut orbits = family.orbits(generators);
+        let mut orbits = footprints.orbits(generators);
         redundant.resize(places.len(), false);
         for (rank, &event) in ranked.iter().enumerate() {
             redundant[event] = places[ranked[orbits.find(rank)]] != places[event];

@@ -1,69 +1,75 @@
-//! One thread's room to run the passes in, and what it knows about the state under expansion.
+//! Runs the passes for one thread, and keeps what they know about the stabiliser of the observed
+//! state.
 
 use num_bigint::BigUint;
 
-use super::Passes;
-use super::carry::Carrier;
-use super::custom::Foreign;
-use super::enumerate::{ImageHashes, Listing};
-use super::passes::Pass;
-use super::refine::Refiner;
-use super::strategy::Route;
+use super::passes::{Pass, Passes};
 use crate::base::Result;
+use crate::canon::factor::{ImageHashes, Listing, Permute, Refiner, UserRunner};
 use crate::net::EventId;
 use crate::symmetry::{Blocks, Count, Graph, Values};
 
 /// A pass with its working memory.
-enum Running<'p> {
-    /// With the position of its first block.
-    Sort(&'p Blocks, usize),
-    /// With the elements that fix the state.
-    List(&'p Listing<'p>, ImageHashes, Vec<usize>),
+enum PassState<'p> {
+    Sort {
+        blocks: &'p Blocks,
+        first_block: usize,
+    },
+    List {
+        listing: &'p Listing<'p>,
+        hashes: ImageHashes,
+        /// The elements that fix the observed state, the identity first.
+        stabiliser: Vec<usize>,
+    },
     Refine(Box<Refiner<'p>>),
 }
 
-pub(super) struct Arranger<'p> {
+pub(super) struct PassRunner<'p> {
     shared: &'p Passes<'p>,
-    running: Vec<Running<'p>>,
-    /// A strategy of the caller's own, which arranges in place of each pass.
-    foreign: Vec<Foreign<'p>>,
+    states: Vec<PassState<'p>>,
+    /// A user's method for each pass, or none at all. It canonizes, and the pass only observes.
+    user_runners: Vec<UserRunner<'p>>,
+    /// The passes that must run, ascending. `is_due` is all false between calls.
     due: Vec<u32>,
     is_due: Vec<bool>,
+    /// Room to sort blocks in.
     order: Vec<usize>,
+    /// Whether the passes know the last state, so that only those that are due need see the next.
     has_observed: bool,
-    /// For each block of each sort, whether it equals the block before it.
+    /// For each block of each sort, whether it is a *twin*: equal to the block before it.
     twins: Vec<bool>,
     /// The other passes that have found more than the identity to fix the state.
     fixing: Vec<u32>,
     /// For a group with no factors: the events that nauty's generators show to be redundant, and the
-    /// order that it found.
+    /// order of the stabiliser that it found.
     redundant: Vec<bool>,
     labelled_order: BigUint,
 }
 
-impl<'p> Arranger<'p> {
+impl<'p> PassRunner<'p> {
     pub fn new(shared: &'p Passes<'p>) -> Self {
         let start = |pass: &'p Pass<'p>| match pass {
-            Pass::Sort(blocks, first) => Running::Sort(blocks, *first),
-            Pass::List(listing) => Running::List(listing, listing.hashes(), Vec::new()),
-            Pass::Refine(factor, points) => Running::Refine(Box::new(Refiner::new(factor, points))),
+            Pass::Sort { blocks, first_block } => {
+                PassState::Sort { blocks, first_block: *first_block }
+            }
+            Pass::List(listing) => {
+                PassState::List { listing, hashes: listing.hashes(), stabiliser: Vec::new() }
+            }
+            Pass::Refine(factor, points) => {
+                PassState::Refine(Box::new(Refiner::new(factor, points)))
+            }
         };
-        let foreign = match shared.route {
-            Route::Custom(split, prepared) => prepared.for_thread(split),
-            _ => Vec::new(),
-        };
-        let (due, order, has_observed, fixing, redundant) = Default::default();
         Self {
             shared,
-            running: shared.passes.iter().map(start).collect(),
-            foreign,
-            due,
+            states: shared.passes.iter().map(start).collect(),
+            user_runners: shared.user_runners(),
+            due: Vec::new(),
             is_due: vec![false; shared.passes.len()],
-            order,
-            has_observed,
+            order: Vec::new(),
+            has_observed: false,
             twins: vec![false; shared.blocks],
-            fixing,
-            redundant,
+            fixing: Vec::new(),
+            redundant: Vec::new(),
             labelled_order: 1u32.into(),
         }
     }
@@ -73,7 +79,7 @@ impl<'p> Arranger<'p> {
     }
 
     pub fn has_no_passes(&self) -> bool {
-        self.running.is_empty()
+        self.states.is_empty()
     }
 
     /// Forgets the observed state.
@@ -84,7 +90,8 @@ impl<'p> Arranger<'p> {
     /// Lists the passes that move a place that was touched.
     #[inline(always)]
     fn list_due(&mut self, values: &Values) {
-        if self.running.len() == 1 {
+        if self.states.len() == 1 {
+            // A single pass is due if anything was touched at all.
             self.due.resize(values.touched().len().min(1), 0);
             return;
         }
@@ -102,65 +109,76 @@ impl<'p> Arranger<'p> {
 
     /// Canonizes keys that were canonical, or all zero, before the places that are touched were set.
     #[inline(always)]
-    pub fn arrange(&mut self, values: &mut Values, carrier: &mut impl Carrier) -> Result<()> {
+    pub fn canonize(&mut self, values: &mut Values, target: &mut impl Permute) -> Result<()> {
         self.list_due(values);
         for &pass in &self.due {
-            match (self.foreign.get_mut(pass as usize), &mut self.running[pass as usize]) {
-                (Some(foreign), _) => foreign.arrange(values, carrier)?,
-                (_, Running::Sort(blocks, _)) => {
+            match (self.user_runners.get_mut(pass as usize), &mut self.states[pass as usize]) {
+                (Some(user), _) => user.canonize(values, target)?,
+                (_, PassState::Sort { blocks, .. }) => {
                     if let Some(moves) = values.sorting(blocks, &mut self.order) {
                         let is_inner =
                             self.shared.by_place[blocks[0][0].index()].last() != Some(&pass);
-                        carrier.carry(values, is_inner, moves);
+                        target.permute(values, is_inner, moves);
                     }
                 }
-                (_, Running::List(listing, hashes, _)) => listing.arrange(values, hashes, carrier),
-                (_, Running::Refine(refiner)) => refiner.arrange(values, carrier)?,
+                (_, PassState::List { listing, hashes, .. }) => {
+                    listing.canonize(values, hashes, target)
+                }
+                (_, PassState::Refine(refiner)) => refiner.canonize(values, target)?,
             }
         }
         Ok(())
     }
 
-    /// Finds what fixes a state that differs from the last one on the places that are touched.
+    /// Finds the stabiliser of a state that differs from the last one on the places that are
+    /// touched.
     pub fn observe(&mut self, values: &Values) -> Result<()> {
         self.list_due(values);
+        // The flag stays false if a pass fails, since the passes then know different states.
         if !std::mem::replace(&mut self.has_observed, false) {
-            self.due = Vec::from_iter(0..self.running.len() as u32);
+            self.due = Vec::from_iter(0..self.states.len() as u32);
         }
         for &pass in &self.due {
-            self.foreign.get_mut(pass as usize).into_iter().for_each(|own| own.expanding(values));
-            let is_fixed = match &mut self.running[pass as usize] {
-                Running::Sort(blocks, first) => {
-                    for (is_twin, two) in self.twins[*first + 1..].iter_mut().zip(blocks.windows(2))
-                    {
+            if let Some(user) = self.user_runners.get_mut(pass as usize) {
+                user.expanding(values);
+            }
+            let is_fixed = match &mut self.states[pass as usize] {
+                PassState::Sort { blocks, first_block } => {
+                    let twins = &mut self.twins[*first_block + 1..];
+                    for (is_twin, two) in twins.iter_mut().zip(blocks.windows(2)) {
                         *is_twin = values.compare(&two[0], &two[1]).is_eq();
                     }
                     continue;
                 }
-                Running::List(listing, hashes, stabiliser) => {
+                PassState::List { listing, hashes, stabiliser } => {
                     listing.observe(values, hashes, stabiliser);
                     stabiliser.len() > 1
                 }
-                Running::Refine(refiner) => refiner.observe(values).map(|()| refiner.is_fixed())?,
+                PassState::Refine(refiner) => {
+                    refiner.observe(values).map(|()| refiner.is_fixed())?
+                }
             };
             self.fixing.retain(|&other| other != pass);
-            self.fixing.extend(is_fixed.then_some(pass));
+            if is_fixed {
+                self.fixing.push(pass);
+            }
         }
         self.has_observed = true;
         Ok(())
     }
 
-    /// The same for a group with no factors, from its graph with the state on it.
+    /// Finds the stabiliser under a group with no factors, from its graph with the state drawn on
+    /// it.
     pub fn observe_drawn(
         &mut self,
         count: Count,
         graph: impl FnOnce() -> Result<Graph>,
     ) -> Result<()> {
         if self.shared.footprints.is_some() || count == Count::Exactly {
-            let fixers = graph()?.automorphisms(count, self.shared.group.budget())?;
-            self.labelled_order = fixers.order;
+            let stabiliser = graph()?.automorphisms(count, self.shared.group.budget())?;
+            self.labelled_order = stabiliser.order;
             if let Some(footprints) = &self.shared.footprints {
-                footprints.mark_redundant(&fixers.generators, &mut self.redundant);
+                footprints.mark_redundant(&stabiliser.generators, &mut self.redundant);
             }
         }
         Ok(())
@@ -170,12 +188,12 @@ impl<'p> Arranger<'p> {
     #[inline(always)]
     pub fn is_redundant(&self, event: EventId) -> bool {
         let Some(footprints) = &self.shared.footprints else { return false };
-        let has_lighter_image = |&pass: &u32| match &self.running[pass as usize] {
-            Running::Sort(..) => false,
-            Running::List(listing, _, stabiliser) => stabiliser[1..].iter().any(|&element| {
+        let has_lighter_image = |&pass: &u32| match &self.states[pass as usize] {
+            PassState::Sort { .. } => false,
+            PassState::List { listing, stabiliser, .. } => stabiliser[1..].iter().any(|&element| {
                 footprints.is_lighter_under(event, |place| listing.image(element, place))
             }),
-            Running::Refine(refiner) => refiner.has_lighter_image(footprints.of(event)),
+            PassState::Refine(refiner) => refiner.has_lighter_image(footprints.of(event)),
         };
         footprints.has_lighter_twin(event, &self.twins)
             | (self.redundant.get(event.index()) == Some(&true))
@@ -186,6 +204,7 @@ impl<'p> Arranger<'p> {
     /// factors, it must have been observed with [`Count::Exactly`].
     pub fn stabiliser_order(&self) -> BigUint {
         let mut order = self.labelled_order.clone();
+        // A run of k equal blocks can be permuted in k! ways.
         let mut run = 1u64;
         for &is_twin in &self.twins {
             run = if is_twin { run + 1 } else { 1 };
@@ -194,10 +213,10 @@ impl<'p> Arranger<'p> {
             }
         }
         for &pass in &self.fixing {
-            match &self.running[pass as usize] {
-                Running::Sort(..) => {}
-                Running::List(.., stabiliser) => order *= stabiliser.len(),
-                Running::Refine(refiner) => order *= refiner.stabiliser_order(),
+            match &self.states[pass as usize] {
+                PassState::Sort { .. } => {}
+                PassState::List { stabiliser, .. } => order *= stabiliser.len(),
+                PassState::Refine(refiner) => order *= refiner.stabiliser_order(),
             }
         }
         order

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::strategy::Route;
-use super::{Canonizer, Passes};
+use super::canonizer::Canonizer;
+use super::passes::Passes;
 use crate::base::Result;
 use crate::state::{Halt, Packer};
 use crate::symmetry::{Count, Group};
@@ -11,7 +11,7 @@ use crate::term::Nested;
 
 /// Packs a marking, canonizes it as a search does, and unpacks it. It numbers net-tokens in tables of
 /// its own, so that no search depends on what it was asked.
-pub(super) struct SingleCanonizer<'p> {
+pub(crate) struct SingleCanonizer<'p> {
     passes: &'p Passes<'p>,
     packer: Packer,
     canonizer: Canonizer<'p>,
@@ -32,7 +32,7 @@ impl<'p> SingleCanonizer<'p> {
     /// What a search stores for a successor of the stored marking `parent`. Only the places on which
     /// the two differ are looked at, so this runs other code than `form`.
     pub fn form_after(&mut self, parent: &Nested, successor: &Nested) -> Result<Nested> {
-        if self.passes.is_identity() || matches!(self.passes.route, Route::Terms(_)) {
+        if self.passes.is_identity() || self.passes.works_on_terms() {
             return self.form(successor);
         }
         self.run(|canonizer, packer, state| {

@@ -9,12 +9,11 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::egraph::{EGraphPass, Work};
-use super::promise::{Call, ClassRecord, Membership, Promise};
-use super::single::SingleCanonizer;
-use super::strategy::Route;
-use super::{Guarantee, Passes, Strategy};
+use super::breach::{Call, ClassRecord, Membership, Promise};
 use crate::base::{Error, Result, Stop};
+use crate::canon::egraph::{EGraphPass, Work};
+use crate::canon::packed::{Passes, SingleCanonizer};
+use crate::canon::strategy::{Guarantee, Strategy};
 use crate::net::{Marking, PlaceId};
 use crate::state::Packer;
 use crate::symmetry::Group;
@@ -174,6 +173,7 @@ impl<'p> Auditor<'p> {
         }
     }
 
+    /// Tests one call, unless the orbit of its marking is past the budget.
     fn audit(&mut self, call: Call) -> Result<()> {
         self.egraph.work.spend(STEPS_TO_READ_TOKEN * (1 + tokens_in(&call.marking)))?;
         let Some(least) = self.least(&call.marking)? else { return Ok(()) };
@@ -202,8 +202,7 @@ impl<'p> Auditor<'p> {
         }
         // In a search the keys are hashes, whose order means nothing. A packed strategy shows
         // whether it finds the least marking only on the ranks that it gets for a single marking.
-        let is_packed = matches!(self.passes.route, Route::Custom(..));
-        if is_packed && self.strategy.guarantee() == Guarantee::Least {
+        if self.passes.runs_user_methods() && self.strategy.guarantee() == Guarantee::Least {
             for marking in others.into_iter().chain([met.clone()]) {
                 self.egraph.work.spend(steps)?;
                 let result = self.strategy.canonize(&Marking::of_term(&marking))?;
@@ -214,6 +213,7 @@ impl<'p> Auditor<'p> {
         Ok(())
     }
 
+    /// What the search would store for a marking.
     fn form(&mut self, marking: &Nested) -> Result<Nested> {
         let canonizer = match &mut self.canonizer {
             Some(canonizer) => canonizer,
@@ -226,7 +226,8 @@ impl<'p> Auditor<'p> {
         canonizer.form(marking)
     }
 
-    /// The orbit of the class is saturated, so a result that the e-graph does not find there has left it.
+    /// Tests a call against a guarantee. The orbit of the class is saturated, so a result that the
+    /// e-graph does not find there has left it.
     fn judge(&self, guarantee: Guarantee, class: &mut ClassRecord, call: Call) -> Result<()> {
         let mut membership = Membership::Member;
         if !class.has_result(&call.result) {

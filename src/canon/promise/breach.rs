@@ -1,7 +1,8 @@
 //! What a strategy's results must be like, and the error that shows where they are not.
 
-use super::Guarantee;
 use crate::base::{Error, Result};
+use crate::canon::choice::Auto;
+use crate::canon::strategy::Guarantee;
 use crate::net::Eos;
 use crate::term::Nested;
 
@@ -13,11 +14,57 @@ pub(super) struct Call {
 
 /// How the result of a call stands to the class of its marking.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Membership {
+pub(crate) enum Membership {
     Member,
     /// It is in the class, but some net-token is not the least of its token-wise images.
     NotNormalised,
     Outside,
+}
+
+impl Membership {
+    /// Where a result lies, for the class with this least marking.
+    pub fn of(result: &Nested, least: &Nested, reference: &Auto) -> Result<Self> {
+        Ok(if result == least {
+            Self::Member
+        } else if reference.least(result)? != *least {
+            Self::Outside
+        } else if reference.group.tokens.normalise(result)? != *result {
+            Self::NotNormalised
+        } else {
+            Self::Member
+        })
+    }
+}
+
+/// A way in which a result breaks a promise.
+pub(crate) enum Breach<'r> {
+    OtherClass,
+    NotNormalised,
+    NotLeast,
+    /// An equivalent marking had this other result.
+    NotExact(&'r Nested),
+}
+
+impl<'r> Breach<'r> {
+    /// How a result breaks a guarantee, if it does. `least` is the least marking of the class, and
+    /// `earlier` is a result that the strategy has given for some member before.
+    pub fn find(
+        guarantee: Guarantee,
+        result: &Nested,
+        membership: Membership,
+        least: &Nested,
+        earlier: Option<&'r Nested>,
+    ) -> Option<Self> {
+        match (membership, earlier) {
+            (Membership::Outside, _) => Some(Self::OtherClass),
+            (Membership::NotNormalised, _) => Some(Self::NotNormalised),
+            _ if guarantee == Guarantee::Least && result != least => Some(Self::NotLeast),
+            (_, Some(earlier)) if guarantee.is_exact() && earlier != result => {
+                Some(Self::NotExact(earlier))
+            }
+            _ => None,
+        }
+    }
 }
 
 /// What is known of a strategy's results on one class.
@@ -50,20 +97,24 @@ impl Promise<'_> {
     /// Gives [`Error::Unsound`] if a call on a member of the class breaks the promise.
     pub fn judge(&self, class: &mut ClassRecord, call: Call, membership: Membership) -> Result<()> {
         let show = |marking: &Nested| self.eos.show_term(marking);
-        let fault = if membership == Membership::Outside {
-            "which is in another class".into()
-        } else if membership == Membership::NotNormalised {
-            "whose net-tokens are not normalised".into()
-        } else if self.guarantee == Guarantee::Least && call.result != class.least {
-            format!("but the least is `{}`", show(&class.least))
-        } else if let Some(first) = &class.first
-            && self.guarantee.is_exact()
-            && first.result != call.result
-        {
-            format!("but the equivalent `{}` to `{}`", show(&first.marking), show(&first.result))
-        } else {
-            class.first.get_or_insert(call);
-            return Ok(());
+        let first = class.first.as_ref().unwrap_or(&call);
+        let fault = match Breach::find(
+            self.guarantee,
+            &call.result,
+            membership,
+            &class.least,
+            Some(&first.result),
+        ) {
+            Some(Breach::OtherClass) => "which is in another class".into(),
+            Some(Breach::NotNormalised) => "whose net-tokens are not normalised".into(),
+            Some(Breach::NotLeast) => format!("but the least is `{}`", show(&class.least)),
+            Some(Breach::NotExact(earlier)) => {
+                format!("but the equivalent `{}` to `{}`", show(&first.marking), show(earlier))
+            }
+            None => {
+                class.first.get_or_insert(call);
+                return Ok(());
+            }
         };
         let (name, from, to) = (self.name, show(&call.marking), show(&call.result));
         Err(Error::Unsound(format!("the strategy `{name}` takes `{from}` to `{to}`, {fault}")))

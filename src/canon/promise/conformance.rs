@@ -4,11 +4,11 @@
 
 use std::sync::Arc;
 
-use super::promise::{Call, ClassRecord, Membership, Promise};
-use super::single::SingleCanonizer;
-use super::strategy::Route;
-use super::{Auto, Passes, Strategy};
+use super::breach::{Call, ClassRecord, Membership, Promise};
 use crate::base::Result;
+use crate::canon::choice::Auto;
+use crate::canon::packed::{Passes, SingleCanonizer};
+use crate::canon::strategy::Strategy;
 use crate::net::Marking;
 use crate::symmetry::Group;
 use crate::term::{Bag, Nested};
@@ -75,7 +75,7 @@ impl<'p> PromiseTest<'p> {
     fn test(&mut self, sample: &Sample, mut parent: Option<&Nested>) -> Result<()> {
         let guarantee = self.passes.guarantee(self.strategy);
         let is_same_function =
-            matches!(self.passes.route, Route::Terms(_)) && guarantee == self.strategy.guarantee();
+            self.passes.works_on_terms() && guarantee == self.strategy.guarantee();
         if !is_same_function {
             sample.test_on_markings(self.strategy)?;
         }
@@ -107,7 +107,7 @@ impl<'s> Sample<'s> {
         let least = reference.least(&marking)?;
         let (mut members, mut image) = (vec![marking.clone()], marking);
         for _ in 0..images {
-            image = shuffle(&reference.group, image, random)?;
+            image = random_image(&reference.group, image, random)?;
             if !members.contains(&image) {
                 members.push(image.clone());
             }
@@ -129,14 +129,10 @@ impl<'s> Sample<'s> {
         let mut class = ClassRecord::new(self.least.clone());
         for marking in &self.members {
             let result = canonize(marking)?;
-            let membership = if result == self.least || class.has_result(&result) {
+            let membership = if class.has_result(&result) {
                 Membership::Member
-            } else if self.reference.least(&result)? != self.least {
-                Membership::Outside
-            } else if self.reference.group.tokens.normalise(&result)? != result {
-                Membership::NotNormalised
             } else {
-                Membership::Member
+                Membership::of(&result, &self.least, self.reference)?
             };
             promise.judge(&mut class, Call { marking: marking.clone(), result }, membership)?;
         }
@@ -144,26 +140,28 @@ impl<'s> Sample<'s> {
     }
 }
 
-fn shuffle(group: &Group, mut marking: Nested, random: &mut fastrand::Rng) -> Result<Nested> {
+/// A random member of the class of a marking, which need not be normalised.
+fn random_image(group: &Group, mut marking: Nested, random: &mut fastrand::Rng) -> Result<Nested> {
     for _ in 0..random.usize(1..=3 * group.generators().len().max(1)) {
         if let Some(generator) = random.choice(group.generators()) {
             marking = generator.act(&marking);
         }
     }
-    turn_tokens(group, &marking, random)
+    permute_tokens(group, &marking, random)
 }
 
-fn turn_tokens(group: &Group, bag: &Nested, random: &mut fastrand::Rng) -> Result<Nested> {
-    let mut turned = Bag::new();
+/// Applies a random token-wise generator to about half of the net-tokens, at every level.
+fn permute_tokens(group: &Group, bag: &Nested, random: &mut fastrand::Rng) -> Result<Nested> {
+    let mut permuted = Bag::new();
     for (token, count) in bag.iter() {
         let mut token = token.clone();
-        token.inner = token.inner.map(|inner| turn_tokens(group, &inner, random)).transpose()?;
+        token.inner = token.inner.map(|inner| permute_tokens(group, &inner, random)).transpose()?;
         match random.choice(group.tokens.generators(token.place)) {
             Some(generator) if random.bool() => {
-                turned.add(generator.act_on_token(&token), count)?
+                permuted.add(generator.act_on_token(&token), count)?
             }
-            _ => turned.add(token, count)?,
+            _ => permuted.add(token, count)?,
         }
     }
-    Ok(turned)
+    Ok(permuted)
 }

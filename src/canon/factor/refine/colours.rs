@@ -1,4 +1,5 @@
-//! Colours for a group's points, refined by the places that a state marks.
+//! Colour refinement (the one-dimensional Weisfeiler-Leman method) on a group's points. The marked
+//! places are the edges, and a colour is a hash.
 //!
 //! Each step treats all points alike, so the image of a state gets the image of its colours. Two
 //! colours that collide by chance only leave more to the search.
@@ -15,24 +16,32 @@ pub(super) struct Marked<'p> {
     pub links: &'p [Link],
 }
 
-/// A cheaper scramble than [`mix`], for words that are hashes already.
+/// A cheaper scramble than [`mix`], for words that are hashes already: it multiplies by a constant,
+/// and folds the halves of the product together.
 #[inline(always)]
 pub(super) fn stir(word: u64) -> u64 {
     let product = u128::from(word ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
     (product >> 64) as u64 ^ product as u64
 }
 
-/// The state under study.
+#[derive(Clone, Copy, Default)]
+struct SeenColour {
+    colour: u64,
+    round: u64,
+}
+
+/// The state under study, with the working memory to refine colours by it.
 #[derive(Clone)]
 pub(super) struct Colouring<'p> {
     points: &'p Points,
-    /// Orbit after orbit.
+    /// The places with a content, orbit after orbit.
     pub marked: Vec<Marked<'p>>,
     /// Those of them that join several points.
     joining: Vec<Marked<'p>>,
+    /// For each point, what it has got from its neighbours in this round of refinement.
     sums: Vec<u64>,
-    /// A hash set of colours, each with the round in which it was entered.
-    seen: Vec<(u64, u64)>,
+    /// A hash set with linear probing. It holds only the entries of this round, so it is never cleared.
+    seen: Vec<SeenColour>,
     round: u64,
     /// For each point, the least point that it can be swapped with and leave the state as it is.
     pub twins: Vec<Point>,
@@ -43,10 +52,18 @@ pub(super) struct Colouring<'p> {
 
 impl<'p> Colouring<'p> {
     pub fn new(points: &'p Points) -> Self {
-        let (size, (marked, joining, twins, order)) = (points.weights.len(), Default::default());
-        let (sums, seen) = (vec![0; size], vec![(0, 0); (4 * size).next_power_of_two()]);
-        let incident = vec![Vec::new(); size];
-        Self { points, marked, joining, sums, seen, round: 0, twins, incident, order }
+        let size = points.weights.len();
+        Self {
+            points,
+            marked: Vec::new(),
+            joining: Vec::new(),
+            sums: vec![0; size],
+            seen: vec![SeenColour::default(); (4 * size).next_power_of_two()],
+            round: 0,
+            twins: Vec::new(),
+            incident: vec![Vec::new(); size],
+            order: Vec::new(),
+        }
     }
 
     /// Starts on a state, and gives the points their first colours.
@@ -69,8 +86,8 @@ impl<'p> Colouring<'p> {
         }
     }
 
-    /// Mixes the colours of each point's partners into its own, until that tells no more points
-    /// apart. Returns a hash of the result.
+    /// Mixes the colours of each point's neighbours into its colour, until that tells no more
+    /// points apart, so that the partition is equitable. Returns a hash of the result.
     pub fn refine(&mut self, colours: &mut [u64]) -> u64 {
         let mut distinct = self.distinct(colours);
         while distinct < colours.len() && !self.joining.is_empty() {
@@ -92,22 +109,23 @@ impl<'p> Colouring<'p> {
         colours.iter().fold(0, |sum, &colour| sum.wrapping_add(colour))
     }
 
+    /// The number of distinct colours.
     fn distinct(&mut self, colours: &[u64]) -> usize {
         self.round += 1;
         let (mask, mut count) = (self.seen.len() - 1, 0);
         for &colour in colours {
             let mut at = (colour >> 32) as usize & mask;
-            while self.seen[at].1 == self.round && self.seen[at].0 != colour {
+            while self.seen[at].round == self.round && self.seen[at].colour != colour {
                 at = (at + 1) & mask;
             }
-            count += usize::from(self.seen[at].1 != self.round);
-            self.seen[at] = (colour, self.round);
+            count += usize::from(self.seen[at].round != self.round);
+            self.seen[at] = SeenColour { colour, round: self.round };
         }
         count
     }
 
     /// Fills `twins`, once for a state. Twins have one colour however it is refined, as long as they
-    /// are singled out together.
+    /// are individualised together.
     pub fn find_twins(&mut self, values: &Values, colours: &[u64]) {
         if !self.twins.is_empty() {
             return;
@@ -132,6 +150,7 @@ impl<'p> Colouring<'p> {
         self.order = order;
     }
 
+    /// Whether swapping two points leaves the state as it is.
     fn swap_keeps(&self, values: &Values, a: Point, b: Point) -> bool {
         let swap = |point| {
             if point == a {
@@ -149,7 +168,7 @@ impl<'p> Colouring<'p> {
     }
 }
 
-/// Adds to the sum of each point of a marked place what the place and all its points are like.
+/// Adds a hash of a marked place's key and of the colours of all its points to the sum of each.
 #[inline(always)]
 fn pass_on(key: Key, links: &[Link], colours: &[u64], sums: &mut [u64]) {
     let share = |link: &Link| link.role.wrapping_mul(colours[link.point.index()]);
@@ -160,7 +179,7 @@ fn pass_on(key: Key, links: &[Link], colours: &[u64], sums: &mut [u64]) {
     }
 }
 
-/// The colour of a point once it is singled out by the choice at `depth`.
-pub(super) fn singled_out(colour: u64, depth: usize) -> u64 {
+/// The colour of a point once it is individualised by the choice at `depth`.
+pub(super) fn individualised(colour: u64, depth: usize) -> u64 {
     stir(colour ^ mix(depth as u64))
 }

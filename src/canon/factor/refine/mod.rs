@@ -1,5 +1,13 @@
-//! An exact form under any group: colour its points by the state, and search only among those that
-//! stay alike.
+//! The method for any factor: individualisation and refinement, as in McKay and Piperno, "Practical
+//! graph isomorphism, II", but within a given group.
+//!
+//! It works on the factor's *points*: a few orbits of places that form a base, so that their images
+//! decide those of all places (see `symmetry/group/points.rs`). `colours.rs` colours the points by
+//! the state, and `search.rs` searches among those that stay alike. This file turns the element
+//! that is found into moves, and the automorphisms that are found into the stabiliser.
+//!
+//! Two points are *twins* in a state if the group can swap just them, and that leaves the state as
+//! it is. Twins are never searched among, so a thousand idle clients cost no branching.
 
 mod colours;
 mod search;
@@ -7,71 +15,81 @@ mod search;
 use num_bigint::BigUint;
 
 use self::search::Search;
-use super::carry::Carrier;
+use super::permute::Permute;
 use crate::base::Result;
 use crate::net::PlaceId;
 use crate::symmetry::{Point, Points, Subgroup, Values};
 
 /// One thread's canonizer for one factor.
 #[derive(Clone)]
-pub(super) struct Refiner<'p> {
+pub(crate) struct Refiner<'p> {
     points: &'p Points,
     search: Search<'p>,
+    /// Pairs `(to, from)`.
     moves: Vec<(PlaceId, PlaceId)>,
+    /// For each place, whether a content moves to it. All are false between calls.
     is_filled: Vec<bool>,
-    /// What fixes the observed state: the twin just before each point, some other automorphisms,
-    /// and numbers whose product is the order of them all.
+    /// For each point, the twin just before it in the observed state.
     earlier_twins: Vec<Option<Point>>,
+    /// Other automorphisms of that state, one after another, as the images of the points.
     automorphisms: Vec<Point>,
-    factors: Vec<usize>,
+    /// The lengths of the orbits along a chain of its stabiliser, whose product is the order.
+    orbit_lengths: Vec<usize>,
 }
 
 impl<'p> Refiner<'p> {
     pub fn new(factor: &'p Subgroup, points: &'p Points) -> Self {
-        let search = Search::new(points, &factor.budget);
-        let is_filled = vec![false; factor.places.last().map_or(0, |place| place.index() + 1)];
-        let (moves, earlier_twins, automorphisms, factors) = Default::default();
-        Self { points, search, moves, is_filled, earlier_twins, automorphisms, factors }
+        Self {
+            points,
+            search: Search::new(points, &factor.budget),
+            moves: Vec::new(),
+            is_filled: vec![false; factor.places.last().map_or(0, |place| place.index() + 1)],
+            earlier_twins: Vec::new(),
+            automorphisms: Vec::new(),
+            orbit_lengths: Vec::new(),
+        }
     }
 
-    pub fn arrange(&mut self, values: &mut Values, carrier: &mut impl Carrier) -> Result<()> {
+    /// Applies the element that gives the keys their canonical form.
+    pub fn canonize(&mut self, values: &mut Values, target: &mut impl Permute) -> Result<()> {
         self.search.run(values)?;
         let (points, images, marked) =
             (self.points, self.search.images(), &self.search.colouring.marked);
         let image = |links| points.place(points.code(links, |point| images[point.index()]));
         if values.tracks_all {
-            carrier.carry(
+            target.permute(
                 values,
                 false,
-                points.places.iter().map(|own| (image(points.links(own)), own.place)),
+                points.places.iter().map(|linked| (image(points.links(linked)), linked.place)),
             );
             return Ok(());
         }
+        // Most places are empty, so only the marked ones are moved.
         self.moves.clear();
-        for own in marked {
-            let to = image(own.links);
+        for source in marked {
+            let to = image(source.links);
             self.is_filled[to.index()] = true;
-            self.moves.push((to, own.place));
+            self.moves.push((to, source.place));
         }
-        // A place that is left gets the emptiness of one that is filled. Both lists go orbit by
-        // orbit, so the two have one shape.
-        let mut left = marked.iter().filter(|own| !self.is_filled[own.place.index()]);
+        // A place that its content leaves must be emptied, so it gets the content of an empty place
+        // that is filled. Both lists go orbit by orbit, so the two have the same bits in the layout.
+        let mut left = marked.iter().filter(|source| !self.is_filled[source.place.index()]);
         for at in 0..marked.len() {
             let filled = self.moves[at].0;
             if values.key(filled) == 0 {
-                self.moves.extend(left.next().map(|own| (own.place, filled)));
+                self.moves.extend(left.next().map(|source| (source.place, filled)));
             }
         }
         self.moves.iter().for_each(|(to, _)| self.is_filled[to.index()] = false);
-        carrier.carry(values, false, self.moves.iter().copied());
+        target.permute(values, false, self.moves.iter().copied());
         Ok(())
     }
 
-    /// Finds what fixes a state.
+    /// Finds the stabiliser of a state.
     pub fn observe(&mut self, values: &Values) -> Result<()> {
         self.search.run(values)?;
         self.automorphisms.clone_from(&self.search.automorphisms);
-        self.factors.clone_from(&self.search.equal_options);
+        self.orbit_lengths.clone_from(&self.search.equal_options);
         let twins = self.search.twins(values);
         // For the least of some twins: the last of them so far, and their number.
         let mut runs = vec![(None, 0); twins.len()];
@@ -80,22 +98,26 @@ impl<'p> Refiner<'p> {
             let (last, count) = &mut runs[leader.index()];
             self.earlier_twins.push(last.replace(point));
             *count += 1;
-            self.factors.extend((*count > 1).then_some(*count));
+            if *count > 1 {
+                self.orbit_lengths.push(*count);
+            }
         }
         Ok(())
     }
 
     /// The number of the factor's elements that fix the observed state.
     pub fn stabiliser_order(&self) -> BigUint {
-        self.factors.iter().product()
+        self.orbit_lengths.iter().product()
     }
 
+    /// Whether more than the identity fixes the observed state.
     pub fn is_fixed(&self) -> bool {
-        self.factors.iter().any(|&factor| factor > 1)
+        self.orbit_lengths.iter().any(|&length| length > 1)
     }
 
     /// Whether the observed state's stabiliser takes some places to others that are linked to
-    /// earlier points.
+    /// earlier points. An event on these places is then redundant, as `packed/redundancy.rs`
+    /// explains.
     pub fn has_lighter_image(&self, places: &[PlaceId]) -> bool {
         let links = || places.iter().flat_map(|&place| self.points.links_of(place));
         let is_missed = |twin: Point| links().all(|link| link.point != twin);

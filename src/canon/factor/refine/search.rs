@@ -1,17 +1,21 @@
-//! The search among the points that their colours do not tell apart.
+//! The search tree over the points that their colours do not tell apart.
 //!
-//! It first decides where the group moves each class of points, along the chain of stabilisers, and
-//! then the order within each class. Where several choices look alike, it tries each, and the least
-//! leaf wins. Two leaves with one image reveal an automorphism of the state, which spares the
-//! choices that it maps to earlier ones (as in McKay's nauty).
+//! The points fall into *swap classes*, within each of which the group permutes freely (see
+//! `symmetry/group/swap_classes.rs`). The search first decides where the group moves each class,
+//! level by level along the stabiliser chain, and then the order within each class. Where several
+//! choices look alike, it individualises each in turn and refines, and the least leaf wins.
+//!
+//! It prunes as nauty does. A node whose hash is worse than that of the best path is dropped. Two
+//! leaves with one image reveal an automorphism of the state, which spares the choices that it maps
+//! to earlier ones.
 
 use std::cmp::Ordering;
 
-use super::colours::{Colouring, Marked, singled_out, stir};
+use super::colours::{Colouring, Marked, individualised, stir};
 use crate::base::{Budget, Stop, with_stack};
 use crate::symmetry::{Point, Points, Values};
 
-/// What a step of the search singles out.
+/// What a step of the search individualises.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Choice {
     /// A class, by its position.
@@ -20,24 +24,36 @@ enum Choice {
     Twins(Point),
 }
 
+/// A choice that is open at a node.
+#[derive(Clone, Copy)]
+struct Branch {
+    choice: Choice,
+    /// For a class, its present position, which is in the orbit of the level's base point.
+    position: usize,
+}
+
+/// A choice that has been made, with the hash of the colours after it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Step {
+    choice: Choice,
+    hash: u64,
+}
+
 /// One node on the way from the root.
 #[derive(Clone, Default)]
 struct Node {
     colours: Vec<u64>,
     /// For each class that the chain moves, the class that comes to its position.
     sources: Vec<u32>,
-    /// The choices, each with its position in the chain's orbit.
-    options: Vec<(Choice, usize)>,
+    /// The choices that lead to its children.
+    options: Vec<Branch>,
     /// For each option, an earlier one that an automorphism maps it to, or itself.
     leaders: Vec<usize>,
 }
 
-/// The choices on a way from the root, each with the hash of the colours after it.
-type Path = Vec<(Choice, u64)>;
-
 #[derive(Clone, Default)]
 struct Leaf {
-    path: Path,
+    path: Vec<Step>,
     /// Where each point goes.
     images: Vec<Point>,
     hash: u64,
@@ -55,7 +71,9 @@ pub(super) struct Search<'p> {
     points: &'p Points,
     budget: &'p Budget,
     pub colouring: Colouring<'p>,
+    /// The nodes from the root to the present one, and spare ones after it.
     nodes: Vec<Node>,
+    /// The present path, and the least leaf so far.
     leaf: Leaf,
     best: Leaf,
     has_best: bool,
@@ -63,6 +81,7 @@ pub(super) struct Search<'p> {
     pub equal_options: Vec<usize>,
     /// Automorphisms of the state, one after another, as the images of the points.
     pub automorphisms: Vec<Point>,
+    /// Room to sort positions or points by their colours.
     sorted: Vec<(u64, usize)>,
     spare: Vec<u32>,
     visits: u32,
@@ -70,27 +89,25 @@ pub(super) struct Search<'p> {
 
 impl<'p> Search<'p> {
     pub fn new(points: &'p Points, budget: &'p Budget) -> Self {
-        let (size, colouring) = (points.weights.len(), Colouring::new(points));
+        let size = points.weights.len();
         let leaf = Leaf { images: vec![Point(0); size], ..Leaf::default() };
-        let (nodes, best) =
-            (vec![Node { colours: vec![0; size], ..Node::default() }], leaf.clone());
-        let (has_best, equal_options, automorphisms, sorted, spare, visits) = Default::default();
         Self {
             points,
             budget,
-            colouring,
-            nodes,
+            colouring: Colouring::new(points),
+            nodes: vec![Node { colours: vec![0; size], ..Node::default() }],
+            best: leaf.clone(),
             leaf,
-            best,
-            has_best,
-            equal_options,
-            automorphisms,
-            sorted,
-            spare,
-            visits,
+            has_best: false,
+            equal_options: Vec::new(),
+            automorphisms: Vec::new(),
+            sorted: Vec::new(),
+            spare: Vec::new(),
+            visits: 0,
         }
     }
 
+    /// Searches the tree of a state.
     pub fn run(&mut self, values: &Values) -> Result<(), Stop> {
         let root = &mut self.nodes[0];
         self.colouring.read(values, &mut root.colours);
@@ -119,21 +136,22 @@ impl<'p> Search<'p> {
         let depth = self.leaf.path.len();
         while level < self.points.classes.chain.levels().len() {
             self.list_classes(depth, level);
-            let [(_, only)] = self.nodes[depth].options[..] else {
+            let [only] = self.nodes[depth].options[..] else {
                 return self.branch(values, level);
             };
-            self.move_class(depth, level, only);
+            self.move_class(depth, level, only.position);
             level += 1;
         }
         self.order_classes(values, depth);
-        match self.nodes[depth].options.is_empty() {
-            true => Ok(self.judge_leaf(values)),
-            false => self.branch(values, level),
+        if self.nodes[depth].options.is_empty() {
+            Ok(self.judge_leaf(values))
+        } else {
+            self.branch(values, level)
         }
     }
 
-    /// The options are those classes that the chain can bring to the base of a level which have the
-    /// rarest colour.
+    /// Lists the options at a level of the chain: of the classes that can be brought to its base
+    /// point, those with the rarest colour.
     fn list_classes(&mut self, depth: usize, level: usize) {
         let (classes, node) = (&self.points.classes, &mut self.nodes[depth]);
         let colour = |at: usize| {
@@ -144,11 +162,16 @@ impl<'p> Search<'p> {
         self.sorted.extend(classes.chain.levels()[level].orbit.iter().map(|&at| (colour(at), at)));
         self.sorted.sort_unstable();
         let rarest = self.sorted.chunk_by(|a, b| a.0 == b.0).min_by_key(|alike| alike.len());
-        let option = |&(_, at): &(u64, usize)| (Choice::Class(node.sources[at] as usize), at);
+        let option = |&(_, at): &(u64, usize)| Branch {
+            choice: Choice::Class(node.sources[at] as usize),
+            position: at,
+        };
         node.options.clear();
         node.options.extend(rarest.unwrap_or_default().iter().map(option));
     }
 
+    /// Brings the class at position `from` to the base point of a level, by the level's
+    /// transversal.
     fn move_class(&mut self, depth: usize, level: usize, from: usize) {
         let sources = &mut self.nodes[depth].sources;
         let step = self.points.classes.chain.levels()[level].transversal[from].iter().flatten();
@@ -163,25 +186,31 @@ impl<'p> Search<'p> {
         let (members, node) = (&self.points.classes.members, &mut self.nodes[depth]);
         node.options.clear();
         for (class, targets) in members.iter().enumerate() {
-            let own = &members[node.sources.get(class).map_or(class, |&source| source as usize)];
+            let arriving =
+                &members[node.sources.get(class).map_or(class, |&source| source as usize)];
             self.sorted.clear();
             self.sorted
-                .extend(own.iter().map(|point| (node.colours[point.index()], point.index())));
+                .extend(arriving.iter().map(|point| (node.colours[point.index()], point.index())));
             self.sorted.sort_unstable();
             for alike in self.sorted.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
                 self.colouring.find_twins(values, &node.colours);
                 let points = alike.iter().map(|&(_, point)| Point::new(point));
                 let leaders = points.filter(|&point| self.colouring.twins[point.index()] == point);
-                node.options.extend(leaders.map(|leader| (Choice::Twins(leader), 0)));
+                node.options.extend(
+                    leaders.map(|leader| Branch { choice: Choice::Twins(leader), position: 0 }),
+                );
                 if node.options.len() > 1 {
                     return;
                 }
                 node.options.clear();
             }
-            self.sorted.iter().zip(targets).for_each(|(own, &to)| self.leaf.images[own.1] = to);
+            for (&(_, point), &to) in self.sorted.iter().zip(targets) {
+                self.leaf.images[point] = to;
+            }
         }
     }
 
+    /// Tries one option from each orbit of the automorphisms that are known so far.
     fn branch(&mut self, values: &Values, level: usize) -> Result<Next, Stop> {
         let depth = self.leaf.path.len();
         self.nodes.resize_with(self.nodes.len().max(depth + 2), Node::default);
@@ -201,13 +230,16 @@ impl<'p> Search<'p> {
         }
         let (Node { options, leaders, .. }, path) = (&self.nodes[depth], &self.best.path);
         if self.has_best && path.len() > depth && path[..depth] == self.leaf.path {
-            let best = options.iter().position(|option| option.0 == path[depth].0);
-            let equal = leaders.iter().filter(|&&own| Some(own) == best.map(|at| leaders[at]));
+            let best = options.iter().position(|option| option.choice == path[depth].choice);
+            let equal =
+                leaders.iter().filter(|&&leader| Some(leader) == best.map(|at| leaders[at]));
             self.equal_options[depth] = equal.count();
         }
         Ok(Next::Sibling)
     }
 
+    /// Individualises one option, refines, and visits the child unless it is worse than the best
+    /// path.
     fn descend(&mut self, values: &Values, mut level: usize, option: usize) -> Result<Next, Stop> {
         self.visits = self.visits.wrapping_add(1);
         if self.visits.is_multiple_of(1024) {
@@ -216,7 +248,7 @@ impl<'p> Search<'p> {
         let depth = self.leaf.path.len();
         let (above, below) = self.nodes.split_at_mut(depth + 1);
         let (parent, node) = (&above[depth], &mut below[0]);
-        let (choice, position) = parent.options[option];
+        let Branch { choice, position } = parent.options[option];
         node.sources.clone_from(&parent.sources);
         node.colours.clone_from(&parent.colours);
         for (point, colour) in node.colours.iter_mut().enumerate() {
@@ -224,11 +256,11 @@ impl<'p> Search<'p> {
                 Choice::Class(class) => self.points.classes.of_point[point] == class,
                 Choice::Twins(leader) => self.colouring.twins[point] == leader,
             };
-            *colour = if is_chosen { singled_out(*colour, depth) } else { *colour };
+            *colour = if is_chosen { individualised(*colour, depth) } else { *colour };
         }
         let hash = self.colouring.refine(&mut node.colours);
         if self.has_best {
-            match self.best.path.get(depth).map_or(Ordering::Greater, |best| hash.cmp(&best.1)) {
+            match self.best.path.get(depth).map_or(Ordering::Greater, |best| hash.cmp(&best.hash)) {
                 Ordering::Greater => return Ok(Next::Sibling),
                 order => self.has_best = order.is_eq(),
             }
@@ -237,7 +269,8 @@ impl<'p> Search<'p> {
             self.move_class(depth + 1, level, position);
             level += 1;
         }
-        self.leaf.path.push((choice, hash));
+        self.leaf.path.push(Step { choice, hash });
+        // Making sure of the stack takes time, so it is done only at every 32nd level.
         let next = match depth % 32 {
             31 => with_stack(|| self.visit(values, level)),
             _ => self.visit(values, level),
@@ -264,17 +297,24 @@ impl<'p> Search<'p> {
     fn join_options(&mut self, depth: usize, applied: usize) -> usize {
         let mut leaders = std::mem::take(&mut self.nodes[depth].leaders);
         let options = &self.nodes[depth].options;
-        for own in self.automorphisms[applied..].chunks_exact(self.best.images.len()) {
-            if self.leaf.path.iter().any(|&(choice, _)| self.image(own, choice) != choice) {
+        for automorphism in self.automorphisms[applied..].chunks_exact(self.best.images.len()) {
+            if self
+                .leaf
+                .path
+                .iter()
+                .any(|step| self.image(automorphism, step.choice) != step.choice)
+            {
                 continue;
             }
-            for (from, &(choice, _)) in options.iter().enumerate() {
-                let image = self.image(own, choice);
-                let to = options.iter().position(|option| option.0 == image).unwrap_or(from);
+            for (from, &Branch { choice, .. }) in options.iter().enumerate() {
+                let image = self.image(automorphism, choice);
+                let to = options.iter().position(|option| option.choice == image).unwrap_or(from);
                 let (kept, other) =
                     (leaders[from].min(leaders[to]), leaders[from].max(leaders[to]));
                 if kept != other {
-                    leaders.iter_mut().filter(|own| **own == other).for_each(|own| *own = kept);
+                    for leader in leaders.iter_mut().filter(|leader| **leader == other) {
+                        *leader = kept;
+                    }
                 }
             }
         }
@@ -282,8 +322,9 @@ impl<'p> Search<'p> {
         self.automorphisms.len()
     }
 
+    /// Compares the present leaf with the best one, and keeps the lesser.
     fn judge_leaf(&mut self, values: &Values) -> Next {
-        // A root that is a leaf has no rival.
+        // A root that is a leaf is compared with no other, and so needs no hash.
         if !self.leaf.path.is_empty() {
             let share =
                 |marked: &Marked| stir(self.code(&self.leaf, marked).wrapping_add(marked.key));
@@ -299,7 +340,9 @@ impl<'p> Search<'p> {
             // Two images have one hash, which is very rare.
             let image = |leaf: &Leaf| {
                 let marked = self.colouring.marked.iter();
-                std::collections::BTreeSet::from_iter(marked.map(|m| (self.code(leaf, m), m.key)))
+                std::collections::BTreeSet::from_iter(
+                    marked.map(|marked| (self.code(leaf, marked), marked.key)),
+                )
             };
             order = image(&self.leaf).cmp(&image(&self.best));
         }
@@ -312,19 +355,21 @@ impl<'p> Search<'p> {
         Next::Sibling
     }
 
+    /// The code of the place to which a leaf takes a marked place.
     fn code(&self, leaf: &Leaf, marked: &Marked) -> u64 {
         self.points.code(marked.links, |point| leaf.images[point.index()])
     }
 
-    /// Keeps the map from this leaf to the best one, if it leaves the state as it is.
+    /// Keeps the map from this leaf to the best one, if it leaves the state as it is. If it also
+    /// maps this path to the best one, the search can go back to where the two fork.
     fn note_automorphism(&mut self, values: &Values) -> Option<Next> {
         self.spare.resize(self.best.images.len(), 0);
         self.best.images.iter().zip(0..).for_each(|(to, from)| self.spare[to.index()] = from);
         let start = self.automorphisms.len();
         self.automorphisms.extend(self.leaf.images.iter().map(|to| Point(self.spare[to.index()])));
-        let (own, points) = (&self.automorphisms[start..], self.points);
+        let (automorphism, points) = (&self.automorphisms[start..], self.points);
         let is_kept = |marked: &Marked| {
-            values.key(points.place(points.code(marked.links, |point| own[point.index()])))
+            values.key(points.place(points.code(marked.links, |point| automorphism[point.index()])))
                 == marked.key
         };
         if !self.colouring.marked.iter().all(is_kept) {
@@ -332,8 +377,10 @@ impl<'p> Search<'p> {
             return None;
         }
         let mut steps = self.leaf.path.iter().zip(&self.best.path);
-        let is_mapped = steps.clone().all(|(ours, best)| self.image(own, ours.0) == best.0);
-        let fork = steps.position(|(ours, best)| ours.0 != best.0).filter(|_| is_mapped);
+        if !steps.clone().all(|(ours, best)| self.image(automorphism, ours.choice) == best.choice) {
+            return Some(Next::Sibling);
+        }
+        let fork = steps.position(|(ours, best)| ours.choice != best.choice);
         Some(fork.map_or(Next::Sibling, Next::BackTo))
     }
 }

@@ -1,0 +1,157 @@
+//! The built-in strategies, and how each is made for a group.
+
+use std::sync::Arc;
+
+use super::auto::Auto;
+use super::chosen::{Chosen, TermStrategy};
+use super::terms::{by_descent, by_nauty, by_stabiliser_chain, descent_steps};
+use crate::base::{Error, Result};
+use crate::canon::egraph::EGraphPass;
+use crate::canon::factor::{Factored, MOST_COSETS, Method};
+use crate::canon::strategy::{Guarantee, Strategy};
+use crate::symmetry::{Group, Subgroup};
+
+/// The most ways to permute object places that `sort` accepts.
+const MOST_COSETS_TO_SORT: usize = 5040;
+
+/// The built-in strategies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Canon {
+    /// The fastest exact strategy for each factor of the group
+    #[default]
+    Auto,
+    /// Saturate an e-graph under the generators, and extract the least term
+    Egraph,
+    /// Try every element of the group
+    Enumerate,
+    /// Build the least marking token by token, without listing the class
+    Chain,
+    /// Sort parts that may be swapped freely, such as like processes
+    Sort,
+    /// Tell symmetric parts apart by what they hold, as graph isomorphism tools do
+    Graph,
+    /// Follow generators while the marking gets smaller (inexact)
+    Descent,
+}
+
+impl Canon {
+    /// Every built-in strategy.
+    pub const ALL: &[Canon] = &[
+        Self::Auto,
+        Self::Egraph,
+        Self::Enumerate,
+        Self::Chain,
+        Self::Sort,
+        Self::Graph,
+        Self::Descent,
+    ];
+
+    /// The name that `--canon` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Egraph => "egraph",
+            Self::Enumerate => "enumerate",
+            Self::Chain => "chain",
+            Self::Sort => "sort",
+            Self::Graph => "graph",
+            Self::Descent => "descent",
+        }
+    }
+
+    /// The strategy for a group, or [`Error::NotApplicable`].
+    pub fn strategy(self, group: &Arc<Group>) -> Result<Arc<dyn Strategy>> {
+        Ok(self.choose(&Arc::new(Auto::new(group)?))?.strategy)
+    }
+
+    /// Makes the strategy for the group of `auto`.
+    pub(crate) fn choose(self, auto: &Arc<Auto>) -> Result<Chosen> {
+        let (name, group) = (self.name(), &auto.group);
+        let mut chosen = match self {
+            Self::Auto => {
+                let auto = auto.clone();
+                Chosen::on_terms(TermStrategy::new(
+                    name,
+                    Guarantee::Least,
+                    group,
+                    move |_, marking| auto.representative(marking),
+                ))
+            }
+            Self::Egraph => {
+                let pass = Arc::new(EGraphPass::new(group));
+                let egraph = Some(pass.clone());
+                let strategy =
+                    TermStrategy::new(name, Guarantee::Least, group, move |_, marking| {
+                        pass.least(marking)
+                    });
+                Chosen::on_terms(TermStrategy { egraph, ..strategy })
+            }
+            Self::Enumerate => {
+                let list = |factor: &Subgroup| factor.require_listable().map(|()| Method::List);
+                let factored = Factored::new(name, group, MOST_COSETS, list)?;
+                Chosen::by_factors(name, Guarantee::Least, factored)
+            }
+            Self::Chain => Chosen::on_terms(TermStrategy::new(
+                name,
+                Guarantee::Least,
+                group,
+                by_stabiliser_chain,
+            )),
+            Self::Sort => {
+                let factored = Factored::new(name, group, MOST_COSETS_TO_SORT, |factor| {
+                    sort_method(group, factor)
+                })?;
+                let is_least =
+                    factored.factors.iter().all(|factor| factor.group.least_sort().is_some());
+                let guarantee = if is_least { Guarantee::Least } else { Guarantee::Exact };
+                Chosen::by_factors(name, guarantee, factored)
+            }
+            Self::Graph => match Factored::if_faster_than_nauty(group, |_| Method::Refine)? {
+                Some(factored) => Chosen::by_factors(name, Guarantee::Exact, factored),
+                None => {
+                    Chosen::on_terms(TermStrategy::new(name, Guarantee::Exact, group, by_nauty))
+                }
+            },
+            Self::Descent => {
+                let steps = descent_steps(group);
+                Chosen::on_terms(TermStrategy::new(
+                    name,
+                    Guarantee::Inexact,
+                    group,
+                    move |group, marking| by_descent(group, &steps, marking),
+                ))
+            }
+        };
+        // `auto` searches otherwise than it shows. Under the trivial group its route does nothing,
+        // which no other can beat.
+        if self == Self::Auto || group.generators().is_empty() {
+            chosen.route = auto.route();
+        }
+        Ok(chosen)
+    }
+}
+
+/// Sorting, or why it cannot canonize under this factor of the group.
+fn sort_method(group: &Group, factor: &Subgroup) -> Result<Method> {
+    if factor.shape.is_some() {
+        return Ok(Method::Sort);
+    }
+    let (order, place) = (&factor.order, group.eos().show_place(factor.places[0]));
+    Err(Error::Unsupported(format!(
+        "the factor of order {order} that moves `{place}` does not split into symmetric groups on blocks"
+    )))
+}
+
+impl Auto {
+    /// Each factor of the group, with the built-in strategy whose method a search uses for it.
+    pub fn choices(&self) -> Vec<(Canon, &Subgroup)> {
+        let Some(factored) = &self.factored else { return vec![(Canon::Graph, &self.group.whole)] };
+        let canon = |method: &Method| match method {
+            Method::Sort => Canon::Sort,
+            Method::List => Canon::Enumerate,
+            Method::Refine | Method::User(_) => Canon::Graph,
+        };
+        factored.factors.iter().map(|factor| (canon(&factor.method), &factor.group)).collect()
+    }
+}
