@@ -1,11 +1,11 @@
-//! A group as its action on object places, times the part that moves only system places.
+//! A group as cosets of the subgroup that moves only system places.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use super::values::rearranged;
-use super::{Group, Subgroup, Values};
+use super::image::{PlaceKeys, rearranged};
+use super::{Group, Subgroup};
 use crate::base::Result;
 use crate::net::Perm;
 use crate::term::Nested;
@@ -32,6 +32,7 @@ impl Cosets {
             return Ok(Err(index));
         };
 
+        // A breadth-first search over the generators finds one element of each coset.
         let mut representatives = vec![Perm::default()];
         let mut seen = FxHashSet::from_iter([group.tokens.fingerprint(eos, &Perm::default())?]);
         let mut at = 0;
@@ -53,7 +54,7 @@ impl Cosets {
         &self,
         group: &Group,
         marking: &Nested,
-        arrange: impl Fn(&mut Values) -> Result<()>,
+        arrange: impl Fn(&mut PlaceKeys) -> Result<()>,
     ) -> Result<Nested> {
         let places = group.eos().places_of(None).len();
         let mut best = None;

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Colour, Count, Graph, Group, Partition, Vertex};
-use crate::base::{Budget, Error, Result};
+use super::{Colour, Count, Graph, Group, Vertex};
+use crate::base::{Budget, Error, Partition, Result};
 use crate::net::{Arcs, Eos, EventId, PlaceId, PoolId};
 use crate::term::Bag;
 

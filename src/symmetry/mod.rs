@@ -1,63 +1,40 @@
-//! Automorphisms of an EOS, and the permutation groups that they form.
+//! The automorphisms of an EOS, the permutation groups that they form, and the images of markings
+//! under them.
+//!
+//! Every group here is the automorphism group of a coloured graph, acting on the places. To get a
+//! subgroup, something more is *drawn* on that graph: a marking for its stabiliser, or a property
+//! for the automorphisms that preserve it.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `chain.rs` | Stabiliser chains, which give the order, the elements and membership |
+//! | `graph/` | Draws the graph, and finds its automorphisms and a canonical labelling |
+//! | `group/` | A [`Subgroup`] and its structure: factors, wreath products, a base |
+//! | `image/` | The least image of a marking, and token-wise symmetry |
+//! | `system.rs` | The [`Group`] that a search uses, for a [`Symmetry`] setting |
+//! | `cosets.rs` | Splits that into its action on object places and the rest, for `canon` |
+//! | `effect.rs` | Its orbits on the events, whatever those are called |
+//! | `shared.rs` | The symmetry that two systems share |
+//!
+//! Each part uses only those above it. Start at `Group::new` in `system.rs`. A new feature of
+//! systems that automorphisms must preserve needs a [`Colour`], and is drawn in `graph/events.rs`.
 
-#[path = "graph/partition.rs"]
-mod cells;
-#[path = "group/chain.rs"]
 mod chain;
-#[path = "group/swap_classes.rs"]
-mod classes;
 mod cosets;
 mod effect;
-#[path = "graph/events.rs"]
-mod events;
-#[path = "group/place_sets.rs"]
-mod family;
-#[path = "graph/coloured.rs"]
 mod graph;
-#[path = "system.rs"]
 mod group;
-#[path = "graph/isomorphism.rs"]
-mod isomorphism;
-#[path = "graph/labelling.rs"]
-mod labelling;
-#[path = "graph/nauty.rs"]
-mod nauty;
-#[path = "group/points.rs"]
-mod points;
-#[path = "group/wreath.rs"]
-mod shape;
+mod image;
 mod shared;
-#[path = "image/minimal.rs"]
-mod smallest;
-#[path = "graph/sparse.rs"]
-mod sparse;
-#[path = "image/net_copy.rs"]
-mod stencil;
-#[path = "group/subgroup.rs"]
-mod subgroup;
-#[path = "group/supplied.rs"]
-mod supplied;
-#[path = "image/tokens.rs"]
-mod tokens;
-#[path = "graph/transitions.rs"]
-mod transitions;
-#[path = "image/keys.rs"]
-mod values;
+mod system;
 
-use crate::base::Partition;
-use classes::Classes;
 pub(crate) use cosets::Cosets;
 pub(crate) use effect::{Effect, PoolOrder};
-pub(crate) use family::Family;
-pub(crate) use graph::{Colour, Graph, Role, Vertex};
-pub(crate) use group::{Conditions, Rigidity, TokenUse};
-pub use group::{Group, Symmetry};
-pub(crate) use isomorphism::{Isomorphism, RootedGraph};
-pub(crate) use labelling::Count;
-pub(crate) use points::{Link, Point, Points};
-pub(crate) use shape::{Blocks, Shape};
-pub use subgroup::Subgroup;
-pub(crate) use subgroup::orbits;
-pub(crate) use supplied::Supplied;
-pub(crate) use transitions::TransitionAction;
-pub(crate) use values::{Key, Values};
+pub(crate) use graph::{
+    Colour, Count, Graph, Isomorphism, Role, RootedGraph, TransitionAction, Vertex,
+};
+pub use group::Subgroup;
+pub(crate) use group::{Blocks, Link, PlaceSets, Point, Points, Supplied, orbits};
+pub(crate) use image::{Key, PlaceKeys};
+pub(crate) use system::{Conditions, Rigidity, TokenUse};
+pub use system::{Group, Symmetry};

@@ -6,8 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::labelling::ranks;
-use super::{Colour, Graph, Group, Rigidity, Vertex};
+use super::graph::{Colour, Graph, Vertex, ranks};
+use super::system::{Group, Rigidity};
 use crate::net::{Eos, Label, NetId, PlaceId};
 
 impl Group {

@@ -1,13 +1,14 @@
-//! The symmetry that a search uses.
+//! The group that a search uses: the automorphisms that a setting allows, with the token-wise
+//! groups.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::tokens::TokenWise;
-use super::{Count, Family, Graph, Partition, Role, Subgroup};
-use crate::base::{Budget, Error, Result, Stop};
+use super::image::TokenWise;
+use super::{Count, Graph, PlaceSets, Role, Subgroup};
+use crate::base::{Budget, Error, Partition, Result, Stop};
 use crate::net::{Eos, Event, EventId, Marking, NetId, Perm};
 use crate::term::Nested;
 
@@ -63,6 +64,7 @@ pub(crate) enum TokenUse<'a> {
     TokenWise(&'a Subgroup),
     /// The setting in force is not `tokens`.
     NotAsked,
+    /// This event joins several net-tokens of the type.
     Joined(EventId),
     /// No automorphism moves this net's places and no others.
     NoAutomorphism,
@@ -77,6 +79,7 @@ pub struct Group {
 }
 
 impl Group {
+    /// Finds the automorphisms that `symmetry` allows and that preserve `conditions`.
     pub(crate) fn new(
         eos: Arc<Eos>,
         symmetry: Symmetry,
@@ -96,7 +99,9 @@ impl Group {
         let whole = Subgroup::of(graph, budget)?;
         let mut groups = Vec::new();
         for net in eos.nets().filter(|_| symmetry == Symmetry::Tokens) {
-            if eos.places_of(Some(net)).any(|p| whole.moves(p)) && eos.joining_event(net).is_none()
+            // An event that joins net-tokens adds their markings, so it sees how each is permuted.
+            if eos.places_of(Some(net)).any(|place| whole.moves(place))
+                && eos.joining_event(net).is_none()
             {
                 let mut graph = Graph::new(&eos);
                 conditions(&mut graph, Rigidity::Parts(net));
@@ -177,14 +182,18 @@ impl Group {
         most: usize,
     ) -> Result<Option<BTreeSet<Nested>>> {
         let (mut orbit, mut open) = (BTreeSet::from([first.clone()]), vec![first]);
-        while let Some(next) = open.pop().filter(|_| orbit.len() <= most) {
+        while orbit.len() <= most
+            && let Some(next) = open.pop()
+        {
             self.budget().check()?;
             for generator in self.generators() {
                 let image = self.image(generator, &next)?;
-                open.extend(orbit.insert(image.clone()).then_some(image));
+                if orbit.insert(image.clone()) {
+                    open.push(image);
+                }
             }
         }
-        Ok(Some(orbit).filter(|orbit| orbit.len() <= most))
+        Ok(if orbit.len() <= most { Some(orbit) } else { None })
     }
 
     /// The marking with each net-token replaced by its least token-wise image. Only under
@@ -210,7 +219,7 @@ impl Group {
             let bags = event.outer.bags().into_iter().chain(event.inner.bags()).enumerate();
             bags.flat_map(|(kind, bag)| bag.iter().map(move |(&p, k)| (p, (kind, k)))).collect()
         };
-        Family::new(self.eos.events.iter().map(arcs).collect()).orbits(self.generators())
+        PlaceSets::new(self.eos.events.iter().map(arcs).collect()).orbits(self.generators())
     }
 
     pub(crate) fn budget(&self) -> &Budget {

@@ -10,9 +10,8 @@ use num_bigint::BigUint;
 use super::chosen::{Route, TermStrategy};
 use super::terms::{by_nauty, by_stabiliser_chain};
 use crate::base::{Error, Result, Stop};
-use crate::canon::egraph::EGraphPass;
 use crate::canon::factor::{Factored, Method};
-use crate::canon::strategy::Guarantee;
+use crate::canon::{EGraphPass, Guarantee};
 use crate::symmetry::{Count, Graph, Group, Role, Subgroup};
 use crate::term::Nested;
 
@@ -34,16 +33,12 @@ pub(crate) struct Auto {
 
 impl Auto {
     pub fn new(group: &Arc<Group>) -> Result<Self> {
+        let nauty = TermStrategy::new("graph", Guarantee::Exact, group, Box::new(by_nauty));
         Ok(Self {
             group: group.clone(),
             factored: Factored::if_faster_than_nauty(group, Method::cheapest)?.map(Arc::new),
             egraph: EGraphPass::with_budget(group, IMAGE_BUDGET),
-            without_keys: Route::Terms(Arc::new(TermStrategy::new(
-                "graph",
-                Guarantee::Exact,
-                group,
-                by_nauty,
-            ))),
+            without_keys: Route::Terms(Arc::new(nauty)),
             has_collided: AtomicBool::new(false),
         })
     }
@@ -69,7 +64,7 @@ impl Auto {
     pub fn least(&self, marking: &Nested) -> Result<Nested> {
         match &self.factored {
             Some(factored) => {
-                factored.least_over_cosets(marking, |factor, keys| factor.group.least_values(keys))
+                factored.least_over_cosets(marking, |factor, keys| factor.group.least_keys(keys))
             }
             None => by_stabiliser_chain(&self.group, marking),
         }

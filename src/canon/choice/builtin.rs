@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::auto::Auto;
-use super::chosen::{Chosen, TermStrategy};
+use super::chosen::{Chosen, TermFunction, TermStrategy};
 use super::terms::{by_descent, by_nauty, by_stabiliser_chain, descent_steps};
 use crate::base::{Error, Result};
-use crate::canon::egraph::EGraphPass;
 use crate::canon::factor::{Factored, MOST_COSETS, Method};
-use crate::canon::strategy::{Guarantee, Strategy};
+use crate::canon::{EGraphPass, Guarantee, Strategy};
 use crate::symmetry::{Group, Subgroup};
 
 /// The most ways to permute object places that `sort` accepts.
@@ -67,60 +66,43 @@ impl Canon {
 
     /// Makes the strategy for the group of `auto`.
     pub(crate) fn choose(self, auto: &Arc<Auto>) -> Result<Chosen> {
+        use Guarantee::{Exact, Inexact, Least};
         let (name, group) = (self.name(), &auto.group);
+        let term_strategy =
+            |guarantee, function: TermFunction| TermStrategy::new(name, guarantee, group, function);
+        let on_terms = |guarantee, function: TermFunction| {
+            Chosen::on_terms(term_strategy(guarantee, function))
+        };
         let mut chosen = match self {
             Self::Auto => {
                 let auto = auto.clone();
-                Chosen::on_terms(TermStrategy::new(
-                    name,
-                    Guarantee::Least,
-                    group,
-                    move |_, marking| auto.representative(marking),
-                ))
+                on_terms(Least, Box::new(move |_, marking| auto.representative(marking)))
             }
             Self::Egraph => {
                 let pass = Arc::new(EGraphPass::new(group));
                 let egraph = Some(pass.clone());
-                let strategy =
-                    TermStrategy::new(name, Guarantee::Least, group, move |_, marking| {
-                        pass.least(marking)
-                    });
-                Chosen::on_terms(TermStrategy { egraph, ..strategy })
+                let least = term_strategy(Least, Box::new(move |_, marking| pass.least(marking)));
+                Chosen::on_terms(TermStrategy { egraph, ..least })
             }
             Self::Enumerate => {
                 let list = |factor: &Subgroup| factor.require_listable().map(|()| Method::List);
-                let factored = Factored::new(name, group, MOST_COSETS, list)?;
-                Chosen::by_factors(name, Guarantee::Least, factored)
+                Chosen::by_factors(name, Least, Factored::new(name, group, MOST_COSETS, list)?)
             }
-            Self::Chain => Chosen::on_terms(TermStrategy::new(
-                name,
-                Guarantee::Least,
-                group,
-                by_stabiliser_chain,
-            )),
+            Self::Chain => on_terms(Least, Box::new(by_stabiliser_chain)),
             Self::Sort => {
-                let factored = Factored::new(name, group, MOST_COSETS_TO_SORT, |factor| {
-                    sort_method(group, factor)
-                })?;
+                let sort = |factor: &Subgroup| sort_method(group, factor);
+                let factored = Factored::new(name, group, MOST_COSETS_TO_SORT, sort)?;
                 let is_least =
                     factored.factors.iter().all(|factor| factor.group.least_sort().is_some());
-                let guarantee = if is_least { Guarantee::Least } else { Guarantee::Exact };
-                Chosen::by_factors(name, guarantee, factored)
+                Chosen::by_factors(name, if is_least { Least } else { Exact }, factored)
             }
             Self::Graph => match Factored::if_faster_than_nauty(group, |_| Method::Refine)? {
-                Some(factored) => Chosen::by_factors(name, Guarantee::Exact, factored),
-                None => {
-                    Chosen::on_terms(TermStrategy::new(name, Guarantee::Exact, group, by_nauty))
-                }
+                Some(factored) => Chosen::by_factors(name, Exact, factored),
+                None => on_terms(Exact, Box::new(by_nauty)),
             },
             Self::Descent => {
                 let steps = descent_steps(group);
-                Chosen::on_terms(TermStrategy::new(
-                    name,
-                    Guarantee::Inexact,
-                    group,
-                    move |group, marking| by_descent(group, &steps, marking),
-                ))
+                on_terms(Inexact, Box::new(move |group, term| by_descent(group, &steps, term)))
             }
         };
         // `auto` searches otherwise than it shows. Under the trivial group its route does nothing,
@@ -134,7 +116,7 @@ impl Canon {
 
 /// Sorting, or why it cannot canonize under this factor of the group.
 fn sort_method(group: &Group, factor: &Subgroup) -> Result<Method> {
-    if factor.shape.is_some() {
+    if factor.wreath.is_some() {
         return Ok(Method::Sort);
     }
     let (order, place) = (&factor.order, group.eos().show_place(factor.places[0]));

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use crate::base::Result;
-use crate::canon::egraph::EGraphPass;
 use crate::canon::factor::{Factor, Factored};
-use crate::canon::strategy::{Guarantee, Strategy};
+use crate::canon::{EGraphPass, Guarantee, Strategy};
 use crate::net::Marking;
 use crate::symmetry::Group;
 use crate::term::Nested;
@@ -38,47 +37,42 @@ impl Chosen {
     pub(super) fn by_factors(name: &str, guarantee: Guarantee, factored: Factored) -> Self {
         let (group, factored) = (factored.group.clone(), Arc::new(factored));
         let route = Route::Factors(factored.clone());
-        let strategy = TermStrategy::new(name, guarantee, &group, move |_, marking| {
-            factored.least_over_cosets(marking, Factor::canonize)
-        });
+        let function: TermFunction =
+            Box::new(move |_, marking| factored.least_over_cosets(marking, Factor::canonize));
+        let strategy = TermStrategy::new(name, guarantee, &group, function);
         Self { strategy: Arc::new(strategy), route }
     }
 
     /// A user's strategy on markings. A search runs it as a function on terms.
     pub fn outside(group: &Arc<Group>, strategy: Arc<dyn Strategy>) -> Self {
         let on_markings = strategy.clone();
-        let on_terms = TermStrategy::new(
-            strategy.name(),
-            strategy.guarantee(),
-            group,
-            move |group, marking| {
-                group.eos().term(&on_markings.canonize(&Marking::of_term(marking))?)
-            },
-        );
+        let function: TermFunction = Box::new(move |group, marking| {
+            group.eos().term(&on_markings.canonize(&Marking::of_term(marking))?)
+        });
+        let on_terms = TermStrategy::new(strategy.name(), strategy.guarantee(), group, function);
         Self { strategy, ..Self::on_terms(on_terms) }
     }
 }
 
-type TermFunction = dyn Fn(&Group, &Nested) -> Result<Nested> + Send + Sync;
+pub(crate) type TermFunction = Box<dyn Fn(&Group, &Nested) -> Result<Nested> + Send + Sync>;
 
 /// A function on terms, with its name and its promise.
 pub(crate) struct TermStrategy {
     pub(super) name: String,
     pub(super) guarantee: Guarantee,
     pub(super) group: Arc<Group>,
-    pub(super) function: Box<TermFunction>,
+    pub(super) function: TermFunction,
     /// The e-graph that the function fills, if it has one. A search reports its memory.
     pub egraph: Option<Arc<EGraphPass>>,
 }
 
 impl TermStrategy {
-    pub(super) fn new(
+    pub fn new(
         name: &str,
         guarantee: Guarantee,
         group: &Arc<Group>,
-        function: impl Fn(&Group, &Nested) -> Result<Nested> + Send + Sync + 'static,
+        function: TermFunction,
     ) -> Self {
-        let function = Box::new(function);
         Self { name: name.into(), guarantee, group: group.clone(), function, egraph: None }
     }
 

@@ -7,7 +7,7 @@ use crate::term::Nested;
 
 /// `chain`: the minimal image, built along a chain of stabilisers in `symmetry/image/minimal.rs`.
 pub(super) fn by_stabiliser_chain(group: &Group, marking: &Nested) -> Result<Nested> {
-    group.whole.smallest_image(&group.tokens.normalise(marking)?, &group.tokens)
+    group.whole.minimal_image(&group.tokens.normalise(marking)?, &group.tokens)
 }
 
 /// An exact form, from nauty's canonical labelling of the whole marked system. It is slow, but it

@@ -156,13 +156,7 @@ impl EGraphPass {
     /// As `normal_form`, from the inside out. It does not use the normalisation in `symmetry`, so
     /// that it can serve as a test of that.
     fn normalise(&self, bag: &Nested, known: &mut TokenOrbits) -> Result<Nested> {
-        let may_change = |token: &Elem| {
-            self.group
-                .eos()
-                .type_of(token.place)
-                .is_some_and(|net| self.group.tokens.normalises(net))
-        };
-        if !bag.elements().any(may_change) {
+        if !bag.elements().any(|token| self.group.tokens.may_change(token)) {
             return Ok(bag.clone());
         }
         let mut least = Vec::new();

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use super::permute::KeysOnly;
-use super::refine::Refiner;
-use super::user::{UserMethod, UserRunner};
+use super::{KeysOnly, Refiner, UserMethod, UserRunner};
 use crate::base::{Error, Result};
-use crate::symmetry::{Cosets, Group, Subgroup, Values};
+use crate::symmetry::{Cosets, Group, PlaceKeys, Subgroup};
 use crate::term::Nested;
 
 /// The most ways to permute object places that `enumerate` and the user's methods accept.
@@ -26,7 +24,7 @@ pub(crate) enum Method {
 
 impl Method {
     pub fn cheapest(factor: &Subgroup) -> Self {
-        if factor.shape.is_some() { Self::Sort } else { Self::list_or_refine(factor) }
+        if factor.wreath.is_some() { Self::Sort } else { Self::list_or_refine(factor) }
     }
 
     /// The cheaper of the two methods that serve any factor.
@@ -53,14 +51,14 @@ pub(crate) struct Factor {
 
 impl Factor {
     /// Runs the method once, for a single marking. A search keeps working memory, in `packed/`.
-    pub fn canonize(&self, values: &mut Values) -> Result<()> {
+    pub fn canonize(&self, keys: &mut PlaceKeys) -> Result<()> {
         let group = &self.group;
         match &self.method {
-            Method::Sort => group.sorted_values(values),
-            Method::List => group.least_values_listed(values),
-            Method::Refine => Refiner::new(group, group.points()?).canonize(values, &mut KeysOnly),
+            Method::Sort => group.sort_keys(keys),
+            Method::List => group.least_keys_by_listing(keys),
+            Method::Refine => Refiner::new(group, group.points()?).canonize(keys, &mut KeysOnly),
             Method::User(method) => {
-                UserRunner::new(method, &group.places).canonize(values, &mut KeysOnly)
+                UserRunner::new(method, &group.places).canonize(keys, &mut KeysOnly)
             }
         }
     }
@@ -119,13 +117,13 @@ impl Factored {
     pub fn least_over_cosets(
         &self,
         marking: &Nested,
-        canonize: impl Fn(&Factor, &mut Values) -> Result<()>,
+        canonize: impl Fn(&Factor, &mut PlaceKeys) -> Result<()>,
     ) -> Result<Nested> {
         if self.group.generators().is_empty() {
             return Ok(marking.clone());
         }
-        self.cosets.least(&self.group, marking, |values| {
-            self.factors.iter().try_for_each(|factor| canonize(factor, values))
+        self.cosets.least(&self.group, marking, |keys| {
+            self.factors.iter().try_for_each(|factor| canonize(factor, keys))
         })
     }
 }

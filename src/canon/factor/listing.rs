@@ -10,7 +10,7 @@ use super::permute::{Permute, moves_of_element};
 use crate::base::{Result, ones};
 use crate::net::PlaceId;
 use crate::state::{hash, positions_of};
-use crate::symmetry::{Key, Subgroup, Values};
+use crate::symmetry::{Key, PlaceKeys, Subgroup};
 
 const LANES: usize = 32;
 
@@ -43,6 +43,8 @@ pub(crate) struct ImageHashes {
     current: Vec<Lanes>,
     /// The elements that `select` has found.
     candidates: Vec<usize>,
+    /// The elements that fix the parent, the identity first.
+    pub stabiliser: Vec<usize>,
 }
 
 /// A place whose key differs from the parent's.
@@ -91,7 +93,14 @@ impl<'g> Listing<'g> {
         let (parent, base) = (vec![0; self.places.len()], vec![Lanes::default(); self.chunks]);
         // `find_changes` writes one entry past those that it counts.
         let changes = vec![Change::default(); self.places.len() + 1];
-        ImageHashes { parent, current: base.clone(), base, changes, candidates: vec![] }
+        ImageHashes {
+            parent,
+            current: base.clone(),
+            base,
+            changes,
+            candidates: vec![],
+            stabiliser: vec![],
+        }
     }
 
     /// Lists the rows on which the keys differ from the parent's, and returns their number. If the keys
@@ -99,7 +108,7 @@ impl<'g> Listing<'g> {
     #[inline(always)]
     fn find_changes(
         &self,
-        values: &Values,
+        keys: &PlaceKeys,
         hashes: &mut ImageHashes,
         is_near_parent: bool,
     ) -> usize {
@@ -107,13 +116,13 @@ impl<'g> Listing<'g> {
         let mut changed = 0;
         // Every place is written and only a changed one is counted, which spares a branch.
         let mut compare = |at: usize, place: PlaceId| {
-            let difference = shorten(values.key(place)).wrapping_sub(parent[at]);
+            let difference = shorten(keys.key(place)).wrapping_sub(parent[at]);
             changes[changed] = Change { row: at * self.chunks, difference };
             changed += usize::from(difference != 0);
         };
         match &self.positions {
             Some(positions) if is_near_parent => {
-                for &place in values.touched() {
+                for &place in keys.touched() {
                     if let Some(&Some(at)) =
                         positions.get(place.index().wrapping_sub(self.places[0].index()))
                     {
@@ -154,22 +163,21 @@ impl<'g> Listing<'g> {
         }
     }
 
-    /// Takes the keys for the parent's, and lists the elements that fix them. The identity is first.
-    pub fn observe(&self, values: &Values, hashes: &mut ImageHashes, stabiliser: &mut Vec<usize>) {
-        self.select(self.find_changes(values, hashes, false), hashes, Wanted::Identity);
+    /// Takes the keys for the parent's, and finds their stabiliser.
+    pub fn observe(&self, keys: &PlaceKeys, hashes: &mut ImageHashes) {
+        self.select(self.find_changes(keys, hashes, false), hashes, Wanted::Identity);
         std::mem::swap(&mut hashes.base, &mut hashes.current);
-        let keys = self.places.iter().map(|&place| values.key(place));
-        hashes.parent.iter_mut().zip(keys.clone()).for_each(|(short, key)| *short = shorten(key));
+        let unmoved = self.places.iter().map(|&place| keys.key(place));
+        hashes
+            .parent
+            .iter_mut()
+            .zip(unmoved.clone())
+            .for_each(|(short, key)| *short = shorten(key));
         let image = |element: usize| {
-            self.elements[element].iter().map(|&at| values.key(self.places[at as usize]))
+            self.elements[element].iter().map(|&at| keys.key(self.places[at as usize]))
         };
-        stabiliser.clear();
-        stabiliser.extend(
-            hashes
-                .candidates
-                .iter()
-                .filter(|&&element| element == 0 || image(element).eq(keys.clone())),
-        );
+        hashes.stabiliser.clone_from(&hashes.candidates);
+        hashes.stabiliser.retain(|&element| element == 0 || image(element).eq(unmoved.clone()));
     }
 
     /// Applies the element that, among those with the least hash, makes the keys greatest. Equal
@@ -177,19 +185,19 @@ impl<'g> Listing<'g> {
     #[inline(always)]
     pub fn canonize<C: Permute>(
         &self,
-        values: &mut Values,
+        keys: &mut PlaceKeys,
         hashes: &mut ImageHashes,
         target: &mut C,
     ) {
-        self.select(self.find_changes(values, hashes, C::IS_NEAR_PARENT), hashes, Wanted::Least);
+        self.select(self.find_changes(keys, hashes, C::IS_NEAR_PARENT), hashes, Wanted::Least);
         if hashes.candidates == [0] {
             return;
         }
-        let best = values.best(
+        let best = keys.best(
             self.places,
             hashes.candidates.iter().map(|&element| &self.elements[element][..]),
         );
-        target.permute(values, false, moves_of_element(self.places, best));
+        target.permute(keys, false, moves_of_element(self.places, best));
     }
 
     /// Where the inverse of an element takes a place.

@@ -5,7 +5,7 @@
 
 use crate::net::PlaceId;
 use crate::state::Layout;
-use crate::symmetry::Values;
+use crate::symmetry::PlaceKeys;
 
 /// Moves `(to, from)`, to be made all at once.
 pub(crate) trait Moves: Iterator<Item = (PlaceId, PlaceId)> + Clone {}
@@ -20,7 +20,7 @@ pub(crate) trait Permute {
 
     /// Makes the moves. If `is_read_again`, a later pass looks at these places, so their keys must
     /// move too.
-    fn permute(&mut self, values: &mut Values, is_read_again: bool, moves: impl Moves);
+    fn permute(&mut self, keys: &mut PlaceKeys, is_read_again: bool, moves: impl Moves);
 }
 
 /// Permutes the keys alone, which remember where each came from.
@@ -29,8 +29,8 @@ pub(crate) struct KeysOnly;
 impl Permute for KeysOnly {
     const IS_NEAR_PARENT: bool = false;
 
-    fn permute(&mut self, values: &mut Values, _: bool, moves: impl Moves) {
-        values.permute(moves);
+    fn permute(&mut self, keys: &mut PlaceKeys, _: bool, moves: impl Moves) {
+        keys.permute(moves);
     }
 }
 
@@ -46,9 +46,9 @@ impl Permute for StateContents<'_> {
     const IS_NEAR_PARENT: bool = true;
 
     #[inline(always)]
-    fn permute(&mut self, values: &mut Values, is_read_again: bool, moves: impl Moves) {
+    fn permute(&mut self, keys: &mut PlaceKeys, is_read_again: bool, moves: impl Moves) {
         if is_read_again {
-            values.permute(moves.clone());
+            keys.permute(moves.clone());
         }
         self.layout.rearrange(self.state, self.original, moves);
     }

@@ -3,7 +3,7 @@
 use super::permute::{Permute, moves_of_element};
 use crate::base::{Error, Result};
 use crate::net::PlaceId;
-use crate::symmetry::{Subgroup, Values};
+use crate::symmetry::{PlaceKeys, Subgroup};
 
 /// A strategy that works on packed states, as the fast built-in ones do.
 ///
@@ -89,15 +89,15 @@ impl<'p> UserRunner<'p> {
         Self { method, places, strategy: None, factor_keys, used_in, calls: 0 }
     }
 
-    fn read(&mut self, values: &Values) {
+    fn read(&mut self, keys: &PlaceKeys) {
         for (key, &place) in self.factor_keys.iter_mut().zip(self.places) {
-            *key = values.key(place);
+            *key = keys.key(place);
         }
     }
 
     /// Tells the strategy which state is about to be expanded.
-    pub fn expanding(&mut self, values: &Values) {
-        self.read(values);
+    pub fn expanding(&mut self, keys: &PlaceKeys) {
+        self.read(keys);
         let strategy = self.strategy.get_or_insert_with(|| self.method.prototype.duplicate());
         strategy.expanding(&self.factor_keys);
     }
@@ -105,8 +105,8 @@ impl<'p> UserRunner<'p> {
     /// Applies the element that the strategy chooses. Only a permutation within orbits keeps a state
     /// well-formed, so that much is checked each time. Whether it is in the group is left to the
     /// tests in `promise/`.
-    pub fn canonize(&mut self, values: &mut Values, target: &mut impl Permute) -> Result<()> {
-        self.read(values);
+    pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
+        self.read(keys);
         self.calls += 1;
         let UserMethod { name, prototype, orbits } = self.method;
         let element =
@@ -122,7 +122,7 @@ impl<'p> UserRunner<'p> {
                 "the strategy `{name}` chose {element:?}, which is no element of the group"
             )));
         }
-        target.permute(values, false, moves_of_element(self.places, element));
+        target.permute(keys, false, moves_of_element(self.places, element));
         Ok(())
     }
 }

@@ -15,7 +15,7 @@ use crate::canon::choice::Route;
 use crate::canon::factor::StateContents;
 use crate::net::{EventId, Perm, PlaceId};
 use crate::state::{Halt, Item, Layout, Packer};
-use crate::symmetry::{Count, Key, Values};
+use crate::symmetry::{Count, Key, PlaceKeys};
 use crate::term::Nested;
 
 /// One thread's canonizer.
@@ -24,7 +24,7 @@ pub(crate) struct Canonizer<'p> {
     runner: PassRunner<'p>,
     /// The state under expansion, and its keys.
     parent: Vec<u64>,
-    values: Values,
+    keys: PlaceKeys,
     /// For each word, the bits of the places that some pass moves.
     moved: Vec<u64>,
     known: KeyCache,
@@ -47,7 +47,7 @@ impl<'p> Canonizer<'p> {
             passes,
             runner: PassRunner::new(passes),
             parent: vec![0; layout.words],
-            values: Values::new(places),
+            keys: PlaceKeys::new(places),
             moved: moved_bits(passes, layout),
             known: KeyCache::default(),
             original: vec![0; layout.words],
@@ -65,7 +65,7 @@ impl<'p> Canonizer<'p> {
         (self.parent, self.original) = (vec![0; layout.words], vec![0; layout.words]);
         self.moved = moved_bits(self.passes, layout);
         self.known.clear();
-        self.values.clear();
+        self.keys.clear();
         self.runner.reset();
     }
 
@@ -81,20 +81,17 @@ impl<'p> Canonizer<'p> {
                 let site = layout.site(place);
                 let bits = (state[site.word] & site.mask) >> site.shift;
                 // A place of several words is reported once for each word that differs.
-                if site.words > 1 && self.values.touched().last() == Some(&place) {
+                if site.words > 1 && self.keys.touched().last() == Some(&place) {
                     return;
                 }
-                let key = match tokens.type_of(place) {
+                let holds = tokens.type_of(place);
+                let mut compute = || key_of_place(tokens, layout, state, place);
+                let key = match holds {
                     None => bits,
-                    Some(_) if site.words > 1 => key_of_place(tokens, layout, state, place),
-                    Some(_) => self.known.key(
-                        place,
-                        bits,
-                        #[inline(always)]
-                        || key_of_place(tokens, layout, state, place),
-                    ),
+                    Some(_) if site.words > 1 => compute(),
+                    Some(_) => self.known.key(place, bits, compute),
                 };
-                self.values.set(place, key);
+                self.keys.set(place, key);
             },
         );
     }
@@ -108,10 +105,10 @@ impl<'p> Canonizer<'p> {
         }
         self.known.allocate();
         self.read(packer, state);
-        let has_changed = !self.values.touched().is_empty();
-        let observed = self.runner.observe(&self.values);
+        let has_changed = !self.keys.touched().is_empty();
+        let observed = self.runner.observe(&self.keys);
         if has_changed {
-            self.values.keep();
+            self.keys.keep();
             self.check_keys(packer, state)?;
         }
         self.parent.copy_from_slice(state);
@@ -129,7 +126,7 @@ impl<'p> Canonizer<'p> {
         }
         layout.each_item(state, |Item { place, .. }| {
             if tokens.type_of(place).is_some() && self.passes.moves(place) {
-                self.typed.push((self.values.key(place), place));
+                self.typed.push((self.keys.key(place), place));
             }
         });
         // Only places of one type and one layout of bits can take one another's contents.
@@ -175,11 +172,7 @@ impl<'p> Canonizer<'p> {
             return self.cosets.pack_best(&packer.layout, state, &mut self.original);
         }
         self.read(packer, state);
-        if self.values.touched().is_empty() {
-            Ok(())
-        } else {
-            self.run_passes(&packer.layout, state)
-        }
+        if self.keys.touched().is_empty() { Ok(()) } else { self.run_passes(&packer.layout, state) }
     }
 
     /// Runs the passes on a successor whose keys have been read, and then goes back to the keys of
@@ -187,8 +180,8 @@ impl<'p> Canonizer<'p> {
     #[inline(always)]
     fn run_passes(&mut self, layout: &Layout, state: &mut [u64]) -> Result<(), Halt> {
         let mut target = StateContents { layout, state, original: &mut self.original };
-        let outcome = self.runner.canonize(&mut self.values, &mut target);
-        self.values.undo();
+        let outcome = self.runner.canonize(&mut self.keys, &mut target);
+        self.keys.undo();
         Ok(outcome?)
     }
 

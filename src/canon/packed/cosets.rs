@@ -10,14 +10,14 @@ use crate::base::Result;
 use crate::canon::factor::KeysOnly;
 use crate::net::{Perm, PlaceId};
 use crate::state::{Halt, Item, Layout, Packer, Tokens};
-use crate::symmetry::{Key, Values};
+use crate::symmetry::{Key, PlaceKeys};
 use crate::term::Nested;
 
 /// Room to try cosets in.
 pub(super) struct CosetSearch<'p> {
     images: TokenImages<'p>,
     /// All zero between uses.
-    values: Values,
+    keys: PlaceKeys,
     /// The marking to canonize, and the cosets to try on it.
     marking: Vec<Item>,
     candidates: Vec<usize>,
@@ -65,7 +65,7 @@ impl<'p> CosetSearch<'p> {
     pub fn new(passes: &Passes<'p>, places: usize) -> Self {
         Self {
             images: TokenImages::new(passes.group, passes.cosets()),
-            values: Values::new(places),
+            keys: PlaceKeys::new(places),
             marking: Vec::new(),
             candidates: Vec::new(),
             image: Vec::new(),
@@ -76,7 +76,7 @@ impl<'p> CosetSearch<'p> {
 
     /// Makes all later searches record the moves of empty places too, which `best_perm` needs.
     pub fn track_whole_permutation(&mut self) {
-        self.values.tracks_all = true;
+        self.keys.tracks_empty_places = true;
     }
 
     /// The automorphism that leads to the best image.
@@ -87,15 +87,15 @@ impl<'p> CosetSearch<'p> {
         cosets[self.best.coset].then(&Perm::from_pairs(moves))
     }
 
-    /// Writes the best image to `state`. `scratch` is room for a copy of it.
+    /// Writes the best image to `state`. `room` is for a copy of it.
     pub fn pack_best(
         &self,
         layout: &Layout,
         state: &mut [u64],
-        scratch: &mut [u64],
+        room: &mut [u64],
     ) -> Result<(), Halt> {
         layout.pack(&self.best.image, state)?;
-        layout.rearrange(state, scratch, self.best.moves.iter().copied());
+        layout.rearrange(state, room, self.best.moves.iter().copied());
         Ok(())
     }
 
@@ -126,24 +126,24 @@ impl<'p> CosetSearch<'p> {
         for &coset in &self.candidates {
             self.images.image(tokens, coset, &self.marking, &mut self.image)?;
             for items in self.image.chunk_by(|a, b| a.place == b.place) {
-                self.values.set(items[0].place, key_of_items(tokens, items.iter().copied()));
+                self.keys.set(items[0].place, key_of_items(tokens, items.iter().copied()));
             }
-            let outcome = runner.canonize(&mut self.values, &mut KeysOnly);
+            let outcome = runner.canonize(&mut self.keys, &mut KeysOnly);
             self.other.coset = coset;
-            let Candidate { image, moves, keys, marking, .. } = &mut self.other;
+            let Candidate { image, moves, keys: result, marking, .. } = &mut self.other;
             marking.clear();
             std::mem::swap(image, &mut self.image);
             moves.clear();
-            moves.extend(self.values.moves());
-            keys.clear();
+            moves.extend(self.keys.moves());
+            result.clear();
             if self.candidates.len() > 1 {
-                let touched =
-                    self.values.touched().iter().map(|&place| (place, self.values.key(place)));
-                keys.extend(touched.filter(|&(_, key)| key != 0));
-                keys.sort_unstable();
-                keys.dedup();
+                let touched = self.keys.touched().iter();
+                let with_keys = touched.map(|&place| (place, self.keys.key(place)));
+                result.extend(with_keys.filter(|&(_, key)| key != 0));
+                result.sort_unstable();
+                result.dedup();
             }
-            self.values.undo();
+            self.keys.undo();
             outcome?;
             if ties == 0 || self.other.keys < self.best.keys {
                 std::mem::swap(&mut self.best, &mut self.other);

@@ -14,13 +14,15 @@ use crate::symmetry::{Blocks, Group, Points, Subgroup};
 
 /// One method on the places of one factor. A wreath product has a pass for each list of blocks.
 pub(super) enum Pass<'e> {
-    Sort {
-        blocks: Blocks,
-        /// The number of its first block, among those of all sorts.
-        first_block: usize,
-    },
+    Sort(Sort),
     List(Listing<'e>),
     Refine(&'e Subgroup, &'e Points),
+}
+
+pub(super) struct Sort {
+    pub blocks: Blocks,
+    /// The number of its first block, among those of all sorts.
+    pub first_block: usize,
 }
 
 /// What the threads of a search share. None of it depends on the layout of states.
@@ -82,7 +84,7 @@ impl<'e> Passes<'e> {
         }
         if skips_events && !group.generators().is_empty() {
             let sorts = Vec::from_iter(all.passes.iter().filter_map(|pass| match pass {
-                Pass::Sort { blocks, .. } => Some(blocks),
+                Pass::Sort(Sort { blocks, .. }) => Some(blocks),
                 _ => None,
             }));
             all.footprints = Some(Footprints::new(group.eos(), &sorts));
@@ -104,10 +106,8 @@ impl<'e> Passes<'e> {
             columns.sort_by_cached_key(|&at| blocks.iter().map(|block| lateness(block[at])).min());
         }
         let reordered = blocks.iter().map(|block| columns.iter().map(|&at| block[at]).collect());
-        self.add(
-            Pass::Sort { blocks: reordered.collect(), first_block: self.blocks },
-            &blocks.concat(),
-        );
+        let sort = Sort { blocks: reordered.collect(), first_block: self.blocks };
+        self.add(Pass::Sort(sort), &blocks.concat());
         self.blocks += blocks.len();
     }
 
@@ -169,7 +169,7 @@ impl<'e> Passes<'e> {
             return 200 + 8 * (tokens + eos.places().len() + eos.events().len());
         }
         let steps_of_pass = |pass: &Pass| match pass {
-            Pass::Sort { blocks, .. } => blocks.len() * blocks[0].len() / 4,
+            Pass::Sort(Sort { blocks, .. }) => blocks.len() * blocks[0].len() / 4,
             Pass::List(listing) => listing.bytes() / 512,
             Pass::Refine(factor, _) => 4 * factor.places.len(),
         };

@@ -8,7 +8,7 @@
 use std::sync::OnceLock;
 
 use crate::net::{Eos, Event, EventId, Perm, PlaceId};
-use crate::symmetry::{Blocks, Family};
+use crate::symmetry::{Blocks, PlaceSets};
 
 pub(super) struct Footprints {
     /// The footprint of each event, ascending.
@@ -32,7 +32,7 @@ struct BlockList {
 /// The events from the lightest on, and their footprints in that order.
 struct Ranked {
     events: Vec<usize>,
-    footprints: Family<()>,
+    footprints: PlaceSets<()>,
 }
 
 impl Footprints {
@@ -102,7 +102,7 @@ impl Footprints {
                 |event: usize| places[event].iter().map(|p| weights[p.index()]).sum::<u64>();
             ranked.sort_by_cached_key(|&event| weight(event));
             let members = ranked.iter().map(|&e| places[e].iter().map(|&p| (p, ())).collect());
-            Ranked { footprints: Family::new(members.collect()), events: ranked }
+            Ranked { footprints: PlaceSets::new(members.collect()), events: ranked }
         });
         let mut orbits = footprints.orbits(generators);
         redundant.resize(places.len(), false);

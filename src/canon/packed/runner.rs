@@ -3,24 +3,16 @@
 
 use num_bigint::BigUint;
 
-use super::passes::{Pass, Passes};
+use super::passes::{Pass, Passes, Sort};
 use crate::base::Result;
 use crate::canon::factor::{ImageHashes, Listing, Permute, Refiner, UserRunner};
 use crate::net::EventId;
-use crate::symmetry::{Blocks, Count, Graph, Values};
+use crate::symmetry::{Count, Graph, PlaceKeys};
 
 /// A pass with its working memory.
 enum PassState<'p> {
-    Sort {
-        blocks: &'p Blocks,
-        first_block: usize,
-    },
-    List {
-        listing: &'p Listing<'p>,
-        hashes: ImageHashes,
-        /// The elements that fix the observed state, the identity first.
-        stabiliser: Vec<usize>,
-    },
+    Sort(&'p Sort),
+    List(&'p Listing<'p>, ImageHashes),
     Refine(Box<Refiner<'p>>),
 }
 
@@ -49,15 +41,9 @@ pub(super) struct PassRunner<'p> {
 impl<'p> PassRunner<'p> {
     pub fn new(shared: &'p Passes<'p>) -> Self {
         let start = |pass: &'p Pass<'p>| match pass {
-            Pass::Sort { blocks, first_block } => {
-                PassState::Sort { blocks, first_block: *first_block }
-            }
-            Pass::List(listing) => {
-                PassState::List { listing, hashes: listing.hashes(), stabiliser: Vec::new() }
-            }
-            Pass::Refine(factor, points) => {
-                PassState::Refine(Box::new(Refiner::new(factor, points)))
-            }
+            Pass::Sort(sort) => PassState::Sort(sort),
+            Pass::List(listing) => PassState::List(listing, listing.hashes()),
+            Pass::Refine(factor, points) => PassState::Refine(Refiner::new(factor, points).into()),
         };
         Self {
             shared,
@@ -89,14 +75,14 @@ impl<'p> PassRunner<'p> {
 
     /// Lists the passes that move a place that was touched.
     #[inline(always)]
-    fn list_due(&mut self, values: &Values) {
+    fn list_due(&mut self, keys: &PlaceKeys) {
         if self.states.len() == 1 {
             // A single pass is due if anything was touched at all.
-            self.due.resize(values.touched().len().min(1), 0);
+            self.due.resize(keys.touched().len().min(1), 0);
             return;
         }
         self.due.clear();
-        for place in values.touched() {
+        for place in keys.touched() {
             for &pass in &self.shared.by_place[place.index()] {
                 if !std::mem::replace(&mut self.is_due[pass as usize], true) {
                     self.due.push(pass);
@@ -109,22 +95,20 @@ impl<'p> PassRunner<'p> {
 
     /// Canonizes keys that were canonical, or all zero, before the places that are touched were set.
     #[inline(always)]
-    pub fn canonize(&mut self, values: &mut Values, target: &mut impl Permute) -> Result<()> {
-        self.list_due(values);
+    pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
+        self.list_due(keys);
         for &pass in &self.due {
             match (self.user_runners.get_mut(pass as usize), &mut self.states[pass as usize]) {
-                (Some(user), _) => user.canonize(values, target)?,
-                (_, PassState::Sort { blocks, .. }) => {
-                    if let Some(moves) = values.sorting(blocks, &mut self.order) {
+                (Some(user), _) => user.canonize(keys, target)?,
+                (_, PassState::Sort(Sort { blocks, .. })) => {
+                    if let Some(moves) = keys.sorting(blocks, &mut self.order) {
                         let is_inner =
                             self.shared.by_place[blocks[0][0].index()].last() != Some(&pass);
-                        target.permute(values, is_inner, moves);
+                        target.permute(keys, is_inner, moves);
                     }
                 }
-                (_, PassState::List { listing, hashes, .. }) => {
-                    listing.canonize(values, hashes, target)
-                }
-                (_, PassState::Refine(refiner)) => refiner.canonize(values, target)?,
+                (_, PassState::List(listing, hashes)) => listing.canonize(keys, hashes, target),
+                (_, PassState::Refine(refiner)) => refiner.canonize(keys, target)?,
             }
         }
         Ok(())
@@ -132,31 +116,29 @@ impl<'p> PassRunner<'p> {
 
     /// Finds the stabiliser of a state that differs from the last one on the places that are
     /// touched.
-    pub fn observe(&mut self, values: &Values) -> Result<()> {
-        self.list_due(values);
+    pub fn observe(&mut self, keys: &PlaceKeys) -> Result<()> {
+        self.list_due(keys);
         // The flag stays false if a pass fails, since the passes then know different states.
         if !std::mem::replace(&mut self.has_observed, false) {
             self.due = Vec::from_iter(0..self.states.len() as u32);
         }
         for &pass in &self.due {
             if let Some(user) = self.user_runners.get_mut(pass as usize) {
-                user.expanding(values);
+                user.expanding(keys);
             }
             let is_fixed = match &mut self.states[pass as usize] {
-                PassState::Sort { blocks, first_block } => {
+                PassState::Sort(Sort { blocks, first_block }) => {
                     let twins = &mut self.twins[*first_block + 1..];
                     for (is_twin, two) in twins.iter_mut().zip(blocks.windows(2)) {
-                        *is_twin = values.compare(&two[0], &two[1]).is_eq();
+                        *is_twin = keys.compare(&two[0], &two[1]).is_eq();
                     }
                     continue;
                 }
-                PassState::List { listing, hashes, stabiliser } => {
-                    listing.observe(values, hashes, stabiliser);
-                    stabiliser.len() > 1
+                PassState::List(listing, hashes) => {
+                    listing.observe(keys, hashes);
+                    hashes.stabiliser.len() > 1
                 }
-                PassState::Refine(refiner) => {
-                    refiner.observe(values).map(|()| refiner.is_fixed())?
-                }
+                PassState::Refine(refiner) => refiner.observe(keys).map(|()| refiner.is_fixed())?,
             };
             self.fixing.retain(|&other| other != pass);
             if is_fixed {
@@ -189,8 +171,8 @@ impl<'p> PassRunner<'p> {
     pub fn is_redundant(&self, event: EventId) -> bool {
         let Some(footprints) = &self.shared.footprints else { return false };
         let has_lighter_image = |&pass: &u32| match &self.states[pass as usize] {
-            PassState::Sort { .. } => false,
-            PassState::List { listing, stabiliser, .. } => stabiliser[1..].iter().any(|&element| {
+            PassState::Sort(_) => false,
+            PassState::List(listing, hashes) => hashes.stabiliser[1..].iter().any(|&element| {
                 footprints.is_lighter_under(event, |place| listing.image(element, place))
             }),
             PassState::Refine(refiner) => refiner.has_lighter_image(footprints.of(event)),
@@ -214,8 +196,8 @@ impl<'p> PassRunner<'p> {
         }
         for &pass in &self.fixing {
             match &self.states[pass as usize] {
-                PassState::Sort { .. } => {}
-                PassState::List { stabiliser, .. } => order *= stabiliser.len(),
+                PassState::Sort(_) => {}
+                PassState::List(_, hashes) => order *= hashes.stabiliser.len(),
                 PassState::Refine(refiner) => order *= refiner.stabiliser_order(),
             }
         }

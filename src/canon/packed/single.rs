@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::canonizer::Canonizer;
-use super::passes::Passes;
+use super::{Canonizer, Passes};
 use crate::base::Result;
 use crate::state::{Halt, Packer};
 use crate::symmetry::{Count, Group};

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::breach::{Call, ClassRecord, Membership, Promise};
+use super::breach::{Breach, Call, ClassRecord, Promise};
 use crate::base::{Error, Result, Stop};
 use crate::canon::egraph::{EGraphPass, Work};
 use crate::canon::packed::{Passes, SingleCanonizer};
@@ -229,17 +229,17 @@ impl<'p> Auditor<'p> {
     /// Tests a call against a guarantee. The orbit of the class is saturated, so a result that the
     /// e-graph does not find there has left it.
     fn judge(&self, guarantee: Guarantee, class: &mut ClassRecord, call: Call) -> Result<()> {
-        let mut membership = Membership::Member;
+        let mut breach = None;
         if !class.has_result(&call.result) {
             let normal = self.egraph.normal_form(&call.result)?;
             if self.egraph.known_least(&normal)?.as_ref() != Some(&class.least) {
-                membership = Membership::Outside;
+                breach = Some(Breach::OtherClass);
             } else if normal != call.result {
-                membership = Membership::NotNormalised;
+                breach = Some(Breach::NotNormalised);
             }
         }
         let promise = Promise { eos: self.group.eos(), name: self.strategy.name(), guarantee };
-        promise.judge(class, call, membership)
+        promise.judge(class, call, breach)
     }
 
     /// The least marking of a class, unless its orbit is seen beforehand to be past the budget.

@@ -1,8 +1,7 @@
 //! What a strategy's results must be like, and the error that shows where they are not.
 
 use crate::base::{Error, Result};
-use crate::canon::choice::Auto;
-use crate::canon::strategy::Guarantee;
+use crate::canon::{Auto, Guarantee};
 use crate::net::Eos;
 use crate::term::Nested;
 
@@ -12,56 +11,42 @@ pub(super) struct Call {
     pub result: Nested,
 }
 
-/// How the result of a call stands to the class of its marking.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Membership {
-    Member,
+/// A way in which a result breaks a promise.
+pub(crate) enum Breach {
+    OtherClass,
     /// It is in the class, but some net-token is not the least of its token-wise images.
     NotNormalised,
-    Outside,
+    NotLeast,
+    /// An equivalent marking had another result.
+    NotExact,
 }
 
-impl Membership {
-    /// Where a result lies, for the class with this least marking.
-    pub fn of(result: &Nested, least: &Nested, reference: &Auto) -> Result<Self> {
+impl Breach {
+    /// How a result fails to be a normalised member of the class with this least marking, if it
+    /// does. Every strategy promises that much.
+    pub fn of_class(result: &Nested, least: &Nested, reference: &Auto) -> Result<Option<Self>> {
         Ok(if result == least {
-            Self::Member
+            None
         } else if reference.least(result)? != *least {
-            Self::Outside
+            Some(Self::OtherClass)
         } else if reference.group.tokens.normalise(result)? != *result {
-            Self::NotNormalised
+            Some(Self::NotNormalised)
         } else {
-            Self::Member
+            None
         })
     }
-}
 
-/// A way in which a result breaks a promise.
-pub(crate) enum Breach<'r> {
-    OtherClass,
-    NotNormalised,
-    NotLeast,
-    /// An equivalent marking had this other result.
-    NotExact(&'r Nested),
-}
-
-impl<'r> Breach<'r> {
-    /// How a result breaks a guarantee, if it does. `least` is the least marking of the class, and
-    /// `earlier` is a result that the strategy has given for some member before.
-    pub fn find(
+    /// How a member of that class breaks a guarantee, if it does. `first` is the strategy's first
+    /// result for the class, which may be this one.
+    pub fn of_guarantee(
         guarantee: Guarantee,
         result: &Nested,
-        membership: Membership,
         least: &Nested,
-        earlier: Option<&'r Nested>,
+        first: &Nested,
     ) -> Option<Self> {
-        match (membership, earlier) {
-            (Membership::Outside, _) => Some(Self::OtherClass),
-            (Membership::NotNormalised, _) => Some(Self::NotNormalised),
-            _ if guarantee == Guarantee::Least && result != least => Some(Self::NotLeast),
-            (_, Some(earlier)) if guarantee.is_exact() && earlier != result => {
-                Some(Self::NotExact(earlier))
-            }
+        match guarantee {
+            Guarantee::Least if result != least => Some(Self::NotLeast),
+            Guarantee::Exact if result != first => Some(Self::NotExact),
             _ => None,
         }
     }
@@ -94,22 +79,23 @@ pub(super) struct Promise<'p> {
 }
 
 impl Promise<'_> {
-    /// Gives [`Error::Unsound`] if a call on a member of the class breaks the promise.
-    pub fn judge(&self, class: &mut ClassRecord, call: Call, membership: Membership) -> Result<()> {
+    /// Gives [`Error::Unsound`] if a call on a member of the class breaks the promise. The caller has
+    /// tested whether the result is a normalised member, and `breach` is what that found.
+    pub fn judge(&self, class: &mut ClassRecord, call: Call, breach: Option<Breach>) -> Result<()> {
         let show = |marking: &Nested| self.eos.show_term(marking);
         let first = class.first.as_ref().unwrap_or(&call);
-        let fault = match Breach::find(
-            self.guarantee,
-            &call.result,
-            membership,
-            &class.least,
-            Some(&first.result),
-        ) {
+        let of_guarantee =
+            || Breach::of_guarantee(self.guarantee, &call.result, &class.least, &first.result);
+        let fault = match breach.or_else(of_guarantee) {
             Some(Breach::OtherClass) => "which is in another class".into(),
             Some(Breach::NotNormalised) => "whose net-tokens are not normalised".into(),
             Some(Breach::NotLeast) => format!("but the least is `{}`", show(&class.least)),
-            Some(Breach::NotExact(earlier)) => {
-                format!("but the equivalent `{}` to `{}`", show(&first.marking), show(earlier))
+            Some(Breach::NotExact) => {
+                format!(
+                    "but the equivalent `{}` to `{}`",
+                    show(&first.marking),
+                    show(&first.result)
+                )
             }
             None => {
                 class.first.get_or_insert(call);

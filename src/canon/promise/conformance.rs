@@ -1,14 +1,13 @@
 //! Tests that a strategy keeps its promise, on orbits of any size.
 //!
-//! Classes are told apart by their least markings, which `auto` finds without listing them.
+//! SwapClasses are told apart by their least markings, which `auto` finds without listing them.
 
 use std::sync::Arc;
 
-use super::breach::{Call, ClassRecord, Membership, Promise};
+use super::breach::{Breach, Call, ClassRecord, Promise};
 use crate::base::Result;
-use crate::canon::choice::Auto;
 use crate::canon::packed::{Passes, SingleCanonizer};
-use crate::canon::strategy::Strategy;
+use crate::canon::{Auto, Strategy};
 use crate::net::Marking;
 use crate::symmetry::Group;
 use crate::term::{Bag, Nested};
@@ -129,12 +128,11 @@ impl<'s> Sample<'s> {
         let mut class = ClassRecord::new(self.least.clone());
         for marking in &self.members {
             let result = canonize(marking)?;
-            let membership = if class.has_result(&result) {
-                Membership::Member
-            } else {
-                Membership::of(&result, &self.least, self.reference)?
-            };
-            promise.judge(&mut class, Call { marking: marking.clone(), result }, membership)?;
+            let mut breach = None;
+            if !class.has_result(&result) {
+                breach = Breach::of_class(&result, &self.least, self.reference)?;
+            }
+            promise.judge(&mut class, Call { marking: marking.clone(), result }, breach)?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::net::{Eos, NetId, Perm, PlaceId, Servers};
+use crate::net::{NetId, Perm, PlaceId, Servers};
 use crate::term::{Elem, Nested};
 
 /// A vertex. The first ones are the places, with their own numbers.
@@ -16,7 +16,7 @@ pub(crate) enum Role {
     Initial,
     Taken,
     Made,
-    /// In a smallest image: the part that is settled, a net-token that is partly so, and the rest
+    /// In a minimal image: the part that is settled, a net-token that is partly so, and the rest
     /// of that net-token.
     Settled,
     Partial,
@@ -24,6 +24,7 @@ pub(crate) enum Role {
     Condition,
 }
 
+/// What a vertex stands for. An automorphism keeps every colour.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Colour {
     /// `tokens` counts the empty net-tokens of [`Role::Marking`], which need no vertex.
@@ -77,19 +78,11 @@ pub(crate) enum Colour {
 pub(crate) struct Graph {
     pub colours: Vec<Colour>,
     pub edges: Vec<(Vertex, Vertex)>,
+    /// The number of places.
     pub places: usize,
 }
 
 impl Graph {
-    /// The system net, the object nets and the events.
-    pub fn new(eos: &Eos) -> Self {
-        let place = |p| Colour::Place { owner: eos.owner(p), holds: eos.type_of(p), tokens: 0 };
-        let colours = eos.places().map(place).collect();
-        let mut graph = Self { colours, edges: Vec::new(), places: eos.places().len() };
-        graph.add_behaviour(eos);
-        graph
-    }
-
     pub fn add(&mut self, colour: Colour) -> Vertex {
         self.colours.push(colour);
         self.colours.len() as Vertex - 1
@@ -108,23 +101,23 @@ impl Graph {
         from: Vertex,
         targets: impl IntoIterator<Item = (Vertex, Option<Colour>)>,
     ) {
-        let mut hubs = BTreeMap::new();
+        let mut label_vertices = BTreeMap::new();
         for (target, label) in targets {
-            let hub = label.map(|label| {
-                *hubs.entry(label.clone()).or_insert_with(|| self.attach(from, label))
+            let via = label.map(|label| {
+                *label_vertices.entry(label.clone()).or_insert_with(|| self.attach(from, label))
             });
-            self.edges.push((hub.unwrap_or(from), target));
+            self.edges.push((via.unwrap_or(from), target));
         }
     }
 
     /// Joins `from` to distinct targets, each with a multiplicity.
     pub fn link_counted(&mut self, from: Vertex, targets: impl IntoIterator<Item = (Vertex, i64)>) {
-        let label = |count| (count != 1).then_some(Colour::Times(count));
+        let label = |count| if count == 1 { None } else { Some(Colour::Times(count)) };
         self.link(from, targets.into_iter().map(|(target, count)| (target, label(count))));
     }
 
     /// Joins the vertex of a net-token to the places of the black tokens in its marking.
-    pub(super) fn link_black_tokens(&mut self, holder: Vertex, marking: &Nested) {
+    pub fn link_black_tokens(&mut self, holder: Vertex, marking: &Nested) {
         let black = marking.iter().filter(|(token, _)| token.inner.is_none());
         self.link_counted(holder, black.map(|(token, count)| (token.place.0, count.into())));
     }
@@ -141,7 +134,9 @@ impl Graph {
     }
 
     pub fn add_tokens(&mut self, role: Role, tokens: &Nested) {
-        tokens.iter().for_each(|(token, count)| _ = self.add_token(role, token, count));
+        for (token, count) in tokens.iter() {
+            self.add_token(role, token, count);
+        }
     }
 
     /// Fixes each net-token of type `net` that has been drawn since the graph had `edges` edges.
@@ -165,6 +160,7 @@ impl Graph {
         }
     }
 
+    /// Leaves only the automorphisms that fix a vertex.
     pub fn fix(&mut self, vertex: Vertex) {
         self.colours[vertex as usize] = Colour::Fixed(vertex);
     }

@@ -1,14 +1,24 @@
-//! Transitions and events in the graph, without the names of their pools.
+//! Draws the transitions and the events of a system, without the names of their pools.
 
 use std::collections::BTreeMap;
 
-use super::{Colour, Graph, Vertex};
+use super::coloured::{Colour, Graph, Vertex};
 use crate::net::{Eos, Event, PlaceId, Servers, Transition, TransitionId, Trigger, Unfolding};
 use crate::term::Bag;
 
 impl Graph {
+    /// The graph of the system net, the object nets and the events. Its automorphisms are those of
+    /// Definitions 4 and 5 of the paper.
+    pub fn new(eos: &Eos) -> Self {
+        let place = |p| Colour::Place { owner: eos.owner(p), holds: eos.type_of(p), tokens: 0 };
+        let colours = eos.places().map(place).collect();
+        let mut graph = Self { colours, edges: Vec::new(), places: eos.places().len() };
+        graph.add_behaviour(eos);
+        graph
+    }
+
     /// Adds a vertex for each transition, right after the places, and then the events.
-    pub(super) fn add_behaviour(&mut self, eos: &Eos) {
+    fn add_behaviour(&mut self, eos: &Eos) {
         let mut events = vec![0; eos.transitions.len()];
         for event in &eos.events {
             if let Trigger::Transition(id) = event.part.trigger {
@@ -34,12 +44,10 @@ impl Graph {
 
     /// Leaves only the automorphisms that keep each transition's rate and servers.
     pub fn add_rates(&mut self, eos: &Eos) {
-        for (id, own) in eos.all_transitions().zip(&eos.transitions) {
-            if (own.rate, own.servers) != (1.0, Servers::ONE) {
-                self.attach(
-                    self.vertex(Trigger::Transition(id)),
-                    Colour::Rate(own.rate.to_bits(), own.servers),
-                );
+        for (id, transition) in eos.all_transitions().zip(&eos.transitions) {
+            if (transition.rate, transition.servers) != (1.0, Servers::ONE) {
+                let rate = Colour::Rate(transition.rate.to_bits(), transition.servers);
+                self.attach(self.vertex(Trigger::Transition(id)), rate);
             }
         }
     }
@@ -57,34 +65,35 @@ impl Graph {
         }
     }
 
+    /// Joins the vertex of a transition to the places of its arcs.
     fn link_arcs(&mut self, eos: &Eos, vertex: Vertex, transition: &Transition) {
         let mut places: Vec<_> = transition.arcs.places().collect();
         places.sort_unstable();
         places.dedup();
         let weights = |place: PlaceId| transition.arcs.bags().map(|bag| bag.count(&place));
-        let colour = |weights| (weights != [1, 0, 0]).then_some(Colour::Arcs(weights));
+        // A plain input arc is the commonest, so it is an edge with no vertex on it.
+        let colour =
+            |weights| if weights == [1, 0, 0] { None } else { Some(Colour::Arcs(weights)) };
         self.link(vertex, places.into_iter().map(|place| (place.0, colour(weights(place)))));
         if transition.named.is_empty() {
             return;
         }
         // A name tells nothing new unless it sets a pool apart from another of its type.
         let pools = eos.pools(transition);
-        for own in &pools {
-            if pools.iter().filter(|other| other.net == own.net).count() > 1 {
-                let pool = self.attach(vertex, Colour::Pool(Some(own.net)));
-                self.link_flow(vertex, pool, &own.takes, &own.puts);
+        for pool in &pools {
+            if pools.iter().filter(|other| other.net == pool.net).count() > 1 {
+                let pool_vertex = self.attach(vertex, Colour::Pool(Some(pool.net)));
+                self.link_flow(vertex, pool_vertex, &pool.takes, &pool.puts);
             }
         }
     }
 
+    /// Joins the vertex of an event to the object transitions that fire in it.
     fn link_calls(&mut self, eos: &Eos, vertex: Vertex, event: &Event) {
-        let is_shallow = event.part.calls.elements().all(|called| called.part.calls.is_empty())
-            && event
-                .inner
-                .pre
-                .elements()
-                .chain(event.inner.post.elements())
-                .all(|&place| eos.type_of(place).is_none());
+        let Event { part, inner, .. } = event;
+        let mut inner_places = inner.pre.elements().chain(inner.post.elements());
+        let is_shallow = part.calls.elements().all(|called| called.part.calls.is_empty())
+            && inner_places.all(|&place| eos.type_of(place).is_none());
         if event.separates_pools || !is_shallow {
             return self.link_unfolding(vertex, &eos.unfold(event));
         }
@@ -103,10 +112,10 @@ impl Graph {
         let mut vertices: Vec<Vertex> = Vec::new();
         for firing in &event.firings {
             let vertex = firing.caller.map_or(root, |caller| {
-                let own = self.attach(vertices[caller], Colour::Called(firing.copies));
-                self.edges.push((own, self.vertex(firing.trigger)));
-                self.edges.push((own, pools[firing.host.index()]));
-                own
+                let called = self.attach(vertices[caller], Colour::Called(firing.copies));
+                self.edges.push((called, self.vertex(firing.trigger)));
+                self.edges.push((called, pools[firing.host.index()]));
+                called
             });
             for flow in &firing.flows {
                 self.link_flow(vertex, pools[flow.pool.index()], &flow.takes, &flow.puts);
@@ -115,6 +124,7 @@ impl Graph {
         }
     }
 
+    /// Draws the places from which a pool takes its net-tokens, and those on which it puts them.
     fn link_flow(&mut self, from: Vertex, pool: Vertex, takes: &Bag<PlaceId>, puts: &Bag<PlaceId>) {
         let only_put = puts.elements().filter(|place| takes.count(place) == 0);
         for place in takes.elements().chain(only_put) {

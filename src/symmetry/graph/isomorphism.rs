@@ -6,8 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Vertex;
-use super::cells::{Adjacency, Cells};
+use super::{Adjacency, EquitablePartition, Vertex};
 use crate::base::{Budget, Result};
 
 /// A directed graph with no parallel edges, whose root is node 0.
@@ -49,8 +48,8 @@ impl RootedGraph {
         }
         let ((left_graph, colours), (right_graph, _)) = (self.undirected(), other.undirected());
         let mut search = Search {
-            left: Cells::new(&left_graph, &colours),
-            right: Cells::new(&right_graph, &colours),
+            left: EquitablePartition::new(&left_graph, &colours),
+            right: EquitablePartition::new(&right_graph, &colours),
             graphs: [&left_graph, &right_graph],
             vertices: colours.len() as Vertex,
             choices: Vec::new(),
@@ -63,8 +62,8 @@ impl RootedGraph {
 
 /// Looks for a map that takes each cell of `left` to the same cell of `right`.
 struct Search<'g> {
-    left: Cells<'g>,
-    right: Cells<'g>,
+    left: EquitablePartition<'g>,
+    right: EquitablePartition<'g>,
     graphs: [&'g Adjacency; 2],
     vertices: Vertex,
     choices: Vec<Choice>,
@@ -106,7 +105,7 @@ impl Search<'_> {
 
     /// Whether both sides have the same cells, with the same numbers of edges between them.
     fn cells_match(&self) -> bool {
-        let describe = |side: &Cells, graph: &Adjacency| {
+        let describe = |side: &EquitablePartition, graph: &Adjacency| {
             let mut cells = BTreeMap::new();
             for vertex in 0..self.vertices {
                 // All vertices of a cell have equally many neighbours in each cell, so one tells.
@@ -133,8 +132,8 @@ impl Search<'_> {
         let splits = self.left.splits.len();
         let first_image = self.right.members(self.left.cell(vertex))[0];
         self.choices.push(Choice { vertex, splits, first_image, untried: None });
-        self.left.single_out(vertex, None);
-        self.right.single_out(first_image, Some(&self.left.splits[splits..]))
+        self.left.individualise(vertex, None);
+        self.right.individualise(first_image, Some(&self.left.splits[splits..]))
     }
 
     /// Goes back to the latest choice that has another candidate, and tries that. It is `None` if
@@ -149,7 +148,7 @@ impl Search<'_> {
             });
             if let Some(image) = untried.pop() {
                 return Some(
-                    self.right.single_out(image, Some(&self.left.splits[choice.splits..])),
+                    self.right.individualise(image, Some(&self.left.splits[choice.splits..])),
                 );
             }
             self.left.undo(choice.splits);

@@ -1,17 +1,18 @@
 //! Automorphisms and a canonical labelling of a graph.
 //!
-//! nauty needs cubic time for thousands of copies of one process. So the graph is first cut into
-//! independent components, and nauty sees only those that cannot be cut further.
+//! nauty needs cubic time for thousands of copies of one process. So the graph is first refined by
+//! colours and cut into independent components, and nauty sees only those that cannot be cut
+//! further. Components with equal certificates are isomorphic, and swaps of them are added as
+//! generators.
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::cells::Adjacency;
-use super::chain::Chain;
 use super::nauty::nauty;
-use super::{Colour, Graph, Partition, Vertex};
-use crate::base::{Budget, Result};
+use super::{Adjacency, Colour, Graph, Vertex};
+use crate::base::{Budget, Partition, Result};
 use crate::net::{Perm, PlaceId};
+use crate::symmetry::chain::StabiliserChain;
 
 /// Whether the group's exact order is wanted. It costs more than the rest.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,17 +29,35 @@ pub(crate) struct Labelling {
     /// The order of that action, under [`Count::Exactly`].
     pub order: BigUint,
     /// An upper bound on the decimal logarithm of the order.
-    pub magnitude: f64,
+    pub log_order: f64,
 }
 
-/// Equal for two graphs exactly if they are isomorphic.
+/// The colours and the edges of a graph in canonical order. They are equal for two graphs exactly
+/// if those are isomorphic.
 pub(crate) type Certificate = (Vec<Colour>, Vec<(u32, u32)>);
 
 impl Graph {
+    /// A canonical labelling, with the automorphisms.
     pub fn label(&self, count: Count, budget: &Budget) -> Result<Labelling> {
         let ids = (0..self.colours.len() as Vertex).collect();
         let piece = Piece { ids, colours: ranks(&self.colours).0, edges: self.edges.clone() };
         Solver { places: self.places, count, budget }.split(piece)
+    }
+
+    /// Whether some automorphism acts on the places as `perm` does. That is so if naming each
+    /// place, and naming it after its preimage, give isomorphic graphs.
+    pub fn has_automorphism(&self, perm: &Perm, budget: &Budget) -> Result<bool> {
+        if perm.support().any(|place| place.index() >= self.places) {
+            return Ok(false);
+        }
+        let named = |perm: &Perm| {
+            let mut graph = self.clone();
+            for place in (0..self.places).map(PlaceId::new) {
+                graph.attach(perm.image(place).0, Colour::Fixed(place.0));
+            }
+            graph.label(Count::Skip, budget).map(|labelling| graph.certificate(&labelling))
+        };
+        Ok(named(perm)? == named(&Perm::default())?)
     }
 
     pub fn certificate(&self, labelling: &Labelling) -> Certificate {
@@ -60,7 +79,7 @@ fn certificate<C: Clone>(
 }
 
 /// The rank of each key among the distinct keys, and their number.
-pub(super) fn ranks<K: Ord + std::hash::Hash>(keys: &[K]) -> (Vec<u32>, usize) {
+pub(crate) fn ranks<K: Ord + std::hash::Hash>(keys: &[K]) -> (Vec<u32>, usize) {
     let mut ids = FxHashMap::default();
     let mut ranks = Vec::with_capacity(keys.len());
     for key in keys {
@@ -85,8 +104,8 @@ struct Piece {
 }
 
 impl Piece {
-    /// Splits colours by the neighbours' colours, and returns their number. Stopping early or a
-    /// collision of hashes only leaves more to nauty.
+    /// Colour refinement: splits colours by the colours of the neighbours, and returns their
+    /// number. Stopping early or a collision of hashes only leaves more to nauty.
     fn refine(&mut self) -> usize {
         const ROUNDS: usize = 12;
         let scramble = |colour: u32| {
@@ -156,8 +175,9 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
+    /// The labelling of a graph with no automorphism but the identity.
     fn rigid(vertices: Vec<u32>) -> Labelling {
-        Labelling { vertices, generators: Vec::new(), order: 1u32.into(), magnitude: 0.0 }
+        Labelling { vertices, generators: Vec::new(), order: 1u32.into(), log_order: 0.0 }
     }
 
     /// The part of a map between vertices of `piece` that moves places.
@@ -168,9 +188,10 @@ impl Solver<'_> {
     ) -> Option<Perm> {
         let moves = moves.map(|(from, to)| (PlaceId(piece.ids[from]), PlaceId(piece.ids[to])));
         let perm = Perm::from_pairs(moves.filter(|(from, _)| from.index() < self.places));
-        (!perm.is_identity()).then_some(perm)
+        if perm.is_identity() { None } else { Some(perm) }
     }
 
+    /// Labels a piece by labelling its components, and sorting those by their certificates.
     fn split(&self, mut piece: Piece) -> Result<Labelling> {
         self.budget.check()?;
         let (classes, size) = (piece.refine(), piece.ids.len());
@@ -186,27 +207,25 @@ impl Solver<'_> {
         for (members, component) in piece.components() {
             let labelling = match members.len() {
                 1 => Self::rigid(vec![0]),
-                // Only a component that may have a twin can refine further on its own.
+                // Only a component that may have an isomorphic copy can refine further on its own.
                 length if 2 * length <= size => self.split(component.clone())?,
-                _ => self.leaf(&component)?,
+                _ => self.by_nauty(&component)?,
             };
             let vertices: Vec<usize> =
                 labelling.vertices.iter().map(|&v| members[v as usize]).collect();
-            solved.push((
-                certificate(&component.colours, &component.edges, &labelling.vertices),
-                vertices,
-            ));
+            let form = certificate(&component.colours, &component.edges, &labelling.vertices);
+            solved.push((form, vertices));
             whole.generators.extend(labelling.generators);
             whole.order *= labelling.order;
-            whole.magnitude += labelling.magnitude;
+            whole.log_order += labelling.log_order;
         }
         solved.sort_by(|a, b| a.0.cmp(&b.0));
-        for twins in solved.chunk_by(|a, b| a.0 == b.0) {
-            for (pair, factor) in twins.windows(2).zip(2u32..) {
+        for copies in solved.chunk_by(|a, b| a.0 == b.0) {
+            for (pair, factor) in copies.windows(2).zip(2u32..) {
                 let swap = pair[0].1.iter().zip(&pair[1].1).flat_map(|(&a, &b)| [(a, b), (b, a)]);
                 let Some(swap) = self.on_places(&piece, swap) else { break };
                 whole.generators.push(swap);
-                whole.magnitude += f64::from(factor).log10();
+                whole.log_order += f64::from(factor).log10();
                 if self.count == Count::Exactly {
                     whole.order *= factor;
                 }
@@ -216,7 +235,8 @@ impl Solver<'_> {
         Ok(whole)
     }
 
-    fn leaf(&self, piece: &Piece) -> Result<Labelling> {
+    /// Labels a connected piece with nauty.
+    fn by_nauty(&self, piece: &Piece) -> Result<Labelling> {
         let Adjacency { offsets, neighbours } = Adjacency::new(piece.ids.len(), &piece.edges);
         let output = nauty(&offsets, &neighbours, &piece.colours)?;
         let generators = output.generators.iter().filter_map(|images| {
@@ -225,17 +245,19 @@ impl Solver<'_> {
         let generators: Vec<Perm> = generators.collect();
         let mut order = BigUint::from(1u32);
         if self.count == Count::Exactly && !generators.is_empty() {
-            // Automorphisms that move only transitions do not count.
+            // Automorphisms that move only transitions do not count. They are the ones that are
+            // left when each place has a colour to itself.
             let apart = |(&colour, &id): (&u32, &Vertex)| (colour, id.min(self.places as Vertex));
             let apart: Vec<_> = piece.colours.iter().zip(&piece.ids).map(apart).collect();
-            let magnitude =
-                output.magnitude - nauty(&offsets, &neighbours, &ranks(&apart).0)?.magnitude;
-            order = if output.magnitude < 9.0 {
-                (10f64.powf(magnitude).round() as u64).into()
+            let log_order =
+                output.log_order - nauty(&offsets, &neighbours, &ranks(&apart).0)?.log_order;
+            // A float holds a small order exactly enough to round it. A larger one needs a chain.
+            order = if output.log_order < 9.0 {
+                (10f64.powf(log_order).round() as u64).into()
             } else {
-                Chain::new(&generators, magnitude, self.budget)?.order()
+                StabiliserChain::new(&generators, log_order, self.budget)?.order()
             };
         }
-        Ok(Labelling { vertices: output.order, generators, order, magnitude: output.magnitude })
+        Ok(Labelling { vertices: output.order, generators, order, log_order: output.log_order })
     }
 }

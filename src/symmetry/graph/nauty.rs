@@ -1,4 +1,4 @@
-//! The only caller of nauty.
+//! The only caller of nauty (McKay and Piperno, "Practical graph isomorphism, II").
 
 use umol_nauty_sys::{NautyInput, run};
 
@@ -10,24 +10,19 @@ pub(super) struct Output {
     /// Each generator as the list of images.
     pub generators: Vec<Vec<u32>>,
     /// The decimal logarithm of the group's order. nauty has the order only as a float.
-    pub magnitude: f64,
+    pub log_order: f64,
 }
 
 /// Runs nauty on a graph in compressed rows: `neighbours[offsets[v]..offsets[v + 1]]` are `v`'s.
 pub(super) fn nauty(offsets: &[usize], neighbours: &[u32], colours: &[u32]) -> Result<Output> {
     let mut cells: Vec<u32> = (0..colours.len() as u32).collect();
     cells.sort_by_key(|&vertex| colours[vertex as usize]);
-    let input = NautyInput::try_new(
-        colours.len(),
-        offsets.into(),
-        neighbours.into(),
-        colours.into(),
-        cells,
-    );
+    let size = colours.len();
+    let input = NautyInput::try_new(size, offsets.into(), neighbours.into(), colours.into(), cells);
     // nauty recurses once for each level of its search, and at worst each vertex is a level.
-    let stack = (256 << 10) + 512 * colours.len();
+    let stack = (256 << 10) + 512 * size;
     let output = stacker::maybe_grow(stack, 2 * stack, || input.and_then(|input| run(&input)))
         .map_err(|error| Error::Unsound(format!("nauty failed: {error}")))?;
-    let magnitude = output.group_order.mantissa.log10() + f64::from(output.group_order.exponent);
-    Ok(Output { order: output.canonical_labels, generators: output.generators, magnitude })
+    let log_order = output.group_order.mantissa.log10() + f64::from(output.group_order.exponent);
+    Ok(Output { order: output.canonical_labels, generators: output.generators, log_order })
 }

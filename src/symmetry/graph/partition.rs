@@ -1,14 +1,19 @@
-//! An ordered partition of a graph's vertices that can be refined, and taken back step by step.
+//! An ordered equitable partition of a graph's vertices, which can be refined and taken back step
+//! by step.
+//!
+//! A partition is *equitable* if all vertices of a cell have equally many neighbours in each cell.
+//! To *individualise* a vertex is to give it a cell to itself, and then to split cells until the
+//! partition is equitable again. See McKay and Piperno, "Practical graph isomorphism, II".
 //!
 //! Every step costs only as much as the vertices that it touches, however large their cells are.
 
 use std::collections::VecDeque;
 
-use super::Vertex;
+use super::coloured::Vertex;
 use crate::base::index_type;
 
 /// The neighbours of each vertex, in compressed rows.
-pub(super) struct Adjacency {
+pub(crate) struct Adjacency {
     pub offsets: Vec<usize>,
     pub neighbours: Vec<Vertex>,
 }
@@ -34,12 +39,12 @@ impl Adjacency {
 
 index_type! {
     /// A cell, by the position of its first vertex.
-    pub(super) CellId
+    pub(crate) CellId
 }
 
 /// The end of a cell became a cell of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Split {
+pub(crate) struct Split {
     from: CellId,
     pub cell: CellId,
     /// The neighbours that each of its vertices has in the cell that caused the split.
@@ -47,11 +52,12 @@ pub(super) struct Split {
 }
 
 #[derive(Clone)]
-pub(super) struct Cells<'g> {
+pub(crate) struct EquitablePartition<'g> {
     graph: &'g Adjacency,
     /// The vertices, cell after cell, and the position of each.
     order: Vec<Vertex>,
     positions: Vec<u32>,
+    /// The cell of each vertex, and the length of each cell.
     cells: Vec<CellId>,
     lengths: Vec<u32>,
     /// What has happened, in order. Two partitions that an automorphism maps to one another have
@@ -70,43 +76,40 @@ pub(super) struct Cells<'g> {
     pub work: usize,
 }
 
-impl<'g> Cells<'g> {
-    /// The coarsest partition within the colours in which the vertices of a cell all have equally
-    /// many neighbours in each cell.
+impl<'g> EquitablePartition<'g> {
+    /// The coarsest equitable partition within the colours.
     pub fn new(graph: &'g Adjacency, colours: &[u32]) -> Self {
         let size = colours.len();
         let mut order = Vec::from_iter(0..size as Vertex);
         order.sort_by_key(|&vertex| colours[vertex as usize]);
-        let (zeros, (splits, queue, hit_cells, members, work)) =
-            (vec![0; size], Default::default());
-        let mut cells = Self {
+        let mut partition = Self {
             graph,
             order: order.clone(),
-            positions: zeros.clone(),
+            positions: vec![0; size],
             cells: vec![CellId(0); size],
-            lengths: zeros.clone(),
-            splits,
-            queue,
+            lengths: vec![0; size],
+            splits: Vec::new(),
+            queue: VecDeque::new(),
             is_queued: vec![false; size],
-            degrees: zeros.clone(),
-            hits: zeros,
-            hit_cells,
-            members,
-            work,
+            degrees: vec![0; size],
+            hits: vec![0; size],
+            hit_cells: Vec::new(),
+            members: Vec::new(),
+            work: 0,
         };
         let mut start = 0;
         for alike in order.chunk_by(|&a, &b| colours[a as usize] == colours[b as usize]) {
             for (&vertex, position) in alike.iter().zip(start..) {
-                cells.positions[vertex as usize] = position;
-                cells.cells[vertex as usize] = CellId(start);
+                partition.positions[vertex as usize] = position;
+                partition.cells[vertex as usize] = CellId(start);
             }
-            cells.lengths[start as usize] = alike.len() as u32;
-            cells.enqueue(CellId(start));
+            partition.lengths[start as usize] = alike.len() as u32;
+            partition.enqueue(CellId(start));
             start += alike.len() as u32;
         }
-        cells.refine(None);
-        cells.splits.clear();
-        cells
+        partition.refine(None);
+        partition.splits.clear();
+        partition
     }
 
     pub fn cell(&self, vertex: Vertex) -> CellId {
@@ -123,7 +126,7 @@ impl<'g> Cells<'g> {
 
     /// Gives a vertex that is not alone a cell of its own, and refines. With `expected`, it gives
     /// up as soon as the splits are not those, and returns false.
-    pub fn single_out(&mut self, vertex: Vertex, expected: Option<&[Split]>) -> bool {
+    pub fn individualise(&mut self, vertex: Vertex, expected: Option<&[Split]>) -> bool {
         let from = self.cell(vertex);
         let last = from.0 + self.lengths[from.index()] - 1;
         self.place_at(vertex, last);
@@ -164,7 +167,8 @@ impl<'g> Cells<'g> {
         self.splits.push(Split { from, cell, degree });
     }
 
-    /// `expected` has the splits from the latest one on.
+    /// Splits cells until the partition is equitable, and tells whether the splits were the
+    /// `expected` ones. Those start with the latest split before the call.
     fn refine(&mut self, expected: Option<&[Split]>) -> bool {
         let first = self.splits.len().saturating_sub(1);
         let (mut compared, mut agrees) = (0, true);
@@ -196,7 +200,8 @@ impl<'g> Cells<'g> {
         self.hit_cells = hit_cells;
     }
 
-    /// The vertices that have been counted gather at the end of their cell.
+    /// Counts one more neighbour of a vertex. The vertices that have been counted gather at the end
+    /// of their cell.
     fn count(&mut self, vertex: Vertex) {
         let cell = self.cell(vertex);
         let length = self.lengths[cell.index()];
@@ -213,6 +218,7 @@ impl<'g> Cells<'g> {
         }
     }
 
+    /// Splits a cell by the counts of its vertices, and queues the parts.
     fn split_hit(&mut self, cell: CellId) {
         let end = cell.index() + self.lengths[cell.index()] as usize;
         let start = end - std::mem::take(&mut self.hits[cell.index()]) as usize;
@@ -231,7 +237,7 @@ impl<'g> Cells<'g> {
         // (Hopcroft's trick).
         let parts = || self.splits[first..].iter().map(|split| split.cell).chain([cell]);
         let largest = parts().max_by_key(|part| self.lengths[part.index()]);
-        let spared = largest.filter(|_| !self.is_queued[cell.index()]);
+        let spared = if self.is_queued[cell.index()] { None } else { largest };
         for at in first..=self.splits.len() {
             let part = self.splits.get(at).map_or(cell, |split| split.cell);
             if Some(part) != spared {

@@ -1,5 +1,5 @@
-//! The automorphisms of a large graph, without a canonical labelling (after Darga, Sakallah and
-//! Markov's saucy).
+//! The automorphisms of a large graph, without a canonical labelling. The method is that of saucy:
+//! Darga, Sakallah and Markov, "Faster symmetry discovery using sparsity of symmetries".
 //!
 //! nauty follows each branch of its search to the end, which takes a pass over the whole graph. But
 //! a generator that swaps two of a thousand processes moves few vertices. This search stops as soon
@@ -8,10 +8,9 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::cells::{Adjacency, CellId, Cells};
-use super::labelling::ranks;
-use super::{Count, Graph, Partition, Vertex};
-use crate::base::{Budget, Result, with_stack};
+use super::partition::{Adjacency, CellId, EquitablePartition};
+use super::{Count, Graph, Vertex, ranks};
+use crate::base::{Budget, Partition, Result, with_stack};
 use crate::net::{Perm, PlaceId};
 
 /// nauty takes a few milliseconds on a graph with so many vertices.
@@ -25,6 +24,7 @@ pub(crate) struct Automorphisms {
 }
 
 impl Graph {
+    /// The automorphisms, by this search if the graph is large, and otherwise by nauty.
     pub fn automorphisms(&self, count: Count, budget: &Budget) -> Result<Automorphisms> {
         if self.colours.len() > SMALL_GRAPH
             && let Some(found) = search(self, budget)?
@@ -36,22 +36,26 @@ impl Graph {
     }
 }
 
-/// A place that is singled out on the way to the partition in which all places are alone.
+/// A base point: a place that is individualised on the way to the partition in which all places are
+/// alone.
 struct Level {
     place: Vertex,
     /// The number of splits before it.
     splits: usize,
 }
 
-/// `None` if the search meets so many dead ends that nauty's pruning is the better way.
+/// Finds the orbit of each base point under the stabiliser of those before it. The order is the
+/// product of their sizes. Gives `None` if it meets so many dead ends that nauty's pruning is the
+/// better way.
 fn search(graph: &Graph, budget: &Budget) -> Result<Option<Automorphisms>> {
     let adjacency = Adjacency::new(graph.colours.len(), &graph.edges);
-    let (mut left, mut levels) = (Cells::new(&adjacency, &ranks(&graph.colours).0), Vec::new());
+    let mut left = EquitablePartition::new(&adjacency, &ranks(&graph.colours).0);
+    let mut levels = Vec::new();
     for place in 0..graph.places as Vertex {
         if !left.is_alone(place) {
             budget.check()?;
             levels.push(Level { place, splits: left.splits.len() });
-            left.single_out(place, None);
+            left.individualise(place, None);
         }
     }
     let mut search = Search {
@@ -66,7 +70,7 @@ fn search(graph: &Graph, budget: &Budget) -> Result<Option<Automorphisms>> {
         orbit_sizes: vec![1; graph.places],
         generators: Vec::new(),
     };
-    // From the last level up, so that the generators so far fix all places before a level's own.
+    // From the last level up, so that the generators so far fix all places before a level's split.
     let (mut order, mut later) = (BigUint::from(1u32), FxHashMap::default());
     for level in levels.iter().rev() {
         search.right.undo(level.splits);
@@ -83,8 +87,8 @@ fn search(graph: &Graph, budget: &Budget) -> Result<Option<Automorphisms>> {
 struct Search<'s> {
     graph: &'s Adjacency,
     budget: &'s Budget,
-    left: Cells<'s>,
-    right: Cells<'s>,
+    left: EquitablePartition<'s>,
+    right: EquitablePartition<'s>,
     /// The identity, and all false, between two tests.
     images: Vec<Vertex>,
     is_marked: Vec<bool>,
@@ -100,7 +104,7 @@ type Moves = Vec<(Vertex, Vertex)>;
 
 impl Search<'_> {
     /// Finds generators until the orbit of a level's place is whole, and returns its size. The next
-    /// place of the same cell goes first, since swaps of neighbours show a group's shape best.
+    /// place of the same cell goes first, since swaps of neighbours show a wreath product best.
     fn complete_orbit(&mut self, level: &Level, next: Option<Vertex>) -> Result<Option<usize>> {
         let (place, cell) = (level.place as usize, self.right.cell(level.place));
         let (mut candidates, mut is_listed) = (Vec::from_iter(next), false);
@@ -124,6 +128,7 @@ impl Search<'_> {
         Ok(Some(self.orbit_sizes[self.orbits.find(place)]))
     }
 
+    /// Adds a generator, and joins the orbits that it joins.
     fn keep(&mut self, mut moves: Moves) {
         moves.retain(|&(from, _)| (from as usize) < self.orbit_sizes.len());
         for &(from, to) in &moves {
@@ -137,32 +142,34 @@ impl Search<'_> {
         self.generators.push(Perm::from_pairs(moves));
     }
 
-    /// Tries `image` for the vertex that `left` singled out after `splits`. The two partitions
+    /// Tries `image` for the vertex that `left` individualised after `splits`. The two partitions
     /// share their first `common` splits.
     fn try_image(&mut self, image: Vertex, splits: usize, common: usize) -> Result<Option<Moves>> {
         self.budget.check()?;
-        let found = match self.right.single_out(image, Some(&self.left.splits[splits..])) {
-            true => with_stack(|| self.extend(common))?,
-            false => None,
-        };
+        let refines_alike = self.right.individualise(image, Some(&self.left.splits[splits..]));
+        let found = if refines_alike { with_stack(|| self.extend(common))? } else { None };
         self.right.undo(splits);
         Ok(found)
     }
 
+    /// Completes the map from `left` to `right` to an automorphism, if there is one.
     fn extend(&mut self, common: usize) -> Result<Option<Moves>> {
         let [sources, targets] = self.differences(common);
         // Generated nets list like things in like order, so the first guess is usually right.
-        let guess = Vec::from_iter(sources.iter().zip(&targets).map(|(a, b)| (a.1, b.1)));
+        let guess =
+            Vec::from_iter(sources.iter().zip(&targets).map(|(&(_, from), &(_, to))| (from, to)));
         if self.is_automorphism(&guess) {
             return Ok(Some(guess));
         }
-        let open = sources.iter().filter(|source| !self.left.is_alone(source.1));
-        let Some(&(cell, vertex)) = open.min_by_key(|source| source.1) else { return Ok(None) };
+        let open = sources.iter().copied().filter(|&(_, vertex)| !self.left.is_alone(vertex));
+        let Some((cell, vertex)) = open.min_by_key(|&(_, vertex)| vertex) else {
+            return Ok(None);
+        };
         let mut images = self.right.members(cell).to_vec();
         images.sort_unstable_by_key(|&image| (self.left.cell(image) == cell, image));
         drop((sources, targets, guess));
         let (splits, mut found) = (self.left.splits.len(), None);
-        self.left.single_out(vertex, None);
+        self.left.individualise(vertex, None);
         for image in images {
             let work = self.right.work;
             found = self.try_image(image, splits, common)?;
@@ -178,10 +185,11 @@ impl Search<'_> {
     /// The vertices whose cells differ, with those in `left` and with those in `right`, ascending.
     fn differences(&mut self, common: usize) -> [Vec<(CellId, Vertex)>; 2] {
         let (sides, is_listed) = ([&self.left, &self.right], &mut self.is_marked);
-        let splits =
-            sides.iter().flat_map(|side| side.splits[common..].iter().map(move |own| (side, own)));
+        let splits = sides
+            .iter()
+            .flat_map(|side| side.splits[common..].iter().map(move |split| (side, split)));
         let mut vertices =
-            Vec::from_iter(splits.flat_map(|(side, own)| side.members(own.cell)).copied());
+            Vec::from_iter(splits.flat_map(|(side, split)| side.members(split.cell)).copied());
         vertices.retain(|&vertex| {
             sides[0].cell(vertex) != sides[1].cell(vertex)
                 && !std::mem::replace(&mut is_listed[vertex as usize], true)
@@ -215,9 +223,9 @@ impl Search<'_> {
 mod tests {
     use std::collections::BTreeSet;
 
-    use super::super::Colour;
-    use super::super::chain::Chain;
     use super::*;
+    use crate::symmetry::chain::StabiliserChain;
+    use crate::symmetry::graph::Colour;
 
     /// Copies of a few random regular graphs, which refinement alone cannot tell apart.
     fn random_graph(random: &mut fastrand::Rng) -> Graph {
@@ -247,7 +255,7 @@ mod tests {
             let ours = search(&graph, &budget).unwrap().unwrap();
             let theirs = graph.label(Count::Exactly, &budget).unwrap();
             assert_eq!(ours.order, theirs.order, "{graph:?}");
-            let chain = Chain::of_order(&ours.generators, &ours.order, &budget).unwrap();
+            let chain = StabiliserChain::of_order(&ours.generators, &ours.order, &budget).unwrap();
             assert_eq!(chain.order(), ours.order);
             assert!(theirs.generators.iter().all(|generator| chain.contains(generator)));
         }

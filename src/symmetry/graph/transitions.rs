@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Graph, Vertex};
+use super::coloured::{Graph, Vertex};
 use crate::base::mix;
 use crate::net::{Arcs, Eos, Perm, TransitionId};
 
@@ -16,25 +16,28 @@ pub(crate) struct TransitionAction<'e> {
 
 impl<'e> TransitionAction<'e> {
     pub fn new(eos: &'e Eos) -> Self {
-        let (hashes, mut uses) =
-            (hashes(eos, &Perm::default()), FxHashMap::<u64, usize>::default());
+        let hashes = hashes(eos, &Perm::default());
+        let mut uses = FxHashMap::<u64, usize>::default();
         hashes.iter().for_each(|&hash| *uses.entry(hash).or_default() += 1);
         let is_fixed = hashes.iter().map(|hash| uses[hash] > 1).collect();
-        let unique = hashes.into_iter().zip(eos.all_transitions()).filter(|own| uses[&own.0] == 1);
+        let unique =
+            hashes.into_iter().zip(eos.all_transitions()).filter(|(hash, _)| uses[hash] == 1);
         Self { eos, unique: unique.collect(), is_fixed }
     }
 
     /// Leaves the graph only the automorphisms that [`TransitionAction::images`] can follow.
     pub fn draw(&self, graph: &mut Graph) {
-        let fixed = self.is_fixed.iter().zip(graph.places as Vertex..).filter(|own| *own.0);
-        fixed.for_each(|(_, vertex)| graph.fix(vertex));
+        for (&is_fixed, vertex) in self.is_fixed.iter().zip(graph.places as Vertex..) {
+            if is_fixed {
+                graph.fix(vertex);
+            }
+        }
     }
 
     /// The image of each transition.
     pub fn images(&self, perm: &Perm) -> Vec<TransitionId> {
-        let image = |(id, hash): (TransitionId, u64)| match self.is_fixed[id.index()] {
-            true => id,
-            false => self.unique[&hash],
+        let image = |(id, hash): (TransitionId, u64)| {
+            if self.is_fixed[id.index()] { id } else { self.unique[&hash] }
         };
         self.eos.all_transitions().zip(hashes(self.eos, perm)).map(image).collect()
     }
@@ -43,17 +46,15 @@ impl<'e> TransitionAction<'e> {
 /// The hash that the image of each transition has.
 fn hashes(eos: &Eos, perm: &Perm) -> Vec<u64> {
     let hash = |arcs: &Arcs| {
-        let arcs = arcs
-            .bags()
-            .into_iter()
-            .zip(0..)
-            .flat_map(|(bag, kind)| bag.iter().map(move |arc| (arc, kind)));
+        let bags = arcs.bags().into_iter().zip(0..);
+        let arcs = bags.flat_map(|(bag, kind)| bag.iter().map(move |arc| (arc, kind)));
         let each = arcs.map(|((&place, weight), kind)| {
             mix(mix(u64::from(perm.image(place).0) << 2 | kind) ^ u64::from(weight))
         });
         each.fold(0, u64::wrapping_add)
     };
-    let mut hashes = Vec::from_iter(eos.transitions.iter().map(|own| hash(&own.arcs)));
+    let mut hashes =
+        Vec::from_iter(eos.transitions.iter().map(|transition| hash(&transition.arcs)));
     for event in &eos.events {
         let share = mix(hash(&event.outer).wrapping_add(hash(&event.inner)));
         event

@@ -1,20 +1,30 @@
-//! Orbits on things that are made of places, such as events.
+//! Orbits on places, and on sets of places such as the arcs of events.
 
 use rustc_hash::FxHashMap;
 
-use super::Partition;
+use crate::base::Partition;
 use crate::net::{Perm, PlaceId};
 
-/// A list that the group permutes. Each member is a set of labelled places.
-pub(crate) struct Family<L> {
+/// The orbits of so many places, by their indices.
+pub(crate) fn orbits(places: usize, generators: &[Perm]) -> Partition {
+    let mut orbits = Partition::new(places);
+    generators.iter().flat_map(Perm::moves).for_each(|(a, b)| orbits.join(a.index(), b.index()));
+    orbits
+}
+
+/// A list of sets of labelled places, which a group permutes through their places.
+pub(crate) struct PlaceSets<L> {
     members: Vec<Vec<(PlaceId, L)>>,
     /// The first of the members that equal each one.
     first: FxHashMap<Vec<(PlaceId, L)>, usize>,
+    /// For each place, the members that have it. A generator can move only the members that its
+    /// places touch.
     touching: FxHashMap<PlaceId, Vec<usize>>,
+    /// The members, with the equal ones joined.
     equal: Partition,
 }
 
-impl<L: Copy + Ord + std::hash::Hash> Family<L> {
+impl<L: Copy + Ord + std::hash::Hash> PlaceSets<L> {
     pub fn new(mut members: Vec<Vec<(PlaceId, L)>>) -> Self {
         let (mut first, mut touching) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
         let mut equal = Partition::new(members.len());
@@ -31,17 +41,15 @@ impl<L: Copy + Ord + std::hash::Hash> Family<L> {
         let mut orbits = self.equal.clone();
         let mut image = Vec::new();
         for generator in generators {
-            for &index in
-                generator.support().filter_map(|place| self.touching.get(&place)).flatten()
-            {
+            let touched = generator.support().filter_map(|place| self.touching.get(&place));
+            for &index in touched.flatten() {
                 image.clear();
-                image.extend(
-                    self.members[index]
-                        .iter()
-                        .map(|&(place, label)| (generator.image(place), label)),
-                );
+                let member = self.members[index].iter();
+                image.extend(member.map(|&(place, label)| (generator.image(place), label)));
                 image.sort_unstable();
-                self.first.get(&image).into_iter().for_each(|&other| orbits.join(index, other));
+                if let Some(&other) = self.first.get(&image) {
+                    orbits.join(index, other);
+                }
             }
         }
         orbits

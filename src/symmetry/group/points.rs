@@ -1,28 +1,29 @@
-//! A group of places as a group of far fewer *points*.
+//! A group on many places, as its faithful action on a few of them: the *points*.
 //!
+//! The points are whole orbits, and they form a base, so their images decide those of all places.
 //! In `crossbar` the group moves a `line(c, s)` for each pair, but what it does to the clients and
 //! the servers says it all. They are the points, and each line is known by its *links* to two of
-//! them. Nothing here reads names: the links follow from the system's graph.
+//! them. The *code* of a place is a hash of its links. To find the image of a place, map its links
+//! and look up the code.
+//!
+//! Nothing here reads names. The links of a place are the small cells of points in the equitable
+//! partition of the system's graph, once that place is individualised.
 
 use std::ops::Range;
 
+use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cells::{Adjacency, Cells};
-use super::labelling::ranks;
-use super::{Classes, Subgroup};
-use crate::base::{Error, Result, index_type, mix};
+use super::place_sets::orbits;
+use super::swap_classes::{Point, SwapClasses};
+use crate::base::{Budget, Error, Result, mix};
 use crate::net::{Perm, PlaceId};
+use crate::symmetry::graph::{Adjacency, EquitablePartition, Graph, ranks};
 
 /// A place with more links than this is made a point instead.
 const MOST_LINKS: usize = 48;
 /// A point is linked to so many cells of its neighbours. More would seldom tell anything new.
 const NEIGHBOUR_CELLS: usize = 3;
-
-index_type! {
-    /// One of the places whose images decide those of all others.
-    pub(crate) Point
-}
 
 /// An automorphism takes the links of a place to those of its image, role by role.
 #[derive(Clone, Copy)]
@@ -40,7 +41,7 @@ pub(crate) struct Linked {
 }
 
 pub(crate) struct Points {
-    /// Orbit after orbit.
+    /// The places that the group moves, orbit after orbit.
     pub places: Vec<Linked>,
     links: Vec<Link>,
     /// No two places have the same code.
@@ -50,55 +51,66 @@ pub(crate) struct Points {
     /// A number that looks random for each point, and one that all points of its orbit share.
     pub weights: Vec<u64>,
     pub orbit_colours: Vec<u64>,
-    pub classes: Classes,
+    pub classes: SwapClasses,
 }
 
 impl Points {
-    pub(super) fn new(group: &Subgroup) -> Result<Self> {
-        let (graph, leaders) = (group.graph(), group.orbits_by_place());
+    /// The points of the automorphism group of `graph`, which has these generators and this order.
+    pub fn new(
+        graph: &Graph,
+        generators: &[Perm],
+        order: &BigUint,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let mut partition = orbits(graph.places, generators);
+        let leaders = Vec::from_iter((0..graph.places).map(|at| PlaceId::new(partition.find(at))));
         let colours = ranks(&graph.colours).0.into_iter().enumerate();
         let colours = Vec::from_iter(colours.map(|(v, colour)| (colour, leaders.get(v).copied())));
         let adjacency = Adjacency::new(colours.len(), &graph.edges);
         let mut movers = vec![Vec::new(); leaders.len()];
-        for generator in &group.generators {
-            generator
-                .moves()
-                .iter()
-                .for_each(|&(from, to)| movers[from.index()].push((generator, to)));
+        for generator in generators {
+            for &(from, to) in generator.moves() {
+                movers[from.index()].push((generator, to));
+            }
         }
-        let (cells, numbers) =
-            (Cells::new(&adjacency, &ranks(&colours).0), vec![None; leaders.len()]);
-        let (points, point_orbits, roles) = Default::default();
-        let mut finder = Finder { cells, movers, numbers, points, point_orbits, roles };
-        let (mut orbits, mut linked) = (group.orbits(), Vec::new());
+        let mut finder = Finder {
+            cells: EquitablePartition::new(&adjacency, &ranks(&colours).0),
+            movers,
+            numbers: vec![None; leaders.len()],
+            points: Vec::new(),
+            point_orbits: Vec::new(),
+            roles: 0,
+        };
+        let (mut orbits, mut linked) = (partition.sets(), Vec::new());
+        orbits.retain(|orbit| orbit.len() > 1);
+        // The short orbits go first, so that they become the points.
         orbits.sort_by_key(Vec::len);
         for orbit in orbits {
-            group.budget.check()?;
-            linked.extend(finder.link(&orbit));
+            budget.check()?;
+            linked.extend(finder.link(&Vec::from_iter(orbit.into_iter().map(PlaceId::new))));
         }
         let Finder { points, numbers, .. } = finder;
         let on_points = |generator: &Perm| {
             let number = |place: PlaceId| numbers[place.index()].map(|point| PlaceId(point.0));
-            Perm::from_pairs(generator.moves().iter().filter_map(|m| number(m.0).zip(number(m.1))))
+            let moves = generator.moves().iter();
+            Perm::from_pairs(moves.filter_map(|&(from, to)| number(from).zip(number(to))))
         };
-        let generators = Vec::from_iter(group.generators.iter().map(on_points));
+        let generators = Vec::from_iter(generators.iter().map(on_points));
+        let orbit_colour = |place: &PlaceId| mix(leaders[place.index()].0.into());
         let mut all = Self {
             places: Vec::new(),
             links: Vec::new(),
             by_code: FxHashMap::default(),
             positions: vec![None; leaders.len()],
             weights: (0..points.len()).map(|point| weight(Point::new(point))).collect(),
-            orbit_colours: points
-                .iter()
-                .map(|place| mix(leaders[place.index()].0.into()))
-                .collect(),
-            classes: Classes::new(points.len(), &generators, &group.order, &group.budget)?,
+            orbit_colours: points.iter().map(orbit_colour).collect(),
+            classes: SwapClasses::new(points.len(), &generators, order, budget)?,
         };
         for (place, mut links) in linked {
-            // The other points of its own class tell nothing about a point.
-            if let Some(own) = numbers[place.index()] {
+            // The other points of its class tell nothing about a point.
+            if let Some(itself) = numbers[place.index()] {
                 let class = |point: Point| all.classes.of_point[point.index()];
-                links.retain(|link| link.point == own || class(link.point) != class(own));
+                links.retain(|link| link.point == itself || class(link.point) != class(itself));
             }
             all.add(place, links);
         }
@@ -161,13 +173,16 @@ fn code(links: &[Link]) -> u64 {
     links.iter().map(|link| link.role.wrapping_mul(weight(link.point))).fold(0, u64::wrapping_add)
 }
 
+/// Chooses the points and the links, one orbit at a time.
 struct Finder<'f> {
-    cells: Cells<'f>,
+    cells: EquitablePartition<'f>,
     /// For each place, the generators that move it, and where to.
     movers: Vec<Vec<(&'f Perm, PlaceId)>>,
+    /// The number of each place that is a point, and the place of each point.
     numbers: Vec<Option<Point>>,
     points: Vec<PlaceId>,
     point_orbits: Vec<Range<usize>>,
+    /// How many roles have been given out.
     roles: u64,
 }
 
@@ -175,10 +190,11 @@ impl Finder<'_> {
     /// The links of each place of an orbit. Its places become points if no links to the points so
     /// far tell them apart.
     fn link(&mut self, orbit: &[PlaceId]) -> Vec<(PlaceId, Vec<Link>)> {
-        self.cells.single_out(orbit[0].0, None);
+        self.cells.individualise(orbit[0].0, None);
         let mut links = self.nearby_links(usize::MAX);
         let mut all = self.spread(orbit[0], links.clone());
-        let ends = links.chunk_by(|a, b| a.role == b.role).scan(0, |end, cell| {
+        // The links are cut off after the first cell that makes all codes of the orbit differ.
+        let mut ends = links.chunk_by(|a, b| a.role == b.role).scan(0, |end, cell| {
             *end += cell.len();
             Some(*end)
         });
@@ -186,7 +202,7 @@ impl Finder<'_> {
             let mut seen = FxHashSet::default();
             all.iter().all(|(_, links)| seen.insert(code(&links[..end])))
         };
-        if let Some(end) = { ends }.find(tells_apart) {
+        if let Some(end) = ends.find(tells_apart) {
             all.iter_mut().for_each(|(_, links)| links.truncate(end));
         } else {
             let first = self.points.len();
@@ -204,12 +220,13 @@ impl Finder<'_> {
         all
     }
 
+    /// A new role. It is odd, so that no bit of a weight is lost in the product.
     fn next_role(&mut self) -> u64 {
         self.roles += 1;
         mix(self.roles << 1 | 1) | 1
     }
 
-    /// Links for the place that is singled out, to the smallest cells of points. Whatever fixes the
+    /// Links for the place that is individualised, to the smallest cells of points. Whatever fixes the
     /// place keeps each cell. The largest cell of an orbit is what the others leave, and so says
     /// nothing.
     fn nearby_links(&mut self, most_cells: usize) -> Vec<Link> {
@@ -218,10 +235,10 @@ impl Finder<'_> {
             let cell = |point: &Point| self.cells.cell(self.points[point.index()].0);
             let mut points = Vec::from_iter(orbit.clone().map(Point::new));
             points.sort_by_key(|point| std::cmp::Reverse(cell(point)));
-            let mut own = Vec::from_iter(points.chunk_by(|a, b| cell(a) == cell(b)));
-            own.sort_by_key(|cell| cell.len());
-            own.pop();
-            cells.extend(own.into_iter().take(MOST_LINKS).map(Vec::from));
+            let mut in_orbit = Vec::from_iter(points.chunk_by(|a, b| cell(a) == cell(b)));
+            in_orbit.sort_by_key(|cell| cell.len());
+            in_orbit.pop();
+            cells.extend(in_orbit.into_iter().take(MOST_LINKS).map(Vec::from));
         }
         cells.sort_by_key(Vec::len);
         let mut links = Vec::new();
@@ -239,7 +256,8 @@ impl Finder<'_> {
         let (mut all, mut seen) = (vec![(first, links)], FxHashSet::from_iter([first]));
         let mut at = 0;
         while let Some(&(place, _)) = all.get(at) {
-            for &(generator, to) in self.movers[place.index()].iter().filter(|m| seen.insert(m.1)) {
+            let movers = self.movers[place.index()].iter();
+            for &(generator, to) in movers.filter(|&&(_, to)| seen.insert(to)) {
                 let image = |link: &Link| {
                     let place = generator.image(self.points[link.point.index()]);
                     Link { point: self.numbers[place.index()].unwrap_or(link.point), ..*link }

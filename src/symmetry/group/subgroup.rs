@@ -1,24 +1,22 @@
-//! A group of automorphisms, its independent factors, and its action on values held by places.
+//! A group of automorphisms, with its orbits, its direct factors and its elements.
 
 use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::chain::{Chain, Dense, moved_places};
-use super::shape::{Blocks, independent};
-use super::smallest::Stabilisers;
-use super::tokens::TokenWise;
-use super::values::{rank, ranked};
-use super::{Colour, Count, Graph, Partition, Points, Shape, Values};
+use super::prefixes::Stabilisers;
+use super::wreath::{Blocks, WreathProduct, independent};
+use super::{Points, orbits};
 use crate::base::{Budget, Error, Result};
 use crate::net::{Perm, PlaceId};
-use crate::term::{Bag, Elem, Name};
+use crate::symmetry::chain::{Dense, StabiliserChain, moved_places};
+use crate::symmetry::graph::{Colour, Count, Graph};
 
 /// The most numbers in a table of all elements.
 const LARGEST_TABLE: u64 = 1 << 25;
 
-/// Some automorphisms of a system: a [stabiliser](super::Group::stabiliser), or one of the
+/// Some automorphisms of a system: a [stabiliser](crate::Group::stabiliser), or one of the
 /// [factors](Subgroup::factors) of a group.
 pub struct Subgroup {
     /// The group consists of this graph's automorphisms that fix every place outside `places`.
@@ -28,20 +26,13 @@ pub struct Subgroup {
     pub(crate) generators: Vec<Perm>,
     pub(crate) order: BigUint,
     /// Set on a factor that is proved to be a wreath product of symmetric groups.
-    pub(crate) shape: Option<Shape>,
+    pub(crate) wreath: Option<WreathProduct>,
     pub(crate) budget: Budget,
-    pub(super) stabilisers: Stabilisers,
+    pub(crate) stabilisers: Stabilisers,
     least_sort: OnceLock<Option<Vec<Blocks>>>,
     points: OnceLock<Points>,
-    chain: OnceLock<Chain>,
+    chain: OnceLock<StabiliserChain>,
     elements: OnceLock<Vec<Dense>>,
-}
-
-/// The orbits of so many places, by their indices.
-pub(crate) fn orbits(places: usize, generators: &[Perm]) -> Partition {
-    let mut orbits = Partition::new(places);
-    generators.iter().flat_map(Perm::moves).for_each(|(a, b)| orbits.join(a.index(), b.index()));
-    orbits
 }
 
 fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
@@ -66,25 +57,23 @@ impl Subgroup {
     }
 
     fn new(graph: Arc<Graph>, generators: Vec<Perm>, order: BigUint, budget: &Budget) -> Self {
-        let (stabilisers, least_sort, points, chain, elements) = Default::default();
-        let (places, budget) = (moved_places(&generators), budget.clone());
         Self {
             graph,
-            places,
+            places: moved_places(&generators),
             generators,
             order,
-            shape: None,
-            budget,
-            stabilisers,
-            least_sort,
-            points,
-            chain,
-            elements,
+            wreath: None,
+            budget: budget.clone(),
+            stabilisers: Stabilisers::default(),
+            least_sort: OnceLock::new(),
+            points: OnceLock::new(),
+            chain: OnceLock::new(),
+            elements: OnceLock::new(),
         }
     }
 
     /// The same group, once each place has the number of its image.
-    pub(super) fn renumbered(&self, numbers: &Perm) -> Self {
+    pub(crate) fn renumbered(&self, numbers: &Perm) -> Self {
         let conjugate = |generator: &Perm| generator.conjugate(|place| numbers.image(place));
         let generators = self.generators.iter().map(conjugate).collect();
         let graph = Arc::new(self.graph.renumbered(numbers));
@@ -124,8 +113,11 @@ impl Subgroup {
             && (perm.is_identity() || self.graph.has_automorphism(perm, &self.budget)?))
     }
 
+    /// A few orbits that form a base, with the links of all places to them.
     pub(crate) fn points(&self) -> Result<&Points> {
-        cached(&self.points, || Points::new(self))
+        cached(&self.points, || {
+            Points::new(&self.graph(), &self.generators, &self.order, &self.budget)
+        })
     }
 
     pub(crate) fn moves(&self, place: PlaceId) -> bool {
@@ -135,27 +127,23 @@ impl Subgroup {
     /// The elements that move only `free` places.
     pub(crate) fn restricted(&self, free: impl Fn(PlaceId) -> bool) -> Result<Self> {
         if self.places.iter().all(|&place| free(place)) {
-            return Ok(Self::new(
-                self.graph.clone(),
-                self.generators.clone(),
-                self.order.clone(),
-                &self.budget,
-            ));
+            let (generators, order) = (self.generators.clone(), self.order.clone());
+            return Ok(Self::new(self.graph.clone(), generators, order, &self.budget));
         }
         Self::of(self.graph.fixing_all_but(|place| free(place) && self.moves(place)), &self.budget)
     }
 
     /// For each place, the least place of its orbit.
     pub(crate) fn orbits_by_place(&self) -> Vec<PlaceId> {
-        let mut orbits = orbits(self.graph.places, &self.generators);
-        (0..self.graph.places).map(|place| PlaceId::new(orbits.find(place))).collect()
+        let mut partition = orbits(self.graph.places, &self.generators);
+        (0..self.graph.places).map(|place| PlaceId::new(partition.find(place))).collect()
     }
 
     /// Groups on disjoint places whose product is this one.
     pub fn factors(&self) -> Result<Vec<Subgroup>> {
         let parts = independent(&self.generators);
         let alone = parts.len() == 1;
-        let measure = |factor: &Subgroup| -> Result<BigUint> {
+        let order_of = |factor: &Subgroup| -> Result<BigUint> {
             Ok(if alone {
                 self.order.clone()
             } else {
@@ -164,24 +152,31 @@ impl Subgroup {
         };
         let mut factors = Vec::new();
         for generators in parts {
-            let shape = Shape::find(&generators);
+            let wreath = WreathProduct::find(&generators);
             let mut factor = Self::new(self.graph.clone(), generators, 0u32.into(), &self.budget);
-            factor.order =
-                shape.as_ref().map_or_else(|| measure(&factor), |shape| Ok(shape.order.clone()))?;
-            factors.push(Subgroup { shape, ..factor });
+            factor.order = match &wreath {
+                Some(wreath) => wreath.order.clone(),
+                None => order_of(&factor)?,
+            };
+            factors.push(Subgroup { wreath, ..factor });
         }
-        // Each shape is a subgroup of its factor, so one product proves them all.
-        if factors.iter().map(|factor| &factor.order).product::<BigUint>() != self.order {
-            for factor in factors.iter_mut().filter(|factor| factor.shape.is_some()) {
-                factor.order = measure(factor)?;
-                factor.shape.take_if(|shape| shape.order != factor.order);
+        let product = |factors: &[Self]| factors.iter().map(|one| &one.order).product::<BigUint>();
+        // Each wreath product is a subgroup of its factor. So if the orders multiply to that of the
+        // whole group, each is all of its factor.
+        if product(&factors) != self.order {
+            for factor in factors.iter_mut().filter(|factor| factor.wreath.is_some()) {
+                factor.order = order_of(factor)?;
+                factor.wreath.take_if(|wreath| wreath.order != factor.order);
             }
         }
+        debug_assert_eq!(product(&factors), self.order);
         Ok(factors)
     }
 
-    fn chain(&self) -> Result<&Chain> {
-        cached(&self.chain, || Chain::of_order(&self.generators, &self.order, &self.budget))
+    fn chain(&self) -> Result<&StabiliserChain> {
+        cached(&self.chain, || {
+            StabiliserChain::of_order(&self.generators, &self.order, &self.budget)
+        })
     }
 
     /// The size of the table that [`Subgroup::elements`] makes, if it can be counted.
@@ -206,6 +201,7 @@ impl Subgroup {
         Err(Error::Unsupported(cause))
     }
 
+    /// An element of [`Subgroup::elements`] as a permutation of places.
     pub(crate) fn perm(&self, element: &[u32]) -> Perm {
         Perm::from_pairs(
             self.places.iter().zip(element).map(|(&from, &to)| (from, self.places[to as usize])),
@@ -225,54 +221,15 @@ impl Subgroup {
         Ok(self.perm(&self.chain()?.straighten(&labels)).inverse())
     }
 
-    /// Replaces keys that rank contents by their least image.
-    pub(crate) fn least_values(&self, values: &mut Values) -> Result<()> {
-        const SMALL_TABLE: u64 = 1 << 20;
-        if self.least_sort().is_some() {
-            return self.sorted_values(values);
-        } else if self.table_size().is_some_and(|size| size <= SMALL_TABLE) {
-            return self.least_values_listed(values);
-        }
-        // A rank can stand in as a multiplicity: in both, the smaller comes first, and none last.
-        let (net, mut marked) = (Name::new(""), Vec::new());
-        for &place in &self.places {
-            if values.key(place) != 0 {
-                marked.push((Elem { place, inner: None, net }, rank(values.key(place))));
-                values.set(place, 0);
-            }
-        }
-        let least = self.smallest_image(&Bag::from_distinct(marked), &TokenWise::default())?;
-        least.iter().for_each(|(token, rank)| values.set(token.place, ranked(rank)));
-        Ok(())
-    }
-
-    /// The steps that sort to the least form, if there are such.
+    /// The sorts that give the least image, if the factor is a wreath product whose blocks follow
+    /// the order of the places.
     pub(crate) fn least_sort(&self) -> Option<&[Blocks]> {
-        self.least_sort.get_or_init(|| self.shape.as_ref()?.in_place_order()).as_deref()
+        self.least_sort.get_or_init(|| self.wreath.as_ref()?.in_place_order()).as_deref()
     }
 
-    /// As `least_values`, by trying every element.
-    pub(crate) fn least_values_listed(&self, values: &mut Values) -> Result<()> {
-        let best = values.best(&self.places, self.elements()?.iter().map(Vec::as_slice));
-        values
-            .permute(self.places.iter().zip(best).map(|(&to, &at)| (to, self.places[at as usize])));
-        Ok(())
-    }
-
-    /// The blocks to sort, inner ones first, if the factor has a shape.
+    /// The blocks to sort, inner ones first, if the factor is a wreath product.
     pub(crate) fn sorts(&self) -> &[Blocks] {
-        let steps = self.least_sort().or(self.shape.as_ref().map(|shape| &shape.steps[..]));
+        let steps = self.least_sort().or(self.wreath.as_ref().map(|wreath| &wreath.steps[..]));
         steps.unwrap_or_default()
-    }
-
-    /// Sorts the blocks of a factor with a shape: an exact form, though not always the least.
-    pub(crate) fn sorted_values(&self, values: &mut Values) -> Result<()> {
-        for blocks in self.sorts() {
-            values
-                .sorting(blocks, &mut Vec::new())
-                .into_iter()
-                .for_each(|moves| values.permute(moves));
-        }
-        Ok(())
     }
 }

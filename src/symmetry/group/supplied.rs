@@ -5,10 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use super::chain::Chain;
-use super::{Colour, Count, Graph};
 use crate::base::{Budget, Error, Result};
 use crate::net::{Eos, Perm, PlaceId};
+use crate::symmetry::chain::StabiliserChain;
+use crate::symmetry::graph::{Colour, Count, Graph};
 
 /// The most places in all the tuples of one orbit.
 const LARGEST_ORBIT: usize = 200_000;
@@ -18,26 +18,30 @@ const LARGEST_ORBIT: usize = 200_000;
 pub(crate) struct Supplied(Vec<BTreeSet<Vec<PlaceId>>>);
 
 impl Supplied {
+    /// Finds the orbits for the subgroup with these generators. Each round draws those so far, and
+    /// adds one against each *outsider*: an automorphism of the graph that is not in the subgroup.
     pub fn new(eos: &Eos, generators: &[Perm], budget: &Budget) -> Result<Self> {
         let plain = Graph::new(eos);
         for generator in generators {
             if !plain.has_automorphism(generator, budget)? {
-                let is_own = generator.support().all(|place| place.index() < plain.places);
-                let name = if is_own { eos.show_perm(generator) } else { "a generator".into() };
+                let is_on_places = generator.support().all(|place| place.index() < plain.places);
+                let name =
+                    if is_on_places { eos.show_perm(generator) } else { "a generator".into() };
                 return Err(Error::Unsupported(format!("{name} is no automorphism of the system")));
             }
         }
-        let (chain, mut supplied) = (Chain::guessed(generators, budget)?, Self::default());
+        let (chain, mut supplied) =
+            (StabiliserChain::guessed(generators, budget)?, Self::default());
         loop {
             let mut graph = plain.clone();
             supplied.draw(&mut graph);
             let found = graph.automorphisms(Count::Skip, budget)?.generators;
-            let mut strangers = Vec::from_iter(found.iter().filter(|own| !chain.contains(own)));
+            let mut outsiders = Vec::from_iter(found.iter().filter(|perm| !chain.contains(perm)));
             let known = supplied.0.len();
             // One orbit often tells several of them from the subgroup's elements.
-            while let Some(stranger) = strangers.pop() {
-                let orbit = broken_orbit(stranger, generators, &chain, budget)?;
-                strangers.retain(|other| keeps(other, &orbit));
+            while let Some(outsider) = outsiders.pop() {
+                let orbit = broken_orbit(outsider, generators, &chain, budget)?;
+                outsiders.retain(|other| keeps(other, &orbit));
                 supplied.0.push(orbit);
             }
             if supplied.0.len() == known {
@@ -46,7 +50,7 @@ impl Supplied {
         }
     }
 
-    /// Each tuple is a path with a vertex for each of its places.
+    /// Draws each tuple as a path, with a vertex for each of its places.
     pub fn draw(&self, graph: &mut Graph) {
         for (orbit, number) in self.0.iter().zip(0..) {
             for tuple in orbit {
@@ -68,28 +72,30 @@ fn keeps(perm: &Perm, orbit: &BTreeSet<Vec<PlaceId>>) -> bool {
     orbit.iter().all(|tuple| orbit.contains(&image(perm, tuple)))
 }
 
-/// An orbit of the subgroup that `stranger` does not keep, with tuples as short as can be found.
+/// An orbit of the subgroup that `outsider` does not keep, with tuples as short as can be found.
 fn broken_orbit(
-    stranger: &Perm,
+    outsider: &Perm,
     generators: &[Perm],
-    chain: &Chain,
+    chain: &StabiliserChain,
     budget: &Budget,
 ) -> Result<BTreeSet<Vec<PlaceId>>> {
     const MOST_PAIRS: usize = 200;
-    let moved = || stranger.support();
+    let moved = || outsider.support();
     let others = || moved().chain(chain.base());
     let pairs = moved().flat_map(|a| others().map(move |b| vec![a, b])).take(MOST_PAIRS);
-    // Only one element of the subgroup can agree with the stranger on the base, and that one must
+    // Only one element of the subgroup can agree with the outsider on the base, and that one must
     // differ from it on some place.
-    let whole = Vec::from_iter(chain.base().chain(chain.witness(stranger)));
+    let whole = Vec::from_iter(chain.base().chain(chain.witness(outsider)));
     for tuple in moved().map(|place| vec![place]).chain(pairs).chain([whole]) {
         budget.check()?;
         let (mut orbit, mut open) = (BTreeSet::from([tuple.clone()]), vec![tuple.clone()]);
-        while let Some(next) = open.pop().filter(|_| orbit.len() * tuple.len() <= LARGEST_ORBIT) {
+        while orbit.len() * tuple.len() <= LARGEST_ORBIT
+            && let Some(next) = open.pop()
+        {
             let images = generators.iter().map(|generator| image(generator, &next));
             open.extend(images.filter(|image| orbit.insert(image.clone())));
         }
-        if orbit.len() * tuple.len() <= LARGEST_ORBIT && !orbit.contains(&image(stranger, &tuple)) {
+        if orbit.len() * tuple.len() <= LARGEST_ORBIT && !orbit.contains(&image(outsider, &tuple)) {
             return Ok(orbit);
         }
     }
@@ -97,21 +103,4 @@ fn broken_orbit(
         "the subgroup is too large to list, and a larger group has the same orbits on places and on pairs of places"
             .into(),
     ))
-}
-
-impl Graph {
-    /// Whether some automorphism acts on the places as `perm` does.
-    pub fn has_automorphism(&self, perm: &Perm, budget: &Budget) -> Result<bool> {
-        if perm.support().any(|place| place.index() >= self.places) {
-            return Ok(false);
-        }
-        let named = |perm: &Perm| {
-            let mut graph = self.clone();
-            for place in (0..self.places).map(PlaceId::new) {
-                graph.attach(perm.image(place).0, Colour::Fixed(place.0));
-            }
-            graph.label(Count::Skip, budget).map(|labelling| graph.certificate(&labelling))
-        };
-        Ok(named(perm)? == named(&Perm::default())?)
-    }
 }

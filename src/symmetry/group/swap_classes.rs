@@ -1,24 +1,31 @@
-//! A group of points as free permutations within classes, and a smaller group that moves the classes.
+//! A group on points, as symmetric groups on *swap classes* and a smaller group that permutes the
+//! classes.
+//!
+//! Two points are in one class if the group holds the transposition of just those two. The
+//! symmetric groups of the classes form a normal subgroup, and only the quotient needs a stabiliser
+//! chain. So with 400 clients, no chain for the 400! ways is built.
 
 use num_bigint::BigUint;
 
-use super::chain::{Chain, moved_places};
-use super::{Partition, Point};
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Partition, Result, index_type};
 use crate::net::{Perm, PlaceId};
+use crate::symmetry::chain::{StabiliserChain, moved_places};
 
-/// The group holds every permutation of the points of one class that fixes all other points. So
-/// with 400 clients, no table of the 400! ways is needed.
-pub(crate) struct Classes {
-    /// Each ascending. Those that the group moves as a whole come first.
+index_type! {
+    /// One of the places whose images decide those of all others.
+    pub(crate) Point
+}
+
+pub(crate) struct SwapClasses {
+    /// The points of each class, ascending. The classes that the group moves as a whole come first.
     pub members: Vec<Vec<Point>>,
     /// The position of each point's class.
     pub of_point: Vec<usize>,
     /// How the group moves the classes.
-    pub chain: Chain,
+    pub chain: StabiliserChain,
 }
 
-impl Classes {
+impl SwapClasses {
     /// The generators act on the numbers of the points, and give a group of this order.
     pub(super) fn new(
         points: usize,
@@ -29,7 +36,9 @@ impl Classes {
         let swaps = generators.iter().filter(|generator| generator.moves().len() == 2);
         let mut swaps = Vec::from_iter(swaps.map(|swap| swap.moves()[0]));
         let classes = Self::of_swaps(points, generators, swaps.clone(), order, budget)?;
-        // The group may hold a swap that is no generator.
+        // The group may hold a swap that is no generator. One that is missed only costs time, so
+        // few are tried.
+        const SWAPS_TO_TRY: usize = 64;
         let (known, single) = (swaps.len(), |class: usize| classes.members[class].len() == 1);
         for level in classes.chain.levels().iter().filter(|level| single(level.orbit[0])) {
             let [base, others @ ..] = &level.orbit[..] else { continue };
@@ -38,15 +47,16 @@ impl Classes {
                 classes.chain.contains(&Perm::from_pairs([(a, b), (b, a)]))
             };
             let point = |class: usize| PlaceId(classes.members[class][0].0);
-            let other = others.iter().take(64).find(is_swapped);
+            let other = others.iter().take(SWAPS_TO_TRY).find(is_swapped);
             swaps.extend(other.map(|&other| (point(*base), point(other))));
         }
-        match swaps.len() == known {
-            true => Ok(classes),
-            false => Self::of_swaps(points, generators, swaps, order, budget),
+        if swaps.len() == known {
+            return Ok(classes);
         }
+        Self::of_swaps(points, generators, swaps, order, budget)
     }
 
+    /// The classes that these transpositions and their conjugates generate.
     fn of_swaps(
         points: usize,
         generators: &[Perm],
@@ -59,16 +69,17 @@ impl Classes {
         while let Some((a, b)) = swaps.pop() {
             if partition.find(a.index()) != partition.find(b.index()) {
                 partition.join(a.index(), b.index());
-                let images = generators.iter().map(|own| (own.image(a), own.image(b)));
+                let images =
+                    generators.iter().map(|generator| (generator.image(a), generator.image(b)));
                 swaps.extend(images.filter(|&images| images != (a, b)));
             }
         }
         let mut sets = partition.sets();
         let on_leaders = |generator: &Perm| {
             let mut leader = |place: PlaceId| PlaceId::new(partition.find(place.index()));
-            let moves =
-                generator.moves().iter().map(|&(from, to)| (from, leader(from), leader(to)));
-            Perm::from_pairs(moves.filter(|m| m.0 == m.1).map(|(from, _, to)| (from, to)))
+            let mut moves = generator.moves().to_vec();
+            moves.retain(|&(from, _)| leader(from) == from);
+            Perm::from_pairs(moves.into_iter().map(|(from, to)| (from, leader(to))))
         };
         let mut outer = Vec::from_iter(generators.iter().map(on_leaders));
         outer.retain(|generator| !generator.is_identity());
@@ -81,7 +92,7 @@ impl Classes {
         }
         let class = |leader: PlaceId| PlaceId::new(of_point[leader.index()]);
         let outer = Vec::from_iter(outer.iter().map(|generator| generator.conjugate(class)));
-        let chain = Chain::of_order(&outer, &(order / inside), budget)?;
+        let chain = StabiliserChain::of_order(&outer, &(order / inside), budget)?;
         let members = sets.into_iter().map(|set| set.into_iter().map(Point::new).collect());
         Ok(Self { members: members.collect(), of_point, chain })
     }

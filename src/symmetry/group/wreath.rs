@@ -1,21 +1,29 @@
-//! Recognises disjoint and wreath products of symmetric groups in a list of generators.
+//! Recognises iterated wreath products of symmetric groups in a list of generators.
+//!
+//! If `n` like processes may be permuted freely, the places of each form a *block*, and the group
+//! is Sₙ acting on the blocks. If each block has a group `H` of its own inside it, the whole is the
+//! wreath product `H ≀ Sₙ`. To canonize under it, canonize within each block and then sort the
+//! blocks. Donaldson and Miller use this decomposition in "Exact and approximate strategies for
+//! symmetry reduction in model checking".
+//!
+//! The recognition is a heuristic. A group that it misses is left to a slower method.
 
 use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::Partition;
-use super::chain::moved_places;
+use crate::base::Partition;
 use crate::net::{Perm, PlaceId};
+use crate::symmetry::chain::moved_places;
 
 /// Lists of places, all of one length, that the group permutes freely, position by position.
 pub(crate) type Blocks = Vec<Vec<PlaceId>>;
 
-/// A group that sorting canonizes. It is built from swaps that the given generators really
-/// generate, so if the orders agree it is their whole group.
+/// A wreath product, as the sorts that canonize under it. It is built from swaps that the given
+/// generators really generate, so if the orders agree it is their whole group.
 #[derive(Clone, Debug)]
-pub(crate) struct Shape {
+pub(crate) struct WreathProduct {
     /// The sorts to run, inner blocks before the blocks that hold them.
     pub steps: Vec<Blocks>,
     pub order: BigUint,
@@ -34,8 +42,9 @@ pub(super) fn independent(generators: &[Perm]) -> Vec<Vec<Perm>> {
     partition.sets().into_iter().map(pick).collect()
 }
 
-impl Shape {
-    /// The shape of a group that is no disjoint product.
+impl WreathProduct {
+    /// The wreath product that the generators seem to give. They must not fall into sets on
+    /// disjoint places.
     pub fn find(generators: &[Perm]) -> Option<Self> {
         Self::from_swaps(generators).or_else(|| Self::from_swaps(&shrink(generators)?))
     }
@@ -58,32 +67,34 @@ impl Shape {
             let mut homes =
                 generator.support().map(|place| position.get(&place).map(|home| home.0));
             let home = homes.next()??;
-            homes.all(|other| other == Some(home)).then_some(())?;
+            if !homes.all(|other| other == Some(home)) {
+                return None;
+            }
             inside.push(generator.conjugate(|place| blocks[0][position[&place].1]));
         }
         inside.sort_unstable();
         inside.dedup();
-        let parts: Vec<Shape> =
+        let parts: Vec<WreathProduct> =
             independent(&inside).iter().map(|part| Self::find(part)).collect::<Option<_>>()?;
 
         // Inner blocks come first and whole, in the order that their own sorts leave them in.
-        let mut columns: Vec<PlaceId> = parts.iter().flat_map(Shape::places).collect();
+        let mut columns: Vec<PlaceId> = parts.iter().flat_map(WreathProduct::places).collect();
         let nested = moved_places(&inside);
         columns.extend(blocks[0].iter().filter(|place| nested.binary_search(place).is_err()));
         let copy = |places: &[PlaceId], block: &[PlaceId]| -> Vec<PlaceId> {
             places.iter().map(|place| block[position[place].1]).collect()
         };
-        let mut shape = Shape { steps: Vec::new(), order: 1u32.into() };
+        let mut product = WreathProduct { steps: Vec::new(), order: 1u32.into() };
         for (block, factor) in blocks.iter().zip(1u32..) {
-            shape.order *= factor;
+            product.order *= factor;
             for part in &parts {
-                shape.order *= &part.order;
+                product.order *= &part.order;
                 let moved = |step: &Blocks| step.iter().map(|inner| copy(inner, block)).collect();
-                shape.steps.extend(part.steps.iter().map(moved));
+                product.steps.extend(part.steps.iter().map(moved));
             }
         }
-        shape.steps.push(blocks.iter().map(|block| copy(&columns, block)).collect());
-        Some(shape)
+        product.steps.push(blocks.iter().map(|block| copy(&columns, block)).collect());
+        Some(product)
     }
 
     /// The places, block after block.
@@ -101,7 +112,7 @@ impl Shape {
                 blocks.iter().map(|b| columns.iter().map(|&at| b[at]).collect()).collect();
             let follow =
                 blocks.windows(2).all(|pair| pair[0].iter().zip(&pair[1]).all(|(a, b)| a < b));
-            (follow && blocks.iter().all(|block| block.is_sorted())).then_some(blocks)
+            if follow && blocks.iter().all(|block| block.is_sorted()) { Some(blocks) } else { None }
         };
         self.steps.iter().map(reorder).collect()
     }
@@ -116,11 +127,12 @@ fn first_block(swaps: &[&Perm], inner: &[&Perm]) -> Option<Vec<PlaceId>> {
     }
     let signature = movers.values().next()?;
     let block: Vec<PlaceId> =
-        movers.iter().filter(|(_, own)| *own == signature).map(|(p, _)| *p).collect();
+        movers.iter().filter(|(_, swaps)| *swaps == signature).map(|(&place, _)| place).collect();
     if block.len() < movers.len() {
         return Some(block);
     }
-    // That cannot tell two blocks apart. Places that an inner generator links stay together.
+    // With only two blocks, the same swap moves every place. Then the places that an inner
+    // generator links stay together.
     let number = |place| block.binary_search(&place).ok();
     let mut linked = Partition::new(block.len());
     for generator in inner {
@@ -136,13 +148,15 @@ fn first_block(swaps: &[&Perm], inner: &[&Perm]) -> Option<Vec<PlaceId>> {
             half.push(place);
         }
     }
-    (!half.is_empty()).then_some(half)
+    if half.is_empty() { None } else { Some(half) }
 }
 
 /// The images of `first` under the swaps, if they are disjoint and each swap that is used moves
 /// two of them and nothing else.
 fn align(first: Vec<PlaceId>, swaps: &[&Perm]) -> Option<Blocks> {
-    (swaps[0].moves().len() == 2 * first.len()).then_some(())?;
+    if swaps[0].moves().len() != 2 * first.len() {
+        return None;
+    }
     let mut seen: rustc_hash::FxHashSet<PlaceId> = first.iter().copied().collect();
     let mut blocks = vec![first];
     let mut at = 0;
@@ -151,7 +165,9 @@ fn align(first: Vec<PlaceId>, swaps: &[&Perm]) -> Option<Blocks> {
             if !seen.contains(&swap.image(blocks[at][0])) {
                 let image: Vec<PlaceId> =
                     blocks[at].iter().map(|&place| swap.image(place)).collect();
-                image.iter().all(|&place| seen.insert(place)).then_some(())?;
+                if !image.iter().all(|&place| seen.insert(place)) {
+                    return None;
+                }
                 blocks.push(image);
             }
         }
@@ -163,10 +179,11 @@ fn align(first: Vec<PlaceId>, swaps: &[&Perm]) -> Option<Blocks> {
 
 /// Generators of the same group that move fewer places, if there are any nearby.
 fn shrink(generators: &[Perm]) -> Option<Vec<Perm>> {
-    const MOST: usize = 200;
+    const MOST_GENERATORS: usize = 200;
     let mut shrunk = generators.to_vec();
-    let mut changed = generators.len() <= MOST;
-    while std::mem::take(&mut changed) {
+    let mut changed = generators.len() <= MOST_GENERATORS;
+    while changed {
+        changed = false;
         for (a, b) in (0..shrunk.len()).flat_map(|a| (0..generators.len()).map(move |b| (a, b))) {
             // A product moves fewer places only if most of the second factor's cancel.
             if 2 * overlap(&shrunk[a], &shrunk[b]) <= shrunk[b].moves().len() {
@@ -174,14 +191,16 @@ fn shrink(generators: &[Perm]) -> Option<Vec<Perm>> {
             }
             let products = [shrunk[a].then(&shrunk[b]), shrunk[a].then(&shrunk[b].inverse())];
             let smaller = products.into_iter().find(|p| p.moves().len() < shrunk[a].moves().len());
-            if let Some(smaller) = smaller.filter(|_| a != b) {
+            if let Some(smaller) = smaller
+                && a != b
+            {
                 shrunk[a] = smaller;
                 changed = true;
             }
         }
     }
     shrunk.retain(|generator| !generator.is_identity());
-    (shrunk != generators).then_some(shrunk)
+    if shrunk == generators { None } else { Some(shrunk) }
 }
 
 /// The number of places that both move.

@@ -1,5 +1,8 @@
-//! What each place holds, reduced to one number. Sorting and listing work on these numbers, both for
-//! every edge of a search and for the least representative.
+//! What each place holds, reduced to one number: its key.
+//!
+//! A group that only moves contents from place to place needs no more than that. In a search a key
+//! is a count or a hash, and any order of keys gives an exact form. For the least marking it is the
+//! rank of the content, in reverse, so that the greatest list of keys is the least marking.
 
 use std::cmp::Ordering;
 
@@ -11,8 +14,9 @@ use crate::term::{Bag, Elem, Nested};
 /// Every method here moves greater keys to the front.
 pub(crate) type Key = u64;
 
-/// A key for each place, with a record of how they were changed and permuted.
-pub(crate) struct Values {
+/// A key for each place, with a record of how they were changed and permuted. A search keeps the
+/// keys of a parent, sets those in which a successor differs, and then undoes that.
+pub(crate) struct PlaceKeys {
     keys: Vec<Key>,
     /// The keys that `undo` goes back to.
     kept: Vec<Key>,
@@ -20,12 +24,20 @@ pub(crate) struct Values {
     sources: Vec<PlaceId>,
     /// The places that were written since the last `keep` or `undo`, perhaps more than once.
     touched: Vec<PlaceId>,
-    in_transit: Vec<(PlaceId, Key, PlaceId)>,
+    in_transit: Vec<Arrival>,
     /// Whether the moves must be a whole automorphism. Otherwise those of empty places may be left out.
-    pub tracks_all: bool,
+    pub tracks_empty_places: bool,
 }
 
-impl Values {
+/// A key on its way to a place, with the place where its content first was.
+#[derive(Clone, Copy)]
+struct Arrival {
+    to: PlaceId,
+    key: Key,
+    source: PlaceId,
+}
+
+impl PlaceKeys {
     pub fn new(places: usize) -> Self {
         let (keys, sources) = (vec![0; places], (0..places).map(PlaceId::new).collect());
         Self {
@@ -34,7 +46,7 @@ impl Values {
             sources,
             touched: Vec::new(),
             in_transit: Vec::new(),
-            tracks_all: false,
+            tracks_empty_places: false,
         }
     }
 
@@ -52,16 +64,17 @@ impl Values {
     /// Carries out moves `(to, from)`, all at once.
     #[inline]
     pub fn permute(&mut self, moves: impl Iterator<Item = (PlaceId, PlaceId)>) {
-        let Self { keys, sources, touched, in_transit, tracks_all, .. } = self;
+        let Self { keys, sources, touched, in_transit, tracks_empty_places, .. } = self;
         in_transit.clear();
         moves.for_each(|(to, from)| {
             // Most places of a large system are empty, and stay so.
-            if keys[to.index()] | keys[from.index()] != 0 || *tracks_all {
-                in_transit.push((to, keys[from.index()], sources[from.index()]));
+            if keys[to.index()] | keys[from.index()] != 0 || *tracks_empty_places {
+                let (key, source) = (keys[from.index()], sources[from.index()]);
+                in_transit.push(Arrival { to, key, source });
             }
         });
-        touched.extend(in_transit.iter().map(|&(to, ..)| to));
-        for &(to, key, source) in in_transit.iter() {
+        touched.extend(in_transit.iter().map(|arrival| arrival.to));
+        for &Arrival { to, key, source } in in_transit.iter() {
             (keys[to.index()], sources[to.index()]) = (key, source);
         }
     }
@@ -89,6 +102,7 @@ impl Values {
         }
     }
 
+    /// Goes back to the keys that were kept.
     #[inline]
     pub fn undo(&mut self) {
         for place in self.touched.drain(..) {
@@ -128,11 +142,8 @@ impl Values {
             order[at] = index;
         }
         let moved = order.iter().enumerate().filter(|(to, from)| to != *from);
-        Some(
-            moved.flat_map(|(to, &from)| {
-                blocks[to].iter().copied().zip(blocks[from].iter().copied())
-            }),
-        )
+        let places = move |block: usize| blocks[block].iter().copied();
+        Some(moved.flat_map(move |(to, &from)| places(to).zip(places(from))))
     }
 
     /// The one of `elements` that makes the keys of `places` greatest, from the front. An element names,
@@ -156,32 +167,33 @@ pub(super) fn ranked(rank: u32) -> Key {
     (1 << 32) - Key::from(rank)
 }
 
+/// The inverse of [`ranked`].
 pub(super) fn rank(key: Key) -> u32 {
     ((1 << 32) - key) as u32
 }
 
 /// A bag with the contents of its places moved as `arrange` moves their keys. The less a content is
 /// in the order on markings, the greater is its key.
-pub(super) fn rearranged(
+pub(crate) fn rearranged(
     bag: &Nested,
     places: usize,
-    arrange: impl Fn(&mut Values) -> Result<()>,
+    arrange: impl Fn(&mut PlaceKeys) -> Result<()>,
 ) -> Result<Nested> {
     let tokens: Vec<(&Elem, u32)> = bag.iter().collect();
     let mut contents: Vec<_> = tokens.chunk_by(|a, b| a.0.place == b.0.place).collect();
     contents.sort_unstable_by(|a, b| compare_contents(a, b));
     let classes: Vec<_> = contents.chunk_by(|a, b| compare_contents(a, b).is_eq()).collect();
-    let mut values = Values::new(places);
+    let mut keys = PlaceKeys::new(places);
     for (class, rank) in classes.iter().zip(1..) {
-        class.iter().for_each(|content| values.set(content[0].0.place, ranked(rank)));
+        class.iter().for_each(|content| keys.set(content[0].0.place, ranked(rank)));
     }
-    arrange(&mut values)?;
-    let mut marked = std::mem::take(&mut values.touched);
-    marked.retain(|&place| values.key(place) != 0);
+    arrange(&mut keys)?;
+    let mut marked = std::mem::take(&mut keys.touched);
+    marked.retain(|&place| keys.key(place) != 0);
     marked.sort_unstable();
     marked.dedup();
     Ok(Bag::from_distinct(marked.into_iter().flat_map(|place| {
-        let content = classes[rank(values.key(place)) as usize - 1][0];
+        let content = classes[rank(keys.key(place)) as usize - 1][0];
         content.iter().map(move |&(token, count)| (Elem { place, ..token.clone() }, count))
     })))
 }

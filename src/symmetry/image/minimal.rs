@@ -1,27 +1,21 @@
-//! The smallest image of a marking, by a chain of stabilisers (after Linton).
+//! The minimal image of a marking under any group, without listing its orbit. The method is
+//! Linton's, "Finding the smallest image of a set", extended to nested multisets.
 //!
-//! The image is settled from its front, one place at a time. The candidates are the images that
-//! start with what is settled, taken up to the stabiliser of that start. Each step finds the least
-//! continuation that any candidate can reach within that stabiliser.
+//! The image is settled from its front, one token at a time. The candidates are the images that
+//! start with the settled *prefix*, taken up to the stabiliser of that prefix. Each step finds the
+//! least continuation that any candidate can reach within that stabiliser. So the prefixes give a
+//! chain of stabilisers, each of which is found from the graph with the prefix drawn on it.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::tokens::TokenWise;
-use super::{Colour, Count, Graph, Partition, Role, Subgroup, Vertex};
-use crate::base::{Result, lock};
-use crate::net::{Perm, PlaceId};
+use crate::base::{Partition, Result};
+use crate::net::Perm;
+use crate::symmetry::graph::{Colour, Count, Graph, Role, Vertex};
+use crate::symmetry::group::{Prefix, PrefixStabiliser, Subgroup};
 use crate::term::{Bag, Elem, Nested};
-
-/// The settled front of the image.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct Prefix {
-    /// The whole tokens that the marking starts with.
-    settled: Nested,
-    /// The net-tokens that are begun, each inside the one before, with the part that is settled.
-    open: Vec<Elem>,
-}
 
 /// An image that starts with the prefix, by what it has besides.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,70 +75,22 @@ impl Candidate {
     }
 }
 
-/// The stabiliser of a prefix.
-struct Level {
-    generators: Vec<Perm>,
-    /// Whether it is so small that equality alone keeps the candidates few.
-    small: bool,
-    /// For each place that can get smaller: the least place it reaches, and a first step there.
-    descents: FxHashMap<PlaceId, (PlaceId, Arc<Perm>)>,
-}
-
-/// The levels met so far. Markings of one system share many prefixes.
-#[derive(Default)]
-pub(super) struct Stabilisers(Mutex<FxHashMap<Prefix, Arc<Level>>>);
-
-impl Level {
-    fn new(generators: Vec<Perm>, magnitude: f64) -> Self {
-        let mut arcs: Vec<(PlaceId, PlaceId, Arc<Perm>)> = Vec::new();
-        for generator in &generators {
-            let back = Arc::new(generator.inverse());
-            arcs.extend(generator.moves().iter().map(|&(from, to)| (from, to, back.clone())));
-        }
-        arcs.sort_by_key(|arc| arc.0);
-        let mut descents = FxHashMap::default();
-        for root in arcs.iter().map(|arc| arc.0) {
-            let mut open = std::collections::VecDeque::from_iter(
-                (!descents.contains_key(&root)).then_some(root),
-            );
-            while let Some(place) = open.pop_front() {
-                let from_here = arcs[arcs.partition_point(|arc| arc.0 < place)..].iter();
-                for (_, to, back) in from_here.take_while(|arc| arc.0 == place) {
-                    if *to != root && !descents.contains_key(to) {
-                        descents.insert(*to, (root, back.clone()));
-                        open.push_back(*to);
-                    }
-                }
-            }
-        }
-        Self { generators, small: magnitude < 2.0, descents }
-    }
-
-    fn least(&self, place: PlaceId) -> PlaceId {
-        self.descents.get(&place).map_or(place, |descent| descent.0)
-    }
-
-    /// An element that takes `place` to the least of its orbit.
-    fn lower(&self, mut place: PlaceId) -> Perm {
-        let mut perm = Perm::default();
-        while let Some((_, step)) = self.descents.get(&place) {
-            (perm, place) = (perm.then(step), step.image(place));
-        }
-        perm
-    }
-}
-
 impl Subgroup {
     /// The least image of a marking whose net-tokens are each least already.
-    pub(crate) fn smallest_image(&self, marking: &Nested, tokens: &TokenWise) -> Result<Nested> {
+    pub(crate) fn minimal_image(&self, marking: &Nested, tokens: &TokenWise) -> Result<Nested> {
         let mut search = Search { group: self, tokens, prefix: Prefix::default() };
         let mut candidates = vec![Candidate { rest: marking.clone(), open: Vec::new() }];
         loop {
             self.budget.check()?;
-            let level = search.level()?;
-            let options = candidates.iter().flat_map(|candidate| search.options(&level, candidate));
-            let Some(best) = options.min().filter(|_| !level.generators.is_empty()) else { break };
-            candidates = search.advance(&level, &candidates, &best)?;
+            let stabiliser = search.stabiliser()?;
+            // Under the identity alone, nothing is left to choose.
+            if stabiliser.generators.is_empty() {
+                break;
+            }
+            let options =
+                candidates.iter().flat_map(|candidate| search.options(&stabiliser, candidate));
+            let Some(best) = options.min() else { break };
+            candidates = search.advance(&stabiliser, &candidates, &best)?;
             search.prefix.settle(best);
         }
         let images = candidates.into_iter().map(|rest| search.prefix.clone().complete(rest));
@@ -172,6 +118,7 @@ impl Search<'_> {
         Ok((graph, open))
     }
 
+    /// The graph with the prefix and the rest of a candidate on it.
     fn graph_with(&self, candidate: &Candidate) -> Result<Graph> {
         let (mut graph, open) = self.graph()?;
         self.tokens.draw(&mut graph, Role::Marking, None, &candidate.rest)?;
@@ -182,32 +129,28 @@ impl Search<'_> {
         Ok(graph)
     }
 
-    fn level(&self) -> Result<Arc<Level>> {
-        const MOST: usize = 10_000;
-        let known = &self.group.stabilisers.0;
-        if let Some(level) = lock(known).get(&self.prefix) {
-            return Ok(level.clone());
+    /// The stabiliser of the prefix.
+    fn stabiliser(&self) -> Result<Arc<PrefixStabiliser>> {
+        if let Some(stabiliser) = self.group.stabilisers.get(&self.prefix) {
+            return Ok(stabiliser);
         }
         let labelling = self.graph()?.0.label(Count::Skip, &self.group.budget)?;
-        let level = Arc::new(Level::new(labelling.generators, labelling.magnitude));
-        let mut known = lock(known);
-        if known.len() >= MOST {
-            known.clear();
-        }
-        known.insert(self.prefix.clone(), level.clone());
-        Ok(level)
+        let stabiliser = Arc::new(PrefixStabiliser::new(labelling.generators, labelling.log_order));
+        self.group.stabilisers.insert(self.prefix.clone(), stabiliser.clone(), 1);
+        Ok(stabiliser)
     }
 
     /// The best continuation through each token that may come next.
-    fn options(&self, level: &Level, candidate: &Candidate) -> Vec<Next> {
+    fn options(&self, stabiliser: &PrefixStabiliser, candidate: &Candidate) -> Vec<Next> {
         if let Some((_, count)) = candidate.open.last().filter(|(rest, _)| rest.is_empty()) {
             return vec![Next::Close(*count)];
         }
         let next = |(token, count): (&Elem, u32)| {
-            let token = Elem { place: level.least(token.place), ..token.clone() };
-            match self.tokens.is_opaque(token.place) {
-                true => Next::Token(token, Some(count)),
-                false => Next::Token(token.holding(Bag::new()), None),
+            let token = Elem { place: stabiliser.least(token.place), ..token.clone() };
+            if self.tokens.is_opaque(token.place) {
+                Next::Token(token, Some(count))
+            } else {
+                Next::Token(token.holding(Bag::new()), None)
             }
         };
         candidate.innermost().iter().map(next).collect()
@@ -216,17 +159,19 @@ impl Search<'_> {
     /// The candidates that continue with `best`.
     fn advance(
         &self,
-        level: &Level,
+        stabiliser: &PrefixStabiliser,
         candidates: &[Candidate],
         best: &Next,
     ) -> Result<Vec<Candidate>> {
         let mut seen = FxHashSet::default();
         let mut next = Vec::new();
         for candidate in candidates {
-            let options = self.options(level, candidate);
+            let options = self.options(stabiliser, candidate);
             let mut choices: Vec<usize> =
                 (0..options.len()).filter(|&at| options[at] == *best).collect();
-            if !level.small && !choices.is_empty() && choices.len() + candidates.len() > 2 {
+            // Candidates and choices that are images of one another lead to the same result. nauty
+            // finds those, which pays only if there can be many.
+            if !stabiliser.is_small && !choices.is_empty() && choices.len() + candidates.len() > 2 {
                 let graph = self.graph_with(candidate)?;
                 let labelling = graph.label(Count::Skip, &self.group.budget)?;
                 if candidates.len() > 1 && !seen.insert(graph.certificate(&labelling)) {
@@ -235,7 +180,7 @@ impl Search<'_> {
                 choices = self.one_of_each_orbit(candidate, &choices, &labelling.generators)?;
             }
             for choice in choices {
-                next.push(self.take(level, candidate, choice, best)?);
+                next.push(self.take(stabiliser, candidate, choice, best)?);
             }
         }
         next.sort_unstable();
@@ -243,6 +188,7 @@ impl Search<'_> {
         Ok(next)
     }
 
+    /// One choice from each orbit of the candidate's stabiliser, which has these generators.
     fn one_of_each_orbit(
         &self,
         candidate: &Candidate,
@@ -268,7 +214,7 @@ impl Search<'_> {
     /// The image of a candidate in which its option `choice` has become `best`.
     fn take(
         &self,
-        level: &Level,
+        stabiliser: &PrefixStabiliser,
         candidate: &Candidate,
         choice: usize,
         best: &Next,
@@ -278,11 +224,13 @@ impl Search<'_> {
             next.open.pop();
             return Ok(next);
         };
-        next.bags().next_back().into_iter().for_each(|bag| bag.set(token.clone(), 0));
+        if let Some(innermost) = next.bags().next_back() {
+            innermost.set(token.clone(), 0);
+        }
         if matches!(best, Next::Token(_, None)) {
             next.open.push((token.inside().clone(), count));
         }
-        let perm = level.lower(token.place);
+        let perm = stabiliser.to_least(token.place);
         for bag in next.bags() {
             *bag = self.tokens.normalise(&perm.act(bag))?;
         }

@@ -6,23 +6,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cells::{Adjacency, Cells};
-use super::labelling::ranks;
-use super::{Colour, Graph, Subgroup, Vertex};
+use crate::symmetry::graph::{Adjacency, Colour, EquitablePartition, Graph, Vertex, ranks};
+use crate::symmetry::group::Subgroup;
 
-pub(super) struct Stencil {
+/// The part of the system's graph that a token-wise group may move.
+pub(super) struct NetCopy {
     /// The vertices to copy, each with the kind of its colour.
     vertices: Vec<(Vertex, u32)>,
     /// The edges that touch them.
     edges: Vec<(Vertex, Vertex)>,
 }
 
-impl Stencil {
+impl NetCopy {
     pub fn new(group: &Subgroup) -> Self {
         let graph = group.graph();
         let (colours, adjacency) =
             (ranks(&graph.colours).0, Adjacency::new(graph.colours.len(), &graph.edges));
-        let cells = Cells::new(&adjacency, &colours);
+        let cells = EquitablePartition::new(&adjacency, &colours);
+        // No automorphism moves a vertex that is alone in the equitable partition.
         let is_free = |vertex: &Vertex| !cells.is_alone(*vertex);
         let vertices = (0..colours.len() as Vertex).filter(is_free);
         Self {
@@ -38,13 +39,13 @@ impl Stencil {
         let copy =
             |&(vertex, kind): &(Vertex, u32)| (vertex, graph.attach(owner, Colour::Copy(kind)));
         let copies: FxHashMap<Vertex, Vertex> = self.vertices.iter().map(copy).collect();
-        let own = |vertex: Vertex| copies.get(&vertex).copied().unwrap_or(vertex);
+        let in_copy = |vertex: Vertex| copies.get(&vertex).copied().unwrap_or(vertex);
         // The copies that inner net-tokens have stay joined to the originals.
         let is_copy = |vertex: Vertex| matches!(graph.colours[vertex as usize], Colour::Copy(_));
         for (a, b) in graph.edges[marking].iter_mut().filter(|(a, b)| !is_copy(*a) && !is_copy(*b))
         {
-            (*a, *b) = (own(*a), own(*b));
+            (*a, *b) = (in_copy(*a), in_copy(*b));
         }
-        graph.edges.extend(self.edges.iter().map(|&(a, b)| (own(a), own(b))));
+        graph.edges.extend(self.edges.iter().map(|&(a, b)| (in_copy(a), in_copy(b))));
     }
 }

@@ -1,19 +1,28 @@
 //! Token-wise symmetry: each net-token is permuted on its own, wherever it lies.
+//!
+//! A type has a *token-wise group*: the automorphisms that move only its places. To *normalise* a
+//! marking is to replace each net-token by its least image under that group, from the inside out.
+//! Markings are kept normalised, so the rest of the program deals only with automorphisms of the
+//! whole system.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::stencil::Stencil;
-use super::values::{Key, ranked, rearranged};
-use super::{Colour, Graph, Role, Subgroup, Values, Vertex};
-use crate::base::{Result, lock};
+use super::keys::{Key, PlaceKeys, ranked, rearranged};
+use super::net_copy::NetCopy;
+use crate::base::Result;
 use crate::net::{Eos, NetId, Perm, PlaceId};
+use crate::symmetry::graph::{Colour, Graph, Role, Vertex};
+use crate::symmetry::group::{SharedCache, Subgroup};
 use crate::term::{Bag, Elem, Nested};
+
+/// About the most bytes that the least markings of net-tokens take in their cache.
+const MOST_CACHED_BYTES: usize = 64 << 20;
 
 /// What the automorphisms of the whole system can do to a net-token's marking.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Effect {
+enum Action {
     /// Nothing, once it is least among its token-wise images.
     #[default]
     None,
@@ -24,27 +33,29 @@ enum Effect {
 }
 
 #[derive(Default)]
-struct Type {
+struct TokenType {
     /// Its token-wise group with that group's factors, unless it is trivial.
     group: Option<(Subgroup, Vec<Subgroup>)>,
     /// Whether this type, or one that lies inside it, has such a group.
     is_normalised: bool,
-    effect: Effect,
-    stencil: OnceLock<Stencil>,
+    action: Action,
+    net_copy: OnceLock<NetCopy>,
 }
 
 /// The default has no token-wise symmetry, and takes every net-token for a plain value.
 #[derive(Default)]
 pub(crate) struct TokenWise {
-    types: Vec<Type>,
+    types: Vec<TokenType>,
     /// The type of each place.
     holds: Vec<Option<NetId>>,
-    least: Mutex<FxHashMap<Nested, Nested>>,
+    /// The least image of each marking of a net-token that has been asked for of late.
+    least: SharedCache<Nested, Nested, MOST_CACHED_BYTES>,
 }
 
 impl TokenWise {
+    /// `groups` has the token-wise group of each type that may have one, and `whole` the automorphisms of the system.
     pub fn new(eos: &Eos, whole: &Subgroup, groups: Vec<(NetId, Subgroup)>) -> Result<Self> {
-        let types = eos.nets().map(|_| Type::default()).collect();
+        let types = eos.nets().map(|_| TokenType::default()).collect();
         let holds = eos.places().map(|place| eos.type_of(place)).collect();
         let mut tokens = Self { types, holds, ..Self::default() };
         for (net, group) in groups.into_iter().filter(|(_, group)| !group.generators.is_empty()) {
@@ -64,28 +75,29 @@ impl TokenWise {
         for net in inner_first {
             let inside = || eos.places_of(Some(net)).filter_map(|place| tokens.of(place));
             let is_changed =
-                changed.contains(&Some(net)) || inside().any(|inner| inner.effect != Effect::None);
+                changed.contains(&Some(net)) || inside().any(|inner| inner.action != Action::None);
             let holds_normalised = inside().any(|inner| inner.is_normalised);
-            let own = &mut tokens.types[net.index()];
-            own.is_normalised = holds_normalised || own.group.is_some();
-            own.effect = match (is_changed, &own.group) {
-                (false, _) => Effect::None,
-                (true, None) => Effect::Permute,
-                (true, Some(_)) => Effect::PermuteClass,
+            let of_type = &mut tokens.types[net.index()];
+            of_type.is_normalised = holds_normalised || of_type.group.is_some();
+            of_type.action = match (is_changed, &of_type.group) {
+                (false, _) => Action::None,
+                (true, None) => Action::Permute,
+                (true, Some(_)) => Action::PermuteClass,
             };
         }
         Ok(tokens)
     }
 
-    /// Equal for two automorphisms exactly if they act alike on object places, up to token-wise
-    /// symmetry.
+    /// A list that is equal for two automorphisms exactly if they act alike on object places, up to
+    /// token-wise symmetry. It is the least image of a marking that gives each object place a key
+    /// to itself.
     pub fn fingerprint(&self, eos: &Eos, perm: &Perm) -> Result<Vec<Key>> {
-        let mut labels = Values::new(self.holds.len());
+        let mut labels = PlaceKeys::new(self.holds.len());
         for place in eos.places().filter(|&place| eos.owner(place).is_some()) {
             labels.set(perm.image(place), ranked(place.0 + 1));
         }
-        for (_, factors) in self.types.iter().filter_map(|own| own.group.as_ref()) {
-            factors.iter().try_for_each(|factor| factor.least_values(&mut labels))?;
+        for (_, factors) in self.types.iter().filter_map(|of_type| of_type.group.as_ref()) {
+            factors.iter().try_for_each(|factor| factor.least_keys(&mut labels))?;
         }
         Ok(eos.places().map(|place| labels.key(place)).collect())
     }
@@ -100,53 +112,60 @@ impl TokenWise {
         self.types[net.index()].is_normalised
     }
 
-    /// The type of the tokens on a place.
-    fn of(&self, place: PlaceId) -> Option<&Type> {
-        self.holds.get(place.index())?.map(|net| &self.types[net.index()])
+    fn type_of(&self, place: PlaceId) -> Option<NetId> {
+        *self.holds.get(place.index())?
+    }
+
+    /// What is known of the type of the tokens on a place.
+    fn of(&self, place: PlaceId) -> Option<&TokenType> {
+        Some(&self.types[self.type_of(place)?.index()])
     }
 
     /// The generators that may be applied to the marking of one net-token on `place`.
     pub fn generators(&self, place: PlaceId) -> &[Perm] {
-        self.of(place).and_then(|own| own.group.as_ref()).map_or(&[], |(g, _)| &g.generators)
+        self.type_of(place).and_then(|net| self.group(net)).map_or(&[], |group| &group.generators)
     }
 
     /// Whether automorphisms only move the tokens on `place`, and leave their markings.
     pub fn is_opaque(&self, place: PlaceId) -> bool {
-        self.of(place).is_none_or(|own| own.effect == Effect::None)
+        self.of(place).is_none_or(|of_type| of_type.action == Action::None)
     }
 
     /// The least token-wise image of the marking of a net-token of type `net`.
     pub fn least_marking(&self, net: NetId, inner: &Nested) -> Result<Nested> {
-        const MOST_REMEMBERED: usize = 100_000;
-        if let Some(known) = lock(&self.least).get(inner) {
-            return Ok(known.clone());
+        if let Some(known) = self.least.get(inner) {
+            return Ok(known);
         }
         let mut least = self.normalise(inner)?;
         if let Some((_, factors)) = &self.types[net.index()].group {
-            least = rearranged(&least, self.holds.len(), |values| {
-                factors.iter().try_for_each(|factor| factor.least_values(values))
+            least = rearranged(&least, self.holds.len(), |keys| {
+                factors.iter().try_for_each(|factor| factor.least_keys(keys))
             })?;
         }
-        let mut known = lock(&self.least);
-        if known.len() == MOST_REMEMBERED {
-            known.clear();
-        }
-        known.insert(inner.clone(), least.clone());
+        // Both the marking and its image are kept, each with a slot and an allocation.
+        let bytes = 2 * (128 + inner.distinct() * size_of::<(Elem, u32)>());
+        self.least.insert(inner.clone(), least.clone(), bytes);
         Ok(least)
     }
 
+    /// The least token-wise image of a token.
     pub fn least_token(&self, token: &Elem) -> Result<Elem> {
-        match self.holds.get(token.place.index()) {
-            Some(&Some(net)) if self.normalises(net) => {
+        match self.type_of(token.place) {
+            Some(net) if self.normalises(net) => {
                 Ok(token.holding(self.least_marking(net, token.inside())?))
             }
             _ => Ok(token.clone()),
         }
     }
 
+    /// Whether normalising can change a token, as far as its place tells.
+    pub fn may_change(&self, token: &Elem) -> bool {
+        self.type_of(token.place).is_some_and(|net| self.normalises(net))
+    }
+
     /// A bag with each net-token, at every level, replaced by its least token-wise image.
     pub fn normalise(&self, bag: &Nested) -> Result<Nested> {
-        if !bag.elements().any(|token| self.of(token.place).is_some_and(|own| own.is_normalised)) {
+        if !bag.elements().any(|token| self.may_change(token)) {
             return Ok(bag.clone());
         }
         let least = |(token, count)| Ok((self.least_token(token)?, count));
@@ -162,26 +181,27 @@ impl TokenWise {
         holder: Option<Vertex>,
         tokens: &Nested,
     ) -> Result<()> {
-        holder.into_iter().for_each(|holder| graph.link_black_tokens(holder, tokens));
-        for (token, count) in tokens.iter().filter(|(t, _)| holder.is_none() || t.inner.is_some()) {
+        if let Some(holder) = holder {
+            graph.link_black_tokens(holder, tokens);
+        }
+        let needs_vertex = |token: &Elem| holder.is_none() || token.inner.is_some();
+        for (token, count) in tokens.iter().filter(|(token, _)| needs_vertex(token)) {
             let (place, inner) = (token.place, token.inside());
             if role == Role::Marking && holder.is_none() && inner.is_empty() {
                 graph.mark(place, count);
                 continue;
             }
-            let effect = self.of(place).map_or(Effect::None, |own| own.effect);
-            let vertex = graph.attach(
-                place.0,
-                match effect {
-                    Effect::None => Colour::Opaque(role, count, inner.clone()),
-                    _ => Colour::Token(role, count),
-                },
-            );
+            let action = self.of(place).map_or(Action::None, |of_type| of_type.action);
+            let colour = match action {
+                Action::None => Colour::Opaque(role, count, inner.clone()),
+                _ => Colour::Token(role, count),
+            };
+            let vertex = graph.attach(place.0, colour);
             graph.edges.extend(holder.map(|holder| (holder, vertex)));
-            match effect {
-                Effect::None => {}
-                Effect::Permute => self.draw(graph, role, Some(vertex), inner)?,
-                Effect::PermuteClass => self.draw_on_copy(graph, role, vertex, token)?,
+            match action {
+                Action::None => {}
+                Action::Permute => self.draw(graph, role, Some(vertex), inner)?,
+                Action::PermuteClass => self.draw_on_copy(graph, role, vertex, token)?,
             }
         }
         Ok(())
@@ -195,12 +215,12 @@ impl TokenWise {
         vertex: Vertex,
         token: &Elem,
     ) -> Result<()> {
-        let Some(Type { group: Some((group, _)), stencil, .. }) = self.of(token.place) else {
+        let Some(TokenType { group: Some((group, _)), net_copy, .. }) = self.of(token.place) else {
             return Ok(());
         };
         let first_edge = graph.edges.len();
         self.draw(graph, role, Some(vertex), token.inside())?;
-        stencil.get_or_init(|| Stencil::new(group)).copy(graph, vertex, first_edge);
+        net_copy.get_or_init(|| NetCopy::new(group)).copy(graph, vertex, first_edge);
         Ok(())
     }
 }

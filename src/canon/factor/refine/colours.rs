@@ -6,7 +6,7 @@
 
 use crate::base::mix;
 use crate::net::PlaceId;
-use crate::symmetry::{Key, Link, Point, Points, Values};
+use crate::symmetry::{Key, Link, PlaceKeys, Point, Points};
 
 /// A marked place.
 #[derive(Clone, Copy)]
@@ -31,7 +31,6 @@ struct SeenColour {
 }
 
 /// The state under study, with the working memory to refine colours by it.
-#[derive(Clone)]
 pub(super) struct Colouring<'p> {
     points: &'p Points,
     /// The places with a content, orbit after orbit.
@@ -67,15 +66,15 @@ impl<'p> Colouring<'p> {
     }
 
     /// Starts on a state, and gives the points their first colours.
-    pub fn read(&mut self, values: &Values, colours: &mut [u64]) {
+    pub fn read(&mut self, keys: &PlaceKeys, colours: &mut [u64]) {
         let points = self.points;
         self.marked.clear();
         self.joining.clear();
         self.twins.clear();
         colours.copy_from_slice(&points.orbit_colours);
-        for linked in points.places.iter().filter(|linked| values.key(linked.place) != 0) {
+        for linked in points.places.iter().filter(|linked| keys.key(linked.place) != 0) {
             let (place, links) = (linked.place, points.links(linked));
-            let marked = Marked { place, key: values.key(place), links };
+            let marked = Marked { place, key: keys.key(place), links };
             self.marked.push(marked);
             if let [only] = links {
                 let colour = &mut colours[only.point.index()];
@@ -126,7 +125,7 @@ impl<'p> Colouring<'p> {
 
     /// Fills `twins`, once for a state. Twins have one colour however it is refined, as long as they
     /// are individualised together.
-    pub fn find_twins(&mut self, values: &Values, colours: &[u64]) {
+    pub fn find_twins(&mut self, keys: &PlaceKeys, colours: &[u64]) {
         if !self.twins.is_empty() {
             return;
         }
@@ -142,7 +141,7 @@ impl<'p> Colouring<'p> {
             for alike in order.chunk_by(|a, b| colour(a) == colour(b)) {
                 for (at, &point) in alike.iter().enumerate() {
                     let mut leaders = alike[..at].iter().filter(|p| self.twins[p.index()] == **p);
-                    let twin = leaders.find(|&&leader| self.swap_keeps(values, leader, point));
+                    let twin = leaders.find(|&&leader| self.swap_keeps(keys, leader, point));
                     self.twins[point.index()] = *twin.unwrap_or(&point);
                 }
             }
@@ -151,7 +150,7 @@ impl<'p> Colouring<'p> {
     }
 
     /// Whether swapping two points leaves the state as it is.
-    fn swap_keeps(&self, values: &Values, a: Point, b: Point) -> bool {
+    fn swap_keeps(&self, keys: &PlaceKeys, a: Point, b: Point) -> bool {
         let swap = |point| {
             if point == a {
                 b
@@ -163,7 +162,7 @@ impl<'p> Colouring<'p> {
         };
         self.incident[a.index()].iter().chain(&self.incident[b.index()]).all(|&at| {
             let Marked { key, links, .. } = self.marked[at as usize];
-            values.key(self.points.place(self.points.code(links, swap))) == key
+            keys.key(self.points.place(self.points.code(links, swap))) == key
         })
     }
 }

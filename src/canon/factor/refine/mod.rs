@@ -18,10 +18,9 @@ use self::search::Search;
 use super::permute::Permute;
 use crate::base::Result;
 use crate::net::PlaceId;
-use crate::symmetry::{Point, Points, Subgroup, Values};
+use crate::symmetry::{PlaceKeys, Point, Points, Subgroup};
 
 /// One thread's canonizer for one factor.
-#[derive(Clone)]
 pub(crate) struct Refiner<'p> {
     points: &'p Points,
     search: Search<'p>,
@@ -51,17 +50,15 @@ impl<'p> Refiner<'p> {
     }
 
     /// Applies the element that gives the keys their canonical form.
-    pub fn canonize(&mut self, values: &mut Values, target: &mut impl Permute) -> Result<()> {
-        self.search.run(values)?;
+    pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
+        self.search.run(keys)?;
         let (points, images, marked) =
             (self.points, self.search.images(), &self.search.colouring.marked);
         let image = |links| points.place(points.code(links, |point| images[point.index()]));
-        if values.tracks_all {
-            target.permute(
-                values,
-                false,
-                points.places.iter().map(|linked| (image(points.links(linked)), linked.place)),
-            );
+        if keys.tracks_empty_places {
+            let destination = |linked| image(points.links(linked));
+            let moves = points.places.iter().map(|linked| (destination(linked), linked.place));
+            target.permute(keys, false, moves);
             return Ok(());
         }
         // Most places are empty, so only the marked ones are moved.
@@ -76,21 +73,21 @@ impl<'p> Refiner<'p> {
         let mut left = marked.iter().filter(|source| !self.is_filled[source.place.index()]);
         for at in 0..marked.len() {
             let filled = self.moves[at].0;
-            if values.key(filled) == 0 {
+            if keys.key(filled) == 0 {
                 self.moves.extend(left.next().map(|source| (source.place, filled)));
             }
         }
         self.moves.iter().for_each(|(to, _)| self.is_filled[to.index()] = false);
-        target.permute(values, false, self.moves.iter().copied());
+        target.permute(keys, false, self.moves.iter().copied());
         Ok(())
     }
 
     /// Finds the stabiliser of a state.
-    pub fn observe(&mut self, values: &Values) -> Result<()> {
-        self.search.run(values)?;
+    pub fn observe(&mut self, keys: &PlaceKeys) -> Result<()> {
+        self.search.run(keys)?;
         self.automorphisms.clone_from(&self.search.automorphisms);
         self.orbit_lengths.clone_from(&self.search.equal_options);
-        let twins = self.search.twins(values);
+        let twins = self.search.twins(keys);
         // For the least of some twins: the last of them so far, and their number.
         let mut runs = vec![(None, 0); twins.len()];
         self.earlier_twins.clear();

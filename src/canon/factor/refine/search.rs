@@ -13,7 +13,7 @@ use std::cmp::Ordering;
 
 use super::colours::{Colouring, Marked, individualised, stir};
 use crate::base::{Budget, Stop, with_stack};
-use crate::symmetry::{Point, Points, Values};
+use crate::symmetry::{PlaceKeys, Point, Points};
 
 /// What a step of the search individualises.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,7 +66,6 @@ enum Next {
     BackTo(usize),
 }
 
-#[derive(Clone)]
 pub(super) struct Search<'p> {
     points: &'p Points,
     budget: &'p Budget,
@@ -108,16 +107,16 @@ impl<'p> Search<'p> {
     }
 
     /// Searches the tree of a state.
-    pub fn run(&mut self, values: &Values) -> Result<(), Stop> {
+    pub fn run(&mut self, keys: &PlaceKeys) -> Result<(), Stop> {
         let root = &mut self.nodes[0];
-        self.colouring.read(values, &mut root.colours);
+        self.colouring.read(keys, &mut root.colours);
         self.colouring.refine(&mut root.colours);
         root.sources.clear();
         root.sources.extend(0..self.points.classes.chain.degree as u32);
         self.has_best = false;
         self.leaf.path.clear();
         self.automorphisms.clear();
-        self.visit(values, 0).map(drop)
+        self.visit(keys, 0).map(drop)
     }
 
     /// Where each point goes, after `run`.
@@ -126,27 +125,27 @@ impl<'p> Search<'p> {
     }
 
     /// The least twin of each point, after `run`.
-    pub fn twins(&mut self, values: &Values) -> &[Point] {
-        self.colouring.find_twins(values, &self.nodes[0].colours);
+    pub fn twins(&mut self, keys: &PlaceKeys) -> &[Point] {
+        self.colouring.find_twins(keys, &self.nodes[0].colours);
         &self.colouring.twins
     }
 
     /// Goes on from the node at the end of the path, whose first `level` classes are decided.
-    fn visit(&mut self, values: &Values, mut level: usize) -> Result<Next, Stop> {
+    fn visit(&mut self, keys: &PlaceKeys, mut level: usize) -> Result<Next, Stop> {
         let depth = self.leaf.path.len();
         while level < self.points.classes.chain.levels().len() {
             self.list_classes(depth, level);
             let [only] = self.nodes[depth].options[..] else {
-                return self.branch(values, level);
+                return self.branch(keys, level);
             };
             self.move_class(depth, level, only.position);
             level += 1;
         }
-        self.order_classes(values, depth);
+        self.order_classes(keys, depth);
         if self.nodes[depth].options.is_empty() {
-            Ok(self.judge_leaf(values))
+            Ok(self.judge_leaf(keys))
         } else {
-            self.branch(values, level)
+            self.branch(keys, level)
         }
     }
 
@@ -182,7 +181,7 @@ impl<'p> Search<'p> {
 
     /// Sorts each class by colour into the leaf. Where points of one colour are not all twins, it
     /// stops, and they are the options.
-    fn order_classes(&mut self, values: &Values, depth: usize) {
+    fn order_classes(&mut self, keys: &PlaceKeys, depth: usize) {
         let (members, node) = (&self.points.classes.members, &mut self.nodes[depth]);
         node.options.clear();
         for (class, targets) in members.iter().enumerate() {
@@ -193,7 +192,7 @@ impl<'p> Search<'p> {
                 .extend(arriving.iter().map(|point| (node.colours[point.index()], point.index())));
             self.sorted.sort_unstable();
             for alike in self.sorted.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
-                self.colouring.find_twins(values, &node.colours);
+                self.colouring.find_twins(keys, &node.colours);
                 let points = alike.iter().map(|&(_, point)| Point::new(point));
                 let leaders = points.filter(|&point| self.colouring.twins[point.index()] == point);
                 node.options.extend(
@@ -211,7 +210,7 @@ impl<'p> Search<'p> {
     }
 
     /// Tries one option from each orbit of the automorphisms that are known so far.
-    fn branch(&mut self, values: &Values, level: usize) -> Result<Next, Stop> {
+    fn branch(&mut self, keys: &PlaceKeys, level: usize) -> Result<Next, Stop> {
         let depth = self.leaf.path.len();
         self.nodes.resize_with(self.nodes.len().max(depth + 2), Node::default);
         let node = &mut self.nodes[depth];
@@ -220,7 +219,7 @@ impl<'p> Search<'p> {
         node.leaders.extend(0..options);
         for option in 0..options {
             if self.nodes[depth].leaders[option] == option {
-                match self.descend(values, level, option)? {
+                match self.descend(keys, level, option)? {
                     Next::BackTo(ancestor) if ancestor < depth => {
                         return Ok(Next::BackTo(ancestor));
                     }
@@ -240,7 +239,7 @@ impl<'p> Search<'p> {
 
     /// Individualises one option, refines, and visits the child unless it is worse than the best
     /// path.
-    fn descend(&mut self, values: &Values, mut level: usize, option: usize) -> Result<Next, Stop> {
+    fn descend(&mut self, keys: &PlaceKeys, mut level: usize, option: usize) -> Result<Next, Stop> {
         self.visits = self.visits.wrapping_add(1);
         if self.visits.is_multiple_of(1024) {
             self.budget.check()?;
@@ -272,8 +271,8 @@ impl<'p> Search<'p> {
         self.leaf.path.push(Step { choice, hash });
         // Making sure of the stack takes time, so it is done only at every 32nd level.
         let next = match depth % 32 {
-            31 => with_stack(|| self.visit(values, level)),
-            _ => self.visit(values, level),
+            31 => with_stack(|| self.visit(keys, level)),
+            _ => self.visit(keys, level),
         };
         self.leaf.path.pop();
         next
@@ -323,7 +322,7 @@ impl<'p> Search<'p> {
     }
 
     /// Compares the present leaf with the best one, and keeps the lesser.
-    fn judge_leaf(&mut self, values: &Values) -> Next {
+    fn judge_leaf(&mut self, keys: &PlaceKeys) -> Next {
         // A root that is a leaf is compared with no other, and so needs no hash.
         if !self.leaf.path.is_empty() {
             let share =
@@ -334,7 +333,7 @@ impl<'p> Search<'p> {
         let mut order =
             if self.has_best { rank(&self.leaf).cmp(&rank(&self.best)) } else { Ordering::Less };
         if order.is_eq() {
-            if let Some(next) = self.note_automorphism(values) {
+            if let Some(next) = self.note_automorphism(keys) {
                 return next;
             }
             // Two images have one hash, which is very rare.
@@ -362,14 +361,14 @@ impl<'p> Search<'p> {
 
     /// Keeps the map from this leaf to the best one, if it leaves the state as it is. If it also
     /// maps this path to the best one, the search can go back to where the two fork.
-    fn note_automorphism(&mut self, values: &Values) -> Option<Next> {
+    fn note_automorphism(&mut self, keys: &PlaceKeys) -> Option<Next> {
         self.spare.resize(self.best.images.len(), 0);
         self.best.images.iter().zip(0..).for_each(|(to, from)| self.spare[to.index()] = from);
         let start = self.automorphisms.len();
         self.automorphisms.extend(self.leaf.images.iter().map(|to| Point(self.spare[to.index()])));
         let (automorphism, points) = (&self.automorphisms[start..], self.points);
         let is_kept = |marked: &Marked| {
-            values.key(points.place(points.code(marked.links, |point| automorphism[point.index()])))
+            keys.key(points.place(points.code(marked.links, |point| automorphism[point.index()])))
                 == marked.key
         };
         if !self.colouring.marked.iter().all(is_kept) {

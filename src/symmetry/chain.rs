@@ -1,4 +1,9 @@
-//! Stabiliser chains, by the random Schreier–Sims method.
+//! Stabiliser chains, by the random Schreier–Sims method (Seress, "Permutation Group Algorithms").
+//!
+//! A *base* is a list of points that only the identity fixes. The chain has a level for each base
+//! point, with its orbit under the stabiliser of the earlier ones. Each element of the group is one
+//! product of an element from each level's transversal, so the order is the product of the orbits'
+//! lengths.
 
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
@@ -28,6 +33,7 @@ pub(super) fn moved_places<'a>(generators: impl IntoIterator<Item = &'a Perm>) -
     places
 }
 
+/// One base point, under the stabiliser of the earlier ones.
 pub(crate) struct Level {
     base: usize,
     /// The strong generators that fix all earlier base points, by their index.
@@ -39,23 +45,27 @@ pub(crate) struct Level {
 }
 
 /// A group on the places that it moves, which it numbers in ascending order.
-pub(crate) struct Chain {
+pub(crate) struct StabiliserChain {
     places: Vec<PlaceId>,
+    /// The number of those places.
     pub degree: usize,
+    /// The strong generating set.
     strong: Vec<Dense>,
     levels: Vec<Level>,
 }
 
-impl Chain {
-    /// `magnitude` is the decimal logarithm of the order, which makes the method exact: an orbit
-    /// that lacks a point costs a factor of at least 1 + 1/degree, far above a float's error.
-    pub fn new(generators: &[Perm], magnitude: f64, budget: &Budget) -> Result<Self> {
-        let is_whole = |chain: &Self| chain.magnitude() >= magnitude - 1e-7;
+impl StabiliserChain {
+    /// The chain of a group whose order has the decimal logarithm `log_order`. Knowing that makes
+    /// the method exact: an orbit that lacks a point costs a factor of at least 1 + 1/degree, far
+    /// above the error of a float.
+    pub fn new(generators: &[Perm], log_order: f64, budget: &Budget) -> Result<Self> {
+        let is_whole = |chain: &Self| chain.log_order() >= log_order - 1e-7;
         let chain = Self::grown(generators, 10_000 + 100 * generators.len(), is_whole, budget)?;
         let short = || Error::Unsound("a group's generators do not reach its order".into());
-        Some(chain).filter(is_whole).ok_or_else(short)
+        if is_whole(&chain) { Ok(chain) } else { Err(short()) }
     }
 
+    /// The chain of a group of this order, which may be too large for a float.
     pub fn of_order(generators: &[Perm], order: &BigUint, budget: &Budget) -> Result<Self> {
         let excess = order.bits().saturating_sub(64);
         let head = (order >> excess).to_f64().unwrap_or(f64::MAX);
@@ -77,14 +87,15 @@ impl Chain {
     ) -> Result<Self> {
         let places = moved_places(generators);
         let mut chain = Self { degree: places.len(), places, strong: vec![], levels: vec![] };
-        let mut pool = Vec::from_iter(generators.iter().filter_map(|own| chain.dense(own)));
+        let mut pool = Vec::from_iter(generators.iter().filter_map(|perm| chain.dense(perm)));
         for generator in &pool {
             chain.absorb(generator.clone(), budget)?;
         }
         let mut random = fastrand::Rng::with_seed(0);
         let (mut product, mut misses) = (chain.identity(), 0);
         while !is_whole(&chain) && !pool.is_empty() && misses < patience {
-            // Product replacement, with an accumulator.
+            // Product replacement (Celler, Leedham-Green, Murray, Niemeyer and O'Brien), with an
+            // accumulator.
             let (a, b) = (random.usize(..pool.len()), random.usize(..pool.len()));
             if a != b {
                 pool[a] = compose(&pool[a], &pool[b]);
@@ -95,7 +106,8 @@ impl Chain {
         Ok(chain)
     }
 
-    /// `None` if it moves a place that the group does not.
+    /// A permutation on the numbers of the places, or `None` if it moves a place that the group
+    /// does not.
     fn dense(&self, perm: &Perm) -> Option<Dense> {
         let (mut dense, number) = (self.identity(), |place| self.places.binary_search(place).ok());
         for (from, to) in perm.moves() {
@@ -127,7 +139,9 @@ impl Chain {
         (0..self.degree).find(|&x| rest[x] as usize != x).map(|x| self.places[x])
     }
 
-    /// Divides by the chain's elements as far as that goes. Returns the rest, and the depth reached.
+    /// Sifts an element: divides it by a transversal element at each level, as far as that goes.
+    /// Returns the residue, and the depth reached. The residue is the identity exactly for a
+    /// member.
     fn sift(&self, mut element: Dense) -> (Dense, usize) {
         let mut depth = 0;
         while let Some(level) = self.levels.get(depth)
@@ -145,7 +159,7 @@ impl Chain {
         (0..self.degree as u32).collect()
     }
 
-    fn magnitude(&self) -> f64 {
+    fn log_order(&self) -> f64 {
         self.levels.iter().map(|level| (level.orbit.len() as f64).log10()).sum()
     }
 

@@ -1,0 +1,26 @@
+//! Coloured graphs and their automorphisms.
+//!
+//! - `coloured.rs` is the graph, with the places and the tokens. Start there. `events.rs` draws the
+//!   transitions and the events on it.
+//! - `labelling.rs` finds automorphisms together with a canonical labelling. It cuts the graph into
+//!   components, and hands those to nauty through `nauty.rs`.
+//! - `sparse.rs` finds the automorphisms alone, which is much faster on a large graph.
+//! - `partition.rs` is the equitable partition that `sparse.rs` refines. `isomorphism.rs` uses it
+//!   too, to compare two state graphs.
+//! - `transitions.rs` recovers what an automorphism does to the transitions, since only its action
+//!   on the places is kept.
+
+mod coloured;
+mod events;
+mod isomorphism;
+mod labelling;
+mod nauty;
+mod partition;
+mod sparse;
+mod transitions;
+
+pub(crate) use self::coloured::{Colour, Graph, Role, Vertex};
+pub(crate) use self::isomorphism::{Isomorphism, RootedGraph};
+pub(crate) use self::labelling::{Count, ranks};
+pub(crate) use self::partition::{Adjacency, EquitablePartition};
+pub(crate) use self::transitions::TransitionAction;
