@@ -36,6 +36,7 @@ pub trait Strategy: Send + Sync {
     /// What [`Strategy::canonize`] promises. [`conformance`](super::conformance) checks it.
     fn guarantee(&self) -> Guarantee;
 
-    /// A marking of the same class, in the normal form of [`Group::normalise`](crate::Group::normalise).
+    /// A marking of the same class, in the normal form of
+    /// [`Group::normalise`](crate::Group::normalise).
     fn canonize(&self, marking: &Marking) -> Result<Marking>;
 }

@@ -11,7 +11,7 @@ use crate::net::Perm;
 use crate::term::Nested;
 
 /// Once its action on the object places is chosen, an automorphism only moves the contents of
-/// system places around, and those can be treated as plain values.
+/// system places around, and those can be reduced to keys.
 pub(crate) struct Cosets {
     /// One automorphism for each action on object places, up to token-wise symmetry. The first is
     /// the identity.

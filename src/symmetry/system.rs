@@ -98,11 +98,10 @@ impl Group {
         }
         let whole = Subgroup::of(graph, budget)?;
         let mut groups = Vec::new();
-        for net in eos.nets().filter(|_| symmetry == Symmetry::Tokens) {
+        for net in eos.nets() {
+            let is_moved = || eos.places_of(Some(net)).any(|place| whole.moves(place));
             // An event that joins net-tokens adds their markings, so it sees how each is permuted.
-            if eos.places_of(Some(net)).any(|place| whole.moves(place))
-                && eos.joining_event(net).is_none()
-            {
+            if symmetry == Symmetry::Tokens && is_moved() && eos.joining_event(net).is_none() {
                 let mut graph = Graph::new(&eos);
                 conditions(&mut graph, Rigidity::Parts(net));
                 let graph = graph.fixing_all_but(|place| eos.owner(place) == Some(net));

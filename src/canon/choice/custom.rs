@@ -80,7 +80,8 @@ impl Custom {
         &self.name
     }
 
-    /// The strategy for one group, to canonize single markings or for [`conformance`](crate::conformance()).
+    /// The strategy for one group, to canonize single markings or for
+    /// [`conformance`](crate::conformance()).
     pub fn strategy(&self, group: &Arc<Group>) -> Result<Arc<dyn Strategy>> {
         Ok(self.choose(group)?.strategy)
     }

@@ -18,8 +18,8 @@ pub struct Rewrite {
     pub result: Marking,
 }
 
-/// Records a token-wise step: the generator, the tokens that it permutes, and the bag that they lie in
-/// afterwards.
+/// Records a token-wise step: the generator, the tokens that it permutes, and the bag that they lie
+/// in afterwards.
 type RecordStep<'n> = &'n mut dyn FnMut(&Perm, &Nested, Nested) -> Result<()>;
 
 impl EGraphPass {

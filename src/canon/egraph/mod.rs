@@ -31,8 +31,8 @@ use crate::term::{Bag, Elem, Nested};
 /// kept. With small markings they take about half a gigabyte.
 const MOST_NODES: usize = 1_000_000;
 
-/// The most bytes in all e-graphs that a pass keeps between calls. It matters for wide markings, whose
-/// e-nodes are large, and for many threads.
+/// The most bytes in all e-graphs that a pass keeps between calls. It matters for wide markings,
+/// whose e-nodes are large, and for many threads.
 const MOST_KEPT_BYTES: usize = 1 << 30;
 
 pub(crate) struct EGraphPass {
@@ -84,7 +84,8 @@ impl EGraphPass {
         self.most_bytes.load(Relaxed)
     }
 
-    /// The fewest steps of work for an orbit of so many markings, with so many distinct tokens each.
+    /// The fewest steps of work for an orbit of so many markings, with so many distinct tokens
+    /// each.
     pub(super) fn steps_to_saturate(&self, members: usize, tokens: usize) -> usize {
         steps_to_saturate(members, tokens, self.group.generators().len())
     }

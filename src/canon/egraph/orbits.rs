@@ -30,11 +30,12 @@ pub(super) fn steps_to_saturate(members: usize, elements: usize, generators: usi
     members.saturating_mul(steps_to_add(elements) + generators * steps_to_rewrite(elements))
 }
 
-/// The one rewrite, for a generator `g`, is `orbit(x + y + ...) => orbit(act(g, x) + act(g, y) + ...)`.
+/// The one rewrite, for a generator `g`, is `orbit(x + y + ...) => orbit(act(g, x) + act(g, y) +
+/// ...)`.
 ///
-/// egg's runner would match it against the whole e-graph in each round. Here only the new e-nodes are
-/// rewritten, so the orbits that are known cost nothing. A merge never needs congruence either: an
-/// orbit has no parents, and an `act` is merged before it gets any.
+/// egg's runner would match it against the whole e-graph in each round. Here only the new e-nodes
+/// are rewritten, so the orbits that are known cost nothing. A merge never needs congruence either:
+/// an orbit has no parents, and an `act` is merged before it gets any.
 #[derive(Default)]
 pub(super) struct Orbits {
     egraph: Terms,

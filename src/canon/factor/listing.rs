@@ -103,8 +103,8 @@ impl<'g> Listing<'g> {
         }
     }
 
-    /// Lists the rows on which the keys differ from the parent's, and returns their number. If the keys
-    /// are the parent's apart from the touched ones, only those need a look.
+    /// Lists the rows on which the keys differ from the parent's, and returns their number. If the
+    /// keys are the parent's apart from the touched ones, only those need a look.
     #[inline(always)]
     fn find_changes(
         &self,
@@ -168,16 +168,15 @@ impl<'g> Listing<'g> {
         self.select(self.find_changes(keys, hashes, false), hashes, Wanted::Identity);
         std::mem::swap(&mut hashes.base, &mut hashes.current);
         let unmoved = self.places.iter().map(|&place| keys.key(place));
-        hashes
-            .parent
-            .iter_mut()
-            .zip(unmoved.clone())
-            .for_each(|(short, key)| *short = shorten(key));
+        for (short, key) in hashes.parent.iter_mut().zip(unmoved.clone()) {
+            *short = shorten(key);
+        }
         let image = |element: usize| {
             self.elements[element].iter().map(|&at| keys.key(self.places[at as usize]))
         };
-        hashes.stabiliser.clone_from(&hashes.candidates);
-        hashes.stabiliser.retain(|&element| element == 0 || image(element).eq(unmoved.clone()));
+        let fixes = |&&element: &&usize| element == 0 || image(element).eq(unmoved.clone());
+        hashes.stabiliser.clear();
+        hashes.stabiliser.extend(hashes.candidates.iter().filter(fixes));
     }
 
     /// Applies the element that, among those with the least hash, makes the keys greatest. Equal
@@ -193,10 +192,8 @@ impl<'g> Listing<'g> {
         if hashes.candidates == [0] {
             return;
         }
-        let best = keys.best(
-            self.places,
-            hashes.candidates.iter().map(|&element| &self.elements[element][..]),
-        );
+        let elements = hashes.candidates.iter().map(|&element| &self.elements[element][..]);
+        let best = keys.best(self.places, elements);
         target.permute(keys, false, moves_of_element(self.places, best));
     }
 

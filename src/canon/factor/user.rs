@@ -9,18 +9,18 @@ use crate::symmetry::{PlaceKeys, Subgroup};
 ///
 /// It serves one [factor](Subgroup::factors) of the group, and sees a *key* for each of that
 /// factor's [places](Subgroup::places). Equal contents have equal keys, and an empty place has 0.
-/// The engine deals with the insides of net-tokens, and moves the contents as the strategy says. Each
-/// thread gets a clone, so share large tables through an `Arc`.
+/// The engine deals with the insides of net-tokens, and moves the contents as the strategy says.
+/// Each thread gets a clone, so share large tables through an `Arc`.
 ///
-/// To promise [`Guarantee::Least`](crate::Guarantee::Least), choose the element that makes the list of keys greatest. This
-/// strategy is the built-in `enumerate` over again:
+/// To promise [`Guarantee::Least`](crate::Guarantee::Least), choose the element that makes the list
+/// of keys greatest. This strategy is the built-in `enumerate` over again:
 ///
 /// ```
 #[doc = include_str!("../../../examples/packed_strategy.rs")]
 /// ```
 pub trait PackedStrategy: Clone + Send + Sync + 'static {
-    /// The element to apply, in the form of [`Subgroup::elements`]. Position `i` gets the content of
-    /// position `element[i]`.
+    /// The element to apply, in the form of [`Subgroup::elements`]. Position `i` gets the content
+    /// of position `element[i]`.
     fn choose(&mut self, keys: &[u64]) -> &[u32];
 
     /// A hint that the next calls of `choose` are for successors of the state with these keys, and
@@ -78,7 +78,8 @@ pub(crate) struct UserRunner<'p> {
     strategy: Option<Box<dyn AnyPacked>>,
     /// The keys of `places`, as the strategy sees them.
     factor_keys: Vec<u64>,
-    /// For each position, the last call in which it was a source. So nothing is cleared between calls.
+    /// For each position, the last call in which it was a source. So nothing is cleared between
+    /// calls.
     used_in: Vec<u64>,
     calls: u64,
 }
@@ -102,9 +103,9 @@ impl<'p> UserRunner<'p> {
         strategy.expanding(&self.factor_keys);
     }
 
-    /// Applies the element that the strategy chooses. Only a permutation within orbits keeps a state
-    /// well-formed, so that much is checked each time. Whether it is in the group is left to the
-    /// tests in `promise/`.
+    /// Applies the element that the strategy chooses. Only a permutation within orbits keeps a
+    /// state well-formed, so that much is checked each time. Whether it is in the group is left to
+    /// the tests in `promise/`.
     pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
         self.read(keys);
         self.calls += 1;

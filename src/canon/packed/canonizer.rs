@@ -160,7 +160,8 @@ impl<'p> Canonizer<'p> {
         Ok(order * self.cosets.search(&mut self.runner, &mut packer.tokens)?)
     }
 
-    /// Canonizes a state. Some state must have been observed, and it is fastest on a successor of that.
+    /// Canonizes a state. Some state must have been observed, and it is fastest on a successor of
+    /// that.
     #[inline(always)]
     pub fn canonize(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<(), Halt> {
         if self.passes.works_on_terms() {

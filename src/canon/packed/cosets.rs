@@ -1,6 +1,8 @@
 //! Canonization with no parent to start from, or under a coset that is not the identity.
 //!
-//! `list` takes a marking, and finds the cosets that are worth trying. `search` runs the passes on the image under each, and keeps the one with the least keys. `pack_best` and `best_perm` give the result.
+//! `list` takes a marking, and finds the cosets that are worth trying. `search` runs the passes on
+//! the image under each, and keeps the one with the least keys. `pack_best` and `best_perm` give
+//! the result.
 
 use super::hashing::key_of_items;
 use super::images::TokenImages;
@@ -149,7 +151,8 @@ impl<'p> CosetSearch<'p> {
                 std::mem::swap(&mut self.best, &mut self.other);
                 ties = 1;
             } else if self.other.keys == self.best.keys {
-                // Equal keys must mean equal markings, or the choice between them would be arbitrary.
+                // Equal keys must mean equal markings, or the choice between them would be
+                // arbitrary.
                 if !self.other.is_same_marking(&mut self.best) {
                     return Err(runner.passes().collision());
                 }

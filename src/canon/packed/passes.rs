@@ -151,8 +151,8 @@ impl<'e> Passes<'e> {
         self.passes.is_empty() && self.cosets().len() == 1 && !self.works_on_terms()
     }
 
-    /// What a strategy promises about the states that a search stores. The keys of a packed state are
-    /// hashes, so its form is never the least on purpose.
+    /// What a strategy promises about the states that a search stores. The keys of a packed state
+    /// are hashes, so its form is never the least on purpose.
     pub fn guarantee(&self, strategy: &dyn Strategy) -> Guarantee {
         match self.route {
             Route::Terms(on_terms) => on_terms.guarantee(),
@@ -161,8 +161,9 @@ impl<'e> Passes<'e> {
         }
     }
 
-    /// About how many steps of [`Work`](crate::canon::egraph::Work) it takes to canonize a marking of so many
-    /// tokens with no parent to start from. A function on terms may call nauty on the whole system.
+    /// About how many steps of [`Work`](crate::canon::egraph::Work) it takes to canonize a marking
+    /// of so many tokens with no parent to start from. A function on terms may call nauty on the
+    /// whole system.
     pub fn steps_of_call(&self, tokens: usize) -> usize {
         let eos = self.group.eos();
         if self.works_on_terms() {

@@ -15,8 +15,8 @@ pub(super) struct Footprints {
     places: Vec<Vec<PlaceId>>,
     /// The weight of each system place. That of a footprint is the sum over its places.
     weights: Vec<u64>,
-    /// For each event, the sorted blocks that it touches while it misses the block before. If such a
-    /// block equals the one before, swapping the two fixes the state and makes the event lighter.
+    /// For each event, the sorted blocks that it touches while it misses the block before. If such
+    /// a block equals the one before, swapping the two fixes the state and makes the event lighter.
     blocks: Vec<BlockList>,
     /// Only a group with no factors needs it.
     ranked: OnceLock<Ranked>,
@@ -69,7 +69,8 @@ impl Footprints {
             let first_two = [firsts.next().unwrap_or(0), firsts.next().unwrap_or(0)];
             BlockList { first_two, others: firsts.collect() }
         };
-        // A sort's first block has no twin, so it does not matter that its number follows another's.
+        // A sort's first block has no twin, so it does not matter that its number follows
+        // another's.
         let blocks = places.iter().map(starts_of_runs).collect();
         Self { places, weights, blocks, ranked: OnceLock::new() }
     }

@@ -32,8 +32,8 @@ pub(super) struct PassRunner<'p> {
     twins: Vec<bool>,
     /// The other passes that have found more than the identity to fix the state.
     fixing: Vec<u32>,
-    /// For a group with no factors: the events that nauty's generators show to be redundant, and the
-    /// order of the stabiliser that it found.
+    /// For a group with no factors: the events that nauty's generators show to be redundant, and
+    /// the order of the stabiliser that it found.
     redundant: Vec<bool>,
     labelled_order: BigUint,
 }
@@ -93,7 +93,8 @@ impl<'p> PassRunner<'p> {
         self.due.sort_unstable();
     }
 
-    /// Canonizes keys that were canonical, or all zero, before the places that are touched were set.
+    /// Canonizes keys that were canonical, or all zero, before the places that are touched were
+    /// set.
     #[inline(always)]
     pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
         self.list_due(keys);

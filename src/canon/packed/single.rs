@@ -8,8 +8,8 @@ use crate::state::{Halt, Packer};
 use crate::symmetry::{Count, Group};
 use crate::term::Nested;
 
-/// Packs a marking, canonizes it as a search does, and unpacks it. It numbers net-tokens in tables of
-/// its own, so that no search depends on what it was asked.
+/// Packs a marking, canonizes it as a search does, and unpacks it. It numbers net-tokens in tables
+/// of its own, so that no search depends on what it was asked.
 pub(crate) struct SingleCanonizer<'p> {
     passes: &'p Passes<'p>,
     packer: Packer,
@@ -28,8 +28,8 @@ impl<'p> SingleCanonizer<'p> {
         self.run(|canonizer, packer, state| canonizer.form(marking, packer, state))
     }
 
-    /// What a search stores for a successor of the stored marking `parent`. Only the places on which
-    /// the two differ are looked at, so this runs other code than `form`.
+    /// What a search stores for a successor of the stored marking `parent`. Only the places on
+    /// which the two differ are looked at, so this runs other code than `form`.
     pub fn form_after(&mut self, parent: &Nested, successor: &Nested) -> Result<Nested> {
         if self.passes.is_identity() || self.passes.works_on_terms() {
             return self.form(successor);

@@ -1,8 +1,8 @@
 //! The e-graph's audit of the canonizer, with which each search starts.
 //!
-//! The e-graph saturates the orbit of the initial marking, and those of the first successors that the
-//! search canonizes. What the search is about to store must lie in that orbit, and must be what the
-//! strategy promises. The search makes the successors, so that no firing is paid for twice.
+//! The e-graph saturates the orbit of the initial marking, and those of the first successors that
+//! the search canonizes. What the search is about to store must lie in that orbit, and must be what
+//! the strategy promises. The search makes the successors, so that no firing is paid for twice.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -154,8 +154,8 @@ impl<'p> Auditor<'p> {
         Audit { audited, skipped, time: time + start.elapsed() }
     }
 
-    /// Runs and times a part of the audit. Any limit ends the audit and is no error, since the search
-    /// watches the caller's limits itself.
+    /// Runs and times a part of the audit. Any limit ends the audit and is no error, since the
+    /// search watches the caller's limits itself.
     fn within_budget<T>(&mut self, part: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
         if self.has_ended {
             return Ok(None);

@@ -79,8 +79,8 @@ pub(super) struct Promise<'p> {
 }
 
 impl Promise<'_> {
-    /// Gives [`Error::Unsound`] if a call on a member of the class breaks the promise. The caller has
-    /// tested whether the result is a normalised member, and `breach` is what that found.
+    /// Gives [`Error::Unsound`] if a call on a member of the class breaks the promise. The caller
+    /// has tested whether the result is a normalised member, and `breach` is what that found.
     pub fn judge(&self, class: &mut ClassRecord, call: Call, breach: Option<Breach>) -> Result<()> {
         let show = |marking: &Nested| self.eos.show_term(marking);
         let first = class.first.as_ref().unwrap_or(&call);

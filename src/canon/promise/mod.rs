@@ -1,6 +1,7 @@
 //! The tests that a strategy keeps its promise.
 //!
-//! `breach.rs` says what each guarantee demands of a result. Start there. Two tests apply it, and differ in how they tell the class of a marking:
+//! `breach.rs` says what each guarantee demands of a result. Start there. Two tests apply it, and
+//! differ in how they tell the class of a marking:
 //!
 //! - `auditor.rs` runs at the start of every search, within a small budget. It asks the e-graph,
 //!   which shares no code with the fast methods, but must list the class.

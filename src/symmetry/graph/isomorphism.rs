@@ -1,8 +1,8 @@
 //! Whether two directed graphs are isomorphic, root to root.
 //!
 //! This is individualisation and refinement, as in McKay and Piperno, "Practical graph isomorphism,
-//! II". It looks for one isomorphism, and needs no canonical form. Seen from its root, a state graph
-//! refines almost completely at once, so few choices are left.
+//! II". It looks for one isomorphism, and needs no canonical form. Seen from its root, a state
+//! graph refines almost completely at once, so few choices are left.
 
 use std::collections::BTreeMap;
 
@@ -206,8 +206,8 @@ mod tests {
         })
     }
 
-    /// The root leads to every other node, and each of those has one edge out and one in. Refinement
-    /// alone cannot tell such graphs apart.
+    /// The root leads to every other node, and each of those has one edge out and one in.
+    /// Refinement alone cannot tell such graphs apart.
     fn cycles_under_a_root(nodes: u32, random: &mut fastrand::Rng) -> RootedGraph {
         let mut targets = Vec::from_iter(1..nodes);
         random.shuffle(&mut targets);

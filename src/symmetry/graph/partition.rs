@@ -124,7 +124,7 @@ impl<'g> EquitablePartition<'g> {
         self.lengths[self.cell(vertex).index()] == 1
     }
 
-    /// Gives a vertex that is not alone a cell of its own, and refines. With `expected`, it gives
+    /// Gives a vertex that is not alone a cell to itself, and refines. With `expected`, it gives
     /// up as soon as the splits are not those, and returns false.
     pub fn individualise(&mut self, vertex: Vertex, expected: Option<&[Split]>) -> bool {
         let from = self.cell(vertex);

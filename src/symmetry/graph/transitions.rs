@@ -6,8 +6,8 @@ use super::coloured::{Graph, Vertex};
 use crate::base::mix;
 use crate::net::{Arcs, Eos, Perm, TransitionId};
 
-/// Knows each transition by a hash of its arcs and those of its events. Where two have the same, the
-/// places cannot tell what happens to them, and the group must fix both.
+/// Knows each transition by a hash of its arcs and those of its events. Where two have the same,
+/// the places cannot tell what happens to them, and the group must fix both.
 pub(crate) struct TransitionAction<'e> {
     eos: &'e Eos,
     unique: FxHashMap<u64, TransitionId>,

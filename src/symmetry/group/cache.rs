@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::base::lock;
 
-/// A map whose entries together weigh at most `MOST_WEIGHT`. When it is full it starts afresh, which
-/// costs less than to track what was used last.
+/// A map whose entries together weigh at most `MOST_WEIGHT`. When it is full it starts afresh,
+/// which costs less than to track what was used last.
 pub(crate) struct SharedCache<K, V, const MOST_WEIGHT: usize>(Mutex<Entries<K, V>>);
 
 struct Entries<K, V> {

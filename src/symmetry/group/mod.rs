@@ -7,13 +7,13 @@
 //!   canonizes.
 //! - `points.rs` finds a few orbits that form a base, and `swap_classes.rs` describes the group on
 //!   those. `canon` refines on them.
-//! - `prefixes.rs` keeps the stabilisers that the search for a minimal image has met, in the bounded map of `cache.rs`.
+//! - `prefixes.rs` keeps the stabilisers that the search for a minimal image has met, in the
+//!   bounded map of `cache.rs`.
 //!
 //! Beside those, `supplied.rs` turns a user's generators into a graph, and `place_sets.rs` finds
 //! the orbits on places and on sets of places.
 
 mod cache;
-
 mod place_sets;
 mod points;
 mod prefixes;

@@ -226,9 +226,9 @@ impl Finder<'_> {
         mix(self.roles << 1 | 1) | 1
     }
 
-    /// Links for the place that is individualised, to the smallest cells of points. Whatever fixes the
-    /// place keeps each cell. The largest cell of an orbit is what the others leave, and so says
-    /// nothing.
+    /// Links for the place that is individualised, to the smallest cells of points. Whatever fixes
+    /// the place keeps each cell. The largest cell of an orbit is what the others leave, and so
+    /// says nothing.
     fn nearby_links(&mut self, most_cells: usize) -> Vec<Link> {
         let mut cells: Vec<Vec<Point>> = Vec::new();
         for orbit in &self.point_orbits {

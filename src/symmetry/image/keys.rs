@@ -25,7 +25,8 @@ pub(crate) struct PlaceKeys {
     /// The places that were written since the last `keep` or `undo`, perhaps more than once.
     touched: Vec<PlaceId>,
     in_transit: Vec<Arrival>,
-    /// Whether the moves must be a whole automorphism. Otherwise those of empty places may be left out.
+    /// Whether the moves must be a whole automorphism. Otherwise those of empty places may be left
+    /// out.
     pub tracks_empty_places: bool,
 }
 
@@ -122,8 +123,8 @@ impl PlaceKeys {
         Ordering::Equal
     }
 
-    /// The moves that put blocks in descending order, unless they are. It sorts by insertion, since a
-    /// firing leaves most of them in order. `order` is room to work in.
+    /// The moves that put blocks in descending order, unless they are. It sorts by insertion, since
+    /// a firing leaves most of them in order. `order` is room to work in.
     #[inline]
     pub fn sorting<'b>(
         &self,
@@ -146,8 +147,8 @@ impl PlaceKeys {
         Some(moved.flat_map(move |(to, &from)| places(to).zip(places(from))))
     }
 
-    /// The one of `elements` that makes the keys of `places` greatest, from the front. An element names,
-    /// for each of the places, the position that its content comes from.
+    /// The one of `elements` that makes the keys of `places` greatest, from the front. An element
+    /// names, for each of the places, the position that its content comes from.
     #[inline]
     pub fn best<'e>(
         &self,

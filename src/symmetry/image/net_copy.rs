@@ -1,8 +1,8 @@
 //! Draws a net-token so that a graph cannot tell its token-wise images apart.
 //!
-//! The token gets its own copy of the part of the system's graph that its token-wise group may move.
-//! The copy is joined to the same fixed surroundings as the original. So an automorphism may permute
-//! the copy otherwise than the original, but only by an element of that group.
+//! The token gets its own copy of the part of the system's graph that its token-wise group may
+//! move. The copy is joined to the same fixed surroundings as the original. So an automorphism may
+//! permute the copy otherwise than the original, but only by an element of that group.
 
 use rustc_hash::FxHashMap;
 

@@ -53,7 +53,8 @@ pub(crate) struct TokenWise {
 }
 
 impl TokenWise {
-    /// `groups` has the token-wise group of each type that may have one, and `whole` the automorphisms of the system.
+    /// `groups` has the token-wise group of each type that may have one, and `whole` the
+    /// automorphisms of the system.
     pub fn new(eos: &Eos, whole: &Subgroup, groups: Vec<(NetId, Subgroup)>) -> Result<Self> {
         let types = eos.nets().map(|_| TokenType::default()).collect();
         let holds = eos.places().map(|place| eos.type_of(place)).collect();

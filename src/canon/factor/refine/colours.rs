@@ -39,7 +39,8 @@ pub(super) struct Colouring<'p> {
     joining: Vec<Marked<'p>>,
     /// For each point, what it has got from its neighbours in this round of refinement.
     sums: Vec<u64>,
-    /// A hash set with linear probing. It holds only the entries of this round, so it is never cleared.
+    /// A hash set with linear probing. It holds only the entries of this round, so it is never
+    /// cleared.
     seen: Vec<SeenColour>,
     round: u64,
     /// For each point, the least point that it can be swapped with and leave the state as it is.
@@ -123,8 +124,8 @@ impl<'p> Colouring<'p> {
         count
     }
 
-    /// Fills `twins`, once for a state. Twins have one colour however it is refined, as long as they
-    /// are individualised together.
+    /// Fills `twins`, once for a state. Twins have one colour however it is refined, as long as
+    /// they are individualised together.
     pub fn find_twins(&mut self, keys: &PlaceKeys, colours: &[u64]) {
         if !self.twins.is_empty() {
             return;

@@ -69,7 +69,8 @@ impl<'p> Refiner<'p> {
             self.moves.push((to, source.place));
         }
         // A place that its content leaves must be emptied, so it gets the content of an empty place
-        // that is filled. Both lists go orbit by orbit, so the two have the same bits in the layout.
+        // that is filled. Both lists go orbit by orbit, so the two have the same bits in the
+        // layout.
         let mut left = marked.iter().filter(|source| !self.is_filled[source.place.index()]);
         for at in 0..marked.len() {
             let filled = self.moves[at].0;
