@@ -131,7 +131,10 @@ impl EGraphPass {
         let nodes = whole.size() + tokens.values().map(Orbits::size).sum::<usize>();
         let mut kept = lock(&self.learned);
         let kept_bytes: usize = kept.iter().map(|learned| learned.bytes).sum();
-        if nodes < MOST_NODES && kept_bytes + bytes <= MOST_KEPT_BYTES {
+        let fits = nodes < MOST_NODES && kept_bytes + bytes <= MOST_KEPT_BYTES;
+        // An audit takes what the e-graph does not know to be in another class, so its e-graph must
+        // never forget. The limit on its work bounds it instead.
+        if fits || self.work.is_limited() {
             kept.push(Learned { whole, tokens, bytes });
         }
         Ok(done)

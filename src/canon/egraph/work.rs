@@ -17,6 +17,10 @@ impl Work {
         Self(Some(AtomicUsize::new(steps)))
     }
 
+    pub fn is_limited(&self) -> bool {
+        self.0.is_some()
+    }
+
     pub fn left(&self) -> usize {
         self.0.as_ref().map_or(usize::MAX, |left| left.load(Relaxed))
     }
