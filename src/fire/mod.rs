@@ -12,24 +12,37 @@
 //! | the compiled tail | any other tokens | `machine.rs` |
 //! | the plain interpreter | the compiler gave up, or the rule goes wrong in this state | `outcomes.rs`, `expand.rs` |
 
+#[path = "machine/arena.rs"]
 mod arena;
 mod behaviour;
 mod choices;
 mod direct;
 mod edges;
 mod expand;
+#[path = "machine/guards.rs"]
 mod guards;
+#[path = "successors.rs"]
 mod interface;
+#[path = "cached/pairs.rs"]
 mod joins;
+#[path = "machine/execute.rs"]
 mod machine;
+#[path = "machine/memo.rs"]
 mod memo;
+#[path = "cached/firings.rs"]
 mod moves;
+#[path = "machine/runner.rs"]
 mod outcomes;
 mod rated;
+#[path = "cached/vector.rs"]
 mod shifts;
+#[path = "cached/candidates.rs"]
 mod shortlist;
+#[path = "cached/enabling.rs"]
 mod sieve;
+#[path = "cached/exclusions.rs"]
 mod sifting;
+#[path = "cached/tokens.rs"]
 mod slots;
 mod weight;
 mod wide;
