@@ -32,20 +32,33 @@ index_type! {
 pub(super) struct Inputs {
     pub action: ActionId,
     pub black: Box<[Item]>,
+    /// The places that it takes net-tokens from, ascending, each with their number.
     pub typed: Box<[(PlaceId, u32)]>,
     /// The number of net-tokens in `typed`.
-    pub tokens: u64,
+    pub net_tokens: u64,
     /// The instance is tried for each kind of token on this place.
     pub trigger: Option<PlaceId>,
-    /// Whether it makes the whole next marking, and not only ρ.
+    /// Whether it makes the whole next marking, and not only the tokens that it adds.
     pub replaces_marking: bool,
 }
 
+/// How often a place is likely to be marked. The least of an instance's black places is its trigger, so
+/// that the instance is seldom tried in vain.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Busyness {
+    /// A place that is marked at the start tends to be marked often.
+    is_initially_marked: bool,
+    /// So does one that many instances take from, such as a lock.
+    takers: usize,
+}
+
+/// The rules of one system, ready to fire. It never changes, so all threads share it.
 pub(crate) struct Behaviour {
     pub program: Program,
+    /// The instances, unless some rule has none that can be told before the search.
     pub plan: Option<Plan>,
     pub group: Arc<Group>,
-    pub(super) firing: Firing,
+    firing: Firing,
     /// One firing's outcomes are cut off past this number.
     pub(super) most_outcomes: usize,
     pub(super) inputs: Vec<Inputs>,
@@ -65,38 +78,54 @@ impl Behaviour {
     ) -> Self {
         const PLENTY: u64 = 100_000;
         // Without symmetry each outcome is another state, so a limit on states also limits them.
-        let limit = max_states.filter(|_| group.generators().is_empty());
-        let most_outcomes = limit.map_or(usize::MAX, |limit| limit.max(PLENTY) as usize);
-        let triggered = vec![Vec::new(); group.eos().places_of(None).len()];
-        let (group, inputs, untriggered) = (group.clone(), Vec::new(), Vec::new());
-        let mut behaviour =
-            Self { program, plan, group, firing, most_outcomes, inputs, triggered, untriggered };
-        let instances = behaviour.plan.iter().flat_map(|plan| &plan.instances);
-        let mut takers = vec![0; behaviour.triggered.len()];
-        instances.clone().flat_map(|i| &i.takes).for_each(|(place, _)| takers[place.index()] += 1);
-        for token in behaviour.eos().initial().elements() {
-            takers[token.place.index()] += usize::MAX / 2 * usize::from(token.marking.is_empty());
+        let most_outcomes = match max_states {
+            Some(limit) if group.generators().is_empty() => limit.max(PLENTY) as usize,
+            _ => usize::MAX,
+        };
+        let places = group.eos().places_of(None).len();
+        let mut behaviour = Self {
+            program,
+            plan,
+            group: group.clone(),
+            firing,
+            most_outcomes,
+            inputs: Vec::new(),
+            triggered: vec![Vec::new(); places],
+            untriggered: Vec::new(),
+        };
+        let mut busyness = vec![Busyness::default(); places];
+        for (place, _) in behaviour.instances().iter().flat_map(|instance| &instance.takes) {
+            busyness[place.index()].takers += 1;
         }
+        for token in behaviour.eos().initial().elements() {
+            busyness[token.place.index()].is_initially_marked = true;
+        }
+        let instances = behaviour.instances().iter();
         behaviour.inputs =
-            instances.map(|instance| behaviour.inputs_of(instance, &takers)).collect();
+            instances.map(|instance| behaviour.inputs_of(instance, &busyness)).collect();
         for (id, inputs) in (0..).map(InstanceId).zip(&behaviour.inputs) {
-            let list = inputs.trigger.map(|place| &mut behaviour.triggered[place.index()]);
-            list.unwrap_or(&mut behaviour.untriggered).push(id);
+            match inputs.trigger {
+                Some(place) => behaviour.triggered[place.index()].push(id),
+                None => behaviour.untriggered.push(id),
+            }
         }
         behaviour
     }
 
-    fn inputs_of(&self, instance: &Instance, takers: &[usize]) -> Inputs {
+    fn instances(&self) -> &[Instance] {
+        self.plan.as_ref().map_or(&[], |plan| &plan.instances)
+    }
+
+    fn inputs_of(&self, instance: &Instance, busyness: &[Busyness]) -> Inputs {
         let (typed, black): (Vec<_>, Vec<_>) =
             instance.takes.iter().partition(|(place, _)| self.eos().type_of(*place).is_some());
-        // A net-token decides the most. A place with many takers, such as a lock, decides the least,
-        // and so does one that is marked at the start, since it tends to be marked often.
-        let rarest = || black.iter().min_by_key(|(place, _)| takers[place.index()]);
+        // Firings are cached by their first net-token, so its place is the trigger if there is one.
+        let rarest = || black.iter().min_by_key(|(place, _)| busyness[place.index()]);
         let label = self.program.rules.module().rules[instance.rule].label;
         Inputs {
             action: self.action(instance.event, label.as_str()),
             trigger: typed.first().or_else(rarest).map(|&(place, _)| place),
-            tokens: typed.iter().map(|&(_, count)| u64::from(count)).sum(),
+            net_tokens: typed.iter().map(|&(_, count)| u64::from(count)).sum(),
             black: black
                 .iter()
                 .map(|&(place, count)| Item { place, token: TokenId::BLACK, count })
@@ -112,13 +141,13 @@ impl Behaviour {
 
     /// The plan, unless the interpreter is to run.
     pub(super) fn compiled(&self) -> Option<&Plan> {
-        self.plan.as_ref().filter(|_| self.firing != Firing::Interpreted)
+        if self.firing == Firing::Interpreted { None } else { self.plan.as_ref() }
     }
 
     /// Whether compiled code makes one edge for each mode, and knows the tokens that it takes.
     pub(super) fn tells_modes(&self) -> bool {
         let (mut seen, rules) = (FxHashSet::default(), &self.program.rules.module().rules);
-        let mut instances = self.plan.iter().flat_map(|plan| &plan.instances);
+        let mut instances = self.instances().iter();
         self.inputs.iter().all(|inputs| !inputs.replaces_marking)
             && instances.all(|instance| seen.insert((rules[instance.rule].label, instance.event)))
     }
@@ -128,6 +157,7 @@ impl Behaviour {
         self.firing == Firing::Symbolic && !self.group.generators().is_empty()
     }
 
+    /// The number of actions.
     pub fn actions(&self) -> usize {
         self.eos().events().len() + self.program.rules.module().rules.len()
     }
@@ -135,11 +165,14 @@ impl Behaviour {
     /// The label of the first rule that can fire an event.
     pub fn rule_of(&self, event: Option<EventId>) -> &'static str {
         let rules = &self.program.rules.module().rules;
-        let own = || self.plan.as_ref()?.instances.iter().find(|own| own.event == event);
-        rules[if rules.len() == 1 { 0 } else { own().map_or(0, |own| own.rule) }].label.as_str()
+        if let [only] = &rules[..] {
+            return only.label.as_str();
+        }
+        let first = self.instances().iter().find(|instance| instance.event == event);
+        rules[first.map_or(0, |instance| instance.rule)].label.as_str()
     }
 
-    /// Rules with one label and no event count as one action.
+    /// The action of an event, or of a rule that fires none. Such rules with one label are one action.
     pub fn action(&self, event: Option<EventId>, label: &str) -> ActionId {
         let earlier =
             self.program.rules.module().rules.iter().take_while(|r| r.label.as_str() != label);
@@ -148,6 +181,7 @@ impl Behaviour {
         )
     }
 
+    /// The event of an action, if it has one.
     #[inline(always)]
     pub fn event(&self, action: ActionId) -> Option<EventId> {
         (action.index() < self.eos().events.len()).then_some(EventId(action.0))
@@ -156,7 +190,12 @@ impl Behaviour {
     /// The instances of an event, if they are known and read only what they take and test.
     pub fn local_instances(&self, event: Option<EventId>) -> Option<Vec<&Instance>> {
         let plan = self.plan.as_ref()?;
-        let own = plan.instances.iter().filter(|instance| instance.event == event);
-        own.map(|instance| plan.is_local(instance).then_some(instance)).collect()
+        let of_event = plan.instances.iter().filter(|instance| instance.event == event);
+        let instances = Vec::from_iter(of_event);
+        if instances.iter().all(|instance| plan.is_local(instance)) {
+            Some(instances)
+        } else {
+            None
+        }
     }
 }

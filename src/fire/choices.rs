@@ -1,16 +1,29 @@
-//! The ways to take net-tokens from a state.
+//! The ways to take net-tokens from a state, for instances that take more than two.
 
 use crate::base::with_stack;
 use crate::net::PlaceId;
 use crate::state::{Halt, Item, Layout};
 
+/// Equal tokens on an input place.
+#[derive(Clone, Copy)]
+struct Offer {
+    item: Item,
+    /// The number of tokens in the later offers of the same place.
+    later_tokens: u64,
+}
+
+#[derive(Clone, Copy)]
+struct InputPlace {
+    /// Where its offers end. Those of the next place start there.
+    end: usize,
+    wanted: u32,
+}
+
 /// Room to list choices in.
 #[derive(Default)]
 pub(super) struct Chooser {
-    /// The tokens on the input places, each with the number that its place holds from it on.
-    offers: Vec<(Item, u64)>,
-    /// For each input place, where its offers end, and how many tokens it must give.
-    inputs: Vec<(usize, u32)>,
+    offers: Vec<Offer>,
+    inputs: Vec<InputPlace>,
     taken: Vec<Item>,
 }
 
@@ -18,10 +31,12 @@ pub(super) struct Chooser {
 type Chosen<'c> = &'c mut dyn FnMut(&[Item]) -> Result<(), Halt>;
 
 impl Chooser {
-    /// Calls `chosen` with each λ whose least token is `first`, which lies on the first place.
+    /// Calls `chosen` with each bag that has the wanted number of tokens from each of `places`, and
+    /// whose least token is `first`. That token lies on the first place.
     pub fn each(
         &mut self,
-        (layout, state): (&Layout, &[u64]),
+        layout: &Layout,
+        state: &[u64],
         places: &[(PlaceId, u32)],
         first: Item,
         chosen: Chosen,
@@ -29,6 +44,7 @@ impl Chooser {
         self.offers.clear();
         self.inputs.clear();
         self.taken.clear();
+        // Where no place has room for a second token, there is nothing to choose.
         if places.iter().all(|&(place, wanted)| wanted == 1 && layout.site(place).is_single()) {
             for &(place, _) in places {
                 let Some(token) = layout.site(place).only_token(state) else { return Ok(()) };
@@ -38,23 +54,24 @@ impl Chooser {
         }
         for &(place, wanted) in places {
             let start = self.offers.len();
-            let later =
-                layout.items_on(state, place).filter(|own| own.element() >= first.element());
-            self.offers.extend(later.map(|item| (item, 0)));
+            let items =
+                layout.items_on(state, place).filter(|item| item.element() >= first.element());
+            self.offers.extend(items.map(|item| Offer { item, later_tokens: 0 }));
             let mut total = 0;
-            for (item, from_here) in self.offers[start..].iter_mut().rev() {
-                total += u64::from(item.count);
-                *from_here = total;
+            for offer in self.offers[start..].iter_mut().rev() {
+                offer.later_tokens = total;
+                total += u64::from(offer.item.count);
             }
             if total < wanted.into() {
                 return Ok(());
             }
-            self.inputs.push((self.offers.len(), wanted));
+            self.inputs.push(InputPlace { end: self.offers.len(), wanted });
         }
         self.take(0, 0, places[0].1, chosen)
     }
 
-    /// Takes one or more of the `wanted` tokens of an input from one offer, and the rest after it.
+    /// Takes one or more of the `wanted` tokens of an input from one offer, and the rest after it. It
+    /// takes so many that the later offers can give the rest.
     fn take(
         &mut self,
         input: usize,
@@ -62,23 +79,24 @@ impl Chooser {
         wanted: u32,
         chosen: Chosen,
     ) -> Result<(), Halt> {
-        let ((item, from_here), (end, _)) = (self.offers[offer], self.inputs[input]);
-        let least =
-            u64::from(wanted).saturating_sub(from_here - u64::from(item.count)).max(1) as u32;
+        let (Offer { item, later_tokens }, end) = (self.offers[offer], self.inputs[input].end);
+        let least = u64::from(wanted).saturating_sub(later_tokens).max(1) as u32;
         for count in least..=item.count.min(wanted) {
             self.taken.push(Item { count, ..item });
             let (input, offers, wanted) = match (wanted - count, self.inputs.get(input + 1)) {
                 (0, None) => (input, 0..0, 0),
-                (0, Some(&(next_end, wanted))) => (input + 1, end..next_end, wanted),
-                (wanted, _) => (input, offer + 1..end, wanted),
+                (0, Some(next)) => (input + 1, end..next.end, next.wanted),
+                (still_wanted, _) => (input, offer + 1..end, still_wanted),
             };
             if wanted == 0 {
                 chosen(&self.taken)?;
             }
             for offer in offers {
-                match self.taken.len() % 64 {
-                    0 => with_stack(|| self.take(input, offer, wanted, chosen))?,
-                    _ => self.take(input, offer, wanted, chosen)?,
+                // A look at the stack costs more than a call, so only some calls take one.
+                if self.taken.len().is_multiple_of(64) {
+                    with_stack(|| self.take(input, offer, wanted, chosen))?;
+                } else {
+                    self.take(input, offer, wanted, chosen)?;
                 }
             }
             self.taken.pop();

@@ -1,41 +1,57 @@
-//! Fires instances in one state, where no moves stand for them.
+//! Fires the instances that have no cached firing, in one state.
+//!
+//! The functions go from the whole to the part: a token, one instance that it triggers, and one choice
+//! of net-tokens for that instance.
 
-use super::behaviour::Inputs;
-use super::choices::Chooser;
-use super::guards::Guards;
-use super::joins::Join;
-use super::memo::Key;
-use super::moves::{Moves, Precondition, masks_tell};
-use super::outcomes::{Choice, Tails};
-use super::shifts::Shift;
-use super::shortlist::Shortlist;
-use super::slots::Slots;
-use super::{Behaviour, Edges};
+use super::behaviour::{Behaviour, Inputs};
+use super::cached::{
+    Candidates, PairTable, Preconditions, Status, TokenCache, VectorAddition, VectorInstance,
+    masks_decide,
+};
+use super::edges::Edges;
+use super::machine::{Choice, Guards, MemoKey, Runner, ends_outcome};
+use super::span::Span;
+use super::stats::Counter;
 use crate::base::ones;
 use crate::rewrite::{InstanceId, Plan};
 use crate::state::{Counters, Halt, Item, Layout, Packer, accelerated};
 
-/// The pairs of net-tokens that wait to be fired together, so that their lookups overlap.
-pub(super) type Pairs = Vec<(InstanceId, [Item; 2], Option<Key>)>;
+/// So many pairs are looked up in the memo together, so that their waits for memory overlap.
+const PAIRS_IN_A_BATCH: usize = 32;
 
-pub(super) struct Direct<'d, 'b> {
+/// Two net-tokens that wait to be fired, while their entry in the memo is fetched.
+pub(super) struct PendingPair {
+    instance: InstanceId,
+    taken: [Item; 2],
+    key: Option<MemoKey>,
+}
+
+/// The state under expansion, with the parts of a `Successors` that make its edges.
+pub(super) struct DirectFiring<'d, 'b> {
     pub behaviour: &'b Behaviour,
     pub plan: &'d Plan,
     pub layout: &'d Layout,
     pub packer: &'d mut Packer,
-    pub tails: &'d mut Tails<'b>,
+    pub runner: &'d mut Runner<'b>,
     /// `None` if the rules have no guards.
     pub guards: Option<&'d mut Guards>,
     pub state: &'d [u64],
     pub edges: &'d mut Edges,
-    pub pairs: &'d mut Pairs,
+    pub candidates: &'d mut Candidates,
+    pub pending_pairs: &'d mut Vec<PendingPair>,
+}
+
+#[inline(always)]
+fn one_of(item: Item) -> Item {
+    Item { count: 1, ..item }
 }
 
 /// Adds an edge, and returns its next state with the inputs taken out.
 #[inline(always)]
 fn start_edge<'e>(
     edges: &'e mut Edges,
-    (layout, state): (&Layout, &[u64]),
+    layout: &Layout,
+    state: &[u64],
     inputs: &Inputs,
     taken: &[Item],
 ) -> &'e mut [u64] {
@@ -53,141 +69,248 @@ fn start_edge<'e>(
     next
 }
 
-impl Direct<'_, '_> {
-    #[inline(always)]
-    fn guard_holds(&mut self, id: InstanceId) -> Result<bool, Halt> {
-        let Self { plan, tails, packer, state, .. } = self;
-        let Some(guards) = &mut self.guards else { return Ok(true) };
-        guards.hold(plan, tails, packer, (id, state))
+impl DirectFiring<'_, '_> {
+    /// Lists the cached firings of the instances that take nothing, and fires the others of them.
+    pub fn fire_untriggered(&mut self, cache: &mut TokenCache) -> Result<(), Halt> {
+        let entry = cache.untriggered(self.plan, self.runner, self.packer)?;
+        self.candidates.push_all(entry.firings);
+        self.fire_instances(cache, entry.uncached, None)
     }
 
-    /// Whether the state meets all that an instance asks before it looks into net-tokens.
+    /// Fires what a token triggers, apart from the cached firings. Those that it caches now, and those
+    /// of its pair tables, it adds to `candidates`.
     #[inline(always)]
-    fn allows(&mut self, slots: &mut Slots, id: InstanceId) -> Result<bool, Halt> {
-        let (layout, state) = (self.layout, self.state);
-        let precondition = slots.precondition(self.behaviour, self.plan, layout, id);
-        let is_below = |&(place, limit): &(_, u32)| {
-            masks_tell(layout, place, limit) || layout.size_on(state, place) < limit.into()
-        };
-        Ok(slots.moves.passes::<0>(&precondition, state)
-            && self.plan.instance(id).below.iter().all(is_below)
-            && self.guard_holds(id)?)
+    pub fn fire_token(&mut self, cache: &mut TokenCache, item: Item) -> Result<(), Halt> {
+        let mut entry = cache.get(item);
+        if entry.status != Status::PartlyCached {
+            let Some(new_entry) = cache.meet(self.plan, self.runner, self.packer, item)? else {
+                return self.fire_without_entry(cache, item);
+            };
+            entry = new_entry;
+            self.candidates.push_all(entry.firings);
+        }
+        let tables = entry.pair_tables.range();
+        for start in tables.clone().step_by(64) {
+            let unsettled =
+                cache.pairs.list(start..tables.end.min(start + 64), self.state, self.candidates);
+            for at in ones(unsettled) {
+                let table = cache.pairs.tables[start + at];
+                self.fire_pair_table(cache, table, item)?;
+            }
+        }
+        self.fire_instances(cache, entry.uncached, Some(item))
     }
 
-    /// Adds the edges of an instance whose first net-token, if it takes any, is `trigger`.
+    /// Lists the cached firings of `first` with each second token, and fires the pairs that have none.
     #[inline]
-    pub fn run(
+    fn fire_pair_table(
         &mut self,
-        (slots, chooser): (&mut Slots, &mut Chooser),
+        cache: &mut TokenCache,
+        table: PairTable,
+        first: Item,
+    ) -> Result<(), Halt> {
+        for second in self.layout.items_on(self.state, table.second_place) {
+            let taken = [one_of(first), one_of(second)];
+            if let Some(firings) = cache.pair(self.plan, self.runner, self.packer, table, taken)? {
+                self.candidates.push_all(firings);
+            } else if self.is_allowed(cache, table.instance)? {
+                self.postpone_pair(table.instance, taken)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fires all instances that a net-token triggers, where the cache has no entry for it.
+    fn fire_without_entry(&mut self, cache: &mut TokenCache, item: Item) -> Result<(), Halt> {
+        let (behaviour, tokens) = (self.behaviour, &self.packer.tokens);
+        let Some(code) =
+            tokens.type_of(item.place).and_then(|net| tokens.dense_code(net, item.token))
+        else {
+            let mut instances = behaviour.triggered[item.place.index()].iter();
+            return instances.try_for_each(|&id| self.fire_instance(cache, id, Some(item)));
+        };
+        let entry = loop {
+            match cache.places.get(item.place.index()) {
+                Some(Some(entry)) => break entry,
+                _ => cache.add_place(behaviour, self.plan, self.packer, item.place),
+            }
+        };
+        let (preconditions, instances) = (&cache.preconditions, &entry.additions[..]);
+        accelerated(
+            &mut *self,
+            #[inline(always)]
+            |this| this.fire_additions(preconditions, instances, one_of(item), code),
+            |this| this.fire_additions(preconditions, instances, one_of(item), code),
+        )?;
+        let uncached = entry.uncached;
+        self.fire_instances(cache, uncached, Some(item))
+    }
+
+    /// Fires the enabled ones among some vector additions on one net-token, whose code is `code`.
+    #[inline(always)]
+    fn fire_additions(
+        &mut self,
+        preconditions: &Preconditions,
+        instances: &[VectorInstance],
+        taken: Item,
+        code: u64,
+    ) -> Result<(), Halt> {
+        for instances in instances.chunks(64) {
+            let mut enabled = 0;
+            for VectorInstance { precondition, addition, .. } in instances.iter().rev() {
+                let holds = preconditions.holds::<0>(precondition, self.state);
+                enabled = enabled << 1 | u64::from(holds & addition.is_enabled(code));
+            }
+            self.runner.stats[Counter::VectorAdditions] += u64::from(enabled.count_ones());
+            // The new tokens are looked up in a large table, so all those fetches are started first.
+            for next in ones(enabled).filter_map(|at| instances[at].addition.apply(code)) {
+                self.packer.tokens.prefetch(instances[0].addition.net, next);
+            }
+            for VectorInstance { id, addition, .. } in ones(enabled).map(|at| &instances[at]) {
+                if self.guard_holds(*id)? {
+                    self.fire_addition(*id, addition, &[taken], code)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Fires a span of the cache's uncached instances.
+    #[inline(always)]
+    fn fire_instances(
+        &mut self,
+        cache: &mut TokenCache,
+        instances: Span,
+        trigger: Option<Item>,
+    ) -> Result<(), Halt> {
+        for at in instances.range() {
+            let id = cache.uncached[at];
+            self.fire_instance(cache, id, trigger)?;
+        }
+        Ok(())
+    }
+
+    /// Fires an instance for each choice of net-tokens whose least is `trigger`. Each choice has one
+    /// least token, so it is made once.
+    #[inline]
+    fn fire_instance(
+        &mut self,
+        cache: &mut TokenCache,
         id: InstanceId,
         trigger: Option<Item>,
     ) -> Result<(), Halt> {
-        if !self.allows(slots, id)? {
+        if !self.is_allowed(cache, id)? {
             return Ok(());
         }
         let (layout, state) = (self.layout, self.state);
-        let (one, typed) =
-            (|item| Item { count: 1, ..item }, &self.behaviour.inputs[id.index()].typed);
+        let typed = &self.behaviour.inputs[id.index()].typed;
         match (&typed[..], trigger) {
-            ([], _) | (_, None) => self.fire(id, &[]),
-            ([(_, 1)], Some(first)) => self.fire(id, &[one(first)]),
-            (&[(_, 1), (place, 1)] | &[(place, 2)], Some(first)) => {
-                for second in layout.items_on(state, place) {
+            ([], _) | (_, None) => self.fire_choice(id, &[]),
+            ([(_, 1)], Some(first)) => self.fire_choice(id, &[one_of(first)]),
+            (&[(_, 1), (second_place, 1)] | &[(second_place, 2)], Some(first)) => {
+                for second in layout.items_on(state, second_place) {
                     if second.element() > first.element() {
-                        self.postpone(id, [one(first), one(second)])?;
+                        self.postpone_pair(id, [one_of(first), one_of(second)])?;
                     } else if second == first && first.count > 1 {
-                        self.fire(id, &[Item { count: 2, ..first }])?;
+                        self.fire_choice(id, &[Item { count: 2, ..first }])?;
                     }
                 }
                 Ok(())
             }
             (_, Some(first)) => {
-                let shift = slots.pooling(self.behaviour, self.plan, self.packer, id);
-                chooser.each((layout, state), typed, first, &mut |taken| match shift {
-                    Some(shift) => self.pool(id, shift, taken),
-                    None => self.fire(id, taken),
+                let addition = cache.pooled_additions.entry(id).or_insert_with(|| {
+                    VectorAddition::of(self.behaviour, self.plan, &self.packer.tokens, id)
+                });
+                cache.chooser.each(layout, state, typed, first, &mut |taken| match &addition {
+                    Some(addition) => self.fire_pooled_addition(id, addition, taken),
+                    None => self.fire_choice(id, taken),
                 })
             }
         }
     }
 
-    /// Lists the moves of a join whose first token is `first`, and fires the pairs that have none.
-    #[inline]
-    pub fn join(
-        &mut self,
-        (slots, list): (&mut Slots, &mut Shortlist),
-        join: Join,
-        first: Item,
-    ) -> Result<(), Halt> {
-        for second in self.layout.items_on(self.state, join.second) {
-            let taken = [Item { count: 1, ..first }, Item { count: 1, ..second }];
-            match slots.pair(self.plan, (self.tails, self.packer), join, taken)? {
-                Some(moves) => list.push_all(moves),
-                None if self.allows(slots, join.instance)? => {
-                    self.postpone(join.instance, taken)?
-                }
-                None => {}
-            }
+    /// Whether the state meets all that an instance asks before it looks into net-tokens.
+    #[inline(always)]
+    fn is_allowed(&mut self, cache: &mut TokenCache, id: InstanceId) -> Result<bool, Halt> {
+        let (layout, state) = (self.layout, self.state);
+        let precondition = cache.preconditions.of(self.behaviour, self.plan, layout, id);
+        let is_below = |&(place, limit): &(_, u32)| {
+            masks_decide(layout, place, limit) || layout.size_on(state, place) < limit.into()
+        };
+        Ok(cache.preconditions.holds::<0>(&precondition, state)
+            && self.plan.instance(id).below.iter().all(is_below)
+            && self.guard_holds(id)?)
+    }
+
+    #[inline(always)]
+    fn guard_holds(&mut self, id: InstanceId) -> Result<bool, Halt> {
+        let Some(guards) = &mut self.guards else { return Ok(true) };
+        guards.hold(self.plan, self.runner, self.packer, id, self.state)
+    }
+
+    /// As `fire_choice`, but the edges are only sure to be there after `fire_pending_pairs`.
+    #[inline(always)]
+    fn postpone_pair(&mut self, instance: InstanceId, taken: [Item; 2]) -> Result<(), Halt> {
+        let key = self.runner.memo.key(self.behaviour, self.plan, instance, &taken);
+        if let Some(key) = key {
+            self.runner.memo.prefetch_entry(key);
+        }
+        self.pending_pairs.push(PendingPair { instance, taken, key });
+        if self.pending_pairs.len() < PAIRS_IN_A_BATCH { Ok(()) } else { self.fire_pending_pairs() }
+    }
+
+    pub fn fire_pending_pairs(&mut self) -> Result<(), Halt> {
+        for key in self.pending_pairs.iter().filter_map(|pair| pair.key) {
+            self.runner.memo.prefetch_outcomes(key);
+        }
+        while let Some(PendingPair { instance, taken, key }) = self.pending_pairs.pop() {
+            self.fire_by_key(instance, &taken, key)?;
         }
         Ok(())
     }
 
-    /// As `fire`, but the edges are only sure to be there after `finish`.
+    /// Fires a vector addition on the sum of several net-tokens, or the program if they have no dense sum.
     #[inline(always)]
-    fn postpone(&mut self, id: InstanceId, taken: [Item; 2]) -> Result<(), Halt> {
-        let choice = Choice { instance: id, taken: &taken, state: None };
-        let key = self.tails.memo.key(self.behaviour, self.plan, choice);
-        key.into_iter().for_each(|key| self.tails.memo.prefetch_entry(key));
-        self.pairs.push((id, taken, key));
-        if self.pairs.len() < 32 { Ok(()) } else { self.finish() }
-    }
-
-    pub fn finish(&mut self) -> Result<(), Halt> {
-        let keys = self.pairs.iter().filter_map(|pair| pair.2);
-        keys.for_each(|key| self.tails.memo.prefetch_outcomes(key));
-        while let Some((id, taken, key)) = self.pairs.pop() {
-            self.fire_by_key(id, &taken, key)?;
-        }
-        Ok(())
-    }
-
-    /// Fires a shift on the sum of several net-tokens.
-    #[inline(always)]
-    fn pool(&mut self, id: InstanceId, shift: &Shift, taken: &[Item]) -> Result<(), Halt> {
-        let mut sum = Some(Counters::EMPTY);
-        for item in taken {
-            let code = self.packer.tokens.dense_code(shift.net, item.token);
-            sum = sum.zip(code).filter(|_| item.count == 1).and_then(|(a, b)| shift.sum(a, b));
-        }
-        match sum {
-            Some(code) if shift.is_enabled(code) => self.shift(id, shift, taken, code),
-            Some(_) => Ok(self.tails.tick()?),
-            None => self.fire(id, taken),
-        }
-    }
-
-    /// Adds the edge of an enabled shift. `code` is that of the tokens taken, together.
-    #[inline(always)]
-    fn shift(
+    fn fire_pooled_addition(
         &mut self,
         id: InstanceId,
-        shift: &Shift,
+        addition: &VectorAddition,
+        taken: &[Item],
+    ) -> Result<(), Halt> {
+        let mut pool = Counters::EMPTY;
+        for item in taken {
+            let code = self.packer.tokens.dense_code(addition.net, item.token);
+            match code.and_then(|code| addition.sum(pool, code)) {
+                Some(sum) if item.count == 1 => pool = sum,
+                _ => return self.fire_choice(id, taken),
+            }
+        }
+        self.runner.tick(Counter::PooledVectorAdditions)?;
+        if addition.is_enabled(pool) {
+            self.fire_addition(id, addition, taken, pool)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Adds the edge of an enabled vector addition. `code` is that of the tokens taken, together.
+    #[inline(always)]
+    fn fire_addition(
+        &mut self,
+        id: InstanceId,
+        addition: &VectorAddition,
         taken: &[Item],
         code: u64,
     ) -> Result<(), Halt> {
-        let token = match (shift.apply(code), taken) {
+        let token = match (addition.apply(code), taken) {
             (Some(same), [only]) if same == code => only.token,
-            (Some(next), _) => self.packer.tokens.intern_code(shift.net, next)?,
-            (None, _) => return self.fire(id, taken),
+            (Some(next), _) => self.packer.tokens.intern_code(addition.net, next)?,
+            (None, _) => return self.fire_choice(id, taken),
         };
-        let next = start_edge(
-            self.edges,
-            (self.layout, self.state),
-            &self.behaviour.inputs[id.index()],
-            taken,
-        );
-        self.layout.put(next, Item { place: shift.place, token, count: 1 })?;
-        for &item in &shift.black {
+        let inputs = &self.behaviour.inputs[id.index()];
+        let next = start_edge(self.edges, self.layout, self.state, inputs, taken);
+        self.layout.put(next, Item { place: addition.place, token, count: 1 })?;
+        for &item in &addition.black {
             self.layout.put(next, item)?;
         }
         Ok(())
@@ -195,94 +318,37 @@ impl Direct<'_, '_> {
 
     /// Adds the edges of an allowed instance that takes these net-tokens.
     #[inline(never)]
-    fn fire(&mut self, id: InstanceId, taken: &[Item]) -> Result<(), Halt> {
-        let choice = Choice { instance: id, taken, state: None };
-        let key = self.tails.memo.key(self.behaviour, self.plan, choice);
+    fn fire_choice(&mut self, id: InstanceId, taken: &[Item]) -> Result<(), Halt> {
+        let key = self.runner.memo.key(self.behaviour, self.plan, id, taken);
         self.fire_by_key(id, taken, key)
     }
 
+    /// Adds an edge for each outcome, from the memo if it has them under `key`.
     #[inline(always)]
     fn fire_by_key(
         &mut self,
         id: InstanceId,
         taken: &[Item],
-        key: Option<Key>,
+        key: Option<MemoKey>,
     ) -> Result<(), Halt> {
         let (layout, state) = (self.layout, self.state);
         let inputs = &self.behaviour.inputs[id.index()];
-        self.tails.tick()?;
-        if let Some(mut items) = key.and_then(|key| self.tails.memo.recall(key, id)) {
+        self.runner.tick(Counter::Choices)?;
+        if let Some(mut items) = key.and_then(|key| self.runner.memo.recall(key, id)) {
             while items.len() > 0 {
-                let next = start_edge(self.edges, (layout, state), inputs, taken);
-                for item in items.by_ref().take_while(|item| item.count > 0) {
+                let next = start_edge(self.edges, layout, state, inputs, taken);
+                for item in items.by_ref().take_while(|&item| !ends_outcome(item)) {
                     layout.put(next, item)?;
                 }
             }
             return Ok(());
         }
-        let choice = Choice { instance: id, taken, state: Some(state) };
-        let outcomes = self.tails.work_out(self.plan, self.packer, choice, key)?;
-        for made in self.tails.outcomes.of(outcomes.unwrap_or_default()) {
-            let next = start_edge(self.edges, (layout, state), inputs, taken);
+        let choice = Choice { plan: self.plan, instance: id, taken, state: Some(state) };
+        let outcomes = self.runner.work_out(self.packer, choice, key)?;
+        for made in self.runner.outcomes.of(outcomes.unwrap_or_default()) {
+            let next = start_edge(self.edges, layout, state, inputs, taken);
             for &item in made {
                 layout.put(next, item)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds the edges of all instances whose first net-token is `item`.
-    pub fn run_all(
-        &mut self,
-        (slots, chooser): (&mut Slots, &mut Chooser),
-        item: Item,
-    ) -> Result<(), Halt> {
-        let (behaviour, tokens) = (self.behaviour, &self.packer.tokens);
-        let Some(code) =
-            tokens.type_of(item.place).and_then(|net| tokens.dense_code(net, item.token))
-        else {
-            let mut all = behaviour.triggered[item.place.index()].iter();
-            return all.try_for_each(|&id| self.run((slots, chooser), id, Some(item)));
-        };
-        let sorted = loop {
-            match slots.sorted.get(item.place.index()) {
-                Some(Some(sorted)) => break sorted,
-                _ => slots.sort(behaviour, self.plan, self.packer, item.place),
-            }
-        };
-        let (all, taken) = ((&slots.moves, &sorted.shifts[..]), Item { count: 1, ..item });
-        accelerated(
-            &mut *self,
-            #[inline(always)]
-            |this| this.run_shifts(all, taken, code),
-            |this| this.run_shifts(all, taken, code),
-        )?;
-        sorted.others.range().try_for_each(|at| {
-            let id = slots.others[at];
-            self.run((slots, chooser), id, Some(item))
-        })
-    }
-
-    #[inline(always)]
-    fn run_shifts(
-        &mut self,
-        (moves, all): (&Moves, &[(InstanceId, Precondition, Shift)]),
-        taken: Item,
-        code: u64,
-    ) -> Result<(), Halt> {
-        for shifts in all.chunks(64) {
-            let mut enabled = 0;
-            for (_, precondition, shift) in shifts.iter().rev() {
-                let passes = moves.passes::<0>(precondition, self.state);
-                enabled = enabled << 1 | u64::from(passes & shift.is_enabled(code));
-            }
-            for next in ones(enabled).filter_map(|at| shifts[at].2.apply(code)) {
-                self.packer.tokens.prefetch(shifts[0].2.net, next);
-            }
-            for (id, _, shift) in ones(enabled).map(|at| &shifts[at]) {
-                if self.guard_holds(*id)? {
-                    self.shift(*id, shift, &[taken], code)?;
-                }
             }
         }
         Ok(())

@@ -1,22 +1,32 @@
 //! The edges out of one state, in buffers that serve one state after another.
 
-use super::ActionId;
+use super::behaviour::ActionId;
+use super::span::Span;
 use crate::base::Stop;
 use crate::state::{Halt, Item};
 
+/// The net-tokens that edges take.
+#[derive(Default)]
+struct TakenTokens {
+    items: Vec<Item>,
+    by_edge: Vec<Span>,
+}
+
+/// Each edge is an action and a next state. The buffers never shrink, and `length` edges are in use.
 #[derive(Default)]
 pub(crate) struct Edges {
     actions: Vec<ActionId>,
     /// The next states, one after another.
     states: Vec<u64>,
     length: usize,
-    /// The net-tokens that the edges take, if the caller wants them, and where those of each edge end.
-    inputs: Option<(Vec<Item>, Vec<usize>)>,
+    /// It is there only if the caller wants it.
+    inputs: Option<TakenTokens>,
     /// Why some edges are missing, if they are.
     pub cut: Option<Stop>,
 }
 
 impl Edges {
+    /// Edges that also tell which net-tokens they take, as multiplicities and rates need.
     pub(super) fn telling_inputs() -> Self {
         Self { inputs: Some(Default::default()), ..Self::default() }
     }
@@ -28,16 +38,15 @@ impl Edges {
 
     /// The net-tokens that an edge takes, if the edges tell that.
     pub(super) fn inputs(&self, edge: usize) -> &[Item] {
-        let start = |ends: &[usize]| edge.checked_sub(1).map_or(0, |before| ends[before]);
-        self.inputs.as_ref().map_or(&[], |(items, ends)| &items[start(ends)..ends[edge]])
+        self.inputs.as_ref().map_or(&[], |inputs| inputs.by_edge[edge].of(&inputs.items))
     }
 
     #[inline(always)]
     pub(super) fn clear(&mut self) {
         (self.length, self.cut) = (0, None);
-        if let Some((items, ends)) = &mut self.inputs {
+        if let Some(TakenTokens { items, by_edge }) = &mut self.inputs {
             items.clear();
-            ends.clear();
+            by_edge.clear();
         }
     }
 
@@ -45,9 +54,8 @@ impl Edges {
     #[inline(always)]
     pub(super) fn note_inputs(&mut self, taken: &[Item]) {
         #[cold]
-        fn note((items, ends): &mut (Vec<Item>, Vec<usize>), taken: &[Item]) {
-            items.extend_from_slice(taken);
-            ends.push(items.len());
+        fn note(inputs: &mut TakenTokens, taken: &[Item]) {
+            inputs.by_edge.push(Span::append(&mut inputs.items, taken.iter().copied()));
         }
         if let Some(inputs) = &mut self.inputs {
             note(inputs, taken);

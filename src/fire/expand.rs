@@ -1,166 +1,164 @@
 //! The edges out of one state.
+//!
+//! First the enabled cached firings are listed: by the enabling table if it can, and otherwise by asking
+//! each token. A token that can do more than its cached firings has those other edges made on the way,
+//! by `direct.rs`. Then the listed firings are made, all in one loop.
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::direct::Direct;
-use super::slots::Status;
-use super::{Edges, Successors};
-use crate::base::{Error, Stop, ones};
+use super::cached::Status;
+use super::direct::DirectFiring;
+use super::edges::Edges;
+use super::machine::is_for_interpreter;
+use super::stats::Counter;
+use super::successors::Successors;
+use crate::base::Stop;
 use crate::rewrite::{Coverage, Plan};
 use crate::state::{Halt, width};
 
-/// Whether compiled code has met a fault that the interpreter must look at. It tries the conditions
-/// in their order, so it may never get that far, and it goes on past a mode that overflows.
-pub(super) fn is_for_interpreter(error: &Error) -> bool {
-    matches!(error, Error::Rule(_) | Error::Stopped(Stop::Overflow))
-}
-
 impl Successors<'_> {
-    /// Replaces `edges` by those of a state in this packer's layout.
+    /// Replaces `edges` by those of a state in this packer's layout. `W` is as for [`width`].
     #[inline(always)]
     pub(crate) fn expand<const W: usize>(
         &mut self,
         state: &[u64],
         edges: &mut Edges,
     ) -> Result<(), Halt> {
+        debug_assert!(std::sync::Arc::ptr_eq(&self.layout, &self.packer.layout));
+        debug_assert_eq!(state.len(), self.layout.words);
         edges.clear();
         let Some(plan) = self.behaviour.compiled() else { return self.interpret(state, edges) };
-        match self.run_plan::<W>(plan, state, edges) {
+        match self.expand_compiled::<W>(plan, state, edges) {
             Err(Halt::Fail(error)) if is_for_interpreter(&error) => self.interpret(state, edges),
             done => done,
         }
     }
 
     #[inline(always)]
-    fn run_plan<const W: usize>(
+    fn expand_compiled<const W: usize>(
         &mut self,
         plan: &Plan,
         state: &[u64],
         edges: &mut Edges,
     ) -> Result<(), Halt> {
         let words = width::<W>(state.len());
-        self.shortlist.clear();
+        self.candidates.clear();
         if self.has_guards {
             self.guards.next_state();
         }
-        if !self.sifting.sift(state, &mut self.shortlist) {
-            self.follow_tokens::<W>(plan, state, edges)?;
+        if self.enabling.list_enabled(state, &mut self.candidates) {
+            self.runner.stats[Counter::StatesByEnablingTable] += 1;
+        } else {
+            self.runner.stats[Counter::StatesByTokens] += 1;
+            self.ask_each_token::<W>(plan, state, edges)?;
         }
         if self.has_guards {
-            self.keep_guarded(plan, state)?;
+            self.apply_guards(plan, state)?;
         }
-        let (moves, indices) = (&self.slots.moves, self.shortlist.indices());
+        let (firings, enabled) = (&self.cache.firings, self.candidates.indices());
+        self.runner.stats[Counter::CachedFirings] += enabled.len() as u64;
         if edges.tells_inputs() {
-            indices.iter().for_each(|&at| edges.note_inputs(moves.taken(at as usize)));
+            enabled.iter().for_each(|&index| edges.note_inputs(firings.taken(index as usize)));
         }
-        let given = (&*self.layout, &self.behaviour.inputs[..]);
-        let (actions, states) = edges.append(indices.len(), words);
+        let (layout, inputs) = (&*self.layout, &self.behaviour.inputs[..]);
+        let (actions, states) = edges.append(enabled.len(), words);
         for ((action, next), &index) in
-            actions.iter_mut().zip(states.chunks_exact_mut(words)).zip(indices)
+            actions.iter_mut().zip(states.chunks_exact_mut(words)).zip(enabled)
         {
             next.copy_from_slice(&state[..words]);
-            *action = moves.fire::<W>(index as usize, given, state, next)?;
+            *action = firings.fire::<W>(index as usize, layout, inputs, state, next)?;
         }
         Ok(())
     }
 
-    /// Asks each token what it can do. That lists the enabled moves, and adds the other edges.
+    /// Lists the cached firings whose preconditions hold, and adds the edges that are not cached.
     #[inline(always)]
-    fn follow_tokens<const W: usize>(
+    fn ask_each_token<const W: usize>(
         &mut self,
         plan: &Plan,
         state: &[u64],
         edges: &mut Edges,
     ) -> Result<(), Halt> {
-        self.unsettled.clear();
+        self.uncached_tokens.clear();
         let mut tokens = 0;
-        for (word, (&bits, &triggers)) in state.iter().zip(&self.slots.triggers).enumerate() {
+        for (word, (&bits, &triggers)) in state.iter().zip(&self.cache.triggers).enumerate() {
+            // Most words of a wide state are empty. In a narrow one the test would not pay.
             if W == 0 && bits & triggers == 0 {
                 continue;
             }
             for item in self.layout.items_in(word, bits & triggers) {
-                let slot = self.slots.get(item);
-                self.shortlist.push_all(slot.moves);
+                let entry = self.cache.get(item);
+                self.candidates.push_all(entry.firings);
                 tokens += 1;
-                if slot.status != Status::Moves {
-                    self.unsettled.push(item);
+                if entry.status != Status::Cached {
+                    self.uncached_tokens.push(item);
                 }
             }
         }
-        if !self.unsettled.is_empty() || !self.behaviour.untriggered.is_empty() {
-            self.run_unsettled(plan, state, edges)?;
+        if !self.uncached_tokens.is_empty() || !self.behaviour.untriggered.is_empty() {
+            self.fire_uncached(plan, state, edges)?;
         }
-        if self.sifting.count(tokens, self.shortlist.indices().len()) {
-            self.sifting.renew(self.behaviour, plan, &self.layout, &self.slots);
+        if self.enabling.count_miss(tokens, self.candidates.indices().len()) {
+            self.enabling.rebuild(self.behaviour, plan, &self.layout, &self.cache);
         }
-        let moves = &self.slots.moves;
-        self.shortlist.retain(
+        let cache = &self.cache;
+        self.candidates.retain(
             #[inline(always)]
-            |index| moves.passes::<W>(&moves.preconditions[index], state),
+            |index| cache.preconditions.holds::<W>(&cache.firings.preconditions[index], state),
         );
         Ok(())
     }
 
-    fn keep_guarded(&mut self, plan: &Plan, state: &[u64]) -> Result<(), Halt> {
+    /// Drops the listed firings whose guards do not hold.
+    fn apply_guards(&mut self, plan: &Plan, state: &[u64]) -> Result<(), Halt> {
         let mut outcome = Ok(());
-        self.shortlist.retain(|index| {
-            let at = (self.slots.moves.instance(index), state);
-            let holds = self.guards.hold(plan, &mut self.tails, &mut self.packer, at);
-            holds.map_err(|halt| outcome = Err(halt)).unwrap_or(false)
+        self.candidates.retain(|index| {
+            let id = self.cache.firings.instance(index);
+            let holds = self.guards.hold(plan, &mut self.runner, &mut self.packer, id, state);
+            holds.unwrap_or_else(|halt| {
+                outcome = Err(halt);
+                false
+            })
         });
         outcome
     }
 
-    /// Deals with the tokens that have no moves yet, or that can do more than their moves.
+    /// Deals with the instances that take nothing, and with the tokens that have no cached firings yet
+    /// or can do more than those.
     #[inline(never)]
-    fn run_unsettled(&mut self, plan: &Plan, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
-        let Self { behaviour, layout, packer, tails, slots, chooser, shortlist, .. } = self;
-        let guards = self.has_guards.then_some(&mut self.guards);
-        let pairs = &mut self.pairs;
-        pairs.clear();
-        tails.is_cut = false;
-        let mut direct =
-            Direct { behaviour, plan, layout, packer, tails, guards, state, edges, pairs };
-        if !behaviour.untriggered.is_empty() {
-            let slot = slots.untriggered(plan, direct.tails, direct.packer)?;
-            shortlist.push_all(slot.moves);
-            slot.more.range().try_for_each(|at| {
-                let id = slots.more[at];
-                direct.run((slots, chooser), id, None)
-            })?;
+    fn fire_uncached(&mut self, plan: &Plan, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
+        self.pending_pairs.clear();
+        self.runner.is_cut = false;
+        let mut direct = DirectFiring {
+            behaviour: self.behaviour,
+            plan,
+            layout: &self.layout,
+            packer: &mut self.packer,
+            runner: &mut self.runner,
+            guards: if self.has_guards { Some(&mut self.guards) } else { None },
+            state,
+            edges,
+            candidates: &mut self.candidates,
+            pending_pairs: &mut self.pending_pairs,
+        };
+        if !self.behaviour.untriggered.is_empty() {
+            direct.fire_untriggered(&mut self.cache)?;
         }
-        for &item in &self.unsettled {
-            let mut slot = slots.get(item);
-            if slot.status != Status::MovesAndMore {
-                let Some(made) = slots.meet(plan, direct.tails, direct.packer, item)? else {
-                    direct.run_all((slots, chooser), item)?;
-                    continue;
-                };
-                slot = made;
-                shortlist.push_all(slot.moves);
-            }
-            for start in slot.joins.range().step_by(64) {
-                let open =
-                    slots.joins.list(start..slot.joins.end().min(start + 64), state, shortlist);
-                for at in ones(open) {
-                    let join = slots.joins.all[start + at];
-                    direct.join((slots, shortlist), join, item)?;
-                }
-            }
-            for at in slot.more.range() {
-                let id = slots.more[at];
-                direct.run((slots, chooser), id, Some(item))?;
-            }
+        for &item in &self.uncached_tokens {
+            direct.fire_token(&mut self.cache, item)?;
         }
-        direct.finish()?;
-        edges.cut = tails.is_cut.then_some(Stop::MaxStates);
+        direct.fire_pending_pairs()?;
+        if self.runner.is_cut {
+            edges.cut = Some(Stop::MaxStates);
+        }
         Ok(())
     }
 
     /// Replaces `edges` by what the plain interpreter finds.
     #[cold]
     pub(super) fn interpret(&mut self, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
+        self.runner.stats[Counter::StatesInterpreted] += 1;
         let (behaviour, marking) = (self.behaviour, self.packer.unpack(state));
         let symmetries =
             if behaviour.is_symbolic() { behaviour.group.fixers(&marking)? } else { Vec::new() };

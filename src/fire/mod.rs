@@ -1,55 +1,57 @@
-//! The successor function, behind one interface: [`Successors`].
+//! The successor function, behind one interface: [`Successors`]. A state goes in, and its edges come out.
 //!
-//! Nothing here knows a firing rule. The plan says which tokens each instance of a rule takes, and
-//! its compiled tail says what it makes of them. A state is expanded in the fastest way that
-//! applies:
+//! Nothing here knows a firing rule. `rewrite` has specialised the rule file to the system, and this
+//! folder runs the result. It uses these words:
+//!
+//! - An *instance* is a rule for one event. It names the places that it takes tokens from, and the
+//!   places that inhibit it.
+//! - Its *residual program* is what is left of the rule once the event is known. It gets the
+//!   net-tokens taken, and gives the *outcomes*: for each mode, the bag of tokens that it makes.
+//! - Its *guard* is its conditions on the whole marking, if the rule has any.
+//! - Its *trigger* is one of its input places. It is tried only for the tokens that lie there.
+//!
+//! Each edge is made in the fastest way that applies. All ways give the same edges, so the lowest rows
+//! define what the upper ones must do.
 //!
 //! | Way | When | File |
 //! | --- | --- | --- |
-//! | a test and an addition on the state's words | the instance takes few net-tokens, and they have been there before | `moves.rs`, `joins.rs`, `sieve.rs` |
-//! | a test and an addition on a net-token's code | it pools small flat net-tokens into one, and only changes its counts | `shifts.rs` |
-//! | a remembered outcome | a like instance has taken the same one or two net-tokens | `memo.rs` |
-//! | the compiled tail | any other tokens | `machine.rs` |
-//! | the plain interpreter | the compiler gave up, or the rule goes wrong in this state | `outcomes.rs`, `expand.rs` |
+//! | A cached firing: a comparison and an addition on the state's words | The instance takes at most two net-tokens, and they have been there before | `cached/` |
+//! | A vector addition on a net-token's code | It pools small flat net-tokens into one, and only changes its counts | `cached/vector.rs` |
+//! | A remembered outcome | A like instance has taken the same one or two net-tokens | `machine/memo.rs` |
+//! | The residual program | Any other tokens | `machine/execute.rs` |
+//! | The interpreter, for one instance | The compiler gave up, or modes are left out up to symmetry | `machine/runner.rs` |
+//! | The interpreter, for the whole state | The rule has no instances, or goes wrong in this state | `expand.rs` |
+//!
+//! Start with `expand.rs`, which follows one state from its tokens to its edges.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `behaviour.rs` | What all threads share: the rules, and each instance's inputs and trigger |
+//! | `successors.rs` | One thread's caches, and the library's interface |
+//! | `expand.rs` | Expands a state. Whatever must hold for all its edges together belongs here. |
+//! | `direct.rs`, `choices.rs` | Fire the instances that have no cached firing, for each choice of net-tokens |
+//! | `cached/` | Firings as arithmetic on words |
+//! | `machine/` | Runs residual programs and guards |
+//! | `rated.rs`, `weight.rs` | A layer on top, which gives each mode its rate |
+//! | `edges.rs`, `span.rs`, `stats.rs` | The buffer of edges, ranges in such buffers, and counts of the ways above |
 
-#[path = "machine/arena.rs"]
-mod arena;
 mod behaviour;
+mod cached;
 mod choices;
 mod direct;
 mod edges;
 mod expand;
-#[path = "machine/guards.rs"]
-mod guards;
-#[path = "successors.rs"]
-mod interface;
-#[path = "cached/pairs.rs"]
-mod joins;
-#[path = "machine/execute.rs"]
 mod machine;
-#[path = "machine/memo.rs"]
-mod memo;
-#[path = "cached/firings.rs"]
-mod moves;
-#[path = "machine/runner.rs"]
-mod outcomes;
 mod rated;
-#[path = "cached/vector.rs"]
-mod shifts;
-#[path = "cached/candidates.rs"]
-mod shortlist;
-#[path = "cached/enabling.rs"]
-mod sieve;
-#[path = "cached/exclusions.rs"]
-mod sifting;
-#[path = "cached/tokens.rs"]
-mod slots;
+mod span;
+mod stats;
+mod successors;
 mod weight;
 mod wide;
 
 pub use behaviour::Firing;
 pub(crate) use behaviour::{ActionId, Behaviour};
 pub(crate) use edges::Edges;
-pub use interface::{Edge, State, Successors};
 pub(crate) use rated::Rated;
+pub use successors::{Edge, State, Successors};
 pub(crate) use wide::{Wide, WideVec};

@@ -1,17 +1,16 @@
 //! The one interface between firing and searching: for a state, its edges.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::choices::Chooser;
-use super::direct::Pairs;
-use super::guards::Guards;
-use super::outcomes::Tails;
-use super::shortlist::Shortlist;
-use super::sifting::Sifting;
-use super::slots::Slots;
+use super::behaviour::{ActionId, Behaviour};
+use super::cached::{Candidates, EnablingCache, TokenCache};
+use super::direct::PendingPair;
+use super::edges::Edges;
+use super::machine::{Guards, Runner};
+use super::stats::FiringStats;
 use super::weight::binomial;
-use super::{ActionId, Behaviour, Edges};
 use crate::base::{Error, Result};
 use crate::net::{EventId, Marking, PlaceId};
 use crate::rewrite::Plan;
@@ -68,18 +67,20 @@ pub struct Successors<'b> {
     pub(crate) packer: Packer,
     /// The packer's layout again, to read while the packer is in use.
     pub(super) layout: Arc<Layout>,
-    pub(super) slots: Slots,
-    pub(super) tails: Tails<'b>,
+    /// These two hold for the present layout.
+    pub(super) cache: TokenCache,
+    pub(super) enabling: EnablingCache,
+    /// These hold for any layout.
+    pub(super) runner: Runner<'b>,
     pub(super) guards: Guards,
     pub(super) has_guards: bool,
-    pub(super) shortlist: Shortlist,
-    /// The tokens of the present state that their moves do not settle.
-    pub(super) unsettled: Vec<Item>,
-    pub(super) chooser: Chooser,
-    pub(super) pairs: Pairs,
-    pub(super) sifting: Sifting,
+    /// These three are only room for the work on one state.
+    pub(super) candidates: Candidates,
+    pub(super) uncached_tokens: Vec<Item>,
+    pub(super) pending_pairs: Vec<PendingPair>,
     /// As [`Behaviour::tells_modes`], once [`Successors::edges`] has asked.
     tells_modes: Option<bool>,
+    /// It tells the states of this successor function from those of any other.
     id: u64,
 }
 
@@ -89,16 +90,15 @@ impl<'b> Successors<'b> {
         Self {
             behaviour,
             layout: packer.layout.clone(),
-            slots: Slots::new(behaviour, &packer.layout),
+            cache: TokenCache::new(behaviour, &packer.layout),
+            enabling: EnablingCache::default(),
             packer,
-            tails: Tails::new(behaviour),
+            runner: Runner::new(behaviour),
             guards: Guards::default(),
             has_guards: behaviour.plan.as_ref().is_some_and(Plan::has_guards),
-            shortlist: Shortlist::default(),
-            unsettled: Vec::new(),
-            chooser: Chooser::default(),
-            pairs: Pairs::new(),
-            sifting: Sifting::default(),
+            candidates: Candidates::default(),
+            uncached_tokens: Vec::new(),
+            pending_pairs: Vec::new(),
             tells_modes: None,
             id: NEXT_ID.fetch_add(1, Relaxed),
         }
@@ -106,8 +106,16 @@ impl<'b> Successors<'b> {
 
     /// Goes on with states in another layout.
     pub(crate) fn set_layout(&mut self, layout: &Arc<Layout>) {
-        (self.packer.layout, self.layout) = (layout.clone(), layout.clone());
-        (self.slots, self.sifting) = (Slots::new(self.behaviour, layout), Sifting::default());
+        self.packer.layout = layout.clone();
+        self.layout = layout.clone();
+        self.cache = TokenCache::new(self.behaviour, layout);
+        self.enabling = EnablingCache::default();
+    }
+
+    /// How often it has fired in each way so far.
+    #[allow(dead_code, reason = "no command prints them yet")]
+    pub(crate) fn stats(&self) -> FiringStats {
+        self.runner.stats
     }
 
     pub(crate) fn event(&self, action: ActionId) -> Option<EventId> {
@@ -121,9 +129,12 @@ impl<'b> Successors<'b> {
     }
 
     fn items<'s>(&self, state: &'s State) -> Result<&'s [Item]> {
-        let foreign =
-            || Error::Unsupported("the state was made by another successor function".into());
-        (state.maker == self.id).then_some(&state.items[..]).ok_or_else(foreign)
+        if state.maker != self.id {
+            return Err(Error::Unsupported(
+                "the state was made by another successor function".into(),
+            ));
+        }
+        Ok(&state.items)
     }
 
     /// Unpacks a state.
@@ -162,10 +173,12 @@ impl<'b> Successors<'b> {
         let is_compiled = *self.tells_modes.get_or_insert_with(|| self.behaviour.tells_modes());
         loop {
             words.resize(self.layout.words, 0);
-            match self.layout.pack(items, words).and_then(|()| match is_compiled {
-                true => self.expand::<0>(words, edges),
-                false => self.interpret(words, edges),
-            }) {
+            let expanded = match self.layout.pack(items, words) {
+                Ok(()) if is_compiled => self.expand::<0>(words, edges),
+                Ok(()) => self.interpret(words, edges),
+                Err(halt) => Err(halt),
+            };
+            match expanded {
                 Ok(()) => return Ok(edges.cut.map_or(Ok(()), Err)?),
                 Err(Halt::Fail(error)) => return Err(*error),
                 Err(Halt::Outgrown(place, demand)) => {
@@ -181,16 +194,16 @@ impl<'b> Successors<'b> {
     /// file may read any.
     pub fn reads(&self, event: EventId) -> Option<Vec<PlaceId>> {
         let instances = self.behaviour.local_instances(Some(event))?;
-        Some(ascending(
-            instances.iter().flat_map(|i| i.takes.iter().chain(&i.below)).map(|arc| arc.0),
-        ))
+        let arcs =
+            instances.iter().flat_map(|instance| instance.takes.iter().chain(&instance.below));
+        Some(ascending(arcs.map(|&(place, _)| place)))
     }
 
     /// The system places that an event may change, ascending. It is `None` if that could be any.
     pub fn writes(&self, event: EventId) -> Option<Vec<PlaceId>> {
         let (plan, mut places) = (self.behaviour.plan.as_ref()?, Vec::new());
         for instance in self.behaviour.local_instances(Some(event))? {
-            places.extend(instance.takes.iter().map(|arc| arc.0));
+            places.extend(instance.takes.iter().map(|&(place, _)| place));
             places.extend(plan.tail(&self.behaviour.program, instance)?.output_places()?);
         }
         Some(ascending(places))
@@ -198,5 +211,5 @@ impl<'b> Successors<'b> {
 }
 
 fn ascending(places: impl IntoIterator<Item = PlaceId>) -> Vec<PlaceId> {
-    places.into_iter().collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    Vec::from_iter(BTreeSet::from_iter(places))
 }

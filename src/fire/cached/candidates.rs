@@ -1,71 +1,38 @@
-//! Ranges of the compiled lists, and the moves that one state may make.
+//! The cached firings that one state may enable.
 
 use crate::base::ones;
+use crate::fire::span::Span;
 
-/// A range in one of the compiled lists.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Span(u32, u32);
-
-impl Span {
-    /// What has been pushed onto `list` since it had the length `start`.
-    pub fn since<T>(start: usize, list: &[T]) -> Self {
-        Self(start as u32, list.len() as u32)
-    }
-
-    pub fn append<T>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Self {
-        let start = list.len();
-        list.extend(items);
-        Self::since(start, list)
-    }
-
-    #[inline(always)]
-    pub fn is_empty(self) -> bool {
-        self.0 == self.1
-    }
-
-    #[inline(always)]
-    pub fn end(self) -> usize {
-        self.1 as usize
-    }
-
-    #[inline(always)]
-    pub fn range(self) -> std::ops::Range<usize> {
-        self.0 as usize..self.1 as usize
-    }
-
-    #[inline(always)]
-    pub fn of<T>(self, list: &[T]) -> &[T] {
-        &list[self.0 as usize..self.1 as usize]
-    }
-}
-
-/// Indices of moves. Whether a move is enabled is hard for a processor to predict, so the list is
-/// filled and filtered without branching on that.
+/// Indices of cached firings. Whether one is enabled is hard for a processor to predict, so the list
+/// is filled and filtered without branching on that.
 #[derive(Default)]
-pub(super) struct Shortlist {
-    /// Longer than the list, so that a write past its end needs no test.
-    slots: Vec<u32>,
+pub(in crate::fire) struct Candidates {
+    /// It is longer than the list, so that a write past the list's end needs no test.
+    buffer: Vec<u32>,
     length: usize,
 }
 
-impl Shortlist {
+impl Candidates {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.length = 0;
     }
 
+    /// Adds all indices in a span. They are written in whole blocks, so that the usual short span takes
+    /// one vector store, whatever its length.
     #[inline(always)]
-    pub fn push_all(&mut self, Span(mut from, to): Span) {
+    pub fn push_all(&mut self, span: Span) {
         const BLOCK: usize = 8;
-        let mut at = self.length;
-        self.length += (to - from) as usize;
-        if self.slots.len() < self.length + BLOCK {
-            self.slots.resize(2 * self.length + BLOCK, 0);
+        let (mut at, mut first) = (self.length, span.start);
+        self.length += (span.end - span.start) as usize;
+        if self.buffer.len() < self.length + BLOCK {
+            self.buffer.resize(2 * self.length + BLOCK, 0);
         }
         loop {
-            let block: [u32; BLOCK] = std::array::from_fn(|offset| from + offset as u32);
-            self.slots[at..at + BLOCK].copy_from_slice(&block);
-            (at, from) = (at + BLOCK, from + BLOCK as u32);
+            let block: [u32; BLOCK] = std::array::from_fn(|offset| first + offset as u32);
+            self.buffer[at..at + BLOCK].copy_from_slice(&block);
+            at += BLOCK;
+            first += BLOCK as u32;
             if at >= self.length {
                 break;
             }
@@ -75,24 +42,25 @@ impl Shortlist {
     /// Adds `first` plus the position of each one in `bits`.
     #[inline(always)]
     pub fn push_bits(&mut self, first: usize, bits: u64) {
-        if self.slots.len() < self.length + 64 {
-            self.slots.resize(2 * self.length + 64, 0);
+        if self.buffer.len() < self.length + 64 {
+            self.buffer.resize(2 * self.length + 64, 0);
         }
-        let slots = &mut self.slots[self.length..][..64];
-        ones(bits).zip(slots).for_each(|(bit, slot)| *slot = (first + bit) as u32);
+        let room = &mut self.buffer[self.length..][..64];
+        ones(bits).zip(room).for_each(|(bit, index)| *index = (first + bit) as u32);
         self.length += bits.count_ones() as usize;
     }
 
+    /// Keeps the indices that `keep` accepts. Its answers are gathered as bits, 64 at a time.
     #[inline(always)]
     pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
-        let (slots, mut kept) = (&mut self.slots[..self.length], 0);
-        for start in (0..slots.len()).step_by(64) {
+        let (indices, mut kept) = (&mut self.buffer[..self.length], 0);
+        for start in (0..indices.len()).step_by(64) {
             let mut bits = 0;
-            for (bit, &index) in slots[start..].iter().take(64).enumerate() {
+            for (bit, &index) in indices[start..].iter().take(64).enumerate() {
                 bits |= u64::from(keep(index as usize)) << bit;
             }
             for bit in ones(bits) {
-                slots[kept] = slots[start + bit];
+                indices[kept] = indices[start + bit];
                 kept += 1;
             }
         }
@@ -101,6 +69,6 @@ impl Shortlist {
 
     #[inline(always)]
     pub fn indices(&self) -> &[u32] {
-        &self.slots[..self.length]
+        &self.buffer[..self.length]
     }
 }

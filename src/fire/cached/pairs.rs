@@ -1,84 +1,93 @@
-//! Instances that take one net-token from each of two places, where the second is of few kinds. A
-//! slot then has a table from the second token to the moves of the pair.
+//! Cached firings of instances that take one net-token from each of two places.
+//!
+//! Where the second place has few kinds of token, the first token gets a table from the number of the
+//! second to the firings of the pair.
 
 use std::ops::Range;
 
-use super::shortlist::{Shortlist, Span};
+use super::candidates::Candidates;
 use crate::base::ones;
+use crate::fire::span::Span;
 use crate::net::PlaceId;
 use crate::rewrite::InstanceId;
 use crate::state::{Field, Layout, Shape, TokenId};
 
 /// The most kinds of second token, and the most entries in all tables of a thread.
 const MOST_KINDS: u64 = 64;
-const MOST_PARTNERS: usize = 1 << 18;
+const MOST_ENTRIES: usize = 1 << 18;
 
+/// The table of one instance and one first token.
 #[derive(Clone, Copy)]
-pub(super) struct Join {
+pub(in crate::fire) struct PairTable {
     pub instance: InstanceId,
-    pub second: PlaceId,
-    /// Where its table starts.
-    partners: usize,
-    /// The number of the token on the second place, if that has room for only one. Otherwise zero.
-    only: Field,
+    pub second_place: PlaceId,
+    /// Where its entries start. Tokens are numbered from 1, and entry 0 stands for no token.
+    start: usize,
+    /// The number of the second token, if its place has room for only one. Otherwise this reads as 0.
+    only_token: Field,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Partner {
+pub(super) enum PairEntry {
     Unseen,
-    Moves(Span),
+    Cached(Span),
     /// The instance must be run in each state.
-    Direct,
+    Uncached,
 }
 
 #[derive(Default)]
-pub(super) struct Joins {
-    pub all: Vec<Join>,
-    partners: Vec<Partner>,
+pub(in crate::fire) struct PairTables {
+    pub tables: Vec<PairTable>,
+    entries: Vec<PairEntry>,
 }
 
-impl Joins {
-    /// Adds a join, unless the second place has too many kinds of tokens.
-    pub fn add(&mut self, layout: &Layout, instance: InstanceId, second: PlaceId) -> bool {
-        let (site, partners) = (layout.site(second), self.partners.len());
+impl PairTables {
+    /// Adds a table, unless it would be too large. Returns whether it did.
+    pub fn add(&mut self, layout: &Layout, instance: InstanceId, second_place: PlaceId) -> bool {
+        let (site, start) = (layout.site(second_place), self.entries.len());
         let kinds = match site.shape {
             Shape::Tally { cells, .. } => cells.into(),
             Shape::List { token_bits, .. } => (1 << token_bits) - 1,
         };
-        if kinds > MOST_KINDS || partners > MOST_PARTNERS {
+        if kinds > MOST_KINDS || start > MOST_ENTRIES {
             return false;
         }
-        let (only, if_zero) = match site.is_single() {
-            true => (site.cell(0), Partner::Moves(Span::default())),
-            false => (Field::default(), Partner::Direct),
+        // An empty place has no firings. One with room for several always reads as 0, so its entry 0
+        // sends the caller on to look at each token.
+        let (only_token, entry_zero) = if site.is_single() {
+            (site.cell(0), PairEntry::Cached(Span::default()))
+        } else {
+            (Field::default(), PairEntry::Uncached)
         };
-        self.all.push(Join { instance, second, partners, only });
-        self.partners.push(if_zero);
-        self.partners.resize(partners + 1 + kinds as usize, Partner::Unseen);
+        self.tables.push(PairTable { instance, second_place, start, only_token });
+        self.entries.push(entry_zero);
+        self.entries.resize(start + 1 + kinds as usize, PairEntry::Unseen);
         true
     }
 
     #[inline(always)]
-    pub fn partner(&mut self, join: Join, second: TokenId) -> &mut Partner {
-        &mut self.partners[join.partners + second.index()]
+    pub(super) fn entry(&mut self, table: PairTable, second: TokenId) -> &mut PairEntry {
+        &mut self.entries[table.start + second.index()]
     }
 
-    /// Lists the moves of those among up to 64 joins that one look at the state settles. Returns a
-    /// bit for each of the others.
+    /// Lists the firings of those among up to 64 tables that one look at the state settles. Returns a
+    /// bit for each of the others. Most tables have no firing, so a first pass drops those without
+    /// branching.
     #[inline(always)]
-    pub fn list(&self, joins: Range<usize>, state: &[u64], list: &mut Shortlist) -> u64 {
-        let partner = |join: &Join| self.partners[join.partners + join.only.get(state) as usize];
-        let (joins, mut open) = (&self.all[joins], 0);
-        for join in joins.iter().rev() {
-            let is_idle = matches!(partner(join), Partner::Moves(moves) if moves.is_empty());
-            open = open << 1 | u64::from(!is_idle);
+    pub fn list(&self, tables: Range<usize>, state: &[u64], candidates: &mut Candidates) -> u64 {
+        let entry =
+            |table: &PairTable| self.entries[table.start + table.only_token.get(state) as usize];
+        let (tables, mut unsettled) = (&self.tables[tables], 0);
+        for table in tables.iter().rev() {
+            let is_idle = matches!(entry(table), PairEntry::Cached(firings) if firings.is_empty());
+            unsettled = unsettled << 1 | u64::from(!is_idle);
         }
-        for at in ones(open) {
-            if let Partner::Moves(moves) = partner(&joins[at]) {
-                list.push_all(moves);
-                open ^= 1 << at;
+        for at in ones(unsettled) {
+            if let PairEntry::Cached(firings) = entry(&tables[at]) {
+                candidates.push_all(firings);
+                unsettled ^= 1 << at;
             }
         }
-        open
+        unsettled
     }
 }

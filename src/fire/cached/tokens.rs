@@ -1,276 +1,268 @@
-//! What one token on one place can do, worked out once for each such pair.
+//! What one token on one place can do, worked out once for each such token and place.
 
 use rustc_hash::FxHashMap;
 
-use super::Behaviour;
-use super::joins::{Join, Joins, Partner};
-use super::moves::{Moves, Precondition, masks_tell};
-use super::outcomes::{Choice, Tails};
-use super::shifts::Shift;
-use super::shortlist::Span;
+use super::firings::CachedFirings;
+use super::pairs::{PairEntry, PairTable, PairTables};
+use super::preconditions::{Precondition, Preconditions, masks_decide};
+use super::vector::VectorAddition;
+use crate::fire::behaviour::Behaviour;
+use crate::fire::choices::Chooser;
+use crate::fire::machine::{Choice, Found, Runner, is_for_interpreter};
+use crate::fire::span::Span;
+use crate::fire::stats::Counter;
 use crate::net::PlaceId;
 use crate::rewrite::{InstanceId, Plan};
 use crate::state::{Halt, Item, Layout, Packer};
 
-/// The most slots and moves that a thread keeps for net-tokens. Each comes to a few megabytes.
-const MOST_SLOTS: usize = 1 << 16;
-const MOST_MOVES: usize = 1 << 15;
+/// The most that a thread keeps for net-tokens. Each comes to a few megabytes. Black tokens always get
+/// their entries, since they need only one for each place.
+const MOST_ENTRIES: usize = 1 << 16;
+const MOST_FIRINGS: usize = 1 << 15;
+const MOST_UNCACHED: usize = 1 << 20;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Status {
+pub(in crate::fire) enum Status {
     #[default]
     Unseen,
-    /// Where net-tokens hardly recur, moves would be made only to be used once. So they wait until
+    /// Where net-tokens hardly recur, firings would be cached only to be used once. So they wait until
     /// the token comes again.
     SeenOnce,
-    /// The moves are all that the token can do.
-    Moves,
-    /// Some instances must also be run in each state.
-    MovesAndMore,
+    /// The cached firings are all that the token can do.
+    Cached,
+    /// It also has pair tables or uncached instances, which need a look at each state.
+    PartlyCached,
 }
 
+/// The instances that one token triggers on one place, as spans of the lists in [`TokenCache`].
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slot {
-    pub moves: Span,
-    pub joins: Span,
-    /// The instances that have no moves, since they take many net-tokens or read the state.
-    pub more: Span,
+pub(in crate::fire) struct TokenEntry {
+    pub firings: Span,
+    pub pair_tables: Span,
+    /// The instances that take many net-tokens, read the state, or have too many outcomes.
+    pub uncached: Span,
     pub status: Status,
 }
 
-/// The instances that a place triggers, for its tokens that have a dense code and no slot.
-#[derive(Default)]
-pub(super) struct Sorted {
-    pub shifts: Vec<(InstanceId, Precondition, Shift)>,
-    /// Where the others are in [`Slots::others`].
-    pub others: Span,
+/// An instance that takes one net-token, and whose program comes to a vector addition.
+pub(in crate::fire) struct VectorInstance {
+    pub id: InstanceId,
+    pub precondition: Precondition,
+    pub addition: VectorAddition,
 }
 
-/// One thread's slots, for one layout.
-pub(super) struct Slots {
-    pub moves: Moves,
-    /// For each place, by the number of the token.
-    by_place: Vec<Vec<Slot>>,
-    /// For the instances that take nothing.
-    untriggered: Option<Slot>,
-    pub more: Vec<InstanceId>,
-    pub joins: Joins,
-    poolings: FxHashMap<InstanceId, Option<Shift>>,
-    /// By place, as far as it has been needed.
-    pub sorted: Vec<Option<Sorted>>,
-    pub others: Vec<InstanceId>,
-    preconditions: Vec<Option<Precondition>>,
+/// The instances that a place triggers, for its tokens that have a dense code and no entry.
+#[derive(Default)]
+pub(in crate::fire) struct PlaceEntry {
+    pub additions: Vec<VectorInstance>,
+    pub uncached: Span,
+}
+
+/// One thread's cache, for one layout.
+#[derive(Default)]
+pub(in crate::fire) struct TokenCache {
+    pub preconditions: Preconditions,
+    pub firings: CachedFirings,
+    pub pairs: PairTables,
+    pub uncached: Vec<InstanceId>,
     /// For each word, the bits of the places that trigger some instance.
     pub triggers: Vec<u64>,
-    slots: usize,
+    /// For each place, by the number of the token less one.
+    entries: Vec<Vec<TokenEntry>>,
+    net_token_entries: usize,
+    /// The entry for the instances that take nothing.
+    untriggered: Option<TokenEntry>,
+    /// Whether some entry has the status `PartlyCached`.
+    pub has_partly_cached: bool,
+    /// By place, as far as it has been needed.
+    pub places: Vec<Option<PlaceEntry>>,
+    /// For each instance that takes many net-tokens: its vector addition, if it comes to one.
+    pub pooled_additions: FxHashMap<InstanceId, Option<VectorAddition>>,
+    /// Room to list the choices of such an instance.
+    pub chooser: Chooser,
 }
 
-impl Slots {
+impl TokenCache {
     pub fn new(behaviour: &Behaviour, layout: &Layout) -> Self {
-        let triggers = layout.bits_of(behaviour.inputs.iter().filter_map(|inputs| inputs.trigger));
         Self {
-            moves: Moves::default(),
-            by_place: vec![Vec::new(); behaviour.triggered.len()],
-            untriggered: None,
-            more: Vec::new(),
-            joins: Joins::default(),
-            poolings: FxHashMap::default(),
-            sorted: Vec::new(),
-            others: Vec::new(),
-            preconditions: vec![None; behaviour.inputs.len()],
-            triggers,
-            slots: 0,
+            preconditions: Preconditions::new(behaviour.inputs.len()),
+            triggers: layout.bits_of(behaviour.inputs.iter().filter_map(|inputs| inputs.trigger)),
+            entries: vec![Vec::new(); behaviour.triggered.len()],
+            ..Self::default()
         }
     }
 
     #[inline(always)]
-    pub fn get(&self, item: Item) -> Slot {
-        self.by_place[item.place.index()].get(item.token.index() - 1).copied().unwrap_or_default()
+    pub fn get(&self, item: Item) -> TokenEntry {
+        self.entries[item.place.index()].get(item.token.index() - 1).copied().unwrap_or_default()
     }
 
-    /// Whether no slot so far can do more than its moves.
-    pub fn has_only_moves(&self) -> bool {
-        self.more.is_empty() && self.joins.all.is_empty()
+    /// The bounds are on top of one firing for each instance, which a large p/t net needs anyway.
+    fn is_full(&self, plan: &Plan) -> bool {
+        let instances = plan.instances.len();
+        self.firings.len() > MOST_FIRINGS + instances
+            || self.uncached.len() > MOST_UNCACHED + instances
     }
 
-    fn is_full(&self) -> bool {
-        self.moves.len() > MOST_MOVES + self.preconditions.len()
-    }
-
-    #[inline(always)]
-    pub fn precondition(
-        &mut self,
-        behaviour: &Behaviour,
-        plan: &Plan,
-        layout: &Layout,
-        id: InstanceId,
-    ) -> Precondition {
-        let made =
-            || self.moves.precondition(layout, plan.instance(id), &behaviour.inputs[id.index()]);
-        *self.preconditions[id.index()].get_or_insert_with(made)
-    }
-
+    /// The entry for the instances that take nothing.
     #[inline(always)]
     pub fn untriggered(
         &mut self,
         plan: &Plan,
-        tails: &mut Tails,
+        runner: &mut Runner,
         packer: &mut Packer,
-    ) -> Result<Slot, Halt> {
+    ) -> Result<TokenEntry, Halt> {
         if self.untriggered.is_none() {
-            self.untriggered = Some(self.make(plan, tails, packer, None)?);
+            self.untriggered = Some(self.make_entry(plan, runner, packer, None)?);
         }
         Ok(self.untriggered.unwrap_or_default())
     }
 
-    /// Notes that a token with no moves has been met, and makes them if it is time.
+    /// Notes that a token with no entry has been met. It gets one if it is black, or if it has been
+    /// met before and there is room.
     pub fn meet(
         &mut self,
         plan: &Plan,
-        tails: &mut Tails,
+        runner: &mut Runner,
         packer: &mut Packer,
         item: Item,
-    ) -> Result<Option<Slot>, Halt> {
-        let (is_black, at) = (packer.tokens.type_of(item.place).is_none(), item.token.index() - 1);
-        let (is_full, slots) = (self.is_full(), &mut self.by_place[item.place.index()]);
-        let missing = (at + 1).saturating_sub(slots.len());
-        if !is_black && (self.slots + missing > MOST_SLOTS || is_full) {
+    ) -> Result<Option<TokenEntry>, Halt> {
+        let (place, at) = (item.place.index(), item.token.index() - 1);
+        let is_net_token = packer.tokens.type_of(item.place).is_some();
+        let missing = (at + 1).saturating_sub(self.entries[place].len());
+        if is_net_token {
+            if self.net_token_entries + missing > MOST_ENTRIES || self.is_full(plan) {
+                return Ok(None);
+            }
+            self.net_token_entries += missing;
+        }
+        let entries = &mut self.entries[place];
+        entries.resize(entries.len() + missing, TokenEntry::default());
+        if is_net_token && entries[at].status == Status::Unseen {
+            entries[at].status = Status::SeenOnce;
             return Ok(None);
         }
-        self.slots += if is_black { 0 } else { missing };
-        slots.resize(slots.len() + missing, Slot::default());
-        if !is_black && slots[at].status == Status::Unseen {
-            slots[at].status = Status::SeenOnce;
-            return Ok(None);
-        }
-        let slot = self.make(plan, tails, packer, Some(item))?;
-        self.by_place[item.place.index()][at] = slot;
-        Ok(Some(slot))
+        let entry = self.make_entry(plan, runner, packer, Some(item))?;
+        self.entries[place][at] = entry;
+        Ok(Some(entry))
     }
 
+    /// Sorts the instances that a token triggers into cached firings, pair tables and the rest.
     #[cold]
-    fn make(
+    fn make_entry(
         &mut self,
         plan: &Plan,
-        tails: &mut Tails,
+        runner: &mut Runner,
         packer: &mut Packer,
         trigger: Option<Item>,
-    ) -> Result<Slot, Halt> {
-        let behaviour = tails.behaviour;
+    ) -> Result<TokenEntry, Halt> {
+        let behaviour = runner.behaviour;
         let instances =
             trigger.map_or(&behaviour.untriggered, |item| &behaviour.triggered[item.place.index()]);
-        let (moves, joins, more) = (self.moves.len(), self.joins.all.len(), self.more.len());
+        let one_trigger = trigger.map(|item| Item { count: 1, ..item });
+        let first_firing = self.firings.len();
+        let first_table = self.pairs.tables.len();
+        let first_uncached = self.uncached.len();
         for &id in instances {
             let inputs = &behaviour.inputs[id.index()];
-            let taken =
-                trigger.filter(|_| inputs.tokens == 1).map(|item| Item { count: 1, ..item });
-            let is_settled = is_foreseeable(plan, &packer.layout, id)
-                && match inputs.typed[..] {
-                    [] | [(_, 1)] => {
-                        self.add_moves(plan, tails, packer, id, taken.as_slice())?.is_some()
-                    }
-                    [(_, 1), (second, 1)] => self.joins.add(&packer.layout, id, second),
-                    _ => false,
-                };
-            self.more.extend((!is_settled).then_some(id));
-        }
-        let moves = Span::since(moves, &self.moves.preconditions);
-        let (joins, more) = (Span::since(joins, &self.joins.all), Span::since(more, &self.more));
-        let is_all = joins.is_empty() && more.is_empty();
-        Ok(Slot {
-            moves,
-            joins,
-            more,
-            status: if is_all { Status::Moves } else { Status::MovesAndMore },
-        })
-    }
-
-    /// `None` if the outcomes cannot be told without a state.
-    #[cold]
-    fn add_moves(
-        &mut self,
-        plan: &Plan,
-        tails: &mut Tails,
-        packer: &mut Packer,
-        id: InstanceId,
-        taken: &[Item],
-    ) -> Result<Option<Span>, Halt> {
-        let outcomes =
-            match tails.outcomes(plan, packer, Choice { instance: id, taken, state: None }) {
-                // The instance may never be enabled. If it is, the fault will come again.
-                Err(Halt::Fail(error)) if super::expand::is_for_interpreter(&error) => None,
-                outcomes => outcomes?,
+            let is_cached = match inputs.typed[..] {
+                _ if !is_cacheable(plan, &packer.layout, id) => false,
+                [] | [(_, 1)] => {
+                    let taken = if inputs.typed.is_empty() { &[] } else { one_trigger.as_slice() };
+                    let choice = Choice { plan, instance: id, taken, state: None };
+                    self.add_firings(runner, packer, choice)?.is_some()
+                }
+                [(_, 1), (second, 1)] => self.pairs.add(&packer.layout, id, second),
+                _ => false,
             };
-        let (behaviour, first) = (tails.behaviour, self.moves.len());
-        for made in tails.outcomes.of(outcomes.unwrap_or_default()) {
-            let precondition = self.precondition(behaviour, plan, &packer.layout, id);
-            let instance = (id, &behaviour.inputs[id.index()], precondition);
-            self.moves.add(&packer.layout, instance, taken, made);
+            if !is_cached {
+                self.uncached.push(id);
+            }
         }
-        Ok(outcomes.map(|_| Span::since(first, &self.moves.preconditions)))
+        let pair_tables = Span::since(first_table, &self.pairs.tables);
+        let uncached = Span::since(first_uncached, &self.uncached);
+        let is_complete = pair_tables.is_empty() && uncached.is_empty();
+        self.has_partly_cached |= !is_complete;
+        let status = if is_complete { Status::Cached } else { Status::PartlyCached };
+        Ok(TokenEntry { firings: self.firings.since(first_firing), pair_tables, uncached, status })
     }
 
-    /// The moves of a join that takes these two net-tokens, unless it must be run in each state.
+    /// Caches a firing for each outcome of an instance. It gives `None` if the outcomes cannot be told
+    /// without a state.
+    #[cold]
+    fn add_firings(&mut self, runner: &mut Runner, packer: &mut Packer, choice: Choice) -> Found {
+        let Choice { plan, instance: id, taken, .. } = choice;
+        let outcomes = match runner.outcomes_ahead(packer, choice) {
+            // The instance may never be enabled. If it is, the fault will come again.
+            Err(Halt::Fail(error)) if is_for_interpreter(&error) => None,
+            outcomes => outcomes?,
+        };
+        let Some(outcomes) = outcomes else { return Ok(None) };
+        let (behaviour, layout, first) = (runner.behaviour, &packer.layout, self.firings.len());
+        for made in runner.outcomes.of(outcomes) {
+            let precondition = self.preconditions.of(behaviour, plan, layout, id);
+            self.firings.add(layout, id, &behaviour.inputs[id.index()], precondition, taken, made);
+        }
+        Ok(Some(self.firings.since(first)))
+    }
+
+    /// The cached firings that take these two net-tokens, unless the instance must be run in each state.
     #[inline(always)]
     pub fn pair(
         &mut self,
         plan: &Plan,
-        (tails, packer): (&mut Tails, &mut Packer),
-        join: Join,
+        runner: &mut Runner,
+        packer: &mut Packer,
+        table: PairTable,
         taken: [Item; 2],
     ) -> Result<Option<Span>, Halt> {
-        let partner = *self.joins.partner(join, taken[1].token);
-        Ok(match partner {
-            Partner::Moves(moves) => Some(moves),
-            Partner::Unseen if !self.is_full() => {
-                let moves = self.add_moves(plan, tails, packer, join.instance, &taken)?;
-                *self.joins.partner(join, taken[1].token) =
-                    moves.map_or(Partner::Direct, Partner::Moves);
-                moves
+        let second = taken[1].token;
+        let entry = *self.pairs.entry(table, second);
+        Ok(match entry {
+            PairEntry::Cached(firings) => Some(firings),
+            PairEntry::Unseen if !self.is_full(plan) => {
+                let choice = Choice { plan, instance: table.instance, taken: &taken, state: None };
+                let firings = self.add_firings(runner, packer, choice)?;
+                runner.stats[Counter::PairsCached] += u64::from(firings.is_some());
+                *self.pairs.entry(table, second) =
+                    firings.map_or(PairEntry::Uncached, PairEntry::Cached);
+                firings
             }
-            Partner::Unseen | Partner::Direct => None,
+            PairEntry::Unseen | PairEntry::Uncached => None,
         })
     }
 
-    /// The shift of an instance that takes many net-tokens, if it is one.
-    #[inline(always)]
-    pub fn pooling(
+    /// Fills the place's entry in `places`.
+    #[cold]
+    pub fn add_place(
         &mut self,
         behaviour: &Behaviour,
         plan: &Plan,
         packer: &Packer,
-        id: InstanceId,
-    ) -> Option<&Shift> {
-        self.poolings
-            .entry(id)
-            .or_insert_with(|| Shift::of(behaviour, plan, &packer.tokens, id))
-            .as_ref()
-    }
-
-    /// Fills the place's entry in `sorted`.
-    #[cold]
-    pub fn sort(&mut self, behaviour: &Behaviour, plan: &Plan, packer: &Packer, place: PlaceId) {
-        let (mut sorted, Packer { tokens, layout }) = (Sorted::default(), packer);
-        let start = self.others.len();
+        place: PlaceId,
+    ) {
+        let Packer { tokens, layout } = packer;
+        let (mut additions, first_uncached) = (Vec::new(), self.uncached.len());
         for &id in &behaviour.triggered[place.index()] {
-            let is_plain =
-                behaviour.inputs[id.index()].tokens == 1 && is_foreseeable(plan, layout, id);
-            match is_plain.then(|| Shift::of(behaviour, plan, tokens, id)).flatten() {
-                Some(shift) => {
-                    sorted.shifts.push((id, self.precondition(behaviour, plan, layout, id), shift));
-                }
-                None => self.others.push(id),
+            if behaviour.inputs[id.index()].net_tokens == 1
+                && is_cacheable(plan, layout, id)
+                && let Some(addition) = VectorAddition::of(behaviour, plan, tokens, id)
+            {
+                let precondition = self.preconditions.of(behaviour, plan, layout, id);
+                additions.push(VectorInstance { id, precondition, addition });
+            } else {
+                self.uncached.push(id);
             }
         }
-        sorted.others = Span::since(start, &self.others);
-        self.sorted.resize_with(self.sorted.len().max(place.index() + 1), || None);
-        self.sorted[place.index()] = Some(sorted);
+        let uncached = Span::since(first_uncached, &self.uncached);
+        self.places.resize_with(self.places.len().max(place.index() + 1), || None);
+        self.places[place.index()] = Some(PlaceEntry { additions, uncached });
     }
 }
 
-/// Whether an instance needs no more of a state than masks can tell, apart from its guard.
-fn is_foreseeable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
+/// Whether an instance needs no more of a state than its precondition tells, apart from its guard.
+fn is_cacheable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
     let instance = plan.instance(id);
     !plan.tail_reads_marking(instance)
-        && instance.below.iter().all(|&(place, limit)| masks_tell(layout, place, limit))
+        && instance.below.iter().all(|&(place, limit)| masks_decide(layout, place, limit))
 }

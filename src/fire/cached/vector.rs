@@ -1,102 +1,126 @@
-//! Tails that pool flat net-tokens into one, test it and change its counts, as arithmetic on dense
-//! codes. They are how a net-token with a large state space of its own takes its steps.
+//! Residual programs that come to a vector addition on a net-token's marking.
+//!
+//! A small flat net-token has a *dense code*: one word with a counter for each place. Many programs
+//! only pool such tokens into one, test its counts and change them. That takes a few operations on the
+//! code, for all places at once and with no cache. It is how a net-token with a large state space of
+//! its own takes its steps.
 
-use super::Behaviour;
+use crate::fire::behaviour::Behaviour;
 use crate::net::{NetId, PlaceId};
 use crate::rewrite::code::{Code, Output, Primitive, Register, Step};
 use crate::rewrite::{InstanceId, Op, Plan};
 use crate::state::{Counters, Item, TokenId, Tokens};
 
-/// All words are laid out as dense codes are.
-pub(super) struct Shift {
+/// Every counter at its greatest value. The top bit of a code is always clear.
+const NO_LIMITS: u64 = u64::MAX >> 1;
+
+/// "If `least <= marking <= most`, put `marking - minus + plus` on `place`." All four vectors are laid
+/// out as dense codes are.
+#[derive(Default)]
+pub(in crate::fire) struct VectorAddition {
     least: u64,
     most: u64,
     minus: u64,
     plus: u64,
+    /// The bits at which a carry or a borrow out of a counter arrives.
     carries: u64,
     pub net: NetId,
-    /// Where the net-token goes.
     pub place: PlaceId,
+    /// The black tokens that it makes as well.
     pub black: Vec<Item>,
 }
 
 /// The counts of a bag in their counters, if they fit.
-fn pack(counters: Counters, bag: &[Item]) -> Option<u64> {
-    let fits = |item: &&Item| item.token == TokenId::BARE && item.count <= counters.most();
-    let field =
-        |item| Some(u64::from(Some(item).filter(fits)?.count) << counters.shift(item.place)?);
-    bag.iter().map(field).sum()
+fn pack(counters: Counters, bag: impl IntoIterator<Item = Item>) -> Option<u64> {
+    let mut word = 0;
+    for item in bag {
+        if item.token != TokenId::BARE || item.count > counters.most() {
+            return None;
+        }
+        word += u64::from(item.count) << counters.shift(item.place)?;
+    }
+    Some(word)
 }
 
-impl Shift {
-    /// The shift that an instance's tail comes to, if it is one.
+/// Removes a register from a list, or gives `None` if it is not there.
+fn remove(list: &mut Vec<Register>, register: Register) -> Option<Register> {
+    Some(list.remove(list.iter().position(|&listed| listed == register)?))
+}
+
+impl VectorAddition {
+    /// The vector addition that an instance's program comes to, if it is one.
     pub fn of(behaviour: &Behaviour, plan: &Plan, tokens: &Tokens, id: InstanceId) -> Option<Self> {
         let (instance, inputs) = (plan.instance(id), &behaviour.inputs[id.index()]);
         let net = tokens.type_of(inputs.typed.first()?.0)?;
-        let is_alike = inputs.typed.iter().all(|&(place, _)| tokens.type_of(place) == Some(net));
-        if !is_alike || plan.tail_reads_marking(instance) {
+        let has_one_type =
+            inputs.typed.iter().all(|&(place, _)| tokens.type_of(place) == Some(net));
+        if !has_one_type || plan.tail_reads_marking(instance) {
             return None;
         }
-        Self::of_code(plan.tail(&behaviour.program, instance)?, tokens, net, inputs.tokens as usize)
+        let code = plan.tail(&behaviour.program, instance)?;
+        let addition =
+            Self::recognise(code, tokens.counters(net)?, net, inputs.net_tokens as usize)?;
+        if tokens.type_of(addition.place) == Some(net) { Some(addition) } else { None }
     }
 
-    /// The code takes so many net-tokens of `net`.
-    fn of_code(code: &Code, tokens: &Tokens, net: NetId, taken: usize) -> Option<Self> {
-        let ([way], counters) = (&code.ways[..], tokens.counters(net)?) else { return None };
-        let (mut limits, mut verdict, mut shifted) = (None, None, None);
-        // The bags that are still to be added up, and the tokens that are still to be read.
-        let (mut parts, mut unread) = (Vec::new(), Vec::from_iter((1..=taken).map(Register::new)));
-        let remove = |list: &mut Vec<Register>, one| {
-            list.iter().position(|&own| own == one).map(|at| list.remove(at))
-        };
-        let (least, most, minus, plus, black) = (0, u64::MAX >> 1, 0, 0, Vec::new());
-        let mut shift = Self {
-            least,
-            most,
-            minus,
-            plus,
-            black,
-            net,
-            carries: counters.carries(),
-            place: PlaceId(0),
-        };
-        for step in way {
-            let inside = parts.first().copied().filter(|_| parts.len() == 1 && unread.is_empty());
+    /// Matches code that takes so many net-tokens of `net`. It must read each token and add them up to a
+    /// pool. It may then test the pool from below, test it from above and change it, once each.
+    fn recognise(code: &Code, counters: Counters, net: NetId, taken: usize) -> Option<Self> {
+        let [steps] = &code.ways[..] else { return None };
+        let carries = counters.carries();
+        let mut addition = Self { most: NO_LIMITS, carries, net, ..Self::default() };
+        let mut unread_tokens = Vec::from_iter((1..=taken).map(Register::new));
+        let mut summands = Vec::new();
+        // The test from above is three steps: a bag of limits, `below`, and the demand that it holds.
+        let mut limits: Option<(Register, &[Item])> = None;
+        let mut is_below = None;
+        let mut changed_pool = None;
+        for step in steps {
+            let pool = match summands[..] {
+                [sum] if unread_tokens.is_empty() => Some(sum),
+                _ => None,
+            };
             match *step {
                 Step::Apply { out, primitive: Primitive::Inside, arguments: [token, _] } => {
-                    remove(&mut unread, token)?;
-                    parts.push(out);
+                    remove(&mut unread_tokens, token)?;
+                    summands.push(out);
                 }
                 Step::Apply { out, primitive: Primitive::Native(Op::Sum), arguments: [a, b] } => {
-                    remove(&mut parts, a).and(remove(&mut parts, b))?;
-                    parts.push(out);
+                    remove(&mut summands, a)?;
+                    remove(&mut summands, b)?;
+                    summands.push(out);
                 }
-                Step::Covers { bag, ref least } if Some(bag) == inside && shift.least == 0 => {
-                    shift.least = pack(counters, least)?;
+                Step::Covers { bag, ref least } if Some(bag) == pool && addition.least == 0 => {
+                    addition.least = pack(counters, least.iter().copied())?;
                 }
                 Step::Bag { out, ref items } if limits.is_none() => limits = Some((out, items)),
                 Step::Apply { out, primitive: Primitive::Native(Op::Below), arguments: [a, b] }
-                    if Some(a) == inside && b == limits?.0 =>
+                    if Some(a) == pool && b == limits?.0 =>
                 {
-                    verdict = Some(out);
+                    is_below = Some(out);
                 }
-                Step::Require(test) if Some(test) == verdict.take() && shift.most == most => {
-                    let excess = |item: &Item| Item {
-                        count: counters.most().saturating_sub(item.count - 1),
-                        ..*item
+                Step::Require(test) if Some(test) == is_below && addition.most == NO_LIMITS => {
+                    is_below = None;
+                    let forbidden_values = |limit: &Item| Item {
+                        count: counters.most().saturating_sub(limit.count - 1),
+                        ..*limit
                     };
-                    shift.most -= pack(counters, &Vec::from_iter(limits?.1.iter().map(excess)))?;
+                    addition.most -= pack(counters, limits?.1.iter().map(forbidden_values))?;
                 }
                 Step::Shift { out, bag, ref minus, ref plus }
-                    if Some(bag) == inside && shifted.replace(out).is_none() =>
+                    if Some(bag) == pool && changed_pool.is_none() =>
                 {
-                    (shift.minus, shift.plus) = (pack(counters, minus)?, pack(counters, plus)?);
+                    changed_pool = Some(out);
+                    addition.minus = pack(counters, minus.iter().copied())?;
+                    addition.plus = pack(counters, plus.iter().copied())?;
                 }
-                // A difference stops at zero, and a subtraction would not.
-                Step::Emit(ref outputs) if shift.borrows(shift.least, shift.minus) == 0 => {
-                    return shift
-                        .emitting(outputs, shifted.or(inside), taken == 1 && shifted.is_none())
-                        .filter(|shift| tokens.type_of(shift.place) == Some(net));
+                // A difference of bags stops at zero, and a subtraction of words would not. So the test
+                // must ensure that all of `minus` is there.
+                Step::Emit(ref outputs)
+                    if addition.borrows(addition.least, addition.minus) == 0 =>
+                {
+                    let is_only_moved = taken == 1 && changed_pool.is_none();
+                    return addition.with_outputs(outputs, changed_pool.or(pool), is_only_moved);
                 }
                 _ => return None,
             }
@@ -104,19 +128,20 @@ impl Shift {
         None
     }
 
-    fn emitting(
+    /// Accepts outputs that are black tokens and exactly one net-token, whose marking is `result`.
+    fn with_outputs(
         mut self,
         outputs: &[Output],
-        last: Option<Register>,
-        is_unchanged: bool,
+        result: Option<Register>,
+        is_only_moved: bool,
     ) -> Option<Self> {
         let mut places = Vec::new();
         for output in outputs {
             match *output {
                 Output::Black(item) => self.black.push(item),
-                Output::Moved { place, count: 1, .. } if is_unchanged => places.push(place),
-                Output::Made { place, inner, count: 1, .. } if Some(inner) == last => {
-                    places.push(place);
+                Output::Moved { place, count: 1, .. } if is_only_moved => places.push(place),
+                Output::Made { place, inner, count: 1, .. } if Some(inner) == result => {
+                    places.push(place)
                 }
                 _ => return None,
             }
@@ -125,7 +150,8 @@ impl Shift {
         Some(Self { place, ..self })
     }
 
-    /// Not zero if some count of `b` is greater than that of `a`.
+    /// The borrows between counters in `a - b`. There are none exactly if no count of `b` is greater
+    /// than that of `a`.
     #[inline(always)]
     fn borrows(&self, a: u64, b: u64) -> u64 {
         (a ^ b ^ a.wrapping_sub(b)) & self.carries
@@ -133,7 +159,9 @@ impl Shift {
 
     #[inline(always)]
     pub fn is_enabled(&self, code: u64) -> bool {
-        self.borrows(code, self.least) | self.borrows(self.most, code) == 0
+        let too_few = self.borrows(code, self.least);
+        let too_many = self.borrows(self.most, code);
+        (too_few | too_many) == 0
     }
 
     /// The next code, unless a count outgrows its counter.
@@ -142,10 +170,12 @@ impl Shift {
         self.sum(code - self.minus, self.plus | Counters::EMPTY)
     }
 
-    /// The code of two markings together, unless a count outgrows its counter.
+    /// The code of two markings together, unless a count outgrows its counter. Each code includes
+    /// `Counters::EMPTY` as a tag, and the sum must have it once.
     #[inline(always)]
     pub fn sum(&self, a: u64, b: u64) -> Option<u64> {
         let sum = a + (b - Counters::EMPTY);
-        ((a ^ b ^ sum) & self.carries == 0).then_some(sum)
+        let overflows = (a ^ b ^ sum) & self.carries;
+        if overflows == 0 { Some(sum) } else { None }
     }
 }

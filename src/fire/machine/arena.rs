@@ -3,7 +3,8 @@
 use crate::base::Stop;
 use crate::state::Item;
 
-/// Where a bag lies in the arena. It fits a register.
+/// Where a bag lies in the arena. The start is in the upper half and the end in the lower, so that
+/// it fits a register.
 #[derive(Clone, Copy, Default)]
 pub(super) struct BagRef(pub u64);
 
@@ -37,6 +38,7 @@ pub(super) fn count_in(bag: &[Item], element: u64) -> u32 {
     bag.iter().fold(0, |count, item| count | if item.element() == element { item.count } else { 0 })
 }
 
+/// Whether `bag` holds at least the items of `least`.
 #[inline(always)]
 pub(super) fn covers(bag: &[Item], least: &[Item]) -> bool {
     least.iter().all(|item| item.count <= count_in(bag, item.element()))
@@ -80,10 +82,10 @@ impl Arena {
     pub fn add(&mut self, last: BagRef, item: Item) -> Result<BagRef, Stop> {
         let start = last.range().start;
         let before =
-            self.items[start..].iter().filter(|own| own.element() < item.element()).count();
+            self.items[start..].iter().filter(|present| present.element() < item.element()).count();
         match self.items.get_mut(start + before) {
-            Some(own) if own.element() == item.element() => {
-                own.count = own.count.checked_add(item.count).ok_or(Stop::Overflow)?;
+            Some(present) if present.element() == item.element() => {
+                present.count = present.count.checked_add(item.count).ok_or(Stop::Overflow)?;
             }
             None => self.items.push(item),
             Some(_) => self.items.insert(start + before, item),
@@ -95,12 +97,13 @@ impl Arena {
     #[inline(always)]
     pub fn with(&mut self, bag: BagRef, mut item: Item) -> Result<BagRef, Stop> {
         let (start, mut left) = (self.items.len(), bag.range());
-        while let Some(&own) = self.items[left.clone()].first()
-            && own.element() <= item.element()
+        while let Some(&present) = self.items[left.clone()].first()
+            && present.element() <= item.element()
         {
-            match own.element() == item.element() {
-                true => item.count = item.count.checked_add(own.count).ok_or(Stop::Overflow)?,
-                false => self.items.push(own),
+            if present.element() == item.element() {
+                item.count = item.count.checked_add(present.count).ok_or(Stop::Overflow)?;
+            } else {
+                self.items.push(present);
             }
             left.start += 1;
         }
@@ -109,6 +112,8 @@ impl Arena {
         Ok(BagRef::new(start, self.items.len()))
     }
 
+    /// The sum of two bags, by merging. Which has the lesser element is hard for a processor to
+    /// predict, so the loop multiplies by that truth value and does not branch on it.
     pub fn sum(&mut self, a: BagRef, b: BagRef) -> Result<BagRef, Stop> {
         let (mut left, mut right, start) = (a.range(), b.range(), self.items.len());
         if left.is_empty() || right.is_empty() {

@@ -1,4 +1,7 @@
-//! Runs compiled rules on packed bags.
+//! The register machine that executes the steps of `rewrite/code.rs` on packed bags.
+//!
+//! It searches by backtracking. A step with several solutions, such as a way to spread a pool, runs
+//! all later steps once for each, and a test that fails returns to the last such step.
 
 use super::arena::{Arena, BagRef, count_in, covers};
 use super::outcomes::Outcomes;
@@ -11,8 +14,15 @@ use crate::state::{Halt, Item, TokenId, Tokens};
 /// The rule goes wrong here, or needs a term that packed bags cannot hold. The interpreter takes
 /// the state over, and says what is wrong if anything is.
 #[cold]
-pub(super) fn stuck() -> Halt {
+pub(super) fn needs_interpreter() -> Halt {
     Error::Rule(String::new()).into()
+}
+
+/// Whether compiled code has met a fault that the interpreter must look at. The interpreter tries
+/// the conditions in their order, so it may never get that far, and it goes on past a mode that
+/// overflows.
+pub(in crate::fire) fn is_for_interpreter(error: &Error) -> bool {
+    matches!(error, Error::Rule(_) | Error::Stopped(Stop::Overflow))
 }
 
 /// How some steps ended.
@@ -20,8 +30,9 @@ pub(super) fn stuck() -> Halt {
 pub(super) enum End {
     /// They have no more solutions.
     Exhausted,
+    /// An equation or a branch has given its value.
     Returned(u64),
-    /// There were more ways than the cap allows.
+    /// They have used up the spreads or the outcomes that were allowed.
     Capped,
 }
 
@@ -32,9 +43,17 @@ pub(super) struct Memory {
     registers: Vec<u64>,
     /// The last token that a run started with, and its marking at the front of the arena. Each
     /// instance that takes the token would otherwise read it again.
-    first: Option<(u64, BagRef)>,
+    first: Option<OpenedToken>,
 }
 
+/// A net-token whose marking has been read into the arena.
+#[derive(Clone, Copy)]
+struct OpenedToken {
+    element: u64,
+    marking: BagRef,
+}
+
+/// One run of compiled code, with the limits that end it early.
 pub(super) struct Machine<'m> {
     pub code: &'m Code,
     pub memory: &'m mut Memory,
@@ -43,7 +62,7 @@ pub(super) struct Machine<'m> {
     pub outcomes: &'m mut Outcomes,
     /// The ways to spread a pool that may still be tried.
     pub spreads_left: usize,
-    /// The choices and calls that may still be made. After them the run is stuck.
+    /// The choices and calls that may still be made. After them the interpreter must take over.
     pub steps_left: u64,
     /// The outcomes that may still be made.
     pub outcomes_left: usize,
@@ -63,13 +82,14 @@ impl Machine<'_> {
     #[inline]
     pub fn run(&mut self, taken: &[Item], marking: &[Item]) -> Ending {
         let Memory { arena, registers, first, .. } = &mut *self.memory;
-        let token = taken.first().map(|item| item.element());
-        if token.is_some() && token != first.map(|first| first.0) {
+        if let Some(&token) = taken.first()
+            && first.is_none_or(|opened| opened.element != token.element())
+        {
             arena.items.clear();
-            let inside = arena.make(|items| read(self.tokens, taken[0], items));
-            *first = Some((taken[0].element(), inside));
+            let marking = arena.make(|items| read(self.tokens, token, items));
+            *first = Some(OpenedToken { element: token.element(), marking });
         }
-        arena.items.truncate(first.map_or(0, |first| first.1.range().end));
+        arena.items.truncate(first.map_or(0, |opened| opened.marking.range().end));
         registers.resize(registers.len().max(self.code.registers), 0);
         registers[Register::MARKING.index()] = match marking {
             [] => BagRef::default().0,
@@ -103,15 +123,17 @@ impl Machine<'_> {
         self.memory.registers[frame.base + register.index()] = value;
     }
 
+    /// Counts a choice or a call, and now and then looks at the budget.
     #[inline]
     fn tick(&mut self) -> Result<(), Halt> {
-        self.steps_left = self.steps_left.checked_sub(1).ok_or_else(stuck)?;
+        self.steps_left = self.steps_left.checked_sub(1).ok_or_else(needs_interpreter)?;
         if self.steps_left.is_multiple_of(1024) {
             self.budget.check()?;
         }
         Ok(())
     }
 
+    /// Runs `steps` in order. Most of them only compute a value for their register `out`.
     fn steps(&mut self, steps: &[Step], frame: Frame) -> Ending {
         for (at, step) in steps.iter().enumerate() {
             let later = &steps[at + 1..];
@@ -135,16 +157,18 @@ impl Machine<'_> {
                     (out, self.memory.arena.with(self.bag(frame, bag), item)?.0)
                 }
                 Step::If { out, test, ref branches } => {
-                    match self.steps(&branches[usize::from(self.get(frame, test) == 0)], frame)? {
+                    let [if_true, if_false] = branches;
+                    let branch = if self.get(frame, test) != 0 { if_true } else { if_false };
+                    match self.steps(branch, frame)? {
                         End::Returned(value) => (out, value),
-                        _ => return Err(stuck()),
+                        _ => return Err(needs_interpreter()),
                     }
                 }
                 Step::Call { out, function, ref arguments, is_test } => {
                     match self.call(function, arguments, frame)? {
                         Some(value) => (out, value),
                         None if is_test => (out, 0),
-                        None => return Err(stuck()),
+                        None => return Err(needs_interpreter()),
                     }
                 }
                 Step::Require(test) if self.get(frame, test) != 0 => continue,
@@ -165,10 +189,8 @@ impl Machine<'_> {
                     let least = after.map_or(0, |after| self.get(frame, after));
                     return self.pick(self.bag(frame, from), later, frame, rest, |this, item| {
                         this.set(frame, token, item.element());
-                        (item.place == place
-                            && item.token != TokenId::BARE
-                            && item.element() >= least)
-                            .then_some(1)
+                        let is_net_token = item.place == place && item.token != TokenId::BARE;
+                        if is_net_token && item.element() >= least { Some(1) } else { None }
                     });
                 }
                 Step::Spread { pool, ref shares } => {
@@ -182,6 +204,7 @@ impl Machine<'_> {
         Ok(End::Exhausted)
     }
 
+    /// The number of the net-token that has some content.
     #[inline(always)]
     fn token(&mut self, content: Content, frame: Frame) -> Result<TokenId, Halt> {
         match content {
@@ -190,12 +213,13 @@ impl Machine<'_> {
                 inner if self.tokens.is_marking_of(net, inner) => {
                     Ok(self.tokens.intern(net, inner)?)
                 }
-                _ => Err(stuck()),
+                _ => Err(needs_interpreter()),
             },
         }
     }
 
-    /// Runs `later` for each item of which `takes` takes some, with the remainder in `rest`.
+    /// Runs `later` once for each item of the bag `from`, with the remainder in `rest`. `takes` says
+    /// how many copies of the item leave the bag, or `None` to pass it over.
     #[inline(always)]
     fn pick(
         &mut self,
@@ -211,12 +235,13 @@ impl Machine<'_> {
             let Some(taken) = takes(self, item) else { continue };
             self.tick()?;
             self.memory.arena.items.truncate(top);
-            let less = |_: &[Item], own: Item| {
-                own.count - if own.element() == item.element() { taken } else { 0 }
+            let count_left = |_: &[Item], other: Item| {
+                other.count - if other.element() == item.element() { taken } else { 0 }
             };
-            let remainder = match at == from.range().start && taken == item.count {
-                true => from.without_first(),
-                false => self.memory.arena.recount(from, less),
+            let remainder = if at == from.range().start && taken == item.count {
+                from.without_first()
+            } else {
+                self.memory.arena.recount(from, count_left)
             };
             self.set(frame, rest, remainder.0);
             match self.steps(later, frame)? {
@@ -228,6 +253,9 @@ impl Machine<'_> {
     }
 
     /// Gives the first of `shares` each part of `left` in turn, and the last all that remains.
+    ///
+    /// A share that goes to the same place as the `previous` one is its twin. To swap twins gives the
+    /// same outcome, so only the descending order of the two is made.
     fn spread(
         &mut self,
         left: BagRef,
@@ -236,8 +264,8 @@ impl Machine<'_> {
         later: &[Step],
         frame: Frame,
     ) -> Ending {
-        let [(register, is_twin), others @ ..] = shares else { return Err(stuck()) };
-        let twin = previous.filter(|_| *is_twin);
+        let [(register, is_twin), others @ ..] = shares else { return Err(needs_interpreter()) };
+        let twin = if *is_twin { previous } else { None };
         let is_in_order =
             |arena: &Arena, share| twin.is_none_or(|twin| arena.get(share) <= arena.get(twin));
         if others.is_empty() {
@@ -279,6 +307,7 @@ impl Machine<'_> {
         }
     }
 
+    /// The value of the first equation of a function that applies, if one does.
     fn call(
         &mut self,
         function: usize,
@@ -287,7 +316,7 @@ impl Machine<'_> {
     ) -> Result<Option<u64>, Halt> {
         let frame = Frame { base: caller.base + self.code.registers, depth: caller.depth + 1 };
         if frame.depth >= maximum::CALL_DEPTH {
-            return Err(stuck());
+            return Err(needs_interpreter());
         }
         self.tick()?;
         let registers = &mut self.memory.registers;
@@ -299,9 +328,10 @@ impl Machine<'_> {
         }
         for equation in &self.code.functions[function] {
             // A look at the stack costs as much as a short equation.
-            let end = match frame.depth % 16 {
-                0 => with_stack(|| self.steps(equation, frame))?,
-                _ => self.steps(equation, frame)?,
+            let end = if frame.depth.is_multiple_of(16) {
+                with_stack(|| self.steps(equation, frame))?
+            } else {
+                self.steps(equation, frame)?
             };
             if let End::Returned(value) = end {
                 return Ok(Some(value));
@@ -315,7 +345,7 @@ impl Machine<'_> {
         let (arena, elem) = (&mut self.memory.arena, Item::of(a, 1));
         Ok(match primitive {
             Primitive::Inside => match self.memory.first {
-                Some((token, inside)) if token == a => inside.0,
+                Some(opened) if opened.element == a => opened.marking.0,
                 _ => arena.make(|items| read(self.tokens, elem, items)).0,
             },
             Primitive::SameBag => (arena.get(BagRef(a)) == arena.get(BagRef(b))).into(),
@@ -325,11 +355,13 @@ impl Machine<'_> {
         })
     }
 
+    /// Applies an operator of the prelude to the contents of two registers.
     fn native(&mut self, op: Op, a: u64, b: u64) -> Result<u64, Halt> {
         let (arena, tokens) = (&mut self.memory.arena, &mut *self.tokens);
-        let (left, right, narrow) =
-            (BagRef(a), BagRef(b), || u32::try_from(a).map_err(|_| Stop::Overflow));
-        let string = |place| {
+        let (left, right) = (BagRef(a), BagRef(b));
+        let multiplicity = || u32::try_from(a).map_err(|_| Stop::Overflow);
+        // A register holds a type as the net's number plus one, and the type of black tokens as zero.
+        let type_number = |place| {
             let net = tokens.eos().owner(place).or(tokens.type_of(place));
             net.map_or(0, |net| u64::from(net.0) + 1)
         };
@@ -342,8 +374,9 @@ impl Machine<'_> {
                 arena.recount(left, less).0
             }
             Op::Entry => {
-                let item = Item::of(b, narrow()?);
-                arena.make(|items| items.extend((item.count > 0).then_some(item))).0
+                let item = Item::of(b, multiplicity()?);
+                let bag: &[Item] = if item.count > 0 { &[item] } else { &[] };
+                arena.make(|items| items.extend_from_slice(bag)).0
             }
             Op::Token => {
                 let place = Item::of(a, 1).place;
@@ -352,11 +385,11 @@ impl Machine<'_> {
                         tokens.intern(net, inner)?
                     }
                     (None, []) if tokens.eos().owner(place).is_none() => TokenId::BLACK,
-                    _ => return Err(stuck()),
+                    _ => return Err(needs_interpreter()),
                 };
                 Item { place, token, count: 1 }.element()
             }
-            Op::Type => string(Item::of(a, 1).place),
+            Op::Type => type_number(Item::of(a, 1).place),
             Op::Count => count_in(arena.get(right), a).into(),
             Op::Size => arena.get(left).iter().map(|item| u64::from(item.count)).sum(),
             Op::Within => covers(arena.get(right), arena.get(left)).into(),
@@ -366,21 +399,21 @@ impl Machine<'_> {
                 arena.get(right).iter().all(is_below).into()
             }
             Op::Only => {
-                let is_kept = |item: Item| item.token == TokenId::BARE && string(item.place) == a;
+                let is_kept =
+                    |item: Item| item.token == TokenId::BARE && type_number(item.place) == a;
                 arena.recount(right, |_, item| if is_kept(item) { item.count } else { 0 }).0
             }
             Op::Times => {
-                let copies = narrow()?;
+                let copies = multiplicity()?;
                 let times =
                     |item, items: &mut Vec<Item>| multiply(items, copies, |items| items.push(item));
                 arena.gather(right, times)?.0
             }
             Op::Pi1 => {
                 let place = |item: Item, items: &mut Vec<Item>| {
-                    items.extend(
-                        (item.token != TokenId::BARE)
-                            .then_some(Item { token: TokenId::BARE, ..item }),
-                    );
+                    if item.token != TokenId::BARE {
+                        items.push(Item { token: TokenId::BARE, ..item });
+                    }
                     Ok(())
                 };
                 arena.gather(left, place)?.0
@@ -391,10 +424,11 @@ impl Machine<'_> {
                 };
                 arena.gather(left, inside)?.0
             }
-            _ => scalar(op, a, b)?.ok_or_else(stuck)?,
+            _ => scalar(op, a, b)?.ok_or_else(needs_interpreter)?,
         })
     }
 
+    /// Adds the outcome that consists of `outputs`.
     fn emit(&mut self, outputs: &[Output], frame: Frame) -> Ending {
         for output in outputs {
             let made = match *output {
@@ -402,7 +436,7 @@ impl Machine<'_> {
                 Output::Moved { place, token, count } => {
                     let taken = Item::of(self.get(frame, token), count);
                     if self.tokens.type_of(taken.place) != self.tokens.type_of(place) {
-                        return Err(stuck());
+                        return Err(needs_interpreter());
                     }
                     Item { place, ..taken }
                 }
@@ -424,20 +458,21 @@ impl Machine<'_> {
         Ok(if self.outcomes_left == 0 { End::Capped } else { End::Exhausted })
     }
 
+    /// The number of the least net-token that is symmetric to the marking `inner`.
     #[inline(always)]
     fn make(&mut self, net: NetId, inner: BagRef) -> Result<TokenId, Halt> {
         let inner = self.memory.arena.get(inner);
         if !self.tokens.is_marking_of(net, inner) {
-            return Err(stuck());
+            return Err(needs_interpreter());
         }
         Ok(self.tokens.intern_least(net, inner)?)
     }
 
-    /// Tokens that a rule has put together by itself, in the form that states hold.
+    /// Checks tokens that a rule has put together by itself, and gives them the form that states hold.
     fn checked(&mut self, item: Item) -> Result<Item, Halt> {
         let is_system = |place: PlaceId| self.tokens.eos().owner(place).is_none();
         if item.token == TokenId::BARE || !is_system(item.place) {
-            return Err(stuck());
+            return Err(needs_interpreter());
         }
         let Some(net) = self.tokens.type_of(item.place) else { return Ok(item) };
         let inner = self.memory.arena.make(|items| read(self.tokens, item, items));
@@ -448,7 +483,9 @@ impl Machine<'_> {
 /// Appends the marking of an element.
 #[inline(always)]
 fn read(tokens: &Tokens, elem: Item, items: &mut Vec<Item>) {
-    if let Some(net) = tokens.type_of(elem.place).filter(|_| elem.token != TokenId::BARE) {
+    if let Some(net) = tokens.type_of(elem.place)
+        && elem.token != TokenId::BARE
+    {
         tokens.read(net, elem.token, items);
     }
 }

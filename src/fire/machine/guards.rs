@@ -1,10 +1,13 @@
-//! A rule's conditions on the whole marking. Instances whose conditions compile to the same code
-//! share it, and it runs once for each state.
+//! A rule's conditions on the whole marking, such as "no urgent event is enabled".
+//!
+//! Instances whose conditions compile to the same code share it, and it runs once for each state.
+//! There is at most one entry for each instance.
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{End, Machine, stuck};
-use super::outcomes::Tails;
+use super::execute::{End, Machine, needs_interpreter};
+use super::runner::Runner;
+use crate::fire::stats::Counter;
 use crate::rewrite::code::Code;
 use crate::rewrite::{InstanceId, Plan};
 use crate::state::{Halt, Item, Packer};
@@ -17,80 +20,83 @@ struct Guard {
 }
 
 #[derive(Default)]
-pub(super) struct Guards {
+pub(in crate::fire) struct Guards {
     guards: Vec<Guard>,
+    /// Positions in `guards`.
     by_code: FxHashMap<Code, usize>,
     by_instance: Vec<Option<usize>>,
+    /// Each state is one round.
     round: u64,
-    /// The tokens of the present state, if they have been needed.
-    marking: Option<Vec<Item>>,
-    spare: Vec<Item>,
+    /// The tokens of the present state. It is empty until a guard needs them.
+    marking: Vec<Item>,
 }
 
 impl Guards {
+    /// Forgets the verdicts on the last state.
     pub fn next_state(&mut self) {
         self.round += 1;
-        self.marking.take().into_iter().for_each(|marking| self.spare = marking);
+        self.marking.clear();
     }
 
+    /// Whether the guard of an instance holds in the present state.
     #[inline(always)]
     pub fn hold(
         &mut self,
         plan: &Plan,
-        tails: &mut Tails,
-        packer: &mut Packer,
-        (id, state): (InstanceId, &[u64]),
-    ) -> Result<bool, Halt> {
-        match self.by_instance.get(id.index()).copied().flatten().map(|at| &self.guards[at]) {
-            Some(guard) if guard.round == self.round => Ok(guard.holds),
-            _ => self.run(plan, tails, packer, id, state),
-        }
-    }
-
-    fn run(
-        &mut self,
-        plan: &Plan,
-        tails: &mut Tails,
+        runner: &mut Runner,
         packer: &mut Packer,
         id: InstanceId,
         state: &[u64],
     ) -> Result<bool, Halt> {
-        let behaviour = tails.behaviour;
-        self.by_instance.resize(plan.instances.len(), None);
-        let at = match self.by_instance[id.index()] {
-            Some(at) => at,
-            None => {
-                let code = plan.guard(&behaviour.program, plan.instance(id)).ok_or_else(stuck)?;
-                *self.by_instance[id.index()].insert(
-                    *self.by_code.entry(code.clone()).or_insert_with(|| {
-                        self.guards.push(Guard { code, round: 0, holds: false });
-                        self.guards.len() - 1
-                    }),
-                )
-            }
+        let at = match self.by_instance.get(id.index()) {
+            Some(&Some(at)) => at,
+            _ => self.compile(plan, runner, id)?,
         };
-        let guard = &mut self.guards[at];
-        if guard.round != self.round {
-            let marking = self.marking.get_or_insert_with(|| {
-                let mut marking = std::mem::take(&mut self.spare);
-                marking.clear();
-                packer.layout.each_item(state, |item| marking.push(item));
-                marking
-            });
-            let mut machine = Machine {
-                code: &guard.code,
-                memory: &mut tails.memory,
-                tokens: &mut packer.tokens,
-                budget: behaviour.group.budget(),
-                outcomes: &mut tails.outcomes,
-                spreads_left: usize::MAX,
-                steps_left: u64::MAX,
-                // One solution is enough.
-                outcomes_left: 1,
-            };
-            (guard.holds, guard.round) = (machine.run(&[], marking)? == End::Capped, self.round);
-            tails.drop_unkept();
+        if self.guards[at].round != self.round {
+            self.run(at, runner, packer, state)?;
         }
-        Ok(guard.holds)
+        Ok(self.guards[at].holds)
+    }
+
+    #[cold]
+    fn compile(&mut self, plan: &Plan, runner: &Runner, id: InstanceId) -> Result<usize, Halt> {
+        let code = plan.guard(&runner.behaviour.program, plan.instance(id));
+        let at =
+            *self.by_code.entry(code.ok_or_else(needs_interpreter)?).or_insert_with_key(|code| {
+                self.guards.push(Guard { code: code.clone(), round: 0, holds: false });
+                self.guards.len() - 1
+            });
+        self.by_instance.resize(plan.instances.len(), None);
+        self.by_instance[id.index()] = Some(at);
+        Ok(at)
+    }
+
+    fn run(
+        &mut self,
+        at: usize,
+        runner: &mut Runner,
+        packer: &mut Packer,
+        state: &[u64],
+    ) -> Result<(), Halt> {
+        runner.stats[Counter::GuardRuns] += 1;
+        if self.marking.is_empty() {
+            packer.layout.each_item(state, |item| self.marking.push(item));
+        }
+        let guard = &mut self.guards[at];
+        let mut machine = Machine {
+            code: &guard.code,
+            memory: &mut runner.memory,
+            tokens: &mut packer.tokens,
+            budget: runner.behaviour.group.budget(),
+            outcomes: &mut runner.outcomes,
+            spreads_left: usize::MAX,
+            steps_left: u64::MAX,
+            // One solution is enough, so the guard holds if the run reaches this cap.
+            outcomes_left: 1,
+        };
+        guard.holds = machine.run(&[], &self.marking)? == End::Capped;
+        guard.round = self.round;
+        runner.drop_unkept();
+        Ok(())
     }
 }

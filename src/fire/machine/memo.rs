@@ -1,13 +1,13 @@
-//! Remembers what a tail made of one or two net-tokens.
+//! Remembers what a residual program made of one or two net-tokens.
 //!
 //! Instances often differ only in their system places, as `meet(1, 2)` and `meet(3, 4)` do. Their
-//! tails are then of one *kind*, and what one has made serves them all.
+//! programs are then of one *class*, and what one has made serves them all. The memo is a
+//! direct-mapped cache: a key has one position, and pushes out whatever was there.
 
 use rustc_hash::FxHashMap;
 
-use super::Behaviour;
-use super::outcomes::Choice;
-use super::shortlist::Span;
+use crate::fire::behaviour::Behaviour;
+use crate::fire::span::Span;
 use crate::net::{NetId, PlaceId};
 use crate::rewrite::code::Code;
 use crate::rewrite::{InstanceId, Plan};
@@ -17,156 +17,220 @@ use crate::state::{Item, hash, prefetch};
 const MOST_ENTRIES: usize = 1 << 17;
 const MOST_ITEMS: usize = 1 << 19;
 
-/// A kind of tail with the numbers of the tokens taken. The default stands for none.
+/// Whether a recalled item is the mark that ends an outcome. No bag has an item of no tokens.
+#[inline(always)]
+pub(in crate::fire) fn ends_outcome(item: Item) -> bool {
+    item.count == 0
+}
+
+/// A class of programs with the numbers of the tokens taken. Classes and tokens are numbered from 1,
+/// so the default marks a vacant entry, and a second token 0 means that only one is taken.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Key {
-    kind: u32,
+pub(in crate::fire) struct MemoKey {
+    class: u32,
     tokens: [u32; 2],
 }
 
-impl Key {
+impl MemoKey {
     #[inline(always)]
     fn hash(self) -> u64 {
+        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
         let tokens = u64::from(self.tokens[0]) << 32 | u64::from(self.tokens[1]);
-        hash(&[tokens ^ u64::from(self.kind).wrapping_mul(0x9e37_79b9_7f4a_7c15)])
+        hash(&[tokens ^ u64::from(self.class).wrapping_mul(GOLDEN_RATIO)])
     }
 
+    /// One key in 32 is always looked up, and those tell the hit rate of their class.
     #[inline(always)]
     fn is_sampled(self) -> bool {
-        self.hash() >> 59 == 0
+        self.hash() <= u64::MAX / 32
     }
 }
 
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    key: MemoKey,
+    outcomes: Span,
+}
+
+/// How an instance uses the entries of its class.
 #[derive(Clone)]
-struct Kind {
-    number: u32,
-    /// The instance's output places, ascending. The memo has their positions here in their stead.
-    /// Where they are not known, the instance has its kind to itself.
+struct Member {
+    class: u32,
+    /// The instance's output places, ascending. Entries hold positions in this list, and no places.
+    /// Where they are not known, the instance has its class to itself, and entries hold the places.
     places: Option<Box<[PlaceId]>>,
 }
 
+/// The recent lookups of a class's sampled keys.
+#[derive(Clone, Copy, Default)]
+struct HitRate {
+    hits: u32,
+    misses: u32,
+}
+
+impl HitRate {
+    /// Whether about one lookup in nine hits, or it is too early to tell.
+    #[inline(always)]
+    fn pays(self) -> bool {
+        self.misses < 64 + 8 * self.hits
+    }
+
+    #[inline(always)]
+    fn record(&mut self, is_hit: bool) {
+        self.hits += u32::from(is_hit);
+        self.misses += u32::from(!is_hit);
+        // The recent past counts most.
+        if self.hits + self.misses > 1024 {
+            self.hits /= 2;
+            self.misses /= 2;
+        }
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Memo {
-    kinds: Vec<Option<Kind>>,
+pub(in crate::fire) struct Memo {
+    /// By instance.
+    members: Vec<Option<Member>>,
     /// By the code without its places, and the types of its inputs and outputs.
-    numbers: FxHashMap<(Code, Vec<Option<NetId>>), u32>,
-    /// An entry gives way to the next with its hash.
-    entries: Vec<(Key, Span)>,
-    /// The outcomes of the entries. An item of no tokens ends each.
+    classes: FxHashMap<(Code, Vec<Option<NetId>>), u32>,
+    /// By class.
+    hit_rates: Vec<HitRate>,
+    /// Its length is zero or a power of two.
+    entries: Vec<Entry>,
+    /// The outcomes of the entries, each followed by the mark of [`ends_outcome`].
     items: Vec<Item>,
     insertions: usize,
-    /// For each kind, its hits and misses among the keys that are always looked up.
-    records: Vec<(u32, u32)>,
 }
 
 impl Memo {
-    /// `None` if the outcomes of a choice are not remembered.
+    /// The key of a choice, unless its outcomes are not to be remembered.
     #[inline(always)]
-    pub fn key(&mut self, behaviour: &Behaviour, plan: &Plan, choice: Choice) -> Option<Key> {
-        let tokens = match *choice.taken {
-            [a @ Item { count: 1, .. }] => [a.token.0, 0],
-            [a @ Item { count: 1, .. }, b @ Item { count: 1, .. }]
-            | [a @ b @ Item { count: 2, .. }] => [a.token.0, b.token.0],
+    pub fn key(
+        &mut self,
+        behaviour: &Behaviour,
+        plan: &Plan,
+        id: InstanceId,
+        taken: &[Item],
+    ) -> Option<MemoKey> {
+        let tokens = match *taken {
+            [Item { token, count: 1, .. }] => [token.0, 0],
+            [Item { token, count: 2, .. }] => [token.0, token.0],
+            [a @ Item { count: 1, .. }, b @ Item { count: 1, .. }] => [a.token.0, b.token.0],
             _ => return None,
         };
-        let kind = match self.kinds.get(choice.instance.index()) {
-            Some(Some(kind)) => kind.number,
-            _ => self.classify(behaviour, plan, choice.instance)?,
+        let class = match self.members.get(id.index()) {
+            Some(Some(member)) => member.class,
+            _ => self.classify(behaviour, plan, id)?,
         };
-        // Where a kind's keys hardly recur, only a sample of them is kept, to notice if they start to.
-        let (key, (hits, misses)) = (Key { kind, tokens }, self.records[kind as usize]);
-        (misses < 64 + 8 * hits || key.is_sampled()).then_some(key)
+        // Where a class's keys hardly recur, only the sample is kept, to notice if they start to.
+        let key = MemoKey { class, tokens };
+        if self.hit_rates[class as usize].pays() || key.is_sampled() { Some(key) } else { None }
     }
 
+    /// Finds the class of an instance. It has none if its outcomes depend on the whole marking.
     #[cold]
     fn classify(&mut self, behaviour: &Behaviour, plan: &Plan, id: InstanceId) -> Option<u32> {
-        let instance = Some(plan.instance(id)).filter(|own| !plan.tail_reads_marking(own))?;
-        let mut kind = Kind { number: id.0 + 1, places: None };
+        let instance = plan.instance(id);
+        if plan.tail_reads_marking(instance) {
+            return None;
+        }
+        let mut member = Member { class: id.0 + 1, places: None };
         if let Some((code, places)) =
             plan.tail(&behaviour.program, instance).and_then(Code::without_places)
         {
             let inputs = behaviour.inputs[id.index()].typed.iter().map(|(place, _)| place);
             let types = inputs.chain(&places).map(|&place| behaviour.eos().type_of(place));
-            kind.number = *self.numbers.entry((code, types.collect())).or_insert(kind.number);
-            kind.places = Some(places.into());
+            member.class = *self.classes.entry((code, types.collect())).or_insert(member.class);
+            member.places = Some(places.into());
         }
-        self.kinds.resize(plan.instances.len(), None);
-        self.records.resize(plan.instances.len() + 1, (0, 0));
-        Some(self.kinds[id.index()].insert(kind).number)
+        self.members.resize(plan.instances.len(), None);
+        self.hit_rates.resize(plan.instances.len() + 1, HitRate::default());
+        Some(self.members[id.index()].insert(member).class)
     }
 
+    /// While there are no entries, the position is out of bounds.
     #[inline(always)]
-    fn position(&self, key: Key) -> usize {
+    fn position(&self, key: MemoKey) -> usize {
         key.hash() as usize & self.entries.len().wrapping_sub(1)
     }
 
     /// Starts to fetch the entry of a key.
     #[inline(always)]
-    pub fn prefetch_entry(&self, key: Key) {
-        self.entries.get(self.position(key)).into_iter().for_each(|own| prefetch(own));
+    pub fn prefetch_entry(&self, key: MemoKey) {
+        if let Some(entry) = self.entries.get(self.position(key)) {
+            prefetch(entry);
+        }
     }
 
     /// Starts to fetch the outcomes in that entry.
     #[inline(always)]
-    pub fn prefetch_outcomes(&self, key: Key) {
-        let entry = self.entries.get(self.position(key));
-        entry
-            .and_then(|entry| self.items.get(entry.1.range().start))
-            .into_iter()
-            .for_each(|own| prefetch(own));
+    pub fn prefetch_outcomes(&self, key: MemoKey) {
+        if let Some(entry) = self.entries.get(self.position(key))
+            && let Some(first) = self.items.get(entry.outcomes.range().start)
+        {
+            prefetch(first);
+        }
     }
 
     fn places(&self, id: InstanceId) -> Option<&[PlaceId]> {
-        self.kinds[id.index()].as_ref()?.places.as_deref()
+        self.members[id.index()].as_ref()?.places.as_deref()
     }
 
-    /// The remembered outcomes, on the places of the instance `id`. An item of no tokens ends each.
+    /// The items of the remembered outcomes, on the places of the instance `id`. The mark of
+    /// [`ends_outcome`] follows each outcome.
     #[inline(always)]
     pub fn recall(
         &mut self,
-        key: Key,
+        key: MemoKey,
         id: InstanceId,
     ) -> Option<impl ExactSizeIterator<Item = Item>> {
-        let entry = self.entries.get(self.position(key)).filter(|entry| entry.0 == key).copied();
+        let entry = self.entries.get(self.position(key)).filter(|entry| entry.key == key).copied();
         if key.is_sampled() {
-            let (hits, misses) = &mut self.records[key.kind as usize];
-            *(if entry.is_some() { &mut *hits } else { &mut *misses }) += 1;
-            // The recent past counts most.
-            let halving = u32::from(*hits + *misses > 1024);
-            (*hits, *misses) = (*hits >> halving, *misses >> halving);
+            self.hit_rates[key.class as usize].record(entry.is_some());
         }
-        let (items, places) = (entry?.1.of(&self.items), self.places(id).unwrap_or_default());
+        let (items, places) =
+            (entry?.outcomes.of(&self.items), self.places(id).unwrap_or_default());
         let place = move |item: &Item| *places.get(item.place.index()).unwrap_or(&item.place);
         Some(items.iter().map(move |item| Item { place: place(item), ..*item }))
     }
 
+    /// Stores the outcomes that the instance `id` has made.
     pub fn remember<'o>(
         &mut self,
-        key: Key,
+        key: MemoKey,
         id: InstanceId,
         outcomes: impl Iterator<Item = &'o [Item]>,
     ) {
+        self.make_room();
+        let (mut items, at) = (std::mem::take(&mut self.items), self.position(key));
+        let (start, places) = (items.len(), self.places(id));
+        let stored_place = |place| match places {
+            Some(places) => PlaceId::new(places.partition_point(|&earlier| earlier < place)),
+            None => place,
+        };
+        for outcome in outcomes {
+            items.extend(
+                outcome.iter().map(|&item| Item { place: stored_place(item.place), ..item }),
+            );
+            items.push(Item::default());
+        }
+        self.entries[at] = Entry { key, outcomes: Span::since(start, &items) };
+        self.items = items;
+    }
+
+    /// Empties a full memo, or enlarges one that is getting crowded.
+    #[inline]
+    fn make_room(&mut self) {
         self.insertions += 1;
         if self.items.len() > MOST_ITEMS {
-            self.entries.fill(Default::default());
+            self.entries.fill(Entry::default());
             self.items.clear();
         } else if 2 * self.insertions > self.entries.len() && self.entries.len() < MOST_ENTRIES {
-            let larger = vec![Default::default(); (4 * self.entries.len()).max(512)];
+            let larger = vec![Entry::default(); (4 * self.entries.len()).max(512)];
             for entry in std::mem::replace(&mut self.entries, larger) {
-                let at = self.position(entry.0);
+                let at = self.position(entry.key);
                 self.entries[at] = entry;
             }
         }
-        let (mut items, at) = (std::mem::take(&mut self.items), self.position(key));
-        let (start, places) = (items.len(), self.places(id));
-        for outcome in outcomes {
-            items.extend(outcome.iter().map(|&item| {
-                let position = |places: &[PlaceId]| places.partition_point(|&own| own < item.place);
-                Item { place: places.map(position).map_or(item.place, PlaceId::new), ..item }
-            }));
-            items.push(Item::default());
-        }
-        self.entries[at] = (key, Span::since(start, &items));
-        self.items = items;
     }
 }

@@ -1,14 +1,16 @@
-//! What an instance makes of the net-tokens that it takes, and the caches for that.
+//! Finds what an instance makes of the net-tokens that it takes, in the cheapest way that applies.
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::machine::{End, Machine, Memory};
-use super::memo::{Key, Memo};
-use super::shortlist::Span;
-use super::{Behaviour, Firing};
+use super::execute::{End, Machine, Memory};
+use super::memo::{Memo, MemoKey, ends_outcome};
+use super::outcomes::Outcomes;
 use crate::base::{Result, Stop};
+use crate::fire::behaviour::Behaviour;
+use crate::fire::span::Span;
+use crate::fire::stats::{Counter, FiringStats};
 use crate::net::Perm;
 use crate::rewrite::{Coverage, InstanceId, Plan, Pruning};
 use crate::state::{Halt, Item, Packer};
@@ -16,110 +18,74 @@ use crate::term::Nested;
 
 /// Up to this many ways to spread a pool are worked out ahead, and all kept. More are left until the
 /// instance is enabled, and then it pays to find the marking's stabiliser.
-const FEW: usize = 256;
-/// The same holds for a run that takes more than this many steps.
-const PATIENCE: u32 = 1 << 14;
+const FEW_SPREADS: usize = 256;
+/// A run that takes more steps than this is also left until the instance is enabled.
+const MOST_STEPS_AHEAD: u32 = 1 << 14;
+/// The cache of interpreted runs starts afresh when its outcomes have more items than this,
+const MOST_KEPT_ITEMS: usize = 1 << 18;
+/// or when its keys take about this many bytes.
+const MOST_KEY_BYTES: usize = 1 << 24;
 
-/// A list of outcomes. Each is a packed bag: one ρ.
-#[derive(Default)]
-pub(super) struct Outcomes {
-    items: Vec<Item>,
-    /// The items of each outcome.
-    spans: Vec<Span>,
-    /// Where the outcome that is being made starts.
-    open: usize,
-}
-
-impl Outcomes {
-    #[inline(always)]
-    pub fn push(&mut self, item: Item) {
-        self.items.push(item);
-    }
-
-    #[inline(always)]
-    pub fn finish(&mut self) -> Result<(), Stop> {
-        if self.items.len() > self.open + 1 {
-            Item::normalise(&mut self.items, self.open)?;
-        }
-        self.close();
-        Ok(())
-    }
-
-    /// Ends an outcome whose items are a bag already.
-    #[inline(always)]
-    pub fn close(&mut self) {
-        self.spans.push(Span::since(self.open, &self.items));
-        self.open = self.items.len();
-    }
-
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.spans.len()
-    }
-
-    #[inline(always)]
-    pub fn since(&self, start: usize) -> Span {
-        Span::since(start, &self.spans)
-    }
-
-    #[inline(always)]
-    pub fn of(&self, outcomes: Span) -> impl Iterator<Item = &[Item]> {
-        outcomes.of(&self.spans).iter().map(|span| span.of(&self.items))
-    }
-
-    /// Keeps the first `outcomes`.
-    #[inline(always)]
-    fn truncate(&mut self, outcomes: usize) {
-        self.spans.truncate(outcomes);
-        self.open = self.spans.last().map_or(0, |last| last.end());
-        self.items.truncate(self.open);
-    }
-
-    /// The outcomes from `start` on, each once.
-    #[inline(always)]
-    fn distinct_since(&mut self, start: usize) -> Span {
-        let (items, fresh) = (&self.items, &self.spans[start..]);
-        let repeats =
-            |at: usize| fresh[..at].iter().any(|other| other.of(items) == fresh[at].of(items));
-        if fresh.len() > 8 || (1..fresh.len()).any(repeats) {
-            let mut seen = FxHashSet::with_capacity_and_hasher(fresh.len(), Default::default());
-            let kept: Vec<Span> =
-                fresh.iter().copied().filter(|span| seen.insert(span.of(items))).collect();
-            self.spans.splice(start.., kept);
-        }
-        self.since(start)
-    }
-}
-
-/// The tokens that an instance takes, and the state that they are in, unless that is not known yet.
+/// An instance with the net-tokens that it takes.
 #[derive(Clone, Copy)]
-pub(super) struct Choice<'c> {
+pub(in crate::fire) struct Choice<'c> {
+    pub plan: &'c Plan,
     pub instance: InstanceId,
     pub taken: &'c [Item],
+    /// The state that they are in. It is `None` when the outcomes are worked out ahead, for a cache.
     pub state: Option<&'c [u64]>,
 }
 
-/// One thread's runs of the rules' tails.
-pub(super) struct Tails<'b> {
+impl Choice<'_> {
+    fn reads_marking(self) -> bool {
+        self.plan.tail_reads_marking(self.plan.instance(self.instance))
+    }
+}
+
+/// Some of a runner's outcomes, or `None` if the run was given up because they are too many.
+pub(in crate::fire) type Found = Result<Option<Span>, Halt>;
+
+/// All that an interpreted run depends on, unless it reads the marking.
+#[derive(PartialEq, Eq, Hash)]
+struct InterpretedRun {
+    instance: InstanceId,
+    taken: Vec<Item>,
+    symmetries: Vec<Perm>,
+}
+
+/// One thread's runs of residual programs.
+pub(in crate::fire) struct Runner<'b> {
     pub behaviour: &'b Behaviour,
-    pub memory: Memory,
+    pub(super) memory: Memory,
     pub outcomes: Outcomes,
-    /// The outcomes that some cache refers to. Later ones are dropped before the next run.
-    kept: usize,
     pub memo: Memo,
-    /// The choices that have been tried, to know when to look at the budget.
-    choices: u32,
-    /// For the runs that took long: by the instance, the tokens taken and the symmetries used.
-    costly: FxHashMap<(InstanceId, Vec<Item>, Vec<Perm>), Option<Span>>,
+    /// The interpreter is slow, so its outcomes are kept. `None` says that they passed the cap.
+    interpreted: FxHashMap<InterpretedRun, Option<Span>>,
+    key_bytes: usize,
+    /// The number of outcomes that `interpreted` refers to. Later ones are dropped before each run.
+    kept: usize,
+    /// The tokens of the state, for a program that reads them.
     marking: Vec<Item>,
     /// Set when an instance had more outcomes than the limit on states allows.
     pub is_cut: bool,
+    /// The counts of the whole thread, since every way of firing has the runner at hand.
+    pub stats: FiringStats,
 }
 
-impl<'b> Tails<'b> {
+impl<'b> Runner<'b> {
     pub fn new(behaviour: &'b Behaviour) -> Self {
-        let (memory, outcomes, kept, memo, choices, costly, marking, is_cut) = Default::default();
-        Self { behaviour, memory, outcomes, kept, memo, choices, costly, marking, is_cut }
+        Self {
+            behaviour,
+            memory: Memory::default(),
+            outcomes: Outcomes::default(),
+            memo: Memo::default(),
+            interpreted: FxHashMap::default(),
+            key_bytes: 0,
+            kept: 0,
+            marking: Vec::new(),
+            is_cut: false,
+            stats: FiringStats::default(),
+        }
     }
 
     #[inline(always)]
@@ -127,120 +93,103 @@ impl<'b> Tails<'b> {
         self.outcomes.truncate(self.kept);
     }
 
-    /// Counts a choice, and now and then looks at the budget.
+    /// Counts a choice, and now and then looks at the budget, since one state may have billions.
     #[inline(always)]
-    pub fn tick(&mut self) -> Result<(), Stop> {
-        self.choices = self.choices.wrapping_add(1);
-        if self.choices.is_multiple_of(1024) {
-            self.behaviour.group.budget().check()
-        } else {
-            Ok(())
+    pub fn tick(&mut self, counter: Counter) -> Result<(), Stop> {
+        self.stats[counter] += 1;
+        if self.stats[counter].is_multiple_of(1024) {
+            self.behaviour.group.budget().check()?;
         }
+        Ok(())
     }
 
-    /// The outcomes of a choice. They are valid until the next call. If the state is not known, the
-    /// answer is `None` where they are too many to keep.
-    pub fn outcomes(
-        &mut self,
-        plan: &Plan,
-        packer: &mut Packer,
-        choice: Choice,
-    ) -> Result<Option<Span>, Halt> {
+    /// The outcomes of an instance for these net-tokens in any state, or `None` if they are too many
+    /// to keep. They are valid until the next run.
+    pub fn outcomes_ahead(&mut self, packer: &mut Packer, choice: Choice) -> Found {
+        let Choice { plan, instance, taken, state } = choice;
+        debug_assert!(state.is_none());
         self.drop_unkept();
-        self.tick()?;
-        let (key, start) = (self.memo.key(self.behaviour, plan, choice), self.outcomes.len());
-        if let Some(items) = key.and_then(|key| self.memo.recall(key, choice.instance)) {
+        self.tick(Counter::Choices)?;
+        let key = self.memo.key(self.behaviour, plan, instance, taken);
+        let start = self.outcomes.len();
+        if let Some(items) = key.and_then(|key| self.memo.recall(key, instance)) {
             for item in items {
-                if item.count == 0 { self.outcomes.close() } else { self.outcomes.push(item) }
+                if ends_outcome(item) { self.outcomes.close() } else { self.outcomes.push(item) }
             }
             return Ok(Some(self.outcomes.since(start)));
         }
-        self.work_out(plan, packer, choice, key)
+        self.work_out(packer, choice, key)
     }
 
-    /// As `outcomes`, for a choice that the memo does not have under its key.
+    /// The outcomes of a choice that the memo does not have. They go into the memo under `key`. The
+    /// answer can be `None` only if the choice has no state.
     #[inline(always)]
-    pub fn work_out(
-        &mut self,
-        plan: &Plan,
-        packer: &mut Packer,
-        choice: Choice,
-        key: Option<Key>,
-    ) -> Result<Option<Span>, Halt> {
-        const MOST_KEPT: usize = 1 << 18;
-        if self.outcomes.items.len().max(self.kept) > MOST_KEPT && self.kept > 0 {
-            self.kept = 0;
-            self.costly.clear();
+    pub fn work_out(&mut self, packer: &mut Packer, choice: Choice, key: Option<MemoKey>) -> Found {
+        if self.kept > 0 && self.outcomes.size().max(self.kept) > MOST_KEPT_ITEMS {
+            self.forget_interpreted();
         }
         self.drop_unkept();
-        let (outcomes, is_for_any_state) = self.run(plan, packer, choice)?;
-        // Many outcomes would crowd the others out, and the run is a small part of their cost.
-        let kept = outcomes.filter(|all| is_for_any_state && all.range().len() <= FEW);
-        if let Some((key, outcomes)) = key.zip(kept) {
-            self.memo.remember(key, choice.instance, self.outcomes.of(outcomes));
+        self.stats[Counter::MemoMisses] += 1;
+        let outcomes = self.run_unreduced(packer, choice)?;
+        match (outcomes, choice.state, key) {
+            (None, Some(state), _) => return self.run_up_to_symmetry(packer, choice, state),
+            // Many outcomes would crowd the others out, and the run is a small part of their cost.
+            (Some(all), _, Some(key)) if !self.is_cut && all.range().len() <= FEW_SPREADS => {
+                self.memo.remember(key, choice.instance, self.outcomes.of(all));
+            }
+            _ => {}
         }
         Ok(outcomes)
     }
 
-    /// Also tells whether the outcomes are all that there are.
-    #[inline(never)]
-    fn run(
-        &mut self,
-        plan: &Plan,
-        packer: &mut Packer,
-        choice: Choice,
-    ) -> Result<(Option<Span>, bool), Halt> {
-        let is_capped = choice.state.is_none() || self.behaviour.is_symbolic();
-        let (cap, patience) =
-            (is_capped.then_some(FEW), choice.state.is_none().then_some(PATIENCE));
-        let few = self.attempt(plan, packer, choice, Pruning { symmetries: &[], cap, patience })?;
-        match (few, choice.state) {
-            (None, Some(state)) => Ok((self.up_to_symmetry(plan, packer, choice, state)?, false)),
-            _ => Ok((few, !self.is_cut)),
-        }
+    #[cold]
+    fn forget_interpreted(&mut self) {
+        self.interpreted.clear();
+        (self.kept, self.key_bytes) = (0, 0);
     }
 
-    /// Only one of the outcomes that the stabiliser of the other tokens maps to one another.
+    /// All outcomes. It gives `None` where they are many and the work can be spared: the instance may
+    /// never be enabled, or symmetry may leave most of them out.
+    #[inline(never)]
+    fn run_unreduced(&mut self, packer: &mut Packer, choice: Choice) -> Found {
+        let mut pruning = Pruning::default();
+        if choice.state.is_none() {
+            (pruning.cap, pruning.patience) = (Some(FEW_SPREADS), Some(MOST_STEPS_AHEAD));
+        } else if self.behaviour.is_symbolic() {
+            pruning.cap = Some(FEW_SPREADS);
+        }
+        self.run(packer, choice, pruning)
+    }
+
+    /// One outcome from each orbit under the stabiliser of the tokens that stay. These hold for this
+    /// state alone.
     #[cold]
-    fn up_to_symmetry(
-        &mut self,
-        plan: &Plan,
-        packer: &mut Packer,
-        choice: Choice,
-        state: &[u64],
-    ) -> Result<Option<Span>, Halt> {
-        debug_assert_eq!(self.behaviour.firing, Firing::Symbolic);
+    fn run_up_to_symmetry(&mut self, packer: &mut Packer, choice: Choice, state: &[u64]) -> Found {
+        debug_assert!(self.behaviour.is_symbolic());
         let mut staying = packer.unpack(state);
-        if !plan.tail_reads_marking(plan.instance(choice.instance)) {
+        if !choice.reads_marking() {
             staying = staying.minus(&self.lambda(packer, choice));
         }
-        let symmetries = self.behaviour.group.fixers(&staying)?;
-        self.attempt(
-            plan,
-            packer,
-            choice,
-            Pruning { symmetries: &symmetries, ..Pruning::default() },
-        )
+        let symmetries = &self.behaviour.group.fixers(&staying)?;
+        self.run(packer, choice, Pruning { symmetries, ..Pruning::default() })
     }
 
-    /// `None` if the pruning's cap was passed.
+    /// Runs the residual program, or the interpreter if there is none or if symmetries are to be used.
+    /// It gives `None` if the pruning's cap was passed.
     #[inline]
-    fn attempt(
-        &mut self,
-        plan: &Plan,
-        packer: &mut Packer,
-        choice: Choice,
-        pruning: Pruning,
-    ) -> Result<Option<Span>, Halt> {
-        let (behaviour, instance) = (self.behaviour, plan.instance(choice.instance));
-        let code =
-            plan.tail(&behaviour.program, instance).filter(|_| pruning.symmetries.is_empty());
-        let Some(code) = code else { return self.interpret(plan, packer, choice, pruning) };
+    fn run(&mut self, packer: &mut Packer, choice: Choice, pruning: Pruning) -> Found {
+        let (behaviour, instance) = (self.behaviour, choice.plan.instance(choice.instance));
+        let code = match choice.plan.tail(&behaviour.program, instance) {
+            Some(code) if pruning.symmetries.is_empty() => code,
+            _ => return self.interpret(packer, choice, pruning),
+        };
         self.marking.clear();
-        if let Some(state) = choice.state.filter(|_| plan.tail_reads_marking(instance)) {
+        if let Some(state) = choice.state
+            && choice.reads_marking()
+        {
             packer.layout.each_item(state, |item| self.marking.push(item));
         }
-        let start = self.outcomes.spans.len();
+        let start = self.outcomes.len();
         let mut machine = Machine {
             code,
             memory: &mut self.memory,
@@ -252,7 +201,8 @@ impl<'b> Tails<'b> {
             outcomes_left: behaviour.most_outcomes.saturating_add(1),
         };
         if machine.run(choice.taken, &self.marking)? == End::Capped {
-            if machine.outcomes_left > 0 || choice.state.is_none() {
+            let has_passed_cap = machine.outcomes_left > 0;
+            if has_passed_cap || choice.state.is_none() {
                 self.outcomes.truncate(start);
                 return Ok(None);
             }
@@ -261,59 +211,78 @@ impl<'b> Tails<'b> {
         Ok(Some(self.outcomes.distinct_since(start)))
     }
 
+    /// All tokens that a choice takes, as a term: the paper's λ.
     fn lambda(&self, packer: &mut Packer, choice: Choice) -> Nested {
         let black = &self.behaviour.inputs[choice.instance.index()].black;
         packer.tokens.term(&[choice.taken, black].concat())
     }
 
+    /// As `run`, on the interpreter and with its cache.
     #[cold]
-    fn interpret(
+    fn interpret(&mut self, packer: &mut Packer, choice: Choice, pruning: Pruning) -> Found {
+        if let Some(state) = choice.state
+            && choice.reads_marking()
+        {
+            let marking = packer.unpack(state);
+            return self.interpret_afresh(packer, choice, pruning, Some(marking));
+        }
+        let run = InterpretedRun {
+            instance: choice.instance,
+            taken: choice.taken.to_vec(),
+            symmetries: pruning.symmetries.to_vec(),
+        };
+        if let Some(&known) = self.interpreted.get(&run)
+            && (known.is_some() || pruning.cap.is_some())
+        {
+            self.stats[Counter::InterpretedRunsReused] += 1;
+            return Ok(known);
+        }
+        let outcomes = self.interpret_afresh(packer, choice, pruning, None)?;
+        if !self.is_cut {
+            if self.key_bytes > MOST_KEY_BYTES {
+                self.forget_interpreted();
+            }
+            let images = run.symmetries.len() * self.behaviour.eos().places().len();
+            self.key_bytes += size_of_val(&run) + size_of_val(choice.taken) + 4 * images;
+            self.interpreted.insert(run, outcomes);
+            self.kept = self.outcomes.len();
+        }
+        Ok(outcomes)
+    }
+
+    fn interpret_afresh(
         &mut self,
-        plan: &Plan,
         packer: &mut Packer,
         choice: Choice,
         pruning: Pruning,
-    ) -> Result<Option<Span>, Halt> {
-        let (behaviour, instance) = (self.behaviour, plan.instance(choice.instance));
-        let marking = choice
-            .state
-            .filter(|_| plan.tail_reads_marking(instance))
-            .map(|state| packer.unpack(state));
-        let key = marking
-            .is_none()
-            .then(|| (choice.instance, choice.taken.to_vec(), pruning.symmetries.to_vec()));
-        match key.as_ref().and_then(|key| self.costly.get(key)) {
-            Some(&known) if known.is_some() || pruning.cap.is_some() => return Ok(known),
-            _ => {}
-        }
-        let (start, given) = (self.outcomes.spans.len(), (self.lambda(packer, choice), marking));
-        let coverage =
-            plan.interpret_tail(&behaviour.program, instance, given, pruning, &mut |made| {
-                let items = packer.tokens.items(&behaviour.group.tokens.normalise(&made)?)?;
-                items.into_iter().for_each(|item| self.outcomes.push(item));
+        marking: Option<Nested>,
+    ) -> Found {
+        self.stats[Counter::InterpretedRuns] += 1;
+        let (behaviour, instance) = (self.behaviour, choice.plan.instance(choice.instance));
+        let (start, given) = (self.outcomes.len(), (self.lambda(packer, choice), marking));
+        let coverage = choice.plan.interpret_tail(
+            &behaviour.program,
+            instance,
+            given,
+            pruning,
+            &mut |made| {
+                for item in packer.tokens.items(&behaviour.group.tokens.normalise(&made)?)? {
+                    self.outcomes.push(item);
+                }
                 self.outcomes.finish()?;
-                Ok(if self.outcomes.spans.len() - start > behaviour.most_outcomes {
-                    Break(())
-                } else {
-                    Continue(())
-                })
-            })?;
-        let outcomes = match coverage {
+                let has_enough = self.outcomes.len() - start > behaviour.most_outcomes;
+                Ok(if has_enough { Break(()) } else { Continue(()) })
+            },
+        )?;
+        match coverage {
             Coverage::Overflow => return Err(Stop::Overflow.into()),
             Coverage::BrokenOff if pruning.cap.is_some() => {
                 self.outcomes.truncate(start);
-                None
+                return Ok(None);
             }
-            _ => Some(self.outcomes.distinct_since(start)),
-        };
-        self.is_cut |= outcomes.is_some() && coverage == Coverage::BrokenOff;
-        if let Some(key) = key.filter(|_| !self.is_cut) {
-            if self.costly.len() == 1 << 16 {
-                self.costly.clear();
-            }
-            self.costly.insert(key, outcomes);
-            self.kept = self.outcomes.spans.len();
+            Coverage::BrokenOff => self.is_cut = true,
+            Coverage::All => {}
         }
-        Ok(outcomes)
+        Ok(Some(self.outcomes.distinct_since(start)))
     }
 }

@@ -1,0 +1,35 @@
+//! Firings as arithmetic on words, so that most edges are made without running any rule.
+//!
+//! What an instance makes depends only on the net-tokens that it takes. So when a token has been on a
+//! place before, each of its modes there is known, and is kept as a *cached firing*: a masked
+//! comparison that tells whether it is enabled, and an addition that turns the state into the next.
+//! Start with `tokens.rs`, which decides what is cached, and then read `firings.rs`.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `tokens.rs` | For each token on each place: its cached firings, and the instances that have none |
+//! | `firings.rs` | The cached firings, and how one changes a state |
+//! | `preconditions.rs` | An instance's input and inhibitor arcs, as masked comparisons |
+//! | `pairs.rs` | For instances that take two net-tokens: the cached firings, by the second token |
+//! | `candidates.rs` | The list of the cached firings that one state may enable |
+//! | `enabling.rs` | A table from the bytes of a narrow state to its enabled firings |
+//! | `exclusions.rs` | When that table is built, and what goes into it |
+//! | `vector.rs` | For net-tokens that hardly recur: the comparison and the addition on the token's own code |
+//!
+//! All of this is derived from the compiled rule, belongs to one thread, and holds for one layout.
+
+mod candidates;
+mod enabling;
+mod exclusions;
+mod firings;
+mod pairs;
+mod preconditions;
+mod tokens;
+mod vector;
+
+pub(super) use candidates::Candidates;
+pub(super) use exclusions::EnablingCache;
+pub(super) use pairs::PairTable;
+pub(super) use preconditions::{Preconditions, masks_decide};
+pub(super) use tokens::{Status, TokenCache, VectorInstance};
+pub(super) use vector::VectorAddition;

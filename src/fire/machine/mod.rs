@@ -1,0 +1,25 @@
+//! Runs compiled rules: given an instance and the net-tokens that it takes, what does it make?
+//!
+//! Start with `runner.rs`, which answers that question. It asks `memo.rs` first, and otherwise has
+//! `execute.rs` run the instance's residual program, or the interpreter where there is none.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `runner.rs` | Chooses among the memo, the machine and the interpreter, and limits their work |
+//! | `memo.rs` | Remembers outcomes for one or two net-tokens |
+//! | `guards.rs` | Runs a rule's conditions on the whole marking, once for each state |
+//! | `execute.rs` | The register machine. A new step or operator of compiled code goes here. |
+//! | `arena.rs` | The bags of one run, and their arithmetic |
+//! | `outcomes.rs` | The list into which a run puts its outcomes |
+
+mod arena;
+mod execute;
+mod guards;
+mod memo;
+mod outcomes;
+mod runner;
+
+pub(super) use execute::is_for_interpreter;
+pub(super) use guards::Guards;
+pub(super) use memo::{MemoKey, ends_outcome};
+pub(super) use runner::{Choice, Found, Runner};
