@@ -36,21 +36,11 @@ pub(super) enum End {
     Capped,
 }
 
-/// What a machine keeps from one run to the next.
+/// The room that a machine works in. It serves one run after another.
 #[derive(Default)]
 pub(super) struct Memory {
     arena: Arena,
     registers: Vec<u64>,
-    /// The last token that a run started with, and its marking at the front of the arena. Each
-    /// instance that takes the token would otherwise read it again.
-    first: Option<OpenedToken>,
-}
-
-/// A net-token whose marking has been read into the arena.
-#[derive(Clone, Copy)]
-struct OpenedToken {
-    element: u64,
-    marking: BagRef,
 }
 
 /// One run of compiled code, with the limits that end it early.
@@ -81,15 +71,8 @@ impl Machine<'_> {
     /// Adds the outcomes for the net-tokens `taken`. `marking` is needed if the code reads it.
     #[inline]
     pub fn run(&mut self, taken: &[Item], marking: &[Item]) -> Ending {
-        let Memory { arena, registers, first, .. } = &mut *self.memory;
-        if let Some(&token) = taken.first()
-            && first.is_none_or(|opened| opened.element != token.element())
-        {
-            arena.items.clear();
-            let marking = arena.make(|items| read(self.tokens, token, items));
-            *first = Some(OpenedToken { element: token.element(), marking });
-        }
-        arena.items.truncate(first.map_or(0, |opened| opened.marking.range().end));
+        let Memory { arena, registers } = &mut *self.memory;
+        arena.items.clear();
         registers.resize(registers.len().max(self.code.registers), 0);
         registers[Register::MARKING.index()] = match marking {
             [] => BagRef::default().0,
@@ -344,10 +327,7 @@ impl Machine<'_> {
     fn apply(&mut self, primitive: Primitive, a: u64, b: u64) -> Result<u64, Halt> {
         let (arena, elem) = (&mut self.memory.arena, Item::of(a, 1));
         Ok(match primitive {
-            Primitive::Inside => match self.memory.first {
-                Some(opened) if opened.element == a => opened.marking.0,
-                _ => arena.make(|items| read(self.tokens, elem, items)).0,
-            },
+            Primitive::Inside => arena.make(|items| read(self.tokens, elem, items)).0,
             Primitive::SameBag => (arena.get(BagRef(a)) == arena.get(BagRef(b))).into(),
             Primitive::IsToken => (elem.token != TokenId::BARE).into(),
             Primitive::PlaceOf => Item { token: TokenId::BARE, ..elem }.element(),
