@@ -42,6 +42,8 @@ mod term;
 
 mod net;
 
+mod logic;
+
 mod symmetry;
 
 mod state;
@@ -80,9 +82,10 @@ pub use crate::audit::{
 };
 pub use crate::base::{Error, InputError, Limits, Result, Stop};
 pub use crate::canon::{Canon, Custom, Guarantee, PackedStrategy, Rewrite, Strategy, conformance};
-pub use crate::check::{Fairness, Outcome, Predicate, Property, Verdict, check, check_all};
+pub use crate::check::{Outcome, Verdict, check, check_all};
 pub use crate::fire::{Edge, Firing, State, Successors};
 pub use crate::format::{Builder, Format, Loader, NetBuilder, TransitionBuilder};
+pub use crate::logic::{Fairness, Predicate, Property};
 pub use crate::measure::{Chain, Estimate, Measure, Simulator, TimedRun};
 pub use crate::net::{Arcs, Eos, EventId, Marking, NetId, NetToken, Perm, PlaceId, TransitionId};
 pub use crate::rewrite::{Mode, Rules};

@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::{Outcome, Verdict};
+use super::outcome::{Outcome, Verdict};
 use crate::base::{Error, Stop, lock};
 
 /// Is told what a search knows of a question, by its position, as soon as that is known. A later

@@ -29,6 +29,7 @@ pub(crate) struct Cursor {
     pub target: u32,
 }
 
+/// A graph that gives its edges one by one, and is told of its components.
 pub(crate) trait Walk {
     /// The end of the next edge.
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>>;
@@ -54,10 +55,11 @@ pub(crate) trait Walk {
     fn component(&mut self, members: &[Node]) -> Result<ControlFlow<()>>;
 }
 
+/// The marks of a node that is in no open component. Any other mark is a position.
 const UNSEEN: u32 = 0;
 const CLOSED: u32 = u32::MAX;
 
-/// The path-based method (Gabow), with a stack of its own.
+/// Gabow's path-based search (Information Processing Letters 74, 2000), without recursion.
 pub(crate) struct Components<'b> {
     classes: usize,
     budget: &'b Budget,
@@ -72,8 +74,14 @@ pub(crate) struct Components<'b> {
 
 impl<'b> Components<'b> {
     pub fn new(classes: usize, budget: &'b Budget) -> Self {
-        let (marks, open, roots, path) = Default::default();
-        Self { classes, budget, marks, open, roots, path }
+        Self {
+            classes,
+            budget,
+            marks: Vec::new(),
+            open: Vec::new(),
+            roots: Vec::new(),
+            path: Vec::new(),
+        }
     }
 
     #[inline(always)]
@@ -106,15 +114,17 @@ impl<'b> Components<'b> {
             }
             let (marks, mut lowest) = (&self.marks[..], CLOSED);
             let next = walk.next_unseen(self.open[position as usize], &mut cursor, |node| {
-                let own = marks.get(node.state as usize);
-                let mark = own.map_or(UNSEEN, |marks| marks[node.class as usize]);
+                let row = marks.get(node.state as usize);
+                let mark = row.map_or(UNSEEN, |row| row[node.class as usize]);
                 lowest = if mark == UNSEEN { lowest } else { lowest.min(mark) };
                 mark != UNSEEN
             })?;
             // An edge back to an open node joins all that lies between into one component.
             while self.roots.pop_if(|root| *root >= lowest).is_some() {}
             if let Some(next) = next {
-                self.path.last_mut().into_iter().for_each(|top| top.1 = cursor);
+                if let Some((_, saved)) = self.path.last_mut() {
+                    *saved = cursor;
+                }
                 self.enter(next);
                 continue;
             }

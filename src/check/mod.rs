@@ -1,67 +1,38 @@
-//! Questions about a system: deadlocks, invariants, reachability, bounds, liveness, CTL and LTL.
+//! Decides properties: deadlocks, invariants, reachability, bounds, liveness, CTL and LTL.
+//!
+//! A property comes in as a [`Question`](crate::logic::Question), and leaves as an [`Outcome`]. Every search
+//! runs on the space condensed by the automorphisms that preserve the question, and every trace is
+//! replayed on real markings. Start with `schedule/mod.rs::check`, and follow one kind of question down.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `schedule/` | The entry points. It chooses a search for each question, and which questions share one. |
+//! | `safety/` | Questions that one marking can answer. Its search keeps no edges, and may use stubborn sets. |
+//! | `temporal/` | CTL, LTL, fairness and liveness. Its searches keep the edges, and work on that graph. |
+//! | `evaluate/` | The truth of a condition in a packed state, for both of those and for `measure` |
+//! | `preserve.rs` | The group that preserves a question, and an engine that has it |
+//! | `components.rs` | Strongly connected components and shortest paths |
+//! | `prefix.rs` | When to look for an answer in the part of a space that is built |
+//! | `outcome.rs`, `answers.rs` | A verdict with its evidence, and the verdicts so far |
+//!
+//! A new atom needs a case in `logic`, `evaluate/conditions.rs` and `preserve.rs`. A new kind of question
+//! needs a search, and a case in `schedule/checker.rs::decide_together`.
 
-mod agenda;
 mod answers;
-mod compiled;
 mod components;
-mod condition;
-mod conjuncts;
-mod ctl;
-mod decide;
-mod detour;
-mod fair;
-mod formula;
-mod kripke;
-mod live;
-mod ltl;
+mod evaluate;
 mod outcome;
-mod partial;
-mod predicate;
 mod prefix;
-mod property;
-#[cfg(feature = "cluster")]
-mod quest;
-mod seek;
-mod sharing;
-mod sum;
-mod tableau;
+mod preserve;
+mod safety;
+mod schedule;
 mod temporal;
 
 pub(crate) use answers::{Answer, Answers};
-pub(crate) use compiled::Tests;
 pub(crate) use components::{Components, Cursor, Node, Walk};
-use condition::Renaming;
-pub(crate) use condition::{Condition, Counter, Linear};
-pub use decide::{check, check_all};
-pub(crate) use decide::{check_each, check_one};
-pub(crate) use formula::{Formula, Paths};
+pub(crate) use evaluate::{Sum, Tests};
 pub use outcome::{Outcome, Verdict};
-pub use predicate::Predicate;
-pub(crate) use property::Question;
-pub use property::{Fairness, Property};
 #[cfg(feature = "cluster")]
-pub(crate) use quest::Quest;
-pub(crate) use sum::Sum;
-
-use crate::base::Result;
-use crate::canon::Canon;
-use crate::fire::Firing;
-use crate::net::Eos;
-use crate::search::{Engine, Options};
-use crate::symmetry::{Conditions, Symmetry};
-
-/// An engine whose group keeps what `conditions` draws, and whose paths can be replayed.
-fn engine(eos: &Eos, options: &Options, conditions: Conditions) -> Result<Engine> {
-    let engine = Engine::preserving(eos, options, conditions)?;
-    engine.require_exact("a check")?;
-    Ok(engine)
-}
-
-/// The options under which duties can be followed through the classes. Each edge must be there with one
-/// permutation of the whole marking, and only `auto` tells that.
-fn for_threads(options: &Options) -> Options {
-    let symmetry =
-        if options.symmetry == Symmetry::Tokens { Symmetry::Net } else { options.symmetry };
-    let firing = if options.firing == Firing::Symbolic { Firing::All } else { options.firing };
-    Options { symmetry, firing, canon: Canon::Auto, custom: None, ..options.clone() }
-}
+pub(crate) use safety::Quest;
+pub use schedule::{check, check_all};
+pub(crate) use schedule::{check_each, check_one};

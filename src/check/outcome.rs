@@ -138,6 +138,12 @@ impl Outcome {
         }
     }
 
+    /// Puts some notes before those that it has.
+    pub(super) fn with_first_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes.splice(..0, notes);
+        self
+    }
+
     /// What to report if the program is ended while the trace is being made.
     pub(super) fn before_its_trace(mut self) -> Self {
         self.notes.push("the verdict stands, but there is no trace: the check ended first".into());
@@ -159,4 +165,9 @@ impl Outcome {
         }
         Ok(self)
     }
+}
+
+/// The outcome of a search that had one question.
+pub(super) fn only(mut outcomes: Vec<Outcome>) -> Result<Outcome> {
+    outcomes.pop().ok_or_else(|| Error::Unsound("a search gave no outcome".into()))
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
 use crate::base::{Error, Result, nearest};
-use crate::check::Property;
+use crate::logic::Property;
 use crate::net::{Eos, Label};
 
 #[derive(Clone, Copy)]

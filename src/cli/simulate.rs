@@ -8,7 +8,7 @@ use super::output::{self, Output};
 use super::supervise::claim_report;
 use super::{Exit, Session, report};
 use crate::base::{Error, Result, digits};
-use crate::check::Property;
+use crate::logic::Property;
 use crate::measure::{Estimate, Estimated, Measure, Simulator, TimedRun};
 use crate::net::Eos;
 

@@ -17,8 +17,9 @@ use super::question::Alike;
 use super::reading::Readings;
 use crate::base::{Error, Result, Stop, in_parallel};
 use crate::canon::Canon;
-use crate::check::{Condition, Tests};
+use crate::check::Tests;
 use crate::fire::{Firing, Rated, Wide};
+use crate::logic::Condition;
 use crate::net::{Eos, Marking};
 use crate::search::{
     ClassReader, Counts, Engine, Finding, Inquiry, Inspector, Job, Options, Sight, Space, StateId,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::base::{Error, Result};
-use crate::check::{Condition, Counter, Linear};
+use crate::logic::{Condition, Counter, Linear};
 use crate::net::TransitionId;
 use crate::symmetry::{Colour, Graph, Rigidity, Vertex};
 

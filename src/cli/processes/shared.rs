@@ -13,11 +13,12 @@ use crate::base::{
     Budget, Error, Result, Source, Stop, default_memory, mix, most_threads, release_freed_memory,
 };
 use crate::canon::Custom;
-use crate::check::{Answers, Property, Quest};
+use crate::check::{Answers, Quest};
 use crate::cli::args::Input;
 use crate::cli::{Session, output};
 use crate::cluster::{Hosts, Member, Patience, Team, Terms, Wanted, meet};
 use crate::format::{Loader, write_eos};
+use crate::logic::Property;
 use crate::net::Eos;
 use crate::search::{Engine, Listing, Options, Space};
 

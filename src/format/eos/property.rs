@@ -11,7 +11,7 @@ use super::rounding::Use;
 use super::scope::Scope;
 use super::syntax::{Comparison, Expr, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span, with_stack};
-use crate::check::{Condition, Counter, Formula, Linear, Paths, Property, Question};
+use crate::logic::{Condition, Counter, Formula, Linear, Paths, Property, Question};
 use crate::net::{Eos, Label, Marking, NetToken, Statement, StatementKind, is_identifier_part};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

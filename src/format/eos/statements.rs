@@ -11,7 +11,7 @@ use super::property::{Expander, Kind};
 use super::scope::Scope;
 use super::syntax::{Decl, NameRef};
 use crate::base::{Diagnostic, Parsed, Result, Source, Span};
-use crate::check::{Fairness, Property, Question};
+use crate::logic::{Fairness, Property, Question};
 use crate::measure::Measure;
 use crate::net::{Eos, Label, Statement, StatementKind};
 use crate::term::Name;

@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 
 use super::{node, nodes, pair, unknown};
 use crate::base::Parsed;
-use crate::check::{Condition, Counter, Linear, Predicate, Property, Question};
 use crate::format::pnml::xml::{Element, children, only_child, own_text, span, tag, written};
+use crate::logic::{Condition, Counter, Linear, Predicate, Property, Question};
 use crate::net::{Eos, Marking, PlaceId};
 use crate::term::Bag;
 

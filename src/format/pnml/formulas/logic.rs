@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::integer::{self, Integer};
 use super::{node, nodes, pair, part, unknown};
 use crate::base::{Parsed, maximum};
-use crate::check::{Condition, Formula, Paths};
 use crate::format::pnml::labels::Value;
 use crate::format::pnml::xml::{
     Element, child, children, is, only_child, own_text, span, tag, written,
 };
+use crate::logic::{Condition, Formula, Paths};
 use crate::net::Eos;
 
 /// The elements that speak of several paths.

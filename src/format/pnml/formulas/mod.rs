@@ -14,7 +14,7 @@ use super::xml::{
     Element, children, is, is_foreign, only_child, own_text, read_document, span, tag, written,
 };
 use crate::base::{Diagnostic, Parsed, Result, Source, maximum};
-use crate::check::{Condition, Formula, Paths, Property, Question};
+use crate::logic::{Condition, Formula, Paths, Property, Question};
 use crate::net::{Eos, Label, NetToken};
 
 impl Property {

@@ -1,0 +1,196 @@
+//! Partial symmetry: search a more symmetric system, replay what it finds, and refine.
+//!
+//! The *relaxed* system has every run of the given one. So if it cannot reach the goal, neither can
+//! the given one. If it can, a real run is sought along the same classes. Failing that, the change
+//! that made the false run possible is taken back. That ends at the given system at the latest.
+//! This is counterexample-guided abstraction refinement (Clarke, Grumberg, Jha, Lu and Veith, 2000).
+//! `relax.rs` guesses the relaxed system, and `goal.rs` keeps it from hiding a deadlock.
+
+mod goal;
+mod relax;
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use rustc_hash::FxHashSet;
+
+use self::goal::RelaxedGoal;
+use self::relax::{Relaxed, Relaxer};
+use super::goal::Goal;
+use super::search::decide_one;
+use crate::base::{Budget, Error, Result, Stop};
+use crate::check::outcome::{Outcome, Verdict};
+use crate::check::preserve::engine_preserving;
+use crate::logic::Question;
+use crate::net::{Eos, TransitionId};
+use crate::rewrite::Mode;
+use crate::search::{Engine, Job, Options, Space, StateId, Trace};
+use crate::symmetry::Symmetry;
+
+/// The relaxed system may be far larger than the given one. So the two searches take turns, with a
+/// limit on states that starts here and grows.
+const FIRST_LIMIT: u64 = 20_000;
+
+/// How the search of one relaxed system ended.
+enum Round {
+    Decided(Box<Outcome>),
+    /// The changes that this transition is to blame for must be taken back.
+    Refuted {
+        culprit: TransitionId,
+        with_its_family: bool,
+    },
+    Stopped(Stop),
+}
+
+/// `options_now` gives the options for a search that starts now.
+pub(in crate::check) fn decide_by_partial_symmetry(
+    eos: &Eos,
+    question: &Question,
+    options_now: &dyn Fn() -> Options,
+) -> Result<Outcome> {
+    let options = options_now();
+    let goal = Goal::of(question).ok_or_else(Symmetry::misplaced_partial)?;
+    let with = |symmetry| Options { symmetry, ..options_now() };
+    // Relaxing changes arcs, which adds runs only if the rule reads nothing else into them.
+    let can_relax = options.rules.for_system(eos)?.is_determined_by_arcs();
+    if !can_relax || options.subgroup.is_some() || goal.condition.names_transitions() {
+        let mut outcome = decide_one(eos, question, &with(Symmetry::Tokens))?;
+        let note = "`partial` acts as `tokens`: it needs a rule that is known to follow the arcs alone, no supplied subgroup, and a property without `enabled`";
+        outcome.notes.push(note.into());
+        return Ok(outcome);
+    }
+    let (given, budget) = (Engine::new(eos, &with(Symmetry::Off))?, Budget::new(&options.limits));
+    let (mut relaxer, mut limit) = (Relaxer::new(eos, &goal.condition, &budget)?, FIRST_LIMIT);
+    while let Some(relaxed) = relaxer.relax()? {
+        let attempt = Attempt { given: &given, relaxed: &relaxed, goal: &goal };
+        match attempt.run(&with(Symmetry::Net), limit)? {
+            Round::Decided(outcome) => return Ok(*outcome),
+            Round::Refuted { culprit, with_its_family } => relaxer.keep(culprit, with_its_family),
+            Round::Stopped(Stop::MaxStates)
+                if options.limits.max_states.is_none_or(|m| limit < m) =>
+            {
+                let mut limited = with(Symmetry::Tokens);
+                limited.limits.max_states = Some(limit);
+                let outcome = decide_one(eos, question, &limited)?;
+                if outcome.verdict != Verdict::Unknown {
+                    return Ok(outcome);
+                }
+                limit = limit.saturating_mul(8);
+            }
+            Round::Stopped(stop @ (Stop::Timeout | Stop::Interrupted)) => return Err(stop.into()),
+            Round::Stopped(_) => break,
+        }
+    }
+    decide_one(eos, question, &with(Symmetry::Tokens))
+}
+
+struct Attempt<'a> {
+    given: &'a Engine,
+    relaxed: &'a Relaxed,
+    goal: &'a Goal,
+}
+
+impl Attempt<'_> {
+    fn run(&self, options: &Options, limit: u64) -> Result<Round> {
+        let engine = engine_preserving(&self.relaxed.eos, options, &|graph, rigidity| {
+            self.goal.condition.draw(graph, rigidity);
+        })?;
+        let goal = RelaxedGoal::new(&self.goal.condition, self.given, self.relaxed, engine.group());
+        let job = Job { inquiry: Some(&goal), most_states: Some(limit), ..Job::default() };
+        let space = engine.search(&job)?;
+        let (verdict, trace) = match (space.found, space.counts().stopped) {
+            (None, None) => (self.goal.verdict.opposite(), None),
+            (None, Some(stop)) => {
+                let culprit = space.pumping_run().map(|run| self.false_step(run)).transpose()?;
+                return Ok(culprit.flatten().map_or(Round::Stopped(stop), |id| self.refuted(id)));
+            }
+            (Some(found), _) => match self.follow(&space, &space.path(found))? {
+                Some(trace) => (self.goal.verdict, Some(trace)),
+                None => return self.refute(&space, &space.lift(&space.path(found))?),
+            },
+        };
+        let mut outcome = Outcome { trace, ..Outcome::of(&space, verdict) };
+        let blamed = std::collections::BTreeSet::from_iter(self.relaxed.blame.values());
+        outcome.broken_by =
+            blamed.into_iter().map(|&id| self.given.eos().show_transition(id)).collect();
+        Ok(Round::Decided(Box::new(outcome)))
+    }
+
+    /// A run of the given system through the classes of a path that ends in the goal, if a short
+    /// search finds one.
+    fn follow(&self, space: &Space, path: &[StateId]) -> Result<Option<Trace>> {
+        let (eos, mut reader, mut seen) = (self.given.eos(), space.reader(), FxHashSet::default());
+        let mut trace =
+            Trace { initial: eos.initial().clone(), steps: Vec::new(), loop_start: None };
+        // Each step that is still to be tried, with the number of steps before it.
+        let mut open: Vec<(usize, Mode)> = Vec::new();
+        for _ in 0..100 + 4 * path.len() {
+            let (last, depth) = (eos.trusted_term(trace.last()), trace.steps.len());
+            let Some(&class) = path.get(depth + 1) else {
+                if self.goal.is_met_at_end(self.given, &trace)? {
+                    return Ok(Some(trace));
+                }
+                let Some((depth, mode)) = open.pop() else { break };
+                trace.steps.splice(depth.., [mode]);
+                continue;
+            };
+            let known = open.len();
+            self.given.each_rewriting(&last, &mut |rewriting| {
+                let next = &rewriting.successor;
+                if reader.locate(next)? == Some(class) && seen.insert(next.clone()) {
+                    open.push((depth, rewriting.mode(&last)));
+                }
+                Ok(if open.len() - known < 100 { Continue(()) } else { Break(()) })
+            })?;
+            open[known..].reverse();
+            let Some((depth, mode)) = open.pop() else { break };
+            trace.steps.splice(depth.., [mode]);
+        }
+        Ok(None)
+    }
+
+    /// A changed transition in the first step of a relaxed run that the given system cannot make.
+    fn false_step(&self, run: &Trace) -> Result<Option<TransitionId>> {
+        let eos = self.given.eos();
+        for (from, mode) in run.markings().zip(&run.steps) {
+            let Some(changed) = self.changed(mode) else { continue };
+            let (next, mut is_real) = (eos.trusted_term(&mode.successor), false);
+            self.given.each_rewriting(&eos.trusted_term(from), &mut |rewriting| {
+                is_real = rewriting.successor == next;
+                Ok(if is_real { Break(()) } else { Continue(()) })
+            })?;
+            if !is_real {
+                return Ok(Some(changed));
+            }
+        }
+        Ok(None)
+    }
+
+    fn changed(&self, mode: &Mode) -> Option<TransitionId> {
+        let mut transitions = self.relaxed.eos.transitions_in(mode.event?).into_iter();
+        transitions.find(|id| self.relaxed.blame.contains_key(id))
+    }
+
+    /// One image that is taken back would leave all the others, so there the family goes at once.
+    fn refuted(&self, changed: TransitionId) -> Round {
+        let culprit = self.relaxed.blame[&changed];
+        Round::Refuted { culprit, with_its_family: culprit != changed }
+    }
+
+    fn refute(&self, space: &Space, run: &Trace) -> Result<Round> {
+        if let Some(changed) = self.false_step(run)? {
+            return Ok(self.refuted(changed));
+        }
+        // The run is real, but only the relaxed system took its end for dead, or for alive.
+        let (eos, blame) = (self.given.eos(), &self.relaxed.blame);
+        let enabled = space.engine.step_symbolic(run.last())?;
+        let like = |id: TransitionId| {
+            let name = |id: &TransitionId| self.relaxed.eos.transition(*id).label.base;
+            blame.values().copied().find(|other| name(other) == name(&id))
+        };
+        let fired = enabled.iter().filter_map(|mode| mode.event);
+        let culprit = fired.flat_map(|event| self.relaxed.eos.transitions_in(event)).find_map(like);
+        let unchanged = || Error::Unsound(format!("no run leads to `{}`", eos.show(run.last())));
+        let culprit = culprit.or(blame.values().next().copied()).ok_or_else(unchanged)?;
+        Ok(Round::Refuted { culprit, with_its_family: true })
+    }
+}

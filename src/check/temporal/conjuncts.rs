@@ -1,0 +1,135 @@
+//! A formula for each process keeps no symmetry as a whole. But an automorphism that fixes the initial
+//! marking maps one of its parts to another with the same verdict, so one part of each orbit is enough.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::fair::Constraints;
+use crate::base::Result;
+use crate::check::outcome::Verdict;
+use crate::check::preserve::{engine_preserving, with_edge_permutations};
+use crate::logic::{Condition, Formula, Paths, Question, Renaming};
+use crate::net::Eos;
+use crate::search::Options;
+use crate::symmetry::{Symmetry, TransitionAction};
+
+/// An orbit is followed for so many images for each part, since it may pass through formulas that are
+/// none.
+const IMAGES_PER_PART: usize = 20;
+
+pub(in crate::check) struct Split {
+    /// One part of each orbit.
+    pub parts: Vec<Question>,
+    /// The number of parts in all orbits.
+    pub total: usize,
+    /// The verdict of a part that decides the whole.
+    pub decisive: Verdict,
+}
+
+/// The parts of a conjunction, or with `all` false of a disjunction. `always` distributes over the
+/// one, and `eventually` over the other.
+fn parts(formula: &Formula, all: bool) -> Vec<Formula> {
+    let paths_fit =
+        |paths| matches!((paths, all), (Paths::All | Paths::This, true) | (Paths::Some, false));
+    let inside = |both: &[Formula; 2]| parts(&both[1], all).into_iter();
+    match formula {
+        Formula::And(operands) if all => {
+            operands.iter().flat_map(|part| parts(part, all)).collect()
+        }
+        Formula::Or(operands) if !all => {
+            operands.iter().flat_map(|part| parts(part, all)).collect()
+        }
+        Formula::Release(paths, both) if all && paths_fit(*paths) => inside(both)
+            .map(|part| Formula::Release(*paths, Arc::new([both[0].clone(), part])))
+            .collect(),
+        Formula::Until(paths, both) if !all && paths_fit(*paths) => inside(both)
+            .map(|part| Formula::Until(*paths, Arc::new([both[0].clone(), part])))
+            .collect(),
+        _ => vec![formula.clone()],
+    }
+}
+
+/// `None` if no two parts are symmetric.
+pub(in crate::check) fn split(
+    eos: &Eos,
+    question: &Question,
+    options: &Options,
+) -> Result<Option<Split>> {
+    let (mut assumptions, mut decisive) = (Vec::new(), Verdict::Fails);
+    let all_parts = match question {
+        _ if options.symmetry == Symmetry::Off => return Ok(None),
+        Question::Ctl(formula) => match parts(formula, true) {
+            whole if whole.len() == 1 => {
+                decisive = Verdict::Holds;
+                parts(formula, false)
+            }
+            several => several,
+        },
+        Question::Ltl(formula, _) => {
+            let rest;
+            (rest, assumptions) = formula.negated().without_recurrences();
+            parts(&rest.negated(), true)
+        }
+        _ => return Ok(None),
+    };
+    let total = all_parts.len();
+    if total < 2 {
+        return Ok(None);
+    }
+    let assumptions = Constraints::new(eos, assumptions, None);
+    let chosen = one_of_each_orbit(eos, all_parts, &assumptions, options)?;
+    if chosen.len() == total {
+        return Ok(None);
+    }
+    let ask = |part: Formula| match question {
+        Question::Ltl(_, fairness) => {
+            let violated = |assumed: &Condition| Formula::recurring(assumed.clone()).negated();
+            let excuses = assumptions.conditions.iter().map(violated);
+            Question::Ltl(Formula::combine(false, excuses.chain([part])), *fairness)
+        }
+        _ => Question::Ctl(part),
+    };
+    Ok(Some(Split { parts: chosen.into_iter().map(ask).collect(), total, decisive }))
+}
+
+/// The orbits are those of the automorphisms that fix the initial marking and keep the assumptions.
+fn one_of_each_orbit(
+    eos: &Eos,
+    parts: Vec<Formula>,
+    assumptions: &Constraints,
+    options: &Options,
+) -> Result<Vec<Formula>> {
+    let names_transitions =
+        parts.iter().flat_map(Formula::conditions).any(Condition::names_transitions);
+    let action = TransitionAction::new(eos);
+    let fixing = Options { symmetry: Symmetry::Initial, ..with_edge_permutations(options) };
+    let engine = engine_preserving(eos, &fixing, &|graph, rigidity| {
+        assumptions.draw(graph, rigidity);
+        if names_transitions {
+            action.draw(graph);
+        }
+    })?;
+    let with_transitions =
+        |places| (places, if names_transitions { action.images(places) } else { Vec::new() });
+    let generators = Vec::from_iter(engine.group().generators().iter().map(with_transitions));
+    let most_images = IMAGES_PER_PART * parts.len();
+    let (mut seen, mut chosen) = (FxHashSet::default(), Vec::new());
+    for part in parts {
+        if !seen.insert(part.clone()) {
+            continue;
+        }
+        chosen.push(part.clone());
+        let mut open = vec![part];
+        while seen.len() < most_images
+            && let Some(next) = open.pop()
+        {
+            engine.budget().check()?;
+            let images = generators
+                .iter()
+                .map(|(places, transitions)| next.renamed(Renaming { places, transitions }));
+            open.extend(images.filter(|image| seen.insert(image.clone())));
+        }
+    }
+    Ok(chosen)
+}

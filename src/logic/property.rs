@@ -1,0 +1,90 @@
+//! Questions about a system.
+
+use super::condition::{Atom, Condition, Linear};
+use super::formula::Formula;
+use super::predicate::Predicate;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Question {
+    Invariant(Condition),
+    Reach(Condition),
+    Bound(Linear),
+    Live,
+    QuasiLive,
+    Ctl(Formula),
+    Ltl(Formula, Option<Fairness>),
+}
+
+impl Question {
+    /// Whether it speaks of things that the group may permute, and so needs a search of its own.
+    pub fn has_fairness_constraints(&self) -> bool {
+        match self {
+            Self::Live | Self::QuasiLive | Self::Ltl(_, Some(_)) => true,
+            Self::Ltl(formula, None) => !formula.negated().without_recurrences().1.is_empty(),
+            _ => false,
+        }
+    }
+}
+
+/// The runs that count for an LTL formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Fairness {
+    /// A transition that is enabled from some point on fires infinitely often
+    Weak,
+    /// A transition that is enabled infinitely often fires infinitely often
+    Strong,
+}
+
+/// A question about one system.
+#[derive(Clone, Debug)]
+pub struct Property {
+    pub(crate) question: Question,
+    pub(crate) name: String,
+    /// Where its text may not mean what its writer thinks.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Property {
+    /// No reachable marking is dead.
+    pub fn deadlock_free() -> Self {
+        Self::of("deadlock_free", Question::Invariant(Condition::DEADLOCK.negated()))
+    }
+
+    /// Every transition of every net can always fire again.
+    pub fn live() -> Self {
+        Self::of("live", Question::Live)
+    }
+
+    /// Every transition of every net can fire at least once.
+    pub fn quasi_live() -> Self {
+        Self::of("quasi_live", Question::QuasiLive)
+    }
+
+    /// The function is true of every reachable marking.
+    pub fn invariant_by(predicate: Predicate) -> Self {
+        Self::of("invariant", Question::Invariant(Condition::Is(Atom::Function(predicate), true)))
+    }
+
+    /// The function is true of some reachable marking.
+    pub fn reach_by(predicate: Predicate) -> Self {
+        Self::of("reach", Question::Reach(Condition::Is(Atom::Function(predicate), true)))
+    }
+
+    /// The same property over the fair runs only. That changes nothing but an LTL formula.
+    pub fn fair(mut self, fairness: Fairness) -> Self {
+        if let Question::Ltl(_, assumed) = &mut self.question {
+            *assumed = Some(fairness);
+        }
+        self
+    }
+
+    /// Its name in a spec or a formula file, or else its text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn of(name: impl Into<String>, question: Question) -> Self {
+        Self { question, name: name.into(), notes: Vec::new() }
+    }
+}
