@@ -14,7 +14,7 @@ use super::span::Span;
 use super::stats::Counter;
 use crate::base::ones;
 use crate::rewrite::{InstanceId, Plan};
-use crate::state::{Counters, Halt, Item, Layout, Packer, accelerated};
+use crate::state::{Counters, Halt, Item, Layout, Packer};
 
 /// So many pairs are looked up in the memo together, so that their waits for memory overlap.
 const PAIRS_IN_A_BATCH: usize = 32;
@@ -135,13 +135,7 @@ impl DirectFiring<'_, '_> {
                 _ => cache.add_place(behaviour, self.plan, self.packer, item.place),
             }
         };
-        let (preconditions, instances) = (&cache.preconditions, &entry.additions[..]);
-        accelerated(
-            &mut *self,
-            #[inline(always)]
-            |this| this.fire_additions(preconditions, instances, one_of(item), code),
-            |this| this.fire_additions(preconditions, instances, one_of(item), code),
-        )?;
+        self.fire_additions(&cache.preconditions, &entry.additions, one_of(item), code)?;
         let uncached = entry.uncached;
         self.fire_instances(cache, uncached, Some(item))
     }
