@@ -38,12 +38,6 @@ impl MemoKey {
         let tokens = u64::from(self.tokens[0]) << 32 | u64::from(self.tokens[1]);
         hash(&[tokens ^ u64::from(self.class).wrapping_mul(GOLDEN_RATIO)])
     }
-
-    /// One key in 32 is always looked up, and those tell the hit rate of their class.
-    #[inline(always)]
-    fn is_sampled(self) -> bool {
-        self.hash() <= u64::MAX / 32
-    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -61,40 +55,12 @@ struct Member {
     places: Option<Box<[PlaceId]>>,
 }
 
-/// The recent lookups of a class's sampled keys.
-#[derive(Clone, Copy, Default)]
-struct HitRate {
-    hits: u32,
-    misses: u32,
-}
-
-impl HitRate {
-    /// Whether about one lookup in nine hits, or it is too early to tell.
-    #[inline(always)]
-    fn pays(self) -> bool {
-        self.misses < 64 + 8 * self.hits
-    }
-
-    #[inline(always)]
-    fn record(&mut self, is_hit: bool) {
-        self.hits += u32::from(is_hit);
-        self.misses += u32::from(!is_hit);
-        // The recent past counts most.
-        if self.hits + self.misses > 1024 {
-            self.hits /= 2;
-            self.misses /= 2;
-        }
-    }
-}
-
 #[derive(Default)]
 pub(in crate::fire) struct Memo {
     /// By instance.
     members: Vec<Option<Member>>,
     /// By the code without its places, and the types of its inputs and outputs.
     classes: FxHashMap<(Code, Vec<Option<NetId>>), u32>,
-    /// By class.
-    hit_rates: Vec<HitRate>,
     /// Its length is zero or a power of two.
     entries: Vec<Entry>,
     /// The outcomes of the entries, each followed by the mark of [`ends_outcome`].
@@ -122,9 +88,7 @@ impl Memo {
             Some(Some(member)) => member.class,
             _ => self.classify(behaviour, plan, id)?,
         };
-        // Where a class's keys hardly recur, only the sample is kept, to notice if they start to.
-        let key = MemoKey { class, tokens };
-        if self.hit_rates[class as usize].pays() || key.is_sampled() { Some(key) } else { None }
+        Some(MemoKey { class, tokens })
     }
 
     /// Finds the class of an instance. It has none if its outcomes depend on the whole marking.
@@ -144,7 +108,6 @@ impl Memo {
             member.places = Some(places.into());
         }
         self.members.resize(plan.instances.len(), None);
-        self.hit_rates.resize(plan.instances.len() + 1, HitRate::default());
         Some(self.members[id.index()].insert(member).class)
     }
 
@@ -180,16 +143,12 @@ impl Memo {
     /// [`ends_outcome`] follows each outcome.
     #[inline(always)]
     pub fn recall(
-        &mut self,
+        &self,
         key: MemoKey,
         id: InstanceId,
     ) -> Option<impl ExactSizeIterator<Item = Item>> {
-        let entry = self.entries.get(self.position(key)).filter(|entry| entry.key == key).copied();
-        if key.is_sampled() {
-            self.hit_rates[key.class as usize].record(entry.is_some());
-        }
-        let (items, places) =
-            (entry?.outcomes.of(&self.items), self.places(id).unwrap_or_default());
+        let entry = self.entries.get(self.position(key)).filter(|entry| entry.key == key)?;
+        let (items, places) = (entry.outcomes.of(&self.items), self.places(id).unwrap_or_default());
         let place = move |item: &Item| *places.get(item.place.index()).unwrap_or(&item.place);
         Some(items.iter().map(move |item| Item { place: place(item), ..*item }))
     }
