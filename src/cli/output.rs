@@ -93,8 +93,9 @@ impl Output {
 
     /// The command's one report, which is an object.
     pub fn json(&mut self, report: &Value) {
-        self.text("");
+        // If there is no memory for the copy, nothing must count as written yet.
         self.report = Some(report.clone());
+        self.text("");
     }
 
     /// One of many reports, on a line of its own.
