@@ -39,5 +39,5 @@ pub(crate) use packed::{Canonizer, Passes};
 #[cfg(feature = "cluster")]
 pub(crate) use promise::auditor::MARKINGS_TO_AUDIT;
 pub use promise::conformance;
-pub(crate) use promise::{Audit, Auditor, PromiseTest};
+pub(crate) use promise::{Audit, Auditor, Breach, PromiseTest};
 pub use strategy::{Guarantee, Strategy};

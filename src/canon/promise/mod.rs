@@ -13,5 +13,6 @@ mod breach;
 mod conformance;
 
 pub(crate) use self::auditor::{Audit, Auditor};
+pub(crate) use self::breach::Breach;
 pub(crate) use self::conformance::PromiseTest;
 pub use self::conformance::conformance;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use crate::base::{Result, lock};
-use crate::canon::{Auto, Guarantee};
+use crate::canon::{Auto, Breach, Guarantee};
 use crate::net::SortKey;
 use crate::symmetry::Group;
 use crate::term::Nested;
@@ -38,26 +38,29 @@ impl Promise {
         }
         let normal_form = group.tokens.normalise(answer)?;
         let least = self.reference.least(question)?;
-        let is_plainly_in_class = normal_form == least || normal_form == *question;
-        if !is_plainly_in_class && self.reference.least(&normal_form)? != least {
+        if normal_form != *question
+            && Breach::of_class(&normal_form, &least, &self.reference)?.is_some()
+        {
             return breach(other_class);
         }
-        if self.guarantee == Guarantee::Least && normal_form != least {
-            return breach(&format!("but it promises the least, which is `{}`", show(&least)));
-        }
-        if self.guarantee == Guarantee::Exact {
-            let first = self.first_answer(&least, &normal_form);
-            if first != normal_form {
-                return breach(&format!(
-                    "but it promises to be exact, and took an equivalent marking to `{}`",
-                    show(&first)
-                ));
+        let first = self.first_answer(&least, &normal_form);
+        match Breach::of_guarantee(self.guarantee, &normal_form, &least, &first) {
+            None => Ok(Ok(normal_form)),
+            Some(Breach::NotLeast) => {
+                breach(&format!("but it promises the least, which is `{}`", show(&least)))
             }
+            Some(_) => breach(&format!(
+                "but it promises to be exact, and took an equivalent marking to `{}`",
+                show(&first)
+            )),
         }
-        Ok(Ok(normal_form))
     }
 
+    /// The first answer for a class, which may be this one. Only an exact strategy is held to it.
     fn first_answer(&self, least: &Nested, answer: &Nested) -> Nested {
+        if self.guarantee != Guarantee::Exact {
+            return answer.clone();
+        }
         let eos = self.reference.group.eos();
         let (class, mut known) = (SortKey::new(eos, least), lock(&self.first_answers));
         if let Some(first) = known.get(&class) {
