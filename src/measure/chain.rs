@@ -89,7 +89,7 @@ impl Chain {
         let mut options = options.clone();
         options.limits.timeout = plain.budget().time_left();
         let engine = lumping_engine(eos, measures, options.clone())?;
-        let (space, ends_at_goal) = search(&engine, measures)?;
+        let (space, ends_at_goal) = search(eos, &engine, measures)?;
         space.counts().stopped.map_or(Ok(()), Err)?;
         look(&space)?;
 
@@ -201,13 +201,17 @@ fn lumping_engine(eos: &Eos, measures: &[Measure], mut options: Options) -> Resu
 
 /// The whole space. If that is infinite, and all measures ask about one goal, the part before the goal
 /// may still be finite. The second value tells that it is only that part.
-fn search<'e>(engine: &'e Engine, measures: &[Measure]) -> Result<(Space<'e>, bool)> {
+fn search<'e>(eos: &Eos, engine: &'e Engine, measures: &[Measure]) -> Result<(Space<'e>, bool)> {
     let whole = engine.explore()?;
     let goal = measures.first().and_then(Measure::goal);
     let goal = goal.filter(|&goal| measures.iter().all(|measure| measure.goal() == Some(goal)));
     let Some(goal) = goal.filter(|_| whole.counts().stopped == Some(Stop::Unbounded)) else {
         return Ok((whole, false));
     };
+    // The engine lacks the events of rate 0, so it would misjudge a goal that asks what is enabled.
+    if goal.reads_enabling() && engine.eos().events.len() < eos.events.len() {
+        return Ok((whole, false));
+    }
     let job =
         Job { inquiry: Some(&Frontier(goal)), persist_until: MOST_BEFORE_GOAL, ..Job::default() };
     Ok((engine.search(&job)?, true))

@@ -130,3 +130,21 @@ fn the_clauses_of_a_transition_may_come_in_any_order() {
         assert_eq!(export(&clauses), wanted, "{clauses:?}");
     }
 }
+
+#[test]
+fn the_chain_has_no_state_that_only_a_rate_of_zero_leads_to() {
+    let text =
+        "param L = 0 system { place q trans arrive : 0 -> q rate L trans serve : q -> 0 } init 2*q";
+    for firing in ["symbolic", "interpreted"] {
+        let args = ["time(count(q) == 0)", "mean(enabled(arrive))", "--json", "--firing", firing];
+        let report = on_text("measure", text, &args).exits(0).json();
+        let values = [0, 1].map(|at| report["results"][at]["value"].as_f64());
+        assert_eq!((report["states"].as_u64(), values), (Some(3), [Some(2.0), Some(1.0)]));
+    }
+}
+
+#[test]
+fn a_goal_about_a_rate_of_zero_has_no_value_in_an_unbounded_system() {
+    let text = "system { place p, q trans grow : 0 -> q trans idle : p -> p rate 0 } init p";
+    on_text("measure", text, &["time(not enabled(idle))"]).exits(3).says(&["unbounded"]);
+}

@@ -118,3 +118,16 @@ fn no_shipped_spec_warns() {
         assert_eq!(about_numbers(&spec(name, &[])), [""; 0], "{name}");
     }
 }
+
+#[test]
+fn the_warnings_about_arguments_reach_standard_error() {
+    let chance = "chance(count(q) > 17/2 within 1)";
+    for (command, args) in [
+        ("measure", &[chance][..]),
+        ("simulate", &[chance, "--runs=2"]),
+        ("simulate", &["--until", "count(q) > 17/2"]),
+    ] {
+        on_text(command, HEAD, args).exits(0).says(&["17/2 is rounded down to 8"]);
+    }
+    on_text("info", HEAD, &["-DMU=1e-400"]).exits(2).says(&["no decimal between"]);
+}
