@@ -81,7 +81,7 @@ pub enum Stop {
     #[error("an orbit is too large to list, and does not fit the strategy's budget")]
     Orbit,
     /// A solver could not prove a value to be within a relative 10⁻⁶.
-    #[error("the solver did not converge to a relative 1e-6")]
+    #[error("a value could not be found to a relative 1e-6")]
     Accuracy,
     /// Another process of a shared search has ended, was cut off, or never came.
     #[error("another process was lost")]
