@@ -108,7 +108,7 @@ fn size(text: &str) -> Result<u64, String> {
     let unit = unit.to_lowercase();
     let power = ["", "k", "m", "g", "t"]
         .iter()
-        .position(|own| *own == unit.trim_end_matches('b').trim_end_matches('i'));
+        .position(|prefix| *prefix == unit.trim_end_matches('b').trim_end_matches('i'));
     match (number.trim().parse::<f64>(), power) {
         (Ok(number), Some(power)) if number > 0.0 => {
             Ok((number * 1024f64.powi(power as i32)) as u64)

@@ -61,14 +61,14 @@ fn token_wise(engine: &Engine, net: NetId) -> Result<BigUint, String> {
 fn to_json(engine: &Engine) -> Value {
     let (eos, group) = (engine.eos(), engine.group());
     let nets = eos.nets().map(|net| {
-        let ((places, transitions), own) = (sizes(eos, Some(net)), token_wise(engine, net));
+        let ((places, transitions), order) = (sizes(eos, Some(net)), token_wise(engine, net));
         json!({
             "name": eos.net_label(net).to_string(),
             "places": places,
             "transitions": transitions,
-            "token_wise": own.is_ok(),
-            "token_group_order": own.as_ref().ok().map(BigUint::to_string),
-            "reason": own.as_ref().err(),
+            "token_wise": order.is_ok(),
+            "token_group_order": order.as_ref().ok().map(BigUint::to_string),
+            "reason": order.as_ref().err(),
         })
     });
     let factors = engine.auto.choices().into_iter().map(|(canon, factor)| {

@@ -38,7 +38,8 @@ impl Cli {
         super::supervise::exhaustion::prepare();
         let matches = Self::grammar().get_matches();
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        let after_command = matches.subcommand().and_then(|(_, own)| own.get_many("defines"));
+        let after_command =
+            matches.subcommand().and_then(|(_, arguments)| arguments.get_many("defines"));
         cli.shared.defines.extend(after_command.into_iter().flatten().cloned());
         if uses(matches.subcommand_name().unwrap_or_default(), "strategy") {
             cli.shared.strategies = Strategies::read(&matches).unwrap_or_else(|error| error.exit());

@@ -172,8 +172,8 @@ impl FromArgMatches for Questions {
             let texts = matches.get_many(name).into_iter().flatten().cloned();
             all.extend(positions(name).zip(texts.map(|text| Question::Flag(syntax, text))));
         }
-        all.sort_by_key(|own| own.0);
-        Ok(Self(all.into_iter().map(|own| own.1).collect()))
+        all.sort_by_key(|entry| entry.0);
+        Ok(Self(all.into_iter().map(|entry| entry.1).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -40,7 +40,7 @@ impl Show {
             .unwrap_or_default()
             .to_string_lossy()
             .to_lowercase();
-        let Some((_, text)) = SHIPPED_SPECS.iter().chain(&rules).find(|(own, _)| *own == stem)
+        let Some((_, text)) = SHIPPED_SPECS.iter().chain(&rules).find(|(name, _)| *name == stem)
         else {
             let near = nearest(&stem, spec_names.iter().chain(&rule_names));
             let help = near.map_or("`eosym show` lists the names".into(), |near| {

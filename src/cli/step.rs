@@ -125,11 +125,11 @@ fn why(
     let transition = eos.transition_named(name)?;
     let (obstacles, name) =
         (session.plain_engine(eos)?.why(marking, transition)?, eos.show_transition(transition));
-    let is_enabled = obstacles.iter().any(|own| own.reasons.is_empty());
+    let is_enabled = obstacles.iter().any(|obstacle| obstacle.reasons.is_empty());
     if session.json() {
-        let event = |own: &Obstacle| {
-            let event = own.event.map(|event| eos.show_event(event));
-            json!({"event": event, "enabled": own.reasons.is_empty(), "reasons": own.reasons})
+        let event = |obstacle: &Obstacle| {
+            let event = obstacle.event.map(|event| eos.show_event(event));
+            json!({"event": event, "enabled": obstacle.reasons.is_empty(), "reasons": obstacle.reasons})
         };
         let events: Value = obstacles.iter().map(event).collect();
         out.json(&json!({"marking": eos.show(marking), "transition": name, "enabled": is_enabled, "events": events}));

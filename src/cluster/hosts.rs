@@ -34,7 +34,7 @@ impl Hosts {
                 return fail(
                     "this stands for every address of a machine; write the one by which the others reach it",
                 );
-            } else if all.iter().any(|own| own == address) {
+            } else if all.iter().any(|earlier| earlier == address) {
                 return fail(
                     "this address stands twice; give each process on one machine a port of its own",
                 );
@@ -56,7 +56,8 @@ impl Hosts {
                 "there is no process {process}: the host file has processes 0 to {last}"
             )));
         };
-        let bound = address.to_socket_addrs().and_then(|own| TcpListener::bind(own.as_slice()));
+        let bound =
+            address.to_socket_addrs().and_then(|resolved| TcpListener::bind(resolved.as_slice()));
         bound.map_err(|error| {
             Error::Unsupported(format!("process {process} cannot listen on {address}: {error}"))
         })

@@ -92,8 +92,9 @@ impl Hello {
     }
 
     fn call(&self, process: usize, address: &str) -> io::Result<Arrival> {
-        let mut streams =
-            address.to_socket_addrs()?.flat_map(|own| TcpStream::connect_timeout(&own, MANNERS));
+        let mut streams = address
+            .to_socket_addrs()?
+            .flat_map(|resolved| TcpStream::connect_timeout(&resolved, MANNERS));
         let stream = streams.next().ok_or(io::ErrorKind::NotConnected)?;
         self.send(&stream)?;
         let theirs = Self::receive(&stream)?;
@@ -111,15 +112,15 @@ pub(crate) fn meet(
     (budget, progress): (&Budget, &Arc<Progress>),
     is_gone: &mut dyn FnMut() -> Option<String>,
 ) -> Result<Team> {
-    let (own, start) = (Arc::new(Hello { processes: hosts.0.len(), terms }), Instant::now());
-    let (me, (sender, arrivals)) = (own.terms.process, mpsc::channel());
+    let (hello, start) = (Arc::new(Hello { processes: hosts.0.len(), terms }), Instant::now());
+    let (me, (sender, arrivals)) = (hello.terms.process, mpsc::channel());
     // The callers go on for as long as this lives.
     let meeting = Arc::new(());
     for (process, address) in hosts.0.iter().cloned().enumerate().take(me) {
-        let (own, sender, meeting) = (own.clone(), sender.clone(), Arc::downgrade(&meeting));
+        let (hello, sender, meeting) = (hello.clone(), sender.clone(), Arc::downgrade(&meeting));
         std::thread::spawn(move || {
             while meeting.strong_count() > 0 {
-                if let Ok(arrival) = own.call(process, &address) {
+                if let Ok(arrival) = hello.call(process, &address) {
                     return drop(sender.send(arrival));
                 }
                 std::thread::sleep((start.elapsed() / 20).clamp(PAUSE, patience.to_join / 20));
@@ -131,21 +132,21 @@ pub(crate) fn meet(
         .map_err(|error| Error::Tool(format!("cannot listen: {error}")))?;
     let mut joined = BTreeMap::new();
     let (mut waited, mut last_look) = (Duration::ZERO, start);
-    while joined.len() + 1 < own.processes {
+    while joined.len() + 1 < hello.processes {
         waited += last_look.elapsed().min(LONGEST_GAP);
         last_look = Instant::now();
         budget.check()?;
         // Each caller gets a thread, so that a silent one holds nobody up.
         while let Ok((stream, _)) = listener.accept() {
-            let (own, sender) = (own.clone(), sender.clone());
+            let (hello, sender) = (hello.clone(), sender.clone());
             let answer = move || {
-                own.answer(stream).ok().flatten().map(|arrival| sender.send(arrival).is_ok())
+                hello.answer(stream).ok().flatten().map(|arrival| sender.send(arrival).is_ok())
             };
             let _ = std::thread::Builder::new().stack_size(256 << 10).spawn(answer);
         }
         match arrivals.recv_timeout(PAUSE) {
             Ok(Arrival::Joined(theirs, stream)) if !joined.contains_key(&theirs.terms.process) => {
-                let is_greeted = theirs.terms.process < me || own.send(&stream).is_ok();
+                let is_greeted = theirs.terms.process < me || hello.send(&stream).is_ok();
                 joined.extend(is_greeted.then_some((theirs.terms.process, (theirs.terms, stream))));
             }
             Ok(Arrival::Foreign(process)) => {
@@ -157,7 +158,7 @@ pub(crate) fn meet(
             _ => {}
         }
         let missing =
-            (0..own.processes).find(|process| *process != me && !joined.contains_key(process));
+            (0..hello.processes).find(|process| *process != me && !joined.contains_key(process));
         let Some(missing) = missing else { break };
         let absence = || {
             format!(
@@ -168,16 +169,20 @@ pub(crate) fn meet(
         };
         *lock(&progress.task) = Some(format!("waiting for process {missing}"));
         if let Some(cause) = is_gone().or((waited > patience.to_join).then(absence)) {
-            agree(&own.terms, joined.values().map(|own| &own.0))?;
+            agree(&hello.terms, joined.values().map(|(terms, _)| terms))?;
             *lock(&progress.loss) = Some(cause);
             return Err(Stop::Lost.into());
         }
     }
     *lock(&progress.task) = None;
-    agree(&own.terms, joined.values().map(|own| &own.0))?;
-    let threads =
-        joined.values().map(|own| own.0.threads).fold(own.terms.threads, usize::min).max(1);
-    let streams = (0..own.processes).map(|process| joined.remove(&process).map(|own| own.1));
+    agree(&hello.terms, joined.values().map(|(terms, _)| terms))?;
+    let threads = joined
+        .values()
+        .map(|(terms, _)| terms.threads)
+        .fold(hello.terms.threads, usize::min)
+        .max(1);
+    let streams =
+        (0..hello.processes).map(|process| joined.remove(&process).map(|(_, stream)| stream));
     let lines = hosts.0.iter().cloned().zip(streams).collect();
     Ok(Team { process: me, threads, lines, patience: patience.in_silence })
 }
@@ -185,11 +190,12 @@ pub(crate) fn meet(
 fn agree<'t>(ours: &Terms, others: impl Iterator<Item = &'t Terms>) -> Result<()> {
     for theirs in others {
         let value = |terms: &Terms, name: &str| {
-            terms.shared.iter().find(|own| own.0 == name).map(|own| own.1.clone())
+            terms.shared.iter().find(|term| term.0 == name).map(|term| term.1.clone())
         };
-        let mut names = ours.shared.iter().chain(&theirs.shared).map(|own| &own.0);
+        let mut names = ours.shared.iter().chain(&theirs.shared).map(|term| &term.0);
         if let Some(name) = names.find(|name| value(ours, name) != value(theirs, name)) {
-            let [here, there] = [ours, theirs].map(|own| value(own, name).unwrap_or("none".into()));
+            let [here, there] =
+                [ours, theirs].map(|terms| value(terms, name).unwrap_or("none".into()));
             return Err(Error::Unsupported(format!(
                 "the processes differ in {name}: process {} has {here}, and process {} has {there}",
                 ours.process, theirs.process

@@ -74,14 +74,14 @@ impl Told {
     pub fn pack(&mut self, Packer { tokens, layout }: &Packer, states: &[u64]) -> Parcel {
         let is_new =
             self.layout.replace(layout.clone()).is_none_or(|old| !Arc::ptr_eq(&old, layout));
-        let (mut spellings, mut own) = (Vec::new(), Vec::new());
+        let (mut spellings, mut spelling) = (Vec::new(), Vec::new());
         let mut tell = |net: NetId, token: TokenId| {
-            own.clear();
-            spell(tokens, net, token, &mut own);
-            [net.0, token.0, own.len() as u32]
+            spelling.clear();
+            spell(tokens, net, token, &mut spelling);
+            [net.0, token.0, spelling.len() as u32]
                 .into_iter()
                 .for_each(|number| put_number(&mut spellings, number));
-            spellings.extend(&own);
+            spellings.extend(&spelling);
         };
         self.common.resize(tokens.eos().nets().len(), 0);
         for (net, told) in tokens.eos().nets().zip(&mut self.common) {
@@ -176,7 +176,7 @@ impl Heard {
         ours: &mut Vec<u64>,
     ) -> Result<(), Halt> {
         let (Some(from), numbers) = (&self.layout, &mut self.numbers) else { return Ok(()) };
-        self.tables.take_if(|own| !Arc::ptr_eq(&own.0, layout));
+        self.tables.take_if(|tables| !Arc::ptr_eq(&tables.0, layout));
         let (_, tables) = self.tables.get_or_insert_with(|| {
             // The pieces of a state add up unless two of them can reach into one list.
             let adds_up = |place| {

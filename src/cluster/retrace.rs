@@ -27,20 +27,21 @@ impl Rounds<'_, '_> {
                 .share(&found.map(|id| key(&self.shard, id)))?
                 .into_iter()
                 .flatten()
-                .map(|own| own.term(eos)),
+                .map(|sort_key| sort_key.term(eos)),
         );
         for depth in (0..self.levels.len() - 2).rev() {
             let mut left = self.levels[depth]..self.levels[depth + 1];
             let parent = loop {
-                let (own, trouble) = match self.parent_among(&mut left, &path[path.len() - 1]) {
-                    Ok(own) => (own.map(|id| key(&self.shard, id)), None),
-                    Err(error) => (None, Some(Trouble::from(error))),
-                };
-                let all = self.member.post.share(&(own, trouble, left.is_empty()))?;
-                self.member.settle(None, all.iter().map(|own| own.1.clone()))?;
-                if let Some(parent) = all.iter().find_map(|own| own.0.as_ref()) {
+                let (parent_here, trouble) =
+                    match self.parent_among(&mut left, &path[path.len() - 1]) {
+                        Ok(parent_here) => (parent_here.map(|id| key(&self.shard, id)), None),
+                        Err(error) => (None, Some(Trouble::from(error))),
+                    };
+                let all = self.member.post.share(&(parent_here, trouble, left.is_empty()))?;
+                self.member.settle(None, all.iter().map(|answer| answer.1.clone()))?;
+                if let Some(parent) = all.iter().find_map(|answer| answer.0.as_ref()) {
                     break parent.term(eos);
-                } else if all.iter().all(|own| own.2) {
+                } else if all.iter().all(|answer| answer.2) {
                     return Err(Error::Unsound(
                         "no class of the level before leads to a class that was found".into(),
                     ));
@@ -62,7 +63,7 @@ impl Rounds<'_, '_> {
             let packer = self.shard.packer();
             let mut wanted = vec![0; packer.layout.words];
             if packer.pack(child, &mut wanted).is_ok()
-                && self.ours.chunks_exact(wanted.len()).any(|own| *own == wanted)
+                && self.ours.chunks_exact(wanted.len()).any(|successor| *successor == wanted)
             {
                 if left.start == start + 1 {
                     return Ok(Some(StateId::new(start)));

@@ -96,7 +96,7 @@ impl<'r, 's> Rounds<'r, 's> {
         let (limits, mut before) = (&self.engine.options.limits, 0);
         for depth in 0.. {
             let census = self.exchange(&mut (0..0), false)?;
-            let cut = |stop| census.iter().any(|own| own.cuts.contains(&stop)).then_some(stop);
+            let cut = |stop| census.iter().any(|note| note.cuts.contains(&stop)).then_some(stop);
             let is_over = self.counts.states == before;
             let cut = cut(Stop::MaxDepth)
                 .or(cut(Stop::Overflow).filter(|_| is_over || !has_goal))
@@ -117,11 +117,11 @@ impl<'r, 's> Rounds<'r, 's> {
             self.note(worked);
             loop {
                 let all = self.exchange(&mut left, reduces)?;
-                if let Some(finder) = all.iter().position(|own| own.has_found) {
+                if let Some(finder) = all.iter().position(|note| note.has_found) {
                     // How much of the next level is stored by now is a matter of chance.
                     (self.counts.states, self.counts.edges) = (at_start.states, at_start.edges);
                     return Ok(Some(finder));
-                } else if all.iter().all(|own| !own.has_more) {
+                } else if all.iter().all(|note| !note.has_more) {
                     break;
                 }
             }
@@ -243,14 +243,14 @@ impl<'r, 's> Rounds<'r, 's> {
             self.note(received);
         }
         let sum = |part: fn(&Status) -> u64| mail.notes.iter().map(part).sum::<u64>();
-        self.savings.add(sum(|own| own.offered), sum(|own| own.spared));
+        self.savings.add(sum(|note| note.offered), sum(|note| note.spared));
         let most = self.engine.options.limits.max_states.unwrap_or(u64::MAX);
         let (Counts { states, edges, deadlocks, .. }, progress) =
             (&mut self.counts, &self.engine.options.progress);
-        let is_full = sum(|own| own.states) > most;
+        let is_full = sum(|note| note.states) > most;
         // Past the limit, only the edges that were known before are sure to lie among the states that count.
-        (*states, *deadlocks) = (sum(|own| own.states).min(most), sum(|own| own.deadlocks));
-        *edges = if is_full { *edges } else { sum(|own| own.edges) };
+        (*states, *deadlocks) = (sum(|note| note.states).min(most), sum(|note| note.deadlocks));
+        *edges = if is_full { *edges } else { sum(|note| note.edges) };
         for (shown, figure) in [
             (&progress.states, *states),
             (&progress.edges, *edges),
@@ -258,9 +258,9 @@ impl<'r, 's> Rounds<'r, 's> {
         ] {
             shown.store(figure, Relaxed);
         }
-        if mail.notes.iter().all(|own| !own.has_found) {
+        if mail.notes.iter().all(|note| !note.has_found) {
             self.member
-                .settle(Some(self.engine), mail.notes.iter().map(|own| own.trouble.clone()))?;
+                .settle(Some(self.engine), mail.notes.iter().map(|note| note.trouble.clone()))?;
             is_full.then_some(Stop::MaxStates).map_or(Ok(()), Err)?;
         }
         Ok(mail.notes)

@@ -80,7 +80,7 @@ impl Sums {
                 let entry =
                     &table[(state[word.min(from - 1)] >> shift & max) as usize * to..][..to];
                 is_known &= entry[0] != UNKNOWN;
-                sum.iter_mut().zip(entry).for_each(|(sum, own)| *sum = sum.wrapping_add(*own));
+                sum.iter_mut().zip(entry).for_each(|(sum, term)| *sum = sum.wrapping_add(*term));
             }
         }
         is_known
@@ -97,11 +97,11 @@ impl Sums {
             let entry =
                 &mut self.entries[(first + field.get(state) as usize) * self.words..][..self.words];
             if entry[0] == UNKNOWN {
-                let mut own = vec![0; self.words];
+                let mut total = vec![0; self.words];
                 layout
                     .items_in(field.word, field.get(state) << field.shift)
-                    .try_for_each(|item| add(item, &mut own))?;
-                entry.copy_from_slice(&own);
+                    .try_for_each(|item| add(item, &mut total))?;
+                entry.copy_from_slice(&total);
             }
         }
         Ok(())

@@ -44,8 +44,8 @@ impl Member {
         wanted: Option<Wanted>,
     ) -> Result<(Space<'e>, Option<Listing>)> {
         if let Some(space) = self.probe(engine)? {
-            let ids = wanted.map(|own| {
-                if matches!(own, Wanted::All) { space.ids() } else { space.dead().to_vec() }
+            let ids = wanted.map(|kind| {
+                if matches!(kind, Wanted::All) { space.ids() } else { space.dead().to_vec() }
             });
             let listing = self.agree(ids.map(|ids| space.least_of(&ids)).transpose())?;
             return Ok((space, listing));
@@ -61,9 +61,9 @@ impl Member {
 
     /// The test for unbounded systems needs paths, so each process runs it on the first classes by itself.
     fn probe<'e>(&mut self, engine: &'e Engine) -> Result<Option<Space<'e>>> {
-        let own = self.agree(engine.soon_unbounded())?;
-        let all = self.post.share(&own.is_some())?;
-        Ok(own.filter(|_| all.iter().all(|&is_unbounded| is_unbounded)))
+        let space = self.agree(engine.soon_unbounded())?;
+        let all = self.post.share(&space.is_some())?;
+        Ok(space.filter(|_| all.iter().all(|&is_unbounded| is_unbounded)))
     }
 
     /// Only worker 0 gets the trace. `tell` gets the verdict before that is sought, which takes long.
@@ -120,22 +120,24 @@ impl Rounds<'_, '_> {
     ) -> Result<(Counts, Vec<EventId>)> {
         let (fired, (markings, firings), tally) =
             (self.shard.fired(), self.shard.unfolded(), self.shard.tally());
-        let unfolded = [markings, firings].map(|own| own.to_u32_digits());
-        let own = Summary {
+        let unfolded = [markings, firings].map(|count| count.to_u32_digits());
+        let summary = Summary {
             max_in_place: tally.max_in_place,
             max_per_marking: tally.max_per_marking,
             fired,
             unfolded,
         };
-        let all = self.member.post.share(&own)?;
+        let all = self.member.post.share(&summary)?;
         let unfolds = may_unfold && stopped.is_none() && engine.counts_markings();
         let [markings, firings] = [0, 1].map(|at| {
-            unfolds.then(|| all.iter().map(|own| BigUint::from_slice(&own.unfolded[at])).sum())
+            unfolds
+                .then(|| all.iter().map(|summary| BigUint::from_slice(&summary.unfolded[at])).sum())
         });
         let most = |part: fn(&Summary) -> u64| all.iter().map(part).max().unwrap_or(0);
         let (max_in_place, max_per_marking) =
-            (most(|own| own.max_in_place), most(|own| own.max_per_marking));
-        let fired = std::collections::BTreeSet::from_iter(all.iter().flat_map(|own| &own.fired));
+            (most(|summary| summary.max_in_place), most(|summary| summary.max_per_marking));
+        let fired =
+            std::collections::BTreeSet::from_iter(all.iter().flat_map(|summary| &summary.fired));
         let counts = Counts {
             stopped,
             markings,
@@ -163,7 +165,7 @@ impl Rounds<'_, '_> {
         let all = self
             .member
             .post
-            .gather(&Vec::<SortKey>::from_iter(least.into_iter().map(|own| own.0)))?;
+            .gather(&Vec::<SortKey>::from_iter(least.into_iter().map(|entry| entry.0)))?;
         Ok(all.into_iter().flatten().map(|key| (key, StateId(0))).collect())
     }
 
@@ -172,8 +174,10 @@ impl Rounds<'_, '_> {
         let whole = self.levels[self.levels.len() - 1];
         let all: Vec<(usize, usize)> =
             self.member.post.share(&(whole, self.shard.len() - whole))?;
-        let earlier =
-            all.iter().map(|own| own.0).chain(all[..self.member.post.me()].iter().map(|own| own.1));
+        let earlier = all
+            .iter()
+            .map(|sizes| sizes.0)
+            .chain(all[..self.member.post.me()].iter().map(|sizes| sizes.1));
         Ok(self.shard.len().min(whole + (states as usize).saturating_sub(earlier.sum())))
     }
 }

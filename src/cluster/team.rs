@@ -111,9 +111,9 @@ impl Team {
             };
             let threads =
                 builders.into_iter().map(spawn).collect::<Result<Vec<_>, _>>().map_err(failed)?;
-            let results = threads
-                .into_iter()
-                .map(|own| own.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            let results = threads.into_iter().map(|thread| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
             Vec::from_iter(results).swap_remove(0)
         });
         let loss = lock(&alarm.progress.loss).clone();
@@ -130,8 +130,8 @@ impl Team {
 /// Tells the others why this process ends, when it cannot wait for its workers to finish their round.
 pub(crate) fn leave(stop: Stop) {
     let Some((process, alarm, lines)) = lock(&LINKS).take() else { return };
-    let own = || format!("{stop} in process {process}");
-    pass_on(&lines, &alarm.cause.get().cloned().unwrap_or_else(own));
+    let cause_here = || format!("{stop} in process {process}");
+    pass_on(&lines, &alarm.cause.get().cloned().unwrap_or_else(cause_here));
 }
 
 /// Tells the others what has gone wrong, or else they would blame this process. A line that is stuck must

@@ -30,7 +30,8 @@ impl Member {
         engine: Option<&Engine>,
         troubles: impl Iterator<Item = Option<Trouble>>,
     ) -> Result<()> {
-        let Some((worker, trouble)) = troubles.enumerate().find_map(|(at, own)| Some((at, own?)))
+        let Some((worker, trouble)) =
+            troubles.enumerate().find_map(|(at, found)| Some((at, found?)))
         else {
             return Ok(());
         };
@@ -39,9 +40,11 @@ impl Member {
             Trouble::Failed(cause) => Err(Error::Unsupported(cause)),
             Trouble::Stopped(stop) => {
                 let progress = engine
-                    .map(|own| &own.options.progress)
+                    .map(|engine| &engine.options.progress)
                     .filter(|_| matches!(stop, Stop::Memory | Stop::Interrupted));
-                progress.into_iter().for_each(|own| *lock(&own.stopped_in) = Some(process));
+                progress
+                    .into_iter()
+                    .for_each(|progress| *lock(&progress.stopped_in) = Some(process));
                 Err(stop.into())
             }
         }
@@ -53,9 +56,9 @@ impl Member {
     }
 
     /// Lets all workers go on if each has succeeded, and none otherwise.
-    pub fn agree<T>(&mut self, own: Result<T>) -> Result<T> {
-        let troubles = self.post.share(&own.as_ref().err().cloned().map(Trouble::from))?;
+    pub fn agree<T>(&mut self, result: Result<T>) -> Result<T> {
+        let troubles = self.post.share(&result.as_ref().err().cloned().map(Trouble::from))?;
         let all = self.settle(None, troubles.into_iter());
-        own.and_then(|own| all.map(|()| own))
+        result.and_then(|value| all.map(|()| value))
     }
 }

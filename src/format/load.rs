@@ -62,7 +62,7 @@ pub struct Loader {
 impl Loader {
     /// Overrides a `param`.
     pub fn define(mut self, name: &str, value: i64) -> Self {
-        self.decimals.retain(|(own, _)| own != name);
+        self.decimals.retain(|(defined, _)| defined != name);
         self.params.push((name.into(), value));
         self
     }
@@ -168,9 +168,9 @@ fn with_hint(path: &Path, error: Error) -> Error {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
     let shipped = SHIPPED_SPECS.iter().any(|(name, _)| *name == stem);
     // A file that exists comes first, so that the command in the hint overwrites nothing.
-    let own = PathBuf::from(format!("{stem}.eos"));
+    let spec = PathBuf::from(format!("{stem}.eos"));
     let near = ["eos", "pnml", "gz"].map(|extension| path.with_added_extension(extension));
-    let hint = match near.iter().chain(shipped.then_some(&own)).find(|near| near.exists()) {
+    let hint = match near.iter().chain(shipped.then_some(&spec)).find(|near| near.exists()) {
         Some(near) => format!("did you mean `{}`?", near.display()),
         None if shipped => {
             format!("`eosym show {stem} > {stem}.eos` writes the shipped spec of that name")

@@ -51,14 +51,14 @@ impl Reward {
     pub fn as_constant(&self) -> Option<f64> {
         self.0
             .keys()
-            .all(|own| *own == Summand::One)
+            .all(|summand| *summand == Summand::One)
             .then(|| self.0.values().fold(0.0, |_, &only| only))
     }
 
     /// `self + factor * other`
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
-        for (summand, own) in &other.0 {
-            let sum = self.0.remove(summand).unwrap_or(0.0) + factor * own;
+        for (summand, coefficient) in &other.0 {
+            let sum = self.0.remove(summand).unwrap_or(0.0) + factor * coefficient;
             self.0.extend((sum != 0.0).then(|| (summand.clone(), sum)));
         }
         self
@@ -86,9 +86,10 @@ impl Reward {
             let hub = graph.add(Colour::Event);
             graph.fix(hub);
             let mut summands =
-                Vec::from_iter(truths.iter().map(|own| own.draw_part(graph, rigidity)));
-            summands.extend(throughputs.iter().map(|own| graph.places as Vertex + own.0));
-            graph.link_counted(hub, summands.into_iter().map(|own| (own, 1)));
+                Vec::from_iter(truths.iter().map(|truth| truth.draw_part(graph, rigidity)));
+            summands
+                .extend(throughputs.iter().map(|transition| graph.places as Vertex + transition.0));
+            graph.link_counted(hub, summands.into_iter().map(|summand| (summand, 1)));
         }
     }
 }

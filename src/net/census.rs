@@ -49,14 +49,14 @@ impl<'a> Census<'a> {
     pub fn admit(&mut self, triggers: impl Iterator<Item = Trigger>) -> Result<(), Refusal> {
         let (mut all, mut parts) = (Tally::default(), 0.0);
         for trigger in triggers {
-            let own = self.count(trigger)?;
-            all = all.plus(trigger, own)?;
+            let tally = self.count(trigger)?;
+            all = all.plus(trigger, tally)?;
             // The limit leaves out the calls that the system net makes itself.
             let direct_calls = match trigger {
                 Trigger::Transition(id) => self.eos.transition(id).calls().count(),
                 Trigger::Idle(_) => 1,
             };
-            parts += own.events * (own.parts - direct_calls as f64);
+            parts += tally.events * (tally.parts - direct_calls as f64);
             if parts > maximum::EXPANSION as f64 {
                 return Err(Refusal { trigger, cause: Excess::AllParts });
             }
@@ -84,14 +84,15 @@ impl<'a> Census<'a> {
                 None => return Ok(Tally::default()),
             },
         }
-        let mut own = Tally { events: 1.0, parts: self.own_pools(trigger) as f64, most_calls: 0.0 };
+        let mut tally =
+            Tally { events: 1.0, parts: self.own_pools(trigger) as f64, most_calls: 0.0 };
         for (answers, copies) in items {
-            own.events *= multisets(answers.events, copies);
+            tally.events *= multisets(answers.events, copies);
             // Copies of a transition that calls nothing may be merely counted, so they are one call.
-            own.parts += 1.0 + copies * answers.parts;
-            own.most_calls += 1.0 + copies * answers.most_calls;
+            tally.parts += 1.0 + copies * answers.parts;
+            tally.most_calls += 1.0 + copies * answers.most_calls;
         }
-        Tally::default().plus(trigger, own)
+        Tally::default().plus(trigger, tally)
     }
 
     /// The pools on the arcs that no channel carries. Those cannot turn out to be one with another.
@@ -108,11 +109,11 @@ impl<'a> Census<'a> {
     /// All events of some triggers of an object net.
     fn union(&mut self, mut triggers: impl Iterator<Item = Trigger>) -> Counted {
         triggers.try_fold(Tally::default(), |all, trigger| {
-            let own = self.count(trigger)?;
-            if own.most_calls > maximum::EVENT_PARTS as f64 {
+            let tally = self.count(trigger)?;
+            if tally.most_calls > maximum::EVENT_PARTS as f64 {
                 return Err(Refusal { trigger, cause: Excess::Parts });
             }
-            all.plus(trigger, own)
+            all.plus(trigger, tally)
         })
     }
 

@@ -193,7 +193,7 @@ impl Eos {
         let names = self.transition_names.get_or_init(|| {
             self.transitions
                 .iter()
-                .map(|own| (own.net, own.label.clone()))
+                .map(|transition| (transition.net, transition.label.clone()))
                 .zip(self.all_transitions())
                 .collect()
         });

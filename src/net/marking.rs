@@ -115,7 +115,7 @@ impl Bag<NetToken> {
     }
 
     fn to_term(&self, token: &impl Fn(PlaceId, Nested) -> Elem) -> Nested {
-        self.rename(|own| token(own.place, own.tokens().to_term(token)))
+        self.rename(|net_token| token(net_token.place, net_token.tokens().to_term(token)))
     }
 
     /// The term, as far as it can be told without the system.

@@ -100,7 +100,7 @@ fn join(
     pool: PoolId,
     places: &Bag<PlaceId>,
 ) -> Result<(), Excess> {
-    match entries.iter_mut().find(|(own, _)| *own == pool) {
+    match entries.iter_mut().find(|(known, _)| *known == pool) {
         Some((_, sum)) => *sum = sum.plus(places).map_err(|_| Excess::Weight)?,
         None => entries.extend((!places.is_empty()).then(|| (pool, places.clone()))),
     }
@@ -150,8 +150,8 @@ impl Walk<'_> {
         }
         let mut names = FxHashMap::default();
         if let Trigger::Transition(id) = part.trigger {
-            let own = self.eos.transition(id).on.iter().flat_map(|on| &on.carried);
-            for (name, &outer) in own.zip(carried) {
+            let formal = self.eos.transition(id).on.iter().flat_map(|on| &on.carried);
+            for (name, &outer) in formal.zip(carried) {
                 let inner = self.pool(&mut names, name);
                 self.same.push((outer, inner));
             }
@@ -162,7 +162,7 @@ impl Walk<'_> {
             self.nets[pool.index()] = Some(net);
             flows.push(Flow { pool, takes, puts });
         }
-        let own = self.firings.len();
+        let caller_position = self.firings.len();
         self.firings.push(Firing { trigger: part.trigger, copies, caller, host, flows });
         for (called, count) in part.calls.iter() {
             let host = self.pool(&mut names, &called.pool);
@@ -173,7 +173,7 @@ impl Walk<'_> {
                 && self.pool_arcs(called.part.trigger).is_empty();
             let (times, copies) = if is_plain { (1, count) } else { (count, 1) };
             for _ in 0..times {
-                self.visit(&called.part, copies, Some(own), host, &carried)?;
+                self.visit(&called.part, copies, Some(caller_position), host, &carried)?;
             }
         }
         Ok(())

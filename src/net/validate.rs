@@ -222,26 +222,26 @@ impl<'a> Carried<'a> {
     }
 
     /// Makes the pools that transition `id` has on a channel of `net` one with the channel's.
-    fn connect(&mut self, id: TransitionId, net: NetId, own: &'a Channel) -> Result<(), Mismatch> {
+    fn connect(&mut self, id: TransitionId, net: NetId, used: &'a Channel) -> Result<(), Mismatch> {
         let eos = self.eos;
         // A call that nothing answers is a slip with a warning of its own.
-        let Some(&[first, ..]) = self.offers.get(&(net, &own.name)).map(Vec::as_slice) else {
+        let Some(&[first, ..]) = self.offers.get(&(net, &used.name)).map(Vec::as_slice) else {
             return Ok(());
         };
         let model = eos.transition(first).on.as_ref().expect("it is on the channel");
-        let channel = || format!("channel `{}.{}`", eos.net_label(net), own.name);
-        if own.carried.len() != model.carried.len() {
+        let channel = || format!("channel `{}.{}`", eos.net_label(net), used.name);
+        if used.carried.len() != model.carried.len() {
             let pools = |channel: &Channel| match channel.carried.len() {
                 0 => "no pool".into(),
                 1 => "1 pool".into(),
                 count => format!("{count} pools"),
             };
             let message =
-                format!("{} carries {}, but has {} here", channel(), pools(model), pools(own));
+                format!("{} carries {}, but has {} here", channel(), pools(model), pools(used));
             let help = format!("`{}` is `on {model}`", eos.show_transition(first));
             return Err(Mismatch { message, help });
         }
-        for (name, other) in own.carried.iter().zip(&model.carried) {
+        for (name, other) in used.carried.iter().zip(&model.carried) {
             let (here, there) = (self.set_of((id, name)), self.set_of((first, other)));
             if let (Some(given), Some(wanted)) = (self.types[here], self.types[there])
                 && given.0 != wanted.0

@@ -47,7 +47,7 @@ impl Space<'_> {
     pub fn graph(&self) -> Result<Vec<Class>> {
         self.engine.require_exact("a graph of classes")?;
         let (least, mut reader) = (self.least_of(&self.ids())?, self.reader());
-        let numbers = FxHashMap::from_iter(least.iter().map(|own| own.1).zip(0..));
+        let numbers = FxHashMap::from_iter(least.iter().map(|entry| entry.1).zip(0..));
         let class = |(key, id): &(crate::net::SortKey, StateId)| {
             self.class(&mut reader, *id, &key.term(self.engine.eos()), &|id| numbers[&id])
         };

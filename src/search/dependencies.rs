@@ -164,8 +164,8 @@ impl Dependencies {
             let Links { rivals, disablers, .. } = &self.events[event.index()];
             let others = rivals.iter().chain(disablers).flat_map(|list| &self.lists[list.index()]);
             let threats = others.chain([*event]);
-            let is_free = threats.clone().all(|own| !is_claimed[own.index()]);
-            threats.filter(|_| is_free).for_each(|own| is_claimed[own.index()] = true);
+            let is_free = threats.clone().all(|threat| !is_claimed[threat.index()]);
+            threats.filter(|_| is_free).for_each(|threat| is_claimed[threat.index()] = true);
             is_free
         };
         enabled.iter().filter(&mut stands_alone).count()
@@ -175,7 +175,7 @@ impl Dependencies {
     pub fn touching(&self, places: impl IntoIterator<Item = PlaceId>) -> Vec<EventId> {
         let lists =
             places.into_iter().flat_map(|place| [list(place, Use::Take), list(place, Use::Put)]);
-        let mut events = Vec::from_iter(lists.flat_map(|own| &self.lists[own.index()]).copied());
+        let mut events = Vec::from_iter(lists.flat_map(|list| &self.lists[list.index()]).copied());
         events.sort_unstable();
         events.dedup();
         events
@@ -184,10 +184,10 @@ impl Dependencies {
     /// The events that may lower a weighted sum of the tokens on system places, which ascend.
     pub fn lowering(&self, weights: &[(PlaceId, i128)]) -> Vec<EventId> {
         let share = |&(place, change): &(PlaceId, i64)| {
-            let at = weights.binary_search_by_key(&place, |own| own.0);
+            let at = weights.binary_search_by_key(&place, |weight| weight.0);
             at.map_or(0, |at| weights[at].1 * i128::from(change))
         };
-        let mut events = self.touching(weights.iter().map(|own| own.0));
+        let mut events = self.touching(weights.iter().map(|weight| weight.0));
         events.retain(|event| {
             let changes = self.events[event.index()].changes.as_ref();
             changes.is_none_or(|changes| changes.iter().map(share).sum::<i128>() < 0)

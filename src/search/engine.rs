@@ -38,7 +38,8 @@ impl Engine {
             return Err(Symmetry::misplaced_partial());
         }
         let (budget, eos) = (Budget::new(&options.limits), Arc::new(eos.clone()));
-        let supplied = options.subgroup.as_ref().map(|own| Supplied::new(&eos, own, &budget));
+        let supplied =
+            options.subgroup.as_ref().map(|generators| Supplied::new(&eos, generators, &budget));
         let supplied = supplied.transpose()?.unwrap_or_default();
         let conditions: Conditions = &|graph, rigidity| {
             supplied.draw(graph);
@@ -120,7 +121,7 @@ impl Engine {
     /// Fails if a rule fires no event, since nobody can then tell which transitions it stands for.
     pub(crate) fn require_events(&self) -> Result<()> {
         let Some(rule) =
-            self.rules().module().rules.iter().find(|own| own.statement.event_var().is_none())
+            self.rules().module().rules.iter().find(|each| each.statement.event_var().is_none())
         else {
             return Ok(());
         };

@@ -69,8 +69,9 @@ impl ClassGraph {
 
     #[inline(always)]
     pub fn targets(&self, class: u32) -> &[u32] {
-        let own = |start: usize| &self.words[start..][..(self.words[start - 1] & !OPEN) as usize];
-        self.start(class).map_or(&[], own)
+        let targets =
+            |start: usize| &self.words[start..][..(self.words[start - 1] & !OPEN) as usize];
+        self.start(class).map_or(&[], targets)
     }
 
     /// `None` if the class has not been expanded.

@@ -78,8 +78,8 @@ impl Engine {
         let coverage = behaviour.program.each_rewriting(
             marking,
             &self.group().fixers(marking)?,
-            &mut |own| {
-                actions.insert(behaviour.action(own.event, own.rule));
+            &mut |rewriting| {
+                actions.insert(behaviour.action(rewriting.event, rewriting.rule));
                 Ok(Continue(()))
             },
         )?;

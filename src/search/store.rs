@@ -123,7 +123,7 @@ impl Store {
         let Batch { length, sources, keys, hashes, targets, doubts, .. } = batch;
         let (words, targets) = (width::<W>(self.key_words), &mut targets[..*length]);
         let hashes = &mut hashes[..*length];
-        hashes.iter_mut().zip(keys.chunks_exact(words)).for_each(|(own, key)| *own = hash(key));
+        hashes.iter_mut().zip(keys.chunks_exact(words)).for_each(|(slot, key)| *slot = hash(key));
         // Most targets are known, and only the others need the lock.
         self.keys.guess(words, (hashes, keys), targets, doubts);
         let (mut writer, mut parents) = (self.keys.writer(), lock(&self.parents));

@@ -151,7 +151,7 @@ impl<'d> Stubborn<'d> {
                 let unmet = links
                     .needs
                     .iter()
-                    .filter(|own| !own.tokens.contains(&layout.size_on(state, own.place)));
+                    .filter(|need| !need.tokens.contains(&layout.size_on(state, need.place)));
                 match unmet.map(|need| need.helpers).min_by_key(|&list| self.cost(list)) {
                     Some(helpers) => self.add_lists(&[helpers]),
                     None => self.add_lists(&links.feeders),

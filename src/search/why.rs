@@ -28,8 +28,9 @@ impl Engine {
     pub fn why(&self, marking: &Marking, transition: TransitionId) -> Result<Vec<Obstacle>> {
         let (eos, term) = (self.eos(), self.eos().term(marking)?);
         self.require_events()?;
-        let enabled =
-            BTreeSet::from_iter(self.enabled_actions(&term)?.0.iter().map(|own| EventId(own.0)));
+        let enabled = BTreeSet::from_iter(
+            self.enabled_actions(&term)?.0.iter().map(|action| EventId(action.0)),
+        );
         let explain = |event| {
             self.budget().check()?;
             let mut reasons = Vec::new();
@@ -54,8 +55,8 @@ impl Engine {
 
 /// Why a transition is part of no event.
 fn missing_partners(eos: &Eos, id: TransitionId) -> Vec<String> {
-    let (own, mut reasons) = (eos.transition(id), Vec::new());
-    for call in own.calls() {
+    let (transition, mut reasons) = (eos.transition(id), Vec::new());
+    for call in transition.calls() {
         let mut partners =
             eos.transitions_of(Some(call.net)).filter_map(|other| other.1.on.as_ref());
         if !partners.any(|on| on.name == call.channel.name) {
@@ -65,7 +66,7 @@ fn missing_partners(eos: &Eos, id: TransitionId) -> Vec<String> {
             ));
         }
     }
-    if let Some((net, on)) = own.net.zip(own.on.as_ref()) {
+    if let Some((net, on)) = transition.net.zip(transition.on.as_ref()) {
         let mut calls = eos.transitions.iter().flat_map(|other| other.calls());
         if !calls.any(|call| call.net == net && call.channel.name == on.name) {
             reasons.push(format!(
@@ -75,7 +76,7 @@ fn missing_partners(eos: &Eos, id: TransitionId) -> Vec<String> {
             ));
         }
     } else if let Some(net) =
-        own.net.filter(|&net| eos.places().all(|place| eos.type_of(place) != Some(net)))
+        transition.net.filter(|&net| eos.places().all(|place| eos.type_of(place) != Some(net)))
     {
         reasons.push(format!("no place holds tokens of `{}`", eos.net_label(net)));
     }
@@ -129,7 +130,8 @@ impl Walk<'_> {
         let [(into, place, wanted), ref later @ ..] = *arcs else {
             return self.enter(at + 1, pools);
         };
-        for token in pools[at].elements().filter(|own| own.place == place && Some(*own) >= least) {
+        for token in pools[at].elements().filter(|each| each.place == place && Some(*each) >= least)
+        {
             let mut next = pools.to_vec();
             next[at] = pools[at].minus(&Bag::of(token.clone(), 1));
             let Ok(sum) = pools[into].plus(token.inside()) else { continue };
@@ -151,19 +153,19 @@ impl Walk<'_> {
             .pools
             .iter()
             .enumerate()
-            .filter(|(at, own)| *at > 0 && own.puts.is_empty())
+            .filter(|(at, each)| *at > 0 && each.puts.is_empty())
         {
             let arriving = self
                 .unfolding
                 .pools
                 .iter()
                 .flat_map(|other| &other.puts)
-                .filter(|own| own.0.index() == at);
+                .filter(|put| put.0.index() == at);
             let made =
-                arriving.map(|own| &own.1).chain([&pool.arcs.post]).filter(|own| !own.is_empty());
+                arriving.map(|put| &put.1).chain([&pool.arcs.post]).filter(|put| !put.is_empty());
             let left = (!rests[at].is_empty()).then(|| self.eos.show_term(&rests[at]));
             let all =
-                Vec::from_iter(left.into_iter().chain(made.map(|own| self.eos.show_bag(own))));
+                Vec::from_iter(left.into_iter().chain(made.map(|bag| self.eos.show_bag(bag))));
             if let Some(net) = pool.net.filter(|_| !all.is_empty()) {
                 let (net, all) = (self.eos.net_label(net), all.join(" + "));
                 reasons.push(format!(
@@ -187,8 +189,8 @@ impl Walk<'_> {
         let held = |place| {
             content
                 .iter()
-                .filter(|own| own.0.place == place)
-                .map(|own| u64::from(own.1))
+                .filter(|entry| entry.0.place == place)
+                .map(|entry| u64::from(entry.1))
                 .sum::<u64>()
         };
         let hosted = self.unfolding.firings.iter().filter(|firing| firing.host.index() == at);
@@ -205,7 +207,7 @@ impl Walk<'_> {
             )
         };
         let (who, mut needed) = (names.join(" with "), pool.arcs.pre.clone());
-        pool.takes.iter().for_each(|own| needed = needed.plus(&own.1).unwrap_or_default());
+        pool.takes.iter().for_each(|take| needed = needed.plus(&take.1).unwrap_or_default());
         let tokens =
             |count: u64| if count == 1 { "1 token".into() } else { format!("{count} tokens") };
         let lacks = needed.iter().filter(|&(&place, count)| held(place) < count.into()).map(

@@ -264,7 +264,7 @@ impl<'w> Worker<'w> {
         let offered = actions.len();
         if let Some(kept) = stubborn.choose((&packer.layout, state), actions) {
             let is_kept =
-                |action: ActionId| kept.binary_search_by_key(&action.0, |own| own.0).is_ok();
+                |action: ActionId| kept.binary_search_by_key(&action.0, |event| event.0).is_ok();
             self.edges.retain(state.len(), |action, _| Ok(is_kept(action)))?;
         }
         Ok(offered - self.edges.actions().len())

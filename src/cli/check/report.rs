@@ -82,7 +82,11 @@ impl Report<'_> {
     /// Adds its keys to an object.
     pub fn json(&self, mut object: Value) -> Value {
         let (eos, outcome, figures) = (self.eos, self.outcome, self.figures().json());
-        figures.as_object().into_iter().flatten().for_each(|(key, own)| object[key] = own.clone());
+        figures
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(key, figure)| object[key] = figure.clone());
         object["verdict"] = outcome.verdict.word().into();
         object["reduced"] = outcome.is_reduced.into();
         let token_wise = outcome.token_wise.iter();
@@ -109,7 +113,7 @@ impl Report<'_> {
         }
         if self.is_partial {
             object["generators"] =
-                outcome.generators.iter().map(|own| eos.show_perm(own)).collect();
+                outcome.generators.iter().map(|generator| eos.show_perm(generator)).collect();
             object["broken_by"] = outcome.broken_by.clone().into();
         }
         if let Some(trace) = &outcome.trace {

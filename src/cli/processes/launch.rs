@@ -64,13 +64,14 @@ pub(super) fn lead(processes: usize, source: &Source) -> Result<(Orders, TcpList
         let secret = format!("{:x}", RandomState::new().hash_one(&address));
         let mut orders =
             Orders { process: 0, hosts: vec![address], secret, text: source.text.clone() };
-        for output in followers.0.iter_mut().filter_map(|own| own.0.child().stdout.take()) {
+        for output in followers.0.iter_mut().filter_map(|follower| follower.0.child().stdout.take())
+        {
             orders
                 .hosts
                 .push(BufReader::new(output).lines().next().ok_or(io::ErrorKind::UnexpectedEof)??);
         }
         for (process, input) in
-            (1..).zip(followers.0.iter_mut().filter_map(|own| own.0.child().stdin.take()))
+            (1..).zip(followers.0.iter_mut().filter_map(|follower| follower.0.child().stdin.take()))
         {
             orders.process = process;
             serde_json::to_writer(io::BufWriter::new(input), &orders)?;

@@ -75,7 +75,7 @@ fn digest(text: &str) -> String {
 }
 
 fn word(choice: impl ValueEnum) -> String {
-    choice.to_possible_value().map_or(String::new(), |own| own.get_name().into())
+    choice.to_possible_value().map_or(String::new(), |value| value.get_name().into())
 }
 
 impl<'s> Participant<'s> {
@@ -101,7 +101,7 @@ impl<'s> Participant<'s> {
                     .shared
                     .rules
                     .as_ref()
-                    .filter(|own| own.exists() && !own.is_file() || own.as_os_str() == "-")
+                    .filter(|path| path.exists() && !path.is_file() || path.as_os_str() == "-")
                 {
                     return Err(Error::file(
                         path,
@@ -127,7 +127,7 @@ impl<'s> Participant<'s> {
         options: &mut Options,
         task: Vec<(String, String)>,
     ) -> Result<(Team, Followers)> {
-        let limit = |own: Option<u64>| own.map_or("none".into(), |own| own.to_string());
+        let limit = |most: Option<u64>| most.map_or("none".into(), |most| most.to_string());
         let mut shared = vec![
             ("the version".to_string(), env!("CARGO_PKG_VERSION").to_string()),
             (
@@ -210,16 +210,15 @@ impl<'s> Participant<'s> {
         mut options: Options,
         answers: &Answers,
     ) -> Result<()> {
-        properties.iter().try_for_each(|own| own.require_goal().map(drop))?;
+        properties.iter().try_for_each(|property| property.require_goal().map(drop))?;
         let mut task = vec![("the command".to_string(), "check".to_string())];
-        let shown = |own: &Property| {
-            format!("`{}` with {}", own.name(), digest(&format!("{:?}", own.question)))
+        let shown = |property: &Property| {
+            format!("`{}` with {}", property.name(), digest(&format!("{:?}", property.question)))
         };
         task.extend(
-            properties
-                .iter()
-                .zip(1..)
-                .map(|(own, number): (_, usize)| (format!("property {number}"), shown(own))),
+            properties.iter().zip(1..).map(|(property, number): (_, usize)| {
+                (format!("property {number}"), shown(property))
+            }),
         );
         let (team, _followers) = self.meet(eos, &mut options, task)?;
         let (quests, budget) = (

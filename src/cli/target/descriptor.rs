@@ -35,7 +35,7 @@ pub(super) fn is_named_by(path: &Path) -> bool {
 }
 
 /// A copy of the descriptor that `path` names, if it is one of this process.
-pub(super) fn own(path: &Path) -> io::Result<Option<File>> {
+pub(super) fn named_by(path: &Path) -> io::Result<Option<File>> {
     match parse(path) {
         Some((Owner::This, number)) => copy(number).map(Some),
         _ => Ok(None),

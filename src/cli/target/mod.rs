@@ -67,7 +67,7 @@ impl Target {
             found => Some(found?),
         };
         let end = follow_links(path)?;
-        if let Some(stream) = descriptor::own(&end)?.or_else(|| descriptor::standard(&id?)) {
+        if let Some(stream) = descriptor::named_by(&end)?.or_else(|| descriptor::standard(&id?)) {
             return Ok(Self::Descriptor(stream));
         }
         match metadata {
@@ -97,10 +97,10 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
             ErrorKind::NotFound => io::Error::other("its folder does not exist"),
             _ => error,
         })?;
-        let own = folder.join(name);
-        match own.read_link() {
-            Ok(next) if !descriptor::is_named_by(&own) => path = folder.join(next),
-            _ => return Ok(own),
+        let link = folder.join(name);
+        match link.read_link() {
+            Ok(next) if !descriptor::is_named_by(&link) => path = folder.join(next),
+            _ => return Ok(link),
         }
     }
     Err(io::Error::other("too many levels of links"))

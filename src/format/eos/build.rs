@@ -33,7 +33,7 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
         walk(&mut |scope, owner, decl| names.declare(&files, scope, owner, decl))
             .map_err(|faults| files.errors(faults))?;
     if let Some((name, _)) =
-        defines.iter().find(|(name, _)| params.iter().all(|(own, _)| own != name))
+        defines.iter().find(|(name, _)| params.iter().all(|(declared, _)| declared != name))
     {
         return Err(unknown_param(source, *name, &params));
     }

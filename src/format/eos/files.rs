@@ -104,7 +104,8 @@ impl Files {
                     .help("the path starts at the folder of the file that includes it"),
             });
         };
-        if let Some(first) = self.open.iter().position(|(own, _)| own.as_ref() == Some(&file)) {
+        if let Some(first) = self.open.iter().position(|(opened, _)| opened.as_ref() == Some(&file))
+        {
             let cycle = self.open[first..].iter().map(|(_, path)| path).chain([&path]);
             let names: Vec<String> = cycle.map(|path| path.display().to_string()).collect();
             let (first, rest) = (&names[0], names[1..].join(", which includes "));

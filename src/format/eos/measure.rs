@@ -81,8 +81,8 @@ impl Measure {
     /// Reads a measure, such as `mean(count(p))`, or finds one that the spec states by its name.
     pub fn parse(eos: &Eos, text: &str) -> Result<Self> {
         let (source, stated) = (Source::new("measure", text), eos.measures()?);
-        if let Some(own) = stated.iter().find(|own| own.name == source.text.trim()) {
-            return Ok(own.clone());
+        if let Some(measure) = stated.iter().find(|measure| measure.name == source.text.trim()) {
+            return Ok(measure.clone());
         }
         let mut scope = Scope::of_argument(eos);
         let found = measure(eos, &mut scope, &source.text).map_err(|fault| {
@@ -121,7 +121,7 @@ impl Expander<'_> {
                 let mut sum = Reward::default();
                 scope.each(range, |scope| {
                     self.reward(scope, body)
-                        .map(|own| sum = std::mem::take(&mut sum).plus(1.0, &own))
+                        .map(|summand| sum = std::mem::take(&mut sum).plus(1.0, &summand))
                 })?;
                 sum
             }

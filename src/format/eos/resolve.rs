@@ -59,7 +59,9 @@ impl Scope {
                     "there is the object transition `{}`",
                     eos.show_transition(other)
                 )),
-                None => suggest(error, &label, eos.transitions_of(owner).map(|own| &own.1.label)),
+                None => {
+                    suggest(error, &label, eos.transitions_of(owner).map(|entry| &entry.1.label))
+                }
             }
         })
     }

@@ -88,7 +88,7 @@ impl Scope {
 
     /// The value of a loop variable or a param.
     pub fn find(&self, name: Name) -> Option<Param> {
-        let local = self.locals.iter().rfind(|(own, _)| *own == name);
+        let local = self.locals.iter().rfind(|(bound, _)| *bound == name);
         local.map(|&(_, value)| Param::Integer(value)).or_else(|| self.params.get(&name).copied())
     }
 

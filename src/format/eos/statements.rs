@@ -125,7 +125,7 @@ impl Statements {
         if kind == StatementKind::Definition {
             let is_word = CALLS.iter().chain(&WORDS).any(|word| *word == label.base.as_str());
             if is_word
-                || label.indices.is_empty() && eos.params.iter().any(|own| own.0 == label.base)
+                || label.indices.is_empty() && eos.params.iter().any(|param| param.0 == label.base)
             {
                 return Err(name.span.error(format!("`{}` has a meaning already", label.base)));
             }
@@ -195,6 +195,6 @@ impl Eos {
             read(&mut scope, text, label.text())
                 .map_err(|fault| Source::new("statement", text).error(fault))
         };
-        self.statements.iter().filter(|own| own.kind == kind).map(one).collect()
+        self.statements.iter().filter(|statement| statement.kind == kind).map(one).collect()
     }
 }

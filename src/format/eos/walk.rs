@@ -118,7 +118,7 @@ impl<'a> Walker<'a, '_> {
 
     fn param(&mut self, scope: &mut Scope, param: &ParamRef) -> Parsed<()> {
         let &ParamRef { name, name_span: span, value: ref expr, value_span } = param;
-        let defined = self.defines.iter().rfind(|(own, _)| *own == name).map(|(_, value)| *value);
+        let defined = self.defines.iter().rfind(|(key, _)| *key == name).map(|(_, value)| *value);
         let value = match (defined, scope.has_decimal(expr)) {
             // A decimal stays one under `-D R=1`, or else `R / 2` would begin to round.
             (Some(Param::Integer(value)), true) => Param::Decimal(scope.whole_as_real(value, span)),
@@ -138,7 +138,8 @@ impl<'a> Walker<'a, '_> {
             }
         };
         if scope.params.insert(name, value).is_some() {
-            let first = self.params.iter().zip(&self.spans).find(|((own, _), _)| *own == name);
+            let first =
+                self.params.iter().zip(&self.spans).find(|((declared, _), _)| *declared == name);
             let help = match first {
                 Some((_, &first)) if first != span => {
                     let first = self.files.position(first);

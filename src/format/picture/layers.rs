@@ -67,8 +67,8 @@ pub(crate) fn chart(nodes: &[Vec<String>], links: &[Link], top: usize) -> Chart 
     };
     let mut cells = Vec::from_iter(nodes.iter().zip(&depths).map(cell));
     let routes = Vec::from_iter(links.iter().map(|link| route(&mut cells, link)));
-    let mut rows = vec![Vec::new(); cells.iter().map(|own| own.row + 1).max().unwrap_or(0)];
-    cells.iter().enumerate().for_each(|(at, own)| rows[own.row].push(at));
+    let mut rows = vec![Vec::new(); cells.iter().map(|cell| cell.row + 1).max().unwrap_or(0)];
+    cells.iter().enumerate().for_each(|(at, cell)| rows[cell.row].push(at));
     for sweep in 0..2 * SWEEPS {
         // The first half of the sweeps finds the order of each row, and the second straightens the edges.
         let (side, may_reorder) = (sweep % 2, sweep < SWEEPS);
@@ -82,8 +82,8 @@ pub(crate) fn chart(nodes: &[Vec<String>], links: &[Link], top: usize) -> Chart 
             );
         }
     }
-    let left =
-        cells.iter().map(|own| own.frame.x - own.frame.width / 2.0).fold(0.0, f64::min) - ROW_GAP;
+    let left = cells.iter().map(|cell| cell.frame.x - cell.frame.width / 2.0).fold(0.0, f64::min)
+        - ROW_GAP;
     let (mut width, mut height, mut heights) = (0f64, ROW_GAP, Vec::new());
     for row in &rows {
         let tallest = row.iter().map(|&at| cells[at].frame.height).fold(0.0, f64::max);
@@ -96,10 +96,10 @@ pub(crate) fn chart(nodes: &[Vec<String>], links: &[Link], top: usize) -> Chart 
         height += tallest + ROW_GAP + (2.0 * row.len() as f64).min(160.0);
         heights.push(tallest);
     }
-    let edges = routes.iter().map(|own| (path(&cells, own, &heights), cells[own[1]].frame));
+    let edges = routes.iter().map(|route| (path(&cells, route, &heights), cells[route[1]].frame));
     Chart {
         edges: edges.collect(),
-        nodes: cells[..nodes.len()].iter().map(|own| own.frame).collect(),
+        nodes: cells[..nodes.len()].iter().map(|cell| cell.frame).collect(),
         width,
         height,
     }
@@ -115,7 +115,7 @@ fn depths(nodes: usize, links: &[Link], top: usize) -> Vec<usize> {
             open.extend(targets[node].iter().map(|&next| (next, depth + 1)));
         }
     }
-    depths.into_iter().map(|own| own.unwrap_or(0)).collect()
+    depths.into_iter().map(|depth| depth.unwrap_or(0)).collect()
 }
 
 /// Adds an edge's label and bends, and returns all its cells. An edge within a row dips into the row below.
@@ -180,10 +180,10 @@ fn path(cells: &[Cell], route: &[usize], heights: &[f64]) -> String {
         let (from, to) = (&cells[pair[0]], &cells[pair[1]]);
         let down = if to.row > from.row { 1.0 } else { -1.0 };
         // Edges meet a box a little apart, each on the side that it comes from.
-        let port = |own: &Cell, other: &Cell, lean: f64| {
-            own.frame.x
-                + ((other.frame.x - own.frame.x) / 6.0 + lean)
-                    .clamp(-own.frame.width / 2.5, own.frame.width / 2.5)
+        let port = |cell: &Cell, other: &Cell, lean: f64| {
+            cell.frame.x
+                + ((other.frame.x - cell.frame.x) / 6.0 + lean)
+                    .clamp(-cell.frame.width / 2.5, cell.frame.width / 2.5)
         };
         let lean = if dips { -9.0 * down } else { 0.0 };
         let x0 = if at == 0 { port(from, to, lean) } else { from.frame.x + lean };

@@ -23,7 +23,7 @@ pub(crate) fn arrange(frames: &mut [Frame], arcs: &[(usize, usize)]) {
     }
     // Names and screens are wider than high, and a tall picture needs all the width that it can get.
     let points = laid_flat(best.1);
-    let stretch = if points.iter().any(|own| own[1].abs() > 2.6) { 1.3 } else { 1.0 };
+    let stretch = if points.iter().any(|point| point[1].abs() > 2.6) { 1.3 } else { 1.0 };
     for (frame, [x, y]) in frames.iter_mut().zip(points) {
         (frame.x, frame.y) = (1.25 * stretch * UNIT * x, UNIT / stretch * y);
     }
@@ -59,14 +59,14 @@ fn distances(nodes: usize, arcs: &[(usize, usize)]) -> Vec<Pair> {
     }
     // Parts that no arc joins lie about as far apart as the largest is wide.
     let apart =
-        pairs.iter().map(|own| own.2).fold((nodes as f64).sqrt() / 2.0, f64::max) * 0.75 + 1.0;
-    pairs.iter_mut().filter(|own| own.2.is_nan()).for_each(|own| own.2 = apart);
+        pairs.iter().map(|pair| pair.2).fold((nodes as f64).sqrt() / 2.0, f64::max) * 0.75 + 1.0;
+    pairs.iter_mut().filter(|pair| pair.2.is_nan()).for_each(|pair| pair.2 = apart);
     pairs
 }
 
 fn descend(nodes: usize, pairs: &mut [Pair], mut random: fastrand::Rng) -> Vec<[f64; 2]> {
     let mut points = Vec::from_iter((0..nodes).map(|_| [random.f64(), random.f64()]));
-    let first_step = pairs.iter().map(|own| own.2 * own.2).fold(1.0, f64::max);
+    let first_step = pairs.iter().map(|pair| pair.2 * pair.2).fold(1.0, f64::max);
     for round in 0..ROUNDS {
         let step = first_step * (0.03 / first_step).powf(f64::from(round) / f64::from(ROUNDS - 1));
         random.shuffle(pairs);
@@ -84,10 +84,11 @@ fn descend(nodes: usize, pairs: &mut [Pair], mut random: fastrand::Rng) -> Vec<[
 
 /// Turns the picture so that it is wider than high, with the first node on the left.
 fn laid_flat(points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
-    let centre =
-        [0, 1].map(|axis| points.iter().map(|own| own[axis]).sum::<f64>() / points.len() as f64);
-    let points = Vec::from_iter(points.iter().map(|own| [own[0] - centre[0], own[1] - centre[1]]));
-    let moment = |a: usize, b: usize| points.iter().map(|own| own[a] * own[b]).sum::<f64>();
+    let centre = [0, 1]
+        .map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / points.len() as f64);
+    let points =
+        Vec::from_iter(points.iter().map(|point| [point[0] - centre[0], point[1] - centre[1]]));
+    let moment = |a: usize, b: usize| points.iter().map(|point| point[a] * point[b]).sum::<f64>();
     let (sin, cos) = ((2.0 * moment(0, 1)).atan2(moment(0, 0) - moment(1, 1)) / 2.0).sin_cos();
     let side = points.first().map_or(1.0, |[x, y]| -(x * cos + y * sin).signum());
     points.iter().map(|[x, y]| [side * (x * cos + y * sin), y * cos - x * sin]).collect()
@@ -98,12 +99,12 @@ fn separate(frames: &mut [Frame]) {
     for _ in 0..200 {
         let mut is_clear = true;
         for at in 1..frames.len() {
-            let (earlier, [own, ..]) = frames.split_at_mut(at) else { continue };
+            let (earlier, [frame, ..]) = frames.split_at_mut(at) else { continue };
             for other in earlier {
-                let (dx, dy) = (own.x - other.x, own.y - other.y);
+                let (dx, dy) = (frame.x - other.x, frame.y - other.y);
                 let (wide, high) = (
-                    (own.width + other.width) / 2.0 + 10.0 - dx.abs(),
-                    (own.height + other.height) / 2.0 + 10.0 - dy.abs(),
+                    (frame.width + other.width) / 2.0 + 10.0 - dx.abs(),
+                    (frame.height + other.height) / 2.0 + 10.0 - dy.abs(),
                 );
                 if wide > 1.0 && high > 1.0 {
                     let (x, y) = if wide < high {
@@ -111,8 +112,8 @@ fn separate(frames: &mut [Frame]) {
                     } else {
                         (0.0, high.copysign(dy) / 2.0)
                     };
-                    (own.x, own.y, other.x, other.y, is_clear) =
-                        (own.x + x, own.y + y, other.x - x, other.y - y, false);
+                    (frame.x, frame.y, other.x, other.y, is_clear) =
+                        (frame.x + x, frame.y + y, other.x - x, other.y - y, false);
                 }
             }
         }

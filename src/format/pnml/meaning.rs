@@ -138,13 +138,13 @@ impl<'a> Meaning<'a> {
         }
         let kind = arc_kind(arc, has_interval)?;
         let weight = self.weight(arc, kind, &weights)?;
-        if let Some(Annotation { kind: own, weight: count, variables }) = annotation {
+        if let Some(Annotation { kind: annotated, weight: count, variables }) = annotation {
             if weight.is_some() || kind != ArcKind::Normal {
                 return Err(
                     span(arc).error("this arc has a second weight or type beside its inscription")
                 );
             }
-            return Ok(Arc { kind: own, weight: count, variables: Some(variables) });
+            return Ok(Arc { kind: annotated, weight: count, variables: Some(variables) });
         }
         let by_renew = self.is_renews() || weights.iter().any(|value| is_renews(*value));
         let weight = match (kind, weight.unwrap_or(1)) {

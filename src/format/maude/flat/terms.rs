@@ -76,6 +76,8 @@ pub(super) fn state(eos: &Eos, marking: &Marking) -> Result<String> {
 }
 
 fn soup(eos: &Eos, kind: Soup, marking: &Marking) -> Result<String> {
-    let term = |own: &NetToken| Ok(token(eos, own.place, &soup(eos, Soup::Inner, &own.tokens())?));
+    let term = |net_token: &NetToken| {
+        Ok(token(eos, net_token.place, &soup(eos, Soup::Inner, &net_token.tokens())?))
+    };
     Ok(kind.join(&copies(marking)?.map(term).collect::<Result<Vec<_>>>()?))
 }
