@@ -42,11 +42,14 @@ mod direct;
 mod edges;
 mod expand;
 mod machine;
+#[path = "rates/modes.rs"]
 mod rated;
 mod span;
 mod stats;
 mod successors;
+#[path = "rates/weight.rs"]
 mod weight;
+#[path = "rates/wide.rs"]
 mod wide;
 
 pub use behaviour::Firing;
