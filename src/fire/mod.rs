@@ -32,7 +32,7 @@
 //! | `direct.rs`, `choices.rs` | Fire the instances that have no cached firing, for each choice of net-tokens |
 //! | `cached/` | Firings as arithmetic on words |
 //! | `machine/` | Runs residual programs and guards |
-//! | `rated.rs`, `weight.rs` | A layer on top, which gives each mode its rate |
+//! | `rates/` | A layer on top, which gives each mode its rate |
 //! | `edges.rs`, `span.rs`, `stats.rs` | The buffer of edges, ranges in such buffers, and counts of the ways above |
 
 mod behaviour;
@@ -42,19 +42,13 @@ mod direct;
 mod edges;
 mod expand;
 mod machine;
-#[path = "rates/modes.rs"]
-mod rated;
+mod rates;
 mod span;
 mod stats;
 mod successors;
-#[path = "rates/weight.rs"]
-mod weight;
-#[path = "rates/wide.rs"]
-mod wide;
 
 pub use behaviour::Firing;
 pub(crate) use behaviour::{ActionId, Behaviour};
 pub(crate) use edges::Edges;
-pub(crate) use rated::Rated;
+pub(crate) use rates::{Rated, Wide, WideVec};
 pub use successors::{Edge, State, Successors};
-pub(crate) use wide::{Wide, WideVec};

@@ -2,13 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::weight::{Accounting, Scales, binomial, servers};
-use super::{ActionId, Behaviour, Edges, Successors, Wide};
+use super::weight::{Accounting, Weigher, servers};
+use super::wide::{Wide, binomial};
 use crate::base::{Error, Result};
-use crate::net::{EventId, Unfolding};
+use crate::fire::behaviour::{ActionId, Behaviour};
+use crate::fire::edges::Edges;
+use crate::fire::span::Span;
+use crate::fire::successors::Successors;
+use crate::net::{EventId, PlaceId, Unfolding};
 use crate::state::{Item, Packer, TokenId, hash};
 
-const MOST_REMEMBERED: usize = 1 << 18;
+/// The cache of weights starts afresh when it has so many.
+const MOST_WEIGHTS: usize = 1 << 18;
+/// It stands between a mode's tokens taken and its tokens made. No bag has an item of no tokens.
+const SEPARATOR: Item = Item { place: PlaceId(0), token: TokenId::BARE, count: 0 };
 
 /// A mode. Its tokens are in the numbers of the [`Rated`] that made it, and black ones are among them.
 pub(crate) struct RatedMode<'m> {
@@ -28,18 +35,33 @@ pub(crate) struct Rated<'b> {
     /// For each event, whether its rate is 0. Such an event can be enabled, but its modes are left out.
     has_rate_zero: Vec<bool>,
     unfoldings: FxHashMap<EventId, Unfolding>,
-    /// The weight of a mode, by its event, its tokens taken and its tokens made.
-    weights: FxHashMap<Box<[Item]>, Wide>,
-    /// The modes of the state, one after another. Each starts with a mark that holds its event.
-    tokens: Vec<Item>,
+    /// For each event, the weights of its modes by [`ModeTokens::both`], and their number in all.
+    weights: Vec<FxHashMap<Box<[Item]>, Wide>>,
+    weight_count: usize,
+    /// The modes of the state, and their tokens one after another.
     modes: Vec<Listed>,
+    tokens: Vec<Item>,
+    /// Room to add up the changes that an edge makes to the count of each element.
     changes: Vec<(u64, i64)>,
 }
 
-/// Where the mark of a mode is, where its tokens made start, and where they end.
+/// Where a mode's tokens lie in [`Rated::tokens`].
+#[derive(Clone, Copy)]
+struct ModeTokens {
+    taken: Span,
+    made: Span,
+}
+
+impl ModeTokens {
+    /// The tokens taken, the separator and the tokens made. They tell the modes of one event apart.
+    fn both(self, tokens: &[Item]) -> &[Item] {
+        Span { start: self.taken.start, end: self.made.end }.of(tokens)
+    }
+}
+
 struct Listed {
-    bounds: [usize; 3],
     event: EventId,
+    tokens: ModeTokens,
     rate: Wide,
 }
 
@@ -57,18 +79,18 @@ impl Behaviour {
 
 impl<'b> Rated<'b> {
     pub fn new(successors: Successors<'b>) -> Self {
-        let (state, unfoldings, weights, tokens, modes, changes) = Default::default();
         let eos = successors.behaviour.eos();
         Self {
             has_rate_zero: eos.events().map(|event| eos.has_rate_zero(event)).collect(),
             successors,
-            state,
+            state: Vec::new(),
             edges: Edges::telling_inputs(),
-            unfoldings,
-            weights,
-            tokens,
-            modes,
-            changes,
+            unfoldings: FxHashMap::default(),
+            weights: vec![FxHashMap::default(); eos.events().len()],
+            weight_count: 0,
+            modes: Vec::new(),
+            tokens: Vec::new(),
+            changes: Vec::new(),
         }
     }
 
@@ -83,14 +105,15 @@ impl<'b> Rated<'b> {
 
     /// The modes of the state that was expanded last.
     pub fn modes(&self) -> impl Iterator<Item = RatedMode<'_>> + Clone {
-        self.modes.iter().map(|&Listed { bounds: [mark, middle, end], event, rate }| RatedMode {
+        self.modes.iter().map(|&Listed { event, tokens, rate }| RatedMode {
             event,
             rate,
-            taken: &self.tokens[mark + 1..middle],
-            made: &self.tokens[middle..end],
+            taken: tokens.taken.of(&self.tokens),
+            made: tokens.made.of(&self.tokens),
         })
     }
 
+    /// Lists the modes of a state, for [`Rated::modes`].
     pub fn expand(&mut self, state: &[Item]) -> Result<()> {
         self.successors.expand_items(state, &mut self.state, &mut self.edges)?;
         self.tokens.clear();
@@ -100,13 +123,15 @@ impl<'b> Rated<'b> {
             if self.has_rate_zero[event.index()] {
                 continue;
             }
-            let bounds = self.list_tokens(edge, event)?;
-            let rate = self.rate(event, bounds)?;
-            self.modes.push(Listed { bounds, event, rate });
+            let tokens = self.list_tokens(edge, event)?;
+            let rate = self.rate(event, tokens)?;
+            self.modes.push(Listed { event, tokens, rate });
         }
         if self.successors.behaviour.program.rules.module().rules.len() > 1 {
             // Two rules may give the same mode, and it still counts once.
-            let key = |mode: &Listed| &self.tokens[mode.bounds[0]..mode.bounds[2]];
+            let key = |mode: &Listed| {
+                (mode.event, mode.tokens.taken.range().len(), mode.tokens.both(&self.tokens))
+            };
             self.modes.sort_by_key(key);
             self.modes.dedup_by_key(|mode| key(mode));
         }
@@ -115,47 +140,48 @@ impl<'b> Rated<'b> {
 
     /// Puts the modes in an order that depends only on their contents, and not on any cache.
     pub fn sort(&mut self) {
-        let tokens = &mut self.successors.packer.tokens;
-        let mut print = |(side, item): (u64, &Item)| {
-            let inside =
-                tokens.type_of(item.place).map_or(0, |net| tokens.fingerprint(net, item.token));
-            hash(&[side, item.place.0.into(), inside, item.count.into()])
+        let table = &mut self.successors.packer.tokens;
+        let mut hash_of = |side: u64, bag: &[Item]| {
+            let hashes = bag.iter().map(|item| {
+                let inside =
+                    table.type_of(item.place).map_or(0, |net| table.fingerprint(net, item.token));
+                hash(&[side, item.place.0.into(), inside, item.count.into()])
+            });
+            // Items are ordered by the tokens' numbers, and a sum does not depend on that order.
+            hashes.fold(0, u64::wrapping_add)
         };
-        self.modes.sort_by_cached_key(|&Listed { bounds: [mark, middle, end], event, .. }| {
-            let sided = (mark + 1..end).map(|at| (u64::from(at < middle), &self.tokens[at]));
-            (event, sided.map(&mut print).fold(0, u64::wrapping_add))
+        self.modes.sort_by_cached_key(|mode| {
+            let taken = hash_of(1, mode.tokens.taken.of(&self.tokens));
+            let made = hash_of(0, mode.tokens.made.of(&self.tokens));
+            (mode.event, taken.wrapping_add(made))
         });
     }
 
-    /// Appends the mark of an edge, its λ and its ρ to `tokens`.
-    fn list_tokens(&mut self, edge: usize, event: EventId) -> Result<[usize; 3]> {
-        let (layout, eos, mark) =
-            (&self.successors.layout, self.successors.behaviour.eos(), self.tokens.len());
+    /// Appends the tokens that an edge takes and those that it makes to `tokens`. An edge tells only its
+    /// next state, so the tokens made are that state, less this one, plus the tokens taken.
+    fn list_tokens(&mut self, edge: usize, event: EventId) -> Result<ModeTokens> {
+        let (layout, eos) = (&self.successors.layout, self.successors.behaviour.eos());
+        let start = self.tokens.len();
         let black =
             eos.system_arcs(event).pre.iter().filter(|(place, _)| eos.type_of(**place).is_none());
-        self.tokens.push(Item::of(event.0.into(), 0));
         self.tokens.extend(black.map(|(&place, count)| Item {
             place,
             token: TokenId::BLACK,
             count,
         }));
         self.tokens.extend(self.edges.inputs(edge));
-        Item::normalise(&mut self.tokens, mark + 1)?;
-        let (changes, middle) = (&mut self.changes, self.tokens.len());
-        self.tokens[mark].count = (middle - mark) as u32;
+        Item::normalise(&mut self.tokens, start)?;
+        let taken = Span::since(start, &self.tokens);
+        self.tokens.push(SEPARATOR);
+        let (changes, first_made) = (&mut self.changes, self.tokens.len());
+        let gain = |item: Item| (item.element(), i64::from(item.count));
+        let loss = |item: Item| (item.element(), -i64::from(item.count));
         changes.clear();
-        changes
-            .extend(self.tokens[mark + 1..].iter().map(|item| (item.element(), item.count.into())));
+        changes.extend(taken.of(&self.tokens).iter().copied().map(gain));
         let next = &self.edges.states(layout.words)[edge * layout.words..][..layout.words];
         layout.each_changed_place([&self.state, next], |place| {
-            changes.extend(
-                layout.items_on(next, place).map(|item| (item.element(), item.count.into())),
-            );
-            changes.extend(
-                layout
-                    .items_on(&self.state, place)
-                    .map(|item| (item.element(), -i64::from(item.count))),
-            );
+            changes.extend(layout.items_on(next, place).map(gain));
+            changes.extend(layout.items_on(&self.state, place).map(loss));
         });
         changes.sort_unstable();
         for same in changes.chunk_by(|a, b| a.0 == b.0) {
@@ -165,40 +191,44 @@ impl<'b> Rated<'b> {
                 Err(_) => return Err(unaccounted(self.successors.behaviour, event)),
             }
         }
-        Ok([mark, middle, self.tokens.len()])
+        Ok(ModeTokens { taken, made: Span::since(first_made, &self.tokens) })
     }
 
-    fn rate(&mut self, event: EventId, [mark, middle, end]: [usize; 3]) -> Result<Wide> {
-        let weight = match self.weights.get(&self.tokens[mark..end]) {
+    /// A mode's weight, times what depends on the rest of the state: the ways to take its net-tokens from
+    /// among equal ones, and the busy servers of the system transition.
+    fn rate(&mut self, event: EventId, mode: ModeTokens) -> Result<Wide> {
+        let weight = match self.weights[event.index()].get(mode.both(&self.tokens)) {
             Some(&known) => known,
-            None => self.first_weight(event, [mark, middle, end])?,
+            None => self.first_weight(event, mode)?,
         };
         let (layout, eos) = (&self.successors.layout, self.successors.behaviour.eos());
         let typed =
-            self.tokens[mark + 1..middle].iter().filter(|item| eos.type_of(item.place).is_some());
+            mode.taken.of(&self.tokens).iter().filter(|item| eos.type_of(item.place).is_some());
         let ways: Wide =
             typed.map(|&item| binomial(layout.count(&self.state, item), item.count)).product();
         let trigger = eos.event(event).part.trigger;
         Ok(weight * ways * servers(eos, trigger, |place| layout.size_on(&self.state, place)))
     }
 
+    /// Works out a weight that is not cached, and caches it.
     #[cold]
-    fn first_weight(&mut self, event: EventId, [mark, middle, end]: [usize; 3]) -> Result<Wide> {
+    fn first_weight(&mut self, event: EventId, mode: ModeTokens) -> Result<Wide> {
         let (behaviour, tokens) = (self.successors.behaviour, &mut self.successors.packer.tokens);
-        let [taken, made] =
-            [mark + 1..middle, middle..end].map(|range| tokens.term(&self.tokens[range]));
+        let [taken, made] = [mode.taken, mode.made].map(|bag| tokens.term(bag.of(&self.tokens)));
         let (eos, has_pools) = (behaviour.eos(), behaviour.program.rules.module().has_pools);
-        let scales = Scales {
+        let weigher = Weigher {
             eos,
             event: self.unfoldings.entry(event).or_insert_with(|| eos.unfold(eos.event(event))),
             accounting: if has_pools { Accounting::Strict } else { Accounting::Lenient },
             budget: behaviour.group.budget(),
         };
-        let weight = scales.weigh(&taken, &made)?.ok_or_else(|| unaccounted(behaviour, event))?;
-        if self.weights.len() == MOST_REMEMBERED {
-            self.weights.clear();
+        let weight = weigher.weigh(&taken, &made)?.ok_or_else(|| unaccounted(behaviour, event))?;
+        if self.weight_count == MOST_WEIGHTS {
+            self.weights.fill(FxHashMap::default());
+            self.weight_count = 0;
         }
-        self.weights.insert(self.tokens[mark..end].into(), weight);
+        self.weights[event.index()].insert(mode.both(&self.tokens).into(), weight);
+        self.weight_count += 1;
         Ok(weight)
     }
 }

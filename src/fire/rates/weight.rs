@@ -4,7 +4,7 @@
 //! known both before and after. The weight is the sum, over all ways to account for that change by the
 //! event's arcs, of the servers, the ways to take individual tokens, and the odds of the spreading.
 
-use super::Wide;
+use super::wide::{Wide, binomial};
 use crate::base::{Budget, Result, with_stack};
 use crate::net::{Eos, PlaceId, PoolId, Servers, Trigger, Unfolding};
 use crate::rewrite::Selections;
@@ -13,6 +13,7 @@ use crate::term::{Bag, Elem, Nested};
 /// How closely a mode must keep to the event's arcs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Accounting {
+    /// Every arc must hold, inhibitor arcs among them, and no token may be lost.
     Strict,
     /// With one pool of each type there is one way at most. So it can be left to the rule what
     /// inhibits the event, and what becomes of a pool with no output token.
@@ -41,27 +42,22 @@ enum Side {
     Made,
 }
 
-pub(super) struct Scales<'s> {
+/// Weighs the modes of one event.
+pub(super) struct Weigher<'s> {
     pub eos: &'s Eos,
     pub event: &'s Unfolding,
     pub accounting: Accounting,
     pub budget: &'s Budget,
 }
 
-/// Gets the pools with the tokens that were chosen, the tokens that are left, and a factor for the choice.
-type Next<'n> = &'n mut dyn FnMut(&[Contents], &Nested, Wide) -> Result<()>;
-
-/// The ways to pick `taken` of `present` individuals.
-pub(super) fn binomial(present: u32, taken: u32) -> Wide {
-    // The leading 96 bits are kept, so the result is rounded only once that matters, at the end.
-    let (mut ways, mut dropped_bits) = (1u128, 0);
-    for step in 1..=taken.min(present.saturating_sub(taken)) {
-        ways = ways * u128::from(present - step + 1) / u128::from(step);
-        let excess = 32u32.saturating_sub(ways.leading_zeros());
-        ways >>= excess;
-        dropped_bits += i64::from(excess);
-    }
-    Wide::from(ways as f64) * Wide::exp2(dropped_bits)
+/// One way to give tokens to the arcs, as far as it has got.
+#[derive(Clone, Copy)]
+struct Assignment<'a> {
+    /// The pools, with the tokens that have been given to them.
+    pools: &'a [Contents],
+    /// The tokens that no arc has yet.
+    left: &'a Nested,
+    weight: Wide,
 }
 
 /// The factor for one transition's servers, given how many tokens its host has on a place.
@@ -92,7 +88,7 @@ fn arrangements(counts: impl Iterator<Item = u32>) -> Wide {
     ways
 }
 
-impl Scales<'_> {
+impl Weigher<'_> {
     /// The weight of a mode, with the rates of its transitions, if its tokens stand alone in the marking.
     /// It is `None` if the arcs cannot account for the mode.
     pub fn weigh(&self, taken: &Nested, made: &Nested) -> Result<Option<Wide>> {
@@ -147,30 +143,23 @@ impl Scales<'_> {
         let weight = weight * busy.product::<Wide>() * spreading(&after, outputs);
         let (after, next) = (after.minus(&gives), PoolId(host.0 + 1));
         let [takes, puts] = [Side::Taken, Side::Made].map(|side| self.shares(host, side));
-        choose(
-            Side::Taken,
-            &takes,
-            (pools, &before.minus(&needs), weight),
-            &mut |pools, left, weight| {
-                if !is_dropped && !left.is_within(&after) {
+        let untouched = Assignment { pools, left: &before.minus(&needs), weight };
+        assign(Side::Taken, &takes, untouched, &mut |taken| {
+            // What no arc takes stays, and all else that is there afterwards must have been made.
+            if !is_dropped && !taken.left.is_within(&after) {
+                return Ok(());
+            }
+            let unexplained = Assignment { left: &after.minus(taken.left), ..taken };
+            assign(Side::Made, &puts, unexplained, &mut |made| {
+                if !made.left.is_empty() {
                     return Ok(());
                 }
-                choose(
-                    Side::Made,
-                    &puts,
-                    (pools, &after.minus(left), weight),
-                    &mut |pools, rest, weight| {
-                        if rest.is_empty() {
-                            with_stack(|| self.account(next, pools, weight, sum))
-                        } else {
-                            Ok(())
-                        }
-                    },
-                )
-            },
-        )
+                with_stack(|| self.account(next, made.pools, made.weight, sum))
+            })
+        })
     }
 
+    /// The input or output arcs for net-tokens of the transitions that fire in `host`.
     fn shares(&self, host: PoolId, side: Side) -> Vec<Share> {
         let flows = self
             .event
@@ -203,32 +192,37 @@ fn spreading(pool: &Nested, outputs: &[(Nested, u32)]) -> Wide {
     pool.iter().map(odds).product()
 }
 
-/// Gives net-tokens of `from` to each of some arcs, in every way. Tokens that are taken are individuals, so
+/// Gives net-tokens that are left to each of some arcs, in every way. Tokens that are taken are individuals, so
 /// the choices among equal ones count. For those that are made it is the arc's slots that can be told apart.
-fn choose(
+fn assign(
     side: Side,
     shares: &[Share],
-    (pools, from, weight): (&[Contents], &Nested, Wide),
-    next: Next,
+    so_far: Assignment,
+    next: &mut dyn FnMut(Assignment) -> Result<()>,
 ) -> Result<()> {
-    let Some((share, later)) = shares.split_first() else { return next(pools, from, weight) };
-    let (kinds, heaps): (Vec<&Elem>, Vec<u32>) =
-        from.iter().filter(|(token, _)| token.place == share.place).unzip();
-    for counts in Selections::new(&heaps, share.count) {
+    let Some((share, later)) = shares.split_first() else { return next(so_far) };
+    let (kinds, available): (Vec<&Elem>, Vec<u32>) =
+        so_far.left.iter().filter(|(token, _)| token.place == share.place).unzip();
+    for counts in Selections::new(&available, share.count) {
         let chosen = Bag::from_distinct(
             kinds.iter().zip(&counts).filter(|&(_, &k)| k > 0).map(|(&kind, &k)| (kind.clone(), k)),
         );
-        let mut pools = pools.to_vec();
+        let mut pools = so_far.pools.to_vec();
         let pool = &mut pools[share.pool.index()];
         let ways = if side == Side::Taken {
             pool.before = pool.before.plus(&chosen.pool()?)?;
-            heaps.iter().zip(&counts).map(|(&heap, &count)| binomial(heap, count)).product()
+            available
+                .iter()
+                .zip(&counts)
+                .map(|(&present, &count)| binomial(present, count))
+                .product()
         } else {
             pool.outputs
                 .extend(chosen.iter().map(|(token, count)| (token.inside().clone(), count)));
             arrangements(counts.iter().copied())
         };
-        with_stack(|| choose(side, later, (&pools, &from.minus(&chosen), weight * ways), next))?;
+        let (left, weight) = (&so_far.left.minus(&chosen), so_far.weight * ways);
+        with_stack(|| assign(side, later, Assignment { pools: &pools, left, weight }, next))?;
     }
     Ok(())
 }

@@ -212,6 +212,19 @@ impl fmt::Display for Wide {
     }
 }
 
+/// The ways to pick `taken` of `present` individuals.
+pub(in crate::fire) fn binomial(present: u32, taken: u32) -> Wide {
+    // The leading 96 bits are kept, so the result is rounded only once that matters, at the end.
+    let (mut ways, mut dropped_bits) = (1u128, 0);
+    for step in 1..=taken.min(present.saturating_sub(taken)) {
+        ways = ways * u128::from(present - step + 1) / u128::from(step);
+        let excess = 32u32.saturating_sub(ways.leading_zeros());
+        ways >>= excess;
+        dropped_bits += i64::from(excess);
+    }
+    Wide::from(ways as f64) * Wide::exp2(dropped_bits)
+}
+
 /// A list of wide numbers. While all are of an ordinary size, it is as small as one of `f64`s.
 #[derive(Clone, Default)]
 pub(crate) struct WideVec {
