@@ -48,6 +48,9 @@ pub(super) struct Explore {
     /// Search the projected p/t net, which over-approximates the markings' projections
     #[arg(long)]
     projection: bool,
+    /// Also count the ways in which edges were made
+    #[arg(long, conflicts_with_all = ["list", "deadlocks", "processes", "hosts"])]
+    stats: bool,
     #[command(flatten)]
     processes: Processes,
 }
@@ -203,6 +206,9 @@ impl Explore {
                 object["trace"] = report::trace_json(eos, run);
                 object["covered"] = covered.into();
             }
+            if self.stats {
+                object["stats"] = space.firing_stats().rows().into_iter().collect();
+            }
             out.json(&object);
         } else if let Some(classes) = classes {
             out.lines(classes);
@@ -215,6 +221,11 @@ impl Explore {
                 );
             }
             rows.extend(self.projection.then(|| row("note", OVER_APPROXIMATION)));
+            if self.stats {
+                rows.extend(
+                    space.firing_stats().rows().iter().map(|(name, count)| row(name, count)),
+                );
+            }
             out.table(&rows);
             if let Some((run, covered)) = pump {
                 out.line("");

@@ -51,4 +51,5 @@ pub use behaviour::Firing;
 pub(crate) use behaviour::{ActionId, Behaviour};
 pub(crate) use edges::Edges;
 pub(crate) use rates::{Rated, Wide, WideVec};
+pub(crate) use stats::FiringStats;
 pub use successors::{Edge, State, Successors};

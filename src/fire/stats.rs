@@ -30,7 +30,6 @@ pub(crate) struct FiringStats([u64; Counter::GuardRuns as usize + 1]);
 
 impl FiringStats {
     /// Each count with its name, for printing.
-    #[allow(dead_code, reason = "no command prints them yet")]
     pub fn rows(&self) -> Vec<(&'static str, u64)> {
         vec![
             ("states by enabling table", self[Counter::StatesByEnablingTable]),

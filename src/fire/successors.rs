@@ -113,7 +113,6 @@ impl<'b> Successors<'b> {
     }
 
     /// How often it has fired in each way so far.
-    #[allow(dead_code, reason = "no command prints them yet")]
     pub(crate) fn stats(&self) -> FiringStats {
         self.runner.stats
     }

@@ -207,6 +207,11 @@ impl<'e> Space<'e> {
         (self.tally.calls, self.tally.call_time)
     }
 
+    /// How often the search has fired in each way.
+    pub(crate) fn firing_stats(&self) -> crate::fire::FiringStats {
+        self.tally.firing
+    }
+
     pub(crate) fn path(&self, id: StateId) -> Vec<StateId> {
         self.store.path(id)
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::StateId;
 use crate::base::Stop;
+use crate::fire::FiringStats;
 
 /// What a search found. If it stopped early, the figures cover the part that it built.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,6 +52,7 @@ pub(crate) struct Tally {
     /// Canonizations and their time, if the job asks for them.
     pub calls: u64,
     pub call_time: Duration,
+    pub firing: FiringStats,
 }
 
 impl Tally {
@@ -71,6 +73,7 @@ impl Tally {
         }
         self.calls += other.calls;
         self.call_time += other.call_time;
+        self.firing += other.firing;
         self
     }
 

@@ -7,7 +7,7 @@ use eosym::{Firing, Symmetry};
 use crate::edits::read;
 use crate::oracle::random::scaled;
 use crate::rules::edited;
-use crate::support::{counts, options, parse, with_rules};
+use crate::support::{Folder, counts, eosym, on_text, options, parse, with_rules};
 
 const PLACES: usize = 7;
 
@@ -64,7 +64,7 @@ fn a_net_has_the_same_space_as_a_system_and_inside_a_net_token() {
     let mut largest = 0;
     for seed in 0..scaled(12) {
         let mut random = fastrand::Rng::with_seed(seed as u64);
-        // More than 63 moves need a sieve of several words.
+        // More than 63 cached firings need an enabling table with sets of several words.
         let count = [12, 40, 150][seed % 3];
         let transitions = Vec::from_iter((0..count).map(|_| Transition::random(&mut random)));
         let wanted = search(&transitions, [5, 3, 1, 0, 0, 0, 0]);
@@ -110,4 +110,79 @@ fn a_rule_may_mark_a_place_that_no_event_can() {
     let rules = read(&edited("", "distribute(post(Ev),", "distribute(post(Ev) + inhibit(Ev),"));
     // a, b + 2c, c + d, and c + e.
     assert_eq!(counts(&eos, &with_rules(Symmetry::Off, &rules)).states, 4);
+}
+
+/// Explores a shipped spec, checks its counts against the plain interpreter's, and demands that each of
+/// `ways` has been used.
+#[track_caller]
+fn uses(ways: &[&str], spec: &str, options: &[&str]) {
+    let file = format!("specs/{spec}.eos");
+    let explore = |more: &[&str]| {
+        let common = ["explore", &file, "--threads=1", "--json", "--stats"];
+        eosym(&[&common, options, more].concat()).exits(0).json()
+    };
+    let (fast, plain) = (explore(&[]), explore(&["--firing=interpreted"]));
+    assert_eq!((&fast["states"], &fast["edges"]), (&plain["states"], &plain["edges"]));
+    assert_eq!(fast["stats"]["states interpreted"], 0);
+    assert!(plain["stats"]["states interpreted"].as_u64() >= plain["states"].as_u64());
+    for way in ways {
+        assert!(fast["stats"][way].as_u64() > Some(0), "{way}: {}", fast["stats"]);
+        assert_eq!(plain["stats"][way], 0);
+    }
+}
+
+const OFF: &str = "--symmetry=off";
+
+#[test]
+fn a_narrow_state_gets_its_cached_firings_from_the_enabling_table() {
+    uses(&["cached firings", "states by enabling table"], "ring", &[OFF, "-DN=6"]);
+}
+
+#[test]
+fn pairs_of_net_tokens_are_cached_and_like_instances_share_the_memo() {
+    uses(&["pairs cached", "memo hits"], "peers", &[OFF, "-DN=4", "-DJOBS=2"]);
+}
+
+#[test]
+fn a_large_net_token_steps_by_vector_additions() {
+    uses(&["vector additions"], "factory", &[OFF, "-DPARTS=3", "-DSTAGES=4"]);
+}
+
+#[test]
+fn many_net_tokens_are_pooled_by_vector_additions() {
+    uses(&["pooled vector additions tried"], "forkjoin", &[OFF, "-DWORKERS=3", "-DITEMS=2"]);
+}
+
+#[test]
+fn a_condition_on_the_whole_marking_runs_as_a_guard() {
+    let (scratch, pool) = (Folder::new(), "/\\ Pool := pi2(Lambda)");
+    let rules =
+        scratch.write("guard.maude", edited("", pool, &format!("{pool} /\\ size(Mu) < 99")));
+    uses(&["guards run", "cached firings"], "ring", &[OFF, "-DN=3", "--rules", &rules]);
+}
+
+#[test]
+fn a_spread_up_to_symmetry_is_interpreted_once_for_many_states() {
+    let text = "net Job { place x, y }
+        system { place queue : Job  for w in 1..4 { place worker(w) : Job }  place todo, done
+                 trans tick : todo -> done  trans fork : queue -> sum(w in 1..4: worker(w)) }
+        init queue[4*x + 3*y] + 5*todo";
+    let report =
+        on_text("explore", text, &["--symmetry=initial", "--threads=1", "--json", "--stats"]);
+    let report = report.exits(0).json();
+    assert!(report["stats"]["interpreted runs reused"].as_u64() > Some(0), "{report}");
+    // Each of 6 values of the counter goes with the whole job, or with one of its 35 * 20 spreads.
+    assert_eq!(report["markings"].to_string().trim_matches('"'), (6 * (1 + 35 * 20)).to_string());
+}
+
+#[test]
+fn the_enabling_table_serves_more_firings_than_a_word_has_bits() {
+    // Each of the 81 transitions is a cached firing, and 4 tokens lie on 9 places in 495 ways.
+    let text = "system { for i in 1..9 { place p(i) }
+                         for i in 1..9 { for j in 1..9 { trans t(i, j) : p(i) -> p(j) } } }
+                init 4*p(1)";
+    let report =
+        on_text("explore", text, &[OFF, "--threads=1", "--json", "--stats"]).exits(0).json();
+    assert_eq!(report["states"], 495);
+    assert!(report["stats"]["states by enabling table"].as_u64() > Some(0), "{report}");
 }
