@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::options::Options;
 use super::soundness::sound_symmetry;
-use super::{Job, Options, Space};
-use crate::base::{Budget, Error, Result, lock, maximum};
-use crate::canon::{Auto, Canon, Chosen, EGraphPass, Guarantee, Rewrite, Strategy};
+use crate::base::{Budget, Error, Result, lock, maximum, most_threads};
+use crate::canon::{Auto, Canon, Chosen, EGraphPass, Guarantee, Passes, Rewrite, Strategy};
 use crate::fire::{Behaviour, Successors};
 use crate::net::{Eos, Marking};
 use crate::rewrite::{Orders, Plan, Program, Rules};
@@ -133,22 +133,29 @@ impl Engine {
 
     pub(crate) fn require_exact(&self, what: &str) -> Result<()> {
         let name = self.strategy().name();
-        match self.strategy().guarantee().is_exact() {
-            true => Ok(()),
-            false => Err(Error::Unsupported(format!(
-                "{what} needs an exact strategy, and `{name}` is not"
-            ))),
+        if self.strategy().guarantee().is_exact() {
+            return Ok(());
         }
+        Err(Error::Unsupported(format!("{what} needs an exact strategy, and `{name}` is not")))
     }
 
     pub(crate) fn budget(&self) -> &Budget {
         self.group().budget()
     }
 
-    /// Builds the condensed state space. A limit that ends the search is no error: the result then
-    /// holds what was found, and [`Counts::stopped`](super::Counts::stopped) says why.
-    pub fn explore(&self) -> Result<Space<'_>> {
-        self.search(&Job::default())
+    pub(crate) fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().ok();
+        self.options.threads.or_else(cores).map_or(1, usize::from).min(most_threads())
+    }
+
+    pub(crate) fn passes(&self) -> Result<Arc<Passes<'_>>> {
+        Ok(Arc::new(Passes::new(&self.auto, &self.chosen, self.behaviour.is_symbolic())?))
+    }
+
+    /// Whether the classes of a whole search tell the number of markings.
+    pub(crate) fn counts_markings(&self) -> bool {
+        matches!(self.group().symmetry(), Symmetry::Off | Symmetry::Initial)
+            && (self.strategy().guarantee().is_exact() || self.group().generators().is_empty())
     }
 
     /// The successor function, for a search of the caller's own.

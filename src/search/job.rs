@@ -2,29 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::{Dependencies, Engine, Landmarks, Space, StateId};
+use super::engine::Engine;
+use super::reduce::{Dependencies, Landmarks};
+use super::space::Space;
+use super::store::Sight;
 use crate::base::Result;
-use crate::fire::ActionId;
-use crate::state::Packer;
 use crate::symmetry::{Count, Symmetry};
-
-/// What is known of the actions that a state enables.
-#[derive(Clone, Copy)]
-pub(crate) enum Enabled<'a> {
-    /// The state has not been expanded.
-    Unknown,
-    Exactly(&'a [ActionId]),
-    /// These, and one or more whose edges are missing.
-    AtLeast(&'a [ActionId]),
-}
-
-/// A state as an [`Inspector`] sees it.
-pub(crate) struct Sight<'a> {
-    pub id: StateId,
-    pub packer: &'a mut Packer,
-    pub state: &'a [u64],
-    pub enabled: Enabled<'a>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Finding {
@@ -63,6 +46,7 @@ type LevelVisitor<'a> = &'a dyn Fn(&Space, Range<usize>) -> Result<ControlFlow<(
 
 #[derive(Default)]
 pub(crate) struct Job<'a> {
+    /// It is shown each state before it is expanded, and again afterwards if it is unsure.
     pub inquiry: Option<&'a dyn Inquiry>,
     /// Set if only the events of a stubborn set are to fire.
     pub dependencies: Option<&'a Dependencies>,
@@ -86,6 +70,12 @@ impl Job<'_> {
             Count::Exactly
         } else {
             Count::Skip
+        }
+    }
+
+    pub(super) fn restart(&self) {
+        if let Some(inquiry) = self.inquiry {
+            inquiry.restart();
         }
     }
 

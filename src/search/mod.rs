@@ -1,52 +1,50 @@
 //! The search of the condensed state space.
+//!
+//! An [`Engine`] holds what is worked out beforehand: the rules for each event, the group and the strategy.
+//! It takes a [`Job`], which says what to look for and what to keep, and gives a [`Space`]. For each state,
+//! a worker asks the job's visitor, fires, drops edges by stubborn sets and by symmetry, canonizes the
+//! targets, and stores them. Read `job.rs`, and then `bfs/worker.rs::visit`.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `options.rs`, `engine.rs` | What a caller chooses, and what is made of it |
+//! | `soundness.rs` | How much symmetry the rule file allows |
+//! | `step.rs`, `why.rs` | The modes of one marking, and why an event has none |
+//! | `store/` | The visited set, the parents and the edges |
+//! | `reduce/` | Stubborn sets |
+//! | `space.rs`, `tally.rs`, `trace.rs` | What a search has built, its figures, and runs |
+//! | `results/` | Traces, listings and graphs of a space |
+//! | `bfs/`, `greedy.rs` | The breadth-first search, and a best-first one for deadlocks |
+//!
+//! A new question about states is a visitor, and changes nothing here. A new figure goes into `tally.rs`, and
+//! a new way to drop edges into the worker.
 
-mod annotated;
-mod batch;
 mod bfs;
-mod classes;
-mod condensed;
-mod dependencies;
-mod dive;
 mod engine;
-mod graph;
+mod greedy;
 mod job;
-mod labelled;
-mod listing;
 mod options;
-mod parents;
-mod reader;
-mod recent;
-#[cfg(feature = "cluster")]
-mod shard;
+mod reduce;
+mod results;
 mod soundness;
 mod space;
 mod step;
 mod store;
-mod stubborn;
 mod tally;
 mod trace;
-mod tree;
-mod unbounded;
 mod why;
-mod worker;
 
-pub(crate) use annotated::Annotator;
-pub use classes::{Class, canonical_terms};
-pub(crate) use condensed::Condensed;
-pub(crate) use dependencies::Dependencies;
 pub use engine::Engine;
-pub(crate) use graph::ClassGraph;
-pub(crate) use job::{Enabled, Finding, Inquiry, Inspector, Job, Sight};
-pub(crate) use listing::Listing;
+pub(crate) use job::{Finding, Inquiry, Inspector, Job};
 pub(crate) use options::Progress;
 pub use options::{Options, Reduce};
-pub(crate) use reader::ClassReader;
+pub(crate) use reduce::{Dependencies, Landmarks};
+pub(crate) use results::{Annotator, Condensed, LONGEST_LOOP, Listing, long_loop};
+pub use results::{Class, canonical_terms};
 pub use space::Space;
-pub(crate) use store::StateId;
-pub(crate) use stubborn::Landmarks;
+pub(crate) use store::{ClassGraph, ClassReader, Enabled, Sight, StateId};
 pub use tally::Counts;
 pub use trace::Trace;
-pub(crate) use trace::{LONGEST_LOOP, long_loop};
 pub use why::Obstacle;
 #[cfg(feature = "cluster")]
-pub(crate) use {batch::Lookups, shard::Shard, tally::Savings};
+pub(crate) use {bfs::Shard, reduce::Savings, store::Lookups};

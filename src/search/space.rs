@@ -3,12 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::reader::ClassReader;
-use super::store::Store;
-use super::tally::{Savings, Tally};
-use super::{ClassGraph, Counts, Engine, StateId, Trace};
+use super::engine::Engine;
+use super::reduce::Savings;
+use super::store::{ClassGraph, ClassReader, StateId, Store};
+use super::tally::{Counts, Tally};
+use super::trace::Trace;
 use crate::base::{Error, Result};
 use crate::canon::{Audit, Auditor, Canonizer, Passes};
+use crate::fire::FiringStats;
 use crate::net::{EventId, Marking, PlaceId, SortKey, TransitionId};
 use crate::state::{Demand, Halt, Packer};
 
@@ -70,25 +72,31 @@ impl<'e> Space<'e> {
             auditor.audit_start(&initial, &mut packer, &state)?;
         }
         let store = Store::new(&packer.layout, engine.budget())?;
-        let (expanded, counts, tally, fired, pump, found, is_answered, graph, savings) =
-            Default::default();
         let space = Self {
             engine,
             store,
             packer,
             passes: passes.clone(),
-            expanded,
-            counts,
-            tally,
-            fired,
-            pump,
-            found,
-            is_answered,
-            graph,
-            savings,
+            expanded: 0,
+            counts: Counts::default(),
+            tally: Tally::default(),
+            fired: Vec::new(),
+            pump: None,
+            found: None,
+            is_answered: false,
+            graph: ClassGraph::default(),
+            savings: Savings::default(),
             audit: Audit::default(),
         };
         Ok((space, state))
+    }
+
+    /// Goes on from a halt if a wider layout cures it. The caller must then do its work again.
+    pub(super) fn recover_from(&mut self, halt: Halt) -> Result<()> {
+        match halt {
+            Halt::Outgrown(place, demand) => self.widen((place, demand)),
+            Halt::Fail(error) => Err(*error),
+        }
     }
 
     /// Packs the stored states again, so that a place can hold more.
@@ -208,7 +216,7 @@ impl<'e> Space<'e> {
     }
 
     /// How often the search has fired in each way.
-    pub(crate) fn firing_stats(&self) -> crate::fire::FiringStats {
+    pub(crate) fn firing_stats(&self) -> FiringStats {
         self.tally.firing
     }
 

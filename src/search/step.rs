@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use rustc_hash::FxHashSet;
 
-use super::Engine;
+use super::engine::Engine;
 use crate::base::{Result, Stop};
 use crate::fire::ActionId;
 use crate::net::{Marking, Perm};

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Engine;
+use super::engine::Engine;
 use crate::base::{Result, with_stack};
 use crate::net::{Eos, EventId, Marking, PlaceId, TransitionId, Trigger, Unfolding};
 use crate::term::{Bag, Elem, Nested};

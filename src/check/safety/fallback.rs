@@ -81,7 +81,9 @@ impl<'f> Fallbacks<'f> {
 
     fn greedy_run_to_deadlock(&self, space: &Space) -> Result<Option<Outcome>> {
         let eos = space.engine.eos();
-        let Some(trace) = Engine::new(eos, &plain_options(space))?.dive()? else { return Ok(None) };
+        let Some(trace) = Engine::new(eos, &plain_options(space))?.greedy_run_to_deadlock()? else {
+            return Ok(None);
+        };
         if !space.engine.is_dead(&eos.trusted_term(trace.last()))? {
             return Err(Error::Unsound("a run to a deadlock does not end in one".into()));
         }

@@ -3,7 +3,7 @@
 //! States are expanded in the order of their numbers, so the parents of the new ones ascend. A run
 //! of them is written in unary: a zero for each step to the next parent, and a one for each child.
 
-use super::StateId;
+use super::id::StateId;
 
 /// A new run starts where the parents go back, as they do between threads, or jump, or after so many
 /// bits that finding a child would be slow.

@@ -1,6 +1,6 @@
 //! The edges between classes, at four bytes each.
 
-use super::StateId;
+use super::id::StateId;
 use crate::base::{Stop, has_addresses_for};
 
 /// Marks the length of a list of targets from which some may be missing.
@@ -8,7 +8,7 @@ const OPEN: u32 = 1 << 31;
 
 /// One thread's edges on one level: for each source its number, its label, a length and the targets.
 #[derive(Default)]
-pub(super) struct Records(Vec<u32>);
+pub(in crate::search) struct Records(Vec<u32>);
 
 impl Records {
     #[inline]
@@ -41,7 +41,11 @@ pub(crate) struct ClassGraph {
 }
 
 impl ClassGraph {
-    pub(super) fn absorb(&mut self, records: &mut Records, states: usize) -> Result<(), Stop> {
+    pub(in crate::search) fn absorb(
+        &mut self,
+        records: &mut Records,
+        states: usize,
+    ) -> Result<(), Stop> {
         // A search that keeps no edges must not pay four bytes a state for them.
         if records.0.is_empty() {
             return Ok(());

@@ -1,4 +1,5 @@
-//! Proves systems unbounded, by finding a marking that strictly covers one of its ancestors.
+//! Proves systems unbounded, by finding a marking that strictly covers one of its ancestors, as in
+//! the tree of Karp and Miller (1969).
 //!
 //! Only a few states of each level are compared with their ancestors. On an infinite path all but
 //! finitely many markings cover an earlier one, so the samples meet such a marking in the end.
@@ -7,11 +8,13 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::reader::ClassReader;
-use super::{Engine, Space, StateId, Trace};
 use crate::base::Result;
 use crate::net::{NetId, PlaceId};
 use crate::rewrite::Conservation;
+use crate::search::engine::Engine;
+use crate::search::space::Space;
+use crate::search::store::{ClassReader, StateId};
+use crate::search::trace::Trace;
 use crate::term::Nested;
 
 pub(super) struct PumpFinder<'e> {

@@ -1,10 +1,10 @@
 //! The edges of a class once more, each with its event and with the permutation that canonized it.
 
-use super::reader::ClassReader;
-use super::{Space, StateId};
 use crate::base::{Error, Result};
 use crate::fire::{Edges, Successors};
 use crate::net::{EventId, Perm};
+use crate::search::space::Space;
+use crate::search::store::{ClassReader, StateId};
 use crate::state::Halt;
 use crate::term::Nested;
 

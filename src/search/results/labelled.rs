@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::{ClassReader, Space, StateId};
 use crate::base::{Error, Result};
 use crate::fire::{ActionId, Edges, Successors};
+use crate::search::space::Space;
+use crate::search::store::{ClassReader, StateId};
 use crate::state::Halt;
 use crate::symmetry::Count;
 

@@ -6,15 +6,16 @@ use std::sync::{Arc, Mutex};
 
 use num_bigint::BigUint;
 
-use super::batch::{Batch, Lookups};
-use super::store::REFUSED;
-use super::tally::Tally;
 use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
-use super::{Counts, Engine, Job, Space, StateId};
 use crate::base::{Result, Stop, lock};
 use crate::canon::{MARKINGS_TO_AUDIT, Passes};
 use crate::net::{EventId, PlaceId};
+use crate::search::engine::Engine;
+use crate::search::job::Job;
+use crate::search::space::Space;
+use crate::search::store::{Batch, Lookups, REFUSED, StateId};
+use crate::search::tally::{Counts, Tally};
 use crate::state::{Demand, Halt, Packer, accelerated, width};
 use crate::term::Nested;
 
@@ -118,7 +119,9 @@ impl<'s> Shard<'s> {
             |this| this.store::<0>(states, is_closed),
         )?;
         self.worker.tally.edges += (states.len() / self.space.packer.layout.words - refused) as u64;
-        (refused > 0).then(|| self.worker.tally.cut(Stop::MaxDepth));
+        if refused > 0 {
+            self.worker.tally.cut(Stop::MaxDepth);
+        }
         Ok(())
     }
 
@@ -128,7 +131,9 @@ impl<'s> Shard<'s> {
         let (Self { space, batch, .. }, mut refused) = (self, 0);
         let words = width::<W>(space.packer.layout.words);
         // A batch can be looked up only in a store that holds something.
-        if let Some(first) = states.get(..words).filter(|_| space.len() == 0) {
+        if space.len() == 0
+            && let Some(first) = states.get(..words)
+        {
             if is_closed {
                 return Ok(states.len() / words);
             }
@@ -137,11 +142,10 @@ impl<'s> Shard<'s> {
         for some in states.chunks(1024 * words) {
             batch.replace(space.store.keys_of::<W>(some, words)?);
             space.store.insert::<W>(batch, if is_closed { 0 } else { usize::MAX })?;
-            refused += if is_closed {
-                batch.targets[..batch.length].iter().filter(|&&to| to == REFUSED).count()
-            } else {
-                0
-            };
+            if is_closed {
+                refused +=
+                    batch.targets[..batch.length].iter().filter(|&&to| to == REFUSED).count();
+            }
         }
         Ok(refused)
     }
@@ -183,8 +187,7 @@ impl Engine {
                 let mut state = vec![0; space.packer.layout.words];
                 match space.packer.pack(marking, &mut state) {
                     Ok(()) => break state,
-                    Err(Halt::Outgrown(place, demand)) => space.widen((place, demand))?,
-                    Err(Halt::Fail(error)) => return Err(*error),
+                    Err(halt) => space.recover_from(halt)?,
                 }
             };
             space.store.add(&state, StateId::new(at.saturating_sub(1)))?;

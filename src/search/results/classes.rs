@@ -7,11 +7,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::reader::ClassReader;
-use super::{Engine, Job, Options, Space, StateId};
 use crate::base::{Result, Stop};
 use crate::net::{Eos, Marking};
 use crate::rewrite::Mode;
+use crate::search::engine::Engine;
+use crate::search::job::Job;
+use crate::search::options::Options;
+use crate::search::space::Space;
+use crate::search::store::{ClassReader, StateId};
 use crate::term::Nested;
 
 /// A node of the condensed graph.
@@ -72,7 +75,7 @@ impl Space<'_> {
     }
 
     /// The interpreter's modes of a marking, ascending, if they lead into a stored class.
-    pub(super) fn modes_into_classes(
+    pub(in crate::search) fn modes_into_classes(
         &self,
         reader: &mut ClassReader,
         term: &Nested,

@@ -1,7 +1,8 @@
 //! Reads stored classes, and finds the class of a marking.
 
-use super::store::Store;
-use super::{Enabled, Sight, StateId};
+use super::id::StateId;
+use super::view::{Enabled, Sight};
+use super::visited::Store;
 use crate::base::Result;
 use crate::canon::Canonizer;
 use crate::state::{Halt, Item, Packer, Tokens};
@@ -10,10 +11,10 @@ use crate::term::Nested;
 
 /// One thread's view of the classes that a search has stored.
 pub(crate) struct ClassReader<'s> {
-    pub(super) store: Store,
-    pub(super) packer: Packer,
-    pub(super) canonizer: Canonizer<'s>,
-    pub(super) state: Vec<u64>,
+    pub(in crate::search) store: Store,
+    pub(in crate::search) packer: Packer,
+    pub(in crate::search) canonizer: Canonizer<'s>,
+    pub(in crate::search) state: Vec<u64>,
 }
 
 /// A class whose successors can be looked up.

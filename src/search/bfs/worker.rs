@@ -7,15 +7,14 @@ use std::time::Instant;
 
 use num_bigint::BigUint;
 
-use super::batch::{Batch, Lookups};
-use super::graph::Records;
-use super::store::{REFUSED, Store};
-use super::stubborn::Stubborn;
-use super::tally::Tally;
-use super::{Enabled, Engine, Finding, Inspector, Job, Sight, StateId};
 use crate::base::{Result, Stop, lock};
 use crate::canon::{Auditor, Canonizer, Passes};
 use crate::fire::{ActionId, Edges, Successors};
+use crate::search::engine::Engine;
+use crate::search::job::{Finding, Inspector, Job};
+use crate::search::reduce::Stubborn;
+use crate::search::store::{Batch, Enabled, Lookups, REFUSED, Records, Sight, StateId, Store};
+use crate::search::tally::Tally;
 use crate::state::{Halt, Layout, Packer, accelerated, width};
 use crate::symmetry::Count;
 
@@ -199,10 +198,13 @@ impl<'w> Worker<'w> {
         let offered = self.edges.actions().len();
         let reduces = level.reduces && self.edges.cut.is_none() && offered > 0;
         let spared = if reduces { self.reduce(id, state)? } else { 0 };
-        let order = match self.passes.is_identity() {
-            true if self.auditor.is_some() => self.audit_unmoved(words).map(|()| None)?,
-            true => None,
-            false => self.canonize(level, state, spared == 0)?,
+        let order = if self.passes.is_identity() {
+            if self.auditor.is_some() {
+                self.audit_unmoved(words)?;
+            }
+            None
+        } else {
+            self.canonize(level, state, spared == 0)?
         };
         if level.keeps_order {
             self.edges.sort(words);
@@ -367,7 +369,9 @@ impl<'w> Worker<'w> {
         if self.states >= level.most {
             edges -=
                 self.batch.targets[..length].iter().filter(|&&to| to == REFUSED).count() as u64;
-            (edges < length as u64).then(|| self.tally.cut(Stop::MaxStates));
+            if edges < length as u64 {
+                self.tally.cut(Stop::MaxStates);
+            }
         }
         if self.keeps_edges {
             self.record(edges < length as u64);

@@ -2,43 +2,35 @@
 
 use std::mem::take;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::batch::Lookups;
-use super::tally::Tally;
 use super::unbounded::PumpFinder;
 use super::worker::{Level, Worker};
-use super::{Counts, Engine, Finding, Job, Space, StateId};
-use crate::base::{Error, Result, Stop, in_parallel, lock, most_threads};
+use crate::base::{Error, Result, Stop, in_parallel, lock};
 use crate::canon::{Auditor, Passes};
+use crate::search::engine::Engine;
+use crate::search::job::{Finding, Job};
+use crate::search::space::Space;
+use crate::search::store::{Lookups, StateId};
+use crate::search::tally::{Counts, Tally};
 use crate::state::Halt;
-use crate::symmetry::Symmetry;
 
 const SMALL_SPACE: usize = 20_000;
 
 impl Engine {
-    pub(crate) fn threads(&self) -> usize {
-        let cores = || std::thread::available_parallelism().ok();
-        self.options.threads.or_else(cores).map_or(1, usize::from).min(most_threads())
-    }
-
-    pub(crate) fn passes(&self) -> Result<Arc<Passes<'_>>> {
-        Ok(Arc::new(Passes::new(&self.auto, &self.chosen, self.behaviour.is_symbolic())?))
-    }
-
-    /// Whether the classes of a whole search tell the number of markings.
-    pub(crate) fn counts_markings(&self) -> bool {
-        matches!(self.group().symmetry(), Symmetry::Off | Symmetry::Initial)
-            && (self.strategy().guarantee().is_exact() || self.group().generators().is_empty())
+    /// Builds the condensed state space. A limit that ends the search is no error: the result then
+    /// holds what was found, and [`Counts::stopped`](crate::Counts::stopped) says why.
+    pub fn explore(&self) -> Result<Space<'_>> {
+        self.search(&Job::default())
     }
 
     pub(crate) fn search(&self, job: &Job) -> Result<Space<'_>> {
         let may_start_again = !job.is_serial && !self.auto.keys_have_collided();
         match self.search_with_present_passes(job) {
             Err(Error::Unsound(_)) if may_start_again && self.auto.keys_have_collided() => {
-                job.inquiry.into_iter().for_each(|inquiry| inquiry.restart());
+                job.restart();
                 self.search_with_present_passes(job)
             }
             outcome => outcome,
@@ -56,7 +48,7 @@ impl Engine {
                 // Which states fit under a limit must not depend on the threads' timing.
                 Ending::CutByThreads => threads = 1,
             }
-            job.inquiry.into_iter().for_each(|inquiry| inquiry.restart());
+            job.restart();
         }
     }
 }
@@ -77,8 +69,8 @@ struct Driver<'d, 'e> {
     /// The first worker takes it over.
     auditor: Option<Auditor<'d>>,
     queue: Mutex<Vec<Range<usize>>>,
-    /// The time that one state took on the last level.
-    pace: Duration,
+    /// As measured on the last level.
+    time_per_state: Duration,
     /// Whether several threads worked on the level in which a state was first refused.
     is_cut_by_threads: bool,
 }
@@ -91,18 +83,17 @@ impl<'d, 'e> Driver<'d, 'e> {
         threads: usize,
         auditor: Option<Auditor<'d>>,
     ) -> Self {
-        let (workers, queue, pace, is_cut_by_threads) = Default::default();
         Self {
             engine: space.engine,
             passes,
             job,
             space,
             threads,
-            workers,
+            workers: Vec::new(),
             auditor,
-            queue,
-            pace,
-            is_cut_by_threads,
+            queue: Mutex::default(),
+            time_per_state: Duration::ZERO,
+            is_cut_by_threads: false,
         }
     }
 
@@ -168,37 +159,41 @@ impl<'d, 'e> Driver<'d, 'e> {
             if is_cut && is_deepest {
                 return Err(Stop::MaxDepth.into());
             }
-            if let Some(pump) = pumps
-                .as_mut()
-                .map(|pumps| pumps.inspect(self.space, depth, level))
-                .transpose()?
-                .flatten()
+            if let Some(finder) = &mut pumps
+                && let Some(pump) = finder.inspect(self.space, depth, level)?
             {
                 (self.space.pump, pumps) = (Some(pump), None);
                 options.progress.is_unbounded.store(self.job.persist_until == usize::MAX, Relaxed);
             }
-            if self.space.store.len() > self.job.persist_until {
-                self.hopeless().map_or(Ok(()), Err)?;
+            if self.space.store.len() > self.job.persist_until
+                && let Some(stop) = self.why_never_complete()
+            {
+                return Err(stop.into());
             }
         }
         // A search that leaves out some edges on purpose can come to an end in an infinite space.
         let is_cut = self.has_cut(Stop::MaxStates) || self.has_cut(Stop::Overflow);
-        if is_cut { Err(self.hopeless().unwrap_or(Stop::MaxStates).into()) } else { Ok(()) }
+        if is_cut {
+            Err(self.why_never_complete().unwrap_or(Stop::MaxStates).into())
+        } else {
+            Ok(())
+        }
     }
 
     fn has_cut(&self, stop: Stop) -> bool {
         self.workers.iter().any(|worker| worker.tally.cuts.contains(&stop))
     }
 
-    /// Why the search can never be complete, if that is known.
-    fn hopeless(&self) -> Option<Stop> {
-        let overflow = self.has_cut(Stop::Overflow).then_some(Stop::Overflow);
-        overflow.or(self.space.pump.as_ref().map(|_| Stop::Unbounded))
+    fn why_never_complete(&self) -> Option<Stop> {
+        if self.has_cut(Stop::Overflow) {
+            return Some(Stop::Overflow);
+        }
+        self.space.pump.as_ref().map(|_| Stop::Unbounded)
     }
 
     /// Looks for the goal among the states that are stored but cannot be expanded, nearest first.
     fn look_ahead(&mut self, next_level: usize) -> Result<()> {
-        let Some(inquiry) = self.job.inquiry.filter(|_| !self.job.keep_edges) else {
+        let (Some(inquiry), false) = (self.job.inquiry, self.job.keep_edges) else {
             return Ok(());
         };
         let mut inspector = inquiry.inspector(self.engine)?;
@@ -223,7 +218,8 @@ impl<'d, 'e> Driver<'d, 'e> {
         // A trace follows the order in which states were found. One thread always finds them in the
         // same order, and is fast enough for the small spaces whose traces people keep.
         let keeps_order = self.job.may_give_trace() && level.end <= SMALL_SPACE;
-        let is_worth = self.pace.mul_f64(level.len() as f64) > WORTH_THREADS && !keeps_order;
+        let is_worth =
+            self.time_per_state.mul_f64(level.len() as f64) > WORTH_THREADS && !keeps_order;
         // Which markings are audited must not depend on the threads' timing either. The levels are
         // small until the audit ends, since it has considered each of their states.
         let is_audited = self.auditor().is_some_and(|auditor| auditor.wanted() > 0);
@@ -251,7 +247,7 @@ impl<'d, 'e> Driver<'d, 'e> {
             self.workers.iter_mut().for_each(|worker| worker.set_layout(&self.space.packer.layout));
         }
         let time = begin.elapsed().saturating_sub(self.audit_time() - audit_time_before);
-        self.pace = time.mul_f64(threads as f64 / level.len() as f64);
+        self.time_per_state = time.mul_f64(threads as f64 / level.len() as f64);
         Ok(())
     }
 

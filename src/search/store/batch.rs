@@ -1,6 +1,6 @@
 //! Edges that wait for their targets to be looked up.
 
-use super::StateId;
+use super::id::StateId;
 use super::recent::Recent;
 use crate::state::hash;
 
@@ -18,7 +18,7 @@ pub(crate) enum Lookups {
 
 /// The lists are longer than the batch, so that filling them needs no tests.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(in crate::search) struct Batch {
     pub length: usize,
     /// The edges that were left out, since their targets are known.
     pub skipped: u64,

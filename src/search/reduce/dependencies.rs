@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::Engine;
 use crate::base::{Result, index_type};
 use crate::net::{Arcs, EventId, PlaceId};
+use crate::search::engine::Engine;
 
 index_type! {
     /// A list of events.
-    pub(super) ListId
+    pub(in crate::search) ListId
 }
 
 /// What the events of a list do to a place.
@@ -36,28 +36,28 @@ fn list(place: PlaceId, by: Use) -> ListId {
 
 /// An event needs the tokens on a place to be so many. While they are not, only the events of the
 /// list can change that.
-pub(super) struct Need {
+pub(in crate::search) struct Need {
     pub place: PlaceId,
     pub tokens: Range<u64>,
-    pub helpers: ListId,
+    pub necessary_enabling_set: ListId,
 }
 
 #[derive(Default)]
-pub(super) struct Links {
+pub(in crate::search) struct Links {
     /// If the event is enabled: those that it can hinder, and those that can give it new modes.
-    pub rivals: Vec<ListId>,
+    pub conflict_set: Vec<ListId>,
     /// Those that can disable it.
     pub disablers: Vec<ListId>,
     pub needs: Vec<Need>,
     /// Those that can enable it, if its needs are met and it is still disabled.
-    pub feeders: Vec<ListId>,
+    pub enabling_set: Vec<ListId>,
     /// How it changes the number of tokens on each place, where the rule is known to say.
     changes: Option<Vec<(PlaceId, i64)>>,
 }
 
 pub(crate) struct Dependencies {
-    pub(super) lists: Vec<Vec<EventId>>,
-    pub(super) events: Vec<Links>,
+    pub(in crate::search) lists: Vec<Vec<EventId>>,
+    pub(in crate::search) events: Vec<Links>,
 }
 
 impl Dependencies {
@@ -105,12 +105,16 @@ impl Dependencies {
         for (&place, weight) in arcs.pre.iter() {
             self.enter(event, place, Use::Take);
             let tokens = weight.into()..u64::MAX;
-            links.needs.push(Need { place, tokens, helpers: list(place, Use::Raise) });
+            links.needs.push(Need {
+                place,
+                tokens,
+                necessary_enabling_set: list(place, Use::Raise),
+            });
             if is_typed(place) {
                 // Another event may want the very net-token that this one takes. And one that
                 // arrives, or changes, is a mode that this event does not have yet.
-                links.rivals.extend([list(place, Use::Take), list(place, Use::Put)]);
-                links.feeders.push(list(place, Use::Put));
+                links.conflict_set.extend([list(place, Use::Take), list(place, Use::Put)]);
+                links.enabling_set.push(list(place, Use::Put));
             } else {
                 links.disablers.push(list(place, Use::Lower));
             }
@@ -120,7 +124,9 @@ impl Dependencies {
             let change = i64::from(arcs.post.count(&place)) - i64::from(arcs.pre.count(&place));
             if change != 0 {
                 self.enter(event, place, if change < 0 { Use::Lower } else { Use::Raise });
-                links.rivals.push(list(place, if change < 0 { Use::Take } else { Use::Inhibited }));
+                links
+                    .conflict_set
+                    .push(list(place, if change < 0 { Use::Take } else { Use::Inhibited }));
                 changes.push((place, change));
             }
         }
@@ -130,7 +136,7 @@ impl Dependencies {
             links.needs.push(Need {
                 place,
                 tokens: 0..limit.into(),
-                helpers: list(place, Use::Lower),
+                necessary_enabling_set: list(place, Use::Lower),
             });
             links.disablers.push(list(place, Use::Raise));
         }
@@ -140,20 +146,20 @@ impl Dependencies {
     /// An event of which only the places are known. It may want more or fewer tokens on those that it
     /// reads, and may leave more or fewer on those that it writes.
     fn add_places(&mut self, event: EventId, reads: &[PlaceId], writes: &[PlaceId]) {
-        let (mut feeders, mut rivals) = (Vec::new(), Vec::new());
+        let (mut enabling_set, mut conflict_set) = (Vec::new(), Vec::new());
         for &place in reads {
             self.enter(event, place, Use::Take);
             self.enter(event, place, Use::Inhibited);
-            feeders.extend([list(place, Use::Put), list(place, Use::Lower)]);
+            enabling_set.extend([list(place, Use::Put), list(place, Use::Lower)]);
         }
         for &place in writes {
             for by in [Use::Put, Use::Lower, Use::Raise] {
                 self.enter(event, place, by);
             }
-            rivals.extend([list(place, Use::Take), list(place, Use::Inhibited)]);
+            conflict_set.extend([list(place, Use::Take), list(place, Use::Inhibited)]);
         }
-        rivals.extend(&feeders);
-        self.events.push(Links { rivals, feeders, ..Links::default() });
+        conflict_set.extend(&enabling_set);
+        self.events.push(Links { conflict_set, enabling_set, ..Links::default() });
     }
 
     /// A lower bound on the firings that leave none of some enabled events enabled. It counts events
@@ -161,8 +167,9 @@ impl Dependencies {
     pub fn steps_to_disable(&self, enabled: &[EventId]) -> usize {
         let mut is_claimed = vec![false; self.events.len()];
         let mut stands_alone = |event: &&EventId| {
-            let Links { rivals, disablers, .. } = &self.events[event.index()];
-            let others = rivals.iter().chain(disablers).flat_map(|list| &self.lists[list.index()]);
+            let Links { conflict_set, disablers, .. } = &self.events[event.index()];
+            let others =
+                conflict_set.iter().chain(disablers).flat_map(|list| &self.lists[list.index()]);
             let threats = others.chain([*event]);
             let is_free = threats.clone().all(|threat| !is_claimed[threat.index()]);
             threats.filter(|_| is_free).for_each(|threat| is_claimed[threat.index()] = true);

@@ -6,22 +6,18 @@
 use std::sync::{Arc, Mutex};
 
 use super::batch::Batch;
+use super::id::StateId;
 use super::parents::Parents;
 use super::tree::{PLAIN, Tree};
-use crate::base::{Budget, Stop, index_type, lock, ones};
+use crate::base::{Budget, Stop, lock, ones};
 use crate::state::{Halt, Layout, Repacker, Table, Width, hash, width};
 
-index_type! {
-    /// A stored class. The initial one is 0.
-    pub(crate) StateId
-}
-
 /// The target of an edge that leads to a state for which there was no room.
-pub(super) const REFUSED: u32 = u32::MAX;
+pub(in crate::search) const REFUSED: u32 = u32::MAX;
 
 /// One thread's handle on the visited set. A clone is another handle on the same set.
 #[derive(Clone)]
-pub(super) struct Store {
+pub(in crate::search) struct Store {
     /// The states, or if they are wide, their roots in `tree`.
     keys: Table,
     key_words: usize,
@@ -37,8 +33,13 @@ impl Store {
         let key_words = tree.as_ref().map_or(layout.words, Tree::root_words);
         let width =
             if layout.words == 1 { Width::Bits(layout.bits) } else { Width::Words(key_words) };
-        let (roots, parents) = Default::default();
-        Ok(Self { keys: Table::new(width, budget)?, key_words, tree, roots, parents })
+        Ok(Self {
+            keys: Table::new(width, budget)?,
+            key_words,
+            tree,
+            roots: Vec::new(),
+            parents: Arc::default(),
+        })
     }
 
     /// Tells how many threads work on the set.
@@ -55,6 +56,7 @@ impl Store {
         self.keys.bytes() + self.tree.as_ref().map_or(0, Tree::bytes) + lock(&self.parents).bytes()
     }
 
+    /// Here and below, `W` is the number of words in a state, or 0 if that is known only at run time.
     #[inline(always)]
     pub fn read<const W: usize>(&mut self, id: StateId, state: &mut [u64]) {
         let mut filled = 0;
@@ -63,7 +65,9 @@ impl Store {
             #[inline(always)]
             |word| (state[filled], filled) = (word, filled + 1),
         );
-        if let Some(tree) = self.tree.as_mut().filter(|_| W == 0) {
+        if W == 0
+            && let Some(tree) = &mut self.tree
+        {
             let words = state.len();
             let whole = tree.unfold(&state[..filled]);
             state.copy_from_slice(&whole[..words]);
@@ -102,7 +106,7 @@ impl Store {
         states: &'k [u64],
         words: usize,
     ) -> Result<(&'k [u64], usize), Stop> {
-        let Some(tree) = self.tree.as_mut().filter(|_| W == 0) else {
+        let (0, Some(tree)) = (W, &mut self.tree) else {
             return Ok((states, width::<W>(words)));
         };
         self.roots.clear();

@@ -1,4 +1,4 @@
-//! Stubborn sets: the events that are enough to fire in a state (after Valmari, and Schmidt for goals).
+//! Stubborn sets: the events that are enough to fire in a state (Valmari, 1990; for goals, Schmidt, 1999).
 //!
 //! Every way to a goal fires some event of the set, and the first such event can be moved to the front.
 //! That gives a way of the same length, so the search still finds a shortest one.
@@ -22,7 +22,7 @@ pub(crate) struct Landmarks {
 }
 
 /// One thread's stubborn set.
-pub(super) struct Stubborn<'d> {
+pub(in crate::search) struct Stubborn<'d> {
     pub dependencies: &'d Dependencies,
     pub landmarks: Landmarks,
     /// The enabled events, ascending, and for each event whether it is one, and has been tried as
@@ -41,24 +41,30 @@ pub(super) struct Stubborn<'d> {
     best: Vec<EventId>,
 }
 
+/// How far a set had grown, so that later entries can be taken back.
+#[derive(Clone, Copy, Default)]
+struct Lengths {
+    members: usize,
+    lists: usize,
+    firing: usize,
+}
+
 impl<'d> Stubborn<'d> {
     pub fn new(dependencies: &'d Dependencies) -> Self {
-        let (none, is_entered) =
-            (vec![false; dependencies.events.len()], vec![false; dependencies.lists.len()]);
-        let (landmarks, enabled, members, lists, firing, meets_tried, best) = Default::default();
+        let none = vec![false; dependencies.events.len()];
         Self {
             dependencies,
-            landmarks,
-            enabled,
+            landmarks: Landmarks::default(),
+            enabled: Vec::new(),
             is_enabled: none.clone(),
             is_tried: none.clone(),
-            members,
+            members: Vec::new(),
             is_member: none,
-            lists,
-            is_entered,
-            firing,
-            meets_tried,
-            best,
+            lists: Vec::new(),
+            is_entered: vec![false; dependencies.lists.len()],
+            firing: Vec::new(),
+            meets_tried: false,
+            best: Vec::new(),
         }
     }
 
@@ -74,13 +80,14 @@ impl<'d> Stubborn<'d> {
         marks.events.drain(..).for_each(|event| self.add(event));
         marks.disabled.drain(..).for_each(|event| self.add_key(event));
         if !marks.is_everything && self.close(0, state) {
-            match marks.is_dead {
-                true => self.try_keys(state),
-                false => self.best.clone_from(&self.firing),
+            if marks.is_dead {
+                self.try_keys(state);
+            } else {
+                self.best.clone_from(&self.firing);
             }
         }
         self.landmarks = Landmarks { is_dead: false, is_everything: false, ..marks };
-        self.rewind((0, 0, 0));
+        self.rewind(Lengths::default());
         for event in &self.enabled {
             (self.is_enabled[event.index()], self.is_tried[event.index()]) = (false, false);
         }
@@ -91,22 +98,26 @@ impl<'d> Stubborn<'d> {
     /// On the way to a deadlock each enabled event is disabled, so any one will do to start with.
     /// A set that takes in an earlier start is no smaller than that one's, and is given up.
     fn try_keys(&mut self, state: (&Layout, &[u64])) {
-        let start = (self.members.len(), self.lists.len(), self.firing.len());
+        let start = Lengths {
+            members: self.members.len(),
+            lists: self.lists.len(),
+            firing: self.firing.len(),
+        };
         for at in 0..self.enabled.len() {
             let key = self.enabled[at];
             self.add_key(key);
-            if self.close(start.0, state) {
+            if self.close(start.members, state) {
                 self.best.clone_from(&self.firing);
             }
             self.rewind(start);
             self.is_tried[key.index()] = true;
-            if self.best.len() <= start.2.max(1) {
+            if self.best.len() <= start.firing.max(1) {
                 break;
             }
         }
     }
 
-    fn rewind(&mut self, (members, lists, firing): (usize, usize, usize)) {
+    fn rewind(&mut self, Lengths { members, lists, firing }: Lengths) {
         self.members.drain(members..).for_each(|event| self.is_member[event.index()] = false);
         self.lists.drain(lists..).for_each(|list| self.is_entered[list.index()] = false);
         self.firing.truncate(firing);
@@ -145,16 +156,19 @@ impl<'d> Stubborn<'d> {
             let Some(&event) = self.members.get(next) else { return true };
             let links = &self.dependencies.events[event.index()];
             if self.is_enabled[event.index()] {
-                self.add_lists(&links.rivals);
+                self.add_lists(&links.conflict_set);
             } else {
                 // One unmet need keeps the event disabled, and the cheapest is taken.
                 let unmet = links
                     .needs
                     .iter()
                     .filter(|need| !need.tokens.contains(&layout.size_on(state, need.place)));
-                match unmet.map(|need| need.helpers).min_by_key(|&list| self.cost(list)) {
-                    Some(helpers) => self.add_lists(&[helpers]),
-                    None => self.add_lists(&links.feeders),
+                match unmet
+                    .map(|need| need.necessary_enabling_set)
+                    .min_by_key(|&list| self.cost(list))
+                {
+                    Some(necessary_enabling_set) => self.add_lists(&[necessary_enabling_set]),
+                    None => self.add_lists(&links.enabling_set),
                 }
             }
             next += 1;

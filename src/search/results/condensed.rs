@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Space;
 use crate::base::{Error, Result};
 use crate::net::SortKey;
+use crate::search::space::Space;
 
 pub(crate) struct Class {
     /// The least marking, or a reachable one.

@@ -1,18 +1,19 @@
-//! A greedy search for a deadlock, for spaces too wide to search level by level.
+//! A greedy best-first search for a deadlock, for spaces too wide to search level by level.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::batch::{Batch, Lookups};
-use super::{Engine, Space, StateId, Trace};
+use super::engine::Engine;
+use super::space::Space;
+use super::store::{Batch, Lookups, StateId};
+use super::trace::Trace;
 use crate::base::Result;
 use crate::fire::{Edges, Successors};
-use crate::state::Halt;
 
-/// The words of successors that a dive may make before it gives up.
+/// The words of successors that it may make before it gives up.
 const EFFORT: usize = 100_000_000;
 
-struct Dive<'e> {
+struct BestFirst<'e> {
     space: Space<'e>,
     successors: Successors<'e>,
     edges: Edges,
@@ -23,31 +24,36 @@ struct Dive<'e> {
 impl Engine {
     /// A run to a deadlock, if one is soon found by always going on from the state with the fewest
     /// edges. The engine has no symmetry.
-    pub(crate) fn dive(&self) -> Result<Option<Trace>> {
+    pub(crate) fn greedy_run_to_deadlock(&self) -> Result<Option<Trace>> {
         let space = Space::start(self, &self.passes()?, None)?;
         let successors = Successors::new(&self.behaviour, space.packer.clone());
-        let (edges, batch, effort) = Default::default();
-        let mut dive = Dive { space, successors, edges, batch, effort };
+        let mut search = BestFirst {
+            space,
+            successors,
+            edges: Edges::default(),
+            batch: Batch::default(),
+            effort: 0,
+        };
         // Of two states with as many edges, the one that was found later comes first.
         let (mut open, mut rated) = (BinaryHeap::new(), 0);
-        while dive.effort < EFFORT {
+        while search.effort < EFFORT {
             self.budget().check()?;
-            for id in (rated..dive.space.len()).map(StateId::new) {
-                let edges = dive.expand(id)?;
-                if edges == 0 && dive.edges.cut.is_none() {
-                    return dive.space.lift(&dive.space.path(id)).map(Some);
+            for id in (rated..search.space.len()).map(StateId::new) {
+                let edges = search.expand(id)?;
+                if edges == 0 && search.edges.cut.is_none() {
+                    return search.space.lift(&search.space.path(id)).map(Some);
                 }
                 open.push((Reverse(edges), id));
             }
-            rated = dive.space.len();
+            rated = search.space.len();
             let Some((_, best)) = open.pop() else { break };
-            dive.store_successors(best)?;
+            search.store_successors(best)?;
         }
         Ok(None)
     }
 }
 
-impl Dive<'_> {
+impl BestFirst<'_> {
     /// Fills `edges`, and returns their number.
     fn expand(&mut self, id: StateId) -> Result<usize> {
         loop {
@@ -55,9 +61,8 @@ impl Dive<'_> {
             self.space.store.read::<0>(id, &mut state);
             match self.successors.expand::<0>(&state, &mut self.edges) {
                 Ok(()) => break,
-                Err(Halt::Fail(error)) => return Err(*error),
-                Err(Halt::Outgrown(place, demand)) => {
-                    self.space.widen((place, demand))?;
+                Err(halt) => {
+                    self.space.recover_from(halt)?;
                     self.successors.set_layout(&self.space.packer.layout);
                 }
             }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::{Duration, Instant};
 
-use super::{Space, StateId};
 use crate::base::{Error, Result, Stop, in_parallel};
 use crate::net::SortKey;
+use crate::search::space::Space;
+use crate::search::store::StateId;
 
 /// Markings, each with its class.
 pub(crate) type Listing = Vec<(SortKey, StateId)>;
@@ -24,9 +25,8 @@ impl Space<'_> {
         const GRACE: Duration = Duration::from_millis(100);
         let (start, engine) = (Instant::now(), self.engine);
         let by_egraph = engine.lists_by_egraph(ids.len());
-        let least_of = |stored| match by_egraph {
-            true => engine.auto.representative(&stored),
-            false => engine.least(stored),
+        let least_of = |stored| {
+            if by_egraph { engine.auto.representative(&stored) } else { engine.least(stored) }
         };
         let convert = |ids: &[StateId]| -> Result<(Listing, Option<Stop>)> {
             let (mut reader, mut least) = (self.reader(), Vec::new());

@@ -1,4 +1,4 @@
-//! Tree compression of wide states (after Laarman, van de Pol and Weber).
+//! Tree compression of wide states (Laarman, van de Pol and Weber, SPIN 2011).
 //!
 //! A state is cut into chunks, and each chunk is replaced by its number in a table. The numbers are
 //! cut into chunks again, until few words are left. States share most of their chunks, and a
