@@ -30,7 +30,7 @@ pub(crate) struct Cursor {
 }
 
 /// A graph that gives its edges one by one, and is told of its components.
-pub(crate) trait Walk {
+pub(crate) trait ImplicitGraph {
     /// The end of the next edge.
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>>;
 
@@ -60,7 +60,7 @@ const UNSEEN: u32 = 0;
 const CLOSED: u32 = u32::MAX;
 
 /// Gabow's path-based search (Information Processing Letters 74, 2000), without recursion.
-pub(crate) struct Components<'b> {
+pub(crate) struct ComponentSearch<'b> {
     classes: usize,
     budget: &'b Budget,
     /// For each state and class, one more than its position in `open`.
@@ -72,7 +72,7 @@ pub(crate) struct Components<'b> {
     path: Vec<(u32, Cursor)>,
 }
 
-impl<'b> Components<'b> {
+impl<'b> ComponentSearch<'b> {
     pub fn new(classes: usize, budget: &'b Budget) -> Self {
         Self {
             classes,
@@ -102,7 +102,7 @@ impl<'b> Components<'b> {
     }
 
     /// Finds the components that `start` leads to, apart from those of earlier calls.
-    pub fn from(&mut self, start: Node, walk: &mut impl Walk) -> Result<ControlFlow<()>> {
+    pub fn from(&mut self, start: Node, walk: &mut impl ImplicitGraph) -> Result<ControlFlow<()>> {
         if *self.mark(start) == UNSEEN {
             self.enter(start);
         }

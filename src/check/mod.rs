@@ -29,10 +29,10 @@ mod schedule;
 mod temporal;
 
 pub(crate) use answers::{Answer, Answers};
-pub(crate) use components::{Components, Cursor, Node, Walk};
+pub(crate) use components::{ComponentSearch, Cursor, ImplicitGraph, Node};
 pub(crate) use evaluate::{Sum, Tests};
 pub use outcome::{Outcome, Verdict};
 #[cfg(feature = "cluster")]
-pub(crate) use safety::Quest;
+pub(crate) use safety::ReachabilityQuery;
 pub use schedule::{check, check_all};
 pub(crate) use schedule::{check_each, check_one};

@@ -9,9 +9,9 @@ use super::Member;
 use super::rounds::Rounds;
 use super::trouble::Trouble;
 use crate::base::{Error, Result, Stop};
-use crate::check::{Outcome, Quest};
+use crate::check::{Outcome, ReachabilityQuery};
 use crate::net::{EventId, SortKey};
-use crate::search::{Counts, Engine, Inquiry, Job, Listing, Shard, Space, StateId};
+use crate::search::{Counts, Engine, Job, Listing, Shard, Space, StateId, Visitor};
 use crate::term::Nested;
 
 /// The classes that an exploration lists.
@@ -67,25 +67,25 @@ impl Member {
     }
 
     /// Only worker 0 gets the trace. `tell` gets the verdict before that is sought, which takes long.
-    pub fn check(&mut self, quest: &Quest, tell: impl Fn(Outcome)) -> Result<Outcome> {
-        let (engine, seeking) = (&quest.engine, quest.inquiry());
+    pub fn check(&mut self, query: &ReachabilityQuery, tell: impl Fn(Outcome)) -> Result<Outcome> {
+        let (engine, visitor) = (&query.engine, query.visitor());
         if self.probe(engine)?.is_some() {
             engine.options.progress.is_unbounded.store(true, Relaxed);
         }
         let job = Job {
-            inquiry: Some(&seeking),
-            dependencies: quest.dependencies.as_ref(),
+            visitor: Some(&visitor),
+            dependencies: query.dependencies.as_ref(),
             ..Job::default()
         };
         let passes = self.agree(engine.passes())?;
         let shard = self.agree(Shard::new(engine, &passes, &job))?;
         let mut rounds = Rounds::new(self, engine, shard);
-        let found = stop_of(rounds.search(true, quest.dependencies.is_some()))?;
+        let found = stop_of(rounds.search(true, query.dependencies.is_some()))?;
         if matches!(found, Ok(Some(_))) {
-            tell(quest.outcome_before_trace());
+            tell(query.outcome_before_trace());
         }
         let (counts, fired) = rounds.summary(engine, found.err(), false)?;
-        seeking.restart();
+        visitor.restart();
         let path: Result<Vec<Nested>, Stop> =
             stop_of(found.ok().flatten().map_or(Ok(Vec::new()), |finder| rounds.path(finder)))?;
         let is_first = rounds.member.post.me() == 0;
@@ -96,8 +96,8 @@ impl Member {
             rounds.savings.has_any,
         );
         let outcome = space.and_then(|space| match path {
-            Ok(path) if is_first || path.is_empty() => quest.outcome(&space),
-            _ => quest.outcome_without_trace(&space, path.err()),
+            Ok(path) if is_first || path.is_empty() => query.outcome(&space),
+            _ => query.outcome_without_trace(&space, path.err()),
         });
         rounds.member.agree(outcome)
     }

@@ -160,8 +160,11 @@ impl Successors<'_> {
     pub(super) fn interpret(&mut self, state: &[u64], edges: &mut Edges) -> Result<(), Halt> {
         self.runner.stats[Counter::StatesInterpreted] += 1;
         let (behaviour, marking) = (self.behaviour, self.packer.unpack(state));
-        let symmetries =
-            if behaviour.is_symbolic() { behaviour.group.fixers(&marking)? } else { Vec::new() };
+        let symmetries = if behaviour.is_symbolic() {
+            behaviour.group.stabiliser_generators(&marking)?
+        } else {
+            Vec::new()
+        };
         let mut found = BTreeSet::new();
         let coverage =
             behaviour.program.each_rewriting(&marking, &symmetries, &mut |rewriting| {

@@ -22,7 +22,8 @@ use crate::fire::{Firing, Rated, Wide};
 use crate::logic::Condition;
 use crate::net::{Eos, Marking};
 use crate::search::{
-    ClassReader, Counts, Engine, Finding, Inquiry, Inspector, Job, Options, Sight, Space, StateId,
+    ClassReader, Counts, Engine, Finding, Job, Options, Space, StateId, StateView, ThreadVisitor,
+    Visitor,
 };
 use crate::state::{Item, TokenId, Tokens};
 use crate::symmetry::Symmetry;
@@ -213,25 +214,25 @@ fn search<'e>(eos: &Eos, engine: &'e Engine, measures: &[Measure]) -> Result<(Sp
         return Ok((whole, false));
     }
     let job =
-        Job { inquiry: Some(&Frontier(goal)), persist_until: MOST_BEFORE_GOAL, ..Job::default() };
+        Job { visitor: Some(&Frontier(goal)), persist_until: MOST_BEFORE_GOAL, ..Job::default() };
     Ok((engine.search(&job)?, true))
 }
 
 /// Leaves the states that meet a goal unexpanded.
 struct Frontier<'f>(&'f Condition);
 
-impl Inquiry for Frontier<'_> {
-    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
+impl Visitor for Frontier<'_> {
+    fn thread_visitor<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn ThreadVisitor + 'i>> {
         Ok(Box::new(FrontierTest(Tests::new(engine.eos(), [self.0]))))
     }
 }
 
 struct FrontierTest<'f>(Tests<'f>);
 
-impl Inspector for FrontierTest<'_> {
-    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
+impl ThreadVisitor for FrontierTest<'_> {
+    fn inspect(&mut self, view: &mut StateView) -> Result<Finding> {
         self.0.forget();
-        Ok(match self.0.truth(0, sight)? {
+        Ok(match self.0.truth(0, view)? {
             Some(true) => Finding::Leaf,
             Some(false) => Finding::Label(0),
             None => Finding::Unsure,

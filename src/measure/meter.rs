@@ -9,7 +9,7 @@ use crate::base::Result;
 use crate::check::{Sum, Tests};
 use crate::fire::Rated;
 use crate::net::Eos;
-use crate::search::{Enabled, Sight, StateId};
+use crate::search::{Enabled, StateId, StateView};
 
 /// The counts and conditions that have one factor.
 struct Part<'m> {
@@ -42,13 +42,14 @@ impl<'m> Meter<'m> {
     /// The value in the state that was expanded last.
     pub fn read(&mut self, rated: &mut Rated) -> Result<Reading> {
         let (packer, state, actions) = rated.expanded();
-        let mut sight = Sight { id: StateId(0), packer, state, enabled: Enabled::Exactly(actions) };
+        let mut view =
+            StateView { id: StateId(0), packer, state, enabled: Enabled::Exactly(actions) };
         self.terms.clear();
         for (factor, Part { counts, tests, truths }) in self.parts.iter_mut().enumerate() {
-            let mut multiple = counts.value(sight.packer, state)?;
+            let mut multiple = counts.value(view.packer, state)?;
             tests.forget();
             for at in 0..*truths {
-                multiple += i128::from(tests.truth(at, &mut sight)? == Some(true));
+                multiple += i128::from(tests.truth(at, &mut view)? == Some(true));
             }
             self.terms.push(Term { factor, multiple });
         }

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use super::engine::Engine;
 use super::reduce::{Dependencies, Landmarks};
 use super::space::Space;
-use super::store::Sight;
+use super::store::StateView;
 use crate::base::Result;
 use crate::symmetry::{Count, Symmetry};
 
@@ -21,21 +21,26 @@ pub(crate) enum Finding {
     Done,
 }
 
-/// One thread's part of an [`Inquiry`].
-pub(crate) trait Inspector: Send {
+/// One thread's part of an [`Visitor`].
+pub(crate) trait ThreadVisitor: Send {
     /// It may get a state more than once.
-    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding>;
+    fn inspect(&mut self, view: &mut StateView) -> Result<Finding>;
 
     /// Says what must fire on any way from a state to an answer.
-    fn landmarks(&mut self, _: &mut Sight, _: &Dependencies, marks: &mut Landmarks) -> Result<()> {
+    fn landmarks(
+        &mut self,
+        _: &mut StateView,
+        _: &Dependencies,
+        marks: &mut Landmarks,
+    ) -> Result<()> {
         marks.is_everything = true;
         Ok(())
     }
 }
 
 /// Questions that a search puts to each state.
-pub(crate) trait Inquiry {
-    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>>;
+pub(crate) trait Visitor {
+    fn thread_visitor<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn ThreadVisitor + 'i>>;
 
     /// Forgets all states, since the search starts again and numbers them anew.
     fn restart(&self) {}
@@ -47,7 +52,7 @@ type LevelVisitor<'a> = &'a dyn Fn(&Space, Range<usize>) -> Result<ControlFlow<(
 #[derive(Default)]
 pub(crate) struct Job<'a> {
     /// It is shown each state before it is expanded, and again afterwards if it is unsure.
-    pub inquiry: Option<&'a dyn Inquiry>,
+    pub visitor: Option<&'a dyn Visitor>,
     /// Set if only the events of a stubborn set are to fire.
     pub dependencies: Option<&'a Dependencies>,
     pub keep_edges: bool,
@@ -65,7 +70,7 @@ pub(crate) struct Job<'a> {
 impl Job<'_> {
     /// Whether the orders of stabilisers are wanted, to count the markings by.
     pub(super) fn count(&self, engine: &Engine) -> Count {
-        let sees_all = self.inquiry.is_none() || self.keep_edges;
+        let sees_all = self.visitor.is_none() || self.keep_edges;
         if sees_all && engine.group().symmetry() == Symmetry::Initial {
             Count::Exactly
         } else {
@@ -74,12 +79,12 @@ impl Job<'_> {
     }
 
     pub(super) fn restart(&self) {
-        if let Some(inquiry) = self.inquiry {
-            inquiry.restart();
+        if let Some(visitor) = self.visitor {
+            visitor.restart();
         }
     }
 
     pub(super) fn may_give_trace(&self) -> bool {
-        self.keep_edges || self.inquiry.is_some()
+        self.keep_edges || self.visitor.is_some()
     }
 }

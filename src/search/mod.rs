@@ -35,14 +35,14 @@ mod trace;
 mod why;
 
 pub use engine::Engine;
-pub(crate) use job::{Finding, Inquiry, Inspector, Job};
+pub(crate) use job::{Finding, Job, ThreadVisitor, Visitor};
 pub(crate) use options::Progress;
 pub use options::{Options, Reduce};
 pub(crate) use reduce::{Dependencies, Landmarks};
 pub(crate) use results::{Annotator, Condensed, LONGEST_LOOP, Listing, long_loop};
 pub use results::{Class, canonical_terms};
 pub use space::Space;
-pub(crate) use store::{ClassGraph, ClassReader, Enabled, Sight, StateId};
+pub(crate) use store::{ClassGraph, ClassReader, Enabled, StateId, StateView};
 pub use tally::Counts;
 pub use trace::Trace;
 pub use why::Obstacle;

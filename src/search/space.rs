@@ -26,7 +26,7 @@ pub struct Space<'e> {
     pub(super) tally: Tally,
     pub(super) fired: Vec<EventId>,
     pub(super) pump: Option<Trace>,
-    /// The class at which the job's inquiry was done.
+    /// The class at which the job's visitor was done.
     pub(crate) found: Option<StateId>,
     /// Whether the search ended early because the job had its answer.
     pub(crate) is_answered: bool,

@@ -22,7 +22,7 @@ impl Engine {
     /// One mode for each orbit of the marking's stabiliser. Most of the others are never made.
     pub fn step_symbolic(&self, marking: &Marking) -> Result<Vec<Mode>> {
         let (eos, group, marking) = (self.eos(), self.group(), self.eos().term(marking)?);
-        let modes = self.modes(&marking, &group.fixers(&marking)?)?;
+        let modes = self.modes(&marking, &group.stabiliser_generators(&marking)?)?;
         if group.generators().is_empty() {
             return Ok(modes);
         }
@@ -59,7 +59,7 @@ impl Engine {
     ) -> Result<()> {
         self.behaviour
             .program
-            .each_rewriting(marking, &self.group().fixers(marking)?, sink)
+            .each_rewriting(marking, &self.group().stabiliser_generators(marking)?, sink)
             .map(drop)
     }
 
@@ -77,7 +77,7 @@ impl Engine {
         let (behaviour, mut actions) = (&self.behaviour, BTreeSet::new());
         let coverage = behaviour.program.each_rewriting(
             marking,
-            &self.group().fixers(marking)?,
+            &self.group().stabiliser_generators(marking)?,
             &mut |rewriting| {
                 actions.insert(behaviour.action(rewriting.event, rewriting.rule));
                 Ok(Continue(()))

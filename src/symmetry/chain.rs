@@ -223,7 +223,7 @@ impl StabiliserChain {
 
     /// The element `h` for which `labels[h(b)]` is least, for one base point `b` after another. It
     /// is unique because the labels all differ.
-    pub fn straighten(&self, labels: &[u32]) -> Dense {
+    pub fn canonical_element(&self, labels: &[u32]) -> Dense {
         let mut element = self.identity();
         for level in &self.levels {
             let best = level.orbit.iter().min_by_key(|&&point| labels[element[point] as usize]);

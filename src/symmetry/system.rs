@@ -249,7 +249,7 @@ impl Group {
     }
 
     /// Generators of the automorphisms that fix a marking exactly.
-    pub(crate) fn fixers(&self, marking: &Nested) -> Result<Vec<Perm>> {
+    pub(crate) fn stabiliser_generators(&self, marking: &Nested) -> Result<Vec<Perm>> {
         if self.generators().is_empty() {
             return Ok(Vec::new());
         }

@@ -87,8 +87,8 @@ fn way(engine: &Engine, marking: &Nested, least: &Nested) -> Result<Perm> {
             return Ok(generator.clone());
         }
     }
-    let straighten = |member: &Nested| group.whole.straighten(&group.draw(member)?);
-    Ok(straighten(&normal)?.then(&straighten(least)?.inverse()))
+    let canonical_element = |member: &Nested| group.whole.canonical_element(&group.draw(member)?);
+    Ok(canonical_element(&normal)?.then(&canonical_element(least)?.inverse()))
 }
 
 pub(super) fn why(plain: &Engine, marking: &Marking, transition: TransitionId) -> Result<Value> {

@@ -14,7 +14,7 @@ pub(super) fn by_stabiliser_chain(group: &Group, marking: &Nested) -> Result<Nes
 /// needs neither factors nor keys.
 pub(super) fn by_nauty(group: &Group, marking: &Nested) -> Result<Nested> {
     let marking = group.tokens.normalise(marking)?;
-    group.image(&group.whole.straighten(&group.draw(&marking)?)?, &marking)
+    group.image(&group.whole.canonical_element(&group.draw(&marking)?)?, &marking)
 }
 
 /// The permutations that `descent` tries: the generators and their inverses.

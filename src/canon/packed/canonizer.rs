@@ -230,7 +230,7 @@ impl<'p> Canonizer<'p> {
     ) -> Result<Perm, Halt> {
         let group = self.passes.group;
         if self.passes.factored.is_none() {
-            let perm = group.whole.straighten(&group.draw(marking)?)?;
+            let perm = group.whole.canonical_element(&group.draw(marking)?)?;
             return packer.pack(&perm.act(marking), state).map(|()| perm);
         }
         self.cosets.track_whole_permutation();

@@ -6,7 +6,7 @@ use super::sum::Sum;
 use crate::base::{Error, Result};
 use crate::logic::{Atom, Condition, Predicate};
 use crate::net::{Eos, Event, EventId, Marking, TransitionId};
-use crate::search::{Dependencies, Enabled, Landmarks, Sight};
+use crate::search::{Dependencies, Enabled, Landmarks, StateView};
 use crate::symmetry::Group;
 use crate::term::Nested;
 
@@ -62,30 +62,30 @@ impl<'c> Tests<'c> {
 
     /// The truth of the condition at a position, unless it depends on what is not known.
     #[inline]
-    pub fn truth(&mut self, at: usize, sight: &mut Sight) -> Result<Option<bool>> {
-        self.tests[at].truth(sight, &mut self.known)
+    pub fn truth(&mut self, at: usize, view: &mut StateView) -> Result<Option<bool>> {
+        self.tests[at].truth(view, &mut self.known)
     }
 
     /// Adds what must happen before a condition that is false can be true.
     pub fn landmarks(
         &mut self,
         at: usize,
-        sight: &mut Sight,
+        view: &mut StateView,
         dependencies: &Dependencies,
         marks: &mut Landmarks,
     ) -> Result<()> {
-        self.tests[at].landmarks(sight, &mut self.known, dependencies, marks)
+        self.tests[at].landmarks(view, &mut self.known, dependencies, marks)
     }
 }
 
 impl Known<'_> {
-    fn term(&mut self, sight: &mut Sight) -> &Nested {
-        self.term.get_or_insert_with(|| sight.packer.unpack(sight.state))
+    fn term(&mut self, view: &mut StateView) -> &Nested {
+        self.term.get_or_insert_with(|| view.packer.unpack(view.state))
     }
 
     /// The first event that is known to be enabled and holds a transition.
-    fn witness(&mut self, sight: &Sight, transition: TransitionId) -> Option<EventId> {
-        let (Enabled::Exactly(actions) | Enabled::AtLeast(actions)) = sight.enabled else {
+    fn witness(&mut self, view: &StateView, transition: TransitionId) -> Option<EventId> {
+        let (Enabled::Exactly(actions) | Enabled::AtLeast(actions)) = view.enabled else {
             return None;
         };
         if !self.has_witnesses {
@@ -126,17 +126,17 @@ impl<'c> Test<'c> {
         Self::Is(probe, wanted, OnceCell::new())
     }
 
-    fn truth(&mut self, sight: &mut Sight, known: &mut Known) -> Result<Option<bool>> {
+    fn truth(&mut self, view: &mut StateView, known: &mut Known) -> Result<Option<bool>> {
         let (parts, neutral) = match self {
             Self::Is(probe, wanted, _) => {
-                return Ok(probe.truth(sight, known)?.map(|truth| truth == *wanted));
+                return Ok(probe.truth(view, known)?.map(|truth| truth == *wanted));
             }
             Self::All(parts) => (parts, true),
             Self::Any(parts) => (parts, false),
         };
         let mut whole = Some(neutral);
         for part in parts {
-            match part.truth(sight, known)? {
+            match part.truth(view, known)? {
                 Some(truth) if truth != neutral => return Ok(Some(truth)),
                 truth => whole = whole.and(truth),
             }
@@ -146,7 +146,7 @@ impl<'c> Test<'c> {
 
     fn landmarks(
         &mut self,
-        sight: &mut Sight,
+        view: &mut StateView,
         known: &mut Known,
         dependencies: &Dependencies,
         marks: &mut Landmarks,
@@ -155,13 +155,13 @@ impl<'c> Test<'c> {
             Self::Any(parts) => {
                 return parts
                     .iter_mut()
-                    .try_for_each(|part| part.landmarks(sight, known, dependencies, marks));
+                    .try_for_each(|part| part.landmarks(view, known, dependencies, marks));
             }
             // Each part that is false must change, so one of them is enough.
             Self::All(parts) => {
                 for part in parts {
-                    if part.truth(sight, known)? == Some(false) {
-                        return part.landmarks(sight, known, dependencies, marks);
+                    if part.truth(view, known)? == Some(false) {
+                        return part.landmarks(view, known, dependencies, marks);
                     }
                 }
                 marks.is_everything = true;
@@ -174,7 +174,7 @@ impl<'c> Test<'c> {
         match *probe {
             Probe::Deadlock => marks.is_dead |= wanted,
             Probe::Enabled(transition) if !wanted => {
-                marks.disabled.extend(known.witness(sight, transition))
+                marks.disabled.extend(known.witness(view, transition))
             }
             Probe::Enabled(transition) => add(&|| known.eos.events_with(transition).collect()),
             Probe::AtMostZero(ref sum) => add(&|| sum.movers(dependencies, wanted)),
@@ -189,18 +189,18 @@ impl<'c> Test<'c> {
 
 impl Probe<'_> {
     #[inline(always)]
-    fn truth(&mut self, sight: &mut Sight, known: &mut Known) -> Result<Option<bool>> {
-        Ok(Some(match (self, sight.enabled) {
-            (Self::AtMostZero(sum), _) => sum.value(sight.packer, sight.state)? <= 0,
-            (Self::Covers(least), _) => least.embeds_in(known.term(sight)),
-            (Self::Equals(other), _) => *other == known.term(sight),
+    fn truth(&mut self, view: &mut StateView, known: &mut Known) -> Result<Option<bool>> {
+        Ok(Some(match (self, view.enabled) {
+            (Self::AtMostZero(sum), _) => sum.value(view.packer, view.state)? <= 0,
+            (Self::Covers(least), _) => least.embeds_in(known.term(view)),
+            (Self::Equals(other), _) => *other == known.term(view),
             (Self::Function(predicate), _) => {
-                let term = known.term(sight);
-                holds_across_generators(predicate, sight.packer.tokens.group(), term)?
+                let term = known.term(view);
+                holds_across_generators(predicate, view.packer.tokens.group(), term)?
             }
             (Self::Deadlock, Enabled::Exactly(actions)) => actions.is_empty(),
             (Self::Deadlock, Enabled::AtLeast(_)) => false,
-            (Self::Enabled(id), _) if known.witness(sight, *id).is_some() => true,
+            (Self::Enabled(id), _) if known.witness(view, *id).is_some() => true,
             (Self::Enabled(_), Enabled::Exactly(_)) => false,
             (Self::Deadlock | Self::Enabled(_), _) => return Ok(None),
         }))

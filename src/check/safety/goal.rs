@@ -4,7 +4,7 @@ use crate::base::{Error, Result};
 use crate::check::evaluate::Tests;
 use crate::check::outcome::{Outcome, Verdict};
 use crate::logic::{Condition, Question};
-use crate::search::{Enabled, Engine, Sight, Space, StateId, Trace};
+use crate::search::{Enabled, Engine, Space, StateId, StateView, Trace};
 use crate::state::Packer;
 
 pub(crate) struct Goal {
@@ -53,8 +53,8 @@ impl Goal {
         Packer::new(engine.group(), &last)?.with_room(|packer| {
             let mut state = vec![0; packer.layout.words];
             packer.pack(&last, &mut state)?;
-            let mut sight = Sight { id: StateId(0), packer, state: &state, enabled };
-            Ok(Tests::new(engine.eos(), [goal]).truth(0, &mut sight)? == Some(true))
+            let mut view = StateView { id: StateId(0), packer, state: &state, enabled };
+            Ok(Tests::new(engine.eos(), [goal]).truth(0, &mut view)? == Some(true))
         })
     }
 }

@@ -16,5 +16,5 @@ mod visitor;
 
 pub(super) use partial::decide_by_partial_symmetry;
 #[cfg(feature = "cluster")]
-pub(crate) use query::Quest;
+pub(crate) use query::ReachabilityQuery;
 pub(super) use search::{decide, decide_if_reduction_pays};

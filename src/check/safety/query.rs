@@ -8,9 +8,9 @@ use crate::check::outcome::Outcome;
 use crate::check::preserve::{engine_preserving, remarks, with_exact_strategy};
 use crate::logic::Property;
 use crate::net::Eos;
-use crate::search::{Dependencies, Engine, Inquiry, Options, Reduce, Space};
+use crate::search::{Dependencies, Engine, Options, Reduce, Space, Visitor};
 
-pub(crate) struct Quest {
+pub(crate) struct ReachabilityQuery {
     pub engine: Engine,
     pub dependencies: Option<Dependencies>,
     goal: Goal,
@@ -30,7 +30,7 @@ impl Property {
     }
 }
 
-impl Quest {
+impl ReachabilityQuery {
     pub fn new(eos: &Eos, property: &Property, options: &Options) -> Result<Self> {
         let (goal, mut notes) = (property.require_goal()?, remarks(property, options));
         let draw = &|graph: &mut _, rigidity| property.question.draw(graph, rigidity);
@@ -46,7 +46,7 @@ impl Quest {
         Ok(Self { engine, dependencies, goal, notes })
     }
 
-    pub fn inquiry(&self) -> impl Inquiry {
+    pub fn visitor(&self) -> impl Visitor {
         GoalVisitor::new([&self.goal.condition], [], &|_| {})
     }
 

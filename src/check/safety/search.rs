@@ -101,7 +101,7 @@ fn search(
         Ok(if gives_up || fallbacks.outcome.is_some() { Break(()) } else { Continue(()) })
     };
     let space = engine.search(&Job {
-        inquiry: Some(&visitor),
+        visitor: Some(&visitor),
         dependencies: dependencies.as_ref(),
         after_level: Some(&after_level),
         // In an infinite space a goal may still be met, but no greatest value is ever known.

@@ -7,7 +7,9 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use crate::base::{Result, lock};
 use crate::check::evaluate::{Sum, Tests};
 use crate::logic::{Condition, Linear};
-use crate::search::{Dependencies, Engine, Finding, Inquiry, Inspector, Landmarks, Sight, StateId};
+use crate::search::{
+    Dependencies, Engine, Finding, Landmarks, StateId, StateView, ThreadVisitor, Visitor,
+};
 
 /// No class has this number. It is the greatest, so that the least of several finds wins.
 const NOT_FOUND: u32 = u32::MAX;
@@ -45,11 +47,11 @@ impl<'v> GoalVisitor<'v> {
     }
 }
 
-impl Inquiry for GoalVisitor<'_> {
-    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
+impl Visitor for GoalVisitor<'_> {
+    fn thread_visitor<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn ThreadVisitor + 'i>> {
         let tests = Tests::new(engine.eos(), self.goals.iter().map(|(goal, _)| *goal));
         let sums = self.bounds.iter().map(|(sum, _)| (Sum::new(engine.eos(), sum), None)).collect();
-        Ok(Box::new(GoalInspector { shared: self, tests, sums }))
+        Ok(Box::new(GoalThreadVisitor { shared: self, tests, sums }))
     }
 
     fn restart(&self) {
@@ -58,17 +60,17 @@ impl Inquiry for GoalVisitor<'_> {
     }
 }
 
-struct GoalInspector<'i> {
+struct GoalThreadVisitor<'i> {
     shared: &'i GoalVisitor<'i>,
     tests: Tests<'i>,
     /// Each with this thread's record, so that most states need no lock.
     sums: Vec<(Sum<'i>, Record)>,
 }
 
-impl Inspector for GoalInspector<'_> {
-    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
+impl ThreadVisitor for GoalThreadVisitor<'_> {
+    fn inspect(&mut self, view: &mut StateView) -> Result<Finding> {
         for ((sum, best), (_, shared)) in self.sums.iter_mut().zip(&self.shared.bounds) {
-            let record = Some((sum.value(sight.packer, sight.state)?, Reverse(sight.id)));
+            let record = Some((sum.value(view.packer, view.state)?, Reverse(view.id)));
             if record > *best {
                 let mut shared = lock(shared);
                 (*best, *shared) = (record, record.max(*shared));
@@ -80,9 +82,9 @@ impl Inspector for GoalInspector<'_> {
             if found.load(Relaxed) != NOT_FOUND {
                 continue;
             }
-            match self.tests.truth(at, sight)? {
+            match self.tests.truth(at, view)? {
                 Some(true) => {
-                    if found.fetch_min(sight.id.0, Relaxed) == NOT_FOUND {
+                    if found.fetch_min(view.id.0, Relaxed) == NOT_FOUND {
                         (self.shared.on_goal)(at);
                     }
                 }
@@ -102,11 +104,11 @@ impl Inspector for GoalInspector<'_> {
     /// Only a search for a single goal is reduced.
     fn landmarks(
         &mut self,
-        sight: &mut Sight,
+        view: &mut StateView,
         dependencies: &Dependencies,
         marks: &mut Landmarks,
     ) -> Result<()> {
         self.tests.forget();
-        self.tests.landmarks(0, sight, dependencies, marks)
+        self.tests.landmarks(0, view, dependencies, marks)
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::kripke::{Kripke, Run};
 use crate::base::Result;
-use crate::check::components::{Components, Cursor, Node, Walk, shortest_path};
+use crate::check::components::{ComponentSearch, Cursor, ImplicitGraph, Node, shortest_path};
 use crate::logic::{Formula, Paths};
 use crate::search::{ClassGraph, StateId};
 
@@ -173,7 +173,7 @@ fn claims_path(formula: &Formula) -> bool {
 /// The least set that holds `goal`, and each `way` node with one successor in it, or with `all`.
 fn until(kripke: &Kripke, all: bool, way: &[bool], goal: Vec<bool>) -> Result<Vec<bool>> {
     let mut until = Until { graph: kripke.graph, all, way, holds: goal };
-    let mut components = Components::new(kripke.classes as usize, kripke.budget);
+    let mut components = ComponentSearch::new(kripke.classes as usize, kripke.budget);
     if until.holds.contains(&true) {
         for class in (0..kripke.classes).rev() {
             if until.is_undecided(class) {
@@ -207,7 +207,7 @@ impl Until<'_> {
     }
 }
 
-impl Walk for Until<'_> {
+impl ImplicitGraph for Until<'_> {
     #[inline(always)]
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
         let targets = self.graph.targets(from.class);

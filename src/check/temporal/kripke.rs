@@ -9,7 +9,7 @@ use crate::base::{Budget, Result, lock};
 use crate::check::evaluate::Tests;
 use crate::logic::Condition;
 use crate::search::{
-    ClassGraph, Enabled, Engine, Finding, Inquiry, Inspector, Sight, Space, StateId, Trace,
+    ClassGraph, Enabled, Engine, Finding, Space, StateId, StateView, ThreadVisitor, Trace, Visitor,
 };
 
 /// For each condition, whether it is known to hold.
@@ -36,8 +36,8 @@ impl<'c> Labels<'c> {
     }
 }
 
-impl Inquiry for Labels<'_> {
-    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
+impl Visitor for Labels<'_> {
+    fn thread_visitor<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn ThreadVisitor + 'i>> {
         Ok(Box::new(self.labeller(engine)))
     }
 }
@@ -51,11 +51,11 @@ struct Labeller<'c> {
 
 impl Labeller<'_> {
     /// Fills the valuation, and returns whether all of it is known.
-    fn evaluate(&mut self, sight: &mut Sight) -> Result<bool> {
+    fn evaluate(&mut self, view: &mut StateView) -> Result<bool> {
         self.tests.forget();
         let mut is_known = true;
         for (at, holds) in self.valuation.iter_mut().enumerate() {
-            let truth = self.tests.truth(at, sight)?;
+            let truth = self.tests.truth(at, view)?;
             (*holds, is_known) = (truth == Some(true), is_known && truth.is_some());
         }
         Ok(is_known)
@@ -71,10 +71,10 @@ impl Labeller<'_> {
     }
 }
 
-impl Inspector for Labeller<'_> {
-    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
-        let may_learn = matches!(sight.enabled, Enabled::Unknown);
-        Ok(if !self.evaluate(sight)? && may_learn {
+impl ThreadVisitor for Labeller<'_> {
+    fn inspect(&mut self, view: &mut StateView) -> Result<Finding> {
+        let may_learn = matches!(view.enabled, Enabled::Unknown);
+        Ok(if !self.evaluate(view)? && may_learn {
             Finding::Unsure
         } else {
             Finding::Label(self.label())
@@ -110,7 +110,7 @@ impl<'k> Kripke<'k> {
             late.push(match graph.label(class) {
                 Some(label) => label,
                 None => {
-                    labeller.evaluate(&mut reader.sight(StateId(class)))?;
+                    labeller.evaluate(&mut reader.view(StateId(class)))?;
                     labeller.label()
                 }
             });

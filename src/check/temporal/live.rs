@@ -13,13 +13,13 @@ use super::kripke::{Kripke, Labels};
 use super::tableau::Transition;
 use crate::base::{Error, Partition, Result};
 use crate::check::answers::Listener;
-use crate::check::components::{Components, Cursor, Node, Walk};
+use crate::check::components::{ComponentSearch, Cursor, ImplicitGraph, Node};
 use crate::check::outcome::{Outcome, Verdict};
 use crate::check::prefix::{EarlyTries, PREFIX, allow_conclusions};
 use crate::check::preserve::{engine_preserving, with_edge_permutations};
 use crate::net::Eos;
 use crate::search::{
-    Enabled, Engine, Finding, Inquiry, Inspector, Job, Options, Sight, Space, StateId,
+    Enabled, Engine, Finding, Job, Options, Space, StateId, StateView, ThreadVisitor, Visitor,
 };
 use crate::symmetry::{Symmetry, TransitionAction};
 
@@ -56,9 +56,12 @@ struct Fired<'f> {
     left: AtomicUsize,
 }
 
-impl Inquiry for Fired<'_> {
-    fn inspector<'i>(&'i self, _: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
-        Ok(Box::new(FiredInspector { shared: self, is_seen: vec![false; self.eos.events.len()] }))
+impl Visitor for Fired<'_> {
+    fn thread_visitor<'i>(&'i self, _: &'i Engine) -> Result<Box<dyn ThreadVisitor + 'i>> {
+        Ok(Box::new(FiredThreadVisitor {
+            shared: self,
+            is_seen: vec![false; self.eos.events.len()],
+        }))
     }
 
     fn restart(&self) {
@@ -67,15 +70,15 @@ impl Inquiry for Fired<'_> {
     }
 }
 
-struct FiredInspector<'i> {
+struct FiredThreadVisitor<'i> {
     shared: &'i Fired<'i>,
     /// The events that this thread has seen enabled.
     is_seen: Vec<bool>,
 }
 
-impl Inspector for FiredInspector<'_> {
-    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
-        let (Enabled::Exactly(actions) | Enabled::AtLeast(actions)) = sight.enabled else {
+impl ThreadVisitor for FiredThreadVisitor<'_> {
+    fn inspect(&mut self, view: &mut StateView) -> Result<Finding> {
+        let (Enabled::Exactly(actions) | Enabled::AtLeast(actions)) = view.enabled else {
             return Ok(Finding::Unsure);
         };
         let Fired { eos, orbits, has_fired, left } = self.shared;
@@ -102,7 +105,7 @@ pub(in crate::check) fn quasi_live(eos: &Eos, options: &Options) -> Result<Outco
     let fired =
         Fired { eos, has_fired: orbits.iter().map(|_| false.into()).collect(), orbits, left };
     let space = engine.search(&Job {
-        inquiry: Some(&fired),
+        visitor: Some(&fired),
         persist_until: usize::MAX,
         ..Job::default()
     })?;
@@ -138,7 +141,8 @@ pub(in crate::check) fn live(eos: &Eos, options: &Options, listener: Listener) -
             nearest: None,
         };
         // A limit that ends this walk leaves the components that it has seen.
-        let walk = Components::new(space.len(), kripke.budget).from(Node::default(), &mut terminal);
+        let walk =
+            ComponentSearch::new(space.len(), kripke.budget).from(Node::default(), &mut terminal);
         if let Some(class) = terminal.nearest
             && (walk.is_ok() || failure.borrow().is_none())
         {
@@ -163,7 +167,7 @@ pub(in crate::check) fn live(eos: &Eos, options: &Options, listener: Listener) -
         Ok(if is_done && schedule.may_end(space) { Break(()) } else { Continue(()) })
     };
     let space = engine.search(&Job {
-        inquiry: Some(&labels),
+        visitor: Some(&labels),
         after_level: Some(&after_level),
         keep_edges: true,
         persist_until: PREFIX,
@@ -199,7 +203,7 @@ struct TerminalComponents<'e> {
     nearest: Option<StateId>,
 }
 
-impl Walk for TerminalComponents<'_> {
+impl ImplicitGraph for TerminalComponents<'_> {
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
         cursor.target += 1;
         let target = self.kripke.graph.targets(from.class).get(cursor.target as usize - 1);

@@ -13,7 +13,7 @@ use super::fair::{AnnotatedGraph, Component};
 use super::kripke::{Kripke, Run};
 use super::tableau::{SetId, Tableau, Transition};
 use crate::base::{Error, Result};
-use crate::check::components::{Components, Cursor, Node, Walk, shortest_path};
+use crate::check::components::{ComponentSearch, Cursor, ImplicitGraph, Node, shortest_path};
 use crate::check::prefix::SMALL_SPACE;
 use crate::logic::Formula;
 use crate::search::StateId;
@@ -78,7 +78,7 @@ impl Product<'_, '_> {
     /// Looks at the components that `root` leads to, until one is enough.
     fn search(&mut self, root: Node) -> Result<ControlFlow<()>> {
         let (kripke, state) = (self.kripke, root.state);
-        let mut components = Components::new(kripke.classes as usize, kripke.budget);
+        let mut components = ComponentSearch::new(kripke.classes as usize, kripke.budget);
         if !self.only_waits_in(state)? {
             return components.from(root, self);
         }
@@ -185,7 +185,7 @@ impl Product<'_, '_> {
     }
 }
 
-impl Walk for Product<'_, '_> {
+impl ImplicitGraph for Product<'_, '_> {
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
         self.next_unseen(from, cursor, |_| false)
     }

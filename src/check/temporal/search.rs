@@ -122,7 +122,7 @@ pub(in crate::check) fn decide(
         Ok(if is_done { Break(()) } else { Continue(()) })
     };
     let space = engine.search(&Job {
-        inquiry: Some(&labels),
+        visitor: Some(&labels),
         after_level: Some(&after_level),
         keep_edges: true,
         persist_until: PREFIX,

@@ -13,7 +13,7 @@ use crate::base::{
     Budget, Error, Result, Source, Stop, default_memory, mix, most_threads, release_freed_memory,
 };
 use crate::canon::Custom;
-use crate::check::{Answers, Quest};
+use crate::check::{Answers, ReachabilityQuery};
 use crate::cli::args::Input;
 use crate::cli::{Session, output};
 use crate::cluster::{Hosts, Member, Patience, Team, Terms, Wanted, meet};
@@ -226,14 +226,14 @@ impl<'s> Participant<'s> {
             Budget::new(&options.limits),
         );
         team.run(&options, |member| {
-            for (at, (quest, property)) in quests.iter().zip(properties).enumerate() {
+            for (at, (query, property)) in quests.iter().zip(properties).enumerate() {
                 let mut options = options.clone();
                 options.limits.timeout = budget.time_left();
-                let quest = quest.get_or_init(|| {
+                let query = query.get_or_init(|| {
                     release_freed_memory();
-                    Quest::new(eos, property, &options)
+                    ReachabilityQuery::new(eos, property, &options)
                 });
-                check_one(member, quest.as_ref().map_err(Clone::clone), answers, at)?;
+                check_one(member, query.as_ref().map_err(Clone::clone), answers, at)?;
             }
             Ok(())
         })
@@ -243,7 +243,7 @@ impl<'s> Participant<'s> {
 /// Decides the property at a position. It fails only if the workers cannot go on to the next.
 fn check_one(
     member: &mut Member,
-    quest: Result<&Quest>,
+    query: Result<&ReachabilityQuery>,
     answers: &Answers,
     position: usize,
 ) -> Result<()> {
@@ -253,7 +253,7 @@ fn check_one(
             answers.record(position, outcome);
         }
     };
-    let error = match member.agree(quest).and_then(|quest| member.check(quest, record)) {
+    let error = match member.agree(query).and_then(|query| member.check(query, record)) {
         Ok(outcome) => {
             record(outcome);
             return Ok(());

@@ -263,6 +263,6 @@ impl TokenCache {
 /// Whether an instance needs no more of a state than its precondition tells, apart from its guard.
 fn is_cacheable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
     let instance = plan.instance(id);
-    !plan.tail_reads_marking(instance)
+    !plan.residual_reads_marking(instance)
         && instance.below.iter().all(|&(place, limit)| masks_decide(layout, place, limit))
 }

@@ -54,7 +54,7 @@ impl VectorAddition {
         let net = tokens.type_of(inputs.typed.first()?.0)?;
         let has_one_type =
             inputs.typed.iter().all(|&(place, _)| tokens.type_of(place) == Some(net));
-        if !has_one_type || plan.tail_reads_marking(instance) {
+        if !has_one_type || plan.residual_reads_marking(instance) {
             return None;
         }
         let code = plan.tail(&behaviour.program, instance)?;

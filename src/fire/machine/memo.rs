@@ -95,7 +95,7 @@ impl Memo {
     #[cold]
     fn classify(&mut self, behaviour: &Behaviour, plan: &Plan, id: InstanceId) -> Option<u32> {
         let instance = plan.instance(id);
-        if plan.tail_reads_marking(instance) {
+        if plan.residual_reads_marking(instance) {
             return None;
         }
         let mut member = Member { class: id.0 + 1, places: None };

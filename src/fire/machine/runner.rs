@@ -38,7 +38,7 @@ pub(in crate::fire) struct Choice<'c> {
 
 impl Choice<'_> {
     fn reads_marking(self) -> bool {
-        self.plan.tail_reads_marking(self.plan.instance(self.instance))
+        self.plan.residual_reads_marking(self.plan.instance(self.instance))
     }
 }
 
@@ -170,7 +170,7 @@ impl<'b> Runner<'b> {
         if !choice.reads_marking() {
             staying = staying.minus(&self.lambda(packer, choice));
         }
-        let symmetries = &self.behaviour.group.fixers(&staying)?;
+        let symmetries = &self.behaviour.group.stabiliser_generators(&staying)?;
         self.run(packer, choice, Pruning { symmetries, ..Pruning::default() })
     }
 
@@ -260,7 +260,7 @@ impl<'b> Runner<'b> {
         self.stats[Counter::InterpretedRuns] += 1;
         let (behaviour, instance) = (self.behaviour, choice.plan.instance(choice.instance));
         let (start, given) = (self.outcomes.len(), (self.lambda(packer, choice), marking));
-        let coverage = choice.plan.interpret_tail(
+        let coverage = choice.plan.interpret_residual(
             &behaviour.program,
             instance,
             given,

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Continue};
 
 use super::Clock;
 use crate::base::Result;
-use crate::check::{Components, Cursor, Node, Walk};
+use crate::check::{ComponentSearch, Cursor, ImplicitGraph, Node};
 use crate::fire::{Wide, WideVec};
 
 /// The rates between different states, row by row. The targets of a row ascend, and no rate is 0.
@@ -95,7 +95,7 @@ impl Rates {
         clock: &Clock,
     ) -> Result<Blocks> {
         let mut walk = Restricted { rates: self, inside, found: Blocks::default() };
-        let mut components = Components::new(self.len(), &clock.budget);
+        let mut components = ComponentSearch::new(self.len(), &clock.budget);
         for start in starts.into_iter().filter(|&start| inside(start)) {
             let _ = components.from(Node::plain(start as u32), &mut walk)?;
         }
@@ -109,7 +109,7 @@ struct Restricted<'w> {
     found: Blocks,
 }
 
-impl Walk for Restricted<'_> {
+impl ImplicitGraph for Restricted<'_> {
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
         let Rates { starts, targets, .. } = self.rates;
         let row = &targets[starts[from.class as usize]..starts[from.class as usize + 1]];

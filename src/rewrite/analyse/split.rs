@@ -31,7 +31,7 @@ pub(crate) struct Split {
     /// once for the same tokens taken.
     pub residual: Vec<Condition>,
     pub made: Expr,
-    pub tail_reads_marking: bool,
+    pub residual_reads_marking: bool,
     /// The conditions of the guard and the residual program that read the marking, other than plain
     /// bindings.
     pub on_marking: Vec<Condition>,
@@ -119,7 +119,7 @@ impl Split {
             guard: Vec::new(),
             residual: Vec::new(),
             made: local.as_ref().map_or(next, |local| &local.made).clone(),
-            tail_reads_marking: false,
+            residual_reads_marking: false,
             on_marking: Vec::new(),
             makes_from_marking: false,
         };
@@ -167,9 +167,9 @@ impl Split {
     fn finish(mut self, known: &Dependencies, event: Option<Var>) -> Self {
         let read: Vec<Var> =
             self.residual.iter().flat_map(Condition::vars).chain(self.made.vars()).collect();
-        self.tail_reads_marking = known.of(&read).marking || self.choice.is_none();
+        self.residual_reads_marking = known.of(&read).marking || self.choice.is_none();
         self.makes_from_marking = known.of(&self.made.vars()).marking || self.choice.is_none();
-        if self.tail_reads_marking {
+        if self.residual_reads_marking {
             self.residual.splice(0..0, self.guard.drain(..));
         }
         mark_live(&mut self.residual, self.made.vars().into_iter().chain(event).collect());

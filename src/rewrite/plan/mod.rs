@@ -81,8 +81,8 @@ impl Plan {
     }
 
     /// Whether what an instance makes depends on more than the tokens that it takes.
-    pub fn tail_reads_marking(&self, instance: &Instance) -> bool {
-        self.splits[instance.rule].tail_reads_marking
+    pub fn residual_reads_marking(&self, instance: &Instance) -> bool {
+        self.splits[instance.rule].residual_reads_marking
     }
 
     /// Whether an instance makes the whole next marking, and not only ρ.
@@ -123,7 +123,7 @@ impl Plan {
 
     /// Whether an instance's rule reads the marking only in `takes` and `below`, whatever the event.
     pub fn is_local(&self, instance: &Instance) -> bool {
-        !self.tail_reads_marking(instance) && self.splits[instance.rule].guard.is_empty()
+        !self.residual_reads_marking(instance) && self.splits[instance.rule].guard.is_empty()
     }
 
     /// The code of an instance's residual program, unless it needs the interpreter.
@@ -144,7 +144,7 @@ impl Plan {
 
     /// Runs an instance's residual program on the interpreter, and sends what it makes to `sink`.
     /// `marking` is needed if the residual program reads it.
-    pub fn interpret_tail(
+    pub fn interpret_residual(
         &self,
         program: &Program,
         instance: &Instance,

@@ -193,16 +193,16 @@ impl<'d, 'e> Driver<'d, 'e> {
 
     /// Looks for the goal among the states that are stored but cannot be expanded, nearest first.
     fn look_ahead(&mut self, next_level: usize) -> Result<()> {
-        let (Some(inquiry), false) = (self.job.inquiry, self.job.keep_edges) else {
+        let (Some(visitor), false) = (self.job.visitor, self.job.keep_edges) else {
             return Ok(());
         };
-        let mut inspector = inquiry.inspector(self.engine)?;
+        let mut thread_visitor = visitor.thread_visitor(self.engine)?;
         let left: Vec<_> = lock(&self.queue).drain(..).rev().collect();
         let (mut reader, mut found) = (self.space.reader(), None);
         for id in
             left.into_iter().flatten().chain(next_level..self.space.store.len()).map(StateId::new)
         {
-            if inspector.inspect(&mut reader.sight(id))? == Finding::Done {
+            if thread_visitor.inspect(&mut reader.view(id))? == Finding::Done {
                 found = Some(id);
                 break;
             }
@@ -299,7 +299,7 @@ impl<'d, 'e> Driver<'d, 'e> {
         };
         let unfolds = engine.counts_markings()
             && stopped.is_none()
-            && (job.inquiry.is_none() || job.keep_edges)
+            && (job.visitor.is_none() || job.keep_edges)
             && !space.is_answered;
         let (markings, firings) =
             unfolds.then(|| tally.unfolded(states, engine.group().order())).unzip();

@@ -53,7 +53,7 @@ impl<'s> Shard<'s> {
         &mut self.worker.tally
     }
 
-    /// The state at which the job's inquiry was done.
+    /// The state at which the job's visitor was done.
     pub fn found(&mut self) -> &mut Option<StateId> {
         &mut self.worker.found
     }

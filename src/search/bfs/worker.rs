@@ -11,9 +11,9 @@ use crate::base::{Result, Stop, lock};
 use crate::canon::{Auditor, Canonizer, Passes};
 use crate::fire::{ActionId, Edges, Successors};
 use crate::search::engine::Engine;
-use crate::search::job::{Finding, Inspector, Job};
+use crate::search::job::{Finding, Job, ThreadVisitor};
 use crate::search::reduce::Stubborn;
-use crate::search::store::{Batch, Enabled, Lookups, REFUSED, Records, Sight, StateId, Store};
+use crate::search::store::{Batch, Enabled, Lookups, REFUSED, Records, StateId, StateView, Store};
 use crate::search::tally::Tally;
 use crate::state::{Halt, Layout, Packer, accelerated, width};
 use crate::symmetry::Count;
@@ -59,7 +59,7 @@ pub(super) struct Worker<'w> {
     canonizer: Canonizer<'w>,
     /// Only the first worker of a search has one.
     pub auditor: Option<Auditor<'w>>,
-    inspector: Option<Box<dyn Inspector + 'w>>,
+    thread_visitor: Option<Box<dyn ThreadVisitor + 'w>>,
     stubborn: Option<Stubborn<'w>>,
     /// If edges are kept, the states of the batch.
     waiting: Vec<Waiting>,
@@ -94,7 +94,10 @@ impl<'w> Worker<'w> {
             successors: Successors::new(&engine.behaviour, packer.clone()),
             canonizer: Canonizer::new(passes, &packer.layout),
             auditor: None,
-            inspector: job.inquiry.map(|inquiry| inquiry.inspector(engine)).transpose()?,
+            thread_visitor: job
+                .visitor
+                .map(|visitor| visitor.thread_visitor(engine))
+                .transpose()?,
             stubborn: job.dependencies.map(Stubborn::new),
             waiting: Vec::new(),
             records: Records::default(),
@@ -245,25 +248,31 @@ impl<'w> Worker<'w> {
 
     #[inline(always)]
     fn inspect(&mut self, id: StateId, state: &[u64], is_expanded: bool) -> Result<Finding> {
-        let Some(inspector) = &mut self.inspector else { return Ok(Finding::Label(0)) };
+        let Some(thread_visitor) = &mut self.thread_visitor else { return Ok(Finding::Label(0)) };
         let enabled = match (is_expanded, self.edges.cut) {
             (false, _) => Enabled::Unknown,
             (true, None) => Enabled::Exactly(self.edges.actions()),
             (true, Some(_)) => Enabled::AtLeast(self.edges.actions()),
         };
-        inspector.inspect(&mut Sight { id, packer: &mut self.successors.packer, state, enabled })
+        thread_visitor.inspect(&mut StateView {
+            id,
+            packer: &mut self.successors.packer,
+            state,
+            enabled,
+        })
     }
 
     /// The reduction is a layer on the edges: it keeps those of a stubborn set. Returns how many it drops.
     #[inline(never)]
     fn reduce(&mut self, id: StateId, state: &[u64]) -> Result<usize, Halt> {
-        let Some((inspector, stubborn)) = self.inspector.as_mut().zip(self.stubborn.as_mut())
+        let Some((thread_visitor, stubborn)) =
+            self.thread_visitor.as_mut().zip(self.stubborn.as_mut())
         else {
             return Ok(0);
         };
         let (packer, actions) = (&mut self.successors.packer, self.edges.actions());
-        let mut sight = Sight { id, packer, state, enabled: Enabled::Exactly(actions) };
-        inspector.landmarks(&mut sight, stubborn.dependencies, &mut stubborn.landmarks)?;
+        let mut view = StateView { id, packer, state, enabled: Enabled::Exactly(actions) };
+        thread_visitor.landmarks(&mut view, stubborn.dependencies, &mut stubborn.landmarks)?;
         let offered = actions.len();
         if let Some(kept) = stubborn.choose((&packer.layout, state), actions) {
             let is_kept =

@@ -21,5 +21,5 @@ pub(crate) use graph::ClassGraph;
 pub(super) use graph::Records;
 pub(crate) use id::StateId;
 pub(crate) use reader::ClassReader;
-pub(crate) use view::{Enabled, Sight};
+pub(crate) use view::{Enabled, StateView};
 pub(super) use visited::{REFUSED, Store};

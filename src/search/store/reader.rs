@@ -1,7 +1,7 @@
 //! Reads stored classes, and finds the class of a marking.
 
 use super::id::StateId;
-use super::view::{Enabled, Sight};
+use super::view::{Enabled, StateView};
 use super::visited::Store;
 use crate::base::Result;
 use crate::canon::Canonizer;
@@ -30,9 +30,9 @@ impl<'s> ClassReader<'s> {
         self.packer.unpack(&self.state)
     }
 
-    pub fn sight(&mut self, id: StateId) -> Sight<'_> {
+    pub fn view(&mut self, id: StateId) -> StateView<'_> {
         self.store.read::<0>(id, &mut self.state);
-        Sight { id, packer: &mut self.packer, state: &self.state, enabled: Enabled::Unknown }
+        StateView { id, packer: &mut self.packer, state: &self.state, enabled: Enabled::Unknown }
     }
 
     /// The tokens of a class, with those inside net-tokens at every level.

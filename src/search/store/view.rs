@@ -15,7 +15,7 @@ pub(crate) enum Enabled<'a> {
 }
 
 /// A packed state, with what is needed to read it.
-pub(crate) struct Sight<'a> {
+pub(crate) struct StateView<'a> {
     pub id: StateId,
     pub packer: &'a mut Packer,
     pub state: &'a [u64],

@@ -211,14 +211,14 @@ impl Subgroup {
     /// An element that takes the marking drawn on `graph` to a form that its whole orbit shares.
     /// nauty's labelling is canonical but need not be an automorphism, so the chain finds the one
     /// automorphism that puts the labels in the best order.
-    pub(crate) fn straighten(&self, graph: &Graph) -> Result<Perm> {
+    pub(crate) fn canonical_element(&self, graph: &Graph) -> Result<Perm> {
         let mut labels = vec![0; self.places.len()];
         for (&vertex, label) in graph.label(Count::Skip, &self.budget)?.vertices.iter().zip(0..) {
             if let Ok(at) = self.places.binary_search(&PlaceId(vertex)) {
                 labels[at] = label;
             }
         }
-        Ok(self.perm(&self.chain()?.straighten(&labels)).inverse())
+        Ok(self.perm(&self.chain()?.canonical_element(&labels)).inverse())
     }
 
     /// The sorts that give the least image, if the factor is a wreath product whose blocks follow

@@ -13,7 +13,7 @@ use crate::check::evaluate::Tests;
 use crate::fire::Successors;
 use crate::logic::Condition;
 use crate::net::{Event, Marking};
-use crate::search::{Enabled, Engine, Finding, Inquiry, Inspector, Sight};
+use crate::search::{Enabled, Engine, Finding, StateView, ThreadVisitor, Visitor};
 use crate::symmetry::Group;
 use crate::term::Nested;
 
@@ -79,27 +79,27 @@ impl<'g> RelaxedGoal<'g> {
     }
 }
 
-impl Inquiry for RelaxedGoal<'_> {
-    fn inspector<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn Inspector + 'i>> {
+impl Visitor for RelaxedGoal<'_> {
+    fn thread_visitor<'i>(&'i self, engine: &'i Engine) -> Result<Box<dyn ThreadVisitor + 'i>> {
         let (tests, successors) = (Tests::new(engine.eos(), [self.goal]), self.given.successors()?);
-        Ok(Box::new(RelaxedInspector { shared: self, tests, successors }))
+        Ok(Box::new(RelaxedThreadVisitor { shared: self, tests, successors }))
     }
 }
 
-struct RelaxedInspector<'s> {
+struct RelaxedThreadVisitor<'s> {
     shared: &'s RelaxedGoal<'s>,
     tests: Tests<'s>,
     successors: Successors<'s>,
 }
 
-impl Inspector for RelaxedInspector<'_> {
-    fn inspect(&mut self, sight: &mut Sight) -> Result<Finding> {
+impl ThreadVisitor for RelaxedThreadVisitor<'_> {
+    fn inspect(&mut self, view: &mut StateView) -> Result<Finding> {
         self.tests.forget();
-        let Some(mut is_met) = self.tests.truth(0, sight)? else { return Ok(Finding::Unsure) };
-        sight.enabled = Enabled::Exactly(&[]);
-        if !is_met && self.tests.truth(0, sight)? == Some(true) {
+        let Some(mut is_met) = self.tests.truth(0, view)? else { return Ok(Finding::Unsure) };
+        view.enabled = Enabled::Exactly(&[]);
+        if !is_met && self.tests.truth(0, view)? == Some(true) {
             is_met =
-                self.shared.may_be_dead(&mut self.successors, sight.packer.unpack(sight.state))?;
+                self.shared.may_be_dead(&mut self.successors, view.packer.unpack(view.state))?;
         }
         Ok(if is_met { Finding::Done } else { Finding::Label(0) })
     }

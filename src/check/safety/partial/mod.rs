@@ -95,7 +95,7 @@ impl Attempt<'_> {
             self.goal.condition.draw(graph, rigidity);
         })?;
         let goal = RelaxedGoal::new(&self.goal.condition, self.given, self.relaxed, engine.group());
-        let job = Job { inquiry: Some(&goal), most_states: Some(limit), ..Job::default() };
+        let job = Job { visitor: Some(&goal), most_states: Some(limit), ..Job::default() };
         let space = engine.search(&job)?;
         let (verdict, trace) = match (space.found, space.counts().stopped) {
             (None, None) => (self.goal.verdict.opposite(), None),

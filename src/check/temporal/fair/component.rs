@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::constraints::{AnnotatedEdge, AnnotatedGraph, ConstraintId, IDENTITY};
 use crate::base::{Partition, Result};
-use crate::check::components::{Components, Cursor, Node, Walk};
+use crate::check::components::{ComponentSearch, Cursor, ImplicitGraph, Node};
 use crate::check::temporal::tableau::{SetId, Tableau, Transition};
 
 #[derive(Clone, Copy)]
@@ -171,7 +171,7 @@ impl Component {
                 return Ok(Some(component));
             }
             let mut kept = KeptNodes { whole: &component, is_kept: &is_kept, parts: &mut open };
-            let mut search = Components::new(component.nodes.len(), graph.kripke.budget);
+            let mut search = ComponentSearch::new(component.nodes.len(), graph.kripke.budget);
             for at in (0..component.nodes.len()).filter(|&at| is_kept[at]) {
                 let _never_broken = search.from(Node::plain(at as u32), &mut kept)?;
             }
@@ -188,7 +188,7 @@ struct KeptNodes<'k> {
     parts: &'k mut Vec<Component>,
 }
 
-impl Walk for KeptNodes<'_> {
+impl ImplicitGraph for KeptNodes<'_> {
     fn next(&mut self, from: Node, cursor: &mut Cursor) -> Result<Option<Node>> {
         while let Some(edge) = self.whole.edges[from.class as usize].get(cursor.target as usize) {
             cursor.target += 1;
