@@ -21,7 +21,7 @@ pub(crate) enum Finding {
     Done,
 }
 
-/// One thread's part of an [`Visitor`].
+/// One thread's part of a [`Visitor`].
 pub(crate) trait ThreadVisitor: Send {
     /// It may get a state more than once.
     fn inspect(&mut self, view: &mut StateView) -> Result<Finding>;

@@ -9,7 +9,7 @@ const LEAST_ENTRIES: usize = 1 << 8;
 const MOST_WORDS: usize = 1 << 15;
 
 #[derive(Default)]
-pub(super) struct Recent {
+pub(in crate::search) struct Recent {
     /// Each entry is a round and a key, and gives way to the next key with its hash.
     entries: Vec<u64>,
     words: usize,
@@ -22,7 +22,7 @@ pub(super) struct Recent {
 }
 
 /// The table while the targets of one source pass through it.
-pub(super) struct Round<'r> {
+pub(in crate::search) struct Round<'r> {
     entries: &'r mut [u64],
     mask: usize,
     round: u64,
