@@ -6,6 +6,9 @@ use super::GiveUp;
 use super::code::Register;
 use crate::term::{Bag, Constructor, Elem, Nested, Sort, Term};
 
+/// Each unfolding of an equation such as `f(B) = f(B + pi1(B))` doubles the parts of a sum.
+const MOST_UNKNOWN_PARTS: usize = 4096;
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Value {
     Known(Term),
@@ -114,7 +117,7 @@ impl Sum {
         self.known = self.known.plus(&other.known)?;
         self.tokens.extend(other.tokens);
         self.unknown.extend(other.unknown);
-        Ok(self)
+        if self.unknown.len() > MOST_UNKNOWN_PARTS { Err(GiveUp) } else { Ok(self) }
     }
 
     /// The parts that are left, if each part of `other` stands here too.
