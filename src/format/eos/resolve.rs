@@ -135,10 +135,12 @@ impl Eos {
     /// A system that was read from a Maude term also takes that notation, as in `2 . p(1) + 1 . p(3)`.
     pub fn marking(&self, text: &str) -> Result<Marking> {
         let source = Source::new("marking", text);
-        let marking = if self.is_maude_marking(&source.text) {
-            self.maude_marking(&source.text).map(|term| Marking::of_term(&term))
-        } else {
-            self.eos_marking(&source.text)
+        // The notation of `.eos` comes first, since a quoted name may hold anything.
+        let marking = match self.eos_marking(&source.text) {
+            Err(_) if self.is_maude_marking(&source.text) => {
+                self.maude_marking(&source.text).map(|term| Marking::of_term(&term))
+            }
+            marking => marking,
         };
         let marking = marking.map_err(|error| source.error(error))?;
         self.check_capacities(&marking)?;
