@@ -156,7 +156,8 @@ fn the_shipped_files_are_built_in() {
     let listed = eosym(&["show", "--json"]).json();
     for (folder, extension) in [("specs", "eos"), ("rules", "maude")] {
         let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-        let paths: Vec<_> = paths.filter(|path| path.extension().unwrap() == extension).collect();
+        let paths: Vec<_> =
+            paths.filter(|path| path.extension() == Some(extension.as_ref())).collect();
         assert_eq!(listed[folder].as_array().unwrap().len(), paths.len());
         for path in paths {
             assert_eq!(

@@ -228,6 +228,7 @@ fn a_strategy_of_ones_own_is_checked_against_maude() {
     let result =
         crosscheck(&spec("ring", &[]), &with_custom(Symmetry::Net, example::enumerate()), None);
     let wanted = "eosym and Maude agree on 242 markings and 945 edges.\n\
-                  eosym and Maude agree on 30 classes and 90 edges.\n";
+                  eosym and Maude agree on 30 classes and 90 edges.\n\
+                  Maude ran rules/eos.maude, as eosym did, and found 242 states and 945 edges.\n";
     assert_eq!(result.unwrap().to_string(), wanted);
 }

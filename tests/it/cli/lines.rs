@@ -32,7 +32,7 @@ fn json_is_one_object_a_line() {
     let out = canon(&["--json", "--explain"], "S(2)[p0]\n\n").exits(0).out;
     let lines = Vec::from_iter(out.lines().map(|line| line.parse::<Value>().unwrap()));
     let step = json!({"generator": "(S(1) S(2))", "tokens": null, "marking": "S(1)[p0]"});
-    let first = json!({"marking": "S(2)[p0]", "representative": "S(1)[p0]", "exact": true, "steps": [step]});
+    let first = json!({"marking": "S(2)[p0]", "representative": "S(1)[p0]", "exact": true, "steps": [step], "warnings": []});
     assert_eq!(lines, [first, Value::Null]);
 }
 

@@ -189,14 +189,15 @@ fn pooling_by_accident_is_warned_of() {
 }
 
 #[test]
-fn that_warning_comes_once_for_a_loop_and_only_on_standard_error() {
+fn that_warning_comes_once_for_a_loop_and_is_in_the_json() {
     let torus = spec("torus", &[]);
     assert_eq!((torus.advice().len(), torus.warnings().len()), (2, 0));
     for command in [&["explore"][..], &["info"], &["check", "--deadlock-free"]] {
         let ran = eosym(&[command, &["specs/torus.eos", "-DCOURIERS=1", "--json"]].concat());
         let ran =
             ran.says(&["torus.eos:22: `passx(0,0)` (like 8 more of its loop) pools", "x@p + y@q"]);
-        assert_eq!((ran.err.matches("pools the").count(), ran.out.contains("pools")), (2, false));
+        assert_eq!(ran.err.matches("pools the").count(), 2);
+        assert_eq!(ran.json()["warnings"].to_string().matches("pools the").count(), 2);
     }
 }
 
