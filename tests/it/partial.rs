@@ -147,3 +147,20 @@ fn the_report_names_the_group_and_other_commands_refuse_the_setting() {
     run(&["explore"]).exits(2).says(&["partial symmetry is only for checks"]);
     run(&["check", "--ltl", "[] true"]).exits(2).says(&["partial symmetry is only for checks"]);
 }
+
+#[test]
+fn a_family_is_told_from_a_fixed_place_with_the_number_of_its_first_member() {
+    let eos = parse(
+        "net Box { place heap for k in 0..1 { place s(k) trans turn(k) : s(k) -> s(1-k) on turn } }
+         system {
+           place z
+           for i in 1..2 {
+             place p(i) : Box  place b(i)
+             trans t(i) : b(i) -> b(3-i)  trans u(i) : p(i) -> p(i) sync Box.turn
+           }
+           trans v : z -> b(1)
+         }
+         init b(1)",
+    );
+    assert_eq!(partial(&eos, &Property::deadlock_free()).verdict, Verdict::Holds);
+}
