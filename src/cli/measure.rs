@@ -60,6 +60,9 @@ pub(super) fn chosen(
     }
 }
 
+/// The measures that could not be read, each with its position among all.
+type Unreadable = Vec<(usize, Measured)>;
+
 impl Measure {
     pub fn run(&self, session: &Session, out: &mut Output) -> Result<Exit> {
         if self.plot.is_some() && self.times.is_none() && self.sweep.is_none() {
@@ -130,9 +133,8 @@ impl Solver<'_> {
         Ok(solved)
     }
 
-    /// The measures to solve. In a sweep, one may name a place that only some values have. Those that
-    /// cannot be read are then returned with their positions among all.
-    fn measures(&mut self, eos: &Eos) -> Result<(Vec<measure::Measure>, Vec<(usize, Measured)>)> {
+    /// The measures to solve. In a sweep, one may name a place that only some values have.
+    fn measures(&mut self, eos: &Eos) -> Result<(Vec<measure::Measure>, Unreadable)> {
         let Measure { measures: texts, times, sweep, chain, .. } = self.args;
         let (mut measures, mut faulty) = (Vec::new(), Vec::new());
         if texts.is_empty() {
