@@ -203,7 +203,7 @@ impl<'b> Successors<'b> {
         let (plan, mut places) = (self.behaviour.plan.as_ref()?, Vec::new());
         for instance in self.behaviour.local_instances(Some(event))? {
             places.extend(instance.takes.iter().map(|&(place, _)| place));
-            places.extend(plan.tail(&self.behaviour.program, instance)?.output_places()?);
+            places.extend(plan.residual(&self.behaviour.program, instance)?.output_places()?);
         }
         Some(ascending(places))
     }

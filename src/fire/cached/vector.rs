@@ -57,7 +57,7 @@ impl VectorAddition {
         if !has_one_type || plan.residual_reads_marking(instance) {
             return None;
         }
-        let code = plan.tail(&behaviour.program, instance)?;
+        let code = plan.residual(&behaviour.program, instance)?;
         let addition =
             Self::recognise(code, tokens.counters(net)?, net, inputs.net_tokens as usize)?;
         if tokens.type_of(addition.place) == Some(net) { Some(addition) } else { None }

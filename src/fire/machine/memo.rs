@@ -100,7 +100,7 @@ impl Memo {
         }
         let mut member = Member { class: id.0 + 1, places: None };
         if let Some((code, places)) =
-            plan.tail(&behaviour.program, instance).and_then(Code::without_places)
+            plan.residual(&behaviour.program, instance).and_then(Code::without_places)
         {
             let inputs = behaviour.inputs[id.index()].typed.iter().map(|(place, _)| place);
             let types = inputs.chain(&places).map(|&place| behaviour.eos().type_of(place));

@@ -179,7 +179,7 @@ impl<'b> Runner<'b> {
     #[inline]
     fn run(&mut self, packer: &mut Packer, choice: Choice, pruning: Pruning) -> Found {
         let (behaviour, instance) = (self.behaviour, choice.plan.instance(choice.instance));
-        let code = match choice.plan.tail(&behaviour.program, instance) {
+        let code = match choice.plan.residual(&behaviour.program, instance) {
             Some(code) if pruning.symmetries.is_empty() => code,
             _ => return self.interpret(packer, choice, pruning),
         };

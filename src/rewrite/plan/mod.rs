@@ -128,7 +128,7 @@ impl Plan {
 
     /// The code of an instance's residual program, unless it needs the interpreter.
     #[inline]
-    pub fn tail<'p>(&self, program: &Program, instance: &'p Instance) -> Option<&'p Code> {
+    pub fn residual<'p>(&self, program: &Program, instance: &'p Instance) -> Option<&'p Code> {
         let compiled = || compile::residual(self.task(program, instance), &instance.takes);
         instance.residual.get_or_init(compiled).as_ref()
     }
