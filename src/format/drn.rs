@@ -7,10 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::fire::Wide;
 use crate::measure::{Chain, Measure, Quantity, Readings};
 
-const HEAD: &str = "\
-// Written by eosym. Each state is a class of markings.
-// In stormpy, pass environment=stormpy.Environment() to model_checking. Without it, a mean at a time is wrong.
-";
+const HEAD: &str = "// Written by eosym. Each state is a class of markings.\n";
+const ADVICE_FOR_STORMPY: &str = "// In stormpy, pass environment=stormpy.Environment() to model_checking. Without it, a mean at a time is wrong.\n";
 
 /// A measure as the file has it: a reward model for a mean, and otherwise a label.
 struct Entry<'e> {
@@ -65,6 +63,10 @@ impl Chain {
 
     fn write_drn(&self, times: Option<&[f64]>, text: &mut String) -> fmt::Result {
         let entries = self.drn_entries();
+        let has_time = |entry: &Entry| times.is_some() || entry.measure.horizon().is_some();
+        if entries.iter().any(|entry| entry.is_reward() && has_time(entry)) {
+            text.push_str(ADVICE_FOR_STORMPY);
+        }
         for entry in &entries {
             let shown = entry.measure.name().replace(char::is_control, " ");
             if times.is_none() {
