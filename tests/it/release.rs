@@ -54,12 +54,18 @@ fn run(release: Release, program: &str, line: &str) -> (String, i32) {
     (promised::part(&args, &written.unwrap_or(ran.out)), ran.code)
 }
 
-/// JSON may gain keys, and a decimal may move within the accuracy that the manual promises. Any other output must be the same to the byte.
+/// JSON may gain keys and warnings, and a decimal may move within the accuracy that the manual promises.
+/// Any other output must be the same to the byte.
 fn keeps(old: &str, new: &str) -> bool {
     fn extends(old: &Value, new: &Value) -> bool {
         match (old, new) {
             (Value::Object(old), Value::Object(new)) => {
-                old.iter().all(|(key, old)| new.get(key).is_some_and(|new| extends(old, new)))
+                old.iter().all(|(key, old)| match (old, new.get(key)) {
+                    (Value::Array(old), Some(Value::Array(new))) if key == "warnings" => {
+                        old.iter().all(|warning| new.contains(warning))
+                    }
+                    (_, new) => new.is_some_and(|new| extends(old, new)),
+                })
             }
             (Value::Array(old), Value::Array(new)) => {
                 old.len() == new.len() && old.iter().zip(new).all(|(old, new)| extends(old, new))
@@ -168,13 +174,15 @@ fn crosscheck_reports_what_it_did() {
 }
 
 #[test]
-fn a_new_key_is_the_only_change_that_passes() {
+fn a_new_key_or_warning_is_the_only_change_that_passes() {
     let old = r#"{"a":1,"b":[{"c":"2"}]}"#;
     assert!(keeps(old, r#"{"a":1,"new":0,"b":[{"c":"2","new":0}]}"#));
     for new in [r#"{"b":[{"c":"2"}]}"#, r#"{"a":1,"b":[{"c":2}]}"#, r#"{"a":1,"b":[]}"#, ""] {
         assert!(!keeps(old, new), "{new}");
     }
     assert!(keeps("[0.5]", "[0.5000001]") && !keeps("[0.5]", "[0.50001]"));
+    assert!(keeps(r#"{"warnings":["a"]}"#, r#"{"warnings":["b","a"]}"#));
+    assert!(!keeps(r#"{"warnings":["a"]}"#, r#"{"warnings":["b"]}"#));
     assert!(!keeps("[10000000]", "[10000001]"));
     assert!(!keeps("states  5\n", "states  5\nmore\n"));
 }
