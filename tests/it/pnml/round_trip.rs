@@ -27,7 +27,7 @@ fn rates_and_servers_come_back() {
     assert_eq!(mean_up(&parse(&export(&eos, Format::Pnml))), mean_up(&eos));
     assert_comes_back(
         "system { place p  trans a : p -> p rate 1.0 / 3 servers 7  trans b : p -> p
-                  trans c : p -> p rate 1e-140  trans d : 0 -> p rate 1e100 servers all }",
+                  trans c : p -> p rate 1e-140  trans d : p -> 0 rate 1e100 servers all }",
     );
 }
 
