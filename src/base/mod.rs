@@ -1,4 +1,9 @@
 //! What every layer needs: source text, errors and limits.
+//!
+//! Start with `error.rs`, and with `limits.rs`, whose `Budget` every long loop checks. A reader's input goes
+//! through `unpack.rs` and `decode.rs` into a `source.rs`, and its faults come back as a `diagnostic.rs`.
+//! `memory.rs`, `cgroup.rs` and `allocator.rs` tell how much memory there is, and `process.rs` and
+//! `coprocess.rs` run other programs.
 
 pub(crate) mod allocator;
 #[cfg(target_os = "linux")]

@@ -1,4 +1,8 @@
 //! The command line: a file for each command. Nothing outside this folder prints.
+//!
+//! Start with `program.rs`, which lists the commands. `session.rs` turns the shared options of `args.rs` into
+//! the library's. Each command runs under `supervise.rs`, and prints through `output.rs` or writes through
+//! `target/`.
 
 mod args;
 mod canon;

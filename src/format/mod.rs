@@ -1,4 +1,8 @@
 //! The formats that eosym reads and writes.
+//!
+//! `load.rs` tells a text's format and hands it to `eos/`, `pnml/` or `maude/`, and `export.rs` goes the other
+//! way. A new format needs a case in each of those two files. `picture/` and `drn.rs` only write, and
+//! `strategy/` talks to canonization strategies in other processes.
 
 mod drn;
 mod eos;

@@ -1,4 +1,8 @@
 //! Numbers about a system with rates: its lumped Markov chain, the solvers, and simulation.
+//!
+//! `question.rs` says what can be measured. Start with `chain.rs`, which searches the classes and weighs their
+//! modes, while `meter.rs` reads each state's reward. `solve.rs` puts the measures to the solvers in `markov/`.
+//! `simulate.rs` needs no chain, and `estimate.rs` gives its intervals.
 
 mod chain;
 mod estimate;

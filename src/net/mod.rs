@@ -1,4 +1,9 @@
 //! Elementary Object Systems: their nets, events and markings.
+//!
+//! Start with `eos.rs`, the paper's definition, and its parts in `transition.rs`. A reader fills those in.
+//! `validate.rs` then checks types and channels, `census.rs` counts the events, and `derive.rs` lists them.
+//! `unfolding.rs` works out the pools of one event, for the rules and for rates. A marking is a term
+//! (`nested.rs`), which callers see through `marking.rs`, and on which `perm.rs` acts.
 
 mod analysis;
 mod by_name;
