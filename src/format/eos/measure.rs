@@ -120,8 +120,9 @@ impl Expander<'_> {
             Form::Binder("sum", range, body) => {
                 let mut sum = Reward::default();
                 scope.each(range, |scope| {
-                    self.reward(scope, body)
-                        .map(|summand| sum = std::mem::take(&mut sum).plus(1.0, &summand))
+                    let summand = self.reward(scope, body)?;
+                    sum = combine(scope, std::mem::take(&mut sum), b'+', summand, body.span)?;
+                    Ok(())
                 })?;
                 sum
             }

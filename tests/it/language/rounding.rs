@@ -85,6 +85,7 @@ fn in_a_property_or_a_measure_that_is_given_apart() {
         ("time(count(q) > 17/2)", &["17/2 is"]),
         ("mean(1e-200 * count(q) * 1e-200)", &["too small"]),
         ("mean(1e20*count(q) + count(q))", &["the smaller number is lost"]),
+        ("mean(sum(i in 0..1: i*1e20*count(q) + (1-i)*count(q)))", &["the smaller number is lost"]),
         ("mean(count(q) at 1e-999)", &["rounded to 0.0"]),
         ("mean(1/2 * count(q) + 1e20*count(p) at N/2)", &[]),
     ] {
