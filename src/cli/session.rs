@@ -132,8 +132,9 @@ fn warn_of_edited_copy(rules: &Path) {
         return;
     };
     let copy = format!("./rules/{name}.maude");
-    let differs =
-        |source: Source| !Rules::parse(&source.text).is_ok_and(|rules| rules.has_text(text));
+    let differs = |source: Source| {
+        source.text != *text && !Rules::parse(&source.text).is_ok_and(|rules| rules.has_text(text))
+    };
     if Path::new(&copy).is_file() && Source::read(Path::new(&copy)).is_ok_and(differs) {
         output::warning(format_args!(
             "the built-in rule `{name}` runs, and {copy} differs from it; to run that file, pass --rules {copy}"
