@@ -83,7 +83,7 @@ impl Measure {
         } else {
             findings.print(out);
         }
-        let stopped = findings.stopped();
+        let stopped = findings.swept.stopped();
         out.finish_with(stopped)?;
         drawn?;
         if has_bad_input {
@@ -99,9 +99,7 @@ impl Measure {
     fn findings(&self, session: &Session) -> Result<Findings<'_>> {
         let source = Loader::source(&self.input.file)?;
         let mut solver = Solver { args: self, session, warned: Warned::default() };
-        // The time limit is for the whole sweep, and each other limit for one value.
-        let is_last = |point: &Point<Solved>| point.gravest_stop() == Some(Stop::Timeout);
-        let swept = Swept::run(&self.sweep, session, is_last, |params| {
+        let swept = Swept::run(&self.sweep, session, Point::has_timed_out, |params| {
             solver.solve(&session.loader(params).read(&source, &self.input.file)?)
         })?;
         Ok(Findings { swept, times: self.times() })

@@ -30,6 +30,55 @@ pub(super) struct Point<T> {
     pub outcome: Result<T>,
 }
 
+/// The outcome for one system, with several results of which each may have met a limit.
+pub(super) trait Results {
+    /// The limits that have left some result unknown.
+    fn stops(&self) -> impl Iterator<Item = Stop>;
+
+    /// Whether every result is known.
+    fn is_complete(&self) -> bool;
+}
+
+/// The reason to report, of several: one that ends all work comes first, and a lack of accuracy last.
+fn gravest(stops: impl Iterator<Item = Stop>) -> Option<Stop> {
+    stops.min_by_key(|stop| match stop {
+        Stop::Interrupted | Stop::Timeout => 0,
+        Stop::Accuracy => 2,
+        _ => 1,
+    })
+}
+
+impl<T: Results> Point<T> {
+    pub fn gravest_stop(&self) -> Option<Stop> {
+        match &self.outcome {
+            Ok(results) => gravest(results.stops()),
+            Err(_) => self.stop(),
+        }
+    }
+
+    /// The time limit is for the whole sweep, so it ends that. Each other limit is for one point.
+    pub fn has_timed_out(&self) -> bool {
+        self.gravest_stop() == Some(Stop::Timeout)
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(Results::is_complete)
+    }
+}
+
+impl<T: Results> Swept<T> {
+    /// The limit to report for the whole sweep.
+    pub fn stopped(&self) -> Option<Stop> {
+        let stop = gravest(self.points.iter().filter_map(Point::gravest_stop));
+        let is_interrupted = self.is_cut_short && stop != Some(Stop::Timeout);
+        if is_interrupted { Some(Stop::Interrupted) } else { stop }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        !self.is_cut_short && self.points.iter().all(Point::is_complete)
+    }
+}
+
 impl<T> Point<T> {
     /// The object for the outcome, or one with its `error`, and with the param's `value`, or the `values` of two.
     pub fn json(&self, of_outcome: impl FnOnce(&T) -> Value) -> Value {

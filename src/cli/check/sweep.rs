@@ -9,7 +9,7 @@ use crate::base::{Result, Stop};
 use crate::check::{Answer, Verdict, check_each};
 use crate::cli::output::{self, Output};
 use crate::cli::report::{Warned, csv, csv_text, set_stopped, texts};
-use crate::cli::sweep::{Point, Swept, require_svg};
+use crate::cli::sweep::{Point, Results, Swept, require_svg};
 use crate::cli::{Exit, Session, target};
 use crate::format::{Loader, Panel, plot};
 
@@ -25,22 +25,19 @@ impl Checked {
     fn answer(&self, name: &str) -> Option<&Answer> {
         Some(&self.answers[self.names.iter().position(|known| known == name)?])
     }
+}
 
+impl Results for Checked {
     fn stops(&self) -> impl Iterator<Item = Stop> {
         self.answers.iter().filter_map(|answer| answer.outcome.counts.stopped)
+    }
+
+    fn is_complete(&self) -> bool {
+        self.answers.iter().all(|answer| answer.outcome.verdict != Verdict::Unknown)
     }
 }
 
 impl Point<Checked> {
-    fn first_stop(&self) -> Option<Stop> {
-        self.stop().or_else(|| self.outcome.as_ref().ok()?.stops().next())
-    }
-
-    fn is_complete(&self) -> bool {
-        let is_known = |answer: &Answer| answer.outcome.verdict != Verdict::Unknown;
-        self.outcome.as_ref().is_ok_and(|checked| checked.answers.iter().all(is_known))
-    }
-
     /// A verdict, or the value of a bound.
     fn cell(&self, name: &str) -> String {
         match self.outcome.as_ref().map(|checked| checked.answer(name)) {
@@ -58,22 +55,18 @@ impl Check {
     pub(super) fn run_sweep(&self, session: &Session, out: &mut Output) -> Result<Exit> {
         require_svg(self.plot.as_deref())?;
         let (source, mut warned) = (Loader::source(&self.input.file)?, Warned::default());
-        // The time limit is for the whole sweep, and each other limit for one value.
-        let is_last = |point: &Point<Checked>| point.first_stop() == Some(Stop::Timeout);
-        let swept = Swept::run(&self.sweep, session, is_last, |params| {
+        self.plot.as_deref().map(target::check).transpose()?;
+        let swept = Swept::run(&self.sweep, session, Point::has_timed_out, |params| {
             let eos = session.loader(params).read(&source, &self.input.file)?;
             warned.warn(&[&eos.notes, eos.advice()].concat());
-            self.plot.as_deref().map(target::check).transpose()?;
             self.check_one_system(self.prepare(eos, &mut warned)?, session, &mut warned)
         })?;
         output::claim_report();
         let drawn = self.plot.iter().try_for_each(|path| target::write(path, &swept.plot()?));
         let has_bad_value = swept.report_failures();
-        let stop = swept.points.iter().filter_map(Point::first_stop).next_back();
-        let stop = stop.or(swept.is_cut_short.then_some(Stop::Interrupted));
+        let stop = swept.stopped();
         if session.json() {
-            let is_complete = !swept.is_cut_short && swept.points.iter().all(Point::is_complete);
-            let mut object = swept.json_with("complete", is_complete, |point| {
+            let mut object = swept.json_with("complete", swept.is_complete(), |point| {
                 point.json(
                     |checked| json!({"complete": point.is_complete(), "results": checked.results}),
                 )

@@ -8,7 +8,7 @@ use super::distribution::Distribution;
 use crate::base::{Error, Result, Stop, digits, short_number};
 use crate::cli::output::{self, Output};
 use crate::cli::report::{csv, csv_text, row, set_optional, set_stopped, texts};
-use crate::cli::sweep::{Point, Swept, cause};
+use crate::cli::sweep::{Point, Results, Swept, cause};
 use crate::format::{Panel, plot};
 use crate::measure::{Curve, Value};
 
@@ -53,13 +53,14 @@ impl Measured {
     }
 }
 
-/// The reason to report, of several: one that ends all work comes first, and a lack of accuracy last.
-fn gravest(stops: impl Iterator<Item = Stop>) -> Option<Stop> {
-    stops.min_by_key(|stop| match stop {
-        Stop::Interrupted | Stop::Timeout => 0,
-        Stop::Accuracy => 2,
-        _ => 1,
-    })
+impl Results for Solved {
+    fn stops(&self) -> impl Iterator<Item = Stop> {
+        self.results.iter().filter_map(Measured::stop)
+    }
+
+    fn is_complete(&self) -> bool {
+        self.results.iter().all(|result| result.fault().is_none() && result.stop().is_none())
+    }
 }
 
 impl Point<Solved> {
@@ -71,17 +72,8 @@ impl Point<Solved> {
         self.results().iter().find(|result| result.name == name)
     }
 
-    pub fn gravest_stop(&self) -> Option<Stop> {
-        gravest(self.results().iter().filter_map(Measured::stop).chain(self.stop()))
-    }
-
     fn is_bad(&self) -> bool {
         self.outcome.is_err() && self.stop().is_none()
-    }
-
-    fn is_complete(&self) -> bool {
-        let has_fault = self.results().iter().any(|result| result.fault().is_some());
-        !self.is_bad() && !has_fault && self.gravest_stop().is_none()
     }
 }
 
@@ -129,12 +121,6 @@ pub(super) struct Findings<'f> {
 }
 
 impl Findings<'_> {
-    pub fn stopped(&self) -> Option<Stop> {
-        let stop = gravest(self.swept.points.iter().filter_map(Point::gravest_stop));
-        let is_interrupted = self.swept.is_cut_short && stop != Some(Stop::Timeout);
-        if is_interrupted { Some(Stop::Interrupted) } else { stop }
-    }
-
     fn results(&self) -> impl Iterator<Item = &Measured> {
         self.swept.points.iter().flat_map(Point::results)
     }
@@ -232,12 +218,11 @@ impl Findings<'_> {
     }
 
     pub fn json(&self) -> Json {
-        let is_complete =
-            !self.swept.is_cut_short && self.swept.points.iter().all(Point::is_complete);
+        let is_complete = self.swept.is_complete();
         let mut object =
             self.swept.json_with("complete", is_complete, |point| self.point_json(point));
         set_optional(&mut object, "times", self.times);
-        set_stopped(&mut object, self.stopped());
+        set_stopped(&mut object, self.swept.stopped());
         object
     }
 

@@ -148,3 +148,19 @@ fn the_distribution_gives_the_means() {
         1e-6
     ));
 }
+
+#[test]
+fn a_timeout_ends_a_sweep_of_checks_even_if_another_limit_comes_first_in_its_row() {
+    // The automaton of `slow` has exponentially many states.
+    let text = "param N = 1
+        system { place q  trans more : 0 -> q  inhibit 99*q  for i in 1..40 { place a(i)  trans t(i) : a(i) -> 0 } }
+        init 0
+        property wide: bound count(q)
+        property slow: ltl exists(i in 1..40: [] (count(a(i)) == 0 U X count(a(i)) == 2))";
+    let args = ["--sweep=N=1..3", "--max-states=20", "--timeout=2", "--json"];
+    let report = on_text("check", text, &args).exits(3).says(&["time limit"]).json();
+    let [row] = &report["sweep"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!(row["results"][0]["stopped"], "max-states", "{report}");
+    assert_eq!(row["results"][1]["stopped"], "timeout", "{report}");
+    assert_eq!((&report["stopped"], &report["complete"]), (&json!("timeout"), &json!(false)));
+}
