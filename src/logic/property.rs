@@ -63,6 +63,11 @@ pub struct Property {
 }
 
 impl Property {
+    /// What it follows, if it is a property of each token.
+    pub(crate) fn each(&self) -> Option<&Each> {
+        if let Question::Each(each) = &self.question { Some(each) } else { None }
+    }
+
     /// No reachable marking is dead.
     pub fn deadlock_free() -> Self {
         Self::of("deadlock_free", Question::Invariant(Condition::DEADLOCK.negated()))

@@ -20,6 +20,12 @@ pub(crate) struct ReachabilityQuery {
 impl Property {
     /// Fails unless a single marking can answer it.
     pub(crate) fn require_goal(&self) -> Result<Goal> {
+        if self.each().is_some() {
+            return Err(Error::Unsupported(format!(
+                "several processes cannot follow a token with `each`; `{}` needs one process",
+                self.name
+            )));
+        }
         Goal::of(&self.question).ok_or_else(|| {
             Error::Unsupported(format!(
                 "several processes check only deadlocks, invariants and reachability, since they keep no edges and \

@@ -138,4 +138,6 @@ fn what_needs_one_process_is_refused_with_the_reason() {
     ] {
         eosym(&[args, &["specs/mutex.eos", "--processes", "2"]].concat()).exits(2).says(&[words]);
     }
+    let each = ["--each=x:Clerk", "--invariant=count(x.idle) <= 1", "--processes=2"];
+    eosym(&[&["check", "specs/turns.eos"], &each[..]].concat()).exits(2).says(&["with `each`"]);
 }
