@@ -43,6 +43,7 @@ pub(crate) use components::{ComponentSearch, Cursor, ImplicitGraph, Node};
 pub(crate) use evaluate::Tests;
 pub use outcome::{Outcome, Verdict};
 pub(crate) use preserve::with_exact_strategy;
+pub(crate) use safety::NO_REDUCTION_UNDER_PRIORITIES;
 #[cfg(feature = "cluster")]
 pub(crate) use safety::ReachabilityQuery;
 pub use schedule::{check, check_all};

@@ -79,12 +79,9 @@ impl Work {
     fn reports<'r>(&'r self, answers: &'r [Answer], session: &Session) -> Vec<Report<'r>> {
         let (eos, is_partial) = (&self.eos, session.shared.symmetry == Symmetry::Partial);
         let report = |(property, answer): (&'r Property, &'r Answer)| {
-            let variable = match &property.question {
-                Question::Each(each) => each.variable.base.as_str(),
-                _ => "",
-            };
+            let each = property.each();
             let (name, outcome, error) = (&property.name, &answer.outcome, answer.error.as_ref());
-            Report { eos, name, variable, outcome, error, is_partial }
+            Report { eos, name, each, outcome, error, is_partial }
         };
         self.properties.iter().zip(answers).map(report).collect()
     }

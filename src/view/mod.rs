@@ -10,11 +10,13 @@
 //! | `request.rs` | The fields of a question |
 //! | `nets.rs` | The picture of a net |
 //! | `play.rs` | What can fire in a marking or in one of its net-tokens, and what becomes of that token |
+//! | `followed.rs` | Where the token of an `each` counterexample lies |
 //! | `replay.rs` | A run in a system that has changed |
 //! | `classes.rs` | The least marking, and the graph of classes |
 //! | `verdicts.rs` | The properties, which are checked in the background |
 
 mod classes;
+mod followed;
 mod http;
 mod model;
 mod nets;

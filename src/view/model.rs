@@ -48,7 +48,7 @@ impl Model {
         match question {
             "system" => Ok(self.system()),
             "net" => nets::picture(engine.group(), fields),
-            "state" => Position::of(plain, fields)?.state(),
+            "state" => Position::of(plain, fields)?.state(fields),
             "modes" => Position::of(plain, fields)?.choices(fields),
             "why" => Position::of(plain, fields)?.why(&fields.transitions()?),
             "follow" => play::follow(plain, fields),

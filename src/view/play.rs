@@ -5,6 +5,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use serde_json::{Value, json};
 
+use super::followed::Whereabouts;
 use super::nets;
 use super::request::{Fields, positions};
 use crate::base::Result;
@@ -76,7 +77,7 @@ impl<'p> Position<'p> {
     }
 
     /// The marking with its events, and the open net with what can fire in it.
-    pub fn state(&self) -> Result<Value> {
+    pub fn state(&self, fields: Fields) -> Result<Value> {
         let (eos, modes) = (self.plain.eos(), self.modes(MOST_MODES)?);
         let (mut enabled, mut busy_tokens) = (BTreeSet::new(), BTreeSet::new());
         for same in modes.by_event() {
@@ -106,11 +107,14 @@ impl<'p> Position<'p> {
                 }
             }
         }
+        let whereabouts = Whereabouts::of(fields, &self.marking);
+        let followed = whereabouts.token_in(&self.path);
         let token = |(token, count): (&Elem, u32)| {
             let mut object = json!({"place": token.place.0, "count": count, "name": eos.label(token.place).text()});
             if eos.type_of(token.place).is_some() {
                 object["text"] = with_ranges(eos, token.inside()).into();
                 object["busy"] = busy_tokens.contains(token).into();
+                object["followed"] = (followed == Some(token)).into();
             }
             object
         };
@@ -125,6 +129,7 @@ impl<'p> Position<'p> {
             "path": Value::from_iter(self.path.iter().map(crumb)),
             "tokens": Value::from_iter(self.path.last().map_or(&self.marking, Elem::inside).iter().map(token)),
             "enabled": numbers(enabled),
+            "has_followed": whereabouts.is_found(),
         }))
     }
 

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::play;
 use super::request::{Fields, missing};
 use crate::base::{Error, Result, Stop, default_memory};
-use crate::check::{Answer, Answers, Verdict, check, check_each};
+use crate::check::{Answer, Answers, NO_REDUCTION_UNDER_PRIORITIES, Verdict, check, check_each};
 use crate::logic::Property;
 use crate::net::Eos;
 use crate::search::Options;
@@ -75,11 +75,12 @@ impl Verdicts {
             })?;
         }
         let has_ended = self.has_ended.load(Ordering::Acquire);
+        let mut has_noted_priorities = false;
         let row = |(at, property): (usize, &Property)| {
             let mut row = self
                 .answers
                 .get(at)
-                .and_then(|answer| describe(answer, has_ended))
+                .and_then(|answer| describe(answer, has_ended, &mut has_noted_priorities))
                 .unwrap_or(json!({}));
             row["name"] = property.name().into();
             row
@@ -89,13 +90,23 @@ impl Verdicts {
         )
     }
 
-    /// The witness or the counterexample of a property, with `loop` as in `check --json`.
+    /// The witness or the counterexample of a property, with `loop` and `each` as in `check --json`. `followed`
+    /// has the token of `each` in every marking.
     pub fn trace(&self, fields: Fields) -> Result<Value> {
-        let answer = self.answers.get(fields.number("property", self.properties.len())?);
-        let trace =
-            answer.and_then(|answer| answer.outcome.trace).ok_or_else(|| missing("property"))?;
-        let steps = Value::from_iter(trace.steps.iter().map(|mode| play::step(&self.eos, mode)));
-        Ok(json!({"steps": steps, "loop": trace.loop_entry()}))
+        let (eos, at) = (&self.eos, fields.number("property", self.properties.len())?);
+        let outcome = self.answers.get(at).ok_or_else(|| missing("property"))?.outcome;
+        let trace = outcome.trace.ok_or_else(|| missing("property"))?;
+        let each = self.properties[at].each().map(
+            |each| json!({"variable": each.variable.text(), "net": eos.net_label(each.net).text()}),
+        );
+        let followed =
+            outcome.followed.iter().map(|token| token.as_ref().map(|token| eos.show(token)));
+        Ok(json!({
+            "steps": Value::from_iter(trace.steps.iter().map(|mode| play::step(eos, mode))),
+            "loop": trace.loop_entry(),
+            "each": each,
+            "followed": Value::from_iter(followed),
+        }))
     }
 }
 
@@ -103,8 +114,9 @@ fn is_late(Answer { outcome, .. }: &Answer) -> bool {
     outcome.verdict == Verdict::Unknown && outcome.counts.stopped == Some(Stop::Timeout)
 }
 
-/// `None` while the property is still being worked on.
-fn describe(answer: Answer, has_ended: bool) -> Option<Value> {
+/// `None` while the property is still being worked on. The note on priorities is about the whole
+/// system, so only the first property that has it shows it.
+fn describe(answer: Answer, has_ended: bool, has_noted_priorities: &mut bool) -> Option<Value> {
     let has_reason = answer.error.is_some() || answer.outcome.counts.stopped.is_some();
     let is_unknown = answer.outcome.verdict == Verdict::Unknown;
     if is_unknown && !has_ended && (!has_reason || is_late(&answer)) {
@@ -121,7 +133,13 @@ fn describe(answer: Answer, has_ended: bool) -> Option<Value> {
     }
     // Until then a note may say that there is no trace, which is only being made.
     if has_ended || outcome.trace.is_some() {
-        details.extend(outcome.notes);
+        for note in outcome.notes {
+            let is_about_priorities = note == NO_REDUCTION_UNDER_PRIORITIES;
+            if !(is_about_priorities && *has_noted_priorities) {
+                details.push(note);
+            }
+            *has_noted_priorities |= is_about_priorities;
+        }
     }
     Some(json!({
         "verdict": outcome.verdict.word(),

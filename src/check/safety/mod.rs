@@ -17,4 +17,5 @@ mod visitor;
 pub(super) use partial::PartialSymmetry;
 #[cfg(feature = "cluster")]
 pub(crate) use query::ReachabilityQuery;
+pub(crate) use search::NO_REDUCTION_UNDER_PRIORITIES;
 pub(super) use search::SafetySearch;

@@ -208,9 +208,12 @@ fn outcome_of_bound(space: &Space, record: Record, tell: impl Fn(Outcome)) -> Re
     outcome.with_trace(|| space.lift(&space.path(class)))
 }
 
+pub(crate) const NO_REDUCTION_UNDER_PRIORITIES: &str =
+    "the reduction is off: under priorities, any firing may enable an event that outranks another";
+
 pub(super) fn reduction_is_off(engine: &Engine) -> String {
     if engine.eos().has_priorities() {
-        return "the reduction is off: under priorities, any firing may enable an event that outranks another".into();
+        return NO_REDUCTION_UNDER_PRIORITIES.into();
     }
     let name = engine.rules().name();
     format!(

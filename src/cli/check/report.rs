@@ -6,6 +6,7 @@ use crate::base::{Error, short_number};
 use crate::check::{Outcome, Verdict};
 use crate::cli::output::Output;
 use crate::cli::report::{self, Figures, row, set_optional, texts};
+use crate::logic::Each;
 use crate::net::{Eos, PlaceId};
 use crate::symmetry::orbits;
 
@@ -54,8 +55,7 @@ pub(super) fn print_table(reports: &[Report], has_traces: bool, out: &mut Output
 pub(super) struct Report<'r> {
     pub eos: &'r Eos,
     pub name: &'r str,
-    /// The variable of a property of each token.
-    pub variable: &'r str,
+    pub each: Option<&'r Each>,
     pub outcome: &'r Outcome,
     pub error: Option<&'r Error>,
     /// Whether the symmetry is `partial`, so that each property has a group of its own.
@@ -99,6 +99,10 @@ impl Report<'_> {
         }
         if let Some(trace) = &outcome.trace {
             object["trace"] = report::trace_json(eos, trace);
+            if let Some(Each { variable, net, .. }) = self.each {
+                object["each"] =
+                    json!({"variable": variable.text(), "net": eos.net_label(*net).text()});
+            }
             for (at, token) in outcome.followed.iter().enumerate() {
                 object["trace"][at]["followed"] =
                     token.as_ref().map(|token| eos.show(token)).into();
@@ -147,7 +151,7 @@ impl Report<'_> {
         out.line(format_args!("\n{title}{subject}:"));
         let whereabouts = |marking: usize| {
             let token = self.outcome.followed.get(marking)?.as_ref()?;
-            Some(format!("{} is {}", self.variable, self.eos.show(token)))
+            Some(format!("{} is {}", self.each?.variable.text(), self.eos.show(token)))
         };
         report::annotated_trace(self.eos, trace, &[], whereabouts, out);
         if trace.loop_start == Some(trace.steps.len()) {

@@ -62,10 +62,17 @@ function showEvents(listed, shown = {}) {
   replace(byId("events"), listEvents(listed, (mode, click) => fire(mode, click, listedIn), more), back);
 }
 
+function showFollowed() {
+  const name = html("code", {}, `${run.each?.variable}`);
+  const words = state.has_followed ? ["is now ", html("code", {}, run.followed)] : "does not exist at this step";
+  replace(byId("followed"), "This run follows ", name, ", which ", words, ".");
+  byId("followed").hidden = !state.has_followed && run.followed !== null;
+}
+
 // Shows the run's present marking, with a net-token open or none.
 async function show(wantedView) {
   const classesShown = classPanels.show(run.marking);
-  state = await ask("state", { marking: run.marking, path: wantedView.path });
+  state = await ask("state", { marking: run.marking, path: wantedView.path, each: run.each, followed: run.followed });
   [view, choice] = [wantedView, null];
   run.views.set(run.position, view);
   showError(fileError);
@@ -77,6 +84,7 @@ async function show(wantedView) {
   showTerm(byId("history-title"), run.title, run.title);
   byId("earlier").hidden = !earlierRecord;
   showEvents(state);
+  showFollowed();
   replace(byId("history"), listRun(run, (at) => go(() => at)));
   byId("history").querySelector('[aria-current="true"]').scrollIntoView({ block: "nearest", container: "nearest" });
   await netPanel.show(state, view);
@@ -209,6 +217,8 @@ const runOn = act(async () => {
 async function replay(record, advice, path = []) {
   const { steps, loop, losses } = await ask("replay", { trace: record.trace, loop: record.loop });
   run = new Run(system.initial, steps, { title: record.title, position: record.position, loop, source: record });
+  // Once a step has changed, it is not known which of its tokens is the followed one.
+  if (record.each && !losses.length) run.followToken(record.each, record.trace.map((entry) => entry.followed));
   showNotice(losses.length ? [...losses, advice] : []);
   await show(await follow(run.position, run.marking === state?.marking ? path : []));
 }
@@ -224,8 +234,9 @@ function replaceRun(makeRun) {
 }
 
 const showTrace = (property, title) => replaceRun(async () => {
-  const { steps, loop } = await ask("trace", { property });
+  const { steps, loop, each, followed } = await ask("trace", { property });
   run = new Run(system.initial, steps, { title, loop });
+  if (each) run.followToken(each, followed);
   showNotice([]);
   byId("forth").focus();
   await show(SYSTEM_NET);

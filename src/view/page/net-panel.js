@@ -76,6 +76,7 @@ export class NetPanel {
     const { net, state, view, netNames, listsAll } = this;
     const found = findNodes(net, byId("find").value);
     byId("find").ariaInvalid = byId("find").value !== "" && found.size === 0;
+    byId("followed-legend").hidden = !state.tokens.some((token) => token.followed);
     const marks = {
       netNames,
       listsAll,

@@ -38,20 +38,21 @@ function drawTokens(place, tokens, { listsAll, open, listAll }) {
   const shown = tokens.length <= rows || listsAll.has(place) ? tokens : tokens.slice(0, rows - 1);
   const buttons = shown.map((token) => ({
     text: shortened(`${copiesOf(token)}${place.members.length > 1 ? token.name : ""}${contentOf(token)}`, Math.floor((room.width - 9) / 7.25)),
-    label: `Open ${token.name} ${copiesOf(token)}${contentOf(token)}${token.busy ? ", in which something can fire" : ""}`,
+    label: `Open ${token.name} ${copiesOf(token)}${contentOf(token)}${token.busy ? ", in which something can fire" : ""}${token.followed ? ", which is or holds the followed token" : ""}`,
     busy: token.busy,
+    followed: token.followed,
     action: () => open(token),
   }));
   if (shown.length < tokens.length) {
-    const busy = tokens.slice(shown.length).some((token) => token.busy);
-    buttons.push({ text: `${tokens.length - shown.length} more`, label: `Show all net-tokens on ${place.name}`, busy, action: () => listAll(place) });
+    const [busy, followed] = ["busy", "followed"].map((flag) => tokens.slice(shown.length).some((token) => token[flag]));
+    buttons.push({ text: `${tokens.length - shown.length} more`, label: `Show all net-tokens on ${place.name}`, busy, followed, action: () => listAll(place) });
   }
   const [across, down] = [room.x - circle.x, room.y - circle.y].map((distance) => (Math.abs(distance) < 2 ? 0 : Math.sign(distance)));
   const top = room.y - (down * room.height) / 2 + ((down - 1) * ROW * buttons.length) / 2;
-  return buttons.map(({ text, label, busy, action }, at) => {
+  return buttons.map(({ text, label, busy, followed, action }, at) => {
     const width = 7.25 * [...text].length + 10;
     const frame = { x: room.x - (across * (room.width - width)) / 2, y: top + ROW * (at + 0.5), width, height: ROW - 2 };
-    return svg("g", { class: classes({ token: true, busy }), ...pressable(`token ${place.members[0]} ${at}`, label, action) },
+    return svg("g", { class: classes({ token: true, busy, followed }), ...pressable(`token ${place.members[0]} ${at}`, label, action) },
       svg("title", {}, label), box(frame, 9), lines([text], frame));
   });
 }
@@ -105,7 +106,7 @@ export function listNet(net, tokens, { enabled, fired, found, open, pick }) {
   const MOST = 2000;
   const foundPlaces = new Set(net.places.filter((place) => found.has(place)).flatMap((place) => place.members));
   const showToken = (token) => {
-    const attributes = { class: classes({ term: true, busy: token.busy, found: foundPlaces.has(token.place) }) };
+    const attributes = { class: classes({ term: true, busy: token.busy, followed: token.followed, found: foundPlaces.has(token.place) }) };
     if (token.text === undefined) return html("code", attributes, ` ${token.count}×${token.name} `);
     return html("button", { ...attributes, onclick: () => open(token) }, `${token.name} ${shortened(copiesOf(token) + contentOf(token), 60)}`);
   };

@@ -1,7 +1,8 @@
 // The user's run. Every step here came from the engine.
 //
 // A run is kept, saved and replayed as a *record*: `trace` and `loop` as `check --json` has them, with a `title`
-// and a `position`. So `loop` is the entry that follows the last one.
+// and a `position`. So `loop` is the entry that follows the last one. A trace of `each` also has the key `each`,
+// and its entries have `followed`.
 
 export class Run {
   // `source` is the record that the steps were replayed from. It may have more than the system now allows, so it
@@ -17,6 +18,17 @@ export class Run {
     return this.steps[this.position].marking;
   }
 
+  // Tells which token of `each` is followed at each position. It is null where that token does not exist.
+  followToken(each, tokens) {
+    this.each = each;
+    this.steps.forEach((step, at) => (step.followed = tokens[at]));
+  }
+
+  // It is undefined at a step that the user has made.
+  get followed() {
+    return this.steps[this.position].followed;
+  }
+
   get last() {
     return this.steps.length - 1;
   }
@@ -29,8 +41,8 @@ export class Run {
 
   // The steps as they are now.
   get shown() {
-    const trace = this.steps.map(({ event, marking, lambda, rho }) => ({ event, marking, lambda, rho }));
-    return { title: this.title, position: this.position, trace, ...(this.loop !== null && { loop: this.loop }) };
+    const trace = this.steps.map(({ event, marking, lambda, rho, followed }) => ({ event, marking, lambda, rho, followed }));
+    return { title: this.title, position: this.position, each: this.each, trace, ...(this.loop !== null && { loop: this.loop }) };
   }
 
   get record() {
@@ -58,7 +70,7 @@ export class Run {
 
 // Keeps a record for this tab, across a reload. Of a run that is too long for that, the events alone are kept.
 export function keep(record) {
-  const events = record.trace.map(({ event, marking, lambda, rho }) => (event ? { event, lambda, rho } : { event, marking }));
+  const events = record.trace.map(({ event, marking, lambda, rho, followed }) => (event ? { event, lambda, rho, followed } : { event, marking, followed }));
   for (const trace of [events, events.map(({ event, marking }) => ({ event, marking }))]) {
     try {
       return sessionStorage.setItem(location.pathname, JSON.stringify({ ...record, trace }));
@@ -92,7 +104,7 @@ export async function read(file) {
   if (!found?.trace.every((entry) => typeof (entry?.event ?? entry?.marking) === "string") || !found.trace.length) {
     throw new Error(`${file.name} holds no run: it needs a \`trace\`, as \`eosym check --json\` writes it.`);
   }
-  const { trace, loop, title, property, position } = found;
+  const { trace, loop, each, title, property, position } = found;
   const isPosition = Number.isInteger(position) && position >= 0;
-  return { trace, loop, title: String(title ?? property ?? file.name), position: isPosition ? position : 0 };
+  return { trace, loop, each, title: String(title ?? property ?? file.name), position: isPosition ? position : 0 };
 }

@@ -168,3 +168,62 @@ fn each_trace_of_a_shipped_spec_is_replayed_as_it_is() {
     }
     assert!(loops > 0);
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_counterexample_of_each_marks_and_names_its_token() {
+    let viewer = Viewer::of(&["specs/turns.eos"]);
+    let page = Browser::at(&viewer.url);
+    let shown = || page.text(".token.followed text, #followed:not([hidden])");
+    assert_eq!(shown(), "");
+    page.wait_for("#properties", "Show");
+    page.click("[aria-label='Show the counterexample of served_if_weakly_fair']");
+    assert_eq!(shown(), "3×[idle]|This run follows x, which is now room[idle].");
+    let waiting = "[waiting]|This run follows x, which is now room[waiting].";
+    page.press(RIGHT);
+    assert_eq!(shown(), waiting);
+    page.reload();
+    assert_eq!(shown(), waiting);
+    page.click_transition("sit");
+    assert_eq!(shown(), "");
+
+    let report = eosym(&["check", "specs/turns.eos", "served_if_weakly_fair", "--json"]).exits(1);
+    let folder = Folder::new();
+    page.enter("#file", &folder.write("report.json", &report.out));
+    page.wait_for("#followed:not([hidden])", "room[idle]");
+    page.assert_no_complaints();
+}
+
+#[test]
+fn a_token_that_holds_the_followed_one_is_marked_only_if_no_other_could() {
+    let text = "net Car { place full, empty }  net Ferry { place deck : Car  place flag }
+        system { place sea : Ferry  trans t : 0 -> 0 } init sea[deck[full]]";
+    let folder = Folder::new();
+    let viewer = Viewer::of(&[&folder.write("model.eos", text)]);
+    let marked = |marking: &str, net: &str, path: &[usize]| {
+        let (each, followed) = (json!({"net": net}), "sea[deck[full]]");
+        let question =
+            json!({"marking": marking, "path": path, "each": each, "followed": followed});
+        let state = viewer.ask("state", question);
+        let tokens = list(&state["tokens"]).iter().filter(|token| token["followed"] == true);
+        String::from_iter(tokens.map(|token| token["text"].as_str().unwrap()))
+    };
+    let (alone, both) =
+        ("sea[deck[full] + deck[empty]]", "sea[deck[full]] + sea[deck[full] + flag]");
+    assert!(marked(alone, "Car", &[]).contains("deck[empty]"));
+    assert_eq!(marked(alone, "Car", &[0]), "full");
+    assert_eq!(marked(alone, "Ferry", &[]), "");
+    assert_eq!(marked(both, "Car", &[]), "");
+    assert_eq!(marked(both, "Ferry", &[]), "deck[full]");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_note_on_priorities_stands_once_among_the_properties() {
+    let viewer = Viewer::of(&["specs/repair.eos"]);
+    let page = Browser::at(&viewer.url);
+    page.wait_for("#properties li:nth-child(1)", "holds");
+    page.wait_for("#properties li:nth-child(2)", "holds");
+    page.wait_for("#properties", "the reduction is off");
+    assert_eq!(page.text("#properties").matches("the reduction is off").count(), 1);
+}
