@@ -56,10 +56,23 @@ fn distances(nodes: usize, arcs: &[[usize; 2]]) -> Vec<Pair> {
         }
         found.extend((0..start).map(|other| (start, other, distances[other])));
     }
-    // Parts that no arc joins lie about as far apart as the largest is wide.
-    let joined = found.iter().filter_map(|&(.., distance)| distance);
-    let apart = joined.fold((nodes as f64).sqrt() / 2.0, f64::max) * 0.75 + 1.0;
-    found.iter().map(|&(a, b, known)| Pair { a, b, distance: known.unwrap_or(apart) }).collect()
+    // Two parts that no arc joins lie about as far apart as they are wide on average.
+    let joined = || found.iter().filter_map(|&(a, b, distance)| Some((a, b, distance?)));
+    let mut eccentricities = vec![(nodes as f64).sqrt() / 2.0; nodes];
+    for (a, b, distance) in joined() {
+        eccentricities[a] = eccentricities[a].max(distance);
+        eccentricities[b] = eccentricities[b].max(distance);
+    }
+    let mut width_of_part = eccentricities.clone();
+    for (a, b, _) in joined() {
+        width_of_part[a] = width_of_part[a].max(eccentricities[b]);
+        width_of_part[b] = width_of_part[b].max(eccentricities[a]);
+    }
+    let apart = |a: usize, b: usize| (width_of_part[a] + width_of_part[b]) / 2.0 * 0.75 + 1.0;
+    found
+        .iter()
+        .map(|&(a, b, known)| Pair { a, b, distance: known.unwrap_or(apart(a, b)) })
+        .collect()
 }
 
 /// From random points, it moves one pair at a time towards its distance, in steps that shrink each round.
