@@ -6,7 +6,7 @@ use super::args::Input;
 use super::output::{self, Output};
 use super::report::{self, set_stopped, texts};
 use super::{Exit, Session};
-use crate::base::{Error, Result, digits};
+use crate::base::{Error, Result, Stop, digits};
 use crate::logic::Property;
 use crate::measure::{Estimate, Estimated, Measure, Simulator, TimedRun};
 use crate::net::Eos;
@@ -22,7 +22,7 @@ Examples:
 pub(super) struct Simulate {
     #[command(flatten)]
     input: Input,
-    /// With --runs, what to estimate: mean(N at T) or chance(P within T) [default: all such in the file]
+    /// With --runs, what to estimate: mean(N at T), chance(P within T), total(N within T) or arithmetic on those [default: all such in the file]
     #[arg(requires = "runs")]
     measures: Vec<String>,
     /// The most steps of the run [default: 20, or 100000 with --until]
@@ -80,11 +80,7 @@ impl Simulate {
         let named = self.measures.iter().map(|text| Measure::parse(eos, text));
         let mut measures: Vec<Measure> = named.collect::<Result<_>>()?;
         if measures.is_empty() {
-            measures.extend(
-                eos.measures()?
-                    .into_iter()
-                    .filter(|stated| stated.plain().is_some() && stated.horizon().is_some()),
-            );
+            measures.extend(eos.measures()?.into_iter().filter(Measure::is_timed));
         }
         if measures.is_empty() {
             let cause = "the file states no measure with a time; give one, such as 'chance(deadlock within 10)'";
@@ -94,12 +90,8 @@ impl Simulate {
         let found = simulator.estimate_all(&measures, runs, self.seed)?;
         output::claim_report();
         let results = Vec::from_iter(measures.iter().map(Measure::name).zip(&found));
-        for (name, Estimated { estimate, .. }) in &results {
-            if estimate.is_some_and(|estimate| estimate.low.is_infinite()) {
-                output::warning(format_args!(
-                    "`{name}` has no interval: all runs gave one value, which does not tell how far off a rarer one is"
-                ));
-            }
+        for (measure, estimated) in measures.iter().zip(&found) {
+            warn_of_unknowns(measure, estimated);
         }
         let stopped = found.iter().find_map(|estimated| estimated.stopped);
         if is_json {
@@ -117,6 +109,22 @@ impl Simulate {
         }
         out.finish_with(stopped)?;
         Ok(if stopped.is_some() { Exit::Stopped } else { Exit::Done })
+    }
+}
+
+fn warn_of_unknowns(measure: &Measure, Estimated { estimate, stopped, .. }: &Estimated) {
+    let (name, is_arithmetic) = (measure.name(), measure.plain().is_none());
+    if estimate.is_some_and(|estimate| estimate.low.is_infinite()) {
+        let cause = if is_arithmetic {
+            "it divides by what may be 0, or all runs gave one value for a part of it"
+        } else {
+            "all runs gave one value, which does not tell how far off a rarer one is"
+        };
+        output::warning(format_args!("`{name}` has no interval: {cause}"));
+    } else if is_arithmetic && *stopped == Some(Stop::Accuracy) {
+        output::warning(format_args!(
+            "`{name}` has no estimate: it divides by an average of 0, or is too large"
+        ));
     }
 }
 

@@ -1,24 +1,69 @@
 //! From the values of some runs to an estimate with a confidence interval.
 
 use super::reading::{READING_ERROR, Reading};
+use super::{Expression, Operator, quantile};
 use crate::fire::Wide;
 
-/// The 97.5% quantile of the normal distribution.
-const Z: f64 = 1.959_963_984_540_054;
+/// The chance that the interval of a measure misses its value.
+pub(super) const CHANCE_OF_MISS: f64 = 0.05;
 
 /// The average of a measure over some runs, with a 95% confidence interval.
 ///
 /// The ends are infinite if the runs tell nothing of the error. That is so if all gave one value, though
-/// the measure may have others of any size.
+/// the measure may have others of any size. It is so too if the measure divides by what may be 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The average.
+    /// The average, or for arithmetic on measures, that arithmetic on their averages.
     pub value: f64,
     /// The lower end of the interval.
     pub low: f64,
     /// Its upper end.
     pub high: f64,
+}
+
+impl Estimate {
+    /// Does the arithmetic of a measure on the estimates of its quantities. Whenever all their intervals
+    /// hold their values, the resulting one holds that of the measure (interval arithmetic).
+    pub(super) fn of_expression(expression: &Expression, quantities: &[Self]) -> Self {
+        match *expression {
+            Expression::Quantity(position) => quantities[position],
+            Expression::Constant(value) => Self { value, low: value, high: value },
+            Expression::Chain(ref first, ref rest) => {
+                let mut result = Self::of_expression(first, quantities);
+                for (operator, operand) in rest {
+                    result = result.combined(*operator, Self::of_expression(operand, quantities));
+                }
+                result
+            }
+        }
+    }
+
+    fn without_interval(value: f64) -> Self {
+        Self { value, low: f64::NEG_INFINITY, high: f64::INFINITY }
+    }
+
+    fn combined(self, operator: Operator, other: Self) -> Self {
+        let apply = |a: f64, b: f64| match operator {
+            Operator::Add => a + b,
+            Operator::Subtract => a - b,
+            Operator::Multiply => a * b,
+            Operator::Divide => a / b,
+        };
+        let value = apply(self.value, other.value);
+        // Each operator is monotone in either operand, so its extremes lie at their ends.
+        let corners = [self.low, self.high].map(|a| [apply(a, other.low), apply(a, other.high)]);
+        let corners = corners.as_flattened();
+        let has_finite_ends =
+            [other.low, other.high].iter().chain(corners).all(|end| end.is_finite());
+        let may_divide_by_zero =
+            operator == Operator::Divide && other.low <= 0.0 && 0.0 <= other.high;
+        if !has_finite_ends || may_divide_by_zero {
+            return Self::without_interval(value);
+        }
+        let low = corners.iter().copied().fold(value, f64::min);
+        Self { value, low, high: corners.iter().copied().fold(value, f64::max) }
+    }
 }
 
 /// The values of the runs so far.
@@ -67,21 +112,22 @@ impl Sample {
 
     /// It is `None` with less than two runs, or if a value is beyond `f64`. `is_certain` tells that no run
     /// could have had another value than the first.
-    pub fn estimate(&self, is_certain: bool) -> Option<Estimate> {
+    pub fn estimate(&self, is_certain: bool, confidence: f64) -> Option<Estimate> {
         let value = self.kinds.first()?.0 + self.mean_offset;
         if self.runs < 2 || !value.is_finite() {
             return None;
         }
         let free = self.runs - 1;
         let variance_of_mean = self.squares / Wide::from(free as f64 * self.runs as f64);
-        let reach = student_quantile(free) * variance_of_mean.sqrt().to_f64() + self.rounding;
+        let reach =
+            quantile::student(confidence, free) * variance_of_mean.sqrt().to_f64() + self.rounding;
         let student = Estimate { value, low: value - reach, high: value + reach };
         Some(match self.kinds.len() {
-            1 if !is_certain => Estimate { value, low: f64::NEG_INFINITY, high: f64::INFINITY },
-            2 if self.has_no_other_values => self.between_two_values(),
+            1 if !is_certain => Estimate::without_interval(value),
+            2 if self.has_no_other_values => self.between_two_values(confidence),
             // Student's interval is too narrow if one value is rare, and Wilson's if there is a third.
             2 => {
-                let Estimate { value, low, high } = self.between_two_values();
+                let Estimate { value, low, high } = self.between_two_values(confidence);
                 Estimate { value, low: low.min(student.low), high: high.max(student.high) }
             }
             _ => student,
@@ -89,14 +135,14 @@ impl Sample {
     }
 
     /// Wilson's score interval (1927) for the chance of the greater value, which is sound for rare events too.
-    fn between_two_values(&self) -> Estimate {
+    fn between_two_values(&self, confidence: f64) -> Estimate {
         let (first, second) = (self.kinds[0], self.kinds[1]);
         let ((least, _), (most, hits)) =
             if first.0 < second.0 { (first, second) } else { (second, first) };
-        let runs = self.runs as f64;
-        let (share, pull) = (hits as f64 / runs, Z * Z / runs);
+        let (runs, z) = (self.runs as f64, quantile::normal(confidence));
+        let (share, pull) = (hits as f64 / runs, z * z / runs);
         let middle = (share + pull / 2.0) / (1.0 + pull);
-        let reach = Z * (share * (1.0 - share) / runs + pull / runs / 4.0).sqrt() / (1.0 + pull);
+        let reach = z * (share * (1.0 - share) / runs + pull / runs / 4.0).sqrt() / (1.0 + pull);
         let scaled = |share: f64| least * (1.0 - share) + most * share;
         Estimate {
             value: scaled(share),
@@ -104,14 +150,4 @@ impl Sample {
             high: scaled((middle + reach).clamp(share, 1.0)),
         }
     }
-}
-
-/// The 97.5% quantile of Student's distribution. Past the table it is the Cornish–Fisher series.
-fn student_quantile(degrees_of_freedom: u64) -> f64 {
-    const FIRST: [f64; 6] = [12.706_21, 4.302_66, 3.182_45, 2.776_45, 2.570_59, 2.446_92];
-    if let Some(&quantile) = FIRST.get(degrees_of_freedom as usize - 1) {
-        return quantile;
-    }
-    let terms = [1.589_53, 2.555_85, 2.822_5, 2.372_27, Z];
-    terms.iter().fold(0.0, |sum, term| sum / degrees_of_freedom as f64 + term)
 }

@@ -18,6 +18,7 @@ mod expression;
 mod factor;
 mod markov;
 mod modes;
+mod quantile;
 mod question;
 mod reading;
 mod simulate;

@@ -199,6 +199,11 @@ impl Measure {
         if self.quantities.iter().all(|other| other.end() == first) { first } else { None }
     }
 
+    /// Whether each of its quantities names a time, so that runs of a finite length can estimate it.
+    pub(crate) fn is_timed(&self) -> bool {
+        self.quantities.iter().all(|quantity| quantity.horizon().is_some())
+    }
+
     /// The latest time that it names.
     pub(crate) fn horizon(&self) -> Option<f64> {
         self.quantities.iter().filter_map(Quantity::horizon).reduce(f64::max)

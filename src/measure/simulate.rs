@@ -1,7 +1,7 @@
 //! Random runs by the rates. They need no state space, so the system may be unbounded.
 
 use super::chain::plain_engine;
-use super::estimate::{Estimate, Sample};
+use super::estimate::{CHANCE_OF_MISS, Estimate, Sample};
 use super::evaluator::Evaluator;
 use super::question::FactorGroup;
 use super::reading::Reading;
@@ -14,7 +14,7 @@ use crate::net::{Eos, Marking};
 use crate::rewrite::Mode;
 use crate::search::{Engine, Options, Trace};
 
-/// The steps that one measure takes before the next has its turn.
+/// The steps that one quantity takes before the next has its turn.
 const STEPS_OF_A_TURN: u32 = 256;
 
 /// Makes seeded random runs of a system. A seed always gives the same run.
@@ -61,7 +61,7 @@ pub(crate) struct Estimated {
     pub stopped: Option<Stop>,
 }
 
-/// The runs for one measure.
+/// The runs for one quantity of a measure.
 struct Series<'s> {
     quantity: &'s Quantity,
     subject: Evaluator<'s>,
@@ -142,16 +142,33 @@ impl Series<'_> {
         Ok(gain)
     }
 
-    fn result(&self) -> Estimated {
+    fn estimate(&self, confidence: f64) -> Option<Estimate> {
         let is_constant = self.quantity.subject().reward().as_constant().is_some();
-        let estimate = match self.stopped {
+        match self.stopped {
             // The runs that happened not to overflow are no fair sample.
             Some(Stop::Overflow) => None,
-            _ => self.sample.estimate(self.is_certain || is_constant),
-        };
-        let is_beyond_f64 = self.stopped.is_none() && estimate.is_none();
-        let stopped = if is_beyond_f64 { Some(Stop::Accuracy) } else { self.stopped };
-        Estimated { runs: self.sample.runs, estimate, stopped }
+            _ => self.sample.estimate(self.is_certain || is_constant, confidence),
+        }
+    }
+}
+
+impl Estimated {
+    /// `quantities` has the runs for each quantity of the measure.
+    fn of(measure: &Measure, quantities: &[Series]) -> Self {
+        // The quantities share the chance of a miss. By Bonferroni's inequality their intervals then hold
+        // all at once often enough, however they depend on one another.
+        let confidence = 1.0 - CHANCE_OF_MISS / quantities.len() as f64;
+        let estimates: Option<Vec<_>> =
+            quantities.iter().map(|series| series.estimate(confidence)).collect();
+        let estimate = estimates
+            .map(|estimates| Estimate::of_expression(&measure.expression, &estimates))
+            .filter(|estimate| estimate.value.is_finite());
+        let mut stopped = quantities.iter().find_map(|series| series.stopped);
+        if estimate.is_none() {
+            stopped.get_or_insert(Stop::Accuracy);
+        }
+        let runs = quantities.iter().map(|series| series.sample.runs).min().unwrap_or(0);
+        Self { runs, estimate, stopped }
     }
 }
 
@@ -164,18 +181,23 @@ fn empty_sample(quantity: &Quantity) -> Sample {
     }
 }
 
-/// The quantity of a measure with its time, if runs can estimate it.
-fn timed_quantity(measure: &Measure) -> Result<(&Quantity, f64)> {
-    let cause = match (measure.plain(), measure.horizon()) {
-        (Some(quantity), Some(horizon)) => return Ok((quantity, horizon)),
-        (None, _) => {
-            "does arithmetic on measures, which only `eosym measure` does; estimate each by itself"
+/// The quantities of some measures with their times, if runs can estimate them all.
+fn timed_quantities(measures: &[Measure]) -> Result<Vec<(&Quantity, f64)>> {
+    let mut timed = Vec::new();
+    for measure in measures {
+        for quantity in &measure.quantities {
+            let Some(horizon) = quantity.horizon() else {
+                let lacks = if measure.plain().is_some() { "has" } else { "has a part with" };
+                return Err(Error::Unsupported(format!(
+                    "`{}` {lacks} no time, and a run must end; write `mean(N at T)`, \
+                     `chance(P within T)` or `total(N within T)`",
+                    measure.name()
+                )));
+            };
+            timed.push((quantity, horizon));
         }
-        (_, None) => {
-            "has no time, and a run must end; write `mean(N at T)` or `chance(P within T)`"
-        }
-    };
-    Err(Error::Unsupported(format!("`{}` {cause}", measure.name())))
+    }
+    Ok(timed)
 }
 
 /// The rewards for the subject of a quantity, and for its end.
@@ -255,7 +277,7 @@ impl Simulator {
         }
     }
 
-    /// Estimates a mean at a time, or a chance or a total within one, from two or more runs.
+    /// Estimates a mean at a time, a chance or a total within one, or arithmetic on those, from two or more runs.
     pub fn estimate(&self, measure: &Measure, runs: u64, seed: u64) -> Result<Estimate> {
         match self.estimate_all(std::slice::from_ref(measure), runs, seed)?[..] {
             [Estimated { stopped: Some(stop), .. }] => Err(stop.into()),
@@ -275,7 +297,7 @@ impl Simulator {
         if runs < 2 {
             return Err(Error::Unsupported("an estimate needs at least two runs".into()));
         }
-        let quantities = measures.iter().map(timed_quantity).collect::<Result<Vec<_>>>()?;
+        let quantities = timed_quantities(measures)?;
         let rewards = Vec::from_iter(quantities.iter().map(|(quantity, _)| rewards_of(quantity)));
         let (eos, mut walker, mut all) =
             (self.engine.eos(), Walker::new(&self.engine)?, Vec::new());
@@ -306,6 +328,12 @@ impl Simulator {
                 }
             }
         }
-        Ok(all.iter().map(Series::result).collect())
+        let (mut results, mut remaining) = (Vec::new(), &all[..]);
+        for measure in measures {
+            let (of_measure, rest) = remaining.split_at(measure.quantities.len());
+            results.push(Estimated::of(measure, of_measure));
+            remaining = rest;
+        }
+        Ok(results)
     }
 }

@@ -91,3 +91,39 @@ fn the_intervals_of_three_runs_hold_the_mean_nineteen_times_in_twenty() {
     let hits = estimates.filter(|estimate| (estimate.low..=estimate.high).contains(&4.0)).count();
     assert!((368..=396).contains(&hits), "{hits}");
 }
+
+#[test]
+fn arithmetic_is_done_on_intervals_that_hold_all_at_once() {
+    let (few, many) = ("chance(count(jobs) > 4 within 1)", "mean(count(jobs) at 1)");
+    let report = estimates(&[
+        few,
+        &format!("1 - {few}"),
+        many,
+        &format!("2 * {many} * mean(1 at 1)"),
+        &format!("{many} / ({many} - 4)"),
+    ]);
+    let of = |at: usize| interval(&report["results"][at]);
+    assert_eq!(of(1), [1.0 - of(0)[2], 1.0 - of(0)[1], 1.0 - of(0)[0]]);
+    // With 299 degrees of freedom, Student's quantiles for 95% and 97.5% are 1.9679 and 2.2527.
+    let widening = (of(3)[2] - of(3)[0]) / (of(2)[2] - of(2)[0]);
+    assert!(is_near(widening, 2.0 * 2.2527 / 1.9679, 1e-4), "{report}");
+    assert!(report["results"][4]["low"].is_null(), "{report}");
+    assert!(report["warnings"].to_string().contains("divides by what may be 0"), "{report}");
+
+    let simulate = |measure: &str| on_text("simulate", SOURCE, &["--runs=20", measure]);
+    simulate(&format!("{many} / mean(count(rare) at 1)")).exits(3).says(&["an average of 0"]);
+    simulate(&format!("{many} / mean(count(a))")).exits(2).says(&["a part with no time"]);
+}
+
+#[test]
+fn the_interval_of_a_quotient_holds_its_value_at_least_nineteen_times_in_twenty() {
+    let eos = parse(SOURCE);
+    let simulator = Simulator::new(&eos, &Options::default()).unwrap();
+    // The integral of 4t from 0 to 1 is 2, and 8 jobs come until the time 2.
+    let text = "total(count(jobs) within 1) / total(throughput(come) within 2)";
+    let quotient = Measure::parse(&eos, text).unwrap();
+    let estimates = (0..100).map(|seed| simulator.estimate(&quotient, 40, seed).unwrap());
+    let hits = estimates
+        .filter(|found| (0.0..0.25).contains(&found.low) && (0.25..0.6).contains(&found.high));
+    assert!(hits.count() >= 95);
+}
