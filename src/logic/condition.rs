@@ -1,7 +1,7 @@
 //! Conditions on one marking, in a normal form that shows their symmetry.
 
 use super::predicate::Predicate;
-use crate::net::{Guard, Linear, Perm, TransitionId};
+use crate::net::{Guard, Junction, Linear, Perm, TransitionId};
 use crate::term::Nested;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +43,20 @@ pub(crate) enum Condition {
     Any(Vec<Condition>),
 }
 
+impl Junction for Condition {
+    fn of_operands(all: bool, operands: Vec<Self>) -> Self {
+        if all { Self::All(operands) } else { Self::Any(operands) }
+    }
+
+    fn into_operands(self, all: bool) -> Result<Vec<Self>, Self> {
+        match self {
+            Self::All(operands) if all => Ok(operands),
+            Self::Any(operands) if !all => Ok(operands),
+            other => Err(other),
+        }
+    }
+}
+
 impl Condition {
     pub const DEADLOCK: Self = Self::Is(Atom::Deadlock, true);
 
@@ -81,22 +95,7 @@ impl Condition {
 
     /// The conjunction of the parts, or with `all` false their disjunction.
     pub fn combine(all: bool, parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut flat = Vec::new();
-        for part in parts {
-            match part {
-                Self::All(inner) if all => flat.extend(inner),
-                Self::Any(inner) if !all => flat.extend(inner),
-                _ if part == Self::constant(!all) => return part,
-                _ => flat.push(part),
-            }
-        }
-        flat.sort_unstable();
-        flat.dedup();
-        match <[Self; 1]>::try_from(flat) {
-            Ok([only]) => only,
-            Err(flat) if all => Self::All(flat),
-            Err(flat) => Self::Any(flat),
-        }
+        Self::in_normal_form(all, parts)
     }
 
     pub fn negated(&self) -> Self {

@@ -16,3 +16,8 @@ index_type! {
     /// An event τ\[ϑ\] of an EOS.
     pub EventId
 }
+
+index_type! {
+    /// A pool of one event. Pool 0 is the marking itself, and outer pools come before inner ones.
+    pub(crate) PoolId
+}

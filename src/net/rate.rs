@@ -1,6 +1,6 @@
 //! Rates, which may read a transition's host. That of an immediate transition is its weight.
 
-use super::{Counter, Eos, NetId, Param, PlaceId};
+use super::{Counter, PlaceId};
 
 /// A sum that is no greater than this share of its terms consists of their rounding errors.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
@@ -106,14 +106,10 @@ impl Rate {
 
 impl Combination {
     fn of(self, values: impl Iterator<Item = f64>) -> f64 {
-        // `f64::min` would hide an operand that is not a number.
-        let pick =
-            |a: f64, b: f64| if a.is_nan() || (a < b) == (self == Self::Min) { a } else { b };
         match self {
             Self::Product => values.product(),
-            Self::Min | Self::Max => {
-                values.reduce(|a, b| if b.is_nan() { b } else { pick(a, b) }).unwrap_or(f64::NAN)
-            }
+            Self::Min => extreme(values, f64::min),
+            Self::Max => extreme(values, f64::max),
             // `0.3 - 0.1*count(p)` must be 0 for three tokens, and not just below it.
             Self::Sum => {
                 let (sum, size) =
@@ -124,42 +120,8 @@ impl Combination {
     }
 }
 
-impl Eos {
-    /// A rate as a transition of `host` writes it.
-    pub(crate) fn show_rate(&self, host: Option<NetId>, rate: &Rate) -> String {
-        let factor = |rate: &Rate| match rate {
-            Rate::Count(_) | Rate::Combined(Combination::Min | Combination::Max, _) => {
-                self.show_rate(host, rate)
-            }
-            Rate::Constant(0.0..) => self.show_rate(host, rate),
-            _ => format!("({})", self.show_rate(host, rate)),
-        };
-        let (combination, operands) = match rate {
-            Rate::Constant(value) => return Param::Decimal(*value).to_string(),
-            Rate::Count(counter) => return self.show_counter(host, counter),
-            Rate::Negated(operand) => return format!("-{}", factor(operand)),
-            Rate::Reciprocal(operand) => return format!("1 / {}", factor(operand)),
-            Rate::Combined(combination, operands) => (*combination, operands),
-        };
-        let mut text = String::new();
-        for operand in operands {
-            let (sign, shown) = match (combination, operand) {
-                (Combination::Sum, Rate::Negated(rate)) if !text.is_empty() => {
-                    (" - ", factor(rate))
-                }
-                (Combination::Sum, _) => (" + ", self.show_rate(host, operand)),
-                (Combination::Product, Rate::Reciprocal(rate)) if !text.is_empty() => {
-                    (" / ", factor(rate))
-                }
-                (Combination::Product, _) => (" * ", factor(operand)),
-                _ => (", ", self.show_rate(host, operand)),
-            };
-            text = if text.is_empty() { shown } else { text + sign + &shown };
-        }
-        match combination {
-            Combination::Min => format!("min({text})"),
-            Combination::Max => format!("max({text})"),
-            Combination::Sum | Combination::Product => text,
-        }
-    }
+/// The least or the greatest value. `pick` alone would hide an operand that is not a number.
+fn extreme(values: impl Iterator<Item = f64>, pick: fn(f64, f64) -> f64) -> f64 {
+    let pick_or_nan = |a: f64, b: f64| if a.is_nan() || b.is_nan() { f64::NAN } else { pick(a, b) };
+    values.reduce(pick_or_nan).unwrap_or(f64::NAN)
 }

@@ -3,15 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    Arcs, Eos, Event, Excess, Guard, Label, NetId, Part, PlaceId, PoolArcs, Transition, Trigger,
+    Arcs, Eos, Event, Excess, Guard, Label, NetId, Part, PlaceId, PoolArcs, PoolId, Transition,
+    Trigger,
 };
-use crate::base::{Partition, index_type, maximum};
+use crate::base::{Partition, maximum};
 use crate::term::Bag;
-
-index_type! {
-    /// A pool of one event. Pool 0 is the marking itself, and outer pools come before inner ones.
-    pub(crate) PoolId
-}
 
 /// Arcs between the places of a host pool and the net-tokens of another pool.
 #[derive(Clone, Debug)]

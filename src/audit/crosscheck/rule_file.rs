@@ -54,8 +54,7 @@ pub(super) fn other<'e>(
         includes_guards: declares("op foremost : Eos Bag"),
         operators: operators.collect(),
     };
-    if !rule_module.includes_guards && (engine.eos().has_guards() || engine.eos().has_priorities())
-    {
+    if !rule_module.includes_guards && engine.eos().has_guards_or_priorities() {
         return Err(Error::Unsupported(format!(
             "the module {} does not include EOS-GUARDS, but the system has guards or priorities; \
              start from `eosym show adaptive`",

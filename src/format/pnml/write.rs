@@ -28,7 +28,7 @@ pub(crate) fn inhibitor_warning(eos: &Eos) -> Option<String> {
 pub(crate) fn guard_warning(eos: &Eos) -> Option<String> {
     let warning = "guards, priorities and immediate transitions are outside the PNML standard: they are written \
                    for eosym alone, and other tools will let every enabled transition fire";
-    (eos.has_guards() || eos.has_priorities()).then(|| warning.into())
+    if eos.has_guards_or_priorities() { Some(warning.into()) } else { None }
 }
 
 pub(crate) fn write(eos: &Eos) -> Result<String> {

@@ -54,15 +54,14 @@ async fn refine(task: Task<'_>) -> Result<Ending> {
     let goal = Goal::of(task.questions[0]).ok_or_else(Symmetry::misplaced_partial)?;
     // Relaxing changes arcs, which adds runs only if the rule reads nothing else into them.
     let can_relax = options.rules.for_system(eos)?.is_determined_by_arcs();
-    let has_only_arcs = !eos.has_guards() && !eos.has_priorities();
     if !can_relax
-        || !has_only_arcs
+        || eos.has_guards_or_priorities()
         || options.subgroup.is_some()
         || goal.condition.names_transitions()
     {
         let mut ending = SafetySearch::ToTheEnd.decide(task).await?;
         if let Ending::Outcomes(outcomes) = &mut ending {
-            let note = if !has_only_arcs {
+            let note = if eos.has_guards_or_priorities() {
                 "`partial` acts as `tokens`: it changes arcs, which under guards or priorities can take runs away"
             } else {
                 "`partial` acts as `tokens`: it needs a rule that is known to follow the arcs alone, no supplied subgroup, and a property without `enabled`"
