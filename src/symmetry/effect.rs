@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Colour, Graph, Group, GroupOrder, Role, Vertex};
-use crate::base::{Budget, Error, Partition, Result};
+use super::{Colour, Graph, GroupOrder, Role, Vertex};
+use crate::base::{Budget, Result};
 use crate::net::{Arcs, Counter, Eos, EventId, Guard, PlaceId, PoolId, Rank};
 use crate::term::{Bag, Elem};
 
@@ -96,7 +96,7 @@ impl Effect {
         !self.guards.is_empty()
     }
 
-    fn places(&self) -> impl Iterator<Item = PlaceId> {
+    pub(super) fn places(&self) -> impl Iterator<Item = PlaceId> {
         let read = self.guards.iter().flat_map(|(_, guard)| guard.places());
         self.arcs.iter().map(|arc| arc.place).chain(read)
     }
@@ -207,35 +207,4 @@ fn draw_token(
         graph.edges.push((vertex, inner));
     }
     vertex
-}
-
-impl Group {
-    /// The orbits of the events. Each is a list of sets of twins, and those are all of one size.
-    pub(crate) fn orbits_of_twins(&self, pool_order: PoolOrder) -> Result<Vec<Vec<Vec<EventId>>>> {
-        let (eos, budget) = (self.eos(), self.budget());
-        let mut twins = FxHashMap::<Effect, Vec<EventId>>::default();
-        for event in eos.events() {
-            twins.entry(Effect::new(eos, event, pool_order, budget)?).or_default().push(event);
-        }
-        let effects = Vec::from_iter(twins.keys());
-        let numbers: FxHashMap<&Effect, usize> = effects.iter().copied().zip(0..).collect();
-        let mut touching = vec![Vec::new(); eos.places().len()];
-        for (number, effect) in effects.iter().enumerate() {
-            effect.places().for_each(|place| touching[place.index()].push(number));
-        }
-        let mut orbits = Partition::new(effects.len());
-        for generator in self.generators() {
-            let moved = generator.support().flat_map(|place| &touching[place.index()]);
-            for &number in FxHashSet::from_iter(moved) {
-                let image = effects[number].mapped(|place| Some(generator.image(place)), budget)?;
-                let Some(&image) = numbers.get(&image) else {
-                    let cause = format!("{} maps an event to none", eos.show_perm(generator));
-                    return Err(Error::Unsound(cause));
-                };
-                orbits.join(number, image);
-            }
-        }
-        let events = |number: usize| twins[effects[number]].clone();
-        Ok(orbits.sets().into_iter().map(|set| set.into_iter().map(events).collect()).collect())
-    }
 }

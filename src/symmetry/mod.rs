@@ -14,18 +14,20 @@
 //! | `image/` | The least image of a marking, and token-wise symmetry |
 //! | `system.rs` | The [`Group`] that a search uses, for a [`Symmetry`] setting |
 //! | `cosets.rs` | Splits that into its action on object places and the rest, for `canon` |
-//! | `effect.rs` | Its orbits on the events, whatever those are called |
+//! | `effect.rs` | What an event does, whatever it is called |
+//! | `event_orbits.rs` | The orbits of a group on the events |
 //! | `shared.rs` | The symmetry that two systems share |
 //!
 //! Each part uses only those above it. Start at `Group::new` in `system.rs`. A new feature that every
 //! automorphism must preserve goes into a [`Colour`] that `Graph::new` draws, in `graph/events.rs`.
 //! Rates are different: only those who call `add_rates` get them. A feature of places needs no more. If
-//! one of transitions or arcs affects firing, then `effect.rs`, `Group::event_orbits` and
+//! one of transitions or arcs affects firing, then `effect.rs`, `event_orbits.rs` and
 //! `graph/transitions.rs` need it too, since they compare transitions without the graph.
 
 mod chain;
 mod cosets;
 mod effect;
+mod event_orbits;
 mod fast_paths;
 mod graph;
 mod group;

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::image::TokenWise;
-use super::{Graph, GroupOrder, PlaceSets, PoolOrder, Role, Subgroup};
-use crate::base::{Budget, Error, Partition, Result, Stop};
-use crate::net::{Eos, Event, EventId, Marking, NetId, Perm};
+use super::{Graph, GroupOrder, Role, Subgroup};
+use crate::base::{Budget, Error, Result, Stop};
+use crate::net::{Eos, EventId, Marking, NetId, Perm};
 use crate::term::Nested;
 
 /// When two markings count as one.
@@ -211,24 +211,6 @@ impl Group {
     /// As `act`, for a term.
     pub(crate) fn image(&self, perm: &Perm, bag: &Nested) -> Result<Nested> {
         self.tokens.normalise(&perm.act(bag))
-    }
-
-    /// The orbits of the events, by their indices. Events with the same arcs, guards and rank share one.
-    pub(crate) fn event_orbits(&self) -> Result<Partition> {
-        if self.eos.has_guards() || self.eos.has_priorities() {
-            let mut orbits = Partition::new(self.eos.events.len());
-            for orbit in self.orbits_of_twins(PoolOrder::Ignored)? {
-                let events = orbit.concat();
-                events.iter().for_each(|event| orbits.join(events[0].index(), event.index()));
-            }
-            return Ok(orbits);
-        }
-        // Arcs alone are compared much faster.
-        let arcs = |event: &Event| {
-            let bags = event.outer.bags().into_iter().chain(event.inner.bags()).enumerate();
-            bags.flat_map(|(kind, bag)| bag.iter().map(move |(&p, k)| (p, (kind, k)))).collect()
-        };
-        Ok(PlaceSets::new(self.eos.events.iter().map(arcs).collect()).orbits(self.generators()))
     }
 
     pub(crate) fn budget(&self) -> &Budget {
