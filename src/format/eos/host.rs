@@ -1,15 +1,14 @@
 //! Guards and rates, which read the host of their transition.
 
 use super::arithmetic::Arithmetic;
+use super::expander::Expander;
 use super::parser::Parser;
 use super::phrase::{Form, Phrase};
-use super::property::Expander;
-use super::resolve::describe;
 use super::rounding::Use;
 use super::scope::Scope;
 use super::syntax::Operation;
 use crate::base::{Parsed, Result, Source, Span};
-use crate::net::{Combination, Counter, Eos, Guard, NetId, Rate};
+use crate::net::{Combination, Eos, Guard, NetId, Rate};
 
 /// Reads the whole of a text as the guard of a transition of `host`.
 pub(super) fn guard(
@@ -61,22 +60,6 @@ impl Eos {
         rate(self, &mut Scope::default(), None, text)
             .map_err(|fault| Source::new("rate", text).error(fault))
     }
-}
-
-/// Fails unless a transition of `host` can see what a counter counts.
-pub(super) fn require_inside(
-    eos: &Eos,
-    host: Option<NetId>,
-    counter: &Counter,
-    span: Span,
-) -> Parsed<()> {
-    if host.is_none() || !eos.places_counted(host, counter).is_empty() {
-        return Ok(());
-    }
-    let (place, net) = (eos.show_place(counter.least.place), describe(eos, host));
-    let error = span.error(format!("a transition of {net} cannot read `{place}`"));
-    Err(error
-        .help("it sees only its own net-token; an outer transition can test that, and call it"))
 }
 
 impl Expander<'_> {

@@ -1,11 +1,11 @@
 //! Measures, and the real numbers inside `mean`.
 
 use super::arithmetic::Arithmetic;
+use super::expander::Expander;
 use super::lexer::Token;
 use super::operators;
 use super::parser::{Grammar, Parser};
 use super::phrase::{CALLS, Form, Phrase};
-use super::property::Expander;
 use super::rounding::{Position, Use};
 use super::scope::Scope;
 use super::syntax::{Expr, NameRef, Operation};

@@ -12,7 +12,8 @@
 //! `scope.rs` evaluates expressions, with `arithmetic.rs` and the warnings of `rounding.rs`.
 //! `names.rs` gathers what is declared, `resolve.rs` looks it up, and `transition.rs` builds a
 //! transition, whose guard and rate `host.rs` adds. `statements.rs` keeps a spec's definitions,
-//! properties and measures, which `property.rs` and `measure.rs` expand.
+//! properties and measures, which `property.rs` and `measure.rs` read. `expander.rs` makes formulas
+//! and numbers of the phrases in all of these, and `each.rs` adds the counts of a followed token.
 //!
 //! `write.rs` prints a system, and `builder.rs` builds one in code. A new clause of a transition
 //! needs its word and field in `syntax.rs`, and a case in `declarations.rs`, `transition.rs` and
@@ -22,6 +23,7 @@ mod arithmetic;
 mod builder;
 mod declarations;
 mod each;
+mod expander;
 mod files;
 mod formula;
 mod formula_hints;

@@ -3,12 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::each::{EachRef, Subject};
+use super::expander::Expander;
 use super::files::Files;
 use super::lexer::Lexer;
 use super::measure::measure;
 use super::parser::Parser;
 use super::phrase::{CALLS, Phrase, WORDS};
-use super::property::{Expander, Kind};
+use super::property::Kind;
 use super::scope::Scope;
 use super::syntax::{Decl, StatementRef};
 use crate::base::{Parsed, Result, Source, Span};
