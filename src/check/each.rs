@@ -1,4 +1,5 @@
 //! A property of each net-token, as a property of the system in which one token is marked.
+//! `net/followed.rs` builds that.
 //!
 //! That system is checked once for each class of ways to mark a token of the initial marking, and once
 //! for all the tokens that are made later.
@@ -47,8 +48,31 @@ async fn decide(task: Task<'_>, each: &Each) -> Result<Outcome> {
     } else if task.options.subgroup.is_some() {
         return Err(Error::Unsupported("`each` cannot use a supplied subgroup".into()));
     }
+    let outcomes = search_until_failure(task, each).await?;
+    let states = outcomes.iter().map(|outcome| outcome.counts.states).sum();
+    let edges = outcomes.iter().map(|outcome| outcome.counts.edges).sum();
+    let precedence = |outcome: &Outcome| match outcome.verdict {
+        Verdict::Fails => 0,
+        Verdict::Unknown => 1,
+        Verdict::Holds => 2,
+    };
+    let Some(mut outcome) = outcomes.into_iter().min_by_key(precedence) else {
+        let note = format!("no token of `{}` ever exists", task.eos.net_label(each.net));
+        return Ok(Outcome {
+            verdict: Verdict::Holds,
+            complete: true,
+            notes: vec![note],
+            ..Outcome::not_begun()
+        });
+    };
+    (outcome.counts.states, outcome.counts.edges) = (states, edges);
+    Ok(outcome)
+}
+
+/// The outcome for each choice of the marked token, up to the first for which the property fails.
+async fn search_until_failure(task: Task<'_>, each: &Each) -> Result<Vec<Outcome>> {
     let mut outcomes = Vec::new();
-    'births: for birth in [Birth::Initial, Birth::Later] {
+    for birth in [Birth::Initial, Birth::Later] {
         if birth == Birth::Later && !task.eos.creates(each.net) {
             break;
         }
@@ -61,28 +85,14 @@ async fn decide(task: Task<'_>, each: &Each) -> Result<Outcome> {
         for start in starts {
             followed.eos.initial = start;
             let outcome = search(task, &followed.eos, &question).await?;
+            let has_failed = outcome.verdict == Verdict::Fails;
             outcomes.push(in_given_system(outcome, &followed)?);
-            if outcomes.last().is_some_and(|last| last.verdict == Verdict::Fails) {
-                break 'births;
+            if has_failed {
+                return Ok(outcomes);
             }
         }
     }
-    let (states, edges) =
-        outcomes.iter().fold((0, 0), |(states, edges), Outcome { counts, .. }| {
-            (states + counts.states, edges + counts.edges)
-        });
-    let precedence = |x: &Outcome| (x.verdict != Verdict::Fails, x.verdict != Verdict::Unknown);
-    let Some(mut outcome) = outcomes.into_iter().min_by_key(precedence) else {
-        let note = format!("no token of `{}` ever exists", task.eos.net_label(each.net));
-        return Ok(Outcome {
-            verdict: Verdict::Holds,
-            complete: true,
-            notes: vec![note],
-            ..Outcome::not_begun()
-        });
-    };
-    (outcome.counts.states, outcome.counts.edges) = (states, edges);
-    Ok(outcome)
+    Ok(outcomes)
 }
 
 async fn search(task: Task<'_>, eos: &Eos, question: &Question) -> Result<Outcome> {
@@ -101,11 +111,12 @@ async fn search(task: Task<'_>, eos: &Eos, question: &Question) -> Result<Outcom
 
 /// The question in the places and transitions of the system with the marker.
 fn about_marked_token(question: &Question, followed: &Followed) -> Result<Question> {
+    // The closures that map atoms cannot fail, so an overflow is kept here until they are done.
     let overflow = RefCell::new(Ok(()));
     let translated = |condition: &Condition| {
         condition.with_atoms(&|atom| match atom.renamed_places(&followed.numbers) {
             Atom::Enabled(id) => {
-                Condition::combine(false, [id, followed.twin(id)].map(Condition::enabled))
+                Condition::combine(false, [id, followed.copy_of(id)].map(Condition::enabled))
             }
             // A marking is the same whichever of its tokens has the marker.
             Atom::Equals(marking) => {
@@ -121,34 +132,35 @@ fn about_marked_token(question: &Question, followed: &Followed) -> Result<Questi
             atom => Condition::Is(atom, true),
         })
     };
+    // It is `None` if the token is there from the start.
     let is_born = followed.unborn.map(|place| {
-        Condition::at_most_zero(Linear::counter(Counter::new(
-            followed.eos.token(place, Bag::new()),
-        )))
+        let unborn = Counter::new(followed.eos.token(place, Bag::new()));
+        Condition::at_most_zero(Linear::counter(unborn))
     });
-    let question = match question {
-        Question::Invariant(condition) => {
-            let excuse = is_born.map(|is_born| is_born.negated());
-            Question::Invariant(Condition::combine(
-                false,
-                excuse.into_iter().chain([translated(condition)]),
-            ))
+    let question = match (question, is_born) {
+        (Question::Invariant(condition), None) => Question::Invariant(translated(condition)),
+        (Question::Invariant(condition), Some(is_born)) => {
+            let unborn_or_holds = [is_born.negated(), translated(condition)];
+            Question::Invariant(Condition::combine(false, unborn_or_holds))
         }
-        Question::Ltl(formula, fairness) => {
-            let mut formula = formula.with_conditions(&translated);
-            if let Some(is_born) = is_born.map(Formula::State) {
-                // It must not be that the token is unborn until it is born with the formula failing.
-                let fails_at_birth = Formula::combine(true, [is_born.clone(), formula.negated()]);
-                formula =
-                    Formula::Until(Paths::This, Arc::new([is_born.negated(), fails_at_birth]))
-                        .negated();
-            }
-            Question::Ltl(formula, *fairness)
+        (Question::Ltl(formula, fairness), None) => {
+            Question::Ltl(formula.with_conditions(&translated), *fairness)
+        }
+        (Question::Ltl(formula, fairness), Some(is_born)) => {
+            Question::Ltl(from_birth_on(&formula.with_conditions(&translated), is_born), *fairness)
         }
         _ => return Err(Error::Unsupported("`each` goes before `invariant` or `ltl`".into())),
     };
     overflow.into_inner()?;
     Ok(question)
+}
+
+/// That a formula holds from the first marking in which the token is born, if there is one. That is
+/// `not (unborn U (born and not formula))`.
+fn from_birth_on(formula: &Formula, is_born: Condition) -> Formula {
+    let is_born = Formula::State(is_born);
+    let fails_at_birth = Formula::combine(true, [is_born.clone(), formula.negated()]);
+    Formula::Until(Paths::This, Arc::new([is_born.negated(), fails_at_birth])).negated()
 }
 
 /// The initial marking with one of its tokens marked, in each way that the question can tell from the others.
@@ -181,6 +193,7 @@ fn in_given_system(mut outcome: Outcome, followed: &Followed) -> Result<Outcome>
     for generator in &mut outcome.generators {
         *generator = generator.conjugate(|place| numbers.image(place));
     }
+    // A generator that moves an added place means nothing in the given system. Those places now come last.
     let given_places = eos.places().len() - 1 - usize::from(followed.unborn.is_some());
     outcome
         .generators

@@ -2,8 +2,11 @@
 //!
 //! The token carries a *marker*: a black token on a place that is added to its net. No pool of that net
 //! joins or splits, so the marker goes wherever the token does. Each event is split into the cases that it
-//! takes the marked token into one of its pools, or into none. The first have *twins* of its transitions,
+//! takes the marked token into one of its pools, or into none. The first fire *copies* of its transitions,
 //! so that fairness tells the cases apart. The system behaves as before, and all other tokens stay alike.
+//!
+//! With a marker `x`, the event `sit : room -> desk` thus becomes one with an inhibitor arc on `x` in its
+//! pool, and one that takes `x` from that pool and puts it back.
 
 use std::sync::Arc;
 
@@ -23,10 +26,12 @@ pub(crate) enum Birth {
     Later,
 }
 
+/// The system with the marker, and how its parts correspond to those of the *given* system.
 pub(crate) struct Followed {
     pub eos: Eos,
     net: NetId,
-    /// It takes each place of the given system, and its `marker`, to that of this one.
+    /// The added places shift the numbers of the others. This maps each place of the given system to its
+    /// number here, and the place of [`Eos::marker`] to that of `marker`.
     pub numbers: Perm,
     marker: Elem,
     /// For [`Birth::Later`], the system place that is marked while no token is.
@@ -41,6 +46,22 @@ struct Passage {
     inputs: u64,
     outputs: u64,
 }
+
+impl Passage {
+    fn creates_token(&self) -> bool {
+        self.inputs == 0 && self.outputs > 0
+    }
+}
+
+/// Whether a case of an event takes the marked token.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Case {
+    TakesMarked,
+    LeavesMarked,
+}
+
+/// The pool that is the system's marking.
+const SYSTEM_POOL: PoolId = PoolId(0);
 
 impl Eos {
     /// The marker of a followed token, as conditions on this system name it. Its place is the next free one.
@@ -84,8 +105,7 @@ impl Eos {
 
     /// Whether some event makes a token of a net from nothing.
     pub(crate) fn creates(&self, net: NetId) -> bool {
-        let creates = |passage: &Passage| passage.inputs == 0 && passage.outputs > 0;
-        self.events.iter().any(|event| self.passages(event, net).iter().any(creates))
+        self.events.iter().any(|event| self.passages(event, net).iter().any(Passage::creates_token))
     }
 }
 
@@ -96,94 +116,109 @@ impl Followed {
             return Err(Error::Unsupported(format!("`each` cannot follow a token: {cause}")));
         }
         let labels = |owner: Option<NetId>| {
-            let gets_place = owner == Some(net) || owner.is_none() && birth == Birth::Later;
-            let labels = given.places_of(owner).map(|place| given.label(place).clone());
-            labels.chain(gets_place.then(|| variable.clone())).collect()
+            let mut labels =
+                Vec::from_iter(given.places_of(owner).map(|place| given.label(place).clone()));
+            if owner == Some(net) || (owner.is_none() && birth == Birth::Later) {
+                labels.push(variable.clone());
+            }
+            labels
         };
         let nets = given.nets().map(|net| (given.net_label(net).clone(), labels(Some(net))));
         let mut eos = Eos::with_places(labels(None), nets.collect());
-        let owners = || [None].into_iter().chain(given.nets().map(Some));
-        let mut moves =
-            Vec::from_iter(owners().flat_map(|of| given.places_of(of).zip(eos.places_of(of))));
-        for &(place, image) in &moves {
-            given.type_of(place).into_iter().for_each(|of| eos.set_type(image, of));
-        }
-        let added = |owner| eos.places_of(owner).nth(given.places_of(owner).len());
-        let (marker, unborn) = (added(Some(net)).expect("the net has got a place"), added(None));
-        moves.extend(
-            (given.places().len()..).map(PlaceId::new).zip([marker].into_iter().chain(unborn)),
-        );
-        let (numbers, marker) = (Perm::from_pairs(moves), eos.place_term(marker));
 
+        // An added place is the last of its net, so the others correspond in their order.
+        let mut images = Vec::new();
+        for owner in [None].into_iter().chain(given.nets().map(Some)) {
+            images.extend(given.places_of(owner).zip(eos.places_of(owner)));
+        }
+        for &(place, image) in &images {
+            if let Some(held) = given.type_of(place) {
+                eos.set_type(image, held);
+            }
+        }
+        let added_place = |owner| eos.places_of(owner).nth(given.places_of(owner).len());
+        let marker = added_place(Some(net)).expect("the net has got a place");
+        let unborn = added_place(None);
+        // The added places are the images of the first numbers that the given system leaves free.
+        let free_numbers = (given.places().len()..).map(PlaceId::new);
+        images.extend(free_numbers.zip([marker].into_iter().chain(unborn)));
+        let (numbers, marker) = (Perm::from_pairs(images), eos.place_term(marker));
+
+        // The second half of the transitions are the copies.
         let transitions =
             given.transitions.iter().map(|transition| renumbered(transition, &numbers));
         eos.transitions = transitions.clone().chain(transitions).collect();
         let mut initial = numbers.act(&given.initial_term());
-        unborn.into_iter().for_each(|place| initial.set(eos.token(place, Bag::new()), 1));
+        if let Some(place) = unborn {
+            initial.set(eos.token(place, Bag::new()), 1);
+        }
         eos.initial = Marking::of_term(&initial);
         let mut followed = Self { eos, net, numbers, marker, unborn, origins: Vec::new() };
         given.events().try_for_each(|event| followed.add_cases(given, event))?;
         Ok(followed)
     }
 
-    /// The transition that fires in the stead of one of the given system, where an event takes the marked token.
-    pub fn twin(&self, transition: TransitionId) -> TransitionId {
+    /// The transition that fires instead of one of the given system, where an event takes the marked token.
+    pub fn copy_of(&self, transition: TransitionId) -> TransitionId {
         TransitionId::new(transition.index() + self.eos.transitions.len() / 2)
     }
 
     fn add_cases(&mut self, given: &Eos, id: EventId) -> Result<(), Stop> {
         let (event, marker) = (given.event(id), Bag::of(self.marker.place, 1));
         let passages = given.passages(event, self.net);
+        let with_input = passages.iter().filter(|passage| passage.inputs > 0);
+
+        // No pool gets the marked token.
         let lacks_marker = Arcs { inhibit: marker.clone(), ..Arcs::default() };
-        let inputs = passages.iter().filter(|passage| passage.inputs > 0);
-        let untouched =
-            Vec::from_iter(inputs.clone().map(|passage| (passage.pool, lacks_marker.clone())));
-        self.add_case(event, id, false, untouched)?;
-        for &Passage { pool, outputs, .. } in inputs {
-            let post = if outputs > 0 { marker.clone() } else { Bag::new() };
-            self.add_case(
-                event,
-                id,
-                true,
-                vec![(pool, Arcs { pre: marker.clone(), post, ..Arcs::default() })],
-            )?;
+        let inhibitors = with_input.clone().map(|passage| (passage.pool, lacks_marker.clone()));
+        self.add_case(event, id, Case::LeavesMarked, inhibitors.collect())?;
+
+        // One pool gets it. If that has no output token, the marker ends with the token.
+        for passage in with_input {
+            let post = if passage.outputs > 0 { marker.clone() } else { Bag::new() };
+            let passes_marker = Arcs { pre: marker.clone(), post, ..Arcs::default() };
+            self.add_case(event, id, Case::TakesMarked, vec![(passage.pool, passes_marker)])?;
         }
+
+        // While no token is marked, one that the event creates may be.
         let Some(unborn) = self.unborn else { return Ok(()) };
-        for passage in passages.iter().filter(|passage| passage.inputs == 0 && passage.outputs > 0)
-        {
-            let chooses = Arcs { pre: Bag::of(unborn, 1), ..Arcs::default() };
-            let marks = Arcs { post: marker.clone(), ..Arcs::default() };
-            self.add_case(event, id, false, vec![(PoolId(0), chooses), (passage.pool, marks)])?;
+        for passage in passages.iter().filter(|passage| passage.creates_token()) {
+            let takes_unborn = Arcs { pre: Bag::of(unborn, 1), ..Arcs::default() };
+            let puts_marker = Arcs { post: marker.clone(), ..Arcs::default() };
+            let arcs = vec![(SYSTEM_POOL, takes_unborn), (passage.pool, puts_marker)];
+            self.add_case(event, id, Case::LeavesMarked, arcs)?;
         }
         Ok(())
     }
 
+    /// Adds the event with some more black arcs, each in its pool.
     fn add_case(
         &mut self,
         event: &Event,
         origin: EventId,
-        takes_it: bool,
+        case: Case,
         added_arcs: Vec<(PoolId, Arcs)>,
     ) -> Result<(), Stop> {
-        let [mut outer, mut inner] =
-            [&event.outer, &event.inner].map(|arcs| renumbered_arcs(arcs, &self.numbers));
+        let mut outer = renumbered_arcs(&event.outer, &self.numbers);
+        let mut inner = renumbered_arcs(&event.inner, &self.numbers);
         for (pool, arcs) in &added_arcs {
-            if *pool == PoolId(0) { &mut outer } else { &mut inner }.add(arcs, 1)?;
+            let level = if *pool == SYSTEM_POOL { &mut outer } else { &mut inner };
+            level.add(arcs, 1)?;
         }
-        let part = self.part(&event.part, takes_it);
+        let part = self.renumbered_part(&event.part, case);
         self.eos.events.push(Event { part, outer, inner, added_arcs, ..*event });
         self.origins.push(origin);
         Ok(())
     }
 
-    fn part(&self, part: &Part, has_twins: bool) -> Part {
-        let trigger = match part.trigger {
-            Trigger::Transition(id) if has_twins => Trigger::Transition(self.twin(id)),
-            Trigger::Transition(_) => part.trigger,
-            Trigger::Idle(place) => Trigger::Idle(self.numbers.image(place)),
+    fn renumbered_part(&self, part: &Part, case: Case) -> Part {
+        let trigger = match (part.trigger, case) {
+            (Trigger::Transition(id), Case::TakesMarked) => Trigger::Transition(self.copy_of(id)),
+            (Trigger::Transition(_), Case::LeavesMarked) => part.trigger,
+            (Trigger::Idle(place), _) => Trigger::Idle(self.numbers.image(place)),
         };
         let called = |called: &Called| Called {
-            part: Arc::new(self.part(&called.part, has_twins)),
+            part: Arc::new(self.renumbered_part(&called.part, case)),
             ..called.clone()
         };
         Part { trigger, calls: part.calls.rename(called) }
