@@ -17,7 +17,7 @@ use crate::net::{Rank, Servers};
 
 /// The priority of a transition that states none.
 const DEFAULT_PRIORITY: &str = "0";
-/// The same for an immediate one, as PIPE and GreatSPN have it.
+/// The priority of an immediate transition that states none, as PIPE and GreatSPN have it.
 const PRIORITY_OF_IMMEDIATE: i64 = 1;
 const LEAVE_OUT: &str = "--untimed leaves all priorities out";
 
@@ -37,7 +37,7 @@ pub(super) enum Delay {
 pub(super) struct Timing {
     pub delay: Delay,
     pub rank: Rank,
-    /// As eosym writes it.
+    /// The text of its `when`, which only eosym writes.
     pub guard: Option<String>,
 }
 
@@ -97,21 +97,10 @@ impl<'a> TimingReader<'a> {
         Ok(timing)
     }
 
+    /// Tries the spelling of each tool in turn.
     fn delay_and_rank(&mut self, transition: Element<'a>, notes: &mut Notes) -> Parsed<Timing> {
         let (is_timed, is_urgent) = (flag(transition, "timed")?, flag(transition, "urgent")?);
-        let timing = |delay, is_immediate, priority: Option<String>, default| {
-            let priority = match priority.as_deref().map(str::parse) {
-                Some(Ok(priority)) => priority,
-                Some(Err(_)) if self.reading == Reading::Timed => {
-                    let text = priority.unwrap_or_default();
-                    return Err(transition
-                        .error(format!("the priority `{text:.40}` is no whole number"))
-                        .help(LEAVE_OUT));
-                }
-                _ => default,
-            };
-            Ok(Timing { delay, rank: Rank { is_immediate, priority }, guard: None })
-        };
+        // ProM and pm4py keep all in one block.
         if let Some(block) = tools::blocks(transition, STOCHASTIC_NET).next() {
             let is_immediate = property(block, "distributionType")
                 .is_some_and(|kind| among(&kind, &["immediate"]));
@@ -120,17 +109,25 @@ impl<'a> TimingReader<'a> {
             } else {
                 self.prom_delay(block, notes)
             };
-            return timing(delay, is_immediate, property(block, "priority"), 0);
+            let priority = self.whole_priority(transition, property(block, "priority"))?;
+            let rank = Rank { is_immediate, priority: priority.unwrap_or(0) };
+            return Ok(Timing { delay, rank, guard: None });
         }
+        // TAPAAL has urgent transitions.
         if is_urgent == Some(true) {
-            return timing(Delay::Unsupported("urgency".into()), false, None, 0);
+            return Ok(Timing { delay: Delay::Unsupported("urgency".into()), ..Timing::default() });
         }
+        // eosym writes a rank into a block of its own.
         if let Some(block) =
             tools::blocks(transition, EOSYM).find(|block| block.child("priority").is_some())
         {
             let delay = self.delay(transition).unwrap_or_else(Delay::Unsupported);
-            return timing(delay, block.child("immediate").is_some(), priority(transition)?, 0);
+            let priority = self.whole_priority(transition, priority(transition)?)?;
+            let is_immediate = block.child("immediate").is_some();
+            let rank = Rank { is_immediate, priority: priority.unwrap_or(0) };
+            return Ok(Timing { delay, rank, guard: None });
         }
+        // Other tools call an immediate transition so in its `<type>`, or say that it is not `<timed>`.
         let has_immediate_type = direct_values(transition, &["type"])
             .any(|kind| kind.text().is_ok_and(|text| among(&text, &["immediate"])));
         if is_timed == Some(false) || has_immediate_type {
@@ -139,7 +136,10 @@ impl<'a> TimingReader<'a> {
                 Ok(None) => only_text(values(transition, &["weight"])),
                 text => text,
             };
-            return timing(weight(text), true, priority(transition)?, PRIORITY_OF_IMMEDIATE);
+            let priority = self.whole_priority(transition, priority(transition)?)?;
+            let rank =
+                Rank { is_immediate: true, priority: priority.unwrap_or(PRIORITY_OF_IMMEDIATE) };
+            return Ok(Timing { delay: weight(text), rank, guard: None });
         }
         // PIPE saves a priority on a timed transition too, but heeds only those of immediate ones.
         if is_timed.is_none() && self.reading == Reading::Timed {
@@ -155,7 +155,20 @@ impl<'a> TimingReader<'a> {
         Ok(Timing { delay, ..Timing::default() })
     }
 
-    /// Tools disagree on whether a greater number goes first, so a net with no timing must have one.
+    /// The priority that a text states. Under `--untimed` none is used, so a faulty one is no error.
+    fn whole_priority(&self, transition: Element, text: Option<String>) -> Parsed<Option<i64>> {
+        let Some(text) = text else { return Ok(None) };
+        match text.parse() {
+            Ok(priority) => Ok(Some(priority)),
+            Err(_) if self.reading == Reading::Untimed => Ok(None),
+            Err(_) => Err(transition
+                .error(format!("the priority `{text:.40}` is no whole number"))
+                .help(LEAVE_OUT)),
+        }
+    }
+
+    /// Tools disagree on whether a greater number goes first, so all transitions that are neither timed nor
+    /// immediate must have the same priority.
     fn check_untimed_priority(&mut self, transition: Element<'a>) -> Parsed<()> {
         let priority = priority(transition)?.unwrap_or_else(|| DEFAULT_PRIORITY.into());
         if *self.untimed_priority.get_or_insert_with(|| priority.clone()) != priority {
@@ -260,7 +273,8 @@ fn only_text<'a>(values: impl Iterator<Item = Value<'a>>) -> Result<Option<Strin
     agreed(values, read, |value| format!("two different values of `{}`", value.name))
 }
 
-/// The weight of an immediate transition, which is 1 unless it is stated.
+/// The weight of an immediate transition, which is 1 unless it is stated. An error in `text` says why the
+/// statement cannot be read.
 fn weight(text: Result<Option<String>, String>) -> Delay {
     match text.and_then(|text| text.map_or(Ok(1.0), |text| rate(&text))) {
         Ok(rate) => Delay::Exponential { rate, servers: Servers::ONE },

@@ -1,4 +1,5 @@
-//! Expected times, chances and long-run means, from state 0.
+//! Expected times, chances and long-run means, from state 0. These questions name no time, hence the
+//! file's name. A *block* is a strongly connected component.
 
 use super::equations::Settings;
 use super::rates::Blocks;
@@ -10,8 +11,9 @@ use crate::fire::Wide;
 /// The states that can come before a goal.
 struct Approach {
     blocks: Blocks,
+    /// For each state, whether some run from it meets a goal before any other end.
     can_reach: Vec<bool>,
-    /// Whether every one of them can reach the goal, which is then sure to be met.
+    /// Whether each of them can reach a goal, and none another end. A goal is then met with probability 1.
     is_sure: bool,
 }
 
@@ -32,8 +34,10 @@ impl Rates {
         let blocks = self.blocks([0], &|state| !is_end[state], monitor)?;
         let is_failure =
             Vec::from_iter(is_end.iter().zip(is_goal).map(|(&end, &goal)| end && !goal));
-        let (mut can_reach, mut is_sure, may_fail) =
-            (is_goal.to_vec(), !is_failure[0], is_goal != is_end);
+        let may_fail = is_goal != is_end;
+        let mut can_reach = is_goal.to_vec();
+        let mut is_sure = !is_failure[0];
+        // Each block comes after those that it leads to, so one pass is enough.
         for block in blocks.iter() {
             let reaches = self.leads_into(block, &can_reach);
             block.iter().for_each(|&state| can_reach[state as usize] = reaches);
@@ -42,6 +46,7 @@ impl Rates {
         Ok(Approach { blocks, can_reach, is_sure })
     }
 
+    /// A block comes after those that it leads to, so it can be left just if it leads into an earlier one.
     pub(super) fn classify<'b>(&self, blocks: &'b Blocks) -> Classification<'b> {
         let (mut components, mut is_done) = (Classification::default(), vec![false; self.len()]);
         for block in blocks.iter() {
@@ -98,7 +103,7 @@ impl Rates {
     /// The mean of each reward in the long run, by the renewal-reward theorem.
     ///
     /// A run ends in a bottom component, and comes back for ever to any state of it. So the mean there is
-    /// the reward that is gained between two visits to a busy state, over the time between them.
+    /// the reward that is gained between two visits to one *regeneration state*, over the time between them.
     /// `durations` is 1 for a state in which time passes, and 0 for any other.
     pub fn long_run_means(
         &self,
@@ -108,40 +113,47 @@ impl Rates {
     ) -> Result<Vec<Approximate>> {
         let blocks = self.blocks([0], &|_| true, settings.monitor)?;
         let components = self.classify(&blocks);
-        // A state may turn out to be so unlikely that iteration proves nothing. Others are then tried.
+        // A state that is visited often serves best. It may turn out to be so unlikely that iteration
+        // proves nothing, and states from other parts of each component are then tried.
         let mut tried = Vec::new();
         for share in [0.0, 1.0, 0.5, 0.25, 0.75] {
-            let busy = Vec::from_iter(components.bottom.iter().map(|all| self.busiest(all, share)));
-            if tried.contains(&busy) {
+            let regeneration_states =
+                Vec::from_iter(components.bottom.iter().map(|all| self.busiest(all, share)));
+            if tried.contains(&regeneration_states) {
                 continue;
             }
-            if let Some(means) =
-                self.means_by_regeneration(&components, &busy, rewards, durations, settings)?
-            {
+            if let Some(means) = self.means_by_regeneration(
+                &components,
+                &regeneration_states,
+                rewards,
+                durations,
+                settings,
+            )? {
                 return Ok(means);
             }
-            tried.push(busy);
+            tried.push(regeneration_states);
         }
         Ok(vec![Approximate::UNKNOWN; rewards.len()])
     }
 
-    /// `busy` has a state of each bottom component. The result is `None` if the cycles from those states
+    /// `regeneration_states` has a state of each bottom component. The result is `None` if the cycles from those states
     /// could not be solved.
     fn means_by_regeneration(
         &self,
         Classification { bottom, transient }: &Classification,
-        busy: &[usize],
+        regeneration_states: &[usize],
         rewards: &[Vec<Wide>],
         durations: &[Wide],
         settings: Settings,
     ) -> Result<Option<Vec<Approximate>>> {
-        let mut is_busy = vec![false; self.len()];
-        busy.iter().for_each(|&state| is_busy[state] = true);
+        let mut is_regeneration = vec![false; self.len()];
+        regeneration_states.iter().for_each(|&state| is_regeneration[state] = true);
         let members = bottom.iter().flat_map(|block| block.iter().map(|&state| state as usize));
-        let between = self.blocks(members, &|state| !is_busy[state], settings.monitor)?;
+        let between = self.blocks(members, &|state| !is_regeneration[state], settings.monitor)?;
 
-        let (system, mut columns) =
-            (Substochastic::closed(self), vec![Column::of_gains(durations)]);
+        // Column 0 is the time until the next regeneration, and the others are the rewards gained until then.
+        let system = Substochastic::closed(self);
+        let mut columns = vec![Column::of_gains(durations)];
         columns.extend(rewards.iter().map(|reward| Column::of_gains(reward)));
         let cycle_error = system.solve(&Vec::from_iter(between.iter()), &mut columns, settings)?;
         if cycle_error.is_infinite() {
@@ -150,7 +162,7 @@ impl Rates {
         let (mut means, mut error) = (Vec::new(), 0f64);
         for column in &columns[1..] {
             let mut values = Values::exactly(vec![Wide::ZERO; self.len()]);
-            for (block, &start) in bottom.iter().zip(busy) {
+            for (block, &start) in bottom.iter().zip(regeneration_states) {
                 let duration = columns[0].income(self, start, cycle_error);
                 let gain = column.income(self, start, cycle_error);
                 let mean = gain.value / duration.value;
@@ -160,6 +172,8 @@ impl Rates {
             }
             means.push(Column::of_final_values(values));
         }
+        // With one bottom component, every run has its mean. With several, each counts by the chance of
+        // ending in it.
         let state = if let [only] = bottom[..] {
             only[0] as usize
         } else {
