@@ -53,3 +53,21 @@ impl Item {
         Ok(())
     }
 }
+
+/// The multiplicity of an element.
+#[inline(always)]
+pub(crate) fn count_in(bag: &[Item], element: u64) -> u32 {
+    if bag.len() > 16 {
+        return bag
+            .binary_search_by_key(&element, |item| item.element())
+            .map_or(0, |at| bag[at].count);
+    }
+    // Where the element stands is hard for a processor to predict, so this looks at all.
+    bag.iter().fold(0, |count, item| count | if item.element() == element { item.count } else { 0 })
+}
+
+/// Whether `bag` holds at least the items of `least`.
+#[inline(always)]
+pub(crate) fn covers(bag: &[Item], least: &[Item]) -> bool {
+    least.iter().all(|item| item.count <= count_in(bag, item.element()))
+}

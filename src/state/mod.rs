@@ -29,7 +29,7 @@ mod tokens;
 
 pub(crate) use halt::{Demand, Halt};
 pub(crate) use hints::{accelerated, positions_of, prefetch};
-pub(crate) use item::{Item, TokenId};
+pub(crate) use item::{Item, TokenId, count_in, covers};
 pub(crate) use layout::{Field, Layout, Repacker, Shape, width};
 pub(crate) use packer::Packer;
 pub(crate) use sum::Sum;

@@ -7,13 +7,13 @@
 //! `BARE` stands for the place alone, as in a bag of places. The first register is the marking, and the
 //! tokens taken follow.
 
-use super::arena::{Arena, BagRef, count_in, covers};
+use super::arena::{Arena, BagRef};
 use super::outcomes::Outcomes;
 use crate::base::{Budget, Error, Stop, maximum, with_stack};
-use crate::net::{Counter, NetId, PlaceId};
+use crate::net::{NetId, PlaceId};
 use crate::rewrite::code::{Code, Content, Output, Primitive, Register, Step};
 use crate::rewrite::{Op, scalar};
-use crate::state::{Halt, Item, TokenId, Tokens};
+use crate::state::{Halt, Item, TokenId, Tokens, count_in, covers};
 
 /// The rule goes wrong here, or needs a term that packed bags cannot hold. The interpreter takes
 /// the state over, and says what is wrong if anything is.
@@ -148,7 +148,7 @@ impl Machine<'_> {
                 Step::Holds { out, ref guard, host } => {
                     let (host, tokens) =
                         (self.memory.arena.get(self.bag(frame, host)), &mut *self.tokens);
-                    (out, guard.holds_by(&mut |counter| count(tokens, host, counter))?.into())
+                    (out, guard.holds_by(&mut |counter| tokens.value_of(counter, host))?.into())
                 }
                 Step::If { out, test, ref branches } => {
                     let [if_true, if_false] = branches;
@@ -338,7 +338,7 @@ impl Machine<'_> {
     fn apply(&mut self, primitive: Primitive, a: u64, b: u64) -> Result<u64, Halt> {
         let (arena, elem) = (&mut self.memory.arena, Item::of(a, 1));
         Ok(match primitive {
-            Primitive::Inside => arena.make(|items| read(self.tokens, elem, items)).0,
+            Primitive::Inside => arena.make(|items| self.tokens.read_item(elem, items)).0,
             Primitive::SameBag => (arena.get(BagRef(a)) == arena.get(BagRef(b))).into(),
             Primitive::IsToken => (elem.token != TokenId::BARE).into(),
             Primitive::PlaceOf => Item { token: TokenId::BARE, ..elem }.element(),
@@ -411,7 +411,7 @@ impl Machine<'_> {
             }
             Op::Pi2 => {
                 let inside = |item: Item, items: &mut Vec<Item>| {
-                    multiply(items, item.count, |items| read(tokens, item, items))
+                    multiply(items, item.count, |items| tokens.read_item(item, items))
                 };
                 arena.gather(left, inside)?.0
             }
@@ -466,35 +466,8 @@ impl Machine<'_> {
             return Err(needs_interpreter());
         }
         let Some(net) = self.tokens.type_of(item.place) else { return Ok(item) };
-        let inner = self.memory.arena.make(|items| read(self.tokens, item, items));
+        let inner = self.memory.arena.make(|items| self.tokens.read_item(item, items));
         Ok(Item { token: self.make(net, inner)?, ..item })
-    }
-}
-
-/// The value of a counter in a bag. Net-tokens are unpacked only if it looks into them.
-fn count(tokens: &mut Tokens, bag: &[Item], counter: &Counter) -> u128 {
-    let (place, mut total) = (counter.least.place, 0u128);
-    for &item in bag {
-        let may_hold_it = || {
-            tokens.type_of(item.place).is_some()
-                && tokens.eos().owner(item.place) != tokens.eos().owner(place)
-        };
-        if counter.whole_place() == Some(item.place) {
-            total = total.saturating_add(item.count.into());
-        } else if item.place == place || may_hold_it() {
-            total = total.saturating_add(counter.value(&tokens.term(&[item])));
-        }
-    }
-    total
-}
-
-/// Appends the marking of an element.
-#[inline(always)]
-fn read(tokens: &Tokens, elem: Item, items: &mut Vec<Item>) {
-    if let Some(net) = tokens.type_of(elem.place)
-        && elem.token != TokenId::BARE
-    {
-        tokens.read(net, elem.token, items);
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Counters, coding};
 use crate::base::{Result, Stop};
-use crate::net::{Eos, NetId, PlaceId};
+use crate::net::{Counter, Eos, NetId, PlaceId};
 use crate::state::{Item, Table, TokenId, Width, hash};
 use crate::symmetry::{FastPath, Group};
 use crate::term::{Bag, Nested};
@@ -186,6 +186,16 @@ impl Tokens {
         }
     }
 
+    /// Appends the marking of an item, if it is a net-token.
+    #[inline(always)]
+    pub fn read_item(&self, item: Item, items: &mut Vec<Item>) {
+        if let Some(net) = self.type_of(item.place)
+            && item.token != TokenId::BARE
+        {
+            self.read(net, item.token, items);
+        }
+    }
+
     #[inline(never)]
     fn read_long(&self, net: NetId, token: TokenId, items: &mut Vec<Item>) {
         let (kind, mut words) = (&self.types[net.index()], Vec::new());
@@ -229,6 +239,25 @@ impl Tokens {
         let each =
             inside.into_iter().fold(1u64, |sum, inner| sum.saturating_add(self.weight(inner)));
         each.saturating_mul(item.count.into())
+    }
+
+    /// The value of a counter in a bag. Net-tokens are unpacked only if it looks into them.
+    #[inline]
+    pub fn value_of(&mut self, counter: &Counter, bag: &[Item]) -> u128 {
+        let (place, whole_place) = (counter.least.place, counter.whole_place());
+        let mut total = 0u128;
+        for &item in bag {
+            let may_hold_it = || {
+                self.type_of(item.place).is_some()
+                    && self.eos().owner(item.place) != self.eos().owner(place)
+            };
+            if whole_place == Some(item.place) {
+                total = total.saturating_add(item.count.into());
+            } else if item.place == place || may_hold_it() {
+                total = total.saturating_add(counter.value(&self.term(&[item])));
+            }
+        }
+        total
     }
 
     /// The term of a packed marking of any net.
