@@ -5,8 +5,8 @@
 
 use super::behaviour::{Behaviour, Inputs};
 use super::cached::{
-    Candidates, PairTable, Preconditions, Status, TokenCache, VectorAddition, VectorInstance,
-    masks_decide,
+    Candidates, DenseAddition, PairTable, PlaceEntries, PlaceEntry, Preconditions, Status,
+    TokenCache, TokenRoom, VectorAddition, masks_decide,
 };
 use super::edges::Edges;
 use super::machine::{Choice, Guards, MemoKey, Runner, ends_outcome};
@@ -14,7 +14,7 @@ use super::span::Span;
 use super::stats::Counter;
 use crate::base::ones;
 use crate::rewrite::{InstanceId, Plan};
-use crate::state::{Counters, Halt, Item, Layout, Packer};
+use crate::state::{Counters, Halt, Item, Layout, Packer, TokenId};
 
 /// So many pairs are looked up in the memo together, so that their waits for memory overlap.
 const PAIRS_IN_A_BATCH: usize = 32;
@@ -80,12 +80,18 @@ impl DirectFiring<'_, '_> {
     /// Fires what a token triggers, apart from the cached firings. Those that it caches now, and those
     /// of its pair tables, it adds to `candidates`.
     #[inline(always)]
-    pub fn fire_token(&mut self, cache: &mut TokenCache, item: Item) -> Result<(), Halt> {
+    pub fn fire_token(
+        &mut self,
+        cache: &mut TokenCache,
+        places: &mut PlaceEntries,
+        item: Item,
+    ) -> Result<(), Halt> {
         let mut entry = cache.get(item);
         // A token that is wholly cached never comes here, so this one has no entry yet.
         if entry.status != Status::PartlyCached {
-            let Some(new_entry) = cache.meet(self.plan, self.runner, self.packer, item)? else {
-                return self.fire_without_entry(cache, item);
+            let Some(new_entry) = cache.meet(self.plan, self.runner, self.packer, places, item)?
+            else {
+                return self.fire_without_entry(cache, places, item);
             };
             entry = new_entry;
             self.candidates.push_all(entry.firings);
@@ -122,48 +128,83 @@ impl DirectFiring<'_, '_> {
     }
 
     /// Fires all instances that a net-token triggers, where the cache has no entry for it.
-    fn fire_without_entry(&mut self, cache: &mut TokenCache, item: Item) -> Result<(), Halt> {
-        let (behaviour, tokens) = (self.behaviour, &self.packer.tokens);
-        let Some(code) =
-            tokens.type_of(item.place).and_then(|net| tokens.dense_code(net, item.token))
-        else {
-            let mut instances = behaviour.triggered[item.place.index()].iter();
-            return instances.try_for_each(|&id| self.fire_instance(cache, id, Some(item)));
-        };
-        let entry = loop {
-            match cache.places.get(item.place.index()) {
-                Some(Some(entry)) => break entry,
-                _ => cache.add_place(behaviour, self.plan, self.packer, item.place),
+    #[inline(always)]
+    fn fire_without_entry(
+        &mut self,
+        cache: &mut TokenCache,
+        places: &mut PlaceEntries,
+        item: Item,
+    ) -> Result<(), Halt> {
+        let (place, room) = places.get(
+            self.behaviour,
+            self.plan,
+            self.packer,
+            &mut cache.preconditions,
+            item.place,
+        );
+        let tokens = &self.packer.tokens;
+        let code = tokens.type_of(item.place).and_then(|net| tokens.dense_code(net, item.token));
+        if let Some(code) = code {
+            self.fire_dense_additions(&cache.preconditions, place, one_of(item), code)?;
+            if place.dense.len() == place.instances.len() {
+                return Ok(());
             }
-        };
-        self.fire_additions(&cache.preconditions, &entry.additions, one_of(item), code)?;
-        let uncached = entry.uncached;
-        self.fire_instances(cache, uncached, Some(item))
+        }
+        place.list_instances(&self.packer.tokens, item, room);
+        let TokenRoom { marking, positions, next_marking, .. } = room;
+        for instance in positions.iter().map(|&at| &place.instances[at]) {
+            if instance.is_dense && code.is_some() {
+                continue;
+            }
+            let Some(addition) = &instance.addition else {
+                self.fire_instance(cache, instance.id, Some(item))?;
+                continue;
+            };
+            if self.is_allowed(cache, instance.id)?
+                && addition.is_enabled(&mut self.packer.tokens, marking)?
+            {
+                self.runner.tick(Counter::SparseVectorAdditions)?;
+                addition.apply(marking, next_marking)?;
+                let token = self.packer.tokens.intern_least(addition.net, next_marking)?;
+                self.add_edge_of_addition(instance.id, addition, &[one_of(item)], token)?;
+            }
+        }
+        Ok(())
     }
 
-    /// Fires the enabled ones among some vector additions on one net-token, whose code is `code`.
+    /// Fires the enabled ones among a place's dense instances on one net-token, whose code is `code`.
     #[inline(always)]
-    fn fire_additions(
+    fn fire_dense_additions(
         &mut self,
         preconditions: &Preconditions,
-        instances: &[VectorInstance],
+        place: &PlaceEntry,
         taken: Item,
         code: u64,
     ) -> Result<(), Halt> {
-        for instances in instances.chunks(64) {
+        let Some(net) = self.packer.tokens.type_of(taken.place) else { return Ok(()) };
+        for instances in place.dense.chunks(64) {
             let mut enabled = 0;
-            for VectorInstance { precondition, addition, .. } in instances.iter().rev() {
-                let holds = preconditions.holds::<0>(precondition, self.state);
-                enabled = enabled << 1 | u64::from(holds & addition.is_enabled(code));
+            for instance in instances.iter().rev() {
+                let holds = preconditions.holds::<0>(&instance.precondition, self.state);
+                enabled = enabled << 1 | u64::from(holds & instance.addition.is_enabled(code));
             }
             self.runner.stats[Counter::VectorAdditions] += u64::from(enabled.count_ones());
             // The new tokens are looked up in a large table, so all those fetches are started first.
             for next in ones(enabled).filter_map(|at| instances[at].addition.apply(code)) {
-                self.packer.tokens.prefetch(instances[0].addition.net, next);
+                self.packer.tokens.prefetch(net, next);
             }
-            for VectorInstance { id, addition, .. } in ones(enabled).map(|at| &instances[at]) {
-                if self.guard_holds(*id)? {
-                    self.fire_addition(*id, addition, &[taken], code)?;
+            for dense in ones(enabled).map(|at| &instances[at]) {
+                let instance = &place.instances[dense.position];
+                if let Some(addition) = &instance.addition
+                    && self.guard_holds(instance.id)?
+                {
+                    self.fire_dense_addition(
+                        instance.id,
+                        addition,
+                        &dense.addition,
+                        &[taken],
+                        code,
+                    )?;
                 }
             }
         }
@@ -214,10 +255,15 @@ impl DirectFiring<'_, '_> {
             }
             (_, Some(first)) => {
                 let addition = cache.pooled_additions.entry(id).or_insert_with(|| {
-                    VectorAddition::of(self.behaviour, self.plan, &self.packer.tokens, id)
+                    let tokens = &self.packer.tokens;
+                    let addition = VectorAddition::of(self.behaviour, self.plan, tokens, id)?;
+                    let dense = DenseAddition::of(&addition, tokens)?;
+                    Some((addition, dense))
                 });
                 cache.chooser.each(layout, state, typed, first, &mut |taken| match &addition {
-                    Some(addition) => self.fire_pooled_addition(id, addition, taken),
+                    Some((addition, dense)) => {
+                        self.fire_pooled_addition(id, addition, dense, taken)
+                    }
                     None => self.fire_choice(id, taken),
                 })
             }
@@ -270,19 +316,20 @@ impl DirectFiring<'_, '_> {
         &mut self,
         id: InstanceId,
         addition: &VectorAddition,
+        dense: &DenseAddition,
         taken: &[Item],
     ) -> Result<(), Halt> {
         let mut pool = Counters::EMPTY;
         for item in taken {
             let code = self.packer.tokens.dense_code(addition.net, item.token);
-            match code.and_then(|code| addition.sum(pool, code)) {
+            match code.and_then(|code| dense.sum(pool, code)) {
                 Some(sum) if item.count == 1 => pool = sum,
                 _ => return self.fire_choice(id, taken),
             }
         }
         self.runner.tick(Counter::PooledVectorAdditions)?;
-        if addition.is_enabled(pool) {
-            self.fire_addition(id, addition, taken, pool)
+        if dense.is_enabled(pool) {
+            self.fire_dense_addition(id, addition, dense, taken, pool)
         } else {
             Ok(())
         }
@@ -290,18 +337,31 @@ impl DirectFiring<'_, '_> {
 
     /// Adds the edge of an enabled vector addition. `code` is that of the tokens taken, together.
     #[inline(always)]
-    fn fire_addition(
+    fn fire_dense_addition(
         &mut self,
         id: InstanceId,
         addition: &VectorAddition,
+        dense: &DenseAddition,
         taken: &[Item],
         code: u64,
     ) -> Result<(), Halt> {
-        let token = match (addition.apply(code), taken) {
+        let token = match (dense.apply(code), taken) {
             (Some(same), [only]) if same == code => only.token,
             (Some(next), _) => self.packer.tokens.intern_code(addition.net, next)?,
             (None, _) => return self.fire_choice(id, taken),
         };
+        self.add_edge_of_addition(id, addition, taken, token)
+    }
+
+    /// Adds the edge of a vector addition that has made `token` of the tokens `taken`.
+    #[inline(always)]
+    fn add_edge_of_addition(
+        &mut self,
+        id: InstanceId,
+        addition: &VectorAddition,
+        taken: &[Item],
+        token: TokenId,
+    ) -> Result<(), Halt> {
         let inputs = &self.behaviour.inputs[id.index()];
         let next = start_edge(self.edges, self.layout, self.state, inputs, taken);
         self.layout.put(next, Item { place: addition.place, token, count: 1 })?;

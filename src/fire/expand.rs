@@ -151,7 +151,7 @@ impl Successors<'_> {
             direct.fire_untriggered(&mut self.cache)?;
         }
         for &item in &self.uncached_tokens {
-            direct.fire_token(&mut self.cache, item)?;
+            direct.fire_token(&mut self.cache, &mut self.places, item)?;
         }
         direct.fire_pending_pairs()?;
         if self.runner.is_cut {

@@ -16,6 +16,7 @@ pub(super) enum Counter {
     CachedFirings,
     PairsCached,
     VectorAdditions,
+    SparseVectorAdditions,
     PooledVectorAdditions,
     /// Choices of net-tokens whose outcomes were asked for. The memo had all but the misses.
     Choices,
@@ -70,6 +71,11 @@ pub(crate) fn ways_of_firing() -> [(&'static str, u64, &'static str); COUNTERS] 
             "events that take two net-tokens, the second of few kinds",
         ),
         ("vector additions", total(VectorAdditions), "small flat net-tokens that seldom recur"),
+        (
+            "sparse vector additions",
+            total(SparseVectorAdditions),
+            "net-tokens that seldom recur, and are large or have guards",
+        ),
         (
             "pooled vector additions tried",
             total(PooledVectorAdditions),

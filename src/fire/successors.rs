@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::behaviour::{ActionId, Behaviour};
-use super::cached::{Candidates, EnablingCache, TokenCache};
+use super::cached::{Candidates, EnablingCache, PlaceEntries, TokenCache};
 use super::direct::PendingPair;
 use super::edges::Edges;
 use super::machine::{Guards, Runner};
@@ -67,8 +67,9 @@ pub struct Successors<'b> {
     pub(crate) packer: Packer,
     /// The packer's layout again, to read while the packer is in use.
     pub(super) layout: Arc<Layout>,
-    /// These two hold for the present layout.
+    /// These three hold for the present layout.
     pub(super) cache: TokenCache,
+    pub(super) places: PlaceEntries,
     pub(super) enabling: EnablingCache,
     /// These hold for any layout.
     pub(super) runner: Runner<'b>,
@@ -91,6 +92,7 @@ impl<'b> Successors<'b> {
             behaviour,
             layout: packer.layout.clone(),
             cache: TokenCache::new(behaviour, &packer.layout),
+            places: PlaceEntries::default(),
             enabling: EnablingCache::default(),
             packer,
             runner: Runner::new(behaviour),
@@ -109,6 +111,7 @@ impl<'b> Successors<'b> {
         self.packer.layout = layout.clone();
         self.layout = layout.clone();
         self.cache = TokenCache::new(self.behaviour, layout);
+        self.places = PlaceEntries::default();
         self.enabling = EnablingCache::default();
     }
 

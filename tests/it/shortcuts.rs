@@ -149,6 +149,12 @@ fn a_large_net_token_steps_by_vector_additions() {
 }
 
 #[test]
+fn a_net_token_with_guards_or_large_counts_steps_by_sparse_vector_additions() {
+    uses(&["sparse vector additions"], "game", &[OFF, "-DMAX=40"]);
+    uses(&["sparse vector additions"], "factory", &[OFF, "-DPARTS=2", "-DSTAGES=40"]);
+}
+
+#[test]
 fn many_net_tokens_are_pooled_by_vector_additions() {
     uses(&["pooled vector additions tried"], "forkjoin", &[OFF, "-DWORKERS=3", "-DITEMS=2"]);
 }

@@ -14,24 +14,29 @@
 //! | `candidates.rs` | The list of the cached firings that one state may enable |
 //! | `enabling.rs` | A table from the bytes of a narrow state to its enabled firings |
 //! | `exclusions.rs` | When that table is built, and what goes into it |
-//! | `vector.rs` | For net-tokens that hardly recur: the comparison and the addition on the token's own code |
+//! | `places.rs` | For each place of net-tokens: which instances a token there may enable |
+//! | `vector.rs`, `dense.rs` | For net-tokens that hardly recur: the comparison and the addition on the token's own marking |
 //!
 //! All of this is derived from the compiled rule, belongs to one thread, and holds for one layout. In
 //! that, a place's bits are its *site*, which is cut into *cells*. A `Tally` has a counter for each
 //! number of a token, and a `List` holds the numbers. A *single* site has room for one token.
 
 mod candidates;
+mod dense;
 mod enabling;
 mod exclusions;
 mod firings;
 mod pairs;
+mod places;
 mod preconditions;
 mod tokens;
 mod vector;
 
 pub(super) use candidates::Candidates;
+pub(super) use dense::DenseAddition;
 pub(super) use exclusions::EnablingCache;
 pub(super) use pairs::PairTable;
+pub(super) use places::{PlaceEntries, PlaceEntry, TokenRoom};
 pub(super) use preconditions::{Preconditions, masks_decide};
-pub(super) use tokens::{Status, TokenCache, VectorInstance};
+pub(super) use tokens::{Status, TokenCache};
 pub(super) use vector::VectorAddition;

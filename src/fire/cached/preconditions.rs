@@ -28,6 +28,13 @@ pub(in crate::fire) fn masks_decide(layout: &Layout, place: PlaceId, limit: u32)
     limits_each_cell(layout, place, limit) || u64::from(shape.cells()) * shape.most() < limit.into()
 }
 
+/// Whether an instance needs no more of a state than its precondition tells, apart from its guard.
+pub(super) fn is_cacheable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
+    let instance = plan.instance(id);
+    !plan.residual_reads_marking(instance)
+        && instance.below.iter().all(|&(place, limit)| masks_decide(layout, place, limit))
+}
+
 /// The bits under `mask` lie in `low..=low + slack`. The default always holds.
 #[derive(Clone, Copy, Default)]
 struct Comparison {

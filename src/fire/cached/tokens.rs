@@ -2,16 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
+use super::dense::DenseAddition;
 use super::firings::CachedFirings;
 use super::pairs::{PairEntry, PairTable, PairTables};
-use super::preconditions::{Precondition, Preconditions, masks_decide};
+use super::places::PlaceEntries;
+use super::preconditions::{Preconditions, is_cacheable};
 use super::vector::VectorAddition;
 use crate::fire::behaviour::Behaviour;
 use crate::fire::choices::Chooser;
 use crate::fire::machine::{Choice, Found, Runner, is_for_interpreter};
 use crate::fire::span::Span;
 use crate::fire::stats::Counter;
-use crate::net::PlaceId;
 use crate::rewrite::{InstanceId, Plan};
 use crate::state::{Halt, Item, Layout, Packer};
 
@@ -44,20 +45,6 @@ pub(in crate::fire) struct TokenEntry {
     pub status: Status,
 }
 
-/// An instance that takes one net-token, and whose program comes to a vector addition.
-pub(in crate::fire) struct VectorInstance {
-    pub id: InstanceId,
-    pub precondition: Precondition,
-    pub addition: VectorAddition,
-}
-
-/// The instances that a place triggers, for its tokens that have a dense code and no entry.
-#[derive(Default)]
-pub(in crate::fire) struct PlaceEntry {
-    pub additions: Vec<VectorInstance>,
-    pub uncached: Span,
-}
-
 /// One thread's cache, for one layout.
 #[derive(Default)]
 pub(in crate::fire) struct TokenCache {
@@ -74,10 +61,8 @@ pub(in crate::fire) struct TokenCache {
     untriggered: Option<TokenEntry>,
     /// Whether some entry has the status `PartlyCached`.
     pub has_partly_cached: bool,
-    /// By place, as far as it has been needed.
-    pub places: Vec<Option<PlaceEntry>>,
-    /// For each instance that takes many net-tokens: its vector addition, if it comes to one.
-    pub pooled_additions: FxHashMap<InstanceId, Option<VectorAddition>>,
+    /// For each instance that takes many net-tokens: its vector addition, if it comes to a dense one.
+    pub pooled_additions: FxHashMap<InstanceId, Option<(VectorAddition, DenseAddition)>>,
     /// Room to list the choices of such an instance.
     pub chooser: Chooser,
 }
@@ -113,7 +98,8 @@ impl TokenCache {
         packer: &mut Packer,
     ) -> Result<TokenEntry, Halt> {
         if self.untriggered.is_none() {
-            self.untriggered = Some(self.make_entry(plan, runner, packer, None)?);
+            let instances = &runner.behaviour.untriggered;
+            self.untriggered = Some(self.make_entry(plan, runner, packer, instances, None)?);
         }
         Ok(self.untriggered.unwrap_or_default())
     }
@@ -125,6 +111,7 @@ impl TokenCache {
         plan: &Plan,
         runner: &mut Runner,
         packer: &mut Packer,
+        places: &mut PlaceEntries,
         item: Item,
     ) -> Result<Option<TokenEntry>, Halt> {
         let (place, at) = (item.place.index(), item.token.index() - 1);
@@ -142,7 +129,17 @@ impl TokenCache {
             entries[at].status = Status::SeenOnce;
             return Ok(None);
         }
-        let entry = self.make_entry(plan, runner, packer, Some(item))?;
+        let behaviour = runner.behaviour;
+        let entry = if is_net_token {
+            let (triggered, room) =
+                places.get(behaviour, plan, packer, &mut self.preconditions, item.place);
+            triggered.list_instances(&packer.tokens, item, room);
+            let instances =
+                Vec::from_iter(room.positions.iter().map(|&at| triggered.instances[at].id));
+            self.make_entry(plan, runner, packer, &instances, Some(item))?
+        } else {
+            self.make_entry(plan, runner, packer, &behaviour.triggered[place], Some(item))?
+        };
         self.entries[place][at] = entry;
         Ok(Some(entry))
     }
@@ -154,11 +151,10 @@ impl TokenCache {
         plan: &Plan,
         runner: &mut Runner,
         packer: &mut Packer,
+        instances: &[InstanceId],
         trigger: Option<Item>,
     ) -> Result<TokenEntry, Halt> {
         let behaviour = runner.behaviour;
-        let instances =
-            trigger.map_or(&behaviour.untriggered, |item| &behaviour.triggered[item.place.index()]);
         let one_trigger = trigger.map(|item| Item { count: 1, ..item });
         let first_firing = self.firings.len();
         let first_table = self.pairs.tables.len();
@@ -231,38 +227,4 @@ impl TokenCache {
             PairEntry::Unseen | PairEntry::Uncached => None,
         })
     }
-
-    /// Fills the place's entry in `places`.
-    #[cold]
-    pub fn add_place(
-        &mut self,
-        behaviour: &Behaviour,
-        plan: &Plan,
-        packer: &Packer,
-        place: PlaceId,
-    ) {
-        let Packer { tokens, layout } = packer;
-        let (mut additions, first_uncached) = (Vec::new(), self.uncached.len());
-        for &id in &behaviour.triggered[place.index()] {
-            if behaviour.inputs[id.index()].net_tokens == 1
-                && is_cacheable(plan, layout, id)
-                && let Some(addition) = VectorAddition::of(behaviour, plan, tokens, id)
-            {
-                let precondition = self.preconditions.of(behaviour, plan, layout, id);
-                additions.push(VectorInstance { id, precondition, addition });
-            } else {
-                self.uncached.push(id);
-            }
-        }
-        let uncached = Span::since(first_uncached, &self.uncached);
-        self.places.resize_with(self.places.len().max(place.index() + 1), || None);
-        self.places[place.index()] = Some(PlaceEntry { additions, uncached });
-    }
-}
-
-/// Whether an instance needs no more of a state than its precondition tells, apart from its guard.
-fn is_cacheable(plan: &Plan, layout: &Layout, id: InstanceId) -> bool {
-    let instance = plan.instance(id);
-    !plan.residual_reads_marking(instance)
-        && instance.below.iter().all(|&(place, limit)| masks_decide(layout, place, limit))
 }

@@ -1,45 +1,37 @@
 //! Residual programs that come to a vector addition on a net-token's marking.
 //!
-//! A small flat net-token has a *dense code*: one word with a counter for each place. Many programs
-//! only pool such tokens into one, test its counts and change them. That takes a few operations on the
-//! code, for all places at once and with no cache. It is how a net-token with a large state space of
-//! its own takes its steps.
+//! Many programs only pool some net-tokens into one, test its black tokens and change them. That needs
+//! neither the register machine nor a cache. It is how a net-token with a large state space of its own
+//! takes its steps. `dense.rs` does the same on markings that fit one word.
 
+use std::sync::Arc;
+
+use crate::base::Stop;
 use crate::fire::behaviour::Behaviour;
-use crate::net::{NetId, PlaceId};
+use crate::net::{Guard, NetId, PlaceId};
 use crate::rewrite::code::{Code, Output, Primitive, Register, Step};
 use crate::rewrite::{InstanceId, Op, Plan};
-use crate::state::{Counters, Item, TokenId, Tokens};
+use crate::state::{Item, TokenId, Tokens, count_in, covers};
 
-/// Every counter at its greatest value. The top bit of a code is always clear.
-const NO_LIMITS: u64 = u64::MAX >> 1;
-
-/// "If `least <= marking <= most`, put `marking - minus + plus` on `place`." All four vectors are laid
-/// out as dense codes are.
+/// "If the marking covers `least`, stays below `limits` and satisfies `guards`, put
+/// `marking - minus + plus` on `place`."
 #[derive(Default)]
 pub(in crate::fire) struct VectorAddition {
-    least: u64,
-    most: u64,
-    minus: u64,
-    plus: u64,
-    /// The bits at which a carry or a borrow out of a counter arrives.
-    carries: u64,
+    pub(super) least: Box<[Item]>,
+    pub(super) limits: Box<[Item]>,
+    pub(super) guards: Vec<Arc<Guard>>,
+    pub(super) minus: Box<[Item]>,
+    pub(super) plus: Box<[Item]>,
     pub net: NetId,
     pub place: PlaceId,
     /// The black tokens that it makes as well.
     pub black: Vec<Item>,
 }
 
-/// The counts of a bag in their counters, if they fit.
-fn pack(counters: Counters, bag: impl IntoIterator<Item = Item>) -> Option<u64> {
-    let mut word = 0;
-    for item in bag {
-        if item.token != TokenId::BARE || item.count > counters.most() {
-            return None;
-        }
-        word += u64::from(item.count) << counters.shift(item.place)?;
-    }
-    Some(word)
+/// A test of the pool whose truth value is in a register, until a later step requires it.
+enum Test<'c> {
+    Below(&'c [Item]),
+    Guard(&'c Arc<Guard>),
 }
 
 /// Removes a register from a list, or gives `None` if it is not there.
@@ -58,22 +50,22 @@ impl VectorAddition {
             return None;
         }
         let code = plan.residual(&behaviour.program, instance)?;
-        let addition =
-            Self::recognise(code, tokens.counters(net)?, net, inputs.net_tokens as usize)?;
-        if tokens.type_of(addition.place) == Some(net) { Some(addition) } else { None }
+        let addition = Self::recognise(code, net, inputs.net_tokens as usize)?;
+        let is_well_typed = tokens.type_of(addition.place) == Some(net)
+            && addition.plus.iter().all(|item| item.token == TokenId::BARE)
+            && tokens.is_marking_of(net, &addition.plus);
+        if is_well_typed { Some(addition) } else { None }
     }
 
     /// Matches code that takes so many net-tokens of `net`. It must read each token and add them up to a
-    /// pool. It may then test the pool from below, test it from above and change it, once each.
-    fn recognise(code: &Code, counters: Counters, net: NetId, taken: usize) -> Option<Self> {
+    /// pool. It may then test the pool, and change it once.
+    fn recognise(code: &Code, net: NetId, taken: usize) -> Option<Self> {
         let [steps] = &code.ways[..] else { return None };
-        let carries = counters.carries();
-        let mut addition = Self { most: NO_LIMITS, carries, net, ..Self::default() };
+        let mut addition = Self { net, ..Self::default() };
         let mut unread_tokens = Vec::from_iter((1..=taken).map(Register::new));
         let mut summands = Vec::new();
-        // The test from above is three steps: a bag of limits, `below`, and the demand that it holds.
-        let mut limits: Option<(Register, &[Item])> = None;
-        let mut is_below = None;
+        let mut constant_bag: Option<(Register, &[Item])> = None;
+        let mut last_test: Option<(Register, Test)> = None;
         let mut changed_pool = None;
         for step in steps {
             let pool = match summands[..] {
@@ -90,35 +82,34 @@ impl VectorAddition {
                     remove(&mut summands, b)?;
                     summands.push(out);
                 }
-                Step::Covers { bag, ref least } if Some(bag) == pool && addition.least == 0 => {
-                    addition.least = pack(counters, least.iter().copied())?;
-                }
-                Step::Bag { out, ref items } if limits.is_none() => limits = Some((out, items)),
-                Step::Apply { out, primitive: Primitive::Native(Op::Below), arguments: [a, b] }
-                    if Some(a) == pool && b == limits?.0 =>
+                Step::Covers { bag, ref least }
+                    if Some(bag) == pool && addition.least.is_empty() =>
                 {
-                    is_below = Some(out);
+                    addition.least = least.clone();
                 }
-                Step::Require(test) if Some(test) == is_below && addition.most == NO_LIMITS => {
-                    is_below = None;
-                    let forbidden_values = |limit: &Item| Item {
-                        count: counters.most().saturating_sub(limit.count - 1),
-                        ..*limit
-                    };
-                    addition.most -= pack(counters, limits?.1.iter().map(forbidden_values))?;
+                Step::Bag { out, ref items } => constant_bag = Some((out, items)),
+                Step::Apply { out, primitive: Primitive::Native(Op::Below), arguments: [a, b] }
+                    if Some(a) == pool && b == constant_bag?.0 =>
+                {
+                    last_test = Some((out, Test::Below(constant_bag?.1)));
+                }
+                Step::Holds { out, ref guard, host } if Some(host) == pool => {
+                    last_test = Some((out, Test::Guard(guard)));
+                }
+                Step::Require(required) if required == last_test.as_ref()?.0 => {
+                    match last_test.take()?.1 {
+                        Test::Below(_) if !addition.limits.is_empty() => return None,
+                        Test::Below(limits) => addition.limits = limits.into(),
+                        Test::Guard(guard) => addition.guards.push(guard.clone()),
+                    }
                 }
                 Step::Shift { out, bag, ref minus, ref plus }
                     if Some(bag) == pool && changed_pool.is_none() =>
                 {
                     changed_pool = Some(out);
-                    addition.minus = pack(counters, minus.iter().copied())?;
-                    addition.plus = pack(counters, plus.iter().copied())?;
+                    (addition.minus, addition.plus) = (minus.clone(), plus.clone());
                 }
-                // A difference of bags stops at zero, and a subtraction of words would not. So the test
-                // must ensure that all of `minus` is there.
-                Step::Emit(ref outputs)
-                    if addition.borrows(addition.least, addition.minus) == 0 =>
-                {
+                Step::Emit(ref outputs) => {
                     let is_only_moved = taken == 1 && changed_pool.is_none();
                     return addition.with_outputs(outputs, changed_pool.or(pool), is_only_moved);
                 }
@@ -150,32 +141,30 @@ impl VectorAddition {
         Some(Self { place, ..self })
     }
 
-    /// The borrows between counters in `a - b`. There are none exactly if no count of `b` is greater
-    /// than that of `a`.
     #[inline(always)]
-    fn borrows(&self, a: u64, b: u64) -> u64 {
-        (a ^ b ^ a.wrapping_sub(b)) & self.carries
+    pub fn is_enabled(&self, tokens: &mut Tokens, marking: &[Item]) -> Result<bool, Stop> {
+        let is_below = |limit: &Item| count_in(marking, limit.element()) < limit.count;
+        if !covers(marking, &self.least) || !self.limits.iter().all(is_below) {
+            return Ok(false);
+        }
+        for guard in &self.guards {
+            if !guard.holds_by(&mut |counter| tokens.value_of(counter, marking))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
+    /// Replaces `next` by the changed marking.
     #[inline(always)]
-    pub fn is_enabled(&self, code: u64) -> bool {
-        let too_few = self.borrows(code, self.least);
-        let too_many = self.borrows(self.most, code);
-        (too_few | too_many) == 0
-    }
-
-    /// The next code, unless a count outgrows its counter.
-    #[inline(always)]
-    pub fn apply(&self, code: u64) -> Option<u64> {
-        self.sum(code - self.minus, self.plus | Counters::EMPTY)
-    }
-
-    /// The code of two markings together, unless a count outgrows its counter. Each code includes
-    /// `Counters::EMPTY` as a tag, and the sum must have it once.
-    #[inline(always)]
-    pub fn sum(&self, a: u64, b: u64) -> Option<u64> {
-        let sum = a + (b - Counters::EMPTY);
-        let overflows = (a ^ b ^ sum) & self.carries;
-        if overflows == 0 { Some(sum) } else { None }
+    pub fn apply(&self, marking: &[Item], next: &mut Vec<Item>) -> Result<(), Stop> {
+        let lessened = |&item: &Item| Item {
+            count: item.count.saturating_sub(count_in(&self.minus, item.element())),
+            ..item
+        };
+        next.clear();
+        next.extend(marking.iter().map(lessened));
+        next.extend_from_slice(&self.plus);
+        Item::normalise(next, 0)
     }
 }

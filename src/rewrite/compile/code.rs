@@ -158,7 +158,7 @@ impl Step {
     }
 
     /// Whether the step may find that a term has no value. That is an error even if nothing reads it.
-    fn may_be_stuck(&self) -> bool {
+    pub(super) fn may_be_stuck(&self) -> bool {
         match self {
             Self::Apply { primitive, .. } => {
                 matches!(primitive, Primitive::Native(Op::Quotient | Op::Remainder))

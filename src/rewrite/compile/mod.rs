@@ -12,8 +12,8 @@
 //! `eval.rs` terms and calls, `bags.rs` the arithmetic of bags, and `picks.rs` the operators that
 //! enumerate. They compute with the partly known values of `value.rs`, and write steps through
 //! `emit.rs` into the block of `scope.rs`. `fuse.rs` is a peephole pass. `code.rs` defines the steps,
-//! which `fire` runs. The method is online partial evaluation (Jones, Gomard and Sestoft, "Partial
-//! Evaluation and Automatic Program Generation", 1993).
+//! which `fire` runs, and `needs.rs` tells it when not to. The method is online partial evaluation
+//! (Jones, Gomard and Sestoft, "Partial Evaluation and Automatic Program Generation", 1993).
 
 mod bags;
 pub(crate) mod code;
@@ -22,6 +22,7 @@ mod emit;
 mod eval;
 mod fuse;
 mod give_up;
+mod needs;
 mod picks;
 mod scope;
 mod solve;
