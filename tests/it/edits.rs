@@ -23,6 +23,20 @@ pub fn requiring(operators: &str, condition: &str) -> String {
     replacing(operators, SPREAD, &format!("{SPREAD} /\\ {condition}"))
 }
 
+/// The paper's rule, in which an event with several input tokens goes before all others.
+pub fn with_urgent_joins() -> String {
+    requiring(
+        "op anyJoin : Set Bag -> Bool .
+          eq anyJoin(empty, Mu) = false .
+          eq anyJoin(Ev U S, Mu)
+            = (size(pre(Ev)) > 1 and below(pi1(Mu), inhibit(Ev)) and anyEnables(Ev, choose(pre(Ev), Mu))) or anyJoin(S, Mu) .
+          op anyEnables : Event Set -> Bool .
+          eq anyEnables(Ev, empty) = false .
+          eq anyEnables(Ev, A U S) = needs(Ev) <= pi2(A) or anyEnables(Ev, S) .",
+        "(size(pre(Ev)) > 1 or not anyJoin(events(Os), Mu))",
+    )
+}
+
 fn with_rule(rule: &str) -> String {
     replacing("", "endm", &format!("{rule}\nendm"))
 }
@@ -118,6 +132,23 @@ pub fn two_level() -> Vec<String> {
               ceq larger(Ev U S, K, A) = true if size(pre(Ev)) > K /\ pre(Ev) <= A .
               eq larger(S, K, A) = false [owise] .",
             "not larger(events(Os), size(pre(Ev)), pi1(Mu))",
+        ),
+        // Sets of choices that equations take apart.
+        with_urgent_joins(),
+        requiring(
+            "op marked : Set -> Nat .
+              eq marked(empty) = 0 .
+              eq marked(A U S) = min(1, size(pi2(A))) + marked(S) .",
+            "marked(choose(pre(Ev), Mu + Rho)) rem 3 =/= 2",
+        ),
+        requiring(
+            "op several : Set -> Bool .
+              eq several(A U B U S) = true .
+              eq several(S) = false [owise] .
+              op single : Set -> Bool .
+              eq single(A) = true .
+              eq single(S) = false [owise] .",
+            "several(choose(post(Ev), Mu)) or choose(post(Ev), Mu) == empty or single(choose(pre(Ev), Mu))",
         ),
         // Conditions on the whole marking, and on the next one.
         requiring("", "size(Mu) + size(pi2(Mu)) =/= 5"),

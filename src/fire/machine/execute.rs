@@ -1,18 +1,17 @@
-//! The register machine that executes the steps of `rewrite/code.rs` on packed bags.
+//! The register machine that executes the steps of `rewrite/compile/code.rs` on packed bags.
 //!
 //! It searches by backtracking. A step with several solutions, such as a way to spread a pool, runs
 //! all later steps once for each, and a test that fails returns to the last such step.
 //!
 //! A register holds a number, a `BagRef` or an *element*: a place and a token's number in one word.
-//! `BARE` stands for the place alone, as in a bag of places. The first register is the marking, and the
-//! tokens taken follow.
+//! `BARE` stands for the place alone, as in a bag of places. A set of bags is held as a bag whose elements
+//! are `BagRef`s. The first register is the marking, and the tokens taken follow.
 
 use super::arena::{Arena, BagRef};
 use super::outcomes::Outcomes;
 use crate::base::{Budget, Error, Stop, maximum, with_stack};
 use crate::net::{NetId, PlaceId};
-use crate::rewrite::code::{Code, Content, Output, Primitive, Register, Step};
-use crate::rewrite::{Op, scalar};
+use crate::rewrite::code::{Code, Content, Output, Register, Step};
 use crate::state::{Halt, Item, TokenId, Tokens, count_in, covers};
 
 /// The rule goes wrong here, or needs a term that packed bags cannot hold. The interpreter takes
@@ -43,7 +42,7 @@ pub(super) enum End {
 /// The room that a machine works in. It serves one run after another.
 #[derive(Default)]
 pub(super) struct Memory {
-    arena: Arena,
+    pub arena: Arena,
     registers: Vec<u64>,
 }
 
@@ -114,7 +113,7 @@ impl Machine<'_> {
 
     /// Counts a choice or a call, and now and then looks at the budget.
     #[inline]
-    fn tick(&mut self) -> Result<(), Halt> {
+    pub fn tick(&mut self) -> Result<(), Halt> {
         self.steps_left = self.steps_left.checked_sub(1).ok_or_else(needs_interpreter)?;
         if self.steps_left.is_multiple_of(1024) {
             self.budget.check()?;
@@ -334,91 +333,6 @@ impl Machine<'_> {
         Ok(None)
     }
 
-    #[inline(always)]
-    fn apply(&mut self, primitive: Primitive, a: u64, b: u64) -> Result<u64, Halt> {
-        let (arena, elem) = (&mut self.memory.arena, Item::of(a, 1));
-        Ok(match primitive {
-            Primitive::Inside => arena.make(|items| self.tokens.read_item(elem, items)).0,
-            Primitive::SameBag => (arena.get(BagRef(a)) == arena.get(BagRef(b))).into(),
-            Primitive::IsToken => (elem.token != TokenId::BARE).into(),
-            Primitive::PlaceOf => Item { token: TokenId::BARE, ..elem }.element(),
-            Primitive::Native(op) => self.native(op, a, b)?,
-        })
-    }
-
-    /// Applies an operator of the prelude to the contents of two registers.
-    fn native(&mut self, op: Op, a: u64, b: u64) -> Result<u64, Halt> {
-        let (arena, tokens) = (&mut self.memory.arena, &mut *self.tokens);
-        let (left, right) = (BagRef(a), BagRef(b));
-        let multiplicity = || u32::try_from(a).map_err(|_| Stop::Overflow);
-        // A register holds a type as the net's number plus one, and the type of black tokens as zero.
-        let type_number = |place| {
-            let net = tokens.eos().owner(place).or(tokens.type_of(place));
-            net.map_or(0, |net| u64::from(net.0) + 1)
-        };
-        Ok(match op {
-            Op::Sum => arena.sum(left, right)?.0,
-            Op::Difference => {
-                let less = |all: &[Item], item: Item| {
-                    item.count.saturating_sub(count_in(&all[right.range()], item.element()))
-                };
-                arena.recount(left, less).0
-            }
-            Op::Entry => {
-                let item = Item::of(b, multiplicity()?);
-                let bag: &[Item] = if item.count > 0 { &[item] } else { &[] };
-                arena.make(|items| items.extend_from_slice(bag)).0
-            }
-            Op::Token => {
-                let place = Item::of(a, 1).place;
-                let token = match (tokens.type_of(place), arena.get(right)) {
-                    (Some(net), inner) if tokens.is_marking_of(net, inner) => {
-                        tokens.intern(net, inner)?
-                    }
-                    (None, []) if tokens.eos().owner(place).is_none() => TokenId::BLACK,
-                    _ => return Err(needs_interpreter()),
-                };
-                Item { place, token, count: 1 }.element()
-            }
-            Op::Type => type_number(Item::of(a, 1).place),
-            Op::Count => count_in(arena.get(right), a).into(),
-            Op::Size => arena.get(left).iter().map(|item| u64::from(item.count)).sum(),
-            Op::Within => covers(arena.get(right), arena.get(left)).into(),
-            Op::Below => {
-                let is_below =
-                    |limit: &Item| count_in(arena.get(left), limit.element()) < limit.count;
-                arena.get(right).iter().all(is_below).into()
-            }
-            Op::Only => {
-                let is_kept =
-                    |item: Item| item.token == TokenId::BARE && type_number(item.place) == a;
-                arena.recount(right, |_, item| if is_kept(item) { item.count } else { 0 }).0
-            }
-            Op::Times => {
-                let copies = multiplicity()?;
-                let times =
-                    |item, items: &mut Vec<Item>| multiply(items, copies, |items| items.push(item));
-                arena.gather(right, times)?.0
-            }
-            Op::Pi1 => {
-                let place = |item: Item, items: &mut Vec<Item>| {
-                    if item.token != TokenId::BARE {
-                        items.push(Item { token: TokenId::BARE, ..item });
-                    }
-                    Ok(())
-                };
-                arena.gather(left, place)?.0
-            }
-            Op::Pi2 => {
-                let inside = |item: Item, items: &mut Vec<Item>| {
-                    multiply(items, item.count, |items| tokens.read_item(item, items))
-                };
-                arena.gather(left, inside)?.0
-            }
-            _ => scalar(op, a, b)?.ok_or_else(needs_interpreter)?,
-        })
-    }
-
     /// Adds the outcome that consists of `outputs`.
     fn emit(&mut self, outputs: &[Output], frame: Frame) -> Ending {
         for output in outputs {
@@ -469,18 +383,4 @@ impl Machine<'_> {
         let inner = self.memory.arena.make(|items| self.tokens.read_item(item, items));
         Ok(Item { token: self.make(net, inner)?, ..item })
     }
-}
-
-/// Appends `copies` of what `fill` appends.
-fn multiply(
-    items: &mut Vec<Item>,
-    copies: u32,
-    fill: impl FnOnce(&mut Vec<Item>),
-) -> Result<(), Stop> {
-    let start = items.len();
-    fill(items);
-    for item in &mut items[start..] {
-        item.count = item.count.checked_mul(copies).ok_or(Stop::Overflow)?;
-    }
-    Ok(())
 }

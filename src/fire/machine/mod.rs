@@ -6,9 +6,10 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `runner.rs` | Chooses among the memo, the machine and the interpreter, and limits their work |
-//! | `memo.rs` | Remembers outcomes for one or two net-tokens |
+//! | `memo.rs` | Remembers outcomes for a few net-tokens |
 //! | `guards.rs` | Runs a rule's conditions on the whole marking, once for each state |
-//! | `execute.rs` | The register machine. A new step or operator of compiled code goes here. |
+//! | `execute.rs` | The register machine. A new step of compiled code goes here. |
+//! | `operators.rs` | The operators of the prelude, on registers |
 //! | `arena.rs` | The bags of one run, and their arithmetic |
 //! | `outcomes.rs` | The list into which a run puts its outcomes |
 
@@ -16,6 +17,7 @@ mod arena;
 mod execute;
 mod guards;
 mod memo;
+mod operators;
 mod outcomes;
 mod runner;
 

@@ -9,7 +9,7 @@ use crate::rewrite::operators::Op;
 use crate::state::Item;
 
 index_type! {
-    /// A register. It holds a number, a truth value, a net's number plus one, an element or a bag.
+    /// A register. It holds a number, a truth value, a net's number plus one, an element, a bag or a set of bags.
     pub(crate) Register
 }
 
@@ -56,7 +56,8 @@ pub(crate) enum Step {
     Require(Register),
     /// Fails unless the bag holds at least these items.
     Covers { bag: Register, least: Box<[Item]> },
-    /// Goes on with each element of a bag, its multiplicity, and the other elements.
+    /// Goes on with each element of a bag, its multiplicity, and the other elements. A set counts as
+    /// the bag of its items.
     Entry { from: Register, count: Register, element: Register, rest: Register },
     /// Goes on with each net-token on a place that is not before `after`, and the bag without it.
     Take {

@@ -119,7 +119,9 @@ impl Compiler<'_> {
             Value::Known(Term::Bool(truth)) => u64::from(*truth),
             Value::Known(Term::Nat(number)) => *number,
             Value::Known(Term::Text(text)) => self.string(*text),
-            Value::Known(Term::App(..) | Term::Set(_)) | Value::App(..) => return Err(GiveUp),
+            Value::Known(Term::App(..) | Term::Set(_)) | Value::App(..) | Value::Set(_) => {
+                return Err(GiveUp);
+            }
         };
         Ok(self.write(|out| Step::Scalar { out, value }))
     }

@@ -50,6 +50,7 @@ impl Compiler<'_> {
                 test if test == Value::truth(true) => self.reduce(&parts[1], position),
                 _ => self.reduce(&parts[2], position),
             },
+            Kind::Native(Op::Choose, _) => self.set_of_choices(expr).map(Some),
             // Such a set may be huge, and is built only by the interpreter, when it must be.
             Kind::Native(op, _) if op.enumerates() => Err(GiveUp),
             Kind::Native(op, _) => {
@@ -152,6 +153,11 @@ impl Compiler<'_> {
     pub(super) fn equal(&mut self, a: &Value, b: &Value) -> Result<Value, GiveUp> {
         if a == b || a.known().is_some() && b.known().is_some() {
             Ok(Value::truth(a == b))
+        } else if let (&Value::Set(set), Value::Known(Term::Set(items)))
+        | (Value::Known(Term::Set(items)), &Value::Set(set)) = (a, b)
+            && items.is_empty()
+        {
+            self.same_bag(&set.into(), &Sum::default())
         } else if a.is_bag() || b.is_bag() {
             // This gives up if the other is an event or a set.
             self.same_bag(&a.clone().into_sum()?, &b.clone().into_sum()?)
@@ -203,7 +209,10 @@ impl Compiler<'_> {
         let function = &self.program.rules.module().functions[id.index()];
         let (mut registers, mut fixed) = (Vec::new(), Vec::new());
         for (argument, &sort) in arguments.iter().zip(&function.arguments) {
-            if in_register(Register::default(), sort).is_ok() {
+            if let (&Value::Set(set), Sort::Set) = (argument, sort) {
+                registers.push(set);
+                fixed.push(None);
+            } else if in_register(Register::default(), sort).is_ok() {
                 registers.push(self.load(argument)?);
                 fixed.push(None);
             } else {
@@ -224,6 +233,7 @@ impl Compiler<'_> {
         let (index, caller) = (self.functions.len(), std::mem::take::<Scope>(&mut self.scope));
         let parameter = |(fixed, &sort): (&Option<Term>, _)| match fixed {
             Some(term) => Ok(Value::Known(term.clone())),
+            None if sort == Sort::Set => Ok(Value::Set(self.register())),
             None => in_register(self.register(), sort),
         };
         let arguments: Vec<Value> =

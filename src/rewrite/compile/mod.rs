@@ -5,7 +5,7 @@
 //! whatever depends on the net-tokens taken, it writes a [`Step`]. From the paper's rule, an event
 //! in one net-token keeps four: read the token, test it, add and subtract, and put it back.
 //!
-//! Where it meets something that packed bags cannot hold, such as a set that depends on the
+//! Where it meets something that packed bags cannot hold, such as a union of sets that depend on the
 //! marking, it gives up, and the interpreter runs that instance instead.
 //!
 //! Start at `compiler.rs`, which has the entry points. `solve.rs` handles conditions and patterns,

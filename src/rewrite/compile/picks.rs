@@ -1,5 +1,5 @@
-//! `choose`, `distribute` and `spread` on bags that are partly known. None of them builds its set:
-//! the code tries the items one by one.
+//! `choose`, `distribute` and `spread` on bags that are partly known. Where a condition picks from one
+//! of them, its set is never built: the code tries the items one by one.
 
 use std::ops::ControlFlow::Continue;
 
@@ -7,7 +7,9 @@ use super::scope::Remainder;
 use super::value::Entry;
 use super::{Compiler, Flow, GiveUp, MOST_TOKENS, Step, Sum, Token, Value};
 use crate::rewrite::interpret::{Selections, return_if_break};
-use crate::term::{Elem, Name, Nested};
+use crate::rewrite::operators::Op;
+use crate::rewrite::syntax::Expr;
+use crate::term::{Elem, Name, Nested, Term};
 
 /// Compiled code tries all orders of the shares on one place, and keeps one. The interpreter makes
 /// only that one, so it is faster where there are many.
@@ -39,6 +41,17 @@ impl<'p> Compiler<'p> {
         }
         self.scope.rests.push(Remainder { from: from.clone(), taken: chosen.clone(), rest });
         next(self, chosen)
+    }
+
+    /// Writes a `choose` whose whole set is needed, as it is where an equation gets it.
+    pub(super) fn set_of_choices(&mut self, choose: &Expr) -> Result<Value, GiveUp> {
+        let (eos, arguments) = (self.program.eos(), self.arguments(choose)?);
+        let Value::Known(Term::Bag(places)) = &arguments[0] else { return Err(GiveUp) };
+        let is_place = |place: &Elem| place.inner.is_none() && eos.has_place(place);
+        if places.size() > MOST_TOKENS || !places.elements().all(is_place) {
+            return Err(GiveUp);
+        }
+        Ok(Value::Set(self.native(Op::Choose, &arguments)?))
     }
 
     /// Where the tokens to choose from are spelled out, each choice is a way of its own.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::eval::Position;
-use super::{Compiler, Flow, GiveUp, MOST_WAYS, Next, Primitive, Step, Sum, Token, Value};
+use super::{Compiler, Flow, GiveUp, Next, Primitive, Register, Step, Sum, Token, Value};
 use crate::base::with_stack;
 use crate::rewrite::interpret::return_if_break;
 use crate::rewrite::operators::Op;
@@ -78,6 +78,10 @@ impl<'p> Compiler<'p> {
         let Kind::Native(op @ (Op::Choose | Op::Distribute | Op::Spread), _) = set.kind else {
             let items = match self.eval(set)? {
                 Value::Known(set) => set.items().elements().cloned().map(Value::Known).collect(),
+                Value::Set(set) => {
+                    let (bag, _) = self.each_item(set);
+                    vec![bag]
+                }
                 only => vec![only],
             };
             for value in items {
@@ -158,28 +162,54 @@ impl<'p> Compiler<'p> {
             (Pattern::Bag { entries, rest }, Value::Bag(sum)) => {
                 self.match_bag(entries, rest, sum, next)
             }
+            (Pattern::Set { items, rest }, Value::Set(set)) => {
+                self.match_set(items, rest, set, next)
+            }
             _ => Err(GiveUp),
         }
     }
 
+    /// Writes the step that goes on with each item of a set. Returns that item, and the set of the others.
+    fn each_item(&mut self, from: Register) -> (Value, Register) {
+        let (count, element) = (self.register(), self.register());
+        let others = self.write(|rest| Step::Entry { from, count, element, rest });
+        (Sum::from(element).into(), others)
+    }
+
+    /// Matches `X U ... U Rest` against a set that is known only at run time.
+    fn match_set(
+        &mut self,
+        items: &[Pattern],
+        rest: &[Var],
+        set: Register,
+        next: Next<'_, 'p>,
+    ) -> Flow {
+        let [item, later @ ..] = items else {
+            let whole = match rest {
+                [] => Pattern::Literal(Term::set([])),
+                [var] => Pattern::Var(*var, Sort::Set),
+                _ => return Err(GiveUp),
+            };
+            return self.match_value(&whole, Value::Set(set), next);
+        };
+        let (bag, others) = self.each_item(set);
+        self.match_value(item, bag, &mut |this| this.match_set(later, rest, others, next))
+    }
+
     /// Lets the interpreter's matcher find the matches.
     fn match_known(&mut self, pattern: &Pattern, term: &Term, next: Next<'_, 'p>) -> Flow {
-        let mut matches = Vec::new();
-        let all = pattern.each_match(term, &mut vec![None; self.bindings.len()], &mut |found| {
-            matches.push(bound_values(found));
-            Ok(if matches.len() > MOST_WAYS { Break(()) } else { Continue(()) })
-        })?;
-        if all.is_break() {
-            return Err(GiveUp);
-        }
-        for found in matches {
+        let mut flow = FAILS;
+        // An equation needs only its first match, so each is compiled as soon as it is found.
+        let _ = pattern.each_match(term, &mut vec![None; self.bindings.len()], &mut |found| {
             // A variable may have a value here already, so each is matched once more.
             let pair =
                 |(var, term): (Var, Term)| (Pattern::Var(var, term.sort()), Value::Known(term));
-            let (vars, values): (Vec<_>, Vec<_>) = found.into_iter().map(pair).unzip();
-            return_if_break!(self.alternative(|this| this.match_all(&vars, &values, next)));
-        }
-        FAILS
+            let (vars, values): (Vec<_>, Vec<_>) =
+                bound_values(found).into_iter().map(pair).unzip();
+            flow = self.alternative(|this| this.match_all(&vars, &values, next));
+            Ok(if matches!(flow, Ok(Continue(()))) { Continue(()) } else { Break(()) })
+        })?;
+        flow
     }
 
     /// Matches `K . X + ... + Rest`. Entries that are spelled out are tried now, and others at run time.
@@ -224,6 +254,9 @@ impl<'p> Compiler<'p> {
             (Value::Known(term), _) => return Ok(term.sort().is(sort)),
             (Value::Token(_), _) => return Ok(Sort::Token.is(sort)),
             (Value::Bag(_), _) => return Ok(Sort::Bag.is(sort)),
+            (Value::Set(_), Sort::Set) => return Ok(true),
+            // A set of one item is that item, so its sort is not known yet.
+            (Value::Set(_), _) => return Err(GiveUp),
             (Value::App(constructor, _), _) => return Ok(constructor.sort().is(sort)),
             (Value::Scalar(_), Sort::NzNat) => {
                 self.native(Op::Greater, &[value.clone(), Value::number(0)])?

@@ -18,6 +18,8 @@ pub(super) enum Value {
     Elem(Register),
     Token(Token),
     Bag(Sum),
+    /// A set of bags, as `choose` makes one. It can only be taken apart, or handed to an equation.
+    Set(Register),
     /// A constructor with some argument that is not known.
     App(Constructor, Rc<[Value]>),
 }
