@@ -3,7 +3,7 @@
 //! Instances whose conditions compile to the same code share it, and it runs once for each state.
 //! There is at most one entry for each instance.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::execute::{End, Machine, needs_interpreter};
 use super::runner::Runner;
@@ -25,6 +25,8 @@ pub(in crate::fire) struct Guards {
     /// Positions in `guards`.
     by_code: FxHashMap<Code, usize>,
     by_instance: Vec<Option<usize>>,
+    /// The instances on whose guards the compiler has given up.
+    uncompiled: FxHashSet<InstanceId>,
     /// Each state is one round.
     round: u64,
     /// The tokens of the present state. It is empty until a guard needs them.
@@ -60,12 +62,17 @@ impl Guards {
 
     #[cold]
     fn compile(&mut self, plan: &Plan, runner: &Runner, id: InstanceId) -> Result<usize, Halt> {
-        let code = plan.guard(&runner.behaviour.program, plan.instance(id));
-        let at =
-            *self.by_code.entry(code.ok_or_else(needs_interpreter)?).or_insert_with_key(|code| {
-                self.guards.push(Guard { code: code.clone(), round: 0, holds: false });
-                self.guards.len() - 1
-            });
+        if self.uncompiled.contains(&id) {
+            return Err(needs_interpreter());
+        }
+        let Some(code) = plan.guard(&runner.behaviour.program, plan.instance(id)) else {
+            self.uncompiled.insert(id);
+            return Err(needs_interpreter());
+        };
+        let at = *self.by_code.entry(code).or_insert_with_key(|code| {
+            self.guards.push(Guard { code: code.clone(), round: 0, holds: false });
+            self.guards.len() - 1
+        });
         self.by_instance.resize(plan.instances.len(), None);
         self.by_instance[id.index()] = Some(at);
         Ok(at)
