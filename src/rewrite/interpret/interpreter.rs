@@ -4,6 +4,8 @@
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow::{Break, Continue};
 
+use rustc_hash::FxHashMap;
+
 use super::encode::{Encoding, GuardOf};
 use super::enumerate::{self, return_if_break};
 use super::memo::Memo;
@@ -53,6 +55,11 @@ pub(super) enum Within<'t> {
 type Next<'n> = &'n mut dyn FnMut(&mut Bindings) -> Flow;
 type Found<'n> = &'n mut dyn FnMut(Term) -> Flow;
 
+struct Call {
+    arguments: Vec<Term>,
+    value: Option<Term>,
+}
+
 pub(crate) struct Interpreter<'a> {
     rules: &'a Rules,
     budget: &'a Budget,
@@ -69,6 +76,9 @@ pub(crate) struct Interpreter<'a> {
     spread: Cell<usize>,
     /// The last `pi1` and its argument. A rule asks for the same one once for each event.
     projection: RefCell<Option<(Nested, Term)>>,
+    /// For each operator, the last call that a rule's own conditions have made. One on the whole
+    /// marking comes again for each event.
+    last_calls: RefCell<FxHashMap<FunctionId, Call>>,
     /// The calls whose orders have been compared.
     compared: RefCell<Memo>,
 }
@@ -87,6 +97,7 @@ impl<'a> Interpreter<'a> {
             steps: Cell::new(0),
             spread: Cell::new(0),
             projection: RefCell::default(),
+            last_calls: RefCell::default(),
             compared: RefCell::default(),
         }
     }
@@ -179,6 +190,25 @@ impl<'a> Interpreter<'a> {
 
     /// Applies an operator of the rule file.
     pub fn call(&self, id: FunctionId, arguments: Vec<Term>, span: Span) -> Result<Option<Term>> {
+        if self.depth.get() > 0 {
+            return self.call_afresh(id, arguments, span);
+        }
+        if let Some(last) = self.last_calls.borrow().get(&id)
+            && last.arguments == arguments
+        {
+            return Ok(last.value.clone());
+        }
+        let value = self.call_afresh(id, arguments.clone(), span)?;
+        self.last_calls.borrow_mut().insert(id, Call { arguments, value: value.clone() });
+        Ok(value)
+    }
+
+    fn call_afresh(
+        &self,
+        id: FunctionId,
+        arguments: Vec<Term>,
+        span: Span,
+    ) -> Result<Option<Term>> {
         let function = &self.rules.module().functions[id.index()];
         if self.orders == Orders::First || function.is_order_free {
             return self.deeper(function, span, || {
