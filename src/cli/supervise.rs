@@ -103,9 +103,17 @@ fn watch(session: Session, command: Command) -> Exit {
     if thread.is_err() {
         return run(session, command);
     }
-    let start = Instant::now();
+    let (start, mut has_named_interpreter) = (Instant::now(), false);
     loop {
-        match receiver.recv_timeout(TICK) {
+        let received = receiver.recv_timeout(TICK);
+        if !has_named_interpreter && session.progress.is_interpreted.load(Relaxed) {
+            has_named_interpreter = true;
+            output::warning(
+                "the rule could not be compiled for some events, so the interpreter carries this search, \
+                 which is far slower; the manual says what makes a rule fast",
+            );
+        }
+        match received {
             Ok(exit) => return exit,
             // The command panicked, and its message is out.
             Err(mpsc::RecvTimeoutError::Disconnected) => std::process::exit(101),

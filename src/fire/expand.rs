@@ -32,7 +32,10 @@ impl Successors<'_> {
         edges.clear();
         let Some(plan) = self.behaviour.compiled() else { return self.interpret(state, edges) };
         match self.expand_compiled::<W>(plan, state, edges) {
-            Err(Halt::Fail(error)) if is_for_interpreter(&error) => self.interpret(state, edges),
+            Err(Halt::Fail(error)) if is_for_interpreter(&error) => {
+                self.runner.uncompiled_runs += 1;
+                self.interpret(state, edges)
+            }
             done => done,
         }
     }

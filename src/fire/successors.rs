@@ -10,6 +10,7 @@ use super::direct::PendingPair;
 use super::edges::Edges;
 use super::machine::{Guards, Runner};
 use super::rates::binomial;
+use super::stats::Counter;
 use crate::base::{Error, Result};
 use crate::net::{EventId, Marking, PlaceId};
 use crate::rewrite::Plan;
@@ -113,6 +114,16 @@ impl<'b> Successors<'b> {
         self.cache = TokenCache::new(self.behaviour, layout);
         self.places = PlaceEntries::default();
         self.enabling = EnablingCache::default();
+    }
+
+    /// Whether the interpreter has stood in for missing code so often that it takes most of the time.
+    pub(crate) fn is_carried_by_interpreter(&self) -> bool {
+        /// An interpreted run takes longer than so many compiled states.
+        const STATES_FOR_A_RUN: u64 = 10;
+        const LEAST_RUNS: u64 = 100;
+        let (runs, stats) = (self.runner.uncompiled_runs, &self.runner.stats);
+        let states = stats[Counter::StatesByTokens] + stats[Counter::StatesByEnablingTable];
+        runs >= LEAST_RUNS && runs * STATES_FOR_A_RUN >= states
     }
 
     /// Packs a marking.

@@ -87,6 +87,8 @@ pub(crate) struct Progress {
     pub deadlocks: AtomicU64,
     /// Set when a search goes on although the system is proved to be unbounded.
     pub is_unbounded: AtomicBool,
+    /// Set when a search spends most of its time in the interpreter, for want of compiled code.
+    pub is_interpreted: AtomicBool,
     /// What is being done, if that is no search.
     pub task: Mutex<Option<String>>,
     /// In a shared search: which other process was lost and how, and the one that has reached a limit.

@@ -68,6 +68,8 @@ pub(in crate::fire) struct Runner<'b> {
     marking: Vec<Item>,
     /// Set when an instance had more outcomes than the limit on states allows.
     pub is_cut: bool,
+    /// The states and the instances that were interpreted because there is no code for them.
+    pub uncompiled_runs: u64,
     /// The counts of the whole thread, since every way of firing has the runner at hand.
     pub stats: FiringStats,
 }
@@ -84,6 +86,7 @@ impl<'b> Runner<'b> {
             kept: 0,
             marking: Vec::new(),
             is_cut: false,
+            uncompiled_runs: 0,
             stats: FiringStats::default(),
         }
     }
@@ -261,6 +264,8 @@ impl<'b> Runner<'b> {
     ) -> Found {
         self.stats[Counter::InterpretedRuns] += 1;
         let (behaviour, instance) = (self.behaviour, choice.plan.instance(choice.instance));
+        self.uncompiled_runs +=
+            u64::from(choice.plan.residual(&behaviour.program, instance).is_none());
         let (start, given) = (self.outcomes.len(), (self.lambda(packer, choice), marking));
         let coverage = choice.plan.interpret_residual(
             &behaviour.program,

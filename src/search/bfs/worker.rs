@@ -140,6 +140,9 @@ impl<'w> Worker<'w> {
             |(this, store)| this.drain::<0>(level, store),
         );
         level.is_over.fetch_or(outcome.is_err(), Relaxed);
+        if self.successors.is_carried_by_interpreter() {
+            self.engine.options.progress.is_interpreted.store(true, Relaxed);
+        }
         outcome
     }
 
