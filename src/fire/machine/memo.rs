@@ -1,4 +1,4 @@
-//! Remembers what a residual program made of one or two net-tokens.
+//! Remembers what a residual program made of some net-tokens.
 //!
 //! Instances often differ only in their system places, as `meet(1, 2)` and `meet(3, 4)` do. Their
 //! programs are then of one *class*, and what one has made serves them all. The memo is a
@@ -23,12 +23,33 @@ pub(in crate::fire) fn ends_outcome(item: Item) -> bool {
     item.count == 0
 }
 
-/// A class of programs with the numbers of the tokens taken. Classes and tokens are numbered from 1,
-/// so the default marks a vacant entry, and a second token 0 means that only one is taken.
+/// A class of programs with the numbers of the tokens taken, which share 64 bits equally. Classes are
+/// numbered from 1, so the default marks a vacant entry.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(in crate::fire) struct MemoKey {
     class: u32,
+    /// In halves, so that an entry needs no padding.
     tokens: [u32; 2],
+}
+
+/// The most tokens that a key has room for.
+const MOST_TOKENS: u64 = 32;
+
+/// The numbers of some tokens side by side, unless one is too great for its share of the bits.
+fn side_by_side(taken: &[Item]) -> Option<[u32; 2]> {
+    let tokens: u64 = taken.iter().map(|item| u64::from(item.count)).sum();
+    if tokens == 0 || tokens > MOST_TOKENS {
+        return None;
+    }
+    let (bits, mut all) = (64 / tokens.max(2), 0);
+    for item in taken {
+        let number = u64::from(item.token.0);
+        if number >> bits != 0 {
+            return None;
+        }
+        (0..item.count).for_each(|_| all = all << bits | number);
+    }
+    Some([(all >> 32) as u32, all as u32])
 }
 
 impl MemoKey {
@@ -59,7 +80,7 @@ struct Member {
 pub(in crate::fire) struct Memo {
     /// By instance.
     members: Vec<Option<Member>>,
-    /// By the code without its places, and the types of its inputs and outputs.
+    /// By the code without its places, and the types of its input tokens and output places.
     classes: FxHashMap<(Code, Vec<Option<NetId>>), u32>,
     /// Its length is zero or a power of two.
     entries: Vec<Entry>,
@@ -79,10 +100,9 @@ impl Memo {
         taken: &[Item],
     ) -> Option<MemoKey> {
         let tokens = match *taken {
-            [Item { token, count: 1, .. }] => [token.0, 0],
-            [Item { token, count: 2, .. }] => [token.0, token.0],
+            [Item { token, count: 1, .. }] => [0, token.0],
             [a @ Item { count: 1, .. }, b @ Item { count: 1, .. }] => [a.token.0, b.token.0],
-            _ => return None,
+            _ => side_by_side(taken)?,
         };
         let class = match self.members.get(id.index()) {
             Some(Some(member)) => member.class,
@@ -102,7 +122,9 @@ impl Memo {
         if let Some((code, places)) =
             plan.residual(&behaviour.program, instance).and_then(Code::without_places)
         {
-            let inputs = behaviour.inputs[id.index()].typed.iter().map(|(place, _)| place);
+            let inputs = behaviour.inputs[id.index()].typed.iter();
+            let inputs =
+                inputs.flat_map(|(place, count)| std::iter::repeat_n(place, *count as usize));
             let types = inputs.chain(&places).map(|&place| behaviour.eos().type_of(place));
             member.class = *self.classes.entry((code, types.collect())).or_insert(member.class);
             member.places = Some(places.into());
