@@ -164,7 +164,7 @@ fn word_changes<'i>(
         let site = layout.site(item.place);
         let (cell, value) = match site.shape {
             // The tokens on such a place could pass 32 bits together, which no carry would show.
-            _ if site.may_overflow() => return None,
+            _ if site.may_overflow => return None,
             Shape::Tally { cells, .. } if item.token.0 <= cells => {
                 (site.cell(item.token.0 - 1), item.count)
             }

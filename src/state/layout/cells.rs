@@ -131,7 +131,17 @@ impl Layout {
                 Shape::List { .. } if is_single => FastPath::SingleTokenPlaces.note(),
                 _ => {}
             }
-            sites.push(Site { word, words, shift, mask, shape, is_single, cells_in_word });
+            let may_overflow = u64::from(shape.cells()) * shape.most() > u32::MAX.into();
+            sites.push(Site {
+                word,
+                words,
+                shift,
+                mask,
+                shape,
+                may_overflow,
+                is_single,
+                cells_in_word,
+            });
             (word, used) = (word + words - 1, used + bits);
         }
         let words = word + 1;

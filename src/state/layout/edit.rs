@@ -1,6 +1,7 @@
 //! Takes tokens out of a state and puts them in.
 
 use super::cells::demand_of;
+use super::list::ShortList;
 use super::site::Site;
 use super::{Layout, Shape};
 use crate::base::Stop;
@@ -20,6 +21,8 @@ impl Layout {
         let site = self.site(item.place);
         if site.is_single {
             state[site.word] &= !site.mask;
+        } else if let Some(list) = ShortList::of(site) {
+            list.remove(state, item);
         } else {
             take_from(site, state, item);
         }
@@ -38,6 +41,12 @@ impl Layout {
             *word |= token << site.shift;
             return Ok(());
         }
+        if !site.may_overflow
+            && let Some(list) = ShortList::of(site)
+            && list.insert(state, item)
+        {
+            return Ok(());
+        }
         self.put_on(site, state, item)
     }
 
@@ -45,7 +54,7 @@ impl Layout {
     #[inline(never)]
     fn put_on(&self, site: &Site, state: &mut [u64], item: Item) -> Result<(), Halt> {
         let count = u64::from(item.count);
-        if site.may_overflow() && self.size_on(state, item.place) + count > u32::MAX.into() {
+        if site.may_overflow && self.size_on(state, item.place) + count > u32::MAX.into() {
             return Err(Stop::Overflow.into());
         }
         match site.shape {

@@ -10,12 +10,14 @@
 //! | `site` | The position of one place's cells |
 //! | `cells` | [`Layout`]: all sites, and reading the tokens of a state |
 //! | `edit` | Taking and putting tokens |
+//! | `list` | The same, in a list that lies within one word |
 //! | `repack` | Moving a state to a wider layout |
 //!
 //! Start at `shape.rs`.
 
 mod cells;
 mod edit;
+mod list;
 mod repack;
 mod shape;
 mod site;

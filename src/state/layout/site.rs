@@ -12,6 +12,8 @@ pub(crate) struct Site {
     /// The place's bits in each of its words.
     pub mask: u64,
     pub shape: Shape,
+    /// Whether the cells together could hold more tokens than a place may have.
+    pub may_overflow: bool,
     pub(super) is_single: bool,
     pub(super) cells_in_word: u32,
 }
@@ -59,10 +61,5 @@ impl Site {
     pub fn only_token(&self, state: &[u64]) -> Option<TokenId> {
         let number = (state[self.word] & self.mask) >> self.shift;
         if number == 0 { None } else { Some(TokenId(number as u32)) }
-    }
-
-    /// Whether the cells together could hold more tokens than a place may have.
-    pub fn may_overflow(&self) -> bool {
-        u64::from(self.shape.cells()) * self.shape.most() > u32::MAX.into()
     }
 }
