@@ -5,8 +5,8 @@
 
 use super::behaviour::{Behaviour, Inputs};
 use super::cached::{
-    Candidates, DenseAddition, PairTable, PlaceEntries, PlaceEntry, Preconditions, Status,
-    TokenCache, TokenRoom, VectorAddition, masks_decide,
+    Candidates, DenseAddition, DenseInstance, Outputs, PairTable, PlaceEntries, Preconditions,
+    Status, TokenCache, TokenRoom, VectorAddition, masks_decide,
 };
 use super::edges::Edges;
 use super::machine::{Choice, Guards, MemoKey, Runner, ends_outcome};
@@ -145,7 +145,7 @@ impl DirectFiring<'_, '_> {
         let tokens = &self.packer.tokens;
         let code = tokens.type_of(item.place).and_then(|net| tokens.dense_code(net, item.token));
         if let Some(code) = code {
-            self.fire_dense_additions(&cache.preconditions, place, one_of(item), code)?;
+            self.fire_dense_additions(&cache.preconditions, &place.dense, one_of(item), code)?;
             if place.dense.len() == place.instances.len() {
                 return Ok(());
             }
@@ -156,7 +156,8 @@ impl DirectFiring<'_, '_> {
             if instance.is_dense && code.is_some() {
                 continue;
             }
-            let Some(addition) = &instance.addition else {
+            let Some(addition) = instance.addition(self.behaviour, self.plan, &self.packer.tokens)
+            else {
                 self.fire_instance(cache, instance.id, Some(item))?;
                 continue;
             };
@@ -165,8 +166,8 @@ impl DirectFiring<'_, '_> {
             {
                 self.runner.tick(Counter::SparseVectorAdditions)?;
                 addition.apply(marking, next_marking)?;
-                let token = self.packer.tokens.intern_least(addition.net, next_marking)?;
-                self.add_edge_of_addition(instance.id, addition, &[one_of(item)], token)?;
+                let token = self.packer.tokens.intern_least(addition.outputs.net, next_marking)?;
+                self.add_edge_of_addition(instance.id, &addition.outputs, &[one_of(item)], token)?;
             }
         }
         Ok(())
@@ -177,34 +178,25 @@ impl DirectFiring<'_, '_> {
     fn fire_dense_additions(
         &mut self,
         preconditions: &Preconditions,
-        place: &PlaceEntry,
+        instances: &[DenseInstance],
         taken: Item,
         code: u64,
     ) -> Result<(), Halt> {
-        let Some(net) = self.packer.tokens.type_of(taken.place) else { return Ok(()) };
-        for instances in place.dense.chunks(64) {
+        for instances in instances.chunks(64) {
             let mut enabled = 0;
             for instance in instances.iter().rev() {
-                let holds = preconditions.holds::<0>(&instance.precondition, self.state);
-                enabled = enabled << 1 | u64::from(holds & instance.addition.is_enabled(code));
+                enabled = enabled << 1 | u64::from(instance.addition.is_enabled(code));
             }
-            self.runner.stats[Counter::VectorAdditions] += u64::from(enabled.count_ones());
             // The new tokens are looked up in a large table, so all those fetches are started first.
             for next in ones(enabled).filter_map(|at| instances[at].addition.apply(code)) {
-                self.packer.tokens.prefetch(net, next);
+                self.packer.tokens.prefetch(instances[0].addition.outputs.net, next);
             }
-            for dense in ones(enabled).map(|at| &instances[at]) {
-                let instance = &place.instances[dense.position];
-                if let Some(addition) = &instance.addition
-                    && self.guard_holds(instance.id)?
-                {
-                    self.fire_dense_addition(
-                        instance.id,
-                        addition,
-                        &dense.addition,
-                        &[taken],
-                        code,
-                    )?;
+            for DenseInstance { id, precondition, addition } in
+                ones(enabled).map(|at| &instances[at])
+            {
+                if preconditions.holds::<0>(precondition, self.state) && self.guard_holds(*id)? {
+                    self.runner.stats[Counter::VectorAdditions] += 1;
+                    self.fire_dense_addition(*id, addition, &[taken], code)?;
                 }
             }
         }
@@ -238,36 +230,45 @@ impl DirectFiring<'_, '_> {
         if !self.is_allowed(cache, id)? {
             return Ok(());
         }
-        let (layout, state) = (self.layout, self.state);
-        let typed = &self.behaviour.inputs[id.index()].typed;
-        match (&typed[..], trigger) {
+        match (&self.behaviour.inputs[id.index()].typed[..], trigger) {
             ([], _) | (_, None) => self.fire_choice(id, &[]),
             ([(_, 1)], Some(first)) => self.fire_choice(id, &[one_of(first)]),
-            (&[(_, 1), (second_place, 1)] | &[(second_place, 2)], Some(first)) => {
-                for second in layout.items_on(state, second_place) {
-                    if second.element() > first.element() {
-                        self.postpone_pair(id, [one_of(first), one_of(second)])?;
-                    } else if second == first && first.count > 1 {
-                        self.fire_choice(id, &[Item { count: 2, ..first }])?;
-                    }
+            (_, Some(first)) => self.fire_with_partners(cache, id, first),
+        }
+    }
+
+    /// As `fire_instance`, for an allowed instance that takes several net-tokens.
+    #[inline(always)]
+    fn fire_with_partners(
+        &mut self,
+        cache: &mut TokenCache,
+        id: InstanceId,
+        first: Item,
+    ) -> Result<(), Halt> {
+        let (layout, state) = (self.layout, self.state);
+        let typed = &self.behaviour.inputs[id.index()].typed;
+        let pooled = cache.pooled_additions[id.index()].get_or_init(|| {
+            let addition = VectorAddition::of(self.behaviour, self.plan, &self.packer.tokens, id)?;
+            DenseAddition::of(&addition, &self.packer.tokens).map(Box::new)
+        });
+        let (&[(_, 1), (second_place, 1)] | &[(second_place, 2)]) = &typed[..] else {
+            return cache.chooser.each(layout, state, typed, first, &mut |taken| match pooled {
+                Some(pooled) => self.fire_pooled_addition(id, pooled, taken),
+                None => self.fire_choice(id, taken),
+            });
+        };
+        for second in layout.items_on(state, second_place) {
+            if second.element() > first.element() {
+                let taken = [one_of(first), one_of(second)];
+                match pooled {
+                    Some(pooled) => self.fire_pooled_addition(id, pooled, &taken)?,
+                    None => self.postpone_pair(id, taken)?,
                 }
-                Ok(())
-            }
-            (_, Some(first)) => {
-                let addition = cache.pooled_additions.entry(id).or_insert_with(|| {
-                    let tokens = &self.packer.tokens;
-                    let addition = VectorAddition::of(self.behaviour, self.plan, tokens, id)?;
-                    let dense = DenseAddition::of(&addition, tokens)?;
-                    Some((addition, dense))
-                });
-                cache.chooser.each(layout, state, typed, first, &mut |taken| match &addition {
-                    Some((addition, dense)) => {
-                        self.fire_pooled_addition(id, addition, dense, taken)
-                    }
-                    None => self.fire_choice(id, taken),
-                })
+            } else if second == first && first.count > 1 {
+                self.fire_choice(id, &[Item { count: 2, ..first }])?;
             }
         }
+        Ok(())
     }
 
     /// Whether the state meets all that an instance asks before it looks into net-tokens.
@@ -315,21 +316,20 @@ impl DirectFiring<'_, '_> {
     fn fire_pooled_addition(
         &mut self,
         id: InstanceId,
-        addition: &VectorAddition,
-        dense: &DenseAddition,
+        addition: &DenseAddition,
         taken: &[Item],
     ) -> Result<(), Halt> {
         let mut pool = Counters::EMPTY;
         for item in taken {
-            let code = self.packer.tokens.dense_code(addition.net, item.token);
-            match code.and_then(|code| dense.sum(pool, code)) {
+            let code = self.packer.tokens.dense_code(addition.outputs.net, item.token);
+            match code.and_then(|code| addition.sum(pool, code)) {
                 Some(sum) if item.count == 1 => pool = sum,
                 _ => return self.fire_choice(id, taken),
             }
         }
         self.runner.tick(Counter::PooledVectorAdditions)?;
-        if dense.is_enabled(pool) {
-            self.fire_dense_addition(id, addition, dense, taken, pool)
+        if addition.is_enabled(pool) {
+            self.fire_dense_addition(id, addition, taken, pool)
         } else {
             Ok(())
         }
@@ -340,17 +340,16 @@ impl DirectFiring<'_, '_> {
     fn fire_dense_addition(
         &mut self,
         id: InstanceId,
-        addition: &VectorAddition,
-        dense: &DenseAddition,
+        addition: &DenseAddition,
         taken: &[Item],
         code: u64,
     ) -> Result<(), Halt> {
-        let token = match (dense.apply(code), taken) {
+        let token = match (addition.apply(code), taken) {
             (Some(same), [only]) if same == code => only.token,
-            (Some(next), _) => self.packer.tokens.intern_code(addition.net, next)?,
+            (Some(next), _) => self.packer.tokens.intern_code(addition.outputs.net, next)?,
             (None, _) => return self.fire_choice(id, taken),
         };
-        self.add_edge_of_addition(id, addition, taken, token)
+        self.add_edge_of_addition(id, &addition.outputs, taken, token)
     }
 
     /// Adds the edge of a vector addition that has made `token` of the tokens `taken`.
@@ -358,14 +357,14 @@ impl DirectFiring<'_, '_> {
     fn add_edge_of_addition(
         &mut self,
         id: InstanceId,
-        addition: &VectorAddition,
+        outputs: &Outputs,
         taken: &[Item],
         token: TokenId,
     ) -> Result<(), Halt> {
         let inputs = &self.behaviour.inputs[id.index()];
         let next = start_edge(self.edges, self.layout, self.state, inputs, taken);
-        self.layout.put(next, Item { place: addition.place, token, count: 1 })?;
-        for &item in &addition.black {
+        self.layout.put(next, Item { place: outputs.place, token, count: 1 })?;
+        for &item in &outputs.black {
             self.layout.put(next, item)?;
         }
         Ok(())

@@ -21,8 +21,8 @@
 //! | Way | When | File |
 //! | --- | --- | --- |
 //! | A cached firing: a comparison and an addition on the state's words | The instance takes no net-token, or one that has been there before, or that and one from another place, which has few kinds | `cached/` |
-//! | A vector addition on a net-token's marking | It takes one net-token, or pools more than two small flat ones, and only changes black tokens in it | `cached/vector.rs`, `cached/dense.rs` |
-//! | A remembered outcome | A like instance has taken the same one or two net-tokens | `machine/memo.rs` |
+//! | A vector addition on a net-token's marking | It takes one net-token, or pools several small flat ones, and only changes black tokens in it | `cached/vector.rs`, `cached/dense.rs` |
+//! | A remembered outcome | A like instance has taken the same few net-tokens | `machine/memo.rs` |
 //! | The residual program | Any other tokens | `machine/execute.rs` |
 //! | The interpreter, for one instance | The compiler gave up, or modes are left out up to symmetry | `machine/runner.rs` |
 //! | The interpreter, for the whole state | The rule has no instances, or goes wrong in this state | `expand.rs` |

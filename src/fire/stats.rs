@@ -79,9 +79,9 @@ pub(crate) fn ways_of_firing() -> [(&'static str, u64, &'static str); COUNTERS] 
         (
             "pooled vector additions tried",
             total(PooledVectorAdditions),
-            "events that join over two small flat net-tokens",
+            "events that join small flat net-tokens",
         ),
-        ("memo hits", memo_hits, "like events that take the same one or two net-tokens"),
+        ("memo hits", memo_hits, "like events that take the same few net-tokens"),
         ("residual programs run", total(MemoMisses), "a rule that can be compiled"),
         (
             "interpreted runs",

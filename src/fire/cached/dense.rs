@@ -3,7 +3,7 @@
 //! A small flat net-token has a *dense code*: one word with a counter for each place. To test its counts
 //! and to change them then takes a few operations on the code, for all places at once.
 
-use super::vector::VectorAddition;
+use super::vector::{Outputs, VectorAddition};
 use crate::state::{Counters, Item, TokenId, Tokens};
 
 /// Every counter at its greatest value. The top bit of a code is always clear.
@@ -11,7 +11,6 @@ const NO_LIMITS: u64 = u64::MAX >> 1;
 
 /// "If `least <= marking <= most`, make `marking - minus + plus`." All four vectors are laid out as
 /// dense codes are.
-#[derive(Clone, Copy)]
 pub(in crate::fire) struct DenseAddition {
     least: u64,
     most: u64,
@@ -19,6 +18,7 @@ pub(in crate::fire) struct DenseAddition {
     plus: u64,
     /// The bits at which a carry or a borrow out of a counter arrives.
     carries: u64,
+    pub outputs: Outputs,
 }
 
 /// The counts of a bag in their counters, if they fit.
@@ -37,7 +37,7 @@ impl DenseAddition {
     /// The dense form of a vector addition, if its type has dense codes, it has no guard, and its counts
     /// fit the counters.
     pub fn of(addition: &VectorAddition, tokens: &Tokens) -> Option<Self> {
-        let counters = tokens.counters(addition.net)?;
+        let counters = tokens.counters(addition.outputs.net)?;
         let forbidden_values = |limit: &Item| Item {
             count: counters.most().saturating_sub(limit.count - 1),
             ..*limit
@@ -48,6 +48,7 @@ impl DenseAddition {
             minus: pack(counters, addition.minus.iter().copied())?,
             plus: pack(counters, addition.plus.iter().copied())?,
             carries: counters.carries(),
+            outputs: addition.outputs.clone(),
         };
         // A difference of bags stops at zero, and a subtraction of words would not. So the test must
         // ensure that all of `minus` is there.

@@ -4,6 +4,8 @@
 //! an *inner trigger*: a place that its program needs marked inside the token. It is tried only for the
 //! tokens in which that place is marked.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
 use super::dense::DenseAddition;
@@ -20,10 +22,28 @@ const FEW_INSTANCES: usize = 32;
 /// An instance that a place triggers.
 pub(in crate::fire) struct Triggered {
     pub id: InstanceId,
-    /// It is there if the instance takes one net-token, and its program comes to a vector addition.
-    pub addition: Option<VectorAddition>,
+    /// The places that it needs marked inside the token.
+    needed: Vec<PlaceId>,
+    addition: OnceCell<Option<VectorAddition>>,
     /// Whether it is also among the place's dense instances.
     pub is_dense: bool,
+}
+
+impl Triggered {
+    /// Its vector addition, if it takes one net-token and its program comes to one.
+    #[inline(always)]
+    pub fn addition(
+        &self,
+        behaviour: &Behaviour,
+        plan: &Plan,
+        tokens: &Tokens,
+    ) -> Option<&VectorAddition> {
+        let recognise = || match behaviour.inputs[self.id.index()].net_tokens {
+            1 => VectorAddition::of(behaviour, plan, tokens, self.id),
+            _ => None,
+        };
+        self.addition.get_or_init(recognise).as_ref()
+    }
 }
 
 /// An instance whose vector addition has a dense form, and whose precondition is all that it asks of
@@ -31,8 +51,7 @@ pub(in crate::fire) struct Triggered {
 pub(in crate::fire) struct DenseInstance {
     pub precondition: Precondition,
     pub addition: DenseAddition,
-    /// Its position among the place's instances.
-    pub position: usize,
+    pub id: InstanceId,
 }
 
 /// What one place of net-tokens triggers, for one layout.
@@ -43,8 +62,8 @@ pub(in crate::fire) struct PlaceEntry {
     /// The positions of the instances that have no inner trigger, and of the others by theirs.
     always_tried: Vec<usize>,
     by_inner_trigger: FxHashMap<PlaceId, Vec<usize>>,
-    /// Whether some inner trigger lies deeper than in the token's own marking.
-    has_deep_triggers: bool,
+    /// Whether an inner trigger may lie deeper than in the token's own marking.
+    reads_all_levels: bool,
 }
 
 /// The entries of the places, as far as they have been needed, with room for the work on one token.
@@ -91,50 +110,47 @@ impl PlaceEntry {
         preconditions: &mut Preconditions,
         place: PlaceId,
     ) -> Self {
-        let (mut entry, mut needs) = (Self::default(), Vec::new());
-        for (position, &id) in behaviour.triggered[place.index()].iter().enumerate() {
-            let mut triggered = Triggered { id, addition: None, is_dense: false };
-            let mut needed = Vec::new();
-            if behaviour.inputs[id.index()].net_tokens == 1
-                && let Some(code) = plan.residual(&behaviour.program, plan.instance(id))
-            {
-                needed = code.places_needed_inside();
-                triggered.addition = VectorAddition::of(behaviour, plan, tokens, id);
-            }
-            if let Some(addition) = &triggered.addition
+        let mut entry = Self::default();
+        let has_dense_codes = tokens.type_of(place).and_then(|net| tokens.counters(net)).is_some();
+        for &id in &behaviour.triggered[place.index()] {
+            let needed = match behaviour.inputs[id.index()].net_tokens {
+                1 => plan.places_needed_inside(&behaviour.program, plan.instance(id)),
+                _ => Vec::new(),
+            };
+            let mut triggered =
+                Triggered { id, needed, addition: OnceCell::new(), is_dense: false };
+            if has_dense_codes
+                && let Some(addition) = triggered.addition(behaviour, plan, tokens)
                 && is_cacheable(plan, layout, id)
                 && let Some(addition) = DenseAddition::of(addition, tokens)
             {
                 let precondition = preconditions.of(behaviour, plan, layout, id);
-                entry.dense.push(DenseInstance { precondition, addition, position });
+                entry.dense.push(DenseInstance { precondition, addition, id });
                 triggered.is_dense = true;
             }
             entry.instances.push(triggered);
-            needs.push(needed);
         }
         let is_deep = |needed: PlaceId| tokens.eos().owner(needed) != tokens.type_of(place);
-        entry.choose_inner_triggers(needs, is_deep);
+        entry.choose_inner_triggers(is_deep);
         entry
     }
 
     /// Of the places that an instance needs, it gets the one that the fewest others need too.
-    fn choose_inner_triggers(
-        &mut self,
-        needs: Vec<Vec<PlaceId>>,
-        is_deep: impl Fn(PlaceId) -> bool,
-    ) {
+    fn choose_inner_triggers(&mut self, is_deep: impl Fn(PlaceId) -> bool) {
         let mut needed_by: FxHashMap<PlaceId, usize> = FxHashMap::default();
-        for &place in needs.iter().flatten() {
+        for &place in self.instances.iter().flat_map(|instance| &instance.needed) {
             *needed_by.entry(place).or_default() += 1;
         }
-        let may_be_deep = needs.len() > FEW_INSTANCES;
-        for (position, needed) in needs.into_iter().enumerate() {
-            let usable = needed.into_iter().filter(|&place| may_be_deep || !is_deep(place));
+        self.reads_all_levels =
+            self.instances.len() > FEW_INSTANCES && needed_by.keys().any(|&place| is_deep(place));
+        for (position, instance) in self.instances.iter().enumerate() {
+            let usable = instance
+                .needed
+                .iter()
+                .copied()
+                .filter(|&place| self.reads_all_levels || !is_deep(place));
             match usable.min_by_key(|place| needed_by[place]) {
-                Some(trigger) => {
-                    self.by_inner_trigger.entry(trigger).or_default().push(position);
-                    self.has_deep_triggers |= is_deep(trigger);
-                }
+                Some(trigger) => self.by_inner_trigger.entry(trigger).or_default().push(position),
                 None => self.always_tried.push(position),
             }
         }
@@ -147,7 +163,7 @@ impl PlaceEntry {
         marking.clear();
         tokens.read_item(token, marking);
         let mut marked = &marking[..];
-        if self.has_deep_triggers {
+        if self.reads_all_levels {
             inner_items.clone_from(marking);
             let mut next = 0;
             while let Some(&inner) = inner_items.get(next) {
@@ -162,6 +178,12 @@ impl PlaceEntry {
             if let Some(triggered) = self.by_inner_trigger.get(&on_one_place[0].place) {
                 positions.extend(triggered);
             }
+        }
+        // An event that passes through many levels is told from the others only by all its places together.
+        if self.reads_all_levels {
+            let is_marked =
+                |place: &PlaceId| marked.binary_search_by_key(place, |item| item.place).is_ok();
+            positions.retain(|&at| self.instances[at].needed.iter().all(is_marked));
         }
     }
 }

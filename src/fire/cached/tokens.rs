@@ -1,13 +1,12 @@
 //! What one token on one place can do, worked out once for each such token and place.
 
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
 use super::dense::DenseAddition;
 use super::firings::CachedFirings;
 use super::pairs::{PairEntry, PairTable, PairTables};
 use super::places::PlaceEntries;
 use super::preconditions::{Preconditions, is_cacheable};
-use super::vector::VectorAddition;
 use crate::fire::behaviour::Behaviour;
 use crate::fire::choices::Chooser;
 use crate::fire::machine::{Choice, Found, Runner, is_for_interpreter};
@@ -61,8 +60,8 @@ pub(in crate::fire) struct TokenCache {
     untriggered: Option<TokenEntry>,
     /// Whether some entry has the status `PartlyCached`.
     pub has_partly_cached: bool,
-    /// For each instance that takes many net-tokens: its vector addition, if it comes to a dense one.
-    pub pooled_additions: FxHashMap<InstanceId, Option<(VectorAddition, DenseAddition)>>,
+    /// For each instance that takes several net-tokens: its vector addition, if it comes to a dense one.
+    pub pooled_additions: Vec<OnceCell<Option<Box<DenseAddition>>>>,
     /// Room to list the choices of such an instance.
     pub chooser: Chooser,
 }
@@ -73,6 +72,7 @@ impl TokenCache {
             preconditions: Preconditions::new(behaviour.inputs.len()),
             triggers: layout.bits_of(behaviour.inputs.iter().filter_map(|inputs| inputs.trigger)),
             entries: vec![Vec::new(); behaviour.triggered.len()],
+            pooled_additions: behaviour.inputs.iter().map(|_| OnceCell::new()).collect(),
             ..Self::default()
         }
     }

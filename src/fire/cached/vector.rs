@@ -22,9 +22,14 @@ pub(in crate::fire) struct VectorAddition {
     pub(super) guards: Vec<Arc<Guard>>,
     pub(super) minus: Box<[Item]>,
     pub(super) plus: Box<[Item]>,
+    pub outputs: Outputs,
+}
+
+/// Where a vector addition puts its net-token, and the black tokens that it makes as well.
+#[derive(Clone, Default)]
+pub(in crate::fire) struct Outputs {
     pub net: NetId,
     pub place: PlaceId,
-    /// The black tokens that it makes as well.
     pub black: Vec<Item>,
 }
 
@@ -51,7 +56,7 @@ impl VectorAddition {
         }
         let code = plan.residual(&behaviour.program, instance)?;
         let addition = Self::recognise(code, net, inputs.net_tokens as usize)?;
-        let is_well_typed = tokens.type_of(addition.place) == Some(net)
+        let is_well_typed = tokens.type_of(addition.outputs.place) == Some(net)
             && addition.plus.iter().all(|item| item.token == TokenId::BARE)
             && tokens.is_marking_of(net, &addition.plus);
         if is_well_typed { Some(addition) } else { None }
@@ -61,7 +66,8 @@ impl VectorAddition {
     /// pool. It may then test the pool, and change it once.
     fn recognise(code: &Code, net: NetId, taken: usize) -> Option<Self> {
         let [steps] = &code.ways[..] else { return None };
-        let mut addition = Self { net, ..Self::default() };
+        let mut addition = Self::default();
+        addition.outputs.net = net;
         let mut unread_tokens = Vec::from_iter((1..=taken).map(Register::new));
         let mut summands = Vec::new();
         let mut constant_bag: Option<(Register, &[Item])> = None;
@@ -129,7 +135,7 @@ impl VectorAddition {
         let mut places = Vec::new();
         for output in outputs {
             match *output {
-                Output::Black(item) => self.black.push(item),
+                Output::Black(item) => self.outputs.black.push(item),
                 Output::Moved { place, count: 1, .. } if is_only_moved => places.push(place),
                 Output::Made { place, inner, count: 1, .. } if Some(inner) == result => {
                     places.push(place)
@@ -138,7 +144,8 @@ impl VectorAddition {
             }
         }
         let [place] = places[..] else { return None };
-        Some(Self { place, ..self })
+        self.outputs.place = place;
+        Some(self)
     }
 
     #[inline(always)]
@@ -158,13 +165,26 @@ impl VectorAddition {
     /// Replaces `next` by the changed marking.
     #[inline(always)]
     pub fn apply(&self, marking: &[Item], next: &mut Vec<Item>) -> Result<(), Stop> {
-        let lessened = |&item: &Item| Item {
-            count: item.count.saturating_sub(count_in(&self.minus, item.element())),
-            ..item
-        };
         next.clear();
-        next.extend(marking.iter().map(lessened));
-        next.extend_from_slice(&self.plus);
-        Item::normalise(next, 0)
+        next.extend_from_slice(marking);
+        let position = |bag: &[Item], item: &Item| {
+            bag.binary_search_by_key(&item.element(), |held| held.element())
+        };
+        for item in &self.minus {
+            match position(next, item) {
+                Ok(at) if next[at].count > item.count => next[at].count -= item.count,
+                Ok(at) => _ = next.remove(at),
+                Err(_) => {}
+            }
+        }
+        for item in &self.plus {
+            match position(next, item) {
+                Ok(at) => {
+                    next[at].count = next[at].count.checked_add(item.count).ok_or(Stop::Overflow)?
+                }
+                Err(at) => next.insert(at, *item),
+            }
+        }
+        Ok(())
     }
 }

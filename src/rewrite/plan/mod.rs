@@ -16,6 +16,7 @@ use super::compile::{self, Task};
 use super::interpret::{Coverage, Program, Pruning};
 use super::syntax::{Condition, Expr};
 use crate::base::Result;
+use crate::net::PlaceId;
 use crate::term::{Flow, Nested, Term};
 
 /// The instances of all rules of a file, for one system.
@@ -132,6 +133,19 @@ impl Plan {
     pub fn residual<'p>(&self, program: &Program, instance: &'p Instance) -> Option<&'p Code> {
         let compiled = || compile::residual(self.task(program, instance), &instance.takes);
         instance.residual.get_or_init(compiled).as_ref()
+    }
+
+    /// Places that must be marked somewhere inside the one net-token that an instance takes. Where the
+    /// arcs tell them, the instance need not be compiled until a token has them all.
+    pub fn places_needed_inside(&self, program: &Program, instance: &Instance) -> Vec<PlaceId> {
+        match instance.event {
+            Some(event) if program.rules.effects()[instance.rule].is_determined_by_arcs() => {
+                program.eos().event(event).inner.pre.elements().copied().collect()
+            }
+            _ => {
+                self.residual(program, instance).map(Code::places_needed_inside).unwrap_or_default()
+            }
+        }
     }
 
     /// Code that has an outcome if the instance's conditions on the whole marking hold.
