@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use eosym::{Firing, Symmetry};
 
-use crate::edits::read;
+use crate::edits::{read, requiring, with_urgent_joins};
 use crate::oracle::random::scaled;
 use crate::rules::edited;
 use crate::support::{Folder, counts, eosym, on_text, options, parse, with_rules};
@@ -165,6 +165,62 @@ fn a_condition_on_the_whole_marking_runs_as_a_guard() {
     let rules =
         scratch.write("guard.maude", edited("", pool, &format!("{pool} /\\ size(Mu) < 99")));
     uses(&["guards run", "cached firings"], "ring", &[OFF, "-DN=3", "--rules", &rules]);
+}
+
+#[test]
+fn a_set_of_choices_that_an_equation_folds_is_compiled() {
+    let scratch = Folder::new();
+    let rules = scratch.write("urgent.maude", with_urgent_joins());
+    uses(&["guards run"], "ring", &[OFF, "-DN=4", "--rules", &rules]);
+}
+
+#[test]
+fn a_warning_says_when_the_interpreter_carries_a_search() {
+    let scratch = Folder::new();
+    let condition = "choose(pre(Ev), Mu) U choose(post(Ev), Mu) =/= empty";
+    let rules = scratch.write("union.maude", requiring("", condition));
+    let explore = |more: &[&str]| {
+        eosym(&[&["explore", "specs/ring.eos", "-DN=5", OFF], more].concat()).exits(0).err
+    };
+    let warning = "the interpreter carries this search";
+    assert_eq!(explore(&["--rules", &rules]).matches(warning).count(), 1);
+    assert!(!explore(&[]).contains(warning));
+    assert!(!explore(&["--firing=interpreted"]).contains(warning));
+}
+
+/// The states of a system, and how many residual programs were run to find them.
+fn states_and_runs(text: &str, options: &[&str]) -> (u64, u64) {
+    let options = [&[OFF, "--threads=1", "--json", "--stats"], options].concat();
+    let report = on_text("explore", text, &options).exits(0).json();
+    let runs = &report["stats"]["residual programs run"];
+    (report["states"].as_u64().unwrap(), runs.as_u64().unwrap())
+}
+
+#[test]
+fn a_net_token_tries_only_the_transitions_that_its_marked_places_may_enable() {
+    let job = "net Job { for i in 0..200 { place a(i) } for i in 1..200 { trans u(i) : a(i-1) -> a(i) } }";
+    let deep =
+        format!("{job} net Box {{ place job : Job }} system {{ place p : Box }} init p[job[a(0)]]");
+    assert_eq!(states_and_runs(&deep, &[]), (201, 200));
+
+    // Under an edited rule the places are read off the compiled code.
+    let scratch = Folder::new();
+    let rules = scratch.write("mine.maude", requiring("", "size(pi2(Rho)) < 5"));
+    let flat = format!("{job} system {{ place p : Job }} init p[a(0)]");
+    let (states, runs) = states_and_runs(&flat, &["--rules", &rules]);
+    assert_eq!(states, 201);
+    assert!((200..=400).contains(&runs), "{runs}");
+}
+
+#[test]
+fn the_memo_serves_events_that_take_three_net_tokens() {
+    let text = "net A { place a, b trans u : a -> b on step trans v : b -> a on step }
+        system { place p : A  place todo, done  trans tick : todo -> done
+                 trans meet : x@p + y@p + z@p -> x@p + y@p + z@p sync x.step }
+        init 4*p[a] + 99*todo";
+    let (states, runs) = states_and_runs(text, &[]);
+    assert_eq!(states, 5 * 100);
+    assert!(runs < 50, "{runs}");
 }
 
 #[test]
