@@ -11,10 +11,10 @@ pub fn program() -> OsString {
     std::env::var_os("EOSYM_PROGRAM").unwrap_or_else(|| env!("CARGO_BIN_EXE_eosym").into())
 }
 
-pub fn command(name: &str, System(spec, params): System) -> Command {
+pub fn command(name: &str, system: System) -> Command {
     let mut command = Command::new(program());
-    command.arg(name).arg(format!("specs/{spec}.eos"));
-    command.args(params.split_whitespace().flat_map(|param| ["-D", param]));
+    command.arg(name).arg(system.file());
+    command.args(system.1.split_whitespace().flat_map(|param| ["-D", param]));
     command
 }
 

@@ -1,8 +1,9 @@
 //! The systems that are measured, and their sizes.
 
 use std::fmt;
+use std::path::PathBuf;
 
-/// The name of a file in `specs/`, and its params.
+/// The name of a file in `specs/` or `benches/systems/`, and its params.
 #[derive(Clone, Copy)]
 pub struct System(pub &'static str, pub &'static str);
 
@@ -39,6 +40,19 @@ pub const NESTED: [System; 4] = [
 
 /// Guards in a net-token that is new in almost every marking.
 pub const ADAPTIVE: [System; 1] = [System("game", "MAX=500")];
+
+/// Protocols, a workflow whose cases are split and joined, and two systems that nothing was tuned for.
+pub const UNTUNED: [System; 6] = [
+    System("twophase", "N=4"),
+    System("election", "N=7"),
+    System("workflow", "CASES=1 DESKS=5"),
+    System("workflow", "CASES=3 DESKS=2"),
+    System("clinic", "PATIENTS=6 DOCTORS=3 ROOMS=3"),
+    System("depot", "DEPOTS=3 VANS=2 PARCELS=5"),
+];
+
+/// Maude takes seconds for it under a rule that reads the whole marking.
+pub const UNDER_URGENCY: System = System("twophase", "N=2");
 
 pub const RING: System = System("ring", "N=14");
 const FACTORY: System = System("factory", "PARTS=12 STAGES=11");
@@ -133,6 +147,12 @@ pub const WIDE: [System; 4] = [
 ];
 
 impl System {
+    pub fn file(self) -> PathBuf {
+        let [shipped, other] = ["specs", "benches/systems"]
+            .map(|folder| PathBuf::from(format!("{folder}/{}.eos", self.0)));
+        if shipped.is_file() { shipped } else { other }
+    }
+
     /// The value of the only param, `N`, for a peer that takes it too.
     pub fn size(self) -> &'static str {
         self.1.strip_prefix("N=").expect("the param N")

@@ -5,7 +5,7 @@ use std::process::Command;
 use crate::eosym::{self, Search};
 use crate::measure::{in_turns, once};
 use crate::needs::{self, Missing};
-use crate::systems::{ADAPTIVE, FEW_KINDS, MANY_KINDS, NESTED};
+use crate::systems::{ADAPTIVE, FEW_KINDS, MANY_KINDS, NESTED, UNTUNED};
 use crate::table::{Table, count, figure, geometric_mean, time};
 
 pub fn run() -> Result<(), Missing> {
@@ -13,7 +13,7 @@ pub fn run() -> Result<(), Missing> {
     let folder = tempfile::tempdir().expect("a folder");
     let module = folder.path().join("flat.maude");
     let table = Table::new(["System", "States", "eosym", "Maude", "Times faster"]);
-    let systems = [&FEW_KINDS[..], &MANY_KINDS, &NESTED, &ADAPTIVE].concat();
+    let systems = [&FEW_KINDS[..], &MANY_KINDS, &NESTED, &ADAPTIVE, &UNTUNED].concat();
     let mut leads = Vec::new();
     for &system in &systems {
         once(eosym::command("export", system).args(["--to", "maude", "--flat", "-o"]).arg(&module));
@@ -32,8 +32,7 @@ pub fn run() -> Result<(), Missing> {
         ]);
         leads.push(lead);
     }
-    table.summary("Geometric mean of the first five", geometric_mean(&leads[..FEW_KINDS.len()]));
-    table.summary("Geometric mean of all", geometric_mean(&leads));
+    table.summary("Geometric mean", geometric_mean(&leads));
     let mut ranked: Vec<_> = systems.into_iter().zip(leads).collect();
     ranked.sort_by(|(_, a), (_, b)| a.total_cmp(b));
     for (rank, (system, lead)) in [("Worst", ranked[0]), ("Best", ranked[ranked.len() - 1])] {

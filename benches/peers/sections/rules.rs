@@ -1,12 +1,13 @@
 //! What other firing rules cost, against plain `eos`.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use crate::eosym::Search;
-use crate::measure::in_turns;
-use crate::needs::Missing;
-use crate::systems::MANY_KINDS;
-use crate::table::{Table, figure, time};
+use crate::eosym::{self, Search};
+use crate::measure::{in_turns, once};
+use crate::needs::{self, Missing};
+use crate::systems::{MANY_KINDS, UNDER_URGENCY};
+use crate::table::{Table, count, figure, time};
 
 /// An equation of a user's own, which counts the tokens inside all net-tokens.
 const WEIGHT: &str = "var K : Nat .
@@ -15,6 +16,15 @@ const WEIGHT: &str = "var K : Nat .
   op weight : Bag -> Nat .
   eq weight(nil) = 0 .
   eq weight(K . token(P, B) + Mu) = K * size(B) + weight(Mu) .";
+
+/// Equations that look for an enabled event with several input tokens.
+const URGENCY: &str = "op anyJoin : Set Bag -> Bool .
+  eq anyJoin(empty, Mu) = false .
+  eq anyJoin(Ev U Evs, Mu)
+    = (size(pre(Ev)) > 1 and below(pi1(Mu), inhibit(Ev)) and anyEnables(Ev, choose(pre(Ev), Mu))) or anyJoin(Evs, Mu) .
+  op anyEnables : Event Set -> Bool .
+  eq anyEnables(Ev, empty) = false .
+  eq anyEnables(Ev, Lambda U Ls) = needs(Ev) <= pi2(Lambda) or anyEnables(Ev, Ls) .";
 
 /// Writes a copy of `eos` with more declarations and one more condition.
 fn edited(file: PathBuf, declarations: &str, condition: &str) -> PathBuf {
@@ -53,5 +63,26 @@ pub fn run() -> Result<(), Missing> {
         });
         table.row([system.to_string(), time(plain.cpu), discard, whole, size, weight]);
     }
+    let condition = "(size(pre(Ev)) > 1 or not anyJoin(events(Os), Mu))";
+    against_maude(&edited(file("urgent.maude"), URGENCY, condition), &file("system.maude"))
+}
+
+/// Both programs run one rule file, whose condition reads the whole marking.
+fn against_maude(rules: &Path, module: &Path) -> Result<(), Missing> {
+    let (maude, system) = (needs::installed("maude")?, UNDER_URGENCY);
+    let mut export = eosym::command("export", system);
+    once(export.args(["--to", "maude", "--rules"]).arg(rules).arg("-o").arg(module));
+    let [ours, theirs] = in_turns([
+        &mut Search::of(system).rules(rules).into_command(),
+        Command::new(maude).arg("-no-banner").arg(module),
+    ]);
+    assert_eq!(ours.states(), theirs.after("states:"), "the states of {system}");
+    Table::new(["With urgent joins", "States", "eosym", "Maude", "Times faster"]).row([
+        system.to_string(),
+        count(ours.states()),
+        time(ours.cpu),
+        time(theirs.cpu),
+        figure(theirs.cpu / ours.cpu),
+    ]);
     Ok(())
 }
