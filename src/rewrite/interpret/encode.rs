@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::net::{Arcs, Eos, EventId, Guard, PlaceId, Pool, PoolId, Rank};
+use crate::net::{Arcs, Eos, EventId, Guard, PlaceId, Pool, PoolId};
 use crate::rewrite::operators::Op;
 use crate::term::{Bag, Constructor, Term};
 
@@ -67,16 +67,21 @@ impl Encoding {
         }
     }
 
-    /// The set of the events of one rank.
-    pub fn events_of_rank(&self, rank: Rank) -> Term {
-        let events = self.eos.events().filter(|&event| self.eos.event(event).rank == rank);
-        Term::from_items(Bag::from_distinct(events.map(|event| (self.event(event), 1))))
+    /// A set for each rank that some of these events have, from the highest down.
+    pub fn sets_by_rank(&self, mut events: Vec<EventId>) -> Vec<Term> {
+        let rank = |event: &EventId| self.eos.event(*event).rank;
+        events.sort_by_key(rank);
+        let groups = events.chunk_by(|a, b| rank(a) == rank(b));
+        groups.rev().map(|group| self.set_of(group.iter().copied())).collect()
     }
 
-    /// The value of `Os`.
-    pub fn system(&self) -> Term {
-        let events = Bag::from_distinct(self.eos.events().map(|event| (self.event(event), 1)));
-        Term::app(Constructor::Eos, [Term::from_items(events)])
+    /// The value of `Os`, for a system that has these events.
+    pub fn system(&self, events: impl Iterator<Item = EventId>) -> Term {
+        Term::app(Constructor::Eos, [self.set_of(events)])
+    }
+
+    fn set_of(&self, events: impl Iterator<Item = EventId>) -> Term {
+        Term::from_items(Bag::from_distinct(events.map(|event| (self.event(event), 1))))
     }
 
     fn places(&self, places: &Bag<PlaceId>) -> Term {

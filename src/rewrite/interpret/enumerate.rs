@@ -63,12 +63,21 @@ impl Slot {
 
 /// Sends each way to take from `marking` as many net-tokens as each slot asks for.
 fn choose(slots: &[Slot], marking: &Nested, sink: Sink) -> Flow {
-    let mut groups = Vec::new();
+    // The slots and the tokens both ascend by place, so one pass over the tokens serves all slots.
+    let (mut groups, mut ahead) = (Vec::new(), marking.iter().peekable());
+    let mut here: Vec<(&Elem, u32)> = Vec::new();
     for slot in slots {
-        let here = marking.iter().skip_while(|(elem, _)| elem.place < slot.place.place);
-        let here = here.take_while(|(elem, _)| elem.place == slot.place.place);
-        let (tokens, counts): (Vec<&Elem>, Vec<u32>) =
-            here.filter(|(elem, _)| elem.inner.is_some() && elem.net == slot.place.net).unzip();
+        here.retain(|(elem, _)| elem.place == slot.place.place);
+        while let Some(token) = ahead.next_if(|(elem, _)| elem.place <= slot.place.place) {
+            if token.0.place == slot.place.place {
+                here.push(token);
+            }
+        }
+        let (tokens, counts): (Vec<&Elem>, Vec<u32>) = here
+            .iter()
+            .copied()
+            .filter(|(elem, _)| elem.inner.is_some() && elem.net == slot.place.net)
+            .unzip();
         if tokens.is_empty() {
             return Ok(Continue(()));
         }

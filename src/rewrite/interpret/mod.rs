@@ -3,9 +3,10 @@
 //! Start at `program.rs`, which applies the rules to a marking of the system that `encode.rs` has
 //! made a term of. `interpreter.rs` reduces terms and solves conditions. It has the prelude's
 //! operators from `native.rs`, and from `enumerate.rs` those whose sets are too large to build.
-//! `memo.rs` keeps the calls that it has tried in several orders.
+//! `candidates.rs` spares it the events that lack tokens, and `memo.rs` keeps the calls that it has tried in several orders.
 //! `reduce.rs` offers the interpreter to users, for a term of their own.
 
+mod candidates;
 mod encode;
 mod enumerate;
 mod interpreter;

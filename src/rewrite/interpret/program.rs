@@ -1,8 +1,10 @@
 //! A rule file applied to one system, by the plain interpreter.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow::Continue;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::candidates::Candidates;
 use super::encode::Encoding;
 use super::enumerate::return_if_break;
 use super::interpreter::{Interpreter, Orders, Pruning, Within};
@@ -89,6 +91,8 @@ pub(crate) struct Program {
     pub system: Term,
     /// The events of each rank, from the highest down. It is empty if no event outranks another.
     ranks: Vec<Term>,
+    /// Once a marking has been expanded. It holds `None` if every event is to be tried.
+    candidates: OnceLock<Option<Candidates>>,
     pub orders: Orders,
     pub budget: Budget,
 }
@@ -96,10 +100,11 @@ pub(crate) struct Program {
 impl Program {
     pub fn new(eos: &Arc<Eos>, rules: Rules, budget: &Budget) -> Self {
         let encoding = Encoding::new(eos);
-        let (system, orders, budget) = (encoding.system(), Orders::First, budget.clone());
-        let ranks = if eos.has_priorities() { eos.ranks() } else { Vec::new() };
-        let ranks = ranks.into_iter().rev().map(|rank| encoding.events_of_rank(rank)).collect();
-        Self { rules, encoding, system, ranks, orders, budget }
+        let (system, orders, budget) =
+            (encoding.system(eos.events()), Orders::First, budget.clone());
+        let ranked = if eos.has_priorities() { eos.events().collect() } else { Vec::new() };
+        let ranks = encoding.sets_by_rank(ranked);
+        Self { rules, encoding, system, ranks, candidates: OnceLock::new(), orders, budget }
     }
 
     pub fn eos(&self) -> &Eos {
@@ -130,13 +135,21 @@ impl Program {
         symmetries: &[Perm],
         sink: &mut dyn FnMut(Rewriting) -> Flow,
     ) -> Result<Coverage> {
-        if self.ranks.is_empty() {
-            return self.each_rewriting_of(None, marking, symmetries, sink);
+        let (system, ranks) = match self.few_candidates(marking) {
+            None => (self.system.clone(), Cow::Borrowed(&self.ranks[..])),
+            Some(events) => {
+                let system = self.encoding.system(events.iter().copied());
+                let ranked = if self.ranks.is_empty() { Vec::new() } else { events };
+                (system, Cow::Owned(self.encoding.sets_by_rank(ranked)))
+            }
+        };
+        if ranks.is_empty() {
+            return self.each_rewriting_of(&system, None, marking, symmetries, sink);
         }
-        for events in &self.ranks {
+        for events in ranks.iter() {
             let mut has_mode = false;
             let coverage =
-                self.each_rewriting_of(Some(events), marking, symmetries, &mut |found| {
+                self.each_rewriting_of(&system, Some(events), marking, symmetries, &mut |found| {
                     has_mode = true;
                     sink(found)
                 })?;
@@ -147,15 +160,28 @@ impl Program {
         Ok(Coverage::All)
     }
 
-    /// The same for some events or for all, whatever their ranks.
+    /// The only events that can have a mode, if they are so few that it pays to make a system of them.
+    fn few_candidates(&self, marking: &Nested) -> Option<Vec<EventId>> {
+        const FEW_EVENTS: usize = 32;
+        let (eos, all) = (self.eos(), self.eos().events().len());
+        let candidates = self.candidates.get_or_init(|| {
+            let applies = all > FEW_EVENTS && self.rules.has_standard_modes();
+            if applies { Some(Candidates::new(eos)) } else { None }
+        });
+        let events = candidates.as_ref()?.in_marking(eos, marking);
+        if 4 * events.len() <= all { Some(events) } else { None }
+    }
+
+    /// Runs every rule for some events of a system or for all, whatever their ranks.
     fn each_rewriting_of(
         &self,
+        system: &Term,
         events: Option<&Term>,
         marking: &Nested,
         symmetries: &[Perm],
         sink: &mut dyn FnMut(Rewriting) -> Flow,
     ) -> Result<Coverage> {
-        let state = [self.system.clone(), Term::Bag(marking.clone())];
+        let state = [system.clone(), Term::Bag(marking.clone())];
         let mut interpreter = self.interpreter(Pruning { symmetries, ..Pruning::default() });
         interpreter.foremost = events;
         Coverage::of(&interpreter, |interpreter| {
@@ -163,7 +189,7 @@ impl Program {
                 let taken = Local::of(&rule.statement).map(|local| local.taken);
                 let mut found = |bindings: &mut Bindings| {
                     let taken = taken.and_then(|taken| bindings[taken.index()].as_ref()?.as_bag());
-                    sink(self.rewriting(interpreter, rule, bindings, marking, taken)?)
+                    sink(self.rewriting(interpreter, rule, bindings, system, marking, taken)?)
                 };
                 let (within, rule) = (Within::Rule(&[]), &rule.statement);
                 return_if_break!(interpreter.each_solution(within, rule, &state, &mut found));
@@ -178,11 +204,12 @@ impl Program {
         interpreter: &Interpreter,
         rule @ Rule { label, statement, .. }: &Rule,
         bindings: &Bindings,
+        system: &Term,
         from: &Nested,
         taken: Option<&Nested>,
     ) -> Result<Rewriting> {
         let next = interpreter.eval(&statement.right, bindings)?;
-        let parts = next.arguments(Constructor::State).filter(|parts| parts[0] == self.system);
+        let parts = next.arguments(Constructor::State).filter(|parts| parts[0] == *system);
         let Some(parts) = parts else {
             return Err(self.rules.fault(statement.span, "a rule must not change the system"));
         };
