@@ -19,6 +19,7 @@ type Parts = Rc<[Arc<Part>]>;
 impl Eos {
     /// Builds Θ. `listed` has the `event` lines.
     pub(crate) fn derive_events(&mut self, listed: Vec<Part>) -> Result<(), Refusal> {
+        self.locate_transitions();
         let wiring = Wiring::new(self, &listed);
         let transitions = self
             .transitions_of(None)

@@ -33,14 +33,8 @@ impl Eos {
 
     /// Whether tokens of the type `inner` can lie on a place, or at any depth inside those that do.
     pub(crate) fn can_hold(&self, place: PlaceId, inner: NetId) -> bool {
-        let mut open = Vec::from_iter(self.type_of(place));
-        let mut is_seen = vec![false; self.nets().len()];
-        while let Some(net) = open.pop() {
-            if !std::mem::replace(&mut is_seen[net.index()], true) {
-                open.extend(self.places_of(Some(net)).filter_map(|place| self.type_of(place)));
-            }
-        }
-        is_seen[inner.index()]
+        self.type_of(place)
+            .is_some_and(|net| net == inner || self.nets_inside(net).contains(&inner))
     }
 
     /// The places of a host on which a counter may find something, ascending.

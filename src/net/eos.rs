@@ -2,11 +2,11 @@
 
 use std::sync::{LazyLock, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::maude_notation::MaudeImport;
 use super::{
-    Event, EventId, Label, Marking, NetId, Param, PlaceId, Statement, Transition, TransitionId,
+    Event, EventId, Label, Marking, NetId, Param, PlaceId, Statements, Transition, TransitionId,
 };
 use crate::term::Name;
 
@@ -28,7 +28,10 @@ struct Net {
     label: Label,
     name: Name,
     places: std::ops::Range<usize>,
+    /// A range that holds all its transitions, once that is known.
+    transitions: Option<std::ops::Range<usize>>,
     height: OnceLock<usize>,
+    nets_inside: OnceLock<FxHashSet<NetId>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,9 +55,7 @@ pub struct Eos {
     pub(crate) initial: Marking,
     /// The values that properties and markings may name.
     pub(crate) params: Vec<(Name, Param)>,
-    /// In their order, with the position of each definition by its name.
-    pub(crate) statements: Vec<Statement>,
-    pub(crate) definitions: FxHashMap<Label, usize>,
+    pub(crate) statements: Statements,
     /// The ids of the PNML nodes that go by another label.
     pub(crate) place_ids: FxHashMap<Label, PlaceId>,
     pub(crate) transition_ids: FxHashMap<Label, TransitionId>,
@@ -87,7 +88,8 @@ impl Eos {
             eos.net_names.insert(label.clone(), net);
             let name = Name::new(&label.to_string());
             let places = start..eos.places.len();
-            eos.nets.push(Net { label, name, places, height: OnceLock::new() });
+            let (transitions, height, nets_inside) = Default::default();
+            eos.nets.push(Net { label, name, places, transitions, height, nets_inside });
         }
         for place in eos.places() {
             eos.names.entry((eos.owner(place), eos.label(place).clone())).or_insert(place);
@@ -128,7 +130,23 @@ impl Eos {
         &self,
         net: Option<NetId>,
     ) -> impl Iterator<Item = (TransitionId, &Transition)> {
-        self.numbered_transitions().filter(move |(_, transition)| transition.net == net)
+        let range = net.and_then(|net| self.nets[net.index()].transitions.clone());
+        let ids = range.unwrap_or(0..self.transitions.len()).map(TransitionId::new);
+        ids.map(|id| (id, self.transition(id))).filter(move |(_, transition)| transition.net == net)
+    }
+
+    /// Notes where the transitions of each object net lie, so that to list them net by net takes one
+    /// pass. The system must have all its transitions.
+    pub(super) fn locate_transitions(&mut self) {
+        let mut ranges = vec![None; self.nets.len()];
+        for (index, transition) in self.transitions.iter().enumerate() {
+            if let Some(net) = transition.net {
+                ranges[net.index()].get_or_insert(index..index).end = index + 1;
+            }
+        }
+        for (net, range) in self.nets.iter_mut().zip(ranges) {
+            net.transitions = Some(range.unwrap_or_default());
+        }
     }
 
     /// The transitions of all nets.
@@ -228,6 +246,19 @@ impl Eos {
         *self.nets[net.index()].height.get_or_init(|| {
             let types = self.places_of(Some(net)).filter_map(|place| self.type_of(place));
             types.map(|inner| self.height(inner) + 1).max().unwrap_or(0)
+        })
+    }
+
+    /// The types of the net-tokens that can lie at any depth inside a token of this type.
+    pub(crate) fn nets_inside(&self, net: NetId) -> &FxHashSet<NetId> {
+        self.nets[net.index()].nets_inside.get_or_init(|| {
+            let mut found = FxHashSet::default();
+            for inner in self.places_of(Some(net)).filter_map(|place| self.type_of(place)) {
+                if found.insert(inner) {
+                    found.extend(self.nets_inside(inner));
+                }
+            }
+            found
         })
     }
 

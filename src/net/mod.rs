@@ -60,7 +60,7 @@ pub use perm::Perm;
 pub(crate) use print::{EventName, sum};
 pub(crate) use rank::Rank;
 pub(crate) use rate::{Combination, Rate};
-pub(crate) use statement::{Statement, StatementKind};
+pub(crate) use statement::{Statement, StatementKind, Statements};
 pub use transition::Arcs;
 pub(crate) use transition::{Call, Channel, PoolArcs, Servers, Transition};
 pub(crate) use unfolding::{Pool, Unfolding};

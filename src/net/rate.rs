@@ -30,16 +30,31 @@ impl Rate {
     /// Joins one or more operands. Those that are joined in the same way are taken apart, so that a
     /// symmetry may exchange their parts.
     pub fn combined(combination: Combination, operands: Vec<Self>) -> Self {
-        let parts = |operand| match operand {
-            Self::Combined(inner, parts) if inner == combination => parts,
-            other => vec![other],
-        };
-        let mut flat = Vec::from_iter(operands.into_iter().flat_map(parts));
+        let mut flat = Vec::new();
+        for operand in operands {
+            match operand {
+                // A long sum grows by one term at a time, so its list is kept and not copied.
+                Self::Combined(inner, parts) if inner == combination && flat.is_empty() => {
+                    flat = parts
+                }
+                Self::Combined(inner, parts) if inner == combination => flat.extend(parts),
+                other => flat.push(other),
+            }
+        }
         if flat.len() == 1 {
             return flat.remove(0);
         }
         let rate = Self::Combined(combination, flat);
-        if rate.counters().is_empty() { Self::Constant(rate.value_by(&mut |_| 0.0)) } else { rate }
+        if rate.has_counter() { rate } else { Self::Constant(rate.value_by(&mut |_| 0.0)) }
+    }
+
+    fn has_counter(&self) -> bool {
+        match self {
+            Self::Constant(_) => false,
+            Self::Count(_) => true,
+            Self::Negated(operand) | Self::Reciprocal(operand) => operand.has_counter(),
+            Self::Combined(_, operands) => operands.iter().any(Self::has_counter),
+        }
     }
 
     pub fn as_constant(&self) -> Option<f64> {

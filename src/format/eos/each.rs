@@ -14,7 +14,7 @@ pub(super) struct EachRef {
 }
 
 /// The token that a property follows.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Subject {
     pub variable: Name,
     pub net: NetId,
@@ -33,7 +33,7 @@ impl Parser<'_> {
 impl Subject {
     pub fn new(
         eos: &Eos,
-        scope: &Scope,
+        scope: &mut Scope,
         EachRef { variable: (variable, span), net: name }: &EachRef,
     ) -> Parsed<Self> {
         let subject = Self { variable: *variable, net: scope.net(eos, name)? };
@@ -41,10 +41,13 @@ impl Subject {
             return Err(
                 span.error(format!("`{variable}` is a net, so it cannot be a variable too"))
             );
-        } else if let Some(cause) = eos.why_not_individuals(subject.net) {
+        } else if !scope.followable_nets.contains(&subject.net)
+            && let Some(cause) = eos.why_not_individuals(subject.net)
+        {
             let error = name.span.error(format!("`each` cannot follow a token: {cause}"));
             return Err(error.help("a token stays itself only in a pool with at most one input token and one output token"));
         }
+        scope.followable_nets.insert(subject.net);
         Ok(subject)
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::arithmetic::Arithmetic;
 use super::each::Subject;
+use super::expansions::Mention;
 use super::formula_hints::unknown_function;
 use super::operators::{Operator, Sign};
 use super::parser::Parser;
@@ -19,7 +20,7 @@ use crate::net::{
 };
 
 /// Which temporal operators a formula may have. One on `Markings` has none.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Logic {
     Markings,
     Ctl,
@@ -27,13 +28,20 @@ pub(super) enum Logic {
 }
 
 /// What a phrase can see.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum View {
     System,
     /// The tokens in the host of a transition of this net, as for a guard or a rate.
     Host(Option<NetId>),
     /// The system, and the token that `each` follows.
     Following(Subject),
+}
+
+/// All that the meaning of a definition depends on, where it is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Context {
+    logic: Logic,
+    view: View,
 }
 
 fn overflow(span: Span) -> Diagnostic {
@@ -72,7 +80,9 @@ impl<'a> Expander<'a> {
 
     /// Expands the definition that a phrase names, if it names one. A definition sees its own loop
     /// variables, and only earlier definitions, so it cannot go round in a circle.
-    pub fn defined<T>(
+    ///
+    /// The result is kept by its type, so each type must go with one `expand`.
+    pub fn defined<T: Clone + 'static>(
         &self,
         scope: &mut Scope,
         phrase: &Phrase,
@@ -82,21 +92,18 @@ impl<'a> Expander<'a> {
             Form::Constant(Expr::Var(name, _)) if scope.find(*name).is_none() => {
                 Label { base: *name, indices: Vec::new() }
             }
-            Form::Defined(name)
-                if self.eos.definitions.keys().any(|known| known.base == name.base) =>
-            {
-                scope.label(name)?
-            }
+            Form::Defined(name) if self.eos.statements.defines(name.base) => scope.label(name)?,
             Form::Defined(name) => {
                 let applied = self.as_prefix_operator(scope, name, phrase.span)?;
                 return expand(self, scope, &applied).map(Some);
             }
             _ => return Ok(None),
         };
-        let Some(&index) = self.eos.definitions.get(&label) else {
+        let Some(definition) = self.eos.statements.find(StatementKind::Definition, &label) else {
             if matches!(phrase.form, Form::Defined(_)) {
                 let error = phrase.span.error(format!("`{label}` is not defined"));
-                return Err(suggest(error, &label, self.eos.definitions.keys()));
+                let definitions = self.eos.statements.of_kind(StatementKind::Definition);
+                return Err(suggest(error, &label, definitions.map(|known| &known.label)));
             }
             self.refuse_name_of_question(&label, phrase.span)?;
             // Maude writes `True`, and LoLA `DEADLOCK`.
@@ -105,12 +112,17 @@ impl<'a> Expander<'a> {
             let word = word.map(|word| Phrase { form: Form::Word(word), span: phrase.span });
             return word.map(|word| expand(self, scope, &word)).transpose();
         };
-        let Statement { text, start, locals, .. } = &self.eos.statements[index];
+        let Statement { text, start, locals, .. } = definition;
         phrase.span.nest(self.depth)?;
         let inner = Self { depth: self.depth + 1, ..*self };
         let outer = std::mem::replace(&mut scope.locals, locals.clone());
         let outer_start = std::mem::replace(&mut scope.rounding.origin, Position::in_file(*start));
-        let expanded = with_stack(|| expand(&inner, scope, &Parser::new(text).formula()?));
+        let context = Context { logic: self.logic, view: self.view };
+        let mention =
+            Mention { label: label.clone(), context, depth: self.depth, span: phrase.span };
+        let expanded = scope.expand_once(mention, |scope| {
+            with_stack(|| expand(&inner, scope, &Parser::new(text).formula()?))
+        });
         (scope.locals, scope.rounding.origin) = (outer, outer_start);
         let at_use = |fault: Diagnostic| match self.depth {
             0 => phrase.span.error(format!("in `{label}`: {}", fault.message)),
@@ -143,15 +155,15 @@ impl<'a> Expander<'a> {
 
     /// Fails if a name that is not defined is that of one of the spec's properties or measures.
     fn refuse_name_of_question(&self, name: &Label, span: Span) -> Parsed<()> {
-        let Some(stated) = self.eos.statements.iter().find(|stated| stated.label == *name) else {
+        let is_stated = |kind| self.eos.statements.find(kind, name).is_some();
+        let (what, command, effect) = if is_stated(StatementKind::Property) {
+            ("property", "check", "checks it")
+        } else if is_stated(StatementKind::Measure) {
+            ("measure", "measure", "gives its value")
+        } else {
             return Ok(());
         };
-        let (what, command, effect) = match stated.kind {
-            StatementKind::Property => ("property", "check", "checks it"),
-            StatementKind::Measure => ("measure", "measure", "gives its value"),
-            StatementKind::Definition | StatementKind::Param => return Ok(()),
-        };
-        let text = stated.label.text();
+        let text = name.text();
         let is_plain = text.chars().all(is_identifier_part);
         let argument = if is_plain { text } else { format!("'{text}'") };
         let error = span.error(format!("`{name}` is a {what}, and no condition or number"));
@@ -206,8 +218,7 @@ impl<'a> Expander<'a> {
                 let error = span
                     .error(format!("`{name}` is no condition"))
                     .help("a marked place `p` is `count(p) > 0`");
-                let is_definition = |stated: &&Statement| stated.kind == StatementKind::Definition;
-                let definitions = self.eos.statements.iter().filter(is_definition);
+                let definitions = self.eos.statements.of_kind(StatementKind::Definition);
                 let defined = definitions.map(|stated| stated.label.base.as_str());
                 return Err(error.suggest(name.as_str(), WORDS.into_iter().chain(defined)));
             }
@@ -436,7 +447,9 @@ impl<'a> Expander<'a> {
 
 /// Fails unless a transition of `host` can see what a counter counts.
 fn require_inside(eos: &Eos, host: Option<NetId>, counter: &Counter, span: Span) -> Parsed<()> {
-    if host.is_none() || !eos.places_counted(host, counter).is_empty() {
+    let Some(net) = host else { return Ok(()) };
+    let is_inside = |owner: NetId| owner == net || eos.nets_inside(net).contains(&owner);
+    if eos.owner(counter.least.place).is_some_and(is_inside) {
         return Ok(());
     }
     let (place, net) = (eos.show_place(counter.least.place), describe(eos, host));

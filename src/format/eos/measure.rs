@@ -162,11 +162,10 @@ impl Expansion<'_> {
     /// A measure that the file states. Each can name only earlier ones, so they cannot go round in a circle.
     fn stated(&mut self, scope: &mut Scope, name: &NameRef) -> Parsed<Expression> {
         let label = scope.label(name)?;
-        let measures =
-            self.eos.statements.iter().filter(|stated| stated.kind == StatementKind::Measure);
         let Some(Statement { text, locals, start, .. }) =
-            measures.clone().find(|stated| stated.label == label)
+            self.eos.statements.find(StatementKind::Measure, &label)
         else {
+            let measures = self.eos.statements.of_kind(StatementKind::Measure);
             let error = name.span.error(format!("expected a measure, found `{label}`")).help(FORMS);
             let known = measures.map(|stated| stated.label.text()).chain(KINDS.map(String::from));
             return Err(error.suggest(label.base.as_str(), known));

@@ -13,7 +13,8 @@
 //! `names.rs` gathers what is declared, `resolve.rs` looks it up, and `transition.rs` builds a
 //! transition, whose guard and rate `host.rs` adds. `statements.rs` keeps a spec's definitions,
 //! properties and measures, which `property.rs` and `measure.rs` read. `expander.rs` makes formulas
-//! and numbers of the phrases in all of these, and `each.rs` adds the counts of a followed token.
+//! and numbers of the phrases in all of these, `expansions.rs` keeps those of the definitions, and
+//! `each.rs` adds the counts of a followed token.
 //!
 //! `write.rs` prints a system, and `builder.rs` builds one in code. A new clause of a transition
 //! needs its word and field in `syntax.rs`, and a case in `declarations.rs`, `transition.rs` and
@@ -24,6 +25,7 @@ mod builder;
 mod declarations;
 mod each;
 mod expander;
+mod expansions;
 mod files;
 mod formula;
 mod formula_hints;

@@ -107,7 +107,7 @@ fn read_about(eos: &Eos, each: Option<&str>, text: &str, kind: Kind) -> Result<P
         let written =
             parser.each().and_then(|each| parser.tokens.peek().expect_end().map(|()| each));
         written
-            .and_then(|each| Subject::new(eos, &scope, &each))
+            .and_then(|each| Subject::new(eos, &mut scope, &each))
             .map_err(|error| source.error(error))
     });
     let subject = subject.transpose()?;

@@ -14,7 +14,7 @@ use super::names::{DeclaredTransition, Names};
 use super::resolve::describe;
 use super::rounding::{Position, Warnings};
 use super::scope::Scope;
-use super::statements::Statements;
+use super::statements::StatementReader;
 use super::syntax::{BagExpr, Decl, EventRef, Qualified, RateRef, TokenRef, Trans};
 use super::transition::Pools;
 use super::walk::{Visit, Walked, walk};
@@ -45,7 +45,8 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     }
 
     let mut eos = Eos::with_places(names.system, names.nets);
-    (eos.params, eos.statements) = (params, rounded_params);
+    eos.params = params;
+    rounded_params.into_iter().for_each(|param| eos.statements.push(param));
     let (sites, listed, tokens_on_places) = Default::default();
     let transitions = names.transitions;
     let mut reader = Reader {
@@ -81,8 +82,9 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, defines: &[(Name, Param
     if faults.is_empty() {
         reader.derive_events()?;
     }
-    let (mut eos, mut statements) = (reader.eos, Statements::default());
+    let mut eos = reader.eos;
     if names.has_statements {
+        let mut statements = StatementReader::new(&eos);
         faults.extend(walk_again(&mut |scope, _, decl| {
             statements.add(&mut eos, &files, scope, decl)
         }));

@@ -1,13 +1,14 @@
 //! Params and loop variables, and the values of expressions, ranges and bags over them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::Arithmetic;
+use super::expansions::Expansions;
 use super::parser::Parser;
 use super::rounding::{Position, Remainder, Rounding, Use};
 use super::syntax::{BagExpr, Expr, NameRef, Operation, Part, Range, Test};
 use crate::base::{Parsed, Span, maximum};
-use crate::net::{Eos, Label, Param, StatementKind};
+use crate::net::{Eos, Label, NetId, Param, StatementKind};
 use crate::term::{Bag, Name};
 
 /// The variables that an expression sees, and what its evaluation keeps count of.
@@ -19,6 +20,9 @@ pub(super) struct Scope {
     /// The loop rounds and items so far, which the limit on expansion is about.
     spent: u64,
     pub rounding: Rounding,
+    pub expansions: Expansions,
+    /// The nets whose tokens `each` is known to be able to follow. To find that out takes all events.
+    pub followable_nets: FxHashSet<NetId>,
 }
 
 impl Scope {
@@ -56,6 +60,10 @@ impl Scope {
             fault.span = (part.start + fault.span.start..part.start + fault.span.end).into();
             fault
         })
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
     }
 
     pub fn is_exhausted(&self) -> bool {

@@ -69,15 +69,21 @@ impl<'a> Parser<'a> {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Statements {
+pub(super) struct StatementReader {
+    /// Also those that are declared after a statement.
+    params: FxHashSet<Name>,
     /// Those that have been read, each with where its name stands.
     declared: FxHashMap<(StatementKind, Label), Span>,
     /// The definitions that have an error, or that rest on one that has.
     faulty: FxHashSet<Name>,
 }
 
-impl Statements {
+impl StatementReader {
+    pub fn new(eos: &Eos) -> Self {
+        let params = eos.params.iter().map(|&(name, _)| name).collect();
+        Self { params, declared: FxHashMap::default(), faulty: FxHashSet::default() }
+    }
+
     /// Checks a declaration, if it is a statement, and adds it to the system.
     pub fn add(
         &mut self,
@@ -123,13 +129,10 @@ impl Statements {
         }
         if kind == StatementKind::Definition {
             let is_word = CALLS.iter().chain(&WORDS).any(|word| *word == label.base.as_str());
-            if is_word
-                || label.indices.is_empty() && eos.params.iter().any(|param| param.0 == label.base)
-            {
+            if is_word || label.indices.is_empty() && self.params.contains(&label.base) {
                 return Err(name.span.error(format!("`{}` has a meaning already", label.base)));
             }
             scope.read_again(body, |scope| check_definition(eos, scope, text))?;
-            eos.definitions.insert(label.clone(), eos.statements.len());
         } else if kind == StatementKind::Measure {
             scope.read_again(body, |scope| measure(eos, scope, text))?;
         } else {
@@ -184,12 +187,12 @@ impl Eos {
         kind: StatementKind,
         read: impl Fn(&mut Scope, &str, String) -> Parsed<T>,
     ) -> Result<Vec<T>> {
+        let mut scope = Scope::new(&self.params);
         let one = |Statement { label, text, locals, .. }: &Statement| {
-            let mut scope = Scope::new(&self.params);
             scope.locals.clone_from(locals);
             read(&mut scope, text, label.text())
                 .map_err(|fault| Source::new("statement", text).error(fault))
         };
-        self.statements.iter().filter(|statement| statement.kind == kind).map(one).collect()
+        self.statements.of_kind(kind).map(one).collect()
     }
 }
