@@ -47,7 +47,10 @@ impl Eos {
             };
             // An equality is kept as two bounds, and is written once.
             let opposite = Linear::default().plus(-1, sum).map(Guard::AtMostZero);
-            match opposite.filter(|other| matches!(guard, Guard::All(_)) && parts.contains(other)) {
+            let is_conjunct = |other: &Guard| {
+                matches!(guard, Guard::All(_)) && parts.binary_search(other).is_ok()
+            };
+            match opposite.filter(is_conjunct) {
                 Some(other) if other > *part => {}
                 other => shown.push(self.show_comparison(host, sum, other.is_some())),
             }

@@ -47,9 +47,12 @@ fn term(guard: &Guard) -> String {
         Guard::All(parts) => (parts, "$and", "$true"),
         Guard::Any(parts) => (parts, "$or", "$false"),
     };
-    let joined =
-        parts.iter().map(term).reduce(|left, right| format!("{operator}({left}, {right})"));
-    joined.unwrap_or_else(|| neutral.into())
+    let Some((first, rest)) = parts.split_first() else { return neutral.into() };
+    let mut text = format!("{operator}(").repeat(rest.len()) + &term(first);
+    for part in rest {
+        text += &format!(", {})", term(part));
+    }
+    text
 }
 
 /// The terms of a sum that have one sign, since Maude's numbers here have none.
@@ -57,7 +60,9 @@ fn side(sum: &Linear, sign: i32) -> String {
     let constant =
         if sum.constant.signum() == i64::from(sign) { sum.constant.unsigned_abs() } else { 0 };
     let terms = sum.terms.iter().filter(|(_, factor)| factor.signum() == sign);
-    terms.fold(format!("$constant({constant})"), |rest, (counter, factor)| {
-        format!("$plus({}, {}, {rest})", factor.unsigned_abs(), counter.least)
-    })
+    let openings =
+        Vec::from_iter(terms.rev().map(|(counter, factor)| {
+            format!("$plus({}, {}, ", factor.unsigned_abs(), counter.least)
+        }));
+    format!("{}$constant({constant}){}", openings.concat(), ")".repeat(openings.len()))
 }
