@@ -1,5 +1,7 @@
 //! What is drawn for a transition, by whichever means.
 
+use rustc_hash::FxHashMap;
+
 use super::frame::wrap;
 use crate::net::{
     Called, Channel, Eos, Event, Label, NetId, PlaceId, Rank, Transition, TransitionId, Trigger,
@@ -44,22 +46,11 @@ impl Kind {
 impl Figure {
     /// The figures of a net's transitions.
     pub fn of_net(eos: &Eos, net: Option<NetId>) -> Vec<(TransitionId, Self)> {
-        let listed = Vec::from_iter(eos.events.iter().filter(|event| event.listed));
-        eos.transitions_of(net)
-            .map(|(id, _)| (id, Self::with_events(eos, id, listed.iter().copied())))
-            .collect()
+        let event_lines = EventLines::of(eos);
+        eos.transitions_of(net).map(|(id, _)| (id, Self::of(eos, id, &event_lines))).collect()
     }
 
-    pub fn of(eos: &Eos, id: TransitionId) -> Self {
-        Self::with_events(eos, id, &eos.events)
-    }
-
-    /// `events` must have all those that an `event` line names.
-    fn with_events<'e>(
-        eos: &Eos,
-        id: TransitionId,
-        events: impl IntoIterator<Item = &'e Event>,
-    ) -> Self {
+    pub(super) fn of(eos: &Eos, id: TransitionId, event_lines: &EventLines) -> Self {
         let transition = eos.transition(id);
         let mut lines = vec![transition.label.text()];
         lines.extend(transition.on.iter().map(|on| format!("‹:{}›", channel(on))));
@@ -69,7 +60,7 @@ impl Figure {
             });
             lines.extend(wrap(&format!("‹{}›", sum(calls, ""))));
         }
-        lines.extend(listed(eos, Trigger::Transition(id), events));
+        lines.extend(event_lines.inscriptions(Trigger::Transition(id)));
         if !transition.guard.is_trivial() {
             let guard = format!("when {}", eos.show_guard(transition.net, &transition.guard));
             lines.extend(wrap_words(&guard));
@@ -101,22 +92,33 @@ impl Figure {
     }
 }
 
-/// The inscriptions for the `event` lines of a trigger.
-pub(super) fn listed<'e>(
-    eos: &Eos,
-    trigger: Trigger,
-    events: impl IntoIterator<Item = &'e Event>,
-) -> Vec<String> {
-    let name = |called: &Called| match called.part.trigger {
-        Trigger::Transition(id) => {
-            format!("{}.{}", called.pool.text(), eos.transition(id).label.text())
+/// The events that `event` lines name, by their triggers.
+pub(super) struct EventLines<'e> {
+    eos: &'e Eos,
+    events: FxHashMap<Trigger, Vec<&'e Event>>,
+}
+
+impl<'e> EventLines<'e> {
+    pub fn of(eos: &'e Eos) -> Self {
+        let mut events = FxHashMap::<_, Vec<_>>::default();
+        for event in eos.events.iter().filter(|event| event.listed) {
+            events.entry(event.part.trigger).or_default().push(event);
         }
-        Trigger::Idle(place) => eos.label(place).text(),
-    };
-    let events = events.into_iter().filter(|event| event.listed && event.part.trigger == trigger);
-    let calls =
-        events.map(|event| event.part.calls.iter().map(|(call, count)| (name(call), count)));
-    calls.flat_map(|calls| wrap(&format!("[{}]", sum(calls, "")))).collect()
+        Self { eos, events }
+    }
+
+    pub fn inscriptions(&self, trigger: Trigger) -> Vec<String> {
+        let name = |called: &Called| match called.part.trigger {
+            Trigger::Transition(id) => {
+                format!("{}.{}", called.pool.text(), self.eos.transition(id).label.text())
+            }
+            Trigger::Idle(place) => self.eos.label(place).text(),
+        };
+        let events = self.events.get(&trigger).into_iter().flatten();
+        let calls =
+            events.map(|event| event.part.calls.iter().map(|(call, count)| (name(call), count)));
+        calls.flat_map(|calls| wrap(&format!("[{}]", sum(calls, "")))).collect()
+    }
 }
 
 /// Breaks a guard before each `and` and `or`, and within a long sum.

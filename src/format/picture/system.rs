@@ -5,10 +5,10 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dot::{FONTS, quote, render};
-use super::figure::{Figure, Kind, Stroke, listed};
+use super::figure::{EventLines, Figure, Kind, Stroke};
 use super::frame::wrap;
 use crate::base::{Budget, Error, Result};
-use crate::net::{Eos, NetId, NetToken, PlaceId, TransitionId, Trigger, sum};
+use crate::net::{Eos, NetId, NetToken, PlaceId, Transition, TransitionId, Trigger, sum};
 use crate::symmetry::Group;
 
 /// Light enough for black text. Beyond these, hues are spread by the golden angle.
@@ -25,7 +25,7 @@ pub(crate) fn system(group: &Group) -> String {
 pub(crate) fn system_svg(group: &Group, budget: &Budget) -> Result<String> {
     let layout = Layout::of(group.eos());
     match render(&system_in(layout, group), budget) {
-        Err(Error::Tool(_)) if layout == Layout::Springs => {
+        Err(Error::Tool(_)) if layout != Layout::Ranks => {
             render(&system_in(Layout::Ranks, group), budget)
         }
         outcome => outcome,
@@ -49,15 +49,20 @@ fn system_in(layout: Layout, group: &Group) -> String {
     for (token, count) in eos.initial().iter() {
         initial.entry(token.place).or_default().push((token, count));
     }
-    let mut drawing = Drawing { eos, layout, initial, fills, text: String::new() };
+    let event_lines = EventLines::of(eos);
+    let mut drawing = Drawing { eos, layout, event_lines, initial, fills, text: String::new() };
     for net in eos.nets().map(Some).chain([None]) {
         drawing.net(net);
     }
+    let springs = |splines: bool| {
+        format!(
+            "layout=neato; overlap=prism; sep=\"+9\"; splines={splines}; pack=30; packmode=array_c1;"
+        )
+    };
     let settings = match drawing.layout {
-        Layout::Ranks => "rankdir=LR; nodesep=0.25; ranksep=0.45;",
-        Layout::Springs => {
-            "layout=neato; overlap=prism; sep=\"+9\"; splines=true; pack=30; packmode=array_c1;"
-        }
+        Layout::Ranks => "rankdir=LR; nodesep=0.25; ranksep=0.45;".into(),
+        Layout::Springs => springs(true),
+        Layout::StraightSprings => springs(false),
     };
     format!("digraph eos {{\n  {settings}\n{FONTS}{}}}\n", drawing.text)
 }
@@ -68,21 +73,53 @@ enum Layout {
     Ranks,
     /// By forces, which suits rings and grids. In ranks their arcs cross all over.
     Springs,
+    /// By forces, with straight arcs. To lead arcs round the nodes takes Graphviz more than cubic time.
+    StraightSprings,
 }
 
 impl Layout {
     fn of(eos: &Eos) -> Self {
-        let transitions = || eos.transitions_of(None).map(|(_, transition)| &transition.arcs);
-        let nodes = eos.places_of(None).len() + transitions().count();
-        let lines: usize =
-            transitions().map(|arcs| arcs.places().collect::<FxHashSet<_>>().len()).sum();
-        if nodes >= 20 && 10 * lines >= 13 * nodes { Self::Springs } else { Self::Ranks }
+        /// The nodes and arcs up to which Graphviz takes about a second, whatever the layout.
+        const SMALL: usize = 240;
+        let system_transitions = eos.transitions_of(None).map(|(_, transition)| transition);
+        let system = Size::of(eos.places_of(None).len(), system_transitions);
+        let whole = Size::of(eos.places().len(), eos.transitions.iter());
+        let is_small = whole.nodes + whole.arcs <= SMALL;
+        if is_small && system.is_dense() {
+            Self::Springs
+        } else if !is_small && (system.is_dense() || whole.is_dense()) {
+            Self::StraightSprings
+        } else {
+            Self::Ranks
+        }
+    }
+}
+
+struct Size {
+    nodes: usize,
+    /// The pairs of a place and a transition that some arc joins.
+    arcs: usize,
+}
+
+impl Size {
+    fn of<'t>(places: usize, transitions: impl Iterator<Item = &'t Transition>) -> Self {
+        let mut size = Self { nodes: places, arcs: 0 };
+        for transition in transitions {
+            size.nodes += 1;
+            size.arcs += FxHashSet::from_iter(transition.arcs.places()).len();
+        }
+        size
+    }
+
+    fn is_dense(&self) -> bool {
+        self.nodes >= 20 && 10 * self.arcs >= 13 * self.nodes
     }
 }
 
 struct Drawing<'a> {
     eos: &'a Eos,
     layout: Layout,
+    event_lines: EventLines<'a>,
     /// The initial tokens of each system place.
     initial: FxHashMap<PlaceId, Vec<(&'a NetToken, u32)>>,
     /// The colour of each place, which is that of its orbit.
@@ -121,7 +158,7 @@ impl Drawing<'_> {
         let typed = eos.type_of(place);
         let mut label = vec![eos.label(place).text()];
         label.extend(typed.map(|net| format!(": {}", eos.net_label(net).text())));
-        label.extend(listed(eos, Trigger::Idle(place), &eos.events));
+        label.extend(self.event_lines.inscriptions(Trigger::Idle(place)));
         let tokens = self.initial.remove(&place).unwrap_or_default();
         for (index, (token, count)) in tokens.into_iter().enumerate() {
             if typed.is_none() {
@@ -143,7 +180,7 @@ impl Drawing<'_> {
     }
 
     fn transition(&mut self, id: TransitionId) {
-        let (Figure { lines, strokes }, node) = (Figure::of(self.eos, id), id.0);
+        let (Figure { lines, strokes }, node) = (Figure::of(self.eos, id, &self.event_lines), id.0);
         let style = "shape=box, height=0.3, style=filled, fillcolor=gray93";
         self.line(format_args!("t{node} [label={}, {style}]", quote(lines)));
         for Stroke { place: PlaceId(place), kind, label } in strokes {
