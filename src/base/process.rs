@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, Write};
 use std::process::{Child, Command, ExitStatus};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{Budget, Error, Result};
 
@@ -124,11 +124,17 @@ pub(crate) fn run(
         .stderr(stderr.try_clone().map_err(failed)?);
     let mut child = Running::start(command)
         .map_err(|error| Error::Tool(format!("cannot start `{name}`: {error}; {advice}")))?;
+    let mut memory_measured = Instant::now();
     let status = loop {
         if let Some(status) = child.child().try_wait().map_err(failed)? {
             break status;
         }
         budget.check()?;
+        // The child's memory counts as eosym's. To measure it takes several files, so that is done less often.
+        if memory_measured.elapsed() >= Duration::from_millis(25) {
+            memory_measured = Instant::now();
+            budget.reserve(child.memory())?;
+        }
         std::thread::sleep(Duration::from_millis(2));
     };
     let text = |mut file: std::fs::File| -> Result<String> {
