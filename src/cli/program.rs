@@ -7,7 +7,7 @@ use super::output::{self, Output};
 use super::{Exit, Session};
 use super::{
     canon, check, compare, crosscheck, diff, explore, export, info, measure, show, simulate,
-    snapshot, step, view,
+    snapshot, step, sweep, view,
 };
 use crate::base::{Error, Result, Stop, lock};
 
@@ -35,6 +35,14 @@ pub(super) struct Cli {
 impl Cli {
     /// Reads the program's arguments. It exits after `--help`, and on a mistake.
     pub fn read() -> Self {
+        // Each `--sweep` is expanded as it is parsed, so thousands of them must be refused before that.
+        let sweeps = std::env::args_os()
+            .filter(|word| word.to_string_lossy().split('=').next() == Some("--sweep"));
+        if sweeps.count() > sweep::MOST_SWEEPS {
+            Self::command()
+                .error(clap::error::ErrorKind::TooManyValues, sweep::TOO_MANY_SWEEPS)
+                .exit();
+        }
         let matches = Self::grammar().get_matches();
         let mut cli = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
         let after_command =

@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::output::{self, Output};
@@ -57,11 +58,11 @@ pub(super) fn param_json(value: Param) -> Value {
 
 /// The warnings that a sweep has given, so that it gives each once.
 #[derive(Default)]
-pub(super) struct Warned(Vec<String>);
+pub(super) struct Warned(FxHashSet<String>);
 
 impl Warned {
     pub fn warn(&mut self, notes: &[String]) {
-        let new = Vec::from_iter(notes.iter().filter(|note| !self.0.contains(note)).cloned());
+        let new = Vec::from_iter(notes.iter().filter(|note| !self.0.contains(*note)).cloned());
         output::warnings(&new);
         self.0.extend(new);
     }

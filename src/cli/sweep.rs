@@ -15,6 +15,8 @@ use crate::net::Param;
 /// The errors of a sweep that are shown with their source.
 const MOST_SHOWN: usize = 10;
 const MOST_POINTS: usize = 100_000;
+pub(super) const MOST_SWEEPS: usize = 2;
+pub(super) const TOO_MANY_SWEEPS: &str = "--sweep may stand at most twice";
 
 pub(super) struct Swept<T> {
     /// Without a sweep there is no param, and one point with no value.
@@ -233,7 +235,7 @@ fn combinations(sweeps: &[Sweep]) -> Result<Vec<Vec<Param>>> {
             let pairs = |&value| second.values.iter().map(move |&other| vec![value, other]);
             return Ok(first.values.iter().flat_map(pairs).collect());
         }
-        _ => "--sweep may stand at most twice".into(),
+        _ => TOO_MANY_SWEEPS.into(),
     };
     Err(Error::Unsupported(cause))
 }
