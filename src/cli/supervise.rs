@@ -12,8 +12,7 @@ use indicatif::HumanCount;
 
 use super::output::{self, Output, PROGRESS};
 use super::program::Command;
-use super::target::WRITING;
-use super::{Exit, Session, signals, stats};
+use super::{Exit, Session, signals, stats, target};
 use crate::base::{Budget, Error, Stop, allocator, lock, most_threads};
 use crate::search::Progress;
 
@@ -147,8 +146,7 @@ fn show_progress(progress: &Progress) {
 
 /// Reports for a command that is still running.
 fn end_from_outside(stop: Stop, session: &Session, command: &Command) -> Exit {
-    // The lock is kept until the process ends.
-    std::mem::forget(lock(&WRITING));
+    target::end_writing();
     #[cfg(feature = "cluster")]
     crate::cluster::leave(stop);
     let (is_silent, mut out) = (!output::has_started(), Output::new());

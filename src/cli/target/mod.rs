@@ -8,12 +8,22 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::base::inputs::{self, FileId};
 use crate::base::{Error, Result, lock};
 
 /// Held while a file is put in place, so that the program does not end in the middle.
-pub(super) static WRITING: Mutex<()> = Mutex::new(());
+static WRITING: Mutex<()> = Mutex::new(());
+/// Set once the supervisor is about to end the program. A draft is then given up.
+static IS_ENDING: AtomicBool = AtomicBool::new(false);
+
+/// Waits until no file is half written, and lets no further one be begun.
+pub(super) fn end_writing() {
+    IS_ENDING.store(true, Relaxed);
+    // The lock is kept until the process ends.
+    std::mem::forget(lock(&WRITING));
+}
 
 /// Where a path leads, once its links are followed.
 enum Target {
@@ -49,8 +59,14 @@ pub(super) fn write(path: &Path, text: &str) -> Result<()> {
 
 /// Not for streams: one that nobody reads blocks for ever, and a time-out must still end that.
 fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-    let _writing = lock(&WRITING);
-    work()
+    let writing = lock(&WRITING);
+    let outcome = work();
+    drop(writing);
+    // The supervisor has the last word, so a draft that was given up is no error to report.
+    while IS_ENDING.load(Relaxed) {
+        std::thread::park();
+    }
+    outcome
 }
 
 impl Target {
@@ -76,7 +92,10 @@ impl Target {
             // Renaming a new file over it would work, but the mode says that it is to be kept.
             Some(old) if old.permissions().readonly() => refuse("the file is read-only"),
             Some(_) => Ok(Self::Old(end, OpenOptions::new().write(true).open(path)?)),
-            None => replace::draft(&end, replace::NEW_FILE).map(|_| Self::New(end)),
+            None => {
+                uninterrupted(|| replace::draft(&end, replace::NEW_FILE).map(drop))?;
+                Ok(Self::New(end))
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
 
 use tempfile::NamedTempFile;
 
@@ -22,7 +23,7 @@ pub(super) fn draft(path: &Path, mode: u32) -> io::Result<NamedTempFile> {
 
 pub(super) fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let draft = draft(path, NEW_FILE)?;
-    fill(draft.as_file(), bytes)?;
+    fill_draft(&draft, bytes)?;
     draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
@@ -30,11 +31,23 @@ pub(super) fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
 pub(super) fn replace(path: &Path, old: File, bytes: &[u8]) -> io::Result<()> {
     let draft = draft(path, PRIVATE).ok().filter(|draft| can_stand_in(draft.as_file(), &old));
     let Some(draft) = draft else { return overwrite(old, bytes) };
-    fill(draft.as_file(), bytes)?;
+    fill_draft(&draft, bytes)?;
     // This comes last, since a write clears the set-user-ID bit. Some file systems have no modes.
     let same_mode = draft.as_file().set_permissions(old.metadata()?.permissions()).is_ok();
     // Nothing can be renamed over a file that is mounted into a container on its own.
     if same_mode && draft.persist(path).is_ok() { Ok(()) } else { overwrite(old, bytes) }
+}
+
+/// Writes and flushes part by part, so that the end of the program never waits long for the disk.
+fn fill_draft(draft: &NamedTempFile, bytes: &[u8]) -> io::Result<()> {
+    const PART: usize = 16 << 20;
+    for part in bytes.chunks(PART) {
+        if super::IS_ENDING.load(Relaxed) {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        fill(draft.as_file(), part)?;
+    }
+    Ok(())
 }
 
 /// Network file systems report a full disk only when the data is flushed.
