@@ -1,5 +1,6 @@
 //! Limits that the caller sets, and the running budget that enforces them.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -158,6 +159,27 @@ impl Budget {
 impl Default for Budget {
     fn default() -> Self {
         Self::new(&Limits::default())
+    }
+}
+
+/// The time limit for a step that passes on what has been found, such as sorting or printing a list. It has
+/// a moment more than the search had, so that a short list comes out whole.
+pub(crate) struct Grace<'b> {
+    budget: &'b Budget,
+    overdue_since: OnceCell<Instant>,
+}
+
+impl<'b> Grace<'b> {
+    pub const LENGTH: Duration = Duration::from_millis(100);
+
+    pub fn new(budget: &'b Budget) -> Self {
+        Self { budget, overdue_since: OnceCell::new() }
+    }
+
+    pub fn check(&self) -> Result<(), Stop> {
+        let Err(stop) = self.budget.check_time() else { return Ok(()) };
+        let overdue = self.overdue_since.get_or_init(Instant::now).elapsed();
+        if overdue < Grace::LENGTH { Ok(()) } else { Err(stop) }
     }
 }
 

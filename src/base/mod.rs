@@ -3,7 +3,8 @@
 //! Start with `error.rs`, and with `limits.rs`, whose `Budget` every long loop checks. A reader's input goes
 //! through `read.rs` and `decode.rs` into a `source.rs`, and its faults come back as a `diagnostic.rs`.
 //! `memory.rs`, `cgroup.rs` and `allocator.rs` tell how much memory there is, and `process.rs` and
-//! `coprocess.rs` run other programs. `meter.rs` lets long work be paused and resumed.
+//! `coprocess.rs` run other programs. `meter.rs` lets long work be paused and resumed, and
+//! `sort.rs` lets a long sort be stopped.
 
 pub(crate) mod allocator;
 #[cfg(target_os = "linux")]
@@ -21,6 +22,7 @@ mod meter;
 mod partition;
 pub(crate) mod process;
 mod read;
+mod sort;
 mod source;
 
 use num_bigint::BigUint;
@@ -30,12 +32,13 @@ pub(crate) use decode::{decode, normalise};
 pub use diagnostic::InputError;
 pub(crate) use diagnostic::{Diagnostic, Parsed, Span, nearest};
 pub use error::{Error, Result, Stop};
-pub(crate) use limits::Budget;
 pub use limits::Limits;
 pub(crate) use limits::default_memory;
+pub(crate) use limits::{Budget, Grace};
 pub(crate) use memory::{has_addresses_for, limit_arenas, most_threads, release_freed_memory};
 pub(crate) use meter::{Meter, Resumable, Work};
 pub(crate) use partition::Partition;
+pub(crate) use sort::{UnfinishedSort, sort_within_limits};
 pub(crate) use source::Source;
 
 /// Declares a `u32` index type.

@@ -10,11 +10,11 @@ use super::args::{Input, Processes};
 use super::output::{self, Output};
 use super::report::{self, Figures, row, set_optional};
 use super::{Exit, Session, target};
-use crate::base::{Error, Result, Stop, short_number};
+use crate::base::{Error, Grace, Result, Stop, short_number};
 use crate::format::{GraphFormat, graph};
 use crate::net::Eos;
 use crate::rewrite::Conservation;
-use crate::search::{Counts, Listing, Space};
+use crate::search::{Counts, Engine, Listing, Space};
 
 const OVER_APPROXIMATION: &str = "the projected net over-approximates: it reaches the projection of every reachable marking, and may reach more";
 
@@ -73,13 +73,13 @@ impl Explore {
         // The process ends with the report, and freeing a large net piece by piece takes long.
         let engine = ManuallyDrop::new(session.engine(&ManuallyDrop::new(eos))?);
         self.graph.as_deref().map(target::check).transpose()?;
-        let found = self.with_listing(session, engine.explore()?)?;
+        let mut found = ManuallyDrop::new(self.with_listing(session, engine.explore()?)?);
         let mut written = Ok(());
         if let Some((path, format)) = self.graph.as_ref().zip(format) {
             let text = graph(&found.space, format, self.reached);
             written = text.and_then(|text| target::write(path, &text));
         }
-        self.report(session, &found, out);
+        self.report(session, &mut found, out);
         // A limit that ends the drawing says nothing about the search.
         if let (Some(path), Err(Error::Stopped(stop))) = (&self.graph, &written) {
             output::warning(format_args!("{} was not written: {stop}", path.display()));
@@ -107,11 +107,15 @@ impl Explore {
         let (eos, engine) = (self.prepared(session, eos)?, std::sync::OnceLock::new());
         let wanted =
             if self.deadlocks { Some(Wanted::Dead) } else { self.list.then_some(Wanted::All) };
-        let (space, listing, sent) = shared.explore(&eos, wanted, &engine)?;
+        let (space, mut listing, sent) = shared.explore(&eos, wanted, &engine)?;
+        let unsorted =
+            listing.as_mut().and_then(|listing| listing.sort(space.engine.budget()).err());
         output::warnings(space.engine.notes());
-        self.remark(session, &space, listing.as_ref().map(Vec::len));
-        let stopped = space.counts().stopped;
-        self.report(session, &Found { space, listing, stopped, bytes_sent: Some(sent) }, out);
+        self.remark(session, &space, listing.as_ref().map(Listing::len));
+        let stopped = space.counts().stopped.or(unsorted);
+        let mut found = Found { space, listing, stopped, bytes_sent: Some(sent) };
+        self.report(session, &mut found, out);
+        let stopped = found.stopped;
         out.finish_with(stopped.map(|stop| session.cause(stop)))?;
         Ok(if stopped.is_some() { Exit::Stopped } else { Exit::Done })
     }
@@ -163,21 +167,45 @@ impl Explore {
         let (mut listing, mut cut) = space.least_within_budget(&ids)?;
         if self.reached {
             match space.reach(&mut listing) {
-                Err(Error::Stopped(stop)) => (listing, cut) = (Vec::new(), Some(stop)),
+                Err(Error::Stopped(stop)) => (listing, cut) = (Listing::default(), Some(stop)),
                 outcome => outcome?,
             }
         }
         Ok(Found { space, listing: Some(listing), stopped: stopped.or(cut), bytes_sent: None })
     }
 
-    fn report(&self, session: &Session, found: &Found, out: &mut Output) {
+    fn report(&self, session: &Session, found: &mut Found, out: &mut Output) {
+        if let Some(listing) = &found.listing {
+            let cut = self.print_list(session, found.space.engine, listing, out);
+            found.stopped = found.stopped.or(cut);
+        }
         if session.json() {
             out.json(self.json(found));
-        } else if let Some(classes) = found.classes() {
-            out.lines(classes);
-        } else {
+        } else if found.listing.is_none() {
             self.print(found, out);
         }
+    }
+
+    /// Returns the limit that has cut the list short, if one has.
+    fn print_list(
+        &self,
+        session: &Session,
+        engine: &Engine,
+        listing: &Listing,
+        out: &mut Output,
+    ) -> Option<Stop> {
+        let (eos, grace, mut cut) = (engine.eos(), Grace::new(engine.budget()), None);
+        let in_time = listing.keys().take_while(|_| {
+            cut = grace.check().err();
+            cut.is_none()
+        });
+        let classes = in_time.map(|key| eos.show_term(&key.term(eos)));
+        if session.json() {
+            out.json_list(if self.deadlocks { "dead_classes" } else { "classes" }, classes);
+        } else {
+            out.lines(classes);
+        }
+        cut
     }
 
     fn json(&self, found @ Found { space, .. }: &Found) -> Value {
@@ -191,8 +219,6 @@ impl Explore {
         if self.projection {
             object["over_approximation"] = true.into();
         }
-        let key = if self.deadlocks { "dead_classes" } else { "classes" };
-        set_optional(&mut object, key, found.classes().map(Value::from_iter));
         if let Some(run) = space.pumping_run() {
             object["trace"] = report::trace_json(engine.eos(), run);
             object["covered"] = run.loop_start.unwrap_or(0).into();
@@ -236,11 +262,6 @@ impl Found<'_> {
         let counts = Counts { stopped: self.stopped, ..self.space.counts().clone() };
         let group_order = Some(self.space.engine.group().order().clone());
         Figures { counts, complete: self.stopped.is_none(), group_order }
-    }
-
-    fn classes(&self) -> Option<impl Iterator<Item = String>> {
-        let eos = self.space.engine.eos();
-        Some(self.listing.as_ref()?.iter().map(|(key, _)| eos.show_term(&key.term(eos))))
     }
 }
 

@@ -70,6 +70,8 @@ pub(super) struct Output {
     failure: Option<std::io::Error>,
     /// It is written by `finish`, so that it has the warnings that come after it too.
     report: Option<Value>,
+    /// Whether the opening brace of the report has been written, with a list after it.
+    has_opened_report: bool,
     /// Under `--stats`, it gives the figures that the report has under that key.
     pub stats: Option<Box<dyn Fn() -> Value>>,
 }
@@ -77,7 +79,7 @@ pub(super) struct Output {
 impl Output {
     pub fn new() -> Self {
         let stream = BufWriter::with_capacity(1 << 16, std::io::stdout());
-        Self { stream, failure: None, report: None, stats: None }
+        Self { stream, failure: None, report: None, has_opened_report: false, stats: None }
     }
 
     pub fn text(&mut self, text: impl Display) {
@@ -111,6 +113,22 @@ impl Output {
         self.text("");
     }
 
+    /// Begins the report with a list, which is written item by item since it may be long. [`Output::json`]
+    /// must give the rest.
+    pub fn json_list(&mut self, key: &str, items: impl Iterator<Item = String>) {
+        self.has_opened_report = true;
+        self.text(format_args!("{{\n  {}: [", Value::from(key)));
+        let mut separator = "";
+        for item in items {
+            self.text(format_args!("{separator}\n    {}", Value::from(item)));
+            separator = ",";
+            if self.is_closed() {
+                break;
+            }
+        }
+        self.text(if separator.is_empty() { "]," } else { "\n  ]," });
+    }
+
     /// One of many reports, on a line of its own.
     pub fn json_line(&mut self, report: Value) {
         self.line(with_warnings(report));
@@ -131,7 +149,12 @@ impl Output {
             if let Some(stats) = &self.stats {
                 report["stats"] = stats();
             }
-            self.line(format_args!("{:#}", with_warnings(report)));
+            let report = with_warnings(report);
+            if std::mem::take(&mut self.has_opened_report) {
+                self.line(&format!("{report:#}")["{".len()..]);
+            } else {
+                self.line(format_args!("{report:#}"));
+            }
         }
         self.failure = self.failure.take().or_else(|| self.stream.flush().err());
         match &self.failure {

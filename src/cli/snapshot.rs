@@ -51,7 +51,7 @@ impl TakeSnapshot {
                 }
                 out.json(summary);
             } else if self.output.is_none() {
-                out.text(&current.snapshot);
+                current.snapshot.each_piece(&budget, |piece| out.text(piece))?;
             }
             return Ok(Exit::Done);
         };

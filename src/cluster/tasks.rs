@@ -144,14 +144,16 @@ impl Rounds<'_, '_> {
         };
         let (least, trouble) = match self.shard.space().least_within_budget(&ids) {
             Ok((least, stop)) => (least, stop.map(Trouble::Stopped)),
-            Err(error) => (Vec::new(), Some(error.into())),
+            Err(error) => (Listing::default(), Some(error.into())),
         };
         let troubles = self.member.post.share(&trouble)?;
         counts.stopped =
             counts.stopped.or(stop_of(self.member.settle(None, troubles.into_iter()))?.err());
-        let keys: Vec<SortKey> = least.into_iter().map(|(key, _)| key).collect();
+        let keys: Vec<SortKey> = least.keys().collect();
         let all = self.member.post.gather(&keys)?;
-        Ok(all.into_iter().flatten().map(|key| (key, StateId(0))).collect())
+        let mut listing = Listing::default();
+        all.into_iter().flatten().for_each(|key| listing.push(&key, StateId(0)));
+        Ok(listing)
     }
 
     /// How many of this worker's classes are among the first `states` of all, level by level.

@@ -61,41 +61,92 @@ impl Eos {
     }
 }
 
-/// A marking spelled out as numbers that compare as the marking does. Long lists are sorted in this
-/// form, which takes a small part of a term's memory.
+/// A marking spelled out as bytes that compare as the marking does. Long lists are sorted in this
+/// form, which takes less memory than their text.
 ///
 /// Each token is its place plus one, then its own marking if the place is typed, then its
 /// multiplicity. A zero ends a bag, so a prefix comes first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "cluster", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct SortKey(Box<[u32]>);
+pub(crate) struct SortKey(Box<[u8]>);
 
 impl SortKey {
     pub fn new(eos: &Eos, marking: &Nested) -> Self {
-        fn spell(eos: &Eos, bag: &Nested, numbers: &mut Vec<u32>) {
+        fn spell(eos: &Eos, bag: &Nested, bytes: &mut Vec<u8>) {
             for (token, count) in bag.iter() {
-                numbers.push(token.place.0 + 1);
+                write_number(token.place.0 + 1, bytes);
                 if eos.type_of(token.place).is_some() {
-                    spell(eos, token.inside(), numbers);
+                    spell(eos, token.inside(), bytes);
                 }
-                numbers.push(count);
+                write_number(count, bytes);
             }
-            numbers.push(0);
+            write_number(0, bytes);
         }
-        let mut numbers = Vec::new();
-        spell(eos, marking, &mut numbers);
-        Self(numbers.into())
+        let mut bytes = Vec::new();
+        spell(eos, marking, &mut bytes);
+        Self(bytes.into())
     }
 
     pub fn term(&self, eos: &Eos) -> Nested {
-        fn read(eos: &Eos, numbers: &mut impl Iterator<Item = u32>) -> Nested {
+        fn read(eos: &Eos, bytes: &mut &[u8]) -> Nested {
             let mut tokens = Vec::new();
-            while let Some(place) = numbers.next().and_then(|n| n.checked_sub(1)).map(PlaceId) {
-                let inner = eos.type_of(place).map_or_else(Bag::new, |_| read(eos, numbers));
-                tokens.extend(numbers.next().map(|count| (eos.token(place, inner), count)));
+            while let Some(place) = read_number(bytes).checked_sub(1).map(PlaceId) {
+                let inner = eos.type_of(place).map_or_else(Bag::new, |_| read(eos, bytes));
+                tokens.push((eos.token(place, inner), read_number(bytes)));
             }
             Bag::from_distinct(tokens)
         }
-        read(eos, &mut self.0.iter().copied())
+        read(eos, &mut self.bytes())
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    /// The key that has these [`SortKey::bytes`].
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        Self(bytes.into())
+    }
+}
+
+/// The greatest number that is written as one byte. A greater one is written as this plus its length in
+/// bytes, and then those bytes, the highest first. So numbers compare as their spellings do.
+const GREATEST_SHORT: u8 = u8::MAX - 4;
+
+fn write_number(number: u32, bytes: &mut Vec<u8>) {
+    if number <= GREATEST_SHORT.into() {
+        return bytes.push(number as u8);
+    }
+    let digits = &number.to_be_bytes()[number.leading_zeros() as usize / 8..];
+    bytes.push(GREATEST_SHORT + digits.len() as u8);
+    bytes.extend(digits);
+}
+
+fn read_number(bytes: &mut &[u8]) -> u32 {
+    let first = bytes[0];
+    let (digits, rest) = bytes[1..].split_at(first.saturating_sub(GREATEST_SHORT).into());
+    *bytes = rest;
+    if digits.is_empty() {
+        return first.into();
+    }
+    digits.iter().fold(0, |number, &digit| number << 8 | u32::from(digit))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_back_and_compare_as_their_spellings_do() {
+        let numbers = [0, 1, 251, 252, 255, 256, 65_535, 65_536, 1 << 24, u32::MAX];
+        let spellings = numbers.map(|number| {
+            let mut bytes = Vec::new();
+            write_number(number, &mut bytes);
+            bytes
+        });
+        assert!(spellings.windows(2).all(|pair| pair[0] < pair[1]));
+        let all = spellings.concat();
+        let mut rest = &all[..];
+        assert_eq!(numbers.map(|_| read_number(&mut rest)), numbers);
     }
 }

@@ -50,7 +50,7 @@ pub(crate) use options::Progress;
 pub use options::{Options, Reduce};
 pub(crate) use reduce::{Dependencies, Landmarks};
 pub use results::{Class, canonical_terms};
-pub(crate) use results::{Condensed, Expander, LONGEST_LOOP, Listing, long_loop};
+pub(crate) use results::{Condensed, Expander, LONGEST_LOOP, Listing, least_in_list, long_loop};
 pub use space::Space;
 pub(crate) use store::{ClassGraph, ClassReader, Enabled, OpenClass, StateId, StateView};
 pub use tally::Counts;

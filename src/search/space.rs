@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use super::engine::Engine;
 use super::reduce::Savings;
+use super::results::Listing;
 use super::store::{ClassGraph, ClassReader, StateId, Store};
 use super::tally::{Counts, Tally};
 use super::trace::Trace;
 use crate::base::{Result, Work};
 use crate::canon::{Audit, Auditor, Canonizer, Passes};
-use crate::net::{EventId, Marking, PlaceId, SortKey, TransitionId};
+use crate::net::{EventId, Marking, PlaceId, TransitionId};
 use crate::state::{Demand, Halt, Packer};
 
 /// The classes that a search has reached.
@@ -150,12 +151,9 @@ impl<'e> Space<'e> {
         Ok(self.markings(self.least_of(self.dead())?))
     }
 
-    fn markings(
-        &self,
-        listing: Vec<(SortKey, StateId)>,
-    ) -> impl ExactSizeIterator<Item = Marking> + use<> {
+    fn markings(&self, listing: Listing) -> impl ExactSizeIterator<Item = Marking> + use<> {
         let group = self.engine.group().clone();
-        listing.into_iter().map(move |(key, _)| Marking::of_term(&key.term(group.eos())))
+        (0..listing.len()).map(move |at| Marking::of_term(&listing.key(at).term(group.eos())))
     }
 
     /// If the search stopped because the system is unbounded, the run that proves it: the steps

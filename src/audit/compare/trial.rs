@@ -110,6 +110,6 @@ fn hash_of_classes(space: &Space) -> Option<u64> {
         return None;
     }
     let listing = space.least_of(&space.ids()).ok()?;
-    let markings = Vec::from_iter(listing.iter().map(|(marking, _)| marking));
+    let markings = Vec::from_iter(listing.keys());
     Some(BuildHasherDefault::<DefaultHasher>::default().hash_one(markings))
 }

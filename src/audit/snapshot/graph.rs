@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::base::{Budget, Result, Stop, index_type};
+use crate::base::{Budget, Result, index_type, sort_within_limits};
 use crate::symmetry::Symmetry;
 
 /// What stands around a label in an edge's line. The order of the lines depends on it.
@@ -73,7 +73,7 @@ impl Snapshot {
                 *edge = Edge { from: class(edge.from), label, to: class(edge.to) };
             }
         }
-        sort_within_budget(&mut edges, &Edge::cmp, budget)?;
+        sort_within_limits(&mut edges, &Edge::cmp, &|| budget.check())?;
         edges.dedup();
 
         // Comparisons merge the classes of two snapshots, and search their edges by bisection.
@@ -86,7 +86,7 @@ impl Snapshot {
         let by_line = |a: &ClassId, b: &ClassId| {
             compare_followed_by(&classes[a.index()], &classes[b.index()], BEFORE_LABEL)
         };
-        sort_within_budget(&mut sources, &by_line, budget)?;
+        sort_within_limits(&mut sources, &by_line, &|| budget.check())?;
         Ok(Self { head, initial: class(initial), classes, labels, edges, starts, sources })
     }
 
@@ -134,7 +134,7 @@ pub(super) fn compare_followed_by(a: &str, b: &str, suffix: &str) -> Ordering {
 fn sort_texts(texts: &mut Vec<Box<str>>, suffix: &str, budget: &Budget) -> Result<Vec<u32>> {
     let mut order = Vec::from_iter(0..texts.len());
     let by_text = |a: &usize, b: &usize| compare_followed_by(&texts[*a], &texts[*b], suffix);
-    sort_within_budget(&mut order, &by_text, budget)?;
+    sort_within_limits(&mut order, &by_text, &|| budget.check())?;
     let mut positions = vec![0; texts.len()];
     let mut sorted = Vec::with_capacity(texts.len());
     for chunk in order.chunks(STEP) {
@@ -148,39 +148,4 @@ fn sort_texts(texts: &mut Vec<Box<str>>, suffix: &str, budget: &Budget) -> Resul
     }
     *texts = sorted;
     Ok(positions)
-}
-
-/// Quicksort around the median. Unlike the standard sort, it can stop between two partitions.
-fn sort_within_budget<T>(
-    items: &mut [T],
-    compare: &impl Fn(&T, &T) -> Ordering,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    budget.check()?;
-    if items.len() <= 4 * STEP {
-        items.sort_unstable_by(compare);
-        return Ok(());
-    }
-    let (lower, _, upper) = items.select_nth_unstable_by(items.len() / 2, compare);
-    sort_within_budget(lower, compare, budget)?;
-    sort_within_budget(upper, compare, budget)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_long_list_is_sorted_unless_the_work_is_cancelled() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let mut items = Vec::from_iter((0..10 * STEP).map(|_| random.u16(..)));
-        let mut wanted = items.clone();
-        wanted.sort_unstable();
-        let limits = crate::base::Limits::default();
-        let budget = Budget::new(&limits);
-        assert_eq!(sort_within_budget(&mut items, &u16::cmp, &budget), Ok(()));
-        assert!(items == wanted);
-        limits.cancel.store(true, std::sync::atomic::Ordering::Relaxed);
-        assert_eq!(sort_within_budget(&mut items, &u16::cmp, &budget), Err(Stop::Interrupted));
-    }
 }

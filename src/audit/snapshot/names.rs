@@ -11,7 +11,7 @@ use crate::base::Result;
 use crate::canon::Auto;
 use crate::fire::ActionId;
 use crate::net::{EventId, Label, Perm, PlaceId};
-use crate::search::Engine;
+use crate::search::{Engine, least_in_list};
 use crate::symmetry::{Group, PoolOrder};
 use crate::term::Nested;
 
@@ -29,15 +29,9 @@ impl ClassNames {
         Ok(Self { numbers, auto })
     }
 
-    /// The least marking of a marking's class. The e-graph finds it if it can afford all the
-    /// `classes` that are to be named.
+    /// The least marking of a marking's class, which is one of so many `classes` that are to be named.
     pub fn name(&self, marking: &Nested, classes: usize) -> Result<String> {
-        let marking = self.numbers.act(marking);
-        let least = if self.auto.affords(classes) && !self.auto.group.generators().is_empty() {
-            self.auto.representative(&marking)?
-        } else {
-            self.auto.least(&marking)?
-        };
+        let least = least_in_list(&self.auto, &self.numbers.act(marking), classes)?;
         Ok(self.auto.group.eos().show_term(&least))
     }
 

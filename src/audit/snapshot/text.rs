@@ -1,6 +1,5 @@
 //! The file format of snapshots. `docs/snapshots.md` defines it, and version 1 must stay readable.
 
-use std::fmt;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -8,9 +7,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use rustc_hash::FxHashMap;
 
-use super::graph::{
-    AFTER_LABEL, BEFORE_LABEL, ClassId, Draft, Edge, Head, LabelId, STEP, Snapshot,
-};
+use super::graph::{AFTER_LABEL, BEFORE_LABEL, ClassId, Draft, Edge, Head, LabelId, Snapshot};
 use crate::base::{Budget, Error, Result, Source, inputs};
 use crate::format::Loader;
 use crate::symmetry::Symmetry;
@@ -39,48 +36,37 @@ impl Snapshot {
         self.edge_pieces(edge).concat()
     }
 
-    /// Sends the whole text to `sink`, piece by piece.
-    fn each_piece<E>(&self, mut sink: impl FnMut(&str) -> Result<(), E>) -> Result<(), E> {
+    /// Sends the whole text to `sink`, piece by piece. A limit ends it only after a whole line.
+    pub fn each_piece(&self, budget: &Budget, mut sink: impl FnMut(&str)) -> Result<()> {
+        const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
+        budget.check()?;
+        let mut unchecked_bytes = 0;
+        let mut line = |pieces: &[&str]| -> Result<()> {
+            if unchecked_bytes >= BYTES_BETWEEN_CHECKS {
+                budget.check()?;
+                unchecked_bytes = 0;
+            }
+            for piece in pieces.iter().chain(&["\n"]) {
+                sink(piece);
+                unchecked_bytes += piece.len();
+            }
+            Ok(())
+        };
         let (head, initial) = (self.head.lines().join("\n"), self.class(self.initial));
-        sink(&format!("{SIGNATURE}{FORMAT_VERSION}\n{head}\ninitial {initial}\n\nclasses\n"))?;
-        for class in &self.classes {
-            sink(class)?;
-            sink("\n")?;
-        }
-        sink("\nedges\n")?;
-        for edge in self.edges() {
-            self.edge_pieces(edge).into_iter().try_for_each(&mut sink)?;
-            sink("\n")?;
-        }
-        Ok(())
+        line(&[&format!("{SIGNATURE}{FORMAT_VERSION}\n{head}\ninitial {initial}\n\nclasses")])?;
+        self.classes.iter().try_for_each(|class| line(&[class]))?;
+        line(&["\nedges"])?;
+        self.edges().try_for_each(|edge| line(&self.edge_pieces(edge)))
     }
 
     /// The text, in a string that takes no more memory than it needs.
     pub fn text(&self, budget: &Budget) -> Result<String> {
         let mut length = 0;
-        self.each_piece_within(budget, |piece| length += piece.len())?;
+        self.each_piece(budget, |piece| length += piece.len())?;
         budget.reserve(length)?;
         let mut text = String::with_capacity(length);
-        self.each_piece_within(budget, |piece| text.push_str(piece))?;
+        self.each_piece(budget, |piece| text.push_str(piece))?;
         Ok(text)
-    }
-
-    fn each_piece_within(&self, budget: &Budget, mut sink: impl FnMut(&str)) -> Result<()> {
-        let mut pieces = 0;
-        self.each_piece(|piece| {
-            if pieces % STEP == 0 {
-                budget.check()?;
-            }
-            pieces += 1;
-            sink(piece);
-            Ok(())
-        })
-    }
-}
-
-impl fmt::Display for Snapshot {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.each_piece(|piece| f.write_str(piece))
     }
 }
 

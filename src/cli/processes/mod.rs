@@ -171,15 +171,12 @@ impl<'s> Participant<'s> {
         let mut options = self.session.options()?;
         let (team, _followers) =
             self.meet(eos, &mut options, vec![("the command".into(), command.into())])?;
-        let (space, mut listing, sent) = team.run(&options, |member| {
+        let (space, listing, sent) = team.run(&options, |member| {
             let engine = engine.get_or_init(|| Engine::new(eos, &options));
             let engine = member.agree(engine.as_ref().map_err(Clone::clone))?;
             let (space, listing) = member.explore(engine, wanted)?;
             Ok((space, listing, member.bytes_sent()?))
         })?;
-        if let Some(listing) = &mut listing {
-            listing.sort_unstable();
-        }
         Ok((space, listing, sent))
     }
 

@@ -53,10 +53,10 @@ impl Space<'_> {
 
     /// The graph on a listing of all classes. Each is numbered by its position, and has the listed marking.
     pub(super) fn classes_of(&self, listing: &Listing) -> impl Iterator<Item = Result<Class>> {
-        let numbers = FxHashMap::from_iter(listing.iter().map(|&(_, id)| id).zip(0..));
+        let numbers = FxHashMap::from_iter(listing.classes().zip(0..));
         let mut reader = self.reader();
-        listing.iter().map(move |(key, id)| {
-            self.class(&mut reader, *id, &key.term(self.engine.eos()), &|id| numbers[&id])
+        listing.keys().zip(listing.classes()).map(move |(key, id)| {
+            self.class(&mut reader, id, &key.term(self.engine.eos()), &|id| numbers[&id])
         })
     }
 

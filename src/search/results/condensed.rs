@@ -43,7 +43,8 @@ impl Space<'_> {
         }
         let dead: FxHashSet<_> = self.dead().iter().collect();
         let mut graph = Condensed { classes: Vec::new(), edges: Vec::new() };
-        for (class, (marking, id)) in self.classes_of(&least).zip(&least) {
+        for (class, (marking, id)) in self.classes_of(&least).zip(least.keys().zip(least.classes()))
+        {
             let (class, mut edges) = (class?, BTreeMap::new());
             for (mode, to) in class.edges {
                 let (from, next) = (class.number, eos.trusted_term(&mode.successor));
@@ -55,9 +56,9 @@ impl Space<'_> {
             }
             graph.edges.extend(edges.into_values());
             graph.classes.push(Class {
-                marking: marking.clone(),
+                marking,
                 initial: class.is_initial,
-                dead: dead.contains(id),
+                dead: dead.contains(&id),
             });
         }
         if self.counts().stopped.is_none() && graph.edges.len() as u64 != self.counts().edges {

@@ -1,16 +1,97 @@
 //! Classes as markings to print: the least member of each, or a reachable one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow::{Break, Continue};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use crate::base::{Error, Result, Stop, in_parallel};
+use crate::base::{
+    Budget, Error, Grace, Result, Stop, UnfinishedSort, in_parallel, sort_within_limits,
+};
+use crate::canon::Auto;
 use crate::net::SortKey;
 use crate::search::space::Space;
 use crate::search::store::StateId;
+use crate::term::Nested;
 
-/// Markings, each with its class.
-pub(crate) type Listing = Vec<(SortKey, StateId)>;
+/// Markings, each with its class. Their keys lie end to end, since an allocation for each would take
+/// more memory than a short marking's text.
+#[derive(Default)]
+pub(crate) struct Listing {
+    keys: Vec<u8>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    start: usize,
+    length: u32,
+    class: StateId,
+}
+
+impl Entry {
+    fn key(self, keys: &[u8]) -> &[u8] {
+        &keys[self.start..][..self.length as usize]
+    }
+}
+
+impl Listing {
+    pub fn push(&mut self, key: &SortKey, class: StateId) {
+        self.entries.push(Entry {
+            start: self.keys.len(),
+            length: key.bytes().len() as u32,
+            class,
+        });
+        self.keys.extend(key.bytes());
+    }
+
+    fn append(&mut self, other: Self) {
+        let moved = |entry: Entry| Entry { start: self.keys.len() + entry.start, ..entry };
+        self.entries.extend(other.entries.into_iter().map(moved));
+        self.keys.extend(other.keys);
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn key(&self, position: usize) -> SortKey {
+        SortKey::from_bytes(self.entries[position].key(&self.keys))
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = SortKey> {
+        (0..self.len()).map(|position| self.key(position))
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = StateId> {
+        self.entries.iter().map(|entry| entry.class)
+    }
+
+    /// Makes the markings ascend. If time runs out, only the least ones are kept.
+    pub fn sort(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let (Self { keys, entries }, grace) = (self, Grace::new(budget));
+        let by_key = |a: &Entry, b: &Entry| a.key(keys).cmp(b.key(keys));
+        let outcome = sort_within_limits(entries, &by_key, &|| grace.check());
+        outcome.map_err(|UnfinishedSort { stop, sorted }| {
+            entries.truncate(sorted);
+            stop
+        })
+    }
+}
+
+/// The least marking of a class, which is one of so many `classes` in a list. The e-graph keeps every
+/// token of each orbit, so it is asked only if it can afford a whole list of markings of this size.
+pub(crate) fn least_in_list(auto: &Auto, marking: &Nested, classes: usize) -> Result<Nested> {
+    if auto.group.generators().is_empty() {
+        return Ok(marking.clone());
+    }
+    let mut tokens = 0;
+    marking.each_within(1, &mut |_, _| tokens += 1);
+    if auto.affords(classes.saturating_mul(tokens)) {
+        auto.representative(marking)
+    } else {
+        auto.least(marking)
+    }
+}
 
 impl Space<'_> {
     /// The least markings of some classes, ascending.
@@ -22,37 +103,41 @@ impl Space<'_> {
     /// As many of them as the budget allows, and why that is not all. If it is spent already, they
     /// are those that can be made in a moment.
     pub(crate) fn least_within_budget(&self, ids: &[StateId]) -> Result<(Listing, Option<Stop>)> {
-        const GRACE: Duration = Duration::from_millis(100);
         let (start, engine) = (Instant::now(), self.engine);
         let by_egraph = engine.lists_by_egraph(ids.len());
         let least_of = |stored| {
-            if by_egraph { engine.auto.representative(&stored) } else { engine.least(stored) }
+            if by_egraph {
+                least_in_list(&engine.auto, &stored, ids.len())
+            } else {
+                engine.least(stored)
+            }
         };
         let convert = |ids: &[StateId]| -> Result<(Listing, Option<Stop>)> {
-            let (mut reader, mut least) = (self.reader(), Vec::new());
+            let (mut reader, mut least) = (self.reader(), Listing::default());
             for &id in ids {
                 if let Err(stop) = engine.budget().check()
-                    && start.elapsed() >= GRACE
+                    && start.elapsed() >= Grace::LENGTH
                 {
                     return Ok((least, Some(stop)));
                 }
                 match least_of(reader.marking(id)) {
-                    Ok(marking) => least.push((SortKey::new(engine.eos(), &marking), id)),
+                    Ok(marking) => least.push(&SortKey::new(engine.eos(), &marking), id),
                     Err(Error::Stopped(stop)) => return Ok((least, Some(stop))),
                     Err(error) => return Err(error),
                 }
             }
             Ok((least, None))
         };
-        let (mut least, mut stopped) = (Vec::new(), None);
         let shares = ids.chunks(ids.len().div_ceil(engine.threads()).max(64));
-        for part in in_parallel(shares, convert) {
+        let mut parts = in_parallel(shares, convert).into_iter();
+        let (mut least, mut stopped) = parts.next().transpose()?.unwrap_or_default();
+        for part in parts {
             let (markings, stop) = part?;
-            least.extend(markings);
+            least.append(markings);
             stopped = stopped.or(stop);
         }
-        least.sort_unstable();
-        Ok((least, stopped))
+        let unsorted = least.sort(engine.budget()).err();
+        Ok((least, stopped.or(unsorted)))
     }
 
     /// Whether every member of a class that is reached can be reached itself.
@@ -68,11 +153,11 @@ impl Space<'_> {
             return Ok(());
         }
         let (engine, eos, mut reader) = (self.engine, self.engine.eos(), self.reader());
-        let mut children: BTreeMap<StateId, Vec<StateId>> = BTreeMap::new();
+        let mut children: BTreeMap<StateId, BTreeSet<StateId>> = BTreeMap::new();
         let mut is_needed = vec![false; self.store.len()];
-        for mut id in listing.iter().map(|&(_, id)| id) {
+        for mut id in listing.classes() {
             while id.0 != 0 && !std::mem::replace(&mut is_needed[id.index()], true) {
-                children.entry(self.store.parent(id)).or_default().push(id);
+                children.entry(self.store.parent(id)).or_default().insert(id);
                 id = self.store.parent(id);
             }
         }
@@ -85,19 +170,22 @@ impl Space<'_> {
             };
             engine.each_rewriting(&from, &mut |rewriting| {
                 let class = reader.locate(&rewriting.successor)?;
-                if let Some(at) = wanted.iter().position(|&id| Some(id) == class) {
-                    members[wanted.swap_remove(at).index()] =
-                        Some(SortKey::new(eos, &rewriting.successor));
+                if let Some(class) = class
+                    && wanted.remove(&class)
+                {
+                    members[class.index()] = Some(SortKey::new(eos, &rewriting.successor));
                 }
                 Ok(if wanted.is_empty() { Break(()) } else { Continue(()) })
             })?;
         }
-        for (marking, id) in listing {
+        let mut reached = Listing::default();
+        for id in listing.classes() {
             let lost = || {
                 Error::Unsound("the interpreter cannot replay the search's way to a class".into())
             };
-            *marking = members[id.index()].clone().ok_or_else(lost)?;
+            reached.push(&members[id.index()].take().ok_or_else(lost)?, id);
         }
+        *listing = reached;
         Ok(())
     }
 }

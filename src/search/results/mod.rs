@@ -21,4 +21,4 @@ pub use classes::{Class, canonical_terms};
 pub(crate) use condensed::Condensed;
 pub(crate) use expander::Expander;
 pub(crate) use lift::{LONGEST_LOOP, long_loop};
-pub(crate) use listing::Listing;
+pub(crate) use listing::{Listing, least_in_list};
