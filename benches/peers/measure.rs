@@ -2,9 +2,9 @@
 
 use std::borrow::BorrowMut;
 use std::io::Read;
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitStatus, Stdio};
-use std::time::Instant;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
 
 pub struct Run {
     /// User and system time, in seconds.
@@ -22,16 +22,65 @@ pub fn once(command: &mut Command) -> Run {
 }
 
 /// One run, which must end with the given exit code.
-#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
 pub fn ending_with(code: i32, command: &mut Command) -> Run {
+    run(&[code], command.stdout(Stdio::piped()), |_| {})
+}
+
+/// One run whose output is too large to hold. It goes to a file, whose size is returned too.
+pub fn with_output_size(code: i32, command: &mut Command) -> (Run, u64) {
+    let file = tempfile::tempfile().expect("a file");
+    let run = run(&[code], command.stdout(file.try_clone().expect("the file")), |_| {});
+    (run, file.metadata().expect("its size").len())
+}
+
+/// How a run of eosym is ended early.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    Timeout,
+    Interrupt,
+}
+
+/// The seconds that eosym goes on for, if it is to end after so many. A run that is done by then has none.
+pub fn delay(ending: Ending, seconds: f64, command: &mut Command) -> f64 {
+    const DONE_OR_STOPPED: [i32; 2] = [0, 3];
+    command.stdout(Stdio::null());
+    let run = match ending {
+        Ending::Timeout => {
+            run(&DONE_OR_STOPPED, command.arg(format!("--timeout={seconds}")), |_| {})
+        }
+        Ending::Interrupt => {
+            // A shell ignores Ctrl-C in a job that it starts in the background, and eosym would keep that.
+            // SAFETY: `signal` takes no pointers, and is safe to call between fork and exec.
+            unsafe {
+                command.pre_exec(|| {
+                    libc::signal(libc::SIGINT, libc::SIG_DFL);
+                    Ok(())
+                });
+            }
+            run(&DONE_OR_STOPPED, command, |child| {
+                std::thread::sleep(Duration::from_secs_f64(seconds));
+                // SAFETY: `kill` takes no pointers, and the child has not been waited for.
+                unsafe { libc::kill(child.id() as libc::pid_t, libc::SIGINT) };
+            })
+        }
+    };
+    (run.clock - seconds).max(0.0)
+}
+
+/// One run, which must end with one of the exit codes. `meanwhile` is called once it has started.
+#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
+fn run(codes: &[i32], command: &mut Command, meanwhile: impl FnOnce(&Child)) -> Run {
     // Warnings would break up the tables, so they are shown only if the run fails.
     let log = tempfile::NamedTempFile::new().expect("a file");
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(log.reopen().expect("the file"));
+    command.stdin(Stdio::null()).stderr(log.reopen().expect("the file"));
     let start = Instant::now();
     let spawned = command.spawn();
     let mut child = spawned.unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    meanwhile(&child);
     let mut output = String::new();
-    child.stdout.take().expect("a pipe").read_to_string(&mut output).expect("text");
+    if let Some(mut pipe) = child.stdout.take() {
+        pipe.read_to_string(&mut output).expect("text");
+    }
     let mut status = 0;
     // SAFETY: all zeros is a valid `rusage`, and `wait4` fills it in for a child of this process.
     let (reaped, usage) = unsafe {
@@ -41,7 +90,7 @@ pub fn ending_with(code: i32, command: &mut Command) -> Run {
     let clock = start.elapsed().as_secs_f64();
     assert!(reaped > 0, "{command:?}: {}", std::io::Error::last_os_error());
     let status = ExitStatus::from_raw(status);
-    if status.code() != Some(code) {
+    if !status.code().is_some_and(|code| codes.contains(&code)) {
         let log = std::fs::read_to_string(log).unwrap_or_default();
         panic!("{command:?} ended with {status}:\n{output}{log}");
     }

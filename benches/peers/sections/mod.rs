@@ -4,6 +4,7 @@ mod check;
 mod cliffs;
 mod contest;
 mod egraph;
+mod growth;
 mod load;
 mod maude;
 mod memory;
@@ -25,7 +26,7 @@ pub struct Section {
     pub run: fn() -> Result<(), Missing>,
 }
 
-pub const SECTIONS: [Section; 16] = [
+pub const SECTIONS: [Section; 17] = [
     Section { name: "maude", title: "Against Maude", run: maude::run },
     Section { name: "rumur", title: "Against Rumur", run: rumur::run },
     Section { name: "ring", title: "Against a search by hand", run: ring::run },
@@ -41,6 +42,7 @@ pub const SECTIONS: [Section; 16] = [
     Section { name: "check", title: "What a question costs", run: check::run },
     Section { name: "deadlocks", title: "Deadlocks in huge spaces", run: check::deadlocks },
     Section { name: "load", title: "Loading a large net and finding its group", run: load::run },
+    Section { name: "growth", title: "Growth", run: growth::run },
     // It comes last, since it holds large chains, and this program's peak counts into its children's.
     Section { name: "storm", title: "Against Storm", run: storm::run },
 ];
