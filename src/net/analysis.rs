@@ -42,12 +42,23 @@ impl Eos {
 
     /// An event that takes two or more net-tokens of type `net`, counted over all levels.
     pub(crate) fn joining_event(&self, net: NetId) -> Option<EventId> {
-        self.events().find(|&event| {
-            let Event { outer, inner, .. } = self.event(event);
-            let inputs = outer.pre.iter().chain(inner.pre.iter());
-            let of_type = inputs.filter(|(place, _)| self.type_of(**place) == Some(net));
-            of_type.map(|(_, count)| u64::from(count)).sum::<u64>() > 1
-        })
+        self.joining_events.get_or_init(|| self.find_joining_events()).get(&net).copied()
+    }
+
+    /// The first such event for each type that has one.
+    fn find_joining_events(&self) -> FxHashMap<NetId, EventId> {
+        let mut joining = FxHashMap::default();
+        for event in self.events() {
+            let (Event { outer, inner, .. }, mut types) = (self.event(event), FxHashSet::default());
+            for (&place, count) in outer.pre.iter().chain(inner.pre.iter()) {
+                if let Some(net) = self.type_of(place)
+                    && (count > 1 || !types.insert(net))
+                {
+                    joining.entry(net).or_insert(event);
+                }
+            }
+        }
+        joining
     }
 
     /// The pools of an event that have no output token, and so must end empty.

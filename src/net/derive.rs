@@ -38,7 +38,7 @@ impl Eos {
         for trigger in self.idle_transitions(None) {
             derivation.parts(trigger).into_iter().try_for_each(|part| theta.add(part, false))?;
         }
-        self.events = theta.events;
+        self.set_events(theta.events);
         Ok(())
     }
 }

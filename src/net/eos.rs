@@ -63,6 +63,8 @@ pub struct Eos {
     pub(crate) positions: FxHashMap<Node, [f64; 2]>,
     /// Once a transition has been looked up by its name.
     transition_names: OnceLock<FxHashMap<(Option<NetId>, Label), TransitionId>>,
+    /// Once [`Eos::joining_event`] has been asked.
+    pub(super) joining_events: OnceLock<FxHashMap<NetId, EventId>>,
     /// Set if the system was read from a Maude term.
     pub(crate) maude_import: Option<MaudeImport>,
     /// What the reader had to guess or leave out.
@@ -115,6 +117,11 @@ impl Eos {
     /// The events Θ.
     pub fn events(&self) -> impl ExactSizeIterator<Item = EventId> + use<> {
         (0..self.events.len()).map(EventId::new)
+    }
+
+    /// Replaces Θ, and forgets what was known of it.
+    pub(crate) fn set_events(&mut self, events: Vec<Event>) {
+        (self.events, self.joining_events) = (events, OnceLock::new());
     }
 
     pub(crate) fn event(&self, event: EventId) -> &Event {

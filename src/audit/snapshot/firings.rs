@@ -151,7 +151,8 @@ impl<'e> Changes<'e> {
         let mut eos = engine.eos().clone();
         if reads_only_its_event(self.searched) && reads_only_its_event(self.other) {
             let is_changed = |&event: &EventId| self.events.contains_key(&eos.event_name(event));
-            eos.events = eos.events().filter(is_changed).map(|id| eos.event(id).clone()).collect();
+            let changed = eos.events().filter(is_changed).map(|id| eos.event(id).clone()).collect();
+            eos.set_events(changed);
         }
         Engine::new(&eos, &Options { symmetry: Symmetry::Off, ..options(engine, max_states) })
     }
