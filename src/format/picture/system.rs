@@ -20,8 +20,8 @@ pub(crate) fn system(group: &Group) -> String {
     system_in(Layout::of(group.eos()), group)
 }
 
-/// The drawing as SVG. Some distributions pack `neato` apart from Graphviz, or build it without what it
-/// needs to remove overlaps, so `dot`'s own layout stands in when it fails.
+/// The drawing as SVG. Some distributions pack `neato` and `sfdp` apart from Graphviz, or build them without
+/// what they need to remove overlaps, so `dot`'s own layout stands in when they fail.
 pub(crate) fn system_svg(group: &Group, budget: &Budget) -> Result<String> {
     let layout = Layout::of(group.eos());
     match render(&system_in(layout, group), budget) {
@@ -54,15 +54,12 @@ fn system_in(layout: Layout, group: &Group) -> String {
     for net in eos.nets().map(Some).chain([None]) {
         drawing.net(net);
     }
-    let springs = |splines: bool| {
-        format!(
-            "layout=neato; overlap=prism; sep=\"+9\"; splines={splines}; pack=30; packmode=array_c1;"
-        )
-    };
+    const SPACING: &str = "overlap=prism; sep=\"+9\";";
+    const PACKING: &str = "pack=30; packmode=array_c1;";
     let settings = match drawing.layout {
         Layout::Ranks => "rankdir=LR; nodesep=0.25; ranksep=0.45;".into(),
-        Layout::Springs => springs(true),
-        Layout::StraightSprings => springs(false),
+        Layout::Springs => format!("layout=neato; {SPACING} splines=true; {PACKING}"),
+        Layout::StraightSprings => format!("layout=sfdp; {SPACING} splines=false; {PACKING}"),
     };
     format!("digraph eos {{\n  {settings}\n{FONTS}{}}}\n", drawing.text)
 }
@@ -73,7 +70,8 @@ enum Layout {
     Ranks,
     /// By forces, which suits rings and grids. In ranks their arcs cross all over.
     Springs,
-    /// By forces, with straight arcs. To lead arcs round the nodes takes Graphviz more than cubic time.
+    /// By forces on several scales, with straight arcs. For a large net, to lead arcs round the nodes takes
+    /// Graphviz minutes, and so does to untangle many cycles in ranks.
     StraightSprings,
 }
 
@@ -81,13 +79,15 @@ impl Layout {
     fn of(eos: &Eos) -> Self {
         /// The nodes and arcs up to which Graphviz takes about a second, whatever the layout.
         const SMALL: usize = 240;
+        /// Each arc beyond those of a tree closes a cycle.
+        const FEW_CYCLES: usize = 30;
         let system_transitions = eos.transitions_of(None).map(|(_, transition)| transition);
         let system = Size::of(eos.places_of(None).len(), system_transitions);
         let whole = Size::of(eos.places().len(), eos.transitions.iter());
         let is_small = whole.nodes + whole.arcs <= SMALL;
         if is_small && system.is_dense() {
             Self::Springs
-        } else if !is_small && (system.is_dense() || whole.is_dense()) {
+        } else if !is_small && (system.is_dense() || whole.arcs > whole.nodes + FEW_CYCLES) {
             Self::StraightSprings
         } else {
             Self::Ranks
