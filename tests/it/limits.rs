@@ -241,20 +241,23 @@ fn the_group_of_a_net_with_ten_thousand_places_is_found() {
 #[test]
 fn a_list_that_is_cut_short_makes_the_report_incomplete_and_a_graph_does_not() {
     // The search fits in the memory, and the list of least markings does not.
-    let (folder, search) = (
-        Folder::new(),
-        ["explore", "specs/ring.eos", "-DN=11", "--symmetry=off", "--json", "--max-memory=50M"],
-    );
+    let wide = "net Wide { for i in 1..1000 { place w(i) } }
+        system { place p : Wide  place a, b, c, d  trans t : a -> b  trans u : c -> d }
+        init p[sum(i in 1..1000: 20000000*w(i))] + 99*a + 99*c";
+    let folder = Folder::new();
+    let file = folder.write("wide.eos", wide);
+    let search = ["explore", &file, "--symmetry=off", "--json", "--max-memory=40M"];
     let listed = eosym(&[&search[..], &["--list"]].concat()).exits(3).json();
     assert_eq!(
         (&listed["complete"], &listed["stopped"], &listed["states"]),
-        (&json!(false), &json!("max-memory"), &json!(177_146))
+        (&json!(false), &json!("max-memory"), &json!(10_000))
     );
+    assert!((1..10_000).contains(&listed["classes"].as_array().unwrap().len()));
     let drawn = eosym(&[&search[..], &["--graph", &folder.path("g.json")]].concat())
         .exits(3)
         .says(&["g.json was not written"]);
     assert!(drawn.json()["complete"] == true && !drawn.err.contains("incomplete"));
-    assert_eq!(folder.files().len(), 0);
+    assert_eq!(folder.files().len(), 1);
 }
 
 #[test]

@@ -19,6 +19,7 @@ mod fairness;
 mod fast_paths;
 mod faults;
 mod fuzz;
+mod growth;
 mod laboratory;
 mod language;
 mod laws;
