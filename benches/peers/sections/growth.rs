@@ -27,9 +27,9 @@ const ERRORS: &str = "system { for i in 1..N { place p(i)  trans t(i) : q(i) -> 
 const COUNTERS: &str = "
     system {
       place a, b, c, d, e, f
-      trans t : a -> b  trans u : c -> d  trans v : e -> f
+      trans t : a -> b  trans u : 2*c -> d  trans v : 3*e -> f
     }
-    init 9*a + 9*c + (N - 1)*e";
+    init 9*a + 18*c + (3*N - 3)*e";
 const MANY_EVENTS: &str = "
     net Job { for i in 0..N { place a(i) }  for i in 1..N { trans u(i) : a(i - 1) -> a(i) on step } }
     system { for i in 1..4 { place p(i) : Job  trans t(i) : p(i) -> p(i) sync Job.step } }";
