@@ -3,6 +3,9 @@
 //! Instances often differ only in their system places, as `meet(1, 2)` and `meet(3, 4)` do. Their
 //! programs are then of one *class*, and what one has made serves them all. The memo is a
 //! direct-mapped cache: a key has one position, and pushes out whatever was there.
+//!
+//! Where an instance's tokens never recur, the memo would only cost waits for memory. Such an instance
+//! uses it for a sample of its keys, which shows when they begin to recur.
 
 use rustc_hash::FxHashMap;
 
@@ -16,6 +19,12 @@ use crate::state::{Item, hash, prefetch};
 /// The bounds of one thread's memo, which come to nine megabytes.
 const MOST_ENTRIES: usize = 1 << 17;
 const MOST_ITEMS: usize = 1 << 19;
+
+/// An instance is judged after so many insertions. It uses one key in `SAMPLE` unless it had at least
+/// `LEAST_HITS` meanwhile.
+const WINDOW: u32 = 2048;
+const LEAST_HITS: u64 = 256;
+const SAMPLE: u64 = 16;
 
 /// Whether a recalled item is the mark that ends an outcome. No bag has an item of no tokens.
 #[inline(always)]
@@ -68,12 +77,26 @@ struct Entry {
 }
 
 /// How an instance uses the entries of its class.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Member {
     class: u32,
     /// The instance's output places, ascending. Entries hold positions in this list, and no places.
     /// Where they are not known, the instance has its class to itself, and entries hold the places.
     places: Option<Box<[PlaceId]>>,
+    /// These two count since it was last judged.
+    lookups: u64,
+    insertions: u32,
+    is_sampled: bool,
+}
+
+impl Member {
+    fn count_insertion(&mut self) {
+        self.insertions += 1;
+        if self.insertions == WINDOW {
+            self.is_sampled = self.lookups < u64::from(WINDOW) + LEAST_HITS;
+            (self.lookups, self.insertions) = (0, 0);
+        }
+    }
 }
 
 #[derive(Default)]
@@ -104,21 +127,32 @@ impl Memo {
             [a @ Item { count: 1, .. }, b @ Item { count: 1, .. }] => [a.token.0, b.token.0],
             _ => side_by_side(taken)?,
         };
-        let class = match self.members.get(id.index()) {
-            Some(Some(member)) => member.class,
+        let member = match self.members.get_mut(id.index()) {
+            Some(Some(member)) => member,
             _ => self.classify(behaviour, plan, id)?,
         };
-        Some(MemoKey { class, tokens })
+        let key = MemoKey { class: member.class, tokens };
+        // The low bits of the hash are the position, so the sample goes by the high ones.
+        if member.is_sampled && key.hash() > u64::MAX / SAMPLE {
+            return None;
+        }
+        member.lookups += 1;
+        Some(key)
     }
 
     /// Finds the class of an instance. It has none if its outcomes depend on the whole marking.
     #[cold]
-    fn classify(&mut self, behaviour: &Behaviour, plan: &Plan, id: InstanceId) -> Option<u32> {
+    fn classify(
+        &mut self,
+        behaviour: &Behaviour,
+        plan: &Plan,
+        id: InstanceId,
+    ) -> Option<&mut Member> {
         let instance = plan.instance(id);
         if plan.residual_reads_marking(instance) {
             return None;
         }
-        let mut member = Member { class: id.0 + 1, places: None };
+        let mut member = Member { class: id.0 + 1, ..Member::default() };
         if let Some((code, places)) =
             plan.residual(&behaviour.program, instance).and_then(Code::without_places)
         {
@@ -130,7 +164,7 @@ impl Memo {
             member.places = Some(places.into());
         }
         self.members.resize(plan.instances.len(), None);
-        Some(self.members[id.index()].insert(member).class)
+        Some(self.members[id.index()].insert(member))
     }
 
     /// While there are no entries, the position is out of bounds.
@@ -182,6 +216,9 @@ impl Memo {
         id: InstanceId,
         outcomes: impl Iterator<Item = &'o [Item]>,
     ) {
+        if let Some(member) = &mut self.members[id.index()] {
+            member.count_insertion();
+        }
         self.make_room();
         let (mut items, at) = (std::mem::take(&mut self.items), self.position(key));
         let (start, places) = (items.len(), self.places(id));
