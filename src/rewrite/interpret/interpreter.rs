@@ -377,11 +377,15 @@ impl<'a> Interpreter<'a> {
         let [Term::Bag(places), Term::Bag(from)] = arguments else { return Ok(Continue(())) };
         let is_pruned = op != Op::Choose && matches!(within, Within::Rule(_));
         let mut symmetries = Vec::new();
-        if is_pruned && !self.pruning.symmetries.is_empty() {
+        // It takes long to test thousands of symmetries against the whole marking. An empty pool has
+        // only one distribution, and a symmetry that moves none of the places prunes nothing.
+        if is_pruned && !from.is_empty() && !self.pruning.symmetries.is_empty() {
             read.extend(from.elements().cloned().map(Term::Elem).chain([arguments[0].clone()]));
             let fixes = |perm: &Perm, term: &Term| term.rename_places(&|p| perm.image(p)) == *term;
-            let all = self.pruning.symmetries.iter();
-            symmetries.extend(all.filter(|perm| read.iter().all(|term| fixes(perm, term))));
+            let moves_a_place =
+                |perm: &&Perm| places.elements().any(|slot| perm.image(slot.place) != slot.place);
+            let moving = self.pruning.symmetries.iter().filter(moves_a_place);
+            symmetries.extend(moving.filter(|perm| read.iter().all(|term| fixes(perm, term))));
         }
         enumerate::each(op, places, from, &symmetries, self.budget, &mut |item| {
             self.spread.set(self.spread.get() + usize::from(is_pruned));
