@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::fair::{AnnotatedGraph, Component};
 use super::kripke::{Kripke, Run};
-use super::tableau::{SetId, Tableau, Transition};
+use super::tableau::{SetId, Tableau, Transition, ValuationId};
 use crate::base::{Error, Result};
 use crate::check::components::{ComponentSearch, Cursor, ImplicitGraph, Node, shortest_path};
 use crate::logic::Formula;
@@ -22,6 +22,8 @@ struct Product<'p, 'g> {
     tableau: Tableau,
     /// Where the formula's conditions stand in a valuation.
     positions: Vec<usize>,
+    /// For each label that has been met, the values of those conditions.
+    valuations: Vec<Option<ValuationId>>,
     /// By the state of the automaton, and the label.
     transitions: Vec<Vec<Option<Rc<[Transition]>>>>,
     annotated: &'p mut AnnotatedGraph<'g>,
@@ -45,6 +47,7 @@ pub(super) fn find_run(
         kripke,
         tableau,
         positions,
+        valuations: vec![None; kripke.valuations.len()],
         transitions: Vec::new(),
         annotated,
         is_fulfilled: false,
@@ -131,8 +134,10 @@ impl Product<'_, '_> {
 
     #[cold]
     fn develop(&mut self, state: usize, label: usize) -> Result<()> {
-        let valuation =
-            self.positions.iter().map(|&at| self.kripke.valuations[label][at]).collect();
+        let valuation = *self.valuations[label].get_or_insert_with(|| {
+            let values = self.positions.iter().map(|&at| self.kripke.valuations[label][at]);
+            self.tableau.valuation(values.collect())
+        });
         let found = self.tableau.transitions(SetId::new(state), valuation, self.kripke.budget)?;
         self.is_fulfilled |=
             found.iter().any(|transition| self.tableau.set(transition.next).is_empty());

@@ -18,6 +18,11 @@ index_type! {
     pub(in crate::check) SetId
 }
 
+index_type! {
+    /// The truth values of the formula's conditions in some marking.
+    pub(in crate::check) ValuationId
+}
+
 /// A subformula whose operands are numbers of others.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Subformula {
@@ -46,13 +51,47 @@ struct Branch {
     delayed: BTreeSet<usize>,
 }
 
+/// The branches that have been developed to their ends. One *subsumes* another that asks for more and puts
+/// off more, since that accepts nothing new.
+#[derive(Default)]
+struct Ends {
+    all: Vec<Branch>,
+    /// Each end is listed under one subformula that it asks for, or under `None` if it asks for nothing.
+    /// Those that may subsume a branch are then found without a look at all others.
+    by_subformula: FxHashMap<Option<usize>, Vec<usize>>,
+}
+
+impl Ends {
+    /// The positions of the ends that subsume a branch.
+    fn subsuming(&self, branch: &Branch) -> impl Iterator<Item = usize> {
+        let keys = branch.next.iter().copied().map(Some).chain([None]);
+        let listed = keys.filter_map(|key| self.by_subformula.get(&key)).flatten().copied();
+        listed.filter(|&at| {
+            let end = &self.all[at];
+            end.next.is_subset(&branch.next) && end.delayed.is_subset(&branch.delayed)
+        })
+    }
+
+    fn add(&mut self, end: Branch) {
+        if self.subsuming(&end).next().is_some() {
+            return;
+        }
+        let listed = |node: &usize| self.by_subformula.get(&Some(*node)).map_or(0, Vec::len);
+        let rarest = end.next.iter().copied().min_by_key(listed);
+        self.by_subformula.entry(rarest).or_default().push(self.all.len());
+        self.all.push(Branch { next: end.next, delayed: end.delayed, ..Branch::default() });
+    }
+}
+
 #[derive(Default)]
 pub(in crate::check) struct Tableau {
     subformulas: Vec<Subformula>,
     numbers: FxHashMap<Subformula, usize>,
     sets: Vec<BTreeSet<usize>>,
     set_ids: FxHashMap<BTreeSet<usize>, SetId>,
-    known: FxHashMap<(SetId, Vec<bool>), Rc<[Transition]>>,
+    valuations: Vec<Rc<[bool]>>,
+    valuation_ids: FxHashMap<Rc<[bool]>, ValuationId>,
+    known: FxHashMap<(SetId, ValuationId), Rc<[Transition]>>,
 }
 
 impl Tableau {
@@ -93,6 +132,13 @@ impl Tableau {
         })
     }
 
+    pub fn valuation(&mut self, values: Rc<[bool]>) -> ValuationId {
+        *self.valuation_ids.entry(values.clone()).or_insert_with(|| {
+            self.valuations.push(values);
+            ValuationId::new(self.valuations.len() - 1)
+        })
+    }
+
     pub fn set(&self, id: SetId) -> &BTreeSet<usize> {
         &self.sets[id.index()]
     }
@@ -107,7 +153,7 @@ impl Tableau {
     pub fn transitions(
         &mut self,
         state: SetId,
-        valuation: Vec<bool>,
+        valuation: ValuationId,
         budget: &Budget,
     ) -> Result<Rc<[Transition]>> {
         let key = (state, valuation);
@@ -116,24 +162,25 @@ impl Tableau {
         }
         let mut branches =
             vec![Branch { open: self.set(state).iter().copied().collect(), ..Branch::default() }];
-        let mut ends: Vec<Branch> = Vec::new();
+        let mut ends = Ends::default();
         while let Some(branch) = branches.pop() {
             budget.check()?;
-            let Some(end) = self.develop(branch, &key.1, &mut branches) else { continue };
-            // A transition that asks for more, and puts off more, accepts nothing new.
-            let within = |a: &Branch, b: &Branch| {
-                a.next.is_subset(&b.next) && a.delayed.is_subset(&b.delayed)
-            };
-            if !ends.iter().any(|other| within(other, &end)) {
-                ends.retain(|other| !within(&end, other));
-                ends.push(end);
+            if let Some(end) =
+                self.develop(branch, &self.valuations[valuation.index()], &mut branches)
+            {
+                ends.add(end);
             }
         }
-        let transition = |end: Branch| Transition {
-            next: self.intern(end.next),
-            delayed: self.intern(end.delayed),
-        };
-        let transitions: Rc<[Transition]> = ends.into_iter().map(transition).collect();
+        let mut transitions = Vec::new();
+        for (at, end) in ends.all.iter().enumerate() {
+            budget.check()?;
+            if ends.subsuming(end).all(|other| other == at) {
+                let (next, delayed) =
+                    (self.intern(end.next.clone()), self.intern(end.delayed.clone()));
+                transitions.push(Transition { next, delayed });
+            }
+        }
+        let transitions = Rc::<[Transition]>::from(transitions);
         self.known.insert(key, transitions.clone());
         Ok(transitions)
     }
@@ -155,8 +202,9 @@ impl Tableau {
         };
         let mut fork = |branch: &Branch, node: usize| {
             if decided(node) != Some(false) {
-                others
-                    .push(Branch { open: [&branch.open[..], &[node]].concat(), ..branch.clone() });
+                let mut other = branch.clone();
+                other.open.push(node);
+                others.push(other);
             }
         };
         while let Some(node) = branch.open.pop() {
