@@ -21,6 +21,10 @@ use crate::symmetry::{Symmetry, TransitionAction};
 /// none.
 const IMAGES_PER_PART: usize = 20;
 
+/// Each part gets a copy of what the formula says of all, such as its assumptions. A formula stays whole if
+/// those copies would have more operators and atoms than this.
+const MOST_COPIED: u64 = 100_000;
+
 /// Decides a conjunction or a disjunction by one part of each orbit.
 pub(in crate::check) struct SymmetricParts;
 
@@ -84,7 +88,13 @@ impl Split {
 fn parts(formula: &Formula, all: bool) -> Vec<Formula> {
     let paths_fit =
         |paths| matches!((paths, all), (Paths::All | Paths::This, true) | (Paths::Some, false));
-    let inside = |both: &[Formula; 2]| parts(&both[1], all).into_iter();
+    let distributed = |[left, right]: &[Formula; 2], operator: &dyn Fn(_) -> Formula| {
+        let inner = parts(right, all);
+        if left.size() * inner.len() as u64 > MOST_COPIED.max(right.size()) {
+            return vec![formula.clone()];
+        }
+        inner.into_iter().map(|part| operator(Arc::new([left.clone(), part]))).collect()
+    };
     match formula {
         Formula::And(operands) if all => {
             operands.iter().flat_map(|part| parts(part, all)).collect()
@@ -92,12 +102,12 @@ fn parts(formula: &Formula, all: bool) -> Vec<Formula> {
         Formula::Or(operands) if !all => {
             operands.iter().flat_map(|part| parts(part, all)).collect()
         }
-        Formula::Release(paths, both) if all && paths_fit(*paths) => inside(both)
-            .map(|part| Formula::Release(*paths, Arc::new([both[0].clone(), part])))
-            .collect(),
-        Formula::Until(paths, both) if !all && paths_fit(*paths) => inside(both)
-            .map(|part| Formula::Until(*paths, Arc::new([both[0].clone(), part])))
-            .collect(),
+        Formula::Release(paths, both) if all && paths_fit(*paths) => {
+            distributed(both, &|operands| Formula::Release(*paths, operands))
+        }
+        Formula::Until(paths, both) if !all && paths_fit(*paths) => {
+            distributed(both, &|operands| Formula::Until(*paths, operands))
+        }
         _ => vec![formula.clone()],
     }
 }
@@ -129,7 +139,8 @@ fn split(eos: &Eos, question: &Question, options: &Options) -> Result<Option<Spl
     }
     let assumptions = Constraints::new(eos, assumptions, None);
     let chosen = one_of_each_orbit(eos, all_parts, &assumptions, options)?;
-    if chosen.len() == total {
+    let assumed = assumptions.conditions.iter().map(Condition::size).sum::<u64>();
+    if chosen.len() == total || assumed * (chosen.len() as u64 - 1) > MOST_COPIED {
         return Ok(None);
     }
     let ask = |part: Formula| match question {
