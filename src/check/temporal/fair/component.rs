@@ -130,6 +130,7 @@ impl Component {
             tracked.track(self, graph)?;
         }
         for (at, node) in self.nodes.iter().enumerate() {
+            graph.kripke.budget.check()?;
             let class = graph.class(node.class)?;
             let events = self.edges[at].iter().map(|edge| edge.between_classes.event);
             let by_firing = events.flat_map(|event| graph.satisfied_by_firing(event));
@@ -163,6 +164,7 @@ impl Component {
             }
             let (mut tracked, mut is_kept) = (component.tracked_indices(graph)?, Vec::new());
             for (at, node) in component.nodes.iter().enumerate() {
+                graph.kripke.budget.check()?;
                 let class = graph.class(node.class)?;
                 let mut applying =
                     graph.all_constraints().filter(|&id| graph.applies_at(&class, id));
