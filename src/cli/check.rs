@@ -7,7 +7,7 @@ mod sweep;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use self::questions::Questions;
@@ -297,12 +297,14 @@ fn warn_of_notes_and_errors(reports: &[Report]) {
     output::warnings(&Vec::from_iter(notes.filter(|note| seen.insert(*note)).cloned()));
 
     let mut errors: Vec<(String, Vec<String>)> = Vec::new();
+    let mut positions = FxHashMap::default();
     for Report { name, error, .. } in reports {
         let Some(cause) = error.map(Error::to_string) else { continue };
-        match errors.iter_mut().find(|(known, _)| *known == cause) {
-            Some((_, concerned)) => concerned.push(format!("`{name}`")),
-            None => errors.push((cause, vec![format!("`{name}`")])),
-        }
+        let position = *positions.entry(cause.clone()).or_insert_with(|| {
+            errors.push((cause, Vec::new()));
+            errors.len() - 1
+        });
+        errors[position].1.push(format!("`{name}`"));
     }
     for (cause, concerned) in errors {
         let message = format!("cannot check {}: {cause}", abridged(&concerned, 3));

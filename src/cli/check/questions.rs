@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use rustc_hash::FxHashMap;
 
 use self::Syntax::{OfEach, Plain, Text};
 use crate::base::{Error, Result, nearest};
 use crate::cli::args::by_position;
 use crate::logic::Property;
 use crate::net::{Eos, Label};
+use crate::term::Name;
 
 #[derive(Clone, Copy)]
 enum Syntax {
@@ -78,6 +80,7 @@ impl Questions {
         let has_names = self.0.iter().any(|question| matches!(question, Question::Name(_)));
         let stated = if has_names { eos.properties()? } else { Vec::new() };
         let (mut all, mut is_taken) = (Vec::new(), vec![false; stated.len()]);
+        let names = Names::of(&stated);
         for question in &self.0 {
             match question {
                 Question::Flag(Plain(make), _) => all.push(make()),
@@ -88,11 +91,11 @@ impl Questions {
                 }),
                 Question::File(path) => all.extend(Property::load_all(eos, path)?),
                 Question::Name(name) => {
-                    let positions = named(&stated, name);
+                    let positions = names.positions(name);
                     if positions.is_empty() {
                         return Err(unknown_name(&stated, name));
                     }
-                    for at in positions {
+                    for &at in positions {
                         if !std::mem::replace(&mut is_taken[at], true) {
                             all.push(stated[at].clone());
                         }
@@ -111,19 +114,35 @@ fn label_of(typed: &str) -> Label {
     Label::from_text(&format!("{}{indices}", base.trim().trim_matches('"')))
 }
 
-/// The position of the property with this name, or else those of the family with this name.
-fn named(stated: &[Property], typed: &str) -> Vec<usize> {
-    let label = label_of(typed);
-    for name in [typed, &label.text()] {
-        if let Some(at) = stated.iter().position(|property| property.name == name) {
-            return vec![at];
+/// The positions of the stated properties, by their names and by those of their families.
+#[derive(Default)]
+struct Names<'s> {
+    properties: FxHashMap<&'s str, usize>,
+    families: FxHashMap<Name, Vec<usize>>,
+}
+
+impl<'s> Names<'s> {
+    fn of(stated: &'s [Property]) -> Self {
+        let mut names = Self::default();
+        for (at, property) in stated.iter().enumerate() {
+            names.properties.entry(&property.name).or_insert(at);
+            names.families.entry(Label::from_text(&property.name).base).or_default().push(at);
         }
+        names
     }
-    let is_member = |&at: &usize| Label::from_text(&stated[at].name).base == label.base;
-    if label.indices.is_empty() {
-        (0..stated.len()).filter(is_member).collect()
-    } else {
-        Vec::new()
+
+    /// The position of the property with this name, or else those of the family with this name.
+    fn positions(&self, typed: &str) -> &[usize] {
+        let label = label_of(typed);
+        for name in [typed, &label.text()] {
+            if let Some(at) = self.properties.get(name) {
+                return std::slice::from_ref(at);
+            }
+        }
+        match self.families.get(&label.base) {
+            Some(family) if label.indices.is_empty() => family,
+            _ => &[],
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! `check --sweep`: a table of verdicts, with a row for each value of one or two params.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::report::Report;
@@ -16,6 +16,8 @@ use crate::format::{Loader, Panel, plot};
 /// The answers for one system.
 struct Checked {
     names: Vec<String>,
+    /// The first position of each name.
+    positions: FxHashMap<String, usize>,
     answers: Vec<Answer>,
     /// The results of its JSON report.
     results: Vec<Value>,
@@ -23,7 +25,7 @@ struct Checked {
 
 impl Checked {
     fn answer(&self, name: &str) -> Option<&Answer> {
-        Some(&self.answers[self.names.iter().position(|known| known == name)?])
+        Some(&self.answers[*self.positions.get(name)?])
     }
 }
 
@@ -106,8 +108,10 @@ impl Check {
         }
         let results =
             reports.iter().map(|report| report.json(json!({"name": report.name}))).collect();
-        let names = work.properties.iter().map(|property| property.name.clone()).collect();
-        Ok(Checked { names, answers, results })
+        let names = Vec::from_iter(work.properties.iter().map(|property| property.name.clone()));
+        let positions =
+            names.iter().enumerate().rev().map(|(at, name)| (name.clone(), at)).collect();
+        Ok(Checked { names, positions, answers, results })
     }
 }
 
