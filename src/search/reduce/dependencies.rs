@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::base::{Result, index_type};
-use crate::net::{Arcs, EventId, PlaceId};
+use crate::net::{Arcs, EventId, PlaceId, TransitionId};
 use crate::search::engine::Engine;
 use crate::state::Sum;
 
@@ -52,13 +52,15 @@ pub(in crate::search) struct Links {
     pub needs: Vec<Need>,
     /// Those that can enable it, if its needs are met and it is still disabled.
     pub enabling_set: Vec<ListId>,
-    /// How it changes the number of tokens on each place, where the rule is known to say.
-    changes: Option<Vec<(PlaceId, i64)>>,
+    /// How it changes the number of tokens on each place, ascending, where the rule is known to say.
+    changes: Option<Vec<(PlaceId, i128)>>,
 }
 
 pub(crate) struct Dependencies {
     pub(in crate::search) lists: Vec<Vec<EventId>>,
     pub(in crate::search) events: Vec<Links>,
+    /// For each transition, the events that hold it.
+    holders: Vec<Vec<EventId>>,
 }
 
 impl Dependencies {
@@ -70,7 +72,8 @@ impl Dependencies {
             return Ok(None);
         };
         let lists = vec![Vec::new(); USES * eos.places_of(None).len()];
-        let mut all = Self { lists, events: Vec::new() };
+        let holders = vec![Vec::new(); eos.transitions.len()];
+        let mut all = Self { lists, events: Vec::new(), holders };
         // An event has no entry if it has no instance.
         let mut follows_arcs = vec![None; eos.events().len()];
         for instance in &plan.instances {
@@ -86,6 +89,7 @@ impl Dependencies {
         }
         for event in eos.events() {
             engine.budget().check()?;
+            eos.event(event).part.each_transition(&mut |id| all.holders[id.index()].push(event));
             if follows_arcs[event.index()] == Some(true) {
                 all.add_arcs(event, eos.system_arcs(event), |place| eos.type_of(place).is_some());
                 let guard = eos.guard_of(eos.event(event).part.trigger);
@@ -99,6 +103,20 @@ impl Dependencies {
             }
         }
         Ok(Some(all))
+    }
+
+    pub(in crate::search) fn places(&self) -> usize {
+        self.lists.len() / USES
+    }
+
+    /// A list of landmarks that is longer than this repeats most events many times, and can hardly give a
+    /// small set.
+    pub fn most_landmarks(&self) -> usize {
+        1000 + 16 * self.events.len()
+    }
+
+    pub fn events_with(&self, transition: TransitionId) -> &[EventId] {
+        &self.holders[transition.index()]
     }
 
     fn enter(&mut self, event: EventId, place: PlaceId, by: Use) {
@@ -133,7 +151,7 @@ impl Dependencies {
                     if change < 0 { (Use::Lower, Use::Take) } else { (Use::Raise, Use::Inhibited) };
                 self.enter(event, place, effect);
                 links.conflict_set.push(list(place, hindered));
-                changes.push((place, change));
+                changes.push((place, change.into()));
             }
         }
         arcs.post.elements().for_each(|&place| self.enter(event, place, Use::Put));
@@ -146,6 +164,7 @@ impl Dependencies {
             });
             links.disablers.push(list(place, Use::Raise));
         }
+        changes.sort_unstable();
         self.events.push(Links { changes: Some(changes), ..links });
     }
 
@@ -219,15 +238,21 @@ impl Dependencies {
 
     /// The events that may lower a weighted sum of the tokens on system places, which ascend.
     fn lowering(&self, weights: &[(PlaceId, i128)]) -> Vec<EventId> {
-        let share = |&(place, change): &(PlaceId, i64)| {
-            let at = weights.binary_search_by_key(&place, |weight| weight.0);
-            at.map_or(0, |at| weights[at].1 * i128::from(change))
-        };
         let mut events = self.touching(weights.iter().map(|weight| weight.0));
         events.retain(|event| {
             let changes = self.events[event.index()].changes.as_ref();
-            changes.is_none_or(|changes| changes.iter().map(share).sum::<i128>() < 0)
+            changes.is_none_or(|changes| scalar_product(changes, weights) < 0)
         });
         events
     }
+}
+
+/// Both vectors are sparse, and ascend by their places. Either may be very long, so it goes through the
+/// shorter one.
+fn scalar_product(first: &[(PlaceId, i128)], second: &[(PlaceId, i128)]) -> i128 {
+    let (short, long) = if first.len() < second.len() { (first, second) } else { (second, first) };
+    let term = |&(place, factor): &(PlaceId, i128)| {
+        long.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| factor * long[at].1)
+    };
+    short.iter().map(term).sum()
 }
