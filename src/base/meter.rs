@@ -11,7 +11,7 @@ use std::task::{Context, Poll, Waker};
 /// A computation that may have been paused. Dropping it frees all that it holds.
 pub(crate) type Resumable<'r, T> = Pin<Box<dyn Future<Output = T> + 'r>>;
 
-/// An amount of work. One unit is about the handling of one word of a state, or a nanosecond or two.
+/// An amount of work. One unit is about the handling of one word of a state, or a few nanoseconds.
 /// It is counted and never timed, so on one thread a command pauses at the same points on every machine.
 pub(crate) type Work = u64;
 
@@ -19,11 +19,24 @@ pub(crate) type Work = u64;
 pub(crate) struct Meter {
     spent: Cell<Work>,
     pause_at: Cell<Work>,
+    surcharge: Cell<Work>,
 }
 
 impl Meter {
     pub fn add(&self, work: Work) {
-        self.spent.set(self.spent.get().saturating_add(work));
+        let charged = work.saturating_mul(1 + self.surcharge.get());
+        self.spent.set(self.spent.get().saturating_add(charged));
+    }
+
+    /// Counts work that cannot pause before it is done, so that it waits until it is this computation's turn.
+    pub async fn pay_in_advance(&self, work: Work) {
+        self.add(work);
+        self.pause_if_due().await;
+    }
+
+    /// From now on, each unit of work counts for so many more.
+    pub fn set_surcharge(&self, units: Work) {
+        self.surcharge.set(units);
     }
 
     pub fn spent(&self) -> Work {

@@ -3,7 +3,7 @@
 use super::engine::Engine;
 use super::reduce::{Dependencies, Landmarks};
 use super::store::StateView;
-use crate::base::Result;
+use crate::base::{Result, Work};
 use crate::fire::Edges;
 use crate::state::{Halt, Packer};
 use crate::symmetry::{GroupOrder, Symmetry};
@@ -28,6 +28,11 @@ pub(crate) trait ThreadVisitor: Send {
     /// Replaces the edges of a state, if the job asks for that.
     fn make_edges(&mut self, _: &mut Packer, _state: &[u64], _: &mut Edges) -> Result<(), Halt> {
         Ok(())
+    }
+
+    /// What it has cost since the last call, if that can be much more than the states themselves do.
+    fn take_work(&mut self) -> Work {
+        0
     }
 
     /// Says what must fire on any way from a state to an answer.

@@ -95,12 +95,18 @@ pub(crate) struct Progress {
     pub loss: Mutex<Option<String>>,
     pub stopped_in: Mutex<Option<usize>>,
     pub group_order: Mutex<Option<BigUint>>,
-    /// How often each procedure has ended in each way, for `--stats`.
+    /// How often each procedure has ended in each way, and the work that they have had, for `--stats`.
     pub endings: Mutex<BTreeMap<String, u64>>,
 }
 
 impl Progress {
     pub fn count(&self, ending: String) {
-        *lock(&self.endings).entry(ending).or_default() += 1;
+        self.add(ending, 1);
+    }
+
+    pub fn add(&self, figure: String, amount: u64) {
+        if amount > 0 {
+            *lock(&self.endings).entry(figure).or_default() += amount;
+        }
     }
 }

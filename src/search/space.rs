@@ -7,7 +7,7 @@ use super::engine::Engine;
 use super::reduce::Savings;
 use super::results::Listing;
 use super::store::{ClassGraph, ClassReader, StateId, Store};
-use super::tally::{Counts, Tally};
+use super::tally::{Counts, Effort, Tally};
 use super::trace::Trace;
 use crate::base::{Result, Work};
 use crate::canon::{Audit, Auditor, Canonizer, Passes};
@@ -186,9 +186,19 @@ impl<'e> Space<'e> {
         self.store.len()
     }
 
-    /// What it costs to read a state, or to make and look up one of its successors.
+    /// What it costs to read a state, or to make or look up one of its successors.
     pub(super) fn work_of_a_step(&self) -> Work {
         self.packer.layout.words as Work + 8
+    }
+
+    /// What it costs to make some modes, and to reduce, canonize and look up their targets.
+    pub(super) fn work_of(&self, effort: Effort) -> Work {
+        let moved_places = self.engine.group().automorphisms().places.len() as Work;
+        let work_of_a_canonization = 60 + moved_places / 3;
+        (effort.modes + effort.lookups) * self.work_of_a_step()
+            + effort.canonizations * work_of_a_canonization
+            + effort.stubborn_sets
+            + effort.visitor
     }
 
     /// Whether a class has no successor. Unlike `dead`, this is right while the search goes on.
@@ -201,9 +211,9 @@ impl<'e> Space<'e> {
         self.savings.has_any
     }
 
-    /// Whether a search of some size has found stubborn sets not to be worth their time.
-    pub(crate) fn reduction_is_futile(&self) -> bool {
-        self.savings.resumes_at > 0
+    /// Whether the search goes without stubborn sets for now, since they were not worth their time.
+    pub(crate) fn reduction_is_paused(&self) -> bool {
+        self.expanded < self.savings.resumes_at
     }
 
     /// The number of canonizations and their time, if the job measured it.

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::store::StateId;
-use crate::base::Stop;
+use crate::base::{Stop, Work};
 
 /// What a search found. If it stopped early, the figures cover the part that it built.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -48,9 +48,21 @@ pub(crate) struct Tally {
     /// The edges of the states that had a stubborn set worked out, and those of them that it left out.
     pub offered: u64,
     pub spared: u64,
-    /// Canonizations and their time, if the job asks for them.
+    pub effort: Effort,
+    /// Canonizations, and their time if the job asks for that.
     pub calls: u64,
     pub call_time: Duration,
+}
+
+/// What a thread has done since the driver last counted its work.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Effort {
+    /// The edges that were made, and those of them that were left to look up.
+    pub modes: u64,
+    pub lookups: u64,
+    pub canonizations: u64,
+    pub stubborn_sets: Work,
+    pub visitor: Work,
 }
 
 #[derive(Default)]
@@ -68,7 +80,7 @@ impl Tally {
         }
     }
 
-    /// `cuts`, `offered` and `spared` are left out, since the driver reads those from each worker.
+    /// What only steers the search is left out, since the driver reads that from each worker.
     pub fn merge(mut self, other: Tally) -> Tally {
         self.edges += other.edges;
         self.firings += other.firings;

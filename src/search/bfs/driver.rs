@@ -89,6 +89,7 @@ impl Engine {
             auditor,
             queue: Mutex::default(),
             time_per_state: Duration::ZERO,
+            work_per_state: 1,
             is_cut_by_threads: false,
         };
         let stopped = match driver.run(after_level).await {
@@ -119,6 +120,7 @@ struct Driver<'d, 'e> {
     queue: Mutex<Vec<Range<usize>>>,
     /// As measured on the last slice.
     time_per_state: Duration,
+    work_per_state: Work,
     is_cut_by_threads: bool,
 }
 
@@ -196,11 +198,12 @@ impl<'d> Driver<'d, '_> {
     }
 
     /// Expands a level in slices, between which the search may pause. A slice has up to 4,096 states, or
-    /// an eighth of those that are expanded if that is more. `left` keeps the states that were in no
-    /// slice.
+    /// an eighth of those that are expanded if that is more. It has fewer if they are costly. `left`
+    /// keeps the states that were in no slice.
     async fn expand_level(&mut self, left: &mut Range<usize>, most: usize) -> Result<()> {
         const LEAST_SLICE: usize = 4096;
         const WORK_OF_A_SLICE: Work = 500;
+        const WORK_BETWEEN_PAUSES: Work = 1 << 21;
         // A trace follows the order in which states were found. One thread always finds them in the
         // same order, and is fast enough for the small spaces whose traces people keep.
         let keeps_order = self.job.may_give_trace() && left.end <= SMALL_SPACE;
@@ -208,14 +211,19 @@ impl<'d> Driver<'d, '_> {
             if self.meter.pause_if_due().await {
                 self.show_progress();
             }
-            let slice = left.start..left.end.min(left.start + LEAST_SLICE.max(left.start / 8));
+            let affordable = WORK_BETWEEN_PAUSES.max(self.meter.spent() / 8) / self.work_per_state;
+            let length = LEAST_SLICE.max(left.start / 8).min(self.threads + affordable as usize);
+            let slice = left.start..left.end.min(left.start + length);
             left.start = slice.end;
-            let firings_before = self.sum(|tally| tally.firings);
             let outcome = self.expand(slice.clone(), most, keeps_order);
             self.space.found = self.workers.iter().filter_map(|worker| worker.found).min();
             outcome?;
-            let steps = slice.len() as u64 + self.sum(|tally| tally.firings) - firings_before;
-            self.meter.add(WORK_OF_A_SLICE + steps * self.space.work_of_a_step());
+            let mut work = slice.len() as Work * self.space.work_of_a_step();
+            for worker in &mut self.workers {
+                work += self.space.work_of(take(&mut worker.tally.effort));
+            }
+            self.work_per_state = work / slice.len() as Work;
+            self.meter.add(WORK_OF_A_SLICE + work);
         }
         Ok(())
     }

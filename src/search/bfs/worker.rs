@@ -139,6 +139,9 @@ impl<'w> Worker<'w> {
             },
             |(this, store)| this.drain::<0>(level, store),
         );
+        if let Some(visitor) = &mut self.thread_visitor {
+            self.tally.effort.visitor += visitor.take_work();
+        }
         level.is_over.fetch_or(outcome.is_err(), Relaxed);
         if self.successors.is_carried_by_interpreter() {
             self.engine.options.progress.is_interpreted.store(true, Relaxed);
@@ -242,6 +245,7 @@ impl<'w> Worker<'w> {
         }
         let (tally, sizes) = (&mut self.tally, self.successors.packer.layout.sizes(state));
         tally.firings += enabled;
+        tally.effort.modes += offered as u64;
         if reduces {
             tally.offered += offered as u64;
             tally.spared += spared as u64;
@@ -296,6 +300,7 @@ impl<'w> Worker<'w> {
                 |action: ActionId| kept.binary_search_by_key(&action.0, |event| event.0).is_ok();
             self.edges.retain(state.len(), |action, _| Ok(is_kept(action)))?;
         }
+        self.tally.effort.stubborn_sets += std::mem::take(&mut stubborn.work);
         Ok(offered - self.edges.actions().len())
     }
 
@@ -353,6 +358,7 @@ impl<'w> Worker<'w> {
             GroupOrder::NotWanted => None,
         };
         self.tally.calls += calls;
+        self.tally.effort.canonizations += calls;
         self.tally.call_time += start.map(|start| start.elapsed()).unwrap_or_default();
         if !to_audit.is_empty()
             && let Some(auditor) = &mut self.auditor
@@ -383,6 +389,7 @@ impl<'w> Worker<'w> {
         let skipped = std::mem::take(&mut self.batch.skipped);
         let progress = &self.engine.options.progress;
         self.tally.edges += skipped;
+        self.tally.effort.lookups += skipped + self.batch.length as u64;
         if self.batch.length == 0 && self.waiting.is_empty() {
             return Ok(());
         }

@@ -3,9 +3,16 @@
 //! Every way to a goal fires some event of the set, and the first such event can be moved to the front.
 //! That gives a way of the same length, so the search still finds a shortest one.
 
-use super::dependencies::{Dependencies, ListId};
+use super::dependencies::{Dependencies, ListId, Need};
+use crate::base::Work;
 use crate::fire::ActionId;
 use crate::net::{EventId, PlaceId};
+
+/// What it costs to look at a member of the set, and at each of its needs. An entry of a list costs 1.
+const WORK_OF_A_MEMBER: Work = 4;
+const WORK_OF_A_NEED: Work = 2;
+/// A search cannot pause within a state, so after this much work on one no further key is tried.
+const MOST_WORK_ON_KEYS: Work = 1 << 20;
 
 /// What must happen on any way from a state to a goal.
 #[derive(Default)]
@@ -24,6 +31,12 @@ pub(crate) struct Landmarks {
 pub(in crate::search) struct Stubborn<'d> {
     pub dependencies: &'d Dependencies,
     pub landmarks: Landmarks,
+    /// What the sets have cost since the worker last took this.
+    pub work: Work,
+    /// For each system place, the last round in which its tokens were counted, and their number. A
+    /// round is one state.
+    tokens: Vec<(u64, u64)>,
+    round: u64,
     /// The enabled events, ascending, and for each event whether it is one, and has been tried as
     /// the start of a set.
     enabled: Vec<EventId>,
@@ -54,6 +67,9 @@ impl<'d> Stubborn<'d> {
         Self {
             dependencies,
             landmarks: Landmarks::default(),
+            work: 0,
+            tokens: vec![(0, 0); dependencies.places()],
+            round: 0,
             enabled: Vec::new(),
             is_enabled: none.clone(),
             is_tried: none.clone(),
@@ -74,6 +90,8 @@ impl<'d> Stubborn<'d> {
         tokens_on: &impl Fn(PlaceId) -> u64,
         actions: &[ActionId],
     ) -> Option<&[EventId]> {
+        self.round += 1;
+        self.work += WORK_OF_A_MEMBER * actions.len() as Work + self.landmarks.events.len() as Work;
         self.enabled.clear();
         self.enabled.extend(actions.iter().map(|action| EventId(action.0)));
         self.enabled.sort_unstable();
@@ -108,6 +126,7 @@ impl<'d> Stubborn<'d> {
             lists: self.lists.len(),
             firing: self.firing.len(),
         };
+        let most_work = self.work + MOST_WORK_ON_KEYS;
         for at in 0..self.enabled.len() {
             let key = self.enabled[at];
             self.add_key(key);
@@ -116,7 +135,7 @@ impl<'d> Stubborn<'d> {
             }
             self.rewind(start);
             self.is_tried[key.index()] = true;
-            if self.best.len() <= start.firing.max(1) {
+            if self.best.len() <= start.firing.max(1) || self.work > most_work {
                 break;
             }
         }
@@ -146,10 +165,13 @@ impl<'d> Stubborn<'d> {
     }
 
     fn add_lists(&mut self, lists: &[ListId]) {
+        self.work += lists.len() as Work;
         for &list in lists {
             if !std::mem::replace(&mut self.is_entered[list.index()], true) {
                 self.lists.push(list);
-                self.dependencies.lists[list.index()].iter().for_each(|&event| self.add(event));
+                let events = &self.dependencies.lists[list.index()];
+                self.work += events.len() as Work;
+                events.iter().for_each(|&event| self.add(event));
             }
         }
     }
@@ -160,14 +182,11 @@ impl<'d> Stubborn<'d> {
         while self.firing.len() < self.best.len() && !self.meets_tried {
             let Some(&event) = self.members.get(next) else { return true };
             let links = &self.dependencies.events[event.index()];
+            self.work += WORK_OF_A_MEMBER;
             if self.is_enabled[event.index()] {
                 self.add_lists(&links.conflict_set);
             } else {
-                // One unmet need keeps the event disabled, and the cheapest is taken.
-                let unmet =
-                    links.needs.iter().filter(|need| !need.tokens.contains(&tokens_on(need.place)));
-                let sets = unmet.map(|need| need.necessary_enabling_set);
-                match sets.min_by_key(|&list| self.cost(list)) {
+                match self.cheapest_enabling_set(&links.needs, tokens_on) {
                     Some(cheapest) => self.add_lists(&[cheapest]),
                     None => self.add_lists(&links.enabling_set),
                 }
@@ -177,17 +196,46 @@ impl<'d> Stubborn<'d> {
         false
     }
 
+    /// One unmet need keeps an event disabled, so the one that adds least to the set is taken.
+    fn cheapest_enabling_set(
+        &mut self,
+        needs: &[Need],
+        tokens_on: &impl Fn(PlaceId) -> u64,
+    ) -> Option<ListId> {
+        let (mut cheapest, mut least_cost) = (None, usize::MAX);
+        for need in needs {
+            self.work += WORK_OF_A_NEED;
+            let (round, tokens) = &mut self.tokens[need.place.index()];
+            if *round != self.round {
+                (*round, *tokens) = (self.round, tokens_on(need.place));
+                self.work += WORK_OF_A_NEED;
+            }
+            if need.tokens.contains(tokens) {
+                continue;
+            }
+            let cost = self.cost(need.necessary_enabling_set);
+            if cost < least_cost {
+                (cheapest, least_cost) = (Some(need.necessary_enabling_set), cost);
+            }
+            if cost == 0 {
+                break;
+            }
+        }
+        cheapest
+    }
+
     /// How much a list would add to the set. An enabled event counts for several others, and a long list
     /// is only estimated.
-    fn cost(&self, list: ListId) -> usize {
+    fn cost(&mut self, list: ListId) -> usize {
         const LONG: usize = 16;
         let events = &self.dependencies.lists[list.index()];
-        let new = events.iter().filter(|event| !self.is_member[event.index()]);
         if self.is_entered[list.index()] {
             0
         } else if events.len() >= LONG {
             4 * events.len()
         } else {
+            self.work += events.len() as Work;
+            let new = events.iter().filter(|event| !self.is_member[event.index()]);
             new.map(|event| if self.is_enabled[event.index()] { 8 } else { 1 }).sum()
         }
     }
