@@ -21,7 +21,15 @@ pub(crate) struct Answer {
 }
 
 /// Nothing is allocated under a lock, since a thread that is refused memory never goes on.
-pub(crate) struct Answers(Vec<Mutex<Option<Arc<Answer>>>>);
+pub(crate) struct Answers(Vec<Mutex<Slot>>);
+
+#[derive(Default)]
+struct Slot {
+    answer: Option<Arc<Answer>>,
+    /// Set once a procedure has ended with the verdict. Another may still be at work on the property, and
+    /// is then not listened to.
+    is_closed: bool,
+}
 
 impl Answers {
     pub fn new(properties: usize) -> Self {
@@ -32,11 +40,23 @@ impl Answers {
     pub fn record(&self, position: usize, outcome: Outcome) {
         let has_verdict = |answer: &Arc<Answer>| answer.outcome.verdict != Verdict::Unknown;
         if outcome.verdict == Verdict::Unknown
-            && lock(&self.0[position]).as_ref().is_some_and(has_verdict)
+            && lock(&self.0[position]).answer.as_ref().is_some_and(has_verdict)
         {
             return;
         }
         self.set(position, Answer { outcome, error: None });
+    }
+
+    /// Keeps what is known of a property as it is.
+    pub(super) fn close(&self, position: usize) {
+        lock(&self.0[position]).is_closed = true;
+    }
+
+    /// Whether a property has its verdict, with the trace if there is to be one.
+    pub(super) fn is_answered(&self, position: usize) -> bool {
+        lock(&self.0[position]).answer.as_ref().is_some_and(|answer| {
+            answer.outcome.verdict != Verdict::Unknown && !answer.outcome.awaits_trace
+        })
     }
 
     /// Notes that the work on a property has ended early. What was found of it stays.
@@ -60,7 +80,7 @@ impl Answers {
 
     /// Whether nothing is known of any property.
     pub fn is_empty(&self) -> bool {
-        self.0.iter().all(|slot| lock(slot).is_none())
+        self.0.iter().all(|slot| lock(slot).answer.is_none())
     }
 
     fn ended_by(&self, position: usize, cause: &Error) -> Answer {
@@ -78,13 +98,16 @@ impl Answers {
 
     /// What is known of a property, if anything is.
     pub fn get(&self, position: usize) -> Option<Answer> {
-        let shared = lock(&self.0[position]).clone();
+        let shared = lock(&self.0[position]).answer.clone();
         shared.map(Arc::unwrap_or_clone)
     }
 
     fn set(&self, position: usize, answer: Answer) {
         let answer = Arc::new(answer);
-        *lock(&self.0[position]) = Some(answer);
+        let mut slot = lock(&self.0[position]);
+        if !slot.is_closed {
+            slot.answer = Some(answer);
+        }
     }
 }
 

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::answers::NOBODY;
 use super::outcome::{Outcome, Verdict, only};
 use super::preserve::{engine_preserving, with_edge_permutations};
-use super::procedure::{Ending, Procedure, Task};
+use super::procedure::{Ending, Procedure, Task, work_of_an_engine};
 use super::safety::SafetySearch;
 use super::temporal::TemporalSearch;
 use crate::base::{Error, Result, Resumable};
@@ -21,11 +21,15 @@ use crate::net::{Birth, Counter, Eos, Followed, Linear, Marking};
 use crate::search::Options;
 use crate::term::Bag;
 
-pub(super) struct EachToken;
+/// It has the search that decides an invariant of a marked system.
+pub(super) struct EachToken(pub SafetySearch);
 
 impl Procedure for EachToken {
     fn name(&self) -> &'static str {
-        "one marked token of each kind"
+        match self.0 {
+            SafetySearch::Plain => "one marked token of each kind",
+            _ => "one marked token of each kind, with stubborn sets",
+        }
     }
 
     fn decide<'t>(&'t self, task: Task<'t>) -> Resumable<'t, Result<Ending>> {
@@ -33,12 +37,16 @@ impl Procedure for EachToken {
             let Question::Each(each) = task.questions[0] else {
                 return Ok(Ending::Declined("the question follows no token"));
             };
-            Ok(Ending::Outcomes(vec![decide(task, each).await?]))
+            require_support(task)?;
+            match search_until_failure(task, each, self.0).await? {
+                Ending::Outcomes(all) => Ok(Ending::Outcomes(vec![combined(task.eos, each, all)])),
+                open => Ok(open),
+            }
         })
     }
 }
 
-async fn decide(task: Task<'_>, each: &Each) -> Result<Outcome> {
+fn require_support(task: Task) -> Result<()> {
     let rules = task.options.rules.for_system(task.eos)?;
     if !rules.is_determined_by_arcs() {
         return Err(Error::Unsupported(format!(
@@ -48,7 +56,11 @@ async fn decide(task: Task<'_>, each: &Each) -> Result<Outcome> {
     } else if task.options.subgroup.is_some() {
         return Err(Error::Unsupported("`each` cannot use a supplied subgroup".into()));
     }
-    let outcomes = search_until_failure(task, each).await?;
+    Ok(())
+}
+
+/// One outcome for all choices of the marked token.
+fn combined(eos: &Eos, each: &Each, outcomes: Vec<Outcome>) -> Outcome {
     let states = outcomes.iter().map(|outcome| outcome.counts.states).sum();
     let edges = outcomes.iter().map(|outcome| outcome.counts.edges).sum();
     let precedence = |outcome: &Outcome| match outcome.verdict {
@@ -57,25 +69,27 @@ async fn decide(task: Task<'_>, each: &Each) -> Result<Outcome> {
         Verdict::Holds => 2,
     };
     let Some(mut outcome) = outcomes.into_iter().min_by_key(precedence) else {
-        let note = format!("no token of `{}` ever exists", task.eos.net_label(each.net));
-        return Ok(Outcome {
+        let note = format!("no token of `{}` ever exists", eos.net_label(each.net));
+        return Outcome {
             verdict: Verdict::Holds,
             complete: true,
             notes: vec![note],
             ..Outcome::not_begun()
-        });
+        };
     };
     (outcome.counts.states, outcome.counts.edges) = (states, edges);
-    Ok(outcome)
+    outcome
 }
 
 /// The outcome for each choice of the marked token, up to the first for which the property fails.
-async fn search_until_failure(task: Task<'_>, each: &Each) -> Result<Vec<Outcome>> {
+async fn search_until_failure(task: Task<'_>, each: &Each, safety: SafetySearch) -> Result<Ending> {
     let mut outcomes = Vec::new();
     for birth in [Birth::Initial, Birth::Later] {
         if birth == Birth::Later && !task.eos.creates(each.net) {
             break;
         }
+        // The marked system and its classes of starts cost about as much as an engine.
+        task.meter.pay_in_advance(work_of_an_engine(task.eos)).await;
         let mut followed = Followed::new(task.eos, each.net, &each.variable, birth)?;
         let question = about_marked_token(&each.question, &followed)?;
         let starts = match birth {
@@ -84,28 +98,32 @@ async fn search_until_failure(task: Task<'_>, each: &Each) -> Result<Vec<Outcome
         };
         for start in starts {
             followed.eos.initial = start;
-            let outcome = search(task, &followed.eos, &question).await?;
+            let outcome = match search(task, &followed.eos, &question, safety).await? {
+                Ending::Outcomes(outcomes) => only(outcomes)?,
+                open => return Ok(open),
+            };
             let has_failed = outcome.verdict == Verdict::Fails;
             outcomes.push(in_given_system(outcome, &followed)?);
             if has_failed {
-                return Ok(outcomes);
+                return Ok(Ending::Outcomes(outcomes));
             }
         }
     }
-    Ok(outcomes)
+    Ok(Ending::Outcomes(outcomes))
 }
 
-async fn search(task: Task<'_>, eos: &Eos, question: &Question) -> Result<Outcome> {
+async fn search(
+    task: Task<'_>,
+    eos: &Eos,
+    question: &Question,
+    safety: SafetySearch,
+) -> Result<Ending> {
     // A fallback would be given the question about the unmarked system, so none is started.
     let (questions, fallbacks) = (&[question], &RefCell::default());
-    let task = Task { eos, questions, listener: NOBODY, fallbacks, ..task };
-    let ending = match question {
-        Question::Ltl(..) => TemporalSearch.decide(task).await?,
-        _ => SafetySearch::ToTheEnd.decide(task).await?,
-    };
-    match ending {
-        Ending::Outcomes(outcomes) => only(outcomes),
-        Ending::Declined(reason) => Err(Error::Unsound(format!("a search has declined: {reason}"))),
+    let task = Task { eos, questions, listener: NOBODY, race: None, fallbacks, ..task };
+    match question {
+        Question::Ltl(..) => TemporalSearch.decide(task).await,
+        _ => safety.decide(task).await,
     }
 }
 
@@ -179,6 +197,7 @@ fn one_start_of_each_class(
         )?;
         let mut classes = FxHashSet::default();
         for start in std::mem::take(&mut starts) {
+            engine.budget().check()?;
             if classes.insert(engine.strategy().canonize(&start)?) {
                 starts.push(start);
             }

@@ -16,14 +16,16 @@
 //! | `each.rs` | The procedure for a question about each net-token, which hands a marked system to those |
 //! | `evaluate/` | The truth of a condition in a packed state, for both of those and for `measure` |
 //! | `preserve.rs`, `sharing.rs` | The group that preserves a question, and which questions share a search |
+//! | `race.rs` | What the plain and the reduced search for one goal share |
 //! | `components.rs` | Strongly connected components and shortest paths |
 //! | `prefix.rs` | When to look for an answer in the part of a space that is built |
 //! | `outcome.rs`, `answers.rs` | A verdict with its evidence, and the verdicts so far |
 //!
 //! A new atom needs a case in `logic`, `evaluate/conditions.rs` and `preserve.rs`, and partial symmetry
 //! must refuse it if it reads what is enabled. A new way to decide questions implements `Procedure`. To
-//! run after another has declined, it goes into `schedule/plan.rs`. To take turns with another, that one
-//! calls `Task::start_fallback`, as `safety/search.rs` does.
+//! run after another has declined, or as a *reduction* beside the plain procedures, it goes into
+//! `schedule/plan.rs`. To take turns with a reduction, that one calls `Task::start_fallback`, as
+//! `safety/search.rs` does.
 
 mod answers;
 mod components;
@@ -33,6 +35,7 @@ mod outcome;
 mod prefix;
 mod preserve;
 mod procedure;
+mod race;
 mod safety;
 mod schedule;
 mod sharing;

@@ -78,6 +78,8 @@ pub struct Outcome {
     pub token_wise: Vec<(String, BigUint)>,
     /// Warnings about the text of the property, and [`Engine::notes`](crate::Engine::notes).
     pub notes: Vec<String>,
+    /// Set while the trace is being made.
+    pub(super) awaits_trace: bool,
 }
 
 impl Outcome {
@@ -105,6 +107,7 @@ impl Outcome {
             token_wise: Vec::new(),
             broken_by: Vec::new(),
             notes: Vec::new(),
+            awaits_trace: false,
         }
     }
 
@@ -151,6 +154,7 @@ impl Outcome {
     /// What to report if the program is ended while the trace is being made.
     pub(super) fn before_its_trace(mut self) -> Self {
         self.notes.push("the verdict stands, but there is no trace: the check ended first".into());
+        self.awaits_trace = true;
         self
     }
 

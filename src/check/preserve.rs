@@ -4,13 +4,15 @@
 //! reorders operands of sums, conjunctions and disjunctions, so it preserves the condition. The space
 //! condensed by such a group is bisimilar to the full one (Clarke, Enders, Filkorn and Jha, 1996).
 
-use crate::base::Result;
+use num_bigint::BigUint;
+
+use crate::base::{Budget, Limits, Result};
 use crate::canon::Canon;
 use crate::fire::Firing;
 use crate::logic::{Atom, Condition, Property, Question};
 use crate::net::Eos;
 use crate::search::{Engine, Options};
-use crate::symmetry::{Colour, Conditions, Graph, Rigidity, Role, Symmetry, Vertex};
+use crate::symmetry::{Colour, Conditions, Graph, GroupOrder, Rigidity, Role, Symmetry, Vertex};
 
 /// An engine whose group keeps what `conditions` draws, and whose paths can be replayed.
 pub(super) fn engine_preserving(
@@ -21,6 +23,59 @@ pub(super) fn engine_preserving(
     let engine = Engine::preserving(eos, options, conditions)?;
     engine.require_exact("a check")?;
     Ok(engine)
+}
+
+/// So many conditions are drawn without asking whether they take any automorphism away.
+const FEW_CONDITIONS: usize = 32;
+
+/// Leaves a graph the automorphisms that keep each of some conditions or questions. Of thousands, it draws
+/// only those that the others do not imply, since each step of each trace works on a copy of the graph.
+pub(super) fn draw_those_that_matter<T>(
+    graph: &mut Graph,
+    all: &[T],
+    draw: &dyn Fn(&T, &mut Graph),
+    limits: &Limits,
+) {
+    if all.len() > FEW_CONDITIONS {
+        let (mut smaller, budget) = (graph.clone(), Budget::new(limits));
+        let drawn = group_order(graph, &budget)
+            .and_then(|order| draw_by_halves(&mut smaller, order, all, draw, &budget));
+        // At a limit all are drawn, and the engine then meets the same limit.
+        if drawn.is_ok() {
+            *graph = smaller;
+            return;
+        }
+    }
+    all.iter().for_each(|each| draw(each, graph));
+}
+
+/// It gets the order of the graph's group, and returns the order afterwards.
+fn draw_by_halves<T>(
+    graph: &mut Graph,
+    order: BigUint,
+    all: &[T],
+    draw: &dyn Fn(&T, &mut Graph),
+    budget: &Budget,
+) -> Result<BigUint> {
+    if order == 1u32.into() {
+        return Ok(order);
+    }
+    let mut with_all = graph.clone();
+    all.iter().for_each(|each| draw(each, &mut with_all));
+    let order_with_all = group_order(&with_all, budget)?;
+    if order_with_all == order {
+        return Ok(order);
+    } else if all.len() <= FEW_CONDITIONS {
+        *graph = with_all;
+        return Ok(order_with_all);
+    }
+    let (first, second) = all.split_at(all.len() / 2);
+    let order = draw_by_halves(graph, order, first, draw, budget)?;
+    draw_by_halves(graph, order, second, draw, budget)
+}
+
+fn group_order(graph: &Graph, budget: &Budget) -> Result<BigUint> {
+    Ok(graph.automorphisms(GroupOrder::Wanted, budget)?.order)
 }
 
 /// `descent` may give one class several representatives, and no trace could be replayed through those.

@@ -40,6 +40,7 @@ mod refine;
 mod release;
 mod rules;
 mod samples;
+mod shares;
 mod shortcuts;
 mod snapshots;
 mod successors;

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, Work};
 use crate::logic::{Atom, Condition, Predicate};
 use crate::net::{Eos, Event, EventId, Marking, TransitionId};
 use crate::search::{Dependencies, Enabled, Landmarks, StateView};
@@ -42,12 +42,20 @@ struct Known<'c> {
     witnesses: Vec<(u64, EventId)>,
     round: u64,
     has_witnesses: bool,
+    /// The atoms that have been evaluated, in all states since their work was last taken.
+    probes: u64,
 }
 
 impl<'c> Tests<'c> {
     pub fn new(eos: &'c Eos, conditions: impl IntoIterator<Item = &'c Condition>) -> Self {
-        let known =
-            Known { eos, term: None, witnesses: Vec::new(), round: 0, has_witnesses: false };
+        let known = Known {
+            eos,
+            term: None,
+            witnesses: Vec::new(),
+            round: 0,
+            has_witnesses: false,
+            probes: 0,
+        };
         Self {
             tests: conditions.into_iter().map(|condition| Test::new(eos, condition)).collect(),
             known,
@@ -64,6 +72,12 @@ impl<'c> Tests<'c> {
     #[inline]
     pub fn truth(&mut self, at: usize, view: &mut StateView) -> Result<Option<bool>> {
         self.tests[at].truth(view, &mut self.known)
+    }
+
+    /// What the tests have cost since the last call.
+    pub fn take_work(&mut self) -> Work {
+        const WORK_OF_A_PROBE: Work = 8;
+        WORK_OF_A_PROBE * std::mem::take(&mut self.known.probes)
     }
 
     /// Adds what must happen before a condition that is false can be true.
@@ -129,6 +143,7 @@ impl<'c> Test<'c> {
     fn truth(&mut self, view: &mut StateView, known: &mut Known) -> Result<Option<bool>> {
         let (parts, neutral) = match self {
             Self::Is(probe, wanted, _) => {
+                known.probes += 1;
                 return Ok(probe.truth(view, known)?.map(|truth| truth == *wanted));
             }
             Self::All(parts) => (parts, true),
@@ -151,6 +166,10 @@ impl<'c> Test<'c> {
         dependencies: &Dependencies,
         marks: &mut Landmarks,
     ) -> Result<()> {
+        marks.is_everything |= marks.events.len() > dependencies.most_landmarks();
+        if marks.is_everything {
+            return Ok(());
+        }
         let (probe, wanted, events) = match self {
             Self::Any(parts) => {
                 return parts
@@ -176,7 +195,7 @@ impl<'c> Test<'c> {
             Probe::Enabled(transition) if !wanted => {
                 marks.disabled.extend(known.witness(view, transition))
             }
-            Probe::Enabled(transition) => add(&|| known.eos.events_with(transition).collect()),
+            Probe::Enabled(transition) => marks.events.extend(dependencies.events_with(transition)),
             Probe::AtMostZero(ref sum) => add(&|| dependencies.moving(sum, wanted)),
             Probe::Covers(least) => {
                 add(&|| dependencies.touching(least.elements().map(|token| token.place)))

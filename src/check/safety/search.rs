@@ -3,37 +3,44 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
+use std::rc::Rc;
 
-use super::fallback::{GreedyRun, decline_at_limit, is_narrow};
+use super::fallback::Fallbacks;
 use super::goal::Goal;
 use super::visitor::{GoalVisitor, Record};
-use crate::base::{Result, Resumable, Stop};
+use crate::base::{Result, Resumable, Stop, Work};
 use crate::check::answers::{Listener, NOBODY};
 use crate::check::outcome::{Outcome, Verdict};
 use crate::check::prefix::allow_conclusions;
-use crate::check::preserve::engine_preserving;
-use crate::check::procedure::{Ending, Procedure, Task};
-use crate::logic::{Condition, Question};
+use crate::check::preserve::{draw_those_that_matter, engine_preserving};
+use crate::check::procedure::{Ending, Procedure, Task, work_of_an_engine};
+use crate::check::race::Frontier;
+use crate::logic::Question;
 use crate::net::Linear;
-use crate::search::{Dependencies, Engine, Job, Reduce, Space};
-use crate::symmetry::Symmetry;
+use crate::search::{Dependencies, Engine, Job, Space};
+use crate::symmetry::{Graph, Symmetry};
+
+/// While its stubborn sets are paused, a reduced search only repeats the plain one. Its work then counts for
+/// so much more, which leaves it a smaller share.
+const SURCHARGE_WHILE_PAUSED: Work = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::check) enum SafetySearch {
-    ToTheEnd,
-    /// It declines its one goal if stubborn sets do not shrink the search. That may then as well be shared
-    /// with other questions.
-    WhileReductionPays,
-    /// The fallback for a narrow search. It declines unless it gets through the whole reduced space, since
-    /// a goal that can be met is no further away under symmetry.
+    /// It fires every event.
+    Plain,
+    /// It has one goal, and stubborn sets. If those do not shrink the search, it leaves the work of the
+    /// reductions to other questions, if there are any.
+    Reduced,
+    /// The fallback for a narrow reduced search. It declines unless it gets through the whole reduced space,
+    /// since a goal that can be met is no further away under symmetry.
     WithoutSymmetry,
 }
 
 impl Procedure for SafetySearch {
     fn name(&self) -> &'static str {
         match self {
-            Self::ToTheEnd => "search for goals and bounds",
-            Self::WhileReductionPays => "search for one goal",
+            Self::Plain => "search for goals and bounds",
+            Self::Reduced => "search for one goal",
             Self::WithoutSymmetry => "search without symmetry",
         }
     }
@@ -44,26 +51,45 @@ impl Procedure for SafetySearch {
                 return search(task, *self).await;
             }
             let options = &task.options.without_symmetry();
-            match search(Task { options, listener: NOBODY, ..task }, *self).await {
-                Ok(Ending::Outcomes(outcomes)) if !outcomes[0].complete => {
+            match search(Task { options, listener: NOBODY, race: None, ..task }, *self).await? {
+                Ending::Outcomes(outcomes) if !outcomes[0].complete => {
                     Ok(Ending::Declined("it has not seen the whole space"))
                 }
-                ending => decline_at_limit(ending),
+                ending => Ok(ending),
             }
         })
     }
 }
 
-async fn search(task: Task<'_>, kind: SafetySearch) -> Result<Ending> {
-    let Task { eos, questions, listener, .. } = task;
+async fn engine_for(task: Task<'_>, kind: SafetySearch) -> Result<Rc<Engine>> {
     let mut options = task.options.clone();
-    // `partial/` hands the given system over to this search.
+    // `partial/` leaves the given system to this search.
     if options.symmetry == Symmetry::Partial {
         options.symmetry = Symmetry::Tokens;
     }
-    let engine = engine_preserving(eos, &options, &|graph, rigidity| {
-        questions.iter().for_each(|question| question.draw(graph, rigidity));
-    })?;
+    let make = || {
+        engine_preserving(task.eos, &options, &|graph, rigidity| {
+            let draw = |question: &&Question, graph: &mut Graph| question.draw(graph, rigidity);
+            draw_those_that_matter(graph, task.questions, &draw, &options.limits);
+        })
+    };
+    let work = work_of_an_engine(task.eos);
+    // The dependencies, and the tables of a second search, cost a part of what an engine does.
+    let work_of_reduction = work / 4;
+    match (kind, task.race) {
+        (SafetySearch::Plain, _) => task.meter.add(work),
+        (_, Some(_)) => task.meter.add(work_of_reduction),
+        (_, None) => task.meter.pay_in_advance(work + work_of_reduction).await,
+    }
+    match task.race {
+        Some(race) => race.engine(work, make),
+        None => make().map(Rc::new),
+    }
+}
+
+async fn search(task: Task<'_>, kind: SafetySearch) -> Result<Ending> {
+    let Task { questions, listener, meter, race, .. } = task;
+    let engine = &*engine_for(task, kind).await?;
     let (mut goals, mut bounds) = (Vec::new(), Vec::new());
     for (position, &question) in questions.iter().enumerate() {
         if let Question::Bound(sum) = question {
@@ -77,13 +103,18 @@ async fn search(task: Task<'_>, kind: SafetySearch) -> Result<Ending> {
     }
     let on_goal = |at: usize| {
         let (position, goal) = &goals[at];
-        listener(*position, Outcome::so_far(&engine, goal.verdict).before_its_trace());
+        listener(*position, Outcome::so_far(engine, goal.verdict).before_its_trace());
     };
     let conditions = goals.iter().map(|(_, goal)| &goal.condition);
     let visitor = GoalVisitor::new(conditions, bounds.iter().map(|(_, sum)| *sum), &on_goal);
 
-    let wants_reduction = options.reduce == Reduce::Auto && goals.len() == 1 && bounds.is_empty();
-    let dependencies = if wants_reduction { Dependencies::new(&engine)? } else { None };
+    let dependencies = match kind {
+        SafetySearch::Plain => None,
+        _ => match Dependencies::new(engine)? {
+            None => return Ok(Ending::Inapplicable(reduction_is_off(engine))),
+            dependencies => dependencies,
+        },
+    };
     let mut results = Results {
         visitor: &visitor,
         goals: &goals,
@@ -92,25 +123,40 @@ async fn search(task: Task<'_>, kind: SafetySearch) -> Result<Ending> {
         met: vec![None; goals.len()],
         bounds_due_at: 0,
     };
-    // One run starts each fallback once at most, and a fallback starts none itself.
-    let may_fall_back = dependencies.is_some() && kind != SafetySearch::WithoutSymmetry;
-    let mut may_drop_symmetry = may_fall_back;
-    let mut may_try_greedy_run = may_fall_back && goals[0].1.condition == Condition::DEADLOCK;
+    // A fallback starts none itself.
+    let mut fallbacks = match (kind, &dependencies) {
+        (SafetySearch::Reduced, Some(dependencies)) => {
+            Some(Fallbacks::new(task, &goals[0].1, dependencies))
+        }
+        _ => None,
+    };
+    let work_of_set_up = meter.spent();
     let mut after_level = |space: &Space, level: Range<usize>| {
         results.after_level(space)?;
-        if may_try_greedy_run && let Some(dependencies) = &dependencies {
-            let outcome = || Outcome::of(space, goals[0].1.verdict);
-            if let Some(greedy) = GreedyRun::if_too_wide(space, &level, dependencies, outcome)? {
-                may_try_greedy_run = false;
-                task.start_fallback(greedy);
+        if let Some(fallbacks) = &mut fallbacks {
+            fallbacks.after_level(space, &level)?;
+        }
+        let (depth, width) = (space.counts().depth + 1, space.len() - level.end);
+        match race {
+            Some(race) if kind == SafetySearch::Plain => race.note_plain_search(Frontier {
+                depth,
+                width: width as u64,
+                is_growing: width > level.len(),
+                expanded: level.end as u64,
+                work: meter.spent() - work_of_set_up,
+            }),
+            Some(race) => {
+                race.rule_out_goal_before(depth);
+                meter.set_surcharge(if space.reduction_is_paused() {
+                    SURCHARGE_WHILE_PAUSED
+                } else {
+                    0
+                });
             }
+            None if space.reduction_is_paused() && width > 0 => return Ok(Break(())),
+            None => {}
         }
-        if may_drop_symmetry && is_narrow(space) {
-            may_drop_symmetry = false;
-            task.start_fallback(SafetySearch::WithoutSymmetry);
-        }
-        let gives_up = kind == SafetySearch::WhileReductionPays && space.reduction_is_futile();
-        Ok(if gives_up { Break(()) } else { Continue(()) })
+        Ok(Continue(()))
     };
     let job = Job {
         visitor: Some(&visitor),
@@ -120,17 +166,13 @@ async fn search(task: Task<'_>, kind: SafetySearch) -> Result<Ending> {
         persist_until: if goals.is_empty() { 0 } else { usize::MAX },
         ..Job::default()
     };
-    let space = engine.search_with_pauses(&job, task.meter, &mut after_level).await?;
-    // With no goal met, only `gives_up` can have ended it.
+    let space = engine.search_with_pauses(&job, meter, &mut after_level).await?;
+    // With no goal met, only a paused reduction can have ended it.
     if space.has_ended_early && space.found.is_none() {
         return Ok(Ending::Declined("stubborn sets leave out too little"));
     }
     allow_conclusions(&space);
-    let mut outcomes = results.finish(&space)?;
-    if wants_reduction && dependencies.is_none() {
-        outcomes.iter_mut().for_each(|outcome| outcome.notes.push(reduction_is_off(&engine)));
-    }
-    Ok(Ending::Outcomes(outcomes))
+    results.finish(&space).map(Ending::Outcomes)
 }
 
 /// Tells what a shared search has found while it goes on for the other questions. A trace is made at

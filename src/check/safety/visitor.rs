@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::base::{Result, lock};
+use crate::base::{Result, Work, lock};
 use crate::check::evaluate::Tests;
 use crate::logic::Condition;
 use crate::net::Linear;
@@ -103,6 +103,10 @@ impl ThreadVisitor for GoalThreadVisitor<'_> {
         } else {
             Finding::Unsure
         })
+    }
+
+    fn take_work(&mut self) -> Work {
+        self.tests.take_work()
     }
 
     /// Only a search for a single goal is reduced.

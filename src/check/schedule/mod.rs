@@ -1,9 +1,10 @@
 //! The entry points of `check`.
 //!
 //! They differ only in which errors end the whole check. Each hands its properties to `scheduler.rs`, which
-//! runs the procedures that `plan.rs` lists for them.
+//! runs the procedures that `plan.rs` lists for them, in the order that `queue.rs` gives.
 
 mod plan;
+mod queue;
 mod scheduler;
 
 use self::scheduler::Request;

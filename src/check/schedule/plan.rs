@@ -18,24 +18,32 @@ pub(super) enum Stage {
     Shared(Rc<dyn Procedure>),
 }
 
-/// The procedures for a question. Each is started if the one before it declines, and the last may
-/// decline only if it has started a fallback that does not.
-pub(super) fn plan(question: &Question, options: &Options, is_only_question: bool) -> Vec<Stage> {
-    use Stage::{Alone, Shared};
-    if options.symmetry == Symmetry::Partial {
-        return vec![Alone(Rc::new(PartialSymmetry))];
+/// The procedure that runs beside a question's plan, with a share of the work. It may be much faster than
+/// the plan, or much slower.
+pub(super) fn reduction(question: &Question, options: &Options) -> Option<Rc<dyn Procedure>> {
+    if !matches!(question.without_each(), Question::Invariant(_) | Question::Reach(_)) {
+        return None;
     }
-    // Stubborn sets serve one goal at a time, so a goal shares a search only where they do not pay.
-    let tries_reduction_first = !is_only_question && options.reduce != Reduce::Off;
+    let is_of_each = matches!(question, Question::Each(_));
+    match (options.symmetry, options.reduce) {
+        (Symmetry::Partial, _) if is_of_each => None,
+        (Symmetry::Partial, _) => Some(Rc::new(PartialSymmetry)),
+        (_, Reduce::Off) => None,
+        _ if is_of_each => Some(Rc::new(EachToken(SafetySearch::Reduced))),
+        _ => Some(Rc::new(SafetySearch::Reduced)),
+    }
+}
+
+/// The plain procedures for a question. Each is started if the one before it declines, and the last
+/// never does.
+pub(super) fn plan(question: &Question, options: &Options) -> Vec<Stage> {
+    use Stage::{Alone, Shared};
     match question {
-        Question::Invariant(_) | Question::Reach(_) if tries_reduction_first => vec![
-            Alone(Rc::new(SafetySearch::WhileReductionPays)),
-            Shared(Rc::new(SafetySearch::ToTheEnd)),
-        ],
-        Question::Invariant(_) | Question::Reach(_) | Question::Bound(_) => {
-            vec![Shared(Rc::new(SafetySearch::ToTheEnd))]
-        }
-        Question::Each(_) => vec![Alone(Rc::new(EachToken))],
+        Question::Invariant(_) | Question::Reach(_) => vec![Shared(Rc::new(SafetySearch::Plain))],
+        // It refuses all other questions.
+        _ if options.symmetry == Symmetry::Partial => vec![Alone(Rc::new(PartialSymmetry))],
+        Question::Bound(_) => vec![Shared(Rc::new(SafetySearch::Plain))],
+        Question::Each(_) => vec![Alone(Rc::new(EachToken(SafetySearch::Plain)))],
         Question::Live => vec![Alone(Rc::new(Liveness))],
         Question::QuasiLive => vec![Alone(Rc::new(QuasiLiveness))],
         Question::Ltl(..) if question.has_fairness_constraints() => {

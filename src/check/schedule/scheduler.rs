@@ -1,8 +1,8 @@
 //! Shares the work among the procedures of all open questions, so that an endless search starves no other.
 //!
-//! A *run* is one procedure at work on some questions. The run that has had the least work goes next, as in
-//! fair queueing, and is paused when it is a quarter ahead of the others. Paused runs keep their memory. If
-//! that gets scarce, turns end for good: the paused runs are dropped, and each run goes to its end in its turn.
+//! A *run* is one procedure at work on some questions, and `queue.rs` says whose turn it is. A question may
+//! have several runs, and the first to end with its verdict wins. Paused runs keep their memory. If that gets
+//! scarce, turns end for good: the paused runs are dropped, and each run goes to its end in its turn.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -10,19 +10,23 @@ use std::rc::Rc;
 use std::task::Poll;
 use std::vec::IntoIter;
 
-use super::plan::{Stage, plan};
+use super::plan::{Stage, plan, reduction};
+use super::queue::{Lane, Queue};
 use crate::base::{Budget, Error, Meter, Result, Resumable, Stop, Work, release_freed_memory};
 use crate::check::answers::Answers;
 use crate::check::outcome::{Outcome, Verdict};
 use crate::check::preserve::{remarks, with_exact_strategy};
 use crate::check::procedure::{Ending, Procedure, Task};
+use crate::check::race::Race;
 use crate::check::sharing::batches;
 use crate::logic::{Property, Question};
 use crate::net::Eos;
 use crate::search::Options;
 
-/// A planned run first gets this much work in one piece, which is enough for a small system.
+/// A plain run first gets this much work in one piece, which is enough for a small system. Reductions get
+/// less, so that one which does not pay leaves most of their head start to the others.
 const FIRST_ALLOWANCE: Work = 1 << 25;
+const FIRST_ALLOWANCE_OF_A_REDUCTION: Work = 1 << 21;
 const LEAST_ALLOWANCE: Work = 1 << 12;
 
 /// What is to be checked, and where the answers go.
@@ -41,8 +45,7 @@ struct Run<'r> {
     procedure: Rc<dyn Procedure>,
     /// The positions of the questions among the properties.
     members: Vec<usize>,
-    /// A fallback was asked for by another run, and is in no plan.
-    is_fallback: bool,
+    lane: Lane,
     /// It is `None` before the first turn, and after the run has been dropped for its memory.
     paused: Option<Paused<'r>>,
 }
@@ -59,23 +62,18 @@ enum Entry<'r> {
     Sharing(Rc<dyn Procedure>),
 }
 
-/// The order of the queue.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Priority {
-    /// The work that the entry has had, or counts as having had.
-    work: Work,
-    arrival: u64,
-}
-
 struct Scheduler<'r> {
     request: Request<'r>,
     /// The options that the procedures get.
     options: &'r Options,
     budget: Budget,
-    /// For each question, the stages of its plan that are left, or `None` once it has its verdict.
+    race: Option<&'r Race>,
+    /// For each question, the stages of its plan that are left. It is `None` once the question has its
+    /// verdict, or a reduction has met a limit, which the plain search would meet too.
     plans: Vec<Option<IntoIter<Stage>>>,
-    queue: BTreeMap<Priority, Entry<'r>>,
-    arrivals: u64,
+    /// For some questions, why a reduction cannot be used.
+    notes: BTreeMap<usize, Vec<String>>,
+    queue: Queue<Entry<'r>>,
     waiting: BTreeMap<&'static str, Vec<usize>>,
     /// The share of the memory limit past which paused runs are dropped, or `None` once they have been.
     pauses_until: Option<f64>,
@@ -86,23 +84,27 @@ impl Request<'_> {
         let mut options = with_exact_strategy(self.options);
         options.limits.start_clock();
         let budget = Budget::new(&options.limits);
-        let is_only_question = self.properties.len() == 1;
-        let plan_of = |property: &Property| plan(&property.question, &options, is_only_question);
+        let race = if self.properties.len() == 1 { Some(Race::default()) } else { None };
+        let plan_of = |property: &Property| plan(&property.question, &options);
         let mut scheduler = Scheduler {
             request: self,
             options: &options,
             plans: self.properties.iter().map(|each| Some(plan_of(each).into_iter())).collect(),
-            queue: BTreeMap::new(),
-            arrivals: 0,
+            race: race.as_ref(),
+            notes: BTreeMap::new(),
+            queue: Queue::new(),
             waiting: BTreeMap::new(),
             // Turns end once all runs together hold a quarter of the memory that is free now.
             pauses_until: Some(0.25 + 0.75 * budget.share_of_memory_in_use()),
             budget,
         };
-        for question in 0..self.properties.len() {
+        for (question, property) in self.properties.iter().enumerate() {
+            if let Some(procedure) = reduction(&property.question, &options) {
+                scheduler.enqueue(Lane::Reductions, &procedure, vec![question], 0);
+            }
             scheduler.start_next_stage(question, 0);
         }
-        while let Some((Priority { work, .. }, entry)) = scheduler.queue.pop_first() {
+        while let Some((entry, work)) = scheduler.queue.pop() {
             match entry {
                 Entry::Run(run) => scheduler.take_turn(run, work)?,
                 Entry::Sharing(procedure) => scheduler.share(&procedure, work),
@@ -121,14 +123,15 @@ impl Request<'_> {
 }
 
 impl<'r> Scheduler<'r> {
-    fn enqueue(&mut self, entry: Entry<'r>, work: Work) {
-        self.arrivals += 1;
-        self.queue.insert(Priority { work, arrival: self.arrivals }, entry);
-    }
-
-    fn enqueue_planned(&mut self, procedure: &Rc<dyn Procedure>, members: Vec<usize>, work: Work) {
-        let run = Run { procedure: procedure.clone(), members, is_fallback: false, paused: None };
-        self.enqueue(Entry::Run(run), work);
+    fn enqueue(
+        &mut self,
+        lane: Lane,
+        procedure: &Rc<dyn Procedure>,
+        members: Vec<usize>,
+        work: Work,
+    ) {
+        let run = Run { procedure: procedure.clone(), members, lane, paused: None };
+        self.queue.push(lane, Entry::Run(run), work);
     }
 
     fn questions(&self, members: &[usize]) -> Vec<&'r Question> {
@@ -140,16 +143,16 @@ impl<'r> Scheduler<'r> {
     /// so far.
     fn start_next_stage(&mut self, question: usize, work: Work) {
         match self.plans[question].as_mut().and_then(Iterator::next) {
-            Some(Stage::Alone(procedure)) => self.enqueue_planned(&procedure, vec![question], 0),
+            Some(Stage::Alone(procedure)) => {
+                self.enqueue(Lane::Plain, &procedure, vec![question], 0)
+            }
             Some(Stage::Shared(procedure)) => {
                 let waiting = self.waiting.entry(procedure.name()).or_default();
                 waiting.push(question);
                 // The delay lets the other questions get as far, and join this one.
                 if waiting.len() == 1 {
-                    self.enqueue(
-                        Entry::Sharing(procedure),
-                        work.saturating_mul(2).max(FIRST_ALLOWANCE),
-                    );
+                    let delay = work.saturating_mul(2).max(FIRST_ALLOWANCE);
+                    self.queue.push(Lane::Plain, Entry::Sharing(procedure), delay);
                 }
             }
             None => {}
@@ -158,22 +161,33 @@ impl<'r> Scheduler<'r> {
 
     fn share(&mut self, procedure: &Rc<dyn Procedure>, work: Work) {
         let mut waiting = self.waiting.remove(procedure.name()).unwrap_or_default();
-        // A fallback may have decided a question while it waited.
+        // A reduction may have decided a question while it waited.
         waiting.retain(|&question| self.plans[question].is_some());
         waiting.sort_unstable();
+        if waiting.is_empty() {
+            return;
+        }
         let batches = match batches(self.request.eos, &self.questions(&waiting), self.options) {
             Ok(batches) => batches,
             // The search meets the same error, and then it is known which questions that concerns.
             Err(_) => vec![Vec::from_iter(0..waiting.len())],
         };
         for batch in batches {
-            self.enqueue_planned(procedure, batch.iter().map(|&at| waiting[at]).collect(), work);
+            self.enqueue(
+                Lane::Plain,
+                procedure,
+                batch.iter().map(|&at| waiting[at]).collect(),
+                work,
+            );
         }
     }
 
     /// Lets a run, which has had `work` so far, go on until it ends or is ahead of the others.
     fn take_turn(&mut self, mut run: Run<'r>, work: Work) -> Result<()> {
-        if run.members.iter().all(|&member| self.plans[member].is_none()) {
+        if run.lane == Lane::Plain && run.paused.is_none() {
+            run.members.retain(|&member| self.plans[member].is_some());
+        }
+        if self.is_needless(&run) {
             return Ok(());
         }
         let allowance = self.allowance(&run, work);
@@ -183,29 +197,62 @@ impl<'r> Scheduler<'r> {
         if state.is_pending() && !self.may_pause() {
             state = Poll::Ready(paused.meter.finish(paused.computation.as_mut()));
         }
-        let work = work.saturating_add(paused.meter.spent() - spent_before);
+        let spent = paused.meter.spent() - spent_before;
+        let work = work.saturating_add(spent);
+        self.queue.charge(run.lane, spent);
+        self.options.progress.add(run.lane.name_of_work().into(), spent);
+        self.queue.expect_plain_work(self.race.map_or(0, Race::least_plain_work));
         for procedure in paused.fallbacks.take() {
             // It starts where the run that has asked for it did, and so first catches up with that.
-            let run =
-                Run { procedure, members: run.members.clone(), is_fallback: true, paused: None };
-            self.enqueue(Entry::Run(run), work - paused.meter.spent());
+            let start = work - paused.meter.spent();
+            self.enqueue(Lane::Reductions, &procedure, run.members.clone(), start);
         }
         match state {
-            Poll::Pending => self.enqueue(Entry::Run(Run { paused: Some(paused), ..run }), work),
+            Poll::Pending => {
+                self.queue.push(run.lane, Entry::Run(Run { paused: Some(paused), ..run }), work);
+            }
             Poll::Ready(ending) => self.end(&run, work, ending)?,
         }
         Ok(())
     }
 
+    /// Whether other runs have left this one nothing to add.
+    fn is_needless(&self, run: &Run) -> bool {
+        let (answers, members) = (self.request.answers, &run.members);
+        let has_stopped =
+            || answers.get(0).is_some_and(|only| only.outcome.counts.stopped.is_some());
+        if self.race.is_some() && self.budget.check_time().is_err() && has_stopped() {
+            return true;
+        }
+        match run.lane {
+            Lane::Reductions => members.iter().all(|&member| answers.is_answered(member)),
+            // A shared search may have answered all its questions but those that a reduction has.
+            Lane::Plain => {
+                let is_done =
+                    |&member: &usize| self.plans[member].is_none() || answers.is_answered(member);
+                members.is_empty() || self.has_lost_a_member(run) && members.iter().all(is_done)
+            }
+        }
+    }
+
+    fn has_lost_a_member(&self, run: &Run) -> bool {
+        run.members.iter().any(|&member| self.plans[member].is_none())
+    }
+
     fn allowance(&self, run: &Run, work: Work) -> Work {
-        let Some((next, _)) = self.queue.first_key_value() else { return Work::MAX };
-        let is_first_turn = run.paused.is_none() && !run.is_fallback;
-        let least = if is_first_turn { FIRST_ALLOWANCE } else { LEAST_ALLOWANCE };
-        next.work.saturating_add(next.work / 4).saturating_sub(work).max(least)
+        let least = match (&run.paused, run.lane) {
+            (None, Lane::Plain) => FIRST_ALLOWANCE,
+            (None, Lane::Reductions) => FIRST_ALLOWANCE_OF_A_REDUCTION,
+            (Some(_), _) => LEAST_ALLOWANCE,
+        };
+        let allowance = self.queue.allowance(run.lane, work, least);
+        // Such a run goes on for the question that it has lost, so it must pause to be found needless.
+        if self.has_lost_a_member(run) { allowance.min(least.max(work / 4)) } else { allowance }
     }
 
     fn start(&self, run: &Run) -> Paused<'r> {
         let (request, options, budget) = (self.request, self.options, self.budget.clone());
+        let race = self.race;
         let (procedure, members) = (run.procedure.clone(), run.members.clone());
         let questions = self.questions(&members);
         let (meter, fallbacks) = (Rc::<Meter>::default(), Rc::<RefCell<_>>::default());
@@ -221,6 +268,7 @@ impl<'r> Scheduler<'r> {
                 questions: &questions,
                 listener: &|member, outcome| request.record(members[member], outcome),
                 meter: &its_meter,
+                race,
                 fallbacks: &its_fallbacks,
             };
             procedure.decide(task).await
@@ -232,47 +280,61 @@ impl<'r> Scheduler<'r> {
     fn may_pause(&mut self) -> bool {
         let in_use = self.budget.share_of_memory_in_use();
         if self.pauses_until.take_if(|share| in_use > *share).is_some() {
-            for entry in self.queue.values_mut() {
+            for entry in self.queue.entries_mut() {
                 if let Entry::Run(run) = entry {
                     run.paused = None;
                 }
             }
-            release_freed_memory();
+            self.release_memory();
         }
         self.pauses_until.is_some()
     }
 
+    fn release_memory(&self) {
+        if let Some(race) = self.race {
+            race.release_engine();
+        }
+        release_freed_memory();
+    }
+
+    fn count(&self, run: &Run, ending: &str) {
+        self.options.progress.count(format!("{}: {ending}", run.procedure.name()));
+    }
+
     fn end(&mut self, run: &Run, work: Work, ending: Result<Ending>) -> Result<()> {
-        let Run { procedure, members, .. } = run;
-        let count =
-            |what: &str| self.options.progress.count(format!("{}: {what}", procedure.name()));
+        let Run { procedure, members, lane, .. } = run;
         let mut stop = None;
         match ending {
             Ok(Ending::Outcomes(outcomes)) => {
                 debug_assert_eq!(outcomes.len(), members.len());
                 for (&member, outcome) in members.iter().zip(outcomes) {
                     stop = stop.or(outcome.counts.stopped);
-                    if outcome.verdict == Verdict::Unknown {
-                        count("left unknown");
-                    } else {
-                        count("decided");
-                        self.plans[member] = None;
-                    }
-                    self.request.record(member, outcome);
+                    self.conclude(run, member, outcome);
                 }
             }
             Ok(Ending::Declined(reason)) => {
-                count(&format!("declined, as {reason}"));
-                if !run.is_fallback {
+                self.count(run, &format!("declined, as {reason}"));
+                if *lane == Lane::Plain {
                     members.iter().for_each(|&member| self.start_next_stage(member, work));
                 }
+            }
+            Ok(Ending::Inapplicable(note)) => {
+                self.count(run, "does not apply");
+                for &member in members {
+                    self.notes.entry(member).or_default().push(note.clone());
+                }
+            }
+            // The plain search meets the same limit, and reports it with its own figures.
+            Err(Error::Stopped(cause)) if *lane == Lane::Reductions => {
+                self.count(run, "declined, as a limit was reached");
+                stop = Some(cause);
             }
             Err(error) if (self.request.is_fatal)(&error) => return Err(error),
             // A refusal comes before the search, and may be due to one member alone.
             Err(Error::Unsupported(_) | Error::NotApplicable { .. }) if members.len() > 1 => {
-                members
-                    .iter()
-                    .for_each(|&member| self.enqueue_planned(procedure, vec![member], work));
+                for &member in members {
+                    self.enqueue(*lane, procedure, vec![member], work);
+                }
             }
             Err(error) => {
                 if let Error::Stopped(cause) = error {
@@ -282,8 +344,22 @@ impl<'r> Scheduler<'r> {
             }
         }
         if stop == Some(Stop::Memory) {
-            release_freed_memory();
+            self.release_memory();
         }
         Ok(())
+    }
+
+    /// Records the outcome with which a run has ended for one of its questions.
+    fn conclude(&mut self, run: &Run, question: usize, mut outcome: Outcome) {
+        let has_verdict = outcome.verdict != Verdict::Unknown;
+        self.count(run, if has_verdict { "decided" } else { "left unknown" });
+        outcome.notes.extend(self.notes.get(&question).into_iter().flatten().cloned());
+        self.request.record(question, outcome);
+        if has_verdict {
+            self.request.answers.close(question);
+        }
+        if has_verdict || run.lane == Lane::Reductions {
+            self.plans[question] = None;
+        }
     }
 }

@@ -9,11 +9,12 @@ use crate::base::{Error, Result, Resumable, Stop, release_freed_memory};
 use crate::check::answers::Listener;
 use crate::check::outcome::{Outcome, Verdict};
 use crate::check::prefix::{EarlyTries, PREFIX, allow_conclusions};
-use crate::check::preserve::{engine_preserving, with_edge_permutations};
+use crate::check::preserve::{draw_those_that_matter, engine_preserving, with_edge_permutations};
 use crate::check::procedure::{Ending, Procedure, Task};
-use crate::logic::{Fairness, Formula, Question};
+use crate::logic::{Condition, Fairness, Formula, Question};
 use crate::net::Eos;
 use crate::search::{SMALL_SPACE, Space, Trace};
+use crate::symmetry::Graph;
 
 pub(in crate::check) struct TemporalSearch;
 
@@ -109,7 +110,8 @@ pub(super) async fn search(task: Task<'_>, decisive: Option<Verdict>) -> Result<
     let options =
         if constrained.is_empty() { options.clone() } else { with_edge_permutations(options) };
     let engine = engine_preserving(eos, &options, &|graph, rigidity| {
-        preserved.iter().for_each(|condition| condition.draw(graph, rigidity));
+        let draw = |condition: &&Condition, graph: &mut Graph| condition.draw(graph, rigidity);
+        draw_those_that_matter(graph, &preserved, &draw, &options.limits);
         constrained.iter().for_each(|constraints| constraints.draw(graph, rigidity));
     })?;
     let names_transitions =

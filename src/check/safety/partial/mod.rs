@@ -17,13 +17,13 @@ use self::goal::RelaxedGoal;
 use self::relax::{Relaxed, Relaxer};
 use super::goal::Goal;
 use super::search::SafetySearch;
-use crate::base::{Budget, Error, Result, Resumable, Stop};
+use crate::base::{Budget, Error, Result, Resumable, Stop, Work};
 use crate::check::outcome::Outcome;
 use crate::check::preserve::engine_preserving;
-use crate::check::procedure::{Ending, Procedure, Task};
+use crate::check::procedure::{Ending, Procedure, Task, work_of_an_engine};
 use crate::net::TransitionId;
 use crate::rewrite::Mode;
-use crate::search::{Engine, Job, Options, SMALL_SPACE, Space, StateId, Trace};
+use crate::search::{Engine, Job, Options, Reduce, SMALL_SPACE, Space, StateId, Trace};
 use crate::symmetry::Symmetry;
 
 /// How the search of one relaxed system ended.
@@ -52,6 +52,8 @@ impl Procedure for PartialSymmetry {
 async fn refine(task: Task<'_>) -> Result<Ending> {
     let Task { eos, options, .. } = task;
     let goal = Goal::of(task.questions[0]).ok_or_else(Symmetry::misplaced_partial)?;
+    let mut fallback =
+        if options.reduce == Reduce::Off { None } else { Some(SafetySearch::Reduced) };
     // Relaxing changes arcs, which adds runs only if the rule reads nothing else into them.
     let can_relax = options.rules.for_system(eos)?.is_determined_by_arcs();
     if !can_relax
@@ -59,22 +61,19 @@ async fn refine(task: Task<'_>) -> Result<Ending> {
         || options.subgroup.is_some()
         || goal.condition.names_transitions()
     {
-        let mut ending = SafetySearch::ToTheEnd.decide(task).await?;
-        if let Ending::Outcomes(outcomes) = &mut ending {
-            let note = if eos.has_guards_or_priorities() {
-                "`partial` acts as `tokens`: it changes arcs, which under guards or priorities can take runs away"
-            } else {
-                "`partial` acts as `tokens`: it needs a rule that is known to follow the arcs alone, no supplied subgroup, and a property without `enabled`"
-            };
-            outcomes[0].notes.push(note.into());
-        }
-        return Ok(ending);
+        let note = if eos.has_guards_or_priorities() {
+            "`partial` acts as `tokens`: it changes arcs, which under guards or priorities can take runs away"
+        } else {
+            "`partial` acts as `tokens`: it needs a rule that is known to follow the arcs alone, no supplied subgroup, and a property without `enabled`"
+        };
+        fallback.into_iter().for_each(|search| task.start_fallback(search));
+        return Ok(Ending::Inapplicable(note.into()));
     }
+    task.meter.pay_in_advance(work_of_an_engine(eos)).await;
     let given = Engine::new(eos, &Options { symmetry: Symmetry::Off, ..options.clone() })?;
     let budget = Budget::new(&options.limits);
-    let mut relaxer = Relaxer::new(eos, &goal.condition, &budget)?;
-    let mut fallback = Some(SafetySearch::ToTheEnd);
-    while let Some(relaxed) = relaxer.relax()? {
+    let mut relaxer = Relaxer::new(eos, &goal.condition, &budget, task.meter).await?;
+    while let Some(relaxed) = relaxer.relax().await? {
         let attempt = Attempt { given: &given, relaxed: &relaxed, goal: &goal };
         match attempt.run(task, &mut fallback).await? {
             Round::Decided(outcome) => return Ok(Ending::Outcomes(vec![*outcome])),
@@ -83,9 +82,7 @@ async fn refine(task: Task<'_>) -> Result<Ending> {
             Round::Stopped(_) => break,
         }
     }
-    if let Some(search) = fallback {
-        task.start_fallback(search);
-    }
+    fallback.into_iter().for_each(|search| task.start_fallback(search));
     Ok(Ending::Declined("no more symmetric system gives the verdict"))
 }
 
@@ -96,9 +93,11 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// `fallback` is the search of the given system, until that has been started.
+    /// `fallback` is the reduced search of the given system, until that has been started.
     async fn run(&self, task: Task<'_>, fallback: &mut Option<SafetySearch>) -> Result<Round> {
         let options = Options { symmetry: Symmetry::Net, ..task.options.clone() };
+        let work_of_engine = work_of_an_engine(&self.relaxed.eos);
+        task.meter.pay_in_advance(work_of_engine).await;
         let engine = engine_preserving(&self.relaxed.eos, &options, &|graph, rigidity| {
             self.goal.condition.draw(graph, rigidity);
         })?;
@@ -112,7 +111,15 @@ impl Attempt<'_> {
             }
             Ok(Continue(()))
         };
+        // To rule out a deadlock, the visitor unpacks each class and fires it in the given system.
+        task.meter.set_surcharge(if self.goal.condition.reads_enabling() { 3 } else { 0 });
         let space = engine.search_with_pauses(&job, task.meter, &mut after_level).await?;
+        task.meter.set_surcharge(0);
+        if let Some(found) = space.found {
+            // Each step of a run is made by the interpreter, which looks at every event.
+            let steps = space.path(found).len() as Work;
+            task.meter.pay_in_advance(steps.saturating_mul(work_of_engine / 8)).await;
+        }
         let (verdict, trace) = match (space.found, space.counts().stopped) {
             (None, None) => (self.goal.verdict.opposite(), None),
             (None, Some(stop)) => {
@@ -199,13 +206,19 @@ impl Attempt<'_> {
         }
         // The run is real, but only the relaxed system took its end for dead, or for alive.
         let (eos, blame) = (self.given.eos(), &self.relaxed.blame);
-        let enabled = space.engine.step_symbolic(run.last())?;
         let like = |id: TransitionId| {
             let name = |id: &TransitionId| self.relaxed.eos.transition(*id).label.base;
             blame.values().copied().find(|other| name(other) == name(&id))
         };
-        let fired = enabled.iter().filter_map(|mode| mode.event);
-        let culprit = fired.flat_map(|event| self.relaxed.eos.transitions_in(event)).find_map(like);
+        let mut culprit = None;
+        space.engine.each_rewriting(&eos.trusted_term(run.last()), &mut |rewriting| {
+            let mut fired = rewriting
+                .event
+                .into_iter()
+                .flat_map(|event| self.relaxed.eos.transitions_in(event));
+            culprit = fired.find_map(like);
+            Ok(if culprit.is_some() { Break(()) } else { Continue(()) })
+        })?;
         let unchanged = || Error::Unsound(format!("no run leads to `{}`", eos.show(run.last())));
         let culprit = culprit.or(blame.values().next().copied()).ok_or_else(unchanged)?;
         Ok(Round::Refuted { culprit, with_its_family: true })

@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use crate::base::{Budget, Error, Result};
+use crate::base::{Budget, Error, Meter, Result, Work};
+use crate::check::procedure::work_of_an_engine;
 use crate::logic::Condition;
 use crate::net::{Arcs, Eos, Label, NetId, Perm, PlaceId, Transition, TransitionId};
 use crate::symmetry::{Colour, Graph, Rigidity, Subgroup};
@@ -16,6 +17,9 @@ use crate::term::Bag;
 
 /// After so many of a family's transitions have got their guards back one by one, all of them do.
 const MOST_KEPT_ONE_BY_ONE: usize = 4;
+
+/// What it costs to make the image of a transition, and to look it up.
+const WORK_OF_AN_IMAGE: Work = 300;
 
 /// Places or transitions of one net whose names differ only in numbers.
 type Family = (Option<NetId>, String);
@@ -48,6 +52,33 @@ struct Changes {
     added: Vec<(TransitionId, Transition)>,
 }
 
+/// Some changes on their way to a relaxed system, with the group that they give.
+struct Guess {
+    changes: Changes,
+    /// The family of each place.
+    names: Vec<Family>,
+    group: Subgroup,
+}
+
+impl Guess {
+    fn heeding(&self, transitions: &[TransitionId]) -> Changes {
+        let mut fewer = self.changes.clone();
+        transitions.iter().for_each(|id| _ = fewer.ignored.remove(id));
+        fewer
+    }
+
+    fn guarding(&self, guards: &[(TransitionId, PlaceId)]) -> Changes {
+        let mut fewer = self.changes.clone();
+        guards.iter().for_each(|guard| _ = fewer.unguarded.remove(guard));
+        fewer
+    }
+
+    /// Generators of the part of the group that moves only system places.
+    fn generators(&self, eos: &Eos) -> Result<Vec<Perm>> {
+        Ok(self.group.restricted(|place| eos.owner(place).is_none())?.generators)
+    }
+}
+
 pub(super) struct Relaxed {
     /// It has the places and the transitions of the given system, and then the added ones.
     pub eos: Eos,
@@ -59,6 +90,7 @@ pub(super) struct Relaxer<'r> {
     eos: &'r Eos,
     goal: &'r Condition,
     budget: &'r Budget,
+    meter: &'r Meter,
     /// The transitions that must stay as they are, and get no images.
     kept: BTreeSet<TransitionId>,
     /// The order of the given system's group.
@@ -66,9 +98,15 @@ pub(super) struct Relaxer<'r> {
 }
 
 impl<'r> Relaxer<'r> {
-    pub fn new(eos: &'r Eos, goal: &'r Condition, budget: &'r Budget) -> Result<Self> {
-        let mut relaxer = Self { eos, goal, budget, kept: BTreeSet::new(), order: 1u32.into() };
-        relaxer.order = relaxer.group(eos, &[])?.order;
+    pub async fn new(
+        eos: &'r Eos,
+        goal: &'r Condition,
+        budget: &'r Budget,
+        meter: &'r Meter,
+    ) -> Result<Self> {
+        let mut relaxer =
+            Self { eos, goal, budget, meter, kept: BTreeSet::new(), order: 1u32.into() };
+        relaxer.order = relaxer.group(eos, &[]).await?.order;
         Ok(relaxer)
     }
 
@@ -86,12 +124,12 @@ impl<'r> Relaxer<'r> {
     }
 
     /// `None` if no guess has more symmetry than the given system.
-    pub fn relax(&self) -> Result<Option<Relaxed>> {
+    pub async fn relax(&self) -> Result<Option<Relaxed>> {
         let nameless = |net, _: &Label| (net, String::new());
         for by in [&family as &dyn Fn(Option<NetId>, &Label) -> Family, &nameless] {
-            let changes = self.guess(by)?;
+            let changes = self.guess(by).await?;
             let eos = self.apply(&changes)?;
-            if self.group(&eos, &[])?.order > self.order {
+            if self.group(&eos, &[]).await?.order > self.order {
                 let first = self.eos.transitions.len() as u32;
                 let added = (first..)
                     .map(TransitionId)
@@ -106,7 +144,7 @@ impl<'r> Relaxer<'r> {
 
     /// Starts with nothing but the families of places. Then it puts back each family of transitions,
     /// and each family of guards, that [`breaks`] no symmetry.
-    fn guess(&self, by: &dyn Fn(Option<NetId>, &Label) -> Family) -> Result<Changes> {
+    async fn guess(&self, by: &dyn Fn(Option<NetId>, &Label) -> Family) -> Result<Changes> {
         let eos = self.eos;
         let of_place = |place| by(eos.owner(place), eos.label(place));
         let names = Vec::from_iter(eos.places().map(of_place));
@@ -131,49 +169,58 @@ impl<'r> Relaxer<'r> {
         }
         let (unguarded, ignored) = (guards.values().flatten(), families.values().flatten());
         let (unguarded, ignored) = (unguarded.copied().collect(), ignored.copied().collect());
-        let mut changes = Changes { unguarded, ignored, added: Vec::new() };
-        let mut group = self.group(&self.apply(&changes)?, &names)?;
-        let mut put_back = |changes: &mut Changes, is_forced, undo: &dyn Fn(&mut Changes)| {
-            let mut fewer = changes.clone();
-            undo(&mut fewer);
-            let smaller = self.group(&self.apply(&fewer)?, &names)?;
-            if is_forced || !breaks(&group, &smaller) {
-                (*changes, group) = (fewer, smaller);
-            }
-            Ok::<_, Error>(group.restricted(|place| eos.owner(place).is_none())?.generators)
-        };
-        let heed = |changes: &mut Changes, ids: &[TransitionId]| {
-            changes.ignored.retain(|id| !ids.contains(id));
-        };
-        let mut generators = Vec::new();
+        let changes = Changes { unguarded, ignored, added: Vec::new() };
+        let group = self.group(&self.apply(&changes)?, &names).await?;
+        let mut guess = Guess { changes, names, group };
         for ids in families.values() {
-            generators = put_back(&mut changes, false, &|fewer| heed(fewer, ids))?;
+            self.put_back_if_symmetric(guess.heeding(ids), &mut guess).await?;
         }
         // A family with too many images is put back after all.
-        while let Some(ids) = families.values().find(|ids| {
-            changes.ignored.contains(&ids[0]) && self.images(&changes, ids, &generators).is_none()
-        }) {
-            generators = put_back(&mut changes, true, &|fewer| heed(fewer, ids))?;
+        while let Some(ids) = self.family_with_too_many_images(&guess, &families).await? {
+            guess.changes = guess.heeding(ids);
+            guess.group = self.group(&self.apply(&guess.changes)?, &guess.names).await?;
         }
-        for arcs in
-            guards.values().filter(|arcs| !changes.ignored.contains(&arcs[0].0)).collect::<Vec<_>>()
-        {
-            let guard =
-                |fewer: &mut Changes| arcs.iter().for_each(|arc| _ = fewer.unguarded.remove(arc));
-            generators = put_back(&mut changes, false, &guard)?;
+        for arcs in guards.values() {
+            if !guess.changes.ignored.contains(&arcs[0].0) {
+                self.put_back_if_symmetric(guess.guarding(arcs), &mut guess).await?;
+            }
         }
+        let (generators, mut changes) = (guess.generators(eos)?, guess.changes);
         let ignored = Vec::from_iter(std::mem::take(&mut changes.ignored));
-        changes.added = self.images(&changes, &ignored, &generators).unwrap_or_default();
+        changes.added = self.images(&changes, &ignored, &generators).await?.unwrap_or_default();
         Ok(changes)
     }
 
+    /// Goes on with fewer changes, unless that [`breaks`] the symmetry.
+    async fn put_back_if_symmetric(&self, fewer: Changes, guess: &mut Guess) -> Result<()> {
+        let smaller = self.group(&self.apply(&fewer)?, &guess.names).await?;
+        if !breaks(&guess.group, &smaller) {
+            (guess.changes, guess.group) = (fewer, smaller);
+        }
+        Ok(())
+    }
+
+    async fn family_with_too_many_images<'f>(
+        &self,
+        guess: &Guess,
+        families: &'f BTreeMap<Family, Vec<TransitionId>>,
+    ) -> Result<Option<&'f [TransitionId]>> {
+        let generators = guess.generators(self.eos)?;
+        for ids in families.values().filter(|ids| guess.changes.ignored.contains(&ids[0])) {
+            if self.images(&guess.changes, ids, &generators).await?.is_none() {
+                return Ok(Some(ids));
+            }
+        }
+        Ok(None)
+    }
+
     /// The images of some system transitions that the system lacks, unless they are too many.
-    fn images(
+    async fn images(
         &self,
         changes: &Changes,
         ids: &[TransitionId],
         generators: &[Perm],
-    ) -> Option<Vec<(TransitionId, Transition)>> {
+    ) -> Result<Option<Vec<(TransitionId, Transition)>>> {
         let most = 200 + 20 * self.eos.transitions.len();
         let key = |transition: &Transition| {
             let pools =
@@ -184,6 +231,8 @@ impl<'r> Relaxer<'r> {
         let (mut seen, mut at) =
             (FxHashSet::from_iter(all.iter().map(|(_, transition)| key(transition))), 0);
         while at < all.len() && all.len() <= most {
+            self.meter.pay_in_advance(WORK_OF_AN_IMAGE * generators.len() as Work).await;
+            self.budget.check()?;
             let (id, transition) = all[at].clone();
             for generator in generators {
                 let mut image = transition.clone();
@@ -199,7 +248,7 @@ impl<'r> Relaxer<'r> {
             }
             at += 1;
         }
-        if all.len() <= most { Some(all.split_off(ids.len())) } else { None }
+        Ok(if all.len() <= most { Some(all.split_off(ids.len())) } else { None })
     }
 
     fn unguarded(&self, changes: &Changes, id: TransitionId) -> Transition {
@@ -233,7 +282,9 @@ impl<'r> Relaxer<'r> {
     }
 
     /// The automorphisms that keep the goal and the families of the places.
-    fn group(&self, eos: &Eos, families: &[Family]) -> Result<Subgroup> {
+    async fn group(&self, eos: &Eos, families: &[Family]) -> Result<Subgroup> {
+        // This also pays for making the system.
+        self.meter.pay_in_advance(work_of_an_engine(eos) / 3).await;
         let (mut graph, mut family_vertices) = (Graph::new(eos), BTreeMap::new());
         self.goal.draw(&mut graph, Rigidity::Whole);
         for (family, place) in families.iter().zip(0..) {
