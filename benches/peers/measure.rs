@@ -115,6 +115,10 @@ pub fn in_turns<const N: usize>(commands: [impl BorrowMut<Command>; N]) -> [Run;
     medians(0, commands)
 }
 
+pub fn in_turns_ending_with<const N: usize>(code: i32, commands: [Command; N]) -> [Run; N] {
+    medians(code, commands)
+}
+
 /// The median is by the clock. The slower a program is, the fewer runs it gets, and the same rule holds
 /// for eosym and for its peers.
 fn medians<const N: usize>(code: i32, mut commands: [impl BorrowMut<Command>; N]) -> [Run; N] {

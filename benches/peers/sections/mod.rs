@@ -9,6 +9,7 @@ mod load;
 mod maude;
 mod memory;
 mod processes;
+mod reductions;
 mod ring;
 mod rules;
 mod rumur;
@@ -41,6 +42,7 @@ pub const SECTIONS: [Section; 17] = [
     Section { name: "egraph", title: "The e-graph in a search", run: egraph::run },
     Section { name: "check", title: "What a question costs", run: check::run },
     Section { name: "deadlocks", title: "Deadlocks in huge spaces", run: check::deadlocks },
+    Section { name: "reductions", title: "What reductions cost", run: reductions::run },
     Section { name: "load", title: "Loading a large net and finding its group", run: load::run },
     Section { name: "growth", title: "Growth", run: growth::run },
     // It comes last, since it holds large chains, and this program's peak counts into its children's.
