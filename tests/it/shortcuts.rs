@@ -7,7 +7,7 @@ use eosym::{Firing, Symmetry};
 use crate::edits::{read, requiring, with_urgent_joins};
 use crate::oracle::random::scaled;
 use crate::rules::edited;
-use crate::support::{Folder, counts, eosym, on_text, options, parse, with_rules};
+use crate::support::{Folder, counts, eosym, on_text, options, parse, spec, with_rules};
 
 const PLACES: usize = 7;
 
@@ -221,6 +221,14 @@ fn the_memo_serves_events_that_take_three_net_tokens() {
     let (states, runs) = states_and_runs(text, &[]);
     assert_eq!(states, 5 * 100);
     assert!(runs < 50, "{runs}");
+}
+
+#[test]
+fn pairs_that_never_recur_are_counted_right_while_the_memo_takes_a_sample() {
+    // The whole job has 42 markings. Two halves share 41 items among 4 places, and lie in one team or in
+    // two. That doubles the pairs, and their lack of order halves them.
+    let teams = spec("teams", &[("ITEMS", 41)]);
+    assert_eq!(counts(&teams, &options(Symmetry::Off)).states, 42 + 44 * 43 * 42 / 6);
 }
 
 #[test]

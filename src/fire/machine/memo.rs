@@ -252,3 +252,13 @@ impl Memo {
         }
     }
 }
+
+#[test]
+fn an_instance_is_sampled_only_while_it_has_few_hits() {
+    let mut member = Member::default();
+    for (hits, is_sampled) in [(LEAST_HITS - 1, true), (LEAST_HITS, false), (0, true)] {
+        member.lookups = u64::from(WINDOW) + hits;
+        (0..WINDOW).for_each(|_| member.count_insertion());
+        assert_eq!(member.is_sampled, is_sampled);
+    }
+}
