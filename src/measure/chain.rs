@@ -6,12 +6,12 @@
 
 use num_bigint::BigUint;
 
-use super::markov::{Monitor, Rates};
+use super::markov::{Effort, Monitor, Rates};
 use super::reading::{Reading, Readings};
 use super::visitor::ChainVisitor;
 use super::weigh::{Weighed, weigh};
 use super::{Measure, Observable, Quantity};
-use crate::base::{Error, Result, Stop, in_parallel};
+use crate::base::{Error, Meter, Result, Stop, in_parallel};
 use crate::canon::Canon;
 use crate::check::with_exact_strategy;
 use crate::fire::{Firing, Wide};
@@ -165,7 +165,10 @@ impl Chain {
         if self.is_partial {
             return Err(Stop::Unbounded.into());
         }
-        let shares = self.rates.distribution(&self.is_vanishing, &self.monitor)?;
+        let meter = Meter::default();
+        let shares = self
+            .rates
+            .distribution(&self.is_vanishing, Effort::unlimited(&self.monitor, &meter))?;
         Ok(shares.into_iter().map(Wide::to_f64).collect())
     }
 

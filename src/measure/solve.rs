@@ -1,10 +1,10 @@
 //! From measures to equations, and from their solutions to values.
 
 use super::expression::Interval;
-use super::markov::{Approximate, NEGLIGIBLE, Settings, Transient};
+use super::markov::{Approximate, Effort, NEGLIGIBLE, Settings, Transient};
 use super::reading::{READING_ERROR, Reading, Readings};
 use super::{Chain, Measure, Quantity};
-use crate::base::{Error, Result, Stop};
+use crate::base::{Error, Meter, Result, Stop};
 use crate::fire::Wide;
 
 /// The relative error that a value may have.
@@ -111,7 +111,8 @@ impl Chain {
     /// A quantity that names no time.
     fn untimed(&self, quantity: &Quantity, aim: f64) -> Result<Solution> {
         let (rates, subject) = (&self.rates, self.readings(&quantity.subject()));
-        let aiming_at = |aim| Settings::new(aim, &self.monitor);
+        let meter = Meter::default();
+        let aiming_at = |aim| Settings::new(aim, Effort::unlimited(&self.monitor, &meter));
         let durations = || {
             Vec::from_iter(
                 self.is_vanishing.iter().map(|&is_vanishing| f64::from(!is_vanishing).into()),

@@ -5,31 +5,34 @@
 //! far apart the rates are.
 //!
 //! Start with the matrix in `rates.rs`, and then `untimed.rs`, which makes that reduction. `equations.rs` solves
-//! the systems of `substochastic.rs` one strongly connected block at a time: directly with `eliminate.rs`, by
-//! the iteration of `krylov.rs` with the error bound of `certify.rs`, or through the states that
-//! `regeneration.rs` finds. Questions with a time go to `transient.rs`, which takes steps with `stepper.rs`, or
+//! the systems of `substochastic.rs` one strongly connected block at a time. For each, `methods.rs` chooses among
+//! the elimination in `direct/`, the iterations in `iterative/`, which prove their error, and a split at the states
+//! of `regeneration.rs`. Questions with a time go to `transient.rs`, which takes steps with `stepper.rs`, or
 //! very many at once with `squaring.rs`. `reduce.rs` removes the states in which no time passes.
 //!
 //! Rates and values are `Wide` numbers, which do not underflow. The methods that need the speed of `f64`
 //! scale their input, and account for what underflows by the absolute error of `approximate.rs`.
 
 mod approximate;
-mod certify;
-mod eliminate;
+mod direct;
 mod equations;
-mod krylov;
+mod iterative;
+mod methods;
 mod monitor;
+mod number;
 mod rates;
 mod reduce;
 mod regeneration;
 mod squaring;
 mod stepper;
 mod substochastic;
+#[cfg(test)]
+mod tests;
 mod transient;
 mod untimed;
 
 pub(super) use approximate::{Approximate, NEGLIGIBLE};
-pub(super) use equations::Settings;
-pub(super) use monitor::Monitor;
+pub(super) use methods::Settings;
+pub(super) use monitor::{Effort, Monitor};
 pub(super) use rates::Rates;
 pub(super) use transient::Transient;

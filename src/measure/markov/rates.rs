@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow::{self, Continue};
 
 use super::Monitor;
-use crate::base::Result;
+use crate::base::{Partition, Result};
 use crate::check::{ComponentSearch, Cursor, ImplicitGraph, Node};
 use crate::fire::{Wide, WideVec};
 
@@ -82,6 +82,22 @@ impl Rates {
         self.starts.extend(other.starts[1..].iter().map(|start| start + self.targets.len()));
         self.targets.extend(other.targets);
         self.rates.append(other.rates);
+    }
+
+    /// Whether the states fall into many groups with only slow events between them (after Courtois, 1977).
+    pub(super) fn is_nearly_decomposable(&self) -> bool {
+        /// A rate is slow if it is less than this share of the greatest one of its state.
+        const SLOW: f64 = 0.005;
+        const MANY_GROUPS: usize = 10;
+        let mut groups = Partition::new(self.len());
+        for state in 0..self.len() {
+            let least =
+                self.row(state).map(|(_, rate)| rate).fold(Wide::ZERO, Wide::max) * SLOW.into();
+            for (to, _) in self.row(state).filter(|&(_, rate)| rate >= least) {
+                groups.join(state, to);
+            }
+        }
+        (0..self.len()).filter(|&state| groups.find(state) == state).count() >= MANY_GROUPS
     }
 
     /// The components among the states that are `inside` and that one of `starts` leads to without

@@ -5,10 +5,12 @@
 //! proportion to one another (Ajmone Marsan, Conte and Balbo, "A class of generalized stochastic Petri
 //! nets", 1984). The others are *tangible*.
 
-use super::eliminate::Elimination;
+use super::direct::{Elimination, Plan, Unknowns};
+use super::equations::OUTSIDE;
+use super::monitor::Effort;
 use super::substochastic::Substochastic;
 use super::{Monitor, Rates};
-use crate::base::Result;
+use crate::base::{Result, Stop, Work};
 use crate::fire::Wide;
 
 /// A chain of tangible states alone, which are numbered in their old order.
@@ -25,16 +27,6 @@ pub(crate) struct Tangible {
 }
 
 impl Rates {
-    /// The elimination of these states and of one more, which leads to state 0 at the rate 1. That one is
-    /// never removed, so its row tells where runs get to.
-    fn with_entry(&self, gains: &[Vec<Wide>]) -> Elimination {
-        let mut rates = self.clone();
-        rates.push_row(&mut vec![(0, Wide::ONE)]);
-        let gains = gains.iter().map(|column| [&column[..], &[Wide::ZERO]].concat());
-        let system = Substochastic { rates: &rates, leaks: &vec![Wide::ZERO; rates.len()] };
-        Elimination::new(system, gains.collect())
-    }
-
     /// Removes the vanishing states, loops among them included. Each must lead to a tangible one.
     pub fn without_vanishing(
         &self,
@@ -42,59 +34,68 @@ impl Rates {
         gains: &[Vec<Wide>],
         monitor: &Monitor,
     ) -> Result<Tangible> {
-        let (vanishing, states): (Vec<_>, Vec<_>) =
-            (0..self.len()).partition(|&at| is_vanishing[at]);
-        if vanishing.is_empty() {
+        let states = Vec::from_iter((0..self.len()).filter(|&state| !is_vanishing[state]));
+        if states.len() == self.len() {
             let (initial, initial_gains) = (vec![(0, Wide::ONE)], vec![Wide::ZERO; gains.len()]);
             let (rates, gains) = (self.clone(), gains.to_vec());
             return Ok(Tangible { rates, states, initial, gains, initial_gains });
         }
         monitor.tell("removing the states in which no time passes".into());
-        let mut rest = self.with_entry(gains);
-        rest.remove_all(vanishing, usize::MAX, monitor)?;
-        let mut numbers = vec![0; self.len()];
-        states.iter().zip(0..).for_each(|(&state, number)| numbers[state] = number);
-        let row_of = |state: usize| {
-            Vec::from_iter(rest.rows[state].iter().map(|&(to, rate)| (numbers[to as usize], rate)))
-        };
-        let mut rates = Rates::default();
-        states.iter().for_each(|&state| rates.push_row(&mut row_of(state)));
-        let kept = |column: &Vec<Wide>| states.iter().map(|&state| column[state]).collect();
-        Ok(Tangible {
-            rates,
-            initial: row_of(self.len()),
-            gains: rest.gains.iter().map(kept).collect(),
-            initial_gains: rest.gains.iter().map(|column| column[self.len()]).collect(),
-            states,
-        })
+        // One more state leads to state 0 at the rate 1. It is never removed, so its row tells where runs get to.
+        let (entry, mut rates) = (self.len(), self.clone());
+        rates.push_row(&mut vec![(0, Wide::ONE)]);
+        let mut rest = Elimination::new(Substochastic::closed(&rates), monitor)?;
+        rest.remove(|state| state != entry && is_vanishing[state], i64::MAX, usize::MAX, monitor)?;
+        let (rates, _) = rest.system_of(&states, monitor)?;
+        let number = |state: u32| states.partition_point(|&other| other < state as usize) as u32;
+        let initial = rest.row(entry).iter().map(|&(to, chance)| (number(to), chance)).collect();
+        let mut tangible =
+            Tangible { rates, states, initial, gains: Vec::new(), initial_gains: Vec::new() };
+        for gains in gains {
+            monitor.check()?;
+            let mut column = [&gains[..], &[Wide::ZERO]].concat();
+            rest.pass_on(Unknowns::Values, &mut column);
+            tangible.gains.push(tangible.states.iter().map(|&state| column[state]).collect());
+            tangible.initial_gains.push(column[entry]);
+        }
+        Ok(tangible)
     }
 
     /// The share of the time that a run from state 0 spends in each state, in the long run.
     ///
-    /// All states are removed but one of each bottom component. Then they are put back in reverse order,
-    /// and each gets the weight at which as much flows out of it as into it.
-    pub fn distribution(&self, is_vanishing: &[bool], monitor: &Monitor) -> Result<Vec<Wide>> {
+    /// The time in each state of a block follows from the runs that enter it, and tells those that enter later ones.
+    pub fn distribution(&self, is_vanishing: &[bool], effort: Effort) -> Result<Vec<Wide>> {
+        let monitor = effort.monitor;
         monitor.tell("solving for the distribution".into());
         let blocks = self.blocks([0], &|_| true, monitor)?;
-        let (bottom, mut weights) =
-            (self.classify(&blocks).bottom, vec![Wide::ZERO; self.len() + 1]);
-        bottom.iter().for_each(|block| weights[block[0] as usize] = Wide::ONE);
-        let mut rest = self.with_entry(&[]);
-        rest.inflows = Some(vec![Vec::new(); self.len()]);
-        let others = (0..self.len()).filter(|&state| weights[state].is_zero()).collect();
-        let order = rest.remove_all(others, usize::MAX, monitor)?.unwrap_or_default();
-        let inflows = rest.inflows.unwrap_or_default();
-        for &state in order.iter().rev() {
-            let flows = inflows[state].iter().map(|&(from, share)| weights[from as usize] * share);
-            weights[state] = flows.sum();
-        }
-        let (entry, mut shares) = (&rest.rows[self.len()], vec![Wide::ZERO; self.len()]);
-        for block in bottom {
-            let chance = entry[entry.partition_point(|&(to, _)| to < block[0])].1;
-            let tangible =
-                block.iter().map(|&state| state as usize).filter(|&at| !is_vanishing[at]);
-            let total: Wide = tangible.clone().map(|state| weights[state]).sum();
-            tangible.for_each(|state| shares[state] = chance * weights[state] / total);
+        let (mut entries, mut shares) =
+            (vec![Wide::ZERO; self.len()], vec![Wide::ZERO; self.len()]);
+        let mut positions = vec![OUTSIDE; self.len()];
+        entries[0] = Wide::ONE;
+        for members in Vec::from_iter(blocks.iter()).into_iter().rev() {
+            let states = || members.iter().map(|&state| state as usize);
+            let mut block =
+                Substochastic::closed(self).cut_out(members, &[], &mut positions, monitor)?;
+            let mut starts = Vec::from_iter(states().map(|state| entries[state]));
+            let chance: Wide = starts.iter().copied().sum();
+            let is_bottom = block.leaks.iter().all(|leak| leak.is_zero());
+            if is_bottom {
+                // To leave from one state and start again there changes no share of the time.
+                starts.fill(Wide::ZERO);
+                (starts[0], block.leaks[0]) = (Wide::ONE, Wide::ONE);
+            }
+            let plan = Plan::new(block.system(), Work::MAX, effort)?.ok_or(Stop::Accuracy)?;
+            let times = plan.solve(Unknowns::Times, &[starts], effort)?.ok_or(Stop::Accuracy)?;
+            let times = states().zip(times[0].iter().copied());
+            if is_bottom {
+                let tangible = times.filter(|&(state, _)| !is_vanishing[state]);
+                let total: Wide = tangible.clone().map(|(_, time)| time).sum();
+                tangible.for_each(|(state, time)| shares[state] = chance * time / total);
+            } else {
+                for (state, time) in times {
+                    self.row(state).for_each(|(to, rate)| entries[to] += time * rate);
+                }
+            }
         }
         Ok(shares)
     }

@@ -1,9 +1,7 @@
 //! Means at times that lie billions of steps ahead, for small chains: the matrix of a short time is squared
 //! until it is that of the whole time. This is the scaling and squaring method for the matrix exponential.
 
-use std::iter::Sum;
-use std::ops::{AddAssign, Div, Mul};
-
+use super::number::Number;
 use super::{Approximate, Monitor, NEGLIGIBLE, Rates};
 use crate::base::Stop;
 use crate::fire::Wide;
@@ -11,48 +9,10 @@ use crate::fire::Wide;
 /// The terms of the exponential series for the short time.
 const TERMS: u32 = 24;
 
-/// The entries of a matrix: `f64` for speed, or [`Wide`] where too much would underflow.
-pub(super) trait Chance:
-    Copy
-    + PartialOrd
-    + From<f64>
-    + Into<Wide>
-    + AddAssign
-    + Mul<Output = Self>
-    + Div<Output = Self>
-    + Sum
-{
-    /// The nearest number of this type.
-    fn near(value: Wide) -> Self;
-
-    /// The entries that are left out of a product, if those below `wanted` may be.
-    fn floor(wanted: Wide) -> Self;
-}
-
-impl Chance for f64 {
-    fn near(value: Wide) -> Self {
-        value.to_f64()
-    }
-
-    fn floor(_: Wide) -> Self {
-        1e-300
-    }
-}
-
-impl Chance for Wide {
-    fn near(value: Wide) -> Self {
-        value
-    }
-
-    fn floor(wanted: Wide) -> Self {
-        wanted
-    }
-}
-
 /// A matrix of chances, row by row.
 pub(super) struct Dense<C>(Vec<Vec<C>>);
 
-impl<C: Chance> Dense<C> {
+impl<C: Number> Dense<C> {
     fn zeros(size: usize) -> Self {
         Self(vec![vec![C::from(0.0); size]; size])
     }

@@ -1,7 +1,7 @@
 //! Expected times, chances and long-run means, from state 0. These questions name no time, hence the
 //! file's name. A *block* is a strongly connected component.
 
-use super::equations::Settings;
+use super::methods::Settings;
 use super::rates::Blocks;
 use super::substochastic::{Column, Substochastic, Values};
 use super::{Approximate, Monitor, Rates};
@@ -68,7 +68,8 @@ impl Rates {
         gains: &[Vec<Wide>],
         settings: Settings,
     ) -> Result<Option<Vec<Approximate>>> {
-        let Approach { blocks, is_sure, .. } = self.approach(is_goal, is_goal, settings.monitor)?;
+        let Approach { blocks, is_sure, .. } =
+            self.approach(is_goal, is_goal, settings.effort.monitor)?;
         if !is_sure {
             return Ok(None);
         }
@@ -89,7 +90,7 @@ impl Rates {
         settings: Settings,
     ) -> Result<Approximate> {
         let Approach { blocks, can_reach, is_sure } =
-            self.approach(is_goal, is_end, settings.monitor)?;
+            self.approach(is_goal, is_end, settings.effort.monitor)?;
         if is_sure {
             return Ok(Approximate::exactly(Wide::ONE));
         }
@@ -111,14 +112,15 @@ impl Rates {
         durations: &[Wide],
         settings: Settings,
     ) -> Result<Vec<Approximate>> {
-        let blocks = self.blocks([0], &|_| true, settings.monitor)?;
+        let blocks = self.blocks([0], &|_| true, settings.effort.monitor)?;
         let components = self.classify(&blocks);
         // A state that is visited often serves best. It may turn out to be so unlikely that iteration
         // proves nothing, and states from other parts of each component are then tried.
         let mut tried = Vec::new();
         for share in [0.0, 1.0, 0.5, 0.25, 0.75] {
-            let regeneration_states =
-                Vec::from_iter(components.bottom.iter().map(|all| self.busiest(all, share)));
+            let busiest = |members: &&[u32]| self.busiest(members, share, settings.effort);
+            let regeneration_states: Vec<_> =
+                components.bottom.iter().map(busiest).collect::<Result<_>>()?;
             if tried.contains(&regeneration_states) {
                 continue;
             }
@@ -149,7 +151,8 @@ impl Rates {
         let mut is_regeneration = vec![false; self.len()];
         regeneration_states.iter().for_each(|&state| is_regeneration[state] = true);
         let members = bottom.iter().flat_map(|block| block.iter().map(|&state| state as usize));
-        let between = self.blocks(members, &|state| !is_regeneration[state], settings.monitor)?;
+        let between =
+            self.blocks(members, &|state| !is_regeneration[state], settings.effort.monitor)?;
 
         // Column 0 is the time until the next regeneration, and the others are the rewards gained until then.
         let system = Substochastic::closed(self);

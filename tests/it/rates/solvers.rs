@@ -168,3 +168,20 @@ fn runs_may_stay_for_ages_in_each_of_several_groups_of_states() {
         &[("mean(count(m(0)))", 1.0 / 2.45), ("time(count(m(3)) > 0)", 1e12 * 11.0 / 6.0)],
     );
 }
+
+#[test]
+fn grids_of_fast_and_slow_queues_have_the_values_of_each_queue_alone() {
+    let loader = eosym::Loader::default().define("ROOM", 12);
+    let weights = (0..=12).map(|jobs| 0.98f64.powi(jobs));
+    let jobs = weights.clone().zip(0..).map(|(weight, jobs)| weight * f64::from(jobs));
+    // The time from k jobs to k + 1 follows from that for one less.
+    let step = |time: &mut f64, _| {
+        *time = (1000.0 + *time) / 0.7;
+        Some(*time)
+    };
+    let wanted = [
+        ("mean(count(jobs(2)))", jobs.sum::<f64>() / weights.sum::<f64>()),
+        ("time(count(jobs(1)) == 12)", (0..12).scan(0.0, step).sum()),
+    ];
+    assert_values(&loader.load("benches/chains/queues.eos").unwrap(), &Options::default(), &wanted);
+}
