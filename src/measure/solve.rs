@@ -85,6 +85,8 @@ impl Chain {
         for quantity in &measure.quantities {
             let mut solutions = vec![Solution::Unknown; times.map_or(1, <[f64]>::len)];
             let ended = match (times, quantity.horizon()) {
+                // A small chain is solved without a look at the limits, and there may be very many measures.
+                _ if let Err(stop) = self.monitor.budget.check_time() => Err(stop.into()),
                 (Some(times), _) => self.at_times(quantity, times, aim, &mut solutions),
                 (None, Some(time)) => self.at_times(quantity, &[time], aim, &mut solutions),
                 (None, None) => self.untimed(quantity, aim).map(|found| solutions[0] = found),

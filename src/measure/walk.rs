@@ -74,6 +74,7 @@ impl<'w> Walker<'w> {
         let (mut seen, mut open) =
             (FxHashSet::from_iter([walk.state.clone()]), vec![walk.state.clone()]);
         while let Some(state) = open.pop() {
+            self.rated.packer().tokens.group().budget().check()?;
             self.rated.expand(&state)?;
             if !self.rated.is_vanishing() || seen.len() > most {
                 return Ok(false);
