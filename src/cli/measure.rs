@@ -6,6 +6,8 @@ mod findings;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use self::distribution::Distribution;
 use self::findings::{Findings, Measured, Solved};
 use super::args::Input;
@@ -154,10 +156,11 @@ impl Solver<'_> {
         measures.iter().for_each(|measure| self.warned.warn(measure.notes()));
         if times.is_some() {
             let stated = eos.measures()?;
+            let stated = FxHashSet::from_iter(stated.iter().map(measure::Measure::name));
             for measure in &measures {
                 measure.require_curve()?;
                 let name = measure.name();
-                if measure.horizon().is_some() && stated.iter().all(|other| other.name() != name) {
+                if measure.horizon().is_some() && !stated.contains(name) {
                     self.warned.warn(&[format!("--times replaces the time in `{name}`")]);
                 }
             }
@@ -197,6 +200,7 @@ impl Solver<'_> {
                 .count(),
             distribution,
             results: curves.into_iter().map(named).collect(),
+            ..Solved::default()
         })
     }
 

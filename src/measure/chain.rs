@@ -4,6 +4,8 @@
 //! rate. So all markings of a class have the same total rate into each other class, and any one of them
 //! can stand for it.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use num_bigint::BigUint;
 
 use super::markov::{Effort, Monitor, Rates};
@@ -43,7 +45,7 @@ pub struct Chain {
     pub(super) is_vanishing: Vec<bool>,
     pub(crate) measures: Vec<Measure>,
     /// All that the measures read off the states, each once.
-    observed: Vec<(Observable, Readings)>,
+    observed: BTreeMap<Observable, Readings>,
     /// Ascending.
     pub(super) dead: Vec<StateId>,
     /// Whether it ends where the measures do, because the system is unbounded.
@@ -71,6 +73,7 @@ impl Chain {
         let chain = Self::build(eos, measures, options, |space| {
             let mut reader = space.reader();
             for id in space.ids() {
+                space.engine.budget().check()?;
                 markings.push(Marking::of_term(&space.engine.least(reader.marking(id))?));
             }
             Ok(())
@@ -138,8 +141,7 @@ impl Chain {
 
     /// What the states show of something that one of the measures reads.
     pub(super) fn readings(&self, observable: &Observable) -> &Readings {
-        let found = self.observed.iter().find(|(known, _)| known == observable);
-        &found.expect("the chain was built for its measures").1
+        self.observed.get(observable).expect("the chain was built for its measures")
     }
 
     /// For each state, whether a quantity of one of the measures has seen enough of a run there.
@@ -212,17 +214,12 @@ pub(super) fn plain_engine(eos: &Eos, options: &Options) -> Result<Engine> {
 
 /// What some measures read off each state, each once.
 fn observables(measures: &[Measure]) -> Vec<Observable> {
-    let mut distinct = Vec::new();
+    let mut distinct = BTreeSet::new();
     for quantity in measures.iter().flat_map(|measure| &measure.quantities) {
-        for observable in
-            [quantity.subject()].into_iter().chain(quantity.end().map(Observable::Truth))
-        {
-            if !distinct.contains(&observable) {
-                distinct.push(observable);
-            }
-        }
+        distinct.insert(quantity.subject());
+        distinct.extend(quantity.end().map(Observable::Truth));
     }
-    distinct
+    distinct.into_iter().collect()
 }
 
 /// The engine that finds the chain's states.

@@ -1,5 +1,6 @@
 //! What can be measured.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use super::Expression;
@@ -22,6 +23,23 @@ pub(crate) enum Summand {
 /// A sum of real multiples. No factor is zero.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Reward(pub BTreeMap<Summand, f64>);
+
+impl Eq for Reward {}
+
+/// Any order will do, so that rewards can be looked up.
+impl Ord for Reward {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let [ours, theirs] = [self, other]
+            .map(|reward| reward.0.iter().map(|(summand, factor)| (summand, factor.to_bits())));
+        ours.cmp(theirs)
+    }
+}
+
+impl PartialOrd for Reward {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 /// The summands of a reward that have one factor.
 #[derive(Default)]
@@ -100,7 +118,7 @@ impl Reward {
 }
 
 /// What is read off each state of a chain.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Observable {
     /// What is gained in a unit of time. Where no time passes, only the firings count.
     Gain(Reward),

@@ -1,7 +1,9 @@
 //! What `measure` has found, as a table, as CSV, as JSON and as a plot.
 
+use std::cell::OnceCell;
+
 use num_bigint::BigUint;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value as Json, json};
 
 use super::distribution::Distribution;
@@ -26,6 +28,18 @@ pub(super) struct Solved {
     pub vanishing: usize,
     pub results: Vec<Measured>,
     pub distribution: Option<Distribution>,
+    /// The position of the first result of each name. It is made when a report first asks for one.
+    pub positions: OnceCell<FxHashMap<String, usize>>,
+}
+
+impl Solved {
+    fn result(&self, name: &str) -> Option<&Measured> {
+        let positions = self.positions.get_or_init(|| {
+            let last_first = self.results.iter().enumerate().rev();
+            last_first.map(|(position, result)| (result.name.clone(), position)).collect()
+        });
+        positions.get(name).map(|&position| &self.results[position])
+    }
 }
 
 /// One measure of one system.
@@ -69,7 +83,7 @@ impl Point<Solved> {
     }
 
     fn result(&self, name: &str) -> Option<&Measured> {
-        self.results().iter().find(|result| result.name == name)
+        self.outcome.as_ref().ok()?.result(name)
     }
 
     fn is_bad(&self) -> bool {
@@ -146,10 +160,16 @@ impl Findings<'_> {
 
     /// What a 0 stands for, where a report has only the number.
     pub fn note_bounds(&self) {
+        let mut bounds = FxHashMap::<&str, f64>::default();
+        for Measured { name, curve } in self.results() {
+            let values = curve.iter().flat_map(|curve| &curve.values);
+            for bound in values.filter_map(|value| value.bound()) {
+                let greatest = bounds.entry(name).or_default();
+                *greatest = greatest.max(bound);
+            }
+        }
         for name in self.names() {
-            let curves = self.results().filter(|result| result.name == name);
-            let values = curves.flat_map(|result| &result.curve).flat_map(|curve| &curve.values);
-            if let Some(bound) = values.filter_map(|value| value.bound()).reduce(f64::max) {
+            if let Some(bound) = bounds.get(name) {
                 output::note(format_args!("a 0 of `{name}` stands for a value below {bound:e}"));
             }
         }
@@ -274,9 +294,7 @@ impl Findings<'_> {
         let mut panels = Vec::new();
         for name in self.names() {
             let mut panel = Panel::linear(name);
-            let height = |solved: &Solved, time: usize| {
-                solved.results.iter().find(|result| result.name == name)?.value(time).number()
-            };
+            let height = |solved: &Solved, time: usize| solved.result(name)?.value(time).number();
             if let Some(times) = self.times {
                 for point in &self.swept.points {
                     let Ok(solved) = &point.outcome else { continue };
