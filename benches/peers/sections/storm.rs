@@ -13,18 +13,35 @@ use crate::table::{Table, count, figure, time};
 /// Storm gets so many seconds for each of its solvers.
 const PATIENCE: &str = "20";
 
+/// Stiff chains, grids and a long thin one. Their specs are in `benches/chains/`.
+const HARD: [(System, &str); 11] = [
+    (System("modes", "WEARING=7"), "mean(count(sound(1)))"),
+    (System("modes", "WEARING=10"), "mean(count(sound(1)))"),
+    (System("modes", "WEARING=7"), "time(sum(i in 1..WEARING: count(sound(i))) == 0)"),
+    (System("queues", "ROOM=40"), "mean(count(jobs(2)))"),
+    (System("queues", "ROOM=40"), "time(count(jobs(1)) == 10)"),
+    (System("queues", "ROOM=20"), "mean(count(jobs(2)) at 10)"),
+    (System("queues", "QUEUES=2 ROOM=300"), "mean(count(jobs(2)))"),
+    (System("tandem", "ROOM=30"), "mean(count(jobs(3)))"),
+    (System("tandem", "ROOM=30"), "chance(count(free(1)) > 0 U count(free(3)) == 0)"),
+    (System("tandem", "QUEUES=2 ROOM=300"), "time(count(free(2)) == 0)"),
+    (System("tandem", "QUEUES=1 ROOM=100000"), "mean(count(jobs(1)))"),
+];
+
 pub fn run() -> Result<(), Missing> {
     growth();
     let python = needs::python_with("stormpy")?;
     let file = tempfile::NamedTempFile::new().expect("a file");
     let table =
         Table::new(["System", "Measure", "Edges", "eosym", "Storm", "Its solver", "Times faster"]);
-    for (system @ System(spec, params), text) in MEASURED {
-        let params = params.split_whitespace().filter_map(|own| own.split_once('='));
-        let loader = params.fold(Loader::default(), |loader, (name, own)| {
-            loader.define(name, own.parse().expect("a number"))
+    let shipped = MEASURED.map(|case| ("specs", case));
+    let hard = HARD.map(|case| ("benches/chains", case));
+    for (folder, (system @ System(spec, params), text)) in shipped.into_iter().chain(hard) {
+        let params = params.split_whitespace().filter_map(|param| param.split_once('='));
+        let loader = params.fold(Loader::default(), |loader, (name, value)| {
+            loader.define(name, value.parse().expect("a number"))
         });
-        let eos = loader.load(format!("specs/{spec}.eos")).expect("a spec");
+        let eos = loader.load(format!("{folder}/{spec}.eos")).expect("a spec");
         let measure = Measure::parse(&eos, text).expect("a measure");
         let chain = Chain::new(&eos, &[measure], &Options::default()).expect("a chain");
         let solve = || {
