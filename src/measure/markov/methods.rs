@@ -4,6 +4,8 @@
 //! allowances of work, which grow until one of them proves its result, or they have spent what elimination costs.
 //! A bad guess then costs a small factor.
 
+use std::collections::VecDeque;
+
 use super::direct::Plan;
 use super::iterative::{ByLevels, Haste};
 use super::monitor::Effort;
@@ -56,11 +58,10 @@ enum Method {
     Regeneration,
 }
 
-impl Method {
-    /// Aggregation succeeds the most often by far, so it gets the most work.
-    fn share(self) -> Work {
-        if matches!(self, Self::Multilevel) { 4 } else { 1 }
-    }
+/// A method that waits for its turn, with the work that it may then do.
+struct Turn {
+    method: Method,
+    allowance: Work,
 }
 
 fn error_of(solution: Option<&Solution>) -> f64 {
@@ -77,46 +78,43 @@ impl Substochastic<'_> {
             best = self.solve_by_krylov(gains, settings.aim, Haste::GiveUpIfSlow, effort)?;
         }
         let pass = ((edges + 8 * size) * (gains.len() + 2)) as Work;
-        let (mut affordable, mut allowance) =
-            (PASSES_FOR_ELIMINATION * pass, PASSES_OF_A_TURN * pass);
-        let mut methods = vec![Method::Multilevel, Method::Krylov, Method::Regeneration];
+        let mut affordable = PASSES_FOR_ELIMINATION * pass;
+        // Aggregation succeeds the most often by far, so it gets the most work.
+        let shares = [(Method::Multilevel, 4), (Method::Krylov, 1), (Method::Regeneration, 1)];
+        let mut turns =
+            VecDeque::from(shares.map(|(method, share)| Turn {
+                method,
+                allowance: share * PASSES_OF_A_TURN * pass,
+            }));
         // Haste may have cut short the search for many digits.
         let mut is_good = error_of(best.as_ref()) <= GOOD_ENOUGH.min(100.0 * settings.aim);
         loop {
             if error_of(best.as_ref()) <= settings.aim || effort.is_used_up() {
                 return Ok(best);
             } else if is_good {
-                methods.clear();
+                turns.clear();
                 affordable = CHEAP_ELIMINATION;
-            } else if methods.is_empty() {
+            } else if turns.is_empty() {
                 affordable = MOST_FOR_ELIMINATION;
             }
             if let Some(plan) = Plan::new(*self, affordable.min(effort.left()), effort)?
                 && let Some(exact) = plan.values(gains, effort)?
             {
                 return Ok(Some(exact));
-            } else if methods.is_empty() {
-                return Ok(best);
             }
-            for method in std::mem::take(&mut methods) {
-                if is_good || effort.is_used_up() {
-                    break;
-                }
-                let (turn, before) =
-                    (effort.at_most(allowance.saturating_mul(method.share())), effort.left());
-                let found = self.attempt(method, gains, Settings { effort: turn, ..settings })?;
-                if error_of(found.as_ref()) < error_of(best.as_ref()) {
-                    best = found;
-                }
-                // A method that has stopped by itself would do no better with more.
-                if turn.is_used_up() {
-                    methods.push(method);
-                }
-                let enough = if turn.is_used_up() { settings.aim } else { GOOD_ENOUGH };
-                is_good = error_of(best.as_ref()) <= enough;
-                affordable += before - effort.left();
+            let Some(Turn { method, allowance }) = turns.pop_front() else { return Ok(best) };
+            let (turn, before) = (effort.at_most(allowance), effort.left());
+            let found = self.attempt(method, gains, Settings { effort: turn, ..settings })?;
+            affordable += before - effort.left();
+            if error_of(found.as_ref()) < error_of(best.as_ref()) {
+                best = found;
             }
-            allowance = allowance.saturating_mul(4);
+            // A method that has stopped by itself would do no better with more.
+            if turn.is_used_up() {
+                turns.push_back(Turn { method, allowance: allowance.saturating_mul(4) });
+            } else {
+                is_good = error_of(best.as_ref()) <= GOOD_ENOUGH;
+            }
         }
     }
 
