@@ -51,7 +51,9 @@ impl Plan {
         let (size, edges) = (system.rates.len(), system.rates.targets.len());
         let mut sparse = Elimination::new(system, effort.monitor)?;
         let most_growth = if size <= FEW_STATES { i64::MAX } else { 0 };
-        sparse.remove(|_| true, most_growth, 20 * edges + 10_000, effort.monitor)?;
+        // Such a removal is still dear next to a state with a very long row, so it gets only part of the work.
+        let steps = usize::try_from(most / 8).unwrap_or(usize::MAX);
+        sparse.remove(|_| true, most_growth, steps, effort.monitor)?;
         effort.spend(100 * edges)?;
         let core = sparse.states_left();
         let (rates, leaks) = sparse.system_of(&core, effort.monitor)?;
