@@ -13,7 +13,7 @@ use crate::table::{Table, count, figure, time};
 /// Storm gets so many seconds for each of its solvers.
 const PATIENCE: &str = "20";
 
-/// Stiff chains, grids and a long thin one. Their specs are in `benches/chains/`.
+/// Stiff chains, grids and a long thin one.
 const HARD: [(System, &str); 11] = [
     (System("modes", "WEARING=7"), "mean(count(sound(1)))"),
     (System("modes", "WEARING=10"), "mean(count(sound(1)))"),
@@ -34,14 +34,12 @@ pub fn run() -> Result<(), Missing> {
     let file = tempfile::NamedTempFile::new().expect("a file");
     let table =
         Table::new(["System", "Measure", "Edges", "eosym", "Storm", "Its solver", "Times faster"]);
-    let shipped = MEASURED.map(|case| ("specs", case));
-    let hard = HARD.map(|case| ("benches/chains", case));
-    for (folder, (system @ System(spec, params), text)) in shipped.into_iter().chain(hard) {
+    for (system @ System(_, params), text) in MEASURED.into_iter().chain(HARD) {
         let params = params.split_whitespace().filter_map(|param| param.split_once('='));
         let loader = params.fold(Loader::default(), |loader, (name, value)| {
             loader.define(name, value.parse().expect("a number"))
         });
-        let eos = loader.load(format!("{folder}/{spec}.eos")).expect("a spec");
+        let eos = loader.load(system.file()).expect("a spec");
         let measure = Measure::parse(&eos, text).expect("a measure");
         let chain = Chain::new(&eos, &[measure], &Options::default()).expect("a chain");
         let solve = || {

@@ -183,5 +183,9 @@ fn grids_of_fast_and_slow_queues_have_the_values_of_each_queue_alone() {
         ("mean(count(jobs(2)))", jobs.sum::<f64>() / weights.sum::<f64>()),
         ("time(count(jobs(1)) == 12)", (0..12).scan(0.0, step).sum()),
     ];
-    assert_values(&loader.load("benches/chains/queues.eos").unwrap(), &Options::default(), &wanted);
+    assert_values(
+        &loader.load("benches/systems/queues.eos").unwrap(),
+        &Options::default(),
+        &wanted,
+    );
 }
