@@ -21,7 +21,7 @@ fn main() -> ExitCode {
     if !flags.iter().any(|flag| flag == "--bench") {
         return ExitCode::SUCCESS;
     }
-    let known = SECTIONS.map(|section| section.name);
+    let known = Vec::from_iter(SECTIONS.iter().map(|section| section.name));
     if let Some(unknown) = named.iter().find(|name| !known.contains(&name.as_str())) {
         eprintln!("there is no section `{unknown}`; the sections are {}", known.join(", "));
         return ExitCode::FAILURE;
