@@ -56,9 +56,7 @@ fn fixing_initial(options: &Options) -> Options {
 fn orbits(engine: &Engine, action: &TransitionAction) -> Vec<usize> {
     let mut orbits = Partition::new(engine.eos().transitions.len());
     for generator in engine.group().generators() {
-        for (at, image) in action.images(generator).iter().enumerate() {
-            orbits.join(at, image.index());
-        }
+        action.moves(generator).for_each(|(id, image)| orbits.join(id.index(), image.index()));
     }
     (0..engine.eos().transitions.len()).map(|at| orbits.find(at)).collect()
 }
