@@ -5,8 +5,10 @@
 //! a generator that swaps two of a thousand processes moves few vertices. This search stops as soon
 //! as two partitions differ only in cells that it can match, so a generator costs what it moves.
 
+use std::cmp::Reverse;
+
 use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::partition::{Adjacency, CellId, EquitablePartition};
 use super::{Graph, GroupOrder, Vertex, ranks};
@@ -51,6 +53,7 @@ struct Level {
 /// better way.
 fn search(graph: &Graph, budget: &Budget) -> Result<Option<Automorphisms>> {
     let adjacency = Adjacency::new(graph.colours.len(), &graph.edges);
+    budget.check()?;
     let mut left = EquitablePartition::new(&adjacency, &ranks(&graph.colours).0);
     let mut levels = Vec::new();
     for place in 0..graph.places as Vertex {
@@ -135,7 +138,7 @@ impl Search<'_> {
 
     /// Adds a generator, and joins the orbits that it joins.
     fn keep(&mut self, mut moves: Moves) {
-        moves.retain(|&(from, _)| (from as usize) < self.orbit_sizes.len());
+        moves.retain(|&(from, _)| self.is_place(from));
         for &(from, to) in &moves {
             let (a, b) = (self.orbits.find(from as usize), self.orbits.find(to as usize));
             if a != b {
@@ -171,8 +174,7 @@ impl Search<'_> {
         let Some((cell, vertex)) = open.min_by_key(|&(_, vertex)| vertex) else {
             return Ok(None);
         };
-        let mut images = self.right.members(cell).to_vec();
-        images.sort_unstable_by_key(|&image| (self.left.cell(image) == cell, image));
+        let images = self.candidates(vertex, cell);
         drop((sources, targets, guess));
         let (splits, mut found) = (self.left.splits.len(), None);
         self.left.individualise(vertex, None);
@@ -186,6 +188,36 @@ impl Search<'_> {
         }
         self.left.undo(splits);
         Ok(found)
+    }
+
+    /// The images that a vertex of `cell` may have, the likeliest first. For a transition with few, that is the
+    /// one with most of its places. Any other would move more places than it must, and they in turn others.
+    fn candidates(&self, vertex: Vertex, cell: CellId) -> Vec<Vertex> {
+        const FEW_IMAGES: usize = 8;
+        let mut images = self.right.members(cell).to_vec();
+        let compares_places = !self.is_place(vertex) && images.len() <= FEW_IMAGES;
+        let places = if compares_places { self.places_near(vertex) } else { FxHashSet::default() };
+        images.sort_by_cached_key(|&image| {
+            let shared = if compares_places {
+                self.places_near(image).intersection(&places).count()
+            } else {
+                0
+            };
+            (self.left.cell(image) == cell, Reverse(shared), image)
+        });
+        images
+    }
+
+    fn is_place(&self, vertex: Vertex) -> bool {
+        (vertex as usize) < self.orbit_sizes.len()
+    }
+
+    /// The places that a vertex is joined to, directly or through the label of an edge.
+    fn places_near(&self, vertex: Vertex) -> FxHashSet<Vertex> {
+        let neighbours = self.graph.of(vertex);
+        let labels = neighbours.iter().filter(|&&neighbour| !self.is_place(neighbour));
+        let near = labels.flat_map(|&label| self.graph.of(label)).chain(neighbours);
+        near.copied().filter(|&other| self.is_place(other)).collect()
     }
 
     /// The vertices whose cells differ, with those in `left` and with those in `right`, ascending.
