@@ -26,26 +26,15 @@ pub(crate) struct SwapClasses {
 }
 
 impl SwapClasses {
-    /// The generators act on the numbers of the points, and give a group of this order. The classes
-    /// come from the generators that are transpositions. One that is missed only costs time.
+    /// The generators act on the numbers of the points, and give a group of this order. A swap that
+    /// is missed only costs time.
     pub(super) fn new(
         points: usize,
         generators: &[Perm],
         order: &BigUint,
         budget: &Budget,
     ) -> Result<Self> {
-        let swaps = generators.iter().filter(|generator| generator.moves().len() == 2);
-        let mut swaps = Vec::from_iter(swaps.map(|swap| swap.moves()[0]));
-        // With a swap, the group holds the swap of its two images under any element.
-        let mut partition = Partition::new(points);
-        while let Some((a, b)) = swaps.pop() {
-            if partition.find(a.index()) != partition.find(b.index()) {
-                partition.join(a.index(), b.index());
-                let images =
-                    generators.iter().map(|generator| (generator.image(a), generator.image(b)));
-                swaps.extend(images.filter(|&images| images != (a, b)));
-            }
-        }
+        let mut partition = joined_by_swaps(points, generators);
         let mut sets = partition.sets();
         // A `Perm` acts only on places, so here a `PlaceId` holds the number of a point.
         let on_leaders = |generator: &Perm| {
@@ -69,4 +58,33 @@ impl SwapClasses {
         let members = sets.into_iter().map(|set| set.into_iter().map(Point::new).collect());
         Ok(Self { members: members.collect(), of_point, chain })
     }
+}
+
+/// The classes that the generators show. A generator gives a swap if it is a transposition, or is one apart
+/// from what it does within the classes so far.
+fn joined_by_swaps(points: usize, generators: &[Perm]) -> Partition {
+    let mut movers = vec![Vec::new(); points];
+    for generator in generators {
+        generator.support().for_each(|point| movers[point.index()].push(generator));
+    }
+    let mut shortest_first = Vec::from_iter(generators);
+    shortest_first.sort_by_key(|generator| generator.moves().len());
+    let mut classes = Partition::new(points);
+    for generator in shortest_first {
+        let mut crossing = generator.moves().to_vec();
+        crossing.retain(|(from, to)| classes.find(from.index()) != classes.find(to.index()));
+        let mut swaps = match crossing[..] {
+            [(a, b), back] if back == (b, a) => vec![(a, b)],
+            _ => continue,
+        };
+        // With a swap, the group holds the swap of its two images under any element.
+        while let Some((a, b)) = swaps.pop() {
+            if classes.find(a.index()) != classes.find(b.index()) {
+                classes.join(a.index(), b.index());
+                let movers = movers[a.index()].iter().chain(&movers[b.index()]);
+                swaps.extend(movers.map(|mover| (mover.image(a), mover.image(b))));
+            }
+        }
+    }
+    classes
 }
