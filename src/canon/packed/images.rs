@@ -30,12 +30,14 @@ pub(super) struct TokenImages<'e> {
     rows: Vec<Image>,
     /// Room for the hash of a marking under each coset.
     hashes: Vec<u64>,
+    /// Room for the markings of a net-token and of those inside it.
+    items: Vec<Item>,
 }
 
 impl<'e> TokenImages<'e> {
     pub fn new(group: &'e Group, cosets: &'e [Perm]) -> Self {
         let starts = vec![Vec::new(); group.eos().nets().len()];
-        Self { group, cosets, starts, rows: Vec::new(), hashes: Vec::new() }
+        Self { group, cosets, starts, rows: Vec::new(), hashes: Vec::new(), items: Vec::new() }
     }
 
     /// Where the row of a token starts. That holds only until the next call, which may empty the
@@ -58,11 +60,13 @@ impl<'e> TokenImages<'e> {
             self.rows.clear();
             self.starts.iter_mut().for_each(Vec::clear);
         }
-        let (start, marking) = (self.rows.len(), tokens.marking(net, token));
-        for coset in self.cosets {
-            let image =
-                tokens.items(&self.group.tokens.least_marking(net, &coset.act(&marking))?)?;
-            let image = tokens.intern(net, &image)?;
+        let start = self.rows.len();
+        for (number, coset) in self.cosets.iter().enumerate() {
+            // The first coset is the identity.
+            let image = match number {
+                0 => token,
+                _ => image_of_token(tokens, coset, net, token, &mut self.items)?,
+            };
             self.rows
                 .push(Image { token: image, hash: (tokens.fingerprint(net, image) >> 32) as u32 });
         }
@@ -113,4 +117,27 @@ impl<'e> TokenImages<'e> {
         }
         Ok(())
     }
+}
+
+/// The normalised image of a net-token. It works at the end of `items`, and leaves the rest as it is.
+fn image_of_token(
+    tokens: &mut Tokens,
+    perm: &Perm,
+    net: NetId,
+    token: TokenId,
+    items: &mut Vec<Item>,
+) -> Result<TokenId> {
+    let first = items.len();
+    tokens.read(net, token, items);
+    for at in first..items.len() {
+        let Item { place, mut token, count } = items[at];
+        if let Some(inner_net) = tokens.type_of(place) {
+            token = image_of_token(tokens, perm, inner_net, token, items)?;
+        }
+        items[at] = Item { place: perm.image(place), token, count };
+    }
+    items[first..].sort_unstable_by_key(|item| item.element());
+    let image = tokens.intern_least(net, &items[first..]);
+    items.truncate(first);
+    image
 }
