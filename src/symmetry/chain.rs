@@ -8,16 +8,9 @@
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
+use super::transversal::{Dense, Transversal, compose};
 use crate::base::{Budget, Error, Result};
 use crate::net::{Perm, PlaceId};
-
-/// A permutation of `0..degree` as the list of its images.
-pub(crate) type Dense = Vec<u32>;
-
-/// `first`, then `second`.
-fn compose(first: &[u32], second: &[u32]) -> Dense {
-    first.iter().map(|&x| second[x as usize]).collect()
-}
 
 fn invert(perm: &[u32]) -> Dense {
     let mut inverse = vec![0; perm.len()];
@@ -34,14 +27,11 @@ pub(super) fn moved_places<'a>(generators: impl IntoIterator<Item = &'a Perm>) -
 }
 
 /// One base point, under the stabiliser of the earlier ones.
-pub(crate) struct Level {
-    base: usize,
+struct Level {
     /// The strong generators that fix all earlier base points, by their index.
     generators: Vec<usize>,
-    /// The base point's orbit under `generators`, with the base point first.
-    pub orbit: Vec<usize>,
-    /// For each point of the orbit, an element that takes the base point to it.
-    pub transversal: Vec<Option<Dense>>,
+    /// The base point's orbit under `generators`.
+    transversal: Transversal,
 }
 
 /// A group on the places that it moves, which it numbers in ascending order.
@@ -116,13 +106,22 @@ impl StabiliserChain {
         Some(dense)
     }
 
-    pub fn levels(&self) -> &[Level] {
-        &self.levels
+    /// The number of base points.
+    pub fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn transversal(&self, level: usize) -> &Transversal {
+        &self.levels[level].transversal
+    }
+
+    fn transversals(&self) -> impl DoubleEndedIterator<Item = &Transversal> {
+        self.levels.iter().map(|level| &level.transversal)
     }
 
     /// Places whose images tell the group's elements apart.
     pub fn base(&self) -> impl Iterator<Item = PlaceId> {
-        self.levels.iter().map(|level| self.places[level.base])
+        self.transversals().map(|transversal| self.places[transversal.base()])
     }
 
     pub fn contains(&self, perm: &Perm) -> bool {
@@ -143,16 +142,16 @@ impl StabiliserChain {
     /// Returns the residue, and the depth reached. The residue is the identity exactly for a
     /// member.
     fn sift(&self, mut element: Dense) -> (Dense, usize) {
-        let mut depth = 0;
-        while let Some(level) = self.levels.get(depth)
-            && let Some(back) = &level.transversal[element[level.base] as usize]
-        {
-            if element[level.base] as usize != level.base {
-                element = compose(&element, &invert(back));
+        for (depth, transversal) in self.transversals().enumerate() {
+            let image = element[transversal.base()] as usize;
+            if !transversal.reaches(image) {
+                return (element, depth);
             }
-            depth += 1;
+            for label in transversal.labels_back_from(image) {
+                element = compose(&element, &invert(label));
+            }
         }
-        (element, depth)
+        (element, self.depth())
     }
 
     fn identity(&self) -> Dense {
@@ -160,11 +159,11 @@ impl StabiliserChain {
     }
 
     fn log_order(&self) -> f64 {
-        self.levels.iter().map(|level| (level.orbit.len() as f64).log10()).sum()
+        self.transversals().map(|transversal| (transversal.orbit().len() as f64).log10()).sum()
     }
 
     pub fn order(&self) -> BigUint {
-        self.levels.iter().map(|level| BigUint::from(level.orbit.len())).product()
+        self.transversals().map(|transversal| BigUint::from(transversal.orbit().len())).product()
     }
 
     /// Sifts `element`, and keeps what is left of it. Returns whether the chain grew.
@@ -175,31 +174,20 @@ impl StabiliserChain {
             let Some(base) = (0..self.degree).find(|&x| element[x] as usize != x) else {
                 return Ok(false);
             };
-            let mut transversal = vec![None; self.degree];
-            transversal[base] = Some(self.identity());
-            self.levels.push(Level {
-                base,
-                generators: Vec::new(),
-                orbit: vec![base],
-                transversal,
-            });
+            let transversal = Transversal::new(base, self.degree);
+            self.levels.push(Level { generators: Vec::new(), transversal });
         }
         self.strong.push(element);
-        for level in &mut self.levels[..=depth] {
-            level.generators.push(self.strong.len() - 1);
-            let (known, mut at) = (level.orbit.len(), 0);
-            while let Some(&point) = level.orbit.get(at) {
+        for Level { generators, transversal } in &mut self.levels[..=depth] {
+            generators.push(self.strong.len() - 1);
+            let (known, mut at) = (transversal.orbit().len(), 0);
+            while let Some(&point) = transversal.orbit().get(at) {
                 // The old generators have already been tried on the old points.
-                let fresh = if at < known { level.generators.len() - 1 } else { 0 };
-                for generator in level.generators[fresh..].iter().map(|&index| &self.strong[index])
-                {
-                    let image = generator[point] as usize;
-                    if let (None, Some(to_point)) =
-                        (&level.transversal[image], &level.transversal[point])
-                    {
+                let fresh = if at < known { generators.len() - 1 } else { 0 };
+                for generator in generators[fresh..].iter().map(|&index| &self.strong[index]) {
+                    if !transversal.reaches(generator[point] as usize) {
                         budget.check()?;
-                        level.transversal[image] = Some(compose(to_point, generator));
-                        level.orbit.push(image);
+                        transversal.add(transversal.element_to(point, generator.clone()));
                     }
                 }
                 at += 1;
@@ -211,11 +199,12 @@ impl StabiliserChain {
     /// Every element of the group, the identity first.
     pub fn elements(&self, budget: &Budget) -> Result<Vec<Dense>> {
         let mut elements = vec![self.identity()];
-        for level in self.levels.iter().rev() {
+        for transversal in self.transversals().rev() {
             let deeper = std::mem::take(&mut elements);
-            for coset in level.orbit.iter().filter_map(|&point| level.transversal[point].as_ref()) {
+            for &point in transversal.orbit() {
                 budget.check()?;
-                elements.extend(deeper.iter().map(|element| compose(element, coset)));
+                let coset = transversal.element_to(point, self.identity());
+                elements.extend(deeper.iter().map(|element| compose(element, &coset)));
             }
         }
         Ok(elements)
@@ -225,10 +214,10 @@ impl StabiliserChain {
     /// is unique because the labels all differ.
     pub fn canonical_element(&self, labels: &[u32]) -> Dense {
         let mut element = self.identity();
-        for level in &self.levels {
-            let best = level.orbit.iter().min_by_key(|&&point| labels[element[point] as usize]);
-            if let Some(step) = best.and_then(|&point| level.transversal[point].as_ref()) {
-                element = compose(step, &element);
+        for transversal in self.transversals() {
+            let orbit = transversal.orbit().iter();
+            if let Some(&best) = orbit.min_by_key(|&&point| labels[element[point] as usize]) {
+                element = transversal.element_to(best, element);
             }
         }
         element

@@ -8,6 +8,7 @@
 //! | Part | Job |
 //! | --- | --- |
 //! | `fast_paths.rs` | Records which special cases and caches have run, here and in `state` and `canon` |
+//! | `transversal.rs` | An orbit, with an element for each of its points |
 //! | `chain.rs` | Stabiliser chains, which give the order, the elements and membership |
 //! | `graph/` | Draws the graph, and finds its automorphisms and a canonical labelling |
 //! | `group/` | A [`Subgroup`] and its structure: factors, wreath products, a base |
@@ -34,6 +35,7 @@ mod group;
 mod image;
 mod shared;
 mod system;
+mod transversal;
 
 pub(crate) use cosets::Cosets;
 pub(crate) use effect::{Effect, PoolOrder};

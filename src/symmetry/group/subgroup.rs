@@ -11,8 +11,9 @@ use super::{Points, orbits};
 use crate::base::{Budget, Error, Result};
 use crate::net::{Perm, PlaceId};
 use crate::symmetry::FastPath;
-use crate::symmetry::chain::{Dense, StabiliserChain, moved_places};
+use crate::symmetry::chain::{StabiliserChain, moved_places};
 use crate::symmetry::graph::{Colour, Graph, GroupOrder};
+use crate::symmetry::transversal::Dense;
 
 /// The most numbers in a table of all elements.
 const LARGEST_TABLE: u64 = 1 << 25;

@@ -134,7 +134,7 @@ impl<'p> Search<'p> {
     /// Goes on from the node at the end of the path, whose first `level` classes are decided.
     fn visit(&mut self, keys: &PlaceKeys, mut level: usize) -> Result<Next, Stop> {
         let depth = self.leaf.path.len();
-        while level < self.points.classes.chain.levels().len() {
+        while level < self.points.classes.chain.depth() {
             self.list_classes(depth, level);
             let [only] = self.nodes[depth].options[..] else {
                 return self.branch(keys, level);
@@ -159,7 +159,8 @@ impl<'p> Search<'p> {
             members.fold(0u64, |sum, point| sum.wrapping_add(node.colours[point.index()]))
         };
         self.sorted.clear();
-        self.sorted.extend(classes.chain.levels()[level].orbit.iter().map(|&at| (colour(at), at)));
+        self.sorted
+            .extend(classes.chain.transversal(level).orbit().iter().map(|&at| (colour(at), at)));
         self.sorted.sort_unstable();
         let rarest = self.sorted.chunk_by(|a, b| a.0 == b.0).min_by_key(|alike| alike.len());
         let option = |&(_, at): &(u64, usize)| Branch {
@@ -174,10 +175,11 @@ impl<'p> Search<'p> {
     /// transversal.
     fn move_class(&mut self, depth: usize, level: usize, from: usize) {
         let sources = &mut self.nodes[depth].sources;
-        let step = self.points.classes.chain.levels()[level].transversal[from].iter().flatten();
-        self.spare.clear();
-        self.spare.extend(step.map(|&at| sources[at as usize]));
-        std::mem::swap(sources, &mut self.spare);
+        for label in self.points.classes.chain.transversal(level).labels_back_from(from) {
+            self.spare.clear();
+            self.spare.extend(label.iter().map(|&at| sources[at as usize]));
+            std::mem::swap(sources, &mut self.spare);
+        }
     }
 
     /// Sorts each class by colour into the leaf. Where points of one colour are not all twins, it
