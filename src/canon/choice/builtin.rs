@@ -120,7 +120,7 @@ impl Canon {
 
 /// Sorting, or why it cannot canonize under this factor of the group.
 fn sort_method(group: &Group, factor: &Subgroup) -> Result<Method> {
-    if factor.wreath.is_some() {
+    if factor.wreath.is_some() && factor.listed_parts().is_empty() {
         return Ok(Method::Sort);
     }
     let (order, place) = (&factor.order, group.eos().show_place(factor.places[0]));

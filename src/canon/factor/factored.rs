@@ -13,7 +13,7 @@ pub(crate) const MOST_COSETS: usize = 50_000;
 /// How the keys are canonized under one factor.
 pub(crate) enum Method {
     /// Sort the blocks of a wreath product by their keys, inner blocks first. A *block* is the list of
-    /// the places of one interchangeable part, such as a client.
+    /// the places of one interchangeable part, such as a client. A small group inside each block is listed.
     Sort,
     /// Try every element.
     List,
@@ -25,7 +25,11 @@ pub(crate) enum Method {
 
 impl Method {
     pub fn cheapest(factor: &Subgroup) -> Self {
-        if factor.wreath.is_some() { Self::Sort } else { Self::list_or_refine(factor) }
+        match (&factor.wreath, Self::list_or_refine(factor)) {
+            (Some(wreath), _) if wreath.listed.is_empty() => Self::Sort,
+            (Some(_), Self::Refine) => Self::Sort,
+            (_, general) => general,
+        }
     }
 
     /// The cheaper of the two methods that serve any factor.

@@ -5,14 +5,21 @@
 //! positions, of a fixed weight times the key that comes there. That is linear in the keys, and a
 //! successor differs from its parent on few places. So its hashes are those of the parent, plus one
 //! row of a table for each such place.
+//!
+//! A state with a large stabiliser has many elements with the least hash, and a wide one has many places.
+//! So in those cases only the marked places are compared and moved.
 
-use super::permute::{Permute, moves_of_element};
+use std::cmp::Reverse;
+
+use super::permute::Permute;
 use crate::base::{Result, ones};
 use crate::net::PlaceId;
 use crate::state::{hash, positions_of};
 use crate::symmetry::{Key, PlaceKeys, Subgroup};
 
 const LANES: usize = 32;
+/// It is faster to move so many places than to find out which of them are marked.
+const FEW_PLACES: usize = 64;
 
 /// A number for each of [`LANES`] elements, which form a *chunk*. Loops over it become vector
 /// instructions.
@@ -22,7 +29,8 @@ struct Lanes([i16; LANES]);
 
 /// A factor's elements, with the table that hashes its images.
 pub(crate) struct Listing<'g> {
-    places: &'g [PlaceId],
+    pub places: &'g [PlaceId],
+    /// Each has the position that it takes each position to.
     elements: &'g [Vec<u32>],
     /// A row for each place, with the weight of the position that each element takes it to.
     rows: Vec<Lanes>,
@@ -41,6 +49,15 @@ pub(crate) struct ImageHashes {
     /// Where the last state differs from the parent, and the hashes of its images.
     changes: Vec<Change>,
     current: Vec<Lanes>,
+    /// The positions that the parent marks, as a list and as a flag for each.
+    parent_marked: Vec<u32>,
+    is_marked_in_parent: Vec<bool>,
+    /// The positions that the last state marks, with their keys.
+    marked: Vec<(u32, Key)>,
+    /// The key that an element brings to each position. All are zero between calls.
+    image: Vec<Key>,
+    /// Pairs `(to, from)`.
+    moves: Vec<(PlaceId, PlaceId)>,
     /// The elements that `select` has found.
     candidates: Vec<usize>,
     /// The elements that fix the parent, the identity first.
@@ -70,8 +87,8 @@ impl<'g> Listing<'g> {
         let mut rows = vec![Lanes::default(); places.len() * chunks];
         for lane in 0..chunks * LANES {
             // Spare lanes repeat the last element.
-            for (&from, &weight) in elements[lane.min(elements.len() - 1)].iter().zip(&weights) {
-                rows[from as usize * chunks + lane / LANES].0[lane % LANES] = weight;
+            for (from, &to) in elements[lane.min(elements.len() - 1)].iter().enumerate() {
+                rows[from * chunks + lane / LANES].0[lane % LANES] = weights[to as usize];
             }
         }
         let span =
@@ -98,6 +115,11 @@ impl<'g> Listing<'g> {
             current: base.clone(),
             base,
             changes,
+            parent_marked: vec![],
+            is_marked_in_parent: vec![false; self.places.len()],
+            marked: vec![],
+            image: vec![0; self.places.len()],
+            moves: vec![],
             candidates: vec![],
             stabiliser: vec![],
         }
@@ -167,14 +189,22 @@ impl<'g> Listing<'g> {
     pub fn observe(&self, keys: &PlaceKeys, hashes: &mut ImageHashes) {
         self.select(self.find_changes(keys, hashes, false), hashes, Wanted::Identity);
         std::mem::swap(&mut hashes.base, &mut hashes.current);
-        let unmoved = self.places.iter().map(|&place| keys.key(place));
-        for (short, key) in hashes.parent.iter_mut().zip(unmoved.clone()) {
-            *short = shorten(key);
+        let ImageHashes { parent, parent_marked, is_marked_in_parent, .. } = hashes;
+        // Every position is written and only a marked one is counted, which spares a branch.
+        parent_marked.resize(self.places.len(), 0);
+        let mut count = 0;
+        for (at, &place) in self.places.iter().enumerate() {
+            let key = keys.key(place);
+            (parent[at], is_marked_in_parent[at]) = (shorten(key), key != 0);
+            parent_marked[count] = at as u32;
+            count += usize::from(key != 0);
         }
-        let image = |element: usize| {
-            self.elements[element].iter().map(|&at| keys.key(self.places[at as usize]))
+        parent_marked.truncate(count);
+        let key = |at: u32| keys.key(self.places[at as usize]);
+        let fixes = |&&element: &&usize| {
+            let images = &self.elements[element];
+            element == 0 || parent_marked.iter().all(|&at| key(images[at as usize]) == key(at))
         };
-        let fixes = |&&element: &&usize| element == 0 || image(element).eq(unmoved.clone());
         hashes.stabiliser.clear();
         hashes.stabiliser.extend(hashes.candidates.iter().filter(fixes));
     }
@@ -186,18 +216,112 @@ impl<'g> Listing<'g> {
         &self,
         keys: &mut PlaceKeys,
         hashes: &mut ImageHashes,
+        is_read_again: bool,
         target: &mut C,
     ) {
         self.select(self.find_changes(keys, hashes, C::IS_NEAR_PARENT), hashes, Wanted::Least);
-        let elements = hashes.candidates.iter().map(|&element| &self.elements[element][..]);
-        let best = keys.best(self.places, elements);
-        target.permute(keys, false, moves_of_element(self.places, best));
+        let is_small = hashes.candidates.len() == 1 && self.places.len() <= FEW_PLACES;
+        let mut best = hashes.candidates[0];
+        if !is_small {
+            self.list_marked(keys, hashes, C::IS_NEAR_PARENT);
+            best = self.best_candidate(hashes);
+        }
+        if best == 0 {
+            return;
+        }
+        let is_sparse = !is_small && 4 * hashes.marked.len() < self.places.len();
+        if is_sparse && !keys.tracks_empty_places {
+            self.list_moves_of_marked(best, keys, hashes);
+            target.permute(keys, is_read_again, hashes.moves.iter().copied());
+        } else {
+            let moves = self.elements[best].iter().zip(self.places);
+            target.permute(
+                keys,
+                is_read_again,
+                moves.map(|(&to, &from)| (self.places[to as usize], from)),
+            );
+        }
     }
 
-    /// Where the inverse of an element takes a place.
+    /// Fills `marked`. Near the parent, only its marked places and the touched ones need a look.
+    fn list_marked(&self, keys: &PlaceKeys, hashes: &mut ImageHashes, is_near_parent: bool) {
+        let ImageHashes { parent_marked, is_marked_in_parent, marked, .. } = hashes;
+        let with_key = |at: u32| (at, keys.key(self.places[at as usize]));
+        marked.clear();
+        if is_near_parent {
+            let touched = keys.touched().iter().filter_map(|&place| self.position(place));
+            let fresh = touched.filter(|&at| !is_marked_in_parent[at as usize]);
+            marked.extend(parent_marked.iter().copied().chain(fresh).map(with_key));
+        } else {
+            marked.extend((0..self.places.len() as u32).map(with_key));
+        }
+        marked.retain(|&(_, key)| key != 0);
+    }
+
+    /// The first of the candidates whose image is the greatest.
+    fn best_candidate(&self, hashes: &mut ImageHashes) -> usize {
+        let ImageHashes { marked, image, candidates, .. } = hashes;
+        let (first, others) = (candidates[0], &candidates[1..]);
+        if others.is_empty() {
+            return first;
+        }
+        let arrivals = |element: usize| {
+            let images = &self.elements[element];
+            marked.iter().map(|&(at, key)| (images[at as usize] as usize, key))
+        };
+        arrivals(first).for_each(|(to, key)| image[to] = key);
+        let agrees = |&other: &usize| arrivals(other).all(|(to, key)| image[to] == key);
+        let all_agree = others.iter().all(agrees);
+        arrivals(first).for_each(|(to, _)| image[to] = 0);
+        if all_agree {
+            return first;
+        }
+        let whole_image = |&element: &usize| {
+            let mut whole = vec![0; self.places.len()];
+            arrivals(element).for_each(|(to, key)| whole[to] = key);
+            Reverse(whole)
+        };
+        candidates.iter().copied().min_by_key(whole_image).unwrap_or(first)
+    }
+
+    /// Fills `moves` with a permutation that agrees with an element on the marked places.
+    fn list_moves_of_marked(&self, element: usize, keys: &PlaceKeys, hashes: &mut ImageHashes) {
+        let ImageHashes { marked, image, moves, .. } = hashes;
+        let destination = |at: u32| self.elements[element][at as usize];
+        let place = |at: u32| self.places[at as usize];
+        moves.clear();
+        for &(at, key) in marked.iter() {
+            image[destination(at) as usize] = key;
+            moves.push((place(destination(at)), place(at)));
+        }
+        // A place that nothing comes to must be emptied. It gets the content of the next empty place on
+        // its cycle, which is being filled.
+        for &(left, _) in marked.iter().filter(|&&(at, _)| image[at as usize] == 0) {
+            let mut empty = destination(left);
+            while keys.key(place(empty)) != 0 {
+                empty = destination(empty);
+            }
+            moves.push((place(left), place(empty)));
+        }
+        marked.iter().for_each(|&(at, _)| image[destination(at) as usize] = 0);
+    }
+
+    /// The position of a place that the factor moves.
+    #[inline]
+    pub fn position(&self, place: PlaceId) -> Option<u32> {
+        match &self.positions {
+            Some(positions) => {
+                *positions.get(place.index().wrapping_sub(self.places[0].index()))?
+            }
+            None => self.places.binary_search(&place).ok().map(|at| at as u32),
+        }
+    }
+
+    /// Where an element takes a place.
+    #[inline]
     pub fn image(&self, element: usize, place: PlaceId) -> PlaceId {
-        let position = self.places.binary_search(&place);
-        position.map_or(place, |at| self.places[self.elements[element][at] as usize])
+        let images = &self.elements[element];
+        self.position(place).map_or(place, |at| self.places[images[at as usize] as usize])
     }
 }
 

@@ -32,7 +32,9 @@ pub(crate) struct Passes<'e> {
     pub(super) route: &'e Route,
     /// `None` if the group cannot be split.
     pub(super) factored: Option<&'e Factored>,
-    /// A sort of inner blocks comes before the sort of the blocks that hold them. A strategy on
+    /// The group and its points, if it is refined as a whole. There are then no passes.
+    pub(super) coupled: Option<(&'e Subgroup, &'e Points)>,
+    /// A pass inside a block comes before the sort of the blocks that hold it. A strategy on
     /// terms or of the user has one pass for each factor, only to find the stabilisers of states.
     pub(super) passes: Vec<Pass<'e>>,
     /// The number of blocks in all sorts.
@@ -79,7 +81,10 @@ impl<'e> Passes<'e> {
             };
             match method {
                 Method::Sort => {
-                    factor.sorts().iter().for_each(|blocks| all.add_sort(blocks, &lateness))
+                    for part in factor.listed_parts() {
+                        all.add(Pass::List(Listing::new(part)?), &part.places);
+                    }
+                    factor.sorts().iter().for_each(|blocks| all.add_sort(blocks, &lateness));
                 }
                 Method::List => all.add(Pass::List(Listing::new(factor)?), &factor.places),
                 Method::Refine | Method::User(_) => {

@@ -2,11 +2,12 @@
 //! state.
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::passes::{Pass, Passes, Sort};
 use crate::base::Result;
 use crate::canon::factor::{ImageHashes, Listing, Permute, Refiner, UserRunner};
-use crate::net::EventId;
+use crate::net::{EventId, PlaceId};
 use crate::symmetry::{Graph, GroupOrder, PlaceKeys};
 
 /// A pass with its working memory.
@@ -36,6 +37,27 @@ pub(super) struct PassRunner<'p> {
     /// the order of the stabiliser that it found.
     redundant: Vec<bool>,
     labelled_order: BigUint,
+    factorials: Factorials,
+}
+
+/// The large factorials that were needed of late, since idle blocks stay equal in state after state.
+#[derive(Default)]
+struct Factorials(FxHashMap<u64, BigUint>);
+
+impl Factorials {
+    /// Multiplies a number by the factorial of `n`.
+    fn multiply(&mut self, number: &mut BigUint, n: u64) {
+        const LAST_IN_A_WORD: u64 = 20;
+        const MOST_KEPT: usize = 64;
+        if n <= LAST_IN_A_WORD {
+            *number *= (2..=n).product::<u64>();
+            return;
+        }
+        if self.0.len() == MOST_KEPT {
+            self.0.clear();
+        }
+        *number *= &*self.0.entry(n).or_insert_with(|| (2..=n).product());
+    }
 }
 
 impl<'p> PassRunner<'p> {
@@ -57,6 +79,7 @@ impl<'p> PassRunner<'p> {
             fixing: Vec::new(),
             redundant: Vec::new(),
             labelled_order: 1u32.into(),
+            factorials: Factorials::default(),
         }
     }
 
@@ -95,16 +118,18 @@ impl<'p> PassRunner<'p> {
     pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
         self.list_due(keys);
         for &pass in &self.due {
+            let is_inner =
+                |place: PlaceId| self.shared.by_place[place.index()].last() != Some(&pass);
             match (self.user_runners.get_mut(pass as usize), &mut self.states[pass as usize]) {
                 (Some(user), _) => user.canonize(keys, target)?,
                 (_, PassState::Sort(Sort { blocks, .. })) => {
                     if let Some(moves) = keys.sorting(blocks, &mut self.order) {
-                        let is_inner =
-                            self.shared.by_place[blocks[0][0].index()].last() != Some(&pass);
-                        target.permute(keys, is_inner, moves);
+                        target.permute(keys, is_inner(blocks[0][0]), moves);
                     }
                 }
-                (_, PassState::List(listing, hashes)) => listing.canonize(keys, hashes, target),
+                (_, PassState::List(listing, hashes)) => {
+                    listing.canonize(keys, hashes, is_inner(listing.places[0]), target);
+                }
                 (_, PassState::Refine(refiner)) => refiner.canonize(keys, target)?,
             }
         }
@@ -169,9 +194,14 @@ impl<'p> PassRunner<'p> {
         let Some(footprints) = &self.shared.footprints else { return false };
         let has_lighter_image = |&pass: &u32| match &self.states[pass as usize] {
             PassState::Sort(_) => false,
-            PassState::List(listing, hashes) => hashes.stabiliser[1..].iter().any(|&element| {
-                footprints.is_lighter_under(event, |place| listing.image(element, place))
-            }),
+            PassState::List(listing, hashes) => {
+                let is_moved = |&place| listing.position(place).is_some();
+                let is_lighter = |&element: &usize| {
+                    footprints.is_lighter_under(event, |place| listing.image(element, place))
+                };
+                footprints.of(event).iter().any(is_moved)
+                    && hashes.stabiliser[1..].iter().any(is_lighter)
+            }
             PassState::Refine(refiner) => refiner.has_lighter_image(footprints.of(event)),
         };
         // The first two tests are cheap, so `|` spares a branch between them.
@@ -182,15 +212,11 @@ impl<'p> PassRunner<'p> {
 
     /// The number of elements of the factors that fix the observed state. For a group with too many
     /// cosets, it must have been observed with [`GroupOrder::Wanted`].
-    pub fn stabiliser_order(&self) -> BigUint {
+    pub fn stabiliser_order(&mut self) -> BigUint {
         let mut order = self.labelled_order.clone();
         // A run of k equal blocks can be permuted in k! ways.
-        let mut run = 1u64;
-        for &is_twin in &self.twins {
-            run = if is_twin { run + 1 } else { 1 };
-            if is_twin {
-                order *= run;
-            }
+        for twins in self.twins.split(|&is_twin| !is_twin).filter(|twins| !twins.is_empty()) {
+            self.factorials.multiply(&mut order, twins.len() as u64 + 1);
         }
         for &pass in &self.fixing {
             match &self.states[pass as usize] {

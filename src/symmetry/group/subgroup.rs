@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
 use super::prefixes::Stabilisers;
-use super::wreath::{Blocks, WreathProduct, independent};
+use super::wreath::{Blocks, ListedGroup, WreathProduct, independent};
 use super::{Points, orbits};
 use crate::base::{Budget, Error, Result};
 use crate::net::{Perm, PlaceId};
@@ -27,11 +27,12 @@ pub struct Subgroup {
     pub(crate) places: Vec<PlaceId>,
     pub(crate) generators: Vec<Perm>,
     pub(crate) order: BigUint,
-    /// Set on a factor that is proved to be a wreath product of symmetric groups.
+    /// Set on a factor that is proved to be a wreath product.
     pub(crate) wreath: Option<WreathProduct>,
     pub(crate) budget: Budget,
     pub(crate) stabilisers: Stabilisers,
     least_sort: OnceLock<Option<Vec<Blocks>>>,
+    listed_parts: OnceLock<Vec<Subgroup>>,
     points: OnceLock<Points>,
     chain: OnceLock<StabiliserChain>,
     elements: OnceLock<Vec<Dense>>,
@@ -68,6 +69,7 @@ impl Subgroup {
             budget: budget.clone(),
             stabilisers: Stabilisers::default(),
             least_sort: OnceLock::new(),
+            listed_parts: OnceLock::new(),
             points: OnceLock::new(),
             chain: OnceLock::new(),
             elements: OnceLock::new(),
@@ -155,7 +157,8 @@ impl Subgroup {
         };
         let mut factors = Vec::new();
         for generators in parts {
-            let wreath = WreathProduct::find(&generators);
+            self.budget.check()?;
+            let wreath = WreathProduct::find(&generators, &self.budget);
             let mut factor = Self::new(self.graph.clone(), generators, 0u32.into(), &self.budget);
             factor.order = match &wreath {
                 Some(wreath) => wreath.order.clone(),
@@ -230,6 +233,15 @@ impl Subgroup {
     /// the order of the places.
     pub(crate) fn least_sort(&self) -> Option<&[Blocks]> {
         self.least_sort.get_or_init(|| self.wreath.as_ref()?.in_place_order()).as_deref()
+    }
+
+    /// The small groups inside the blocks of a wreath product, which are listed before those are sorted.
+    pub(crate) fn listed_parts(&self) -> &[Subgroup] {
+        let part = |ListedGroup { generators, order }: &ListedGroup| {
+            Self::new(self.graph.clone(), generators.clone(), order.clone(), &self.budget)
+        };
+        let listed = self.wreath.iter().flat_map(|wreath| &wreath.listed);
+        self.listed_parts.get_or_init(|| listed.map(part).collect())
     }
 
     /// The blocks to sort, inner ones first, if the factor is a wreath product.

@@ -4,7 +4,8 @@
 //! is Sₙ acting on the blocks. If each block has a group `H` of its own inside it, the whole is the
 //! wreath product `H ≀ Sₙ`. To canonize under it, canonize within each block and then sort the
 //! blocks. Donaldson and Miller use this decomposition in "Exact and approximate strategies for
-//! symmetry reduction in model checking".
+//! symmetry reduction in model checking". An innermost group may also be any small one, such as the
+//! rotations of a ring that each process has. Its elements are then listed.
 //!
 //! The recognition is a heuristic. A group that it misses is left to a slower method.
 
@@ -13,9 +14,9 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use crate::base::Partition;
+use crate::base::{Budget, Partition};
 use crate::net::{Perm, PlaceId};
-use crate::symmetry::chain::moved_places;
+use crate::symmetry::chain::{StabiliserChain, moved_places};
 
 /// Lists of places, all of one length, that the group permutes freely, position by position.
 pub(crate) type Blocks = Vec<Vec<PlaceId>>;
@@ -24,8 +25,17 @@ pub(crate) type Blocks = Vec<Vec<PlaceId>>;
 /// generators really generate, so if the orders agree it is their whole group.
 #[derive(Clone, Debug)]
 pub(crate) struct WreathProduct {
+    /// The innermost groups that are not sorted. They are canonized first.
+    pub listed: Vec<ListedGroup>,
     /// The sorts to run, inner blocks before the blocks that hold them.
     pub steps: Vec<Blocks>,
+    pub order: BigUint,
+}
+
+/// A small group inside a block. Its copies in the other blocks have their places in the same order.
+#[derive(Clone, Debug)]
+pub(crate) struct ListedGroup {
+    pub generators: Vec<Perm>,
     pub order: BigUint,
 }
 
@@ -45,13 +55,34 @@ pub(super) fn independent(generators: &[Perm]) -> Vec<Vec<Perm>> {
 impl WreathProduct {
     /// The wreath product that the generators seem to give. They must not fall into sets on
     /// disjoint places.
-    pub fn find(generators: &[Perm]) -> Option<Self> {
-        Self::from_swaps(generators).or_else(|| Self::from_swaps(&shrink(generators)?))
+    pub fn find(generators: &[Perm], budget: &Budget) -> Option<Self> {
+        let found = Self::from_swaps(generators, budget);
+        if found.as_ref().is_some_and(|product| product.listed.is_empty()) {
+            return found;
+        }
+        shrink(generators).and_then(|shrunk| Self::from_swaps(&shrunk, budget)).or(found)
+    }
+
+    /// The group inside a block, as a wreath product or else as a list.
+    fn find_inside(generators: &[Perm], budget: &Budget) -> Option<Self> {
+        const FEW_PLACES: usize = 256;
+        const FEW_ELEMENTS: usize = 1024;
+        let found = Self::find(generators, budget);
+        if found.is_some() || moved_places(generators).len() > FEW_PLACES {
+            return found;
+        }
+        // An order that is guessed too low makes that of the whole product wrong, which is noticed.
+        let order = StabiliserChain::guessed(generators, budget).ok()?.order();
+        if order > FEW_ELEMENTS.into() {
+            return None;
+        }
+        let listed = vec![ListedGroup { generators: generators.to_vec(), order: order.clone() }];
+        Some(Self { listed, steps: Vec::new(), order })
     }
 
     /// Takes the generators that move the most places to be swaps of two outer blocks, and the
     /// others to act inside one block.
-    fn from_swaps(generators: &[Perm]) -> Option<Self> {
+    fn from_swaps(generators: &[Perm], budget: &Budget) -> Option<Self> {
         let widest = generators.iter().map(|generator| generator.moves().len()).max()?;
         let (outer, inner): (Vec<&Perm>, Vec<&Perm>) =
             generators.iter().partition(|generator| generator.moves().len() == widest);
@@ -74,8 +105,10 @@ impl WreathProduct {
         }
         inside.sort_unstable();
         inside.dedup();
-        let parts: Vec<WreathProduct> =
-            independent(&inside).iter().map(|part| Self::find(part)).collect::<Option<_>>()?;
+        let parts: Vec<WreathProduct> = independent(&inside)
+            .iter()
+            .map(|part| Self::find_inside(part, budget))
+            .collect::<Option<_>>()?;
 
         // Inner blocks come first and whole, in the order that their own sorts leave them in.
         let mut columns: Vec<PlaceId> = parts.iter().flat_map(WreathProduct::places).collect();
@@ -84,13 +117,23 @@ impl WreathProduct {
         let copy = |places: &[PlaceId], block: &[PlaceId]| -> Vec<PlaceId> {
             places.iter().map(|place| block[position[place].1]).collect()
         };
-        let mut product = WreathProduct { steps: Vec::new(), order: 1u32.into() };
+        let mut product = Self { listed: Vec::new(), steps: Vec::new(), order: 1u32.into() };
         for (block, factor) in blocks.iter().zip(1u32..) {
             product.order *= factor;
             for part in &parts {
                 product.order *= &part.order;
                 let moved = |step: &Blocks| step.iter().map(|inner| copy(inner, block)).collect();
                 product.steps.extend(part.steps.iter().map(moved));
+                for ListedGroup { generators, order } in &part.listed {
+                    // Blocks can be compared only if each has the same canonical forms.
+                    if !copy(&moved_places(generators), block).is_sorted() {
+                        return None;
+                    }
+                    let in_block =
+                        |inner: &Perm| inner.conjugate(|place| block[position[&place].1]);
+                    let generators = generators.iter().map(in_block).collect();
+                    product.listed.push(ListedGroup { generators, order: order.clone() });
+                }
             }
         }
         product.steps.push(blocks.iter().map(|block| copy(&columns, block)).collect());
@@ -99,12 +142,18 @@ impl WreathProduct {
 
     /// The places, block after block.
     pub fn places(&self) -> Vec<PlaceId> {
-        self.steps.last().map(|outermost| outermost.concat()).unwrap_or_default()
+        match self.steps.last() {
+            Some(outermost) => outermost.concat(),
+            None => moved_places(self.listed.iter().flat_map(|group| &group.generators)),
+        }
     }
 
     /// The same steps with each block's places in ascending order, if all blocks agree on it and
     /// follow one another in every position. Only then is the sorted form also the least.
     pub fn in_place_order(&self) -> Option<Vec<Blocks>> {
+        if !self.listed.is_empty() {
+            return None;
+        }
         let reorder = |blocks: &Blocks| {
             let mut columns: Vec<usize> = (0..blocks[0].len()).collect();
             columns.sort_by_key(|&at| blocks[0][at]);
@@ -158,10 +207,14 @@ fn align(first: Vec<PlaceId>, swaps: &[&Perm]) -> Option<Blocks> {
         return None;
     }
     let mut seen: rustc_hash::FxHashSet<PlaceId> = first.iter().copied().collect();
+    let mut movers = FxHashMap::<PlaceId, Vec<&Perm>>::default();
+    for &swap in swaps {
+        swap.support().for_each(|place| movers.entry(place).or_default().push(swap));
+    }
     let mut blocks = vec![first];
     let mut at = 0;
     while at < blocks.len() {
-        for swap in swaps {
+        for swap in movers.get(&blocks[at][0]).into_iter().flatten() {
             if !seen.contains(&swap.image(blocks[at][0])) {
                 let image: Vec<PlaceId> =
                     blocks[at].iter().map(|&place| swap.image(place)).collect();
@@ -186,14 +239,12 @@ fn shrink(generators: &[Perm]) -> Option<Vec<Perm>> {
         changed = false;
         for (a, b) in (0..shrunk.len()).flat_map(|a| (0..generators.len()).map(move |b| (a, b))) {
             // A product moves fewer places only if most of the second factor's cancel.
-            if 2 * overlap(&shrunk[a], &shrunk[b]) <= shrunk[b].moves().len() {
+            if a == b || 2 * overlap(&shrunk[a], &shrunk[b]) <= shrunk[b].moves().len() {
                 continue;
             }
             let products = [shrunk[a].then(&shrunk[b]), shrunk[a].then(&shrunk[b].inverse())];
             let smaller = products.into_iter().find(|p| p.moves().len() < shrunk[a].moves().len());
-            if let Some(smaller) = smaller
-                && a != b
-            {
+            if let Some(smaller) = smaller {
                 shrunk[a] = smaller;
                 changed = true;
             }

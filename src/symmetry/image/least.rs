@@ -42,6 +42,7 @@ impl Subgroup {
 
     /// Sorts the blocks of a wreath product. That gives a canonical form, though not always the least.
     pub(crate) fn sort_keys(&self, keys: &mut PlaceKeys) -> Result<()> {
+        self.listed_parts().iter().try_for_each(|part| part.least_keys_by_listing(keys))?;
         for blocks in self.sorts() {
             if let Some(moves) = keys.sorting(blocks, &mut Vec::new()) {
                 keys.permute(moves);
