@@ -8,7 +8,8 @@
 //! system places form a subgroup, which is a direct product of *factors* on disjoint places. Each
 //! *coset* of it permutes the insides of all net-tokens in one way. So for each coset, each content of a
 //! place is reduced to a number, its *key*, and each factor permutes the keys of its places on its own.
-//! Where the cosets are too many, `auto` calls nauty on the whole marking.
+//! Where the cosets are many, `auto` refines under the whole group instead. If its token-wise part cannot
+//! be split off for that, it calls nauty on the whole marking.
 //!
 //! A *token-wise* symmetry permutes the inside of one net-token alone. A marking is *normalised* if each
 //! net-token is the least of its token-wise images, and every result must be so.

@@ -15,6 +15,7 @@
 //! | `image/` | The least image of a marking, and token-wise symmetry |
 //! | `system.rs` | The [`Group`] that a search uses, for a [`Symmetry`] setting |
 //! | `cosets.rs` | Splits that into its action on object places and the rest, for `canon` |
+//! | `complement.rs` | Takes the token-wise part out of it, for `canon` too |
 //! | `effect.rs` | What an event does, whatever it is called |
 //! | `event_orbits.rs` | The orbits of a group on the events |
 //! | `shared.rs` | The symmetry that two systems share |
@@ -26,6 +27,7 @@
 //! `graph/transitions.rs` need it too, since they compare transitions without the graph.
 
 mod chain;
+mod complement;
 mod cosets;
 mod effect;
 mod event_orbits;
@@ -44,7 +46,7 @@ pub(crate) use graph::{
     Colour, Graph, GroupOrder, Isomorphism, Role, RootedGraph, TransitionAction, Vertex,
 };
 pub use group::Subgroup;
-pub(crate) use group::{Blocks, Link, PlaceSets, Point, Points, Supplied, orbits};
+pub(crate) use group::{Blocks, Link, PlaceSets, Point, Points, SharedCache, Supplied, orbits};
 pub(crate) use image::{Key, PlaceKeys};
 pub(crate) use system::{Conditions, Rigidity, TokenUse};
 pub use system::{Group, Symmetry};

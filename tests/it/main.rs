@@ -7,6 +7,7 @@ mod cli;
 mod cluster;
 mod collisions;
 mod compiler;
+mod coupled;
 mod crosscheck;
 mod docs;
 mod edits;

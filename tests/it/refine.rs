@@ -4,7 +4,7 @@ use eosym::{BigUint, Canon, Engine, Firing, Symmetry};
 use fastrand::Rng;
 
 use crate::oracle::random::scaled;
-use crate::support::{counts, engine, options, parse, spec};
+use crate::support::{counts, engine, on_text, options, parse, spec};
 
 /// Cells that are lit as long as there is fuel. The `tie` transitions give them their shape.
 fn cells(random: &mut Rng) -> String {
@@ -124,4 +124,83 @@ fn a_huge_token_wise_orbit_under_a_huge_group_does_not_stop_auto() {
     );
     let found = counts(&eos, &options(Symmetry::Tokens));
     assert_eq!((found.states, found.stopped), (3, None));
+}
+
+/// A ring of so many places, with some tokens on the first.
+fn ring(places: usize, tokens: usize) -> String {
+    format!(
+        "system {{ for i in 0..{places} - 1 {{ place p(i) }}
+           for i in 0..{places} - 1 {{ trans t(i) : p(i) -> p((i + 1) % {places}) }} }}
+         init {tokens}*p(0)"
+    )
+}
+
+/// A table of the rotations would take 400 MB.
+#[test]
+fn a_long_ring_needs_little_memory() {
+    let args = ["--deadlock-free", "--max-memory=200M", "--json"];
+    let report = on_text("check", ring(10_000, 1), &args).exits(0).json();
+    assert_eq!(report["states"], 1);
+    assert_eq!(report["group_order"], "10000");
+}
+
+#[test]
+fn few_tokens_on_a_wide_ring_are_listed_and_refined_alike() {
+    for canon in [Canon::Enumerate, Canon::Graph] {
+        let mut options = options(Symmetry::Net);
+        options.canon = canon;
+        // Two tokens lie up to half the ring apart.
+        assert_eq!(counts(&parse(&ring(300, 2)), &options).states, 151);
+        // By Burnside's lemma. Only the two rotations by a third fix any marking, and each fixes 22.
+        let markings = 68 * 67 * 66 / 6;
+        assert_eq!(counts(&parse(&ring(66, 3)), &options).states, (markings + 2 * 22) / 66);
+    }
+}
+
+#[test]
+fn a_large_factor_remembers_the_contents_that_it_has_refined() {
+    let text =
+        ring(40, 2).replace("system {", "system { place a, b  trans count : a -> b") + " + 9*a";
+    let report = on_text("explore", text, &["--canon=graph", "--json", "--stats"]).exits(0).json();
+    assert_eq!(report["states"], 21 * 10);
+    assert_eq!(report["stats"]["refinements cached"], true);
+}
+
+/// Each cell of a line may be flipped on its own, and its transitions read both states of the next.
+#[test]
+fn a_generator_of_a_large_graph_flips_no_more_cells_than_it_must() {
+    let eos = parse(
+        "system { for i in 0..150 { for v in 0..1 { place cell(i, v) } }
+           for i in 1..150 { for v in 0..1 { for w in 0..1 {
+             trans flip(i, v, w) : cell(i - 1, v) + cell(i, (v + w) % 2)
+               -> cell(i - 1, 1 - v) + cell(i, (v + w) % 2) } } } }
+         init 0",
+    );
+    let engine = engine(&eos, Symmetry::Net);
+    assert_eq!(*engine.group().order(), BigUint::from(2u32).pow(151));
+    assert!(engine.group().generators().iter().all(|generator| generator.moves().len() == 2));
+}
+
+#[test]
+fn like_processes_that_are_rings_are_listed_and_then_sorted() {
+    let eos = |rings: usize, length: usize, tokens: usize| {
+        format!(
+            "system {{ place hub  for i in 1..{rings} {{ for j in 0..{length} - 1 {{ place p(i, j) }}
+               for j in 0..{length} - 1 {{ trans enter(i, j) : hub -> p(i, j)
+                 trans turn(i, j) : p(i, j) -> p(i, (j + 1) % {length}) }} }} }}
+             init {tokens}*hub"
+        )
+    };
+    for text in [eos(5, 3, 4), eos(4, 4, 4), eos(2, 70, 2)] {
+        let report = on_text("explore", &text, &["--json", "--stats"]).exits(0).json();
+        assert_eq!(report["stats"]["factors sorted"], true, "{text}");
+        assert_eq!(report["stats"]["factors refined"], false, "{text}");
+        let (eos, mut options) = (parse(&text), options(Symmetry::Initial));
+        let sorted = counts(&eos, &options);
+        assert_eq!(sorted.markings, counts(&eos, &crate::support::options(Symmetry::Off)).markings);
+        options.canon = Canon::Graph;
+        assert_eq!(counts(&eos, &options), sorted, "{text}");
+    }
+    // Both tokens are on the hub, or one is, or they are on two rings, or up to two places apart on one.
+    assert_eq!(counts(&parse(&eos(200, 5, 2)), &options(Symmetry::Net)).states, 3 + 3);
 }

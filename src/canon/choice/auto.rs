@@ -25,8 +25,10 @@ pub(crate) struct Auto {
     pub group: Arc<Group>,
     /// `None` if the group permutes object places in too many ways.
     pub factored: Option<Arc<Factored>>,
+    /// Set if a search is faster when it refines under this group than when it tries the cosets.
+    pub coupled: Option<Arc<Subgroup>>,
     egraph: EGraphPass,
-    /// nauty on the whole marking, for a group with too many cosets and after a collision of keys.
+    /// nauty on the whole marking, where neither of those serves and after a collision of keys.
     pub without_keys: Route,
     /// Set once two different contents of a place have had the same key.
     has_collided: AtomicBool,
@@ -35,9 +37,15 @@ pub(crate) struct Auto {
 impl Auto {
     pub fn new(group: &Arc<Group>) -> Result<Self> {
         let nauty = TermStrategy::new("graph", Guarantee::Exact, group, Box::new(by_nauty));
+        let factored = Factored::if_faster_than_nauty(group, Method::cheapest)?;
+        let coupled = match &factored {
+            Some(factored) if factored.is_faster_than_refining() => None,
+            _ => group.complement_of_token_wise()?,
+        };
         Ok(Self {
             group: group.clone(),
-            factored: Factored::if_faster_than_nauty(group, Method::cheapest)?.map(Arc::new),
+            factored: factored.map(Arc::new),
+            coupled: coupled.map(Arc::new),
             egraph: EGraphPass::with_budget(group, IMAGE_BUDGET),
             without_keys: Route::Terms(Arc::new(nauty)),
             has_collided: AtomicBool::new(false),
@@ -55,9 +63,10 @@ impl Auto {
 
     /// How a search canonizes under `auto`.
     pub(super) fn route(&self) -> Route {
-        match &self.factored {
-            Some(factored) => Route::Factors(factored.clone()),
-            None => self.without_keys.clone(),
+        match (&self.coupled, &self.factored) {
+            (Some(coupled), _) => Route::Coupled(coupled.clone()),
+            (None, Some(factored)) => Route::Factors(factored.clone()),
+            (None, None) => self.without_keys.clone(),
         }
     }
 

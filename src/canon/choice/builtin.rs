@@ -110,8 +110,9 @@ impl Canon {
             }
         };
         // `auto` shows least markings, but searches by factors. Under the trivial group every built-in
-        // strategy takes that route, which then does nothing.
-        if self == Self::Auto || group.generators().is_empty() {
+        // strategy takes that route, which then does nothing. Its route for a coupled group is that of `graph`.
+        let is_coupled_graph = self == Self::Graph && auto.coupled.is_some();
+        if self == Self::Auto || is_coupled_graph || group.generators().is_empty() {
             prepared.route = auto.route();
         }
         Ok(prepared)
@@ -132,7 +133,9 @@ fn sort_method(group: &Group, factor: &Subgroup) -> Result<Method> {
 impl Auto {
     /// Each factor of the group, with the built-in strategy whose method a search uses for it.
     pub fn choices(&self) -> Vec<(Canon, &Subgroup)> {
-        let Some(factored) = &self.factored else { return vec![(Canon::Graph, &self.group.whole)] };
+        let (Some(factored), None) = (&self.factored, &self.coupled) else {
+            return vec![(Canon::Graph, &self.group.whole)];
+        };
         let canon = |method: &Method| match method {
             Method::Sort => Canon::Sort,
             Method::List => Canon::Enumerate,

@@ -6,7 +6,7 @@ use crate::base::Result;
 use crate::canon::factor::{Factor, Factored};
 use crate::canon::{EGraphPass, Guarantee, Strategy};
 use crate::net::Marking;
-use crate::symmetry::Group;
+use crate::symmetry::{Group, Subgroup};
 use crate::term::Nested;
 
 /// A strategy that has been made for one group.
@@ -22,6 +22,8 @@ pub(crate) struct PreparedStrategy {
 pub(crate) enum Route {
     /// It moves the contents within the state, by the method of each factor.
     Factors(Arc<Factored>),
+    /// It refines under this group, which moves system places and object places.
+    Coupled(Arc<Subgroup>),
     /// It unpacks the state, calls a function on the term, and packs the result.
     Terms(Arc<TermStrategy>),
 }

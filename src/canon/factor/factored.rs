@@ -117,6 +117,15 @@ impl Factored {
         }
     }
 
+    /// Whether it is faster to try the cosets than to refine under the whole group. That takes a microsecond
+    /// or two, but much longer if there are large factors that could be sorted.
+    pub fn is_faster_than_refining(&self) -> bool {
+        const FEW_COSETS: usize = 48;
+        const MANY_PLACES: usize = 64;
+        self.cosets.representatives.len() <= FEW_COSETS
+            || self.cosets.system.places.len() > MANY_PLACES
+    }
+
     /// Applies each coset to a marking and then `canonize` for each factor, and returns the least
     /// of the results.
     pub fn least_over_cosets(

@@ -27,6 +27,6 @@ mod user;
 pub(crate) use self::factored::{Factor, Factored, MOST_COSETS, Method};
 pub(crate) use self::listing::{ImageHashes, Listing};
 pub(crate) use self::permute::{KeysOnly, Permute, StateContents};
-pub(crate) use self::refine::Refiner;
+pub(crate) use self::refine::{CoupledRefiner, Refiner};
 pub use self::user::PackedStrategy;
 pub(crate) use self::user::{UserMethod, UserRunner};

@@ -12,9 +12,9 @@ use super::passes::Passes;
 use super::runner::PassRunner;
 use crate::base::Result;
 use crate::canon::choice::Route;
-use crate::canon::factor::StateContents;
+use crate::canon::factor::{CoupledRefiner, StateContents};
 use crate::net::{EventId, Perm, PlaceId};
-use crate::state::{Halt, Layout, Packer};
+use crate::state::{Halt, Item, Layout, Packer};
 use crate::symmetry::{GroupOrder, Key, PlaceKeys};
 use crate::term::Nested;
 
@@ -25,35 +25,50 @@ pub(crate) struct Canonizer<'p> {
     /// The state under expansion, and its keys.
     parent: Vec<u64>,
     keys: PlaceKeys,
-    /// For each word, the bits of the places that some pass moves.
-    moved: Vec<u64>,
-    /// The words in which such places hold net-tokens, each with the bits of those places.
+    /// The words with places that some pass moves, each with the bits of those places.
+    moved: Vec<(usize, u64)>,
+    /// The same for such places that hold net-tokens.
     hashed: Vec<(usize, u64)>,
     known: KeyCache,
     /// A copy of the state whose contents are being moved.
     original: Vec<u64>,
     cosets: CosetSearch<'p>,
+    /// Under a coupled group, this does the work of the passes and of `cosets`.
+    coupled: Option<Box<CoupledRefiner<'p>>>,
     /// The keys of typed places, sorted to find the equal ones.
     typed: Vec<(Key, PlaceId)>,
 }
 
-fn moved_bits(passes: &Passes, layout: &Layout) -> Vec<u64> {
-    layout.bits_of(passes.group.eos().places_of(None).filter(|&place| passes.moves(place)))
+fn read_items(layout: &Layout, state: &[u64], items: &mut Vec<Item>) {
+    items.clear();
+    layout.each_item(state, |item| items.push(item));
+}
+
+/// The words that have bits of some places, each with those bits.
+fn words_of(layout: &Layout, places: impl Iterator<Item = PlaceId>) -> Vec<(usize, u64)> {
+    layout.bits_of(places).into_iter().enumerate().filter(|&(_, bits)| bits != 0).collect()
+}
+
+fn moved_bits(passes: &Passes, layout: &Layout) -> Vec<(usize, u64)> {
+    words_of(layout, passes.group.eos().places_of(None).filter(|&place| passes.moves(place)))
 }
 
 fn hashed_bits(passes: &Passes, layout: &Layout) -> Vec<(usize, u64)> {
     let eos = passes.group.eos();
     let is_hashed = |&place: &PlaceId| passes.moves(place) && eos.type_of(place).is_some();
-    let bits = layout.bits_of(eos.places_of(None).filter(is_hashed));
-    bits.into_iter().enumerate().filter(|&(_, bits)| bits != 0).collect()
+    words_of(layout, eos.places_of(None).filter(is_hashed))
 }
 
 impl<'p> Canonizer<'p> {
     pub fn new(passes: &'p Passes<'p>, layout: &Layout) -> Self {
         let places =
             if passes.is_identity() { 0 } else { passes.group.eos().places_of(None).len() };
+        let coupled = passes.coupled.map(|(group, points)| {
+            Box::new(CoupledRefiner::new(group, points, passes.group.eos().places().len()))
+        });
         Self {
             passes,
+            coupled,
             runner: PassRunner::new(passes),
             parent: vec![0; layout.words],
             keys: PlaceKeys::new(places),
@@ -84,11 +99,8 @@ impl<'p> Canonizer<'p> {
     #[inline(always)]
     fn read(&mut self, packer: &mut Packer, state: &[u64]) {
         let Packer { tokens, layout } = packer;
-        layout.each_difference(
-            [&self.parent, state],
-            self.moved.iter().copied(),
-            #[inline(always)]
-            |place| {
+        for &(word, moved) in &self.moved {
+            layout.each_place_in(word, (self.parent[word] ^ state[word]) & moved, &mut |place| {
                 let site = layout.site(place);
                 let bits = (state[site.word] & site.mask) >> site.shift;
                 // A place of several words is reported once for each word that differs.
@@ -103,14 +115,17 @@ impl<'p> Canonizer<'p> {
                     Some(_) => self.known.key(place, bits, compute),
                 };
                 self.keys.set(place, key);
-            },
-        );
+            });
+        }
     }
 
     /// Makes a stored state the parent: finds its keys and its stabiliser, before its successors
     /// are canonized. `count` says whether the order of the stabiliser will be asked for.
     pub fn observe(&mut self, packer: &mut Packer, state: &[u64], count: GroupOrder) -> Result<()> {
-        if self.passes.factored.is_none() {
+        if let Some(coupled) = &mut self.coupled {
+            read_items(&packer.layout, state, &mut coupled.marking);
+            return coupled.observe(&mut packer.tokens);
+        } else if self.passes.factored.is_none() {
             let drawn = || self.passes.group.draw(&packer.unpack(state));
             return self.runner.observe_drawn(count, drawn);
         }
@@ -154,16 +169,24 @@ impl<'p> Canonizer<'p> {
     /// Whether an event's successors are equivalent to those of another, in the observed state.
     #[inline(always)]
     pub fn is_redundant(&self, event: EventId) -> bool {
-        self.runner.is_redundant(event)
+        match (&self.coupled, &self.passes.footprints) {
+            (Some(coupled), Some(footprints)) => {
+                coupled.refiner.has_lighter_image(footprints.of(event))
+            }
+            _ => self.runner.is_redundant(event),
+        }
     }
 
     /// The number of automorphisms that fix the state, which was observed with [`GroupOrder::Wanted`].
     pub fn stabiliser_order(&mut self, packer: &mut Packer) -> Result<BigUint> {
+        if let Some(coupled) = &self.coupled {
+            return Ok(coupled.refiner.stabiliser_order());
+        }
         let order = self.runner.stabiliser_order();
         if self.passes.cosets().len() <= 1 {
             return Ok(order);
         }
-        self.cosets.read_state(&packer.layout, &self.parent);
+        read_items(&packer.layout, &self.parent, &mut self.cosets.marking);
         Ok(order * self.cosets.search(&mut self.runner, &mut packer.tokens)?)
     }
 
@@ -174,8 +197,8 @@ impl<'p> Canonizer<'p> {
         if self.passes.works_on_terms() {
             return self.form(&packer.unpack(state), packer, state);
         }
-        if self.passes.cosets().len() > 1 {
-            self.cosets.read_state(&packer.layout, state);
+        if self.passes.cosets().len() != 1 {
+            read_items(&packer.layout, state, self.marking());
             return self.pack_best_image(packer, state);
         }
         self.read(packer, state);
@@ -208,27 +231,47 @@ impl<'p> Canonizer<'p> {
             return packer.pack(&marking, state);
         }
         // The marking itself need not fit the layout, as long as the image that is stored does.
-        self.cosets.marking = packer.tokens.items(&marking)?;
+        *self.marking() = packer.tokens.items(&marking)?;
         self.pack_best_image(packer, state)
     }
 
-    /// Makes `state` the canonical form of the marking that `cosets` has been given.
+    /// Where a marking is put that is canonized as a whole, with no parent to start from.
+    fn marking(&mut self) -> &mut Vec<Item> {
+        match &mut self.coupled {
+            Some(coupled) => &mut coupled.marking,
+            None => &mut self.cosets.marking,
+        }
+    }
+
+    /// The automorphism that has led from that marking to its canonical form.
+    fn applied(&self) -> Perm {
+        match &self.coupled {
+            Some(coupled) => coupled.applied(),
+            None => self.cosets.best_perm(self.passes.cosets()),
+        }
+    }
+
+    /// Makes `state` the canonical form of `marking`.
     fn pack_best_image(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<(), Halt> {
+        if let Some(coupled) = &mut self.coupled {
+            coupled.canonize(&mut packer.tokens)?;
+            return packer.layout.pack(&coupled.marking, state);
+        }
         self.cosets.search(&mut self.runner, &mut packer.tokens)?;
         self.cosets.pack_best(&packer.layout, state, &mut self.original)
     }
 
     /// As `canonize` under `auto`, and tells the automorphism that it used.
     pub fn trace_state(&mut self, packer: &mut Packer, state: &mut [u64]) -> Result<Perm, Halt> {
-        if self.passes.factored.is_none() {
+        if self.passes.factored.is_none() && self.coupled.is_none() {
             return self.trace_marking(&packer.unpack(state), packer, state);
         } else if self.passes.is_identity() {
             return Ok(Perm::default());
         }
         self.cosets.track_whole_permutation();
-        self.cosets.read_state(&packer.layout, state);
+        read_items(&packer.layout, state, self.marking());
         self.pack_best_image(packer, state)?;
-        Ok(self.cosets.best_perm(self.passes.cosets()))
+        Ok(self.applied())
     }
 
     /// As `form` under `auto`, and tells the automorphism that it used.
@@ -239,12 +282,12 @@ impl<'p> Canonizer<'p> {
         state: &mut [u64],
     ) -> Result<Perm, Halt> {
         let group = self.passes.group;
-        if self.passes.factored.is_none() {
+        if self.passes.factored.is_none() && self.coupled.is_none() {
             let perm = group.whole.canonical_element(&group.draw(marking)?)?;
             return packer.pack(&perm.act(marking), state).map(|()| perm);
         }
         self.cosets.track_whole_permutation();
         self.form(marking, packer, state)?;
-        Ok(self.cosets.best_perm(self.passes.cosets()))
+        Ok(self.applied())
     }
 }

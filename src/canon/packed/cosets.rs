@@ -97,12 +97,6 @@ impl<'p> CosetSearch<'p> {
         Ok(())
     }
 
-    /// Takes a state for `marking`.
-    pub fn read_state(&mut self, layout: &Layout, state: &[u64]) {
-        self.marking.clear();
-        layout.each_item(state, |item| self.marking.push(item));
-    }
-
     /// Finds the best canonized image of `marking`, and returns how many candidates lead to it.
     pub fn search(&mut self, runner: &mut PassRunner, tokens: &mut Tokens) -> Result<u64> {
         self.images.best_cosets(tokens, &self.marking, &mut self.candidates)?;

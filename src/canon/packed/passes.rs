@@ -51,17 +51,24 @@ impl<'e> Passes<'e> {
         let group = &*auto.group;
         let (route, factored) = match &prepared.route {
             route @ Route::Factors(factored) => (route, Some(&**factored)),
+            route @ Route::Coupled(_) => (route, None),
             route @ Route::Terms(_) => (route, auto.factored.as_deref()),
         };
         // Every strategy finds stabilisers by keys. So after a collision nauty replaces it, even one on terms.
         let (route, factored) =
             if auto.keys_have_collided() { (&auto.without_keys, None) } else { (route, factored) };
+        let mut coupled = None;
+        if let Route::Coupled(group) = route {
+            FastPath::CoupledRefining.note();
+            coupled = Some((&**group, group.points()?));
+        }
         let by_place = vec![Vec::new(); group.eos().places_of(None).len()];
         let mut all = Self {
             auto,
             group,
             route,
             factored,
+            coupled,
             passes: Vec::new(),
             blocks: 0,
             by_place,
@@ -190,6 +197,9 @@ impl<'e> Passes<'e> {
         if self.works_on_terms() {
             return 200 + 8 * (tokens + eos.places().len() + eos.events().len());
         }
+        if let Some((group, _)) = self.coupled {
+            return 20 + 12 * tokens + 4 * group.places.len();
+        }
         let steps_of_pass = |pass: &Pass| match pass {
             Pass::Sort(Sort { blocks, .. }) => blocks.len() * blocks[0].len() / 4,
             Pass::List(listing) => listing.bytes() / 512,
@@ -209,7 +219,7 @@ impl<'e> Passes<'e> {
         let cosets: usize = self.cosets().iter().map(|coset| size_of_val(coset.moves())).sum();
         let egraph = match self.route {
             Route::Terms(on_terms) => on_terms.egraph.as_ref().map_or(0, |pass| pass.most_bytes()),
-            Route::Factors(_) => 0,
+            Route::Factors(_) | Route::Coupled(_) => 0,
         };
         lists + cosets + egraph
     }

@@ -89,6 +89,8 @@ pub(crate) enum Colour {
     Negated,
     Reciprocal,
     Combined(Combination),
+    /// The position of a place among those that a factor of a token-wise group moves.
+    PositionInFactor(u32),
 }
 
 /// An undirected graph. nauty has no edge colours, so a labelled edge goes through a vertex.

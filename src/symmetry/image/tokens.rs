@@ -109,6 +109,11 @@ impl TokenWise {
         self.types.get(net.index())?.group.as_ref().map(|(group, _)| group)
     }
 
+    /// The factors of that group.
+    pub fn factors(&self, net: NetId) -> &[Subgroup] {
+        self.types[net.index()].group.as_ref().map_or(&[], |(_, factors)| factors)
+    }
+
     /// Whether normalising can change a net-token of this type.
     pub fn normalises(&self, net: NetId) -> bool {
         self.types[net.index()].is_normalised
@@ -131,6 +136,11 @@ impl TokenWise {
     /// Whether automorphisms only move the tokens on `place`, and leave their markings.
     pub fn is_opaque(&self, place: PlaceId) -> bool {
         self.of(place).is_none_or(|of_type| of_type.action == Action::None)
+    }
+
+    /// Whether automorphisms leave the normalised markings of a type as they are.
+    pub fn is_opaque_type(&self, net: NetId) -> bool {
+        self.types[net.index()].action == Action::None
     }
 
     /// The least token-wise image of the marking of a net-token of type `net`.

@@ -4,10 +4,15 @@
 //! Each step treats all points alike, so the image of a state gets the image of its colours. Two
 //! colours that collide by chance only leave more to the search.
 
+use super::nested::Forest;
 use crate::base::mix;
 use crate::net::PlaceId;
 use crate::state::stir;
 use crate::symmetry::{Key, Link, PlaceKeys, Point, Points};
+
+/// A round tells points apart that are one link further from a difference. On a long ring it is
+/// cheaper to leave the distant ones to the search, which seldom needs them.
+const MOST_ROUNDS: usize = 16;
 
 /// A marked place.
 #[derive(Clone, Copy)]
@@ -30,6 +35,8 @@ pub(super) struct Colouring<'p> {
     pub marked: Vec<Marked<'p>>,
     /// Those of them that join several points.
     joining: Vec<Marked<'p>>,
+    /// The net-tokens that have no keys.
+    pub forest: Forest<'p>,
     /// For each point, what it has got from its neighbours in this round of refinement.
     sums: Vec<u64>,
     /// A hash set with linear probing. It holds only the entries of this round, so it is never
@@ -50,6 +57,7 @@ impl<'p> Colouring<'p> {
             points,
             marked: Vec::new(),
             joining: Vec::new(),
+            forest: Forest::new(points),
             sums: vec![0; size],
             seen: vec![SeenColour::default(); (4 * size).next_power_of_two()],
             round: 0,
@@ -80,10 +88,14 @@ impl<'p> Colouring<'p> {
     }
 
     /// Mixes the colours of each point's neighbours into its colour, until that tells no more
-    /// points apart, so that the partition is equitable. Returns a hash of the result.
+    /// points apart or the rounds are used up. Returns a hash of the result.
     pub fn refine(&mut self, colours: &mut [u64]) -> u64 {
         let mut distinct = self.distinct(colours);
-        while distinct < colours.len() && !self.joining.is_empty() {
+        for _ in 0..MOST_ROUNDS {
+            if distinct == colours.len() || (self.joining.is_empty() && self.forest.is_empty()) {
+                break;
+            }
+            self.forest.pass_on(colours, &mut self.sums);
             for &Marked { key, links, .. } in &self.joining {
                 // Most places join two points, and with that known the loops become straight code.
                 match <&[Link; 2]>::try_from(links) {
@@ -128,6 +140,7 @@ impl<'p> Colouring<'p> {
         for (marked, at) in self.marked.iter().zip(0..) {
             marked.links.iter().for_each(|link| self.incident[link.point.index()].push(at));
         }
+        self.forest.list_incident_nodes();
         let (mut order, colour) = (std::mem::take(&mut self.order), |p: &Point| colours[p.index()]);
         for class in self.points.classes.members.iter().filter(|class| class.len() > 1) {
             order.clone_from(class);
@@ -154,10 +167,12 @@ impl<'p> Colouring<'p> {
                 point
             }
         };
-        self.incident[a.index()].iter().chain(&self.incident[b.index()]).all(|&at| {
-            let Marked { key, links, .. } = self.marked[at as usize];
-            keys.key(self.points.place(self.points.code(links, swap))) == key
-        })
+        let keeps_keys =
+            self.incident[a.index()].iter().chain(&self.incident[b.index()]).all(|&at| {
+                let Marked { key, links, .. } = self.marked[at as usize];
+                keys.key(self.points.place(self.points.code(links, swap))) == key
+            });
+        keeps_keys && self.forest.swap_keeps(a, b, &swap)
     }
 }
 

@@ -10,12 +10,20 @@
 //!
 //! Two points are *twins* in a state if the group can swap just them, and that leaves the state as
 //! it is. Twins are never searched among, so a thousand idle clients cost no branching.
+//!
+//! `coupled.rs` runs the same search under a group that also moves object places, with the net-tokens in
+//! `nested.rs`. `memo.rs` spares a large factor the search for contents that it has seen.
 
 mod colours;
+mod coupled;
+mod memo;
+mod nested;
 mod search;
 
 use num_bigint::BigUint;
 
+pub(crate) use self::coupled::CoupledRefiner;
+use self::memo::Memo;
 use self::search::Search;
 use super::permute::Permute;
 use crate::base::Result;
@@ -30,11 +38,19 @@ pub(crate) struct Refiner<'p> {
     moves: Vec<(PlaceId, PlaceId)>,
     /// For each place, whether a content moves to it. All are false between calls.
     is_filled: Vec<bool>,
-    /// For each point, the twin just before it in the observed state.
+    /// That of the observed state.
+    stabiliser: Stabiliser,
+    known_moves: Memo<Vec<(PlaceId, PlaceId)>>,
+    known_stabilisers: Memo<Stabiliser>,
+}
+
+#[derive(Clone, Default)]
+struct Stabiliser {
+    /// For each point, the twin just before it.
     earlier_twins: Vec<Option<Point>>,
-    /// Other automorphisms of that state, one after another, as the images of the points.
+    /// Other automorphisms of the state, one after another, as the images of the points.
     automorphisms: Vec<Point>,
-    /// The lengths of the orbits along a chain of its stabiliser, whose product is the order.
+    /// The lengths of the orbits along a stabiliser chain, whose product is the order.
     orbit_lengths: Vec<usize>,
 }
 
@@ -45,14 +61,20 @@ impl<'p> Refiner<'p> {
             search: Search::new(points, &factor.budget),
             moves: Vec::new(),
             is_filled: vec![false; factor.places.last().map_or(0, |place| place.index() + 1)],
-            earlier_twins: Vec::new(),
-            automorphisms: Vec::new(),
-            orbit_lengths: Vec::new(),
+            stabiliser: Stabiliser::default(),
+            known_moves: Memo::new(),
+            known_stabilisers: Memo::new(),
         }
     }
 
     /// Applies the element that gives the keys their canonical form.
     pub fn canonize(&mut self, keys: &mut PlaceKeys, target: &mut impl Permute) -> Result<()> {
+        if !keys.tracks_empty_places
+            && let Some(known) = self.known_moves.get(self.points, keys)
+        {
+            target.permute(keys, false, known.iter().copied());
+            return Ok(());
+        }
         self.search.run(keys)?;
         let (points, images, marked) =
             (self.points, self.search.images(), &self.search.colouring.marked);
@@ -81,25 +103,41 @@ impl<'p> Refiner<'p> {
             }
         }
         self.moves.iter().for_each(|(to, _)| self.is_filled[to.index()] = false);
+        self.known_moves.remember(&self.moves, size_of_val(&self.moves[..]));
         target.permute(keys, false, self.moves.iter().copied());
         Ok(())
     }
 
     /// Finds the stabiliser of a state.
     pub fn observe(&mut self, keys: &PlaceKeys) -> Result<()> {
+        if let Some(known) = self.known_stabilisers.get(self.points, keys) {
+            self.stabiliser.clone_from(&known);
+            return Ok(());
+        }
+        self.find_stabiliser(keys)?;
+        let Stabiliser { earlier_twins, automorphisms, orbit_lengths } = &self.stabiliser;
+        let bytes = size_of_val(&earlier_twins[..])
+            + size_of_val(&automorphisms[..])
+            + size_of_val(&orbit_lengths[..]);
+        self.known_stabilisers.remember(&self.stabiliser, bytes);
+        Ok(())
+    }
+
+    fn find_stabiliser(&mut self, keys: &PlaceKeys) -> Result<()> {
         self.search.run(keys)?;
-        self.automorphisms.clone_from(&self.search.automorphisms);
-        self.orbit_lengths.clone_from(&self.search.equal_options);
+        let Stabiliser { earlier_twins, automorphisms, orbit_lengths } = &mut self.stabiliser;
+        automorphisms.clone_from(&self.search.automorphisms);
+        orbit_lengths.clone_from(&self.search.equal_options);
         let twins = self.search.twins(keys);
         // For the least of some twins: the last of them so far, and their number.
         let mut runs = vec![(None, 0); twins.len()];
-        self.earlier_twins.clear();
+        earlier_twins.clear();
         for (point, leader) in (0..).map(Point).zip(twins) {
             let (last, count) = &mut runs[leader.index()];
-            self.earlier_twins.push(last.replace(point));
+            earlier_twins.push(last.replace(point));
             *count += 1;
             if *count > 1 {
-                self.orbit_lengths.push(*count);
+                orbit_lengths.push(*count);
             }
         }
         Ok(())
@@ -107,12 +145,12 @@ impl<'p> Refiner<'p> {
 
     /// The number of the factor's elements that fix the observed state.
     pub fn stabiliser_order(&self) -> BigUint {
-        self.orbit_lengths.iter().product()
+        self.stabiliser.orbit_lengths.iter().product()
     }
 
     /// Whether more than the identity fixes the observed state.
     pub fn is_fixed(&self) -> bool {
-        self.orbit_lengths.iter().any(|&length| length > 1)
+        self.stabiliser.orbit_lengths.iter().any(|&length| length > 1)
     }
 
     /// Whether the observed state's stabiliser takes some places to others that are linked to
@@ -128,7 +166,8 @@ impl<'p> Refiner<'p> {
             let gain = |point: Point| weight(images[point.index()]) - weight(point);
             links().map(|link| gain(link.point)).sum::<i64>() < 0
         };
-        links().any(|link| self.earlier_twins[link.point.index()].is_some_and(is_missed))
-            || self.automorphisms.chunks_exact(self.earlier_twins.len()).any(is_lighter)
+        let Stabiliser { earlier_twins, automorphisms, .. } = &self.stabiliser;
+        links().any(|link| earlier_twins[link.point.index()].is_some_and(is_missed))
+            || automorphisms.chunks_exact(earlier_twins.len()).any(is_lighter)
     }
 }

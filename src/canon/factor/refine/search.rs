@@ -10,6 +10,7 @@
 //! to earlier ones.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use super::colours::{Colouring, Marked, individualised};
 use crate::base::{Budget, Stop, with_stack};
@@ -23,6 +24,16 @@ enum Choice {
     Class(usize),
     /// Points that are twins, by the least of them.
     Twins(Point),
+}
+
+impl Choice {
+    /// A number that is below that of the points. The options of one node differ in it.
+    fn number(self) -> usize {
+        match self {
+            Self::Class(class) => class,
+            Self::Twins(leader) => leader.index(),
+        }
+    }
 }
 
 /// A choice that is open at a node.
@@ -84,6 +95,8 @@ pub(super) struct Search<'p> {
     /// Room to sort positions or points by their colours.
     sorted: Vec<(u64, usize)>,
     spare: Vec<u32>,
+    /// Room for the position of each option of a node, by the number of its choice.
+    option_of: Vec<usize>,
     visits: u32,
 }
 
@@ -103,6 +116,7 @@ impl<'p> Search<'p> {
             automorphisms: Vec::new(),
             sorted: Vec::new(),
             spare: Vec::new(),
+            option_of: vec![0; size],
             visits: 0,
         }
     }
@@ -297,8 +311,14 @@ impl<'p> Search<'p> {
     /// Joins the options of a node by the automorphisms that keep the way to it. Those before
     /// `applied` have been used, and the next such position is returned.
     fn join_options(&mut self, depth: usize, applied: usize) -> usize {
+        if applied == self.automorphisms.len() {
+            return applied;
+        }
         let mut leaders = std::mem::take(&mut self.nodes[depth].leaders);
         let options = &self.nodes[depth].options;
+        for (at, option) in options.iter().enumerate() {
+            self.option_of[option.choice.number()] = at;
+        }
         for automorphism in self.automorphisms[applied..].chunks_exact(self.best.images.len()) {
             let is_moved = |step: &Step| self.image(automorphism, step.choice) != step.choice;
             if self.leaf.path.iter().any(is_moved) {
@@ -306,15 +326,16 @@ impl<'p> Search<'p> {
             }
             for (from, &Branch { choice, .. }) in options.iter().enumerate() {
                 let image = self.image(automorphism, choice);
-                let to = options.iter().position(|option| option.choice == image).unwrap_or(from);
-                let (kept, other) =
-                    (leaders[from].min(leaders[to]), leaders[from].max(leaders[to]));
-                if kept != other {
-                    for leader in leaders.iter_mut().filter(|leader| **leader == other) {
-                        *leader = kept;
-                    }
+                let to = self.option_of[image.number()];
+                if options.get(to).is_some_and(|option| option.choice == image) {
+                    let [a, b] = [from, to].map(|option| find_leader(&mut leaders, option));
+                    leaders[a.max(b)] = a.min(b);
                 }
             }
+        }
+        // Each entry points to an earlier one, which is final by the time that it is read.
+        for option in 0..leaders.len() {
+            leaders[option] = leaders[leaders[option]];
         }
         self.nodes[depth].leaders = leaders;
         self.automorphisms.len()
@@ -326,7 +347,9 @@ impl<'p> Search<'p> {
         if !self.leaf.path.is_empty() {
             let share =
                 |marked: &Marked| stir(self.code(&self.leaf, marked).wrapping_add(marked.key));
-            self.leaf.hash = self.colouring.marked.iter().map(share).fold(0, u64::wrapping_add);
+            let of_keys = self.colouring.marked.iter().map(share).fold(0, u64::wrapping_add);
+            self.leaf.hash =
+                of_keys.wrapping_add(self.colouring.forest.hash_of_image(&self.leaf.images));
         }
         let rank = |leaf: &Leaf| (leaf.path.len(), leaf.hash);
         let mut order =
@@ -338,9 +361,8 @@ impl<'p> Search<'p> {
             // Two images have one hash, which is very rare.
             let image = |leaf: &Leaf| {
                 let marked = self.colouring.marked.iter();
-                std::collections::BTreeSet::from_iter(
-                    marked.map(|marked| (self.code(leaf, marked), marked.key)),
-                )
+                let keys = marked.map(|marked| (self.code(leaf, marked), marked.key));
+                (BTreeSet::from_iter(keys), self.colouring.forest.image(&leaf.images))
             };
             order = image(&self.leaf).cmp(&image(&self.best));
         }
@@ -366,11 +388,11 @@ impl<'p> Search<'p> {
         let start = self.automorphisms.len();
         self.automorphisms.extend(self.leaf.images.iter().map(|to| Point(self.spare[to.index()])));
         let (automorphism, points) = (&self.automorphisms[start..], self.points);
+        let image = |point: Point| automorphism[point.index()];
         let is_kept = |marked: &Marked| {
-            keys.key(points.place(points.code(marked.links, |point| automorphism[point.index()])))
-                == marked.key
+            keys.key(points.place(points.code(marked.links, image))) == marked.key
         };
-        if !self.colouring.marked.iter().all(is_kept) {
+        if !self.colouring.marked.iter().all(is_kept) || !self.colouring.forest.is_kept_by(&image) {
             self.automorphisms.truncate(start);
             return None;
         }
@@ -381,4 +403,13 @@ impl<'p> Search<'p> {
         let fork = steps.position(|(ours, best)| ours.choice != best.choice);
         Some(fork.map_or(Next::Sibling, Next::BackTo))
     }
+}
+
+/// The first option of a set in a union-find forest, with path halving.
+fn find_leader(leaders: &mut [usize], mut option: usize) -> usize {
+    while leaders[option] != option {
+        leaders[option] = leaders[leaders[option]];
+        option = leaders[option];
+    }
+    option
 }
