@@ -1,6 +1,8 @@
 //! The default symmetry against none: the time that it saves, and what it adds to each edge.
 
-use crate::eosym::Search;
+use std::path::Path;
+
+use crate::eosym::{self, Search};
 use crate::measure::in_turns;
 use crate::needs::Missing;
 use crate::systems::{CROSSBAR, FEW_KINDS, SYMMETRIC};
@@ -26,5 +28,10 @@ pub fn run() -> Result<(), Missing> {
     let [full, reduced] = pair(CROSSBAR[0], CROSSBAR[1]).map(|run| run.per_edge());
     let name = format!("{}, with no symmetry at {}", CROSSBAR[1], CROSSBAR[0].1);
     cost.row([name, time(full), time(reduced), figure(reduced / full)]);
+    let coupled = Path::new("benches/systems/coupled.eos");
+    let search =
+        |symmetry| Search::of_file(eosym::program(), coupled).symmetry(symmetry).into_command();
+    let [full, reduced] = in_turns(["off", "tokens"].map(search)).map(|run| run.per_edge());
+    cost.row(["`coupled`".into(), time(full), time(reduced), figure(reduced / full)]);
     Ok(())
 }
