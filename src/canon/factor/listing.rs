@@ -220,17 +220,17 @@ impl<'g> Listing<'g> {
         target: &mut C,
     ) {
         self.select(self.find_changes(keys, hashes, C::IS_NEAR_PARENT), hashes, Wanted::Least);
-        let is_small = hashes.candidates.len() == 1 && self.places.len() <= FEW_PLACES;
+        let is_sparse = |marked: usize| self.places.len() > FEW_PLACES.max(4 * marked);
+        let may_be_sparse = is_sparse(hashes.parent_marked.len());
         let mut best = hashes.candidates[0];
-        if !is_small {
+        if may_be_sparse || hashes.candidates.len() > 1 {
             self.list_marked(keys, hashes, C::IS_NEAR_PARENT);
             best = self.best_candidate(hashes);
         }
         if best == 0 {
             return;
         }
-        let is_sparse = !is_small && 4 * hashes.marked.len() < self.places.len();
-        if is_sparse && !keys.tracks_empty_places {
+        if may_be_sparse && is_sparse(hashes.marked.len()) && !keys.tracks_empty_places {
             self.list_moves_of_marked(best, keys, hashes);
             target.permute(keys, is_read_again, hashes.moves.iter().copied());
         } else {
