@@ -11,7 +11,7 @@
 //!   bounded map of `cache.rs`.
 //!
 //! Beside those, `supplied.rs` turns a user's generators into a graph, and `place_sets.rs` finds
-//! the orbits on places and on sets of places.
+//! the orbits on places and on sets of places. `unmarkable.rs` removes the factors that save nothing.
 
 mod cache;
 mod place_sets;
@@ -20,6 +20,7 @@ mod prefixes;
 mod subgroup;
 mod supplied;
 mod swap_classes;
+mod unmarkable;
 mod wreath;
 
 pub(crate) use self::cache::SharedCache;
