@@ -27,6 +27,7 @@ pub(super) fn batches(
         return Ok(together());
     }
     let (mut plain, budget) = (Graph::new(eos), Budget::new(&options.limits));
+    plain.fix_unmarkable_factors(eos, &budget)?;
     if options.symmetry == Symmetry::Initial {
         plain.add_tokens(Role::Initial, &eos.initial_term());
     }

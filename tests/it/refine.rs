@@ -204,3 +204,14 @@ fn like_processes_that_are_rings_are_listed_and_then_sorted() {
     // Both tokens are on the hub, or one is, or they are on two rings, or up to two places apart on one.
     assert_eq!(counts(&parse(&eos(200, 5, 2)), &options(Symmetry::Net)).states, 3 + 3);
 }
+
+/// On its own, each question would keep 8! automorphisms, of which none makes its search smaller.
+#[test]
+fn questions_share_a_search_whatever_they_leave_of_a_factor_that_is_never_marked() {
+    let text = "system { place a, b  trans t : a -> b  for i in 1..9 { place never(i) } }
+                init 5*a
+                property one: bound count(never(1))
+                property two: bound count(never(2))";
+    let report = on_text("check", text, &["--json"]).exits(0).json();
+    assert_eq!(report["results"][0]["group_order"], "5040");
+}
