@@ -61,6 +61,15 @@ impl Eos {
         joining
     }
 
+    /// Whether some event puts net-tokens on more than one place, counted over all levels.
+    pub(crate) fn has_choice_of_outputs(&self) -> bool {
+        let has_several = |event: &Event| {
+            let outputs = event.outer.post.elements().chain(event.inner.post.elements());
+            outputs.filter(|&&place| self.type_of(place).is_some()).count() > 1
+        };
+        *self.has_choice_of_outputs.get_or_init(|| self.events.iter().any(has_several))
+    }
+
     /// The pools of an event that have no output token, and so must end empty.
     pub(crate) fn closed_pools(&self, event: EventId) -> impl Iterator<Item = (NetId, Pool)> {
         let pools = self.unfold(self.event(event)).pools.into_iter();

@@ -65,6 +65,8 @@ pub struct Eos {
     transition_names: OnceLock<FxHashMap<(Option<NetId>, Label), TransitionId>>,
     /// Once [`Eos::joining_event`] has been asked.
     pub(super) joining_events: OnceLock<FxHashMap<NetId, EventId>>,
+    /// Once [`Eos::has_choice_of_outputs`] has been asked.
+    pub(super) has_choice_of_outputs: OnceLock<bool>,
     /// Set if the system was read from a Maude term.
     pub(crate) maude_import: Option<MaudeImport>,
     /// What the reader had to guess or leave out.
@@ -121,6 +123,7 @@ impl Eos {
 
     /// Replaces Θ, and forgets what was known of it.
     pub(crate) fn set_events(&mut self, events: Vec<Event>) {
+        self.has_choice_of_outputs.take();
         (self.events, self.joining_events) = (events, OnceLock::new());
     }
 

@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 use super::image::TokenWise;
 use super::{Graph, GroupOrder, Role, Subgroup};
 use crate::base::{Budget, Error, Result, Stop};
-use crate::net::{Eos, Event, EventId, Marking, NetId, Perm};
+use crate::net::{Eos, EventId, Marking, NetId, Perm};
 use crate::term::Nested;
 
 /// When two markings count as one.
@@ -244,11 +244,7 @@ impl Group {
     /// Generators of the automorphisms that fix a marking exactly, to prune the ways to distribute a pool
     /// over places. They are dear to find and to apply, so there are none if no event has that choice.
     pub(crate) fn stabiliser_generators(&self, marking: &Nested) -> Result<Vec<Perm>> {
-        let has_several_typed_outputs = |event: &Event| {
-            let outputs = event.outer.post.elements().chain(event.inner.post.elements());
-            outputs.filter(|&&place| self.eos.type_of(place).is_some()).count() > 1
-        };
-        if self.generators().is_empty() || !self.eos.events.iter().any(has_several_typed_outputs) {
+        if self.generators().is_empty() || !self.eos.has_choice_of_outputs() {
             return Ok(Vec::new());
         }
         Ok(self
