@@ -277,19 +277,6 @@ impl Layout {
         all
     }
 
-    /// Calls `f` with each place among `bits` on which two states differ, at least once.
-    #[inline(always)]
-    pub fn each_difference(
-        &self,
-        [a, b]: [&[u64]; 2],
-        bits: impl Iterator<Item = u64>,
-        mut f: impl FnMut(PlaceId),
-    ) {
-        for (word, ((a, b), bits)) in a.iter().zip(b).zip(bits).enumerate() {
-            self.each_place_in(word, (a ^ b) & bits, &mut f);
-        }
-    }
-
     /// Calls `f` once with each place that has some of the bits of one word.
     #[inline(always)]
     pub fn each_place_in(&self, word: usize, mut bits: u64, f: &mut impl FnMut(PlaceId)) {
@@ -303,13 +290,16 @@ impl Layout {
 
     /// Calls `f` once with each place on which two states differ.
     #[inline(always)]
-    pub fn each_changed_place(&self, states: [&[u64]; 2], mut f: impl FnMut(PlaceId)) {
+    pub fn each_changed_place(&self, [a, b]: [&[u64]; 2], mut f: impl FnMut(PlaceId)) {
+        // A place may have several words.
         let mut last = None;
-        self.each_difference(states, std::iter::repeat(u64::MAX), |place| {
-            if last.replace(place) != Some(place) {
-                f(place);
-            }
-        });
+        for (word, (a, b)) in a.iter().zip(b).enumerate() {
+            self.each_place_in(word, a ^ b, &mut |place| {
+                if last.replace(place) != Some(place) {
+                    f(place);
+                }
+            });
+        }
     }
 
     /// Whether two places of one shape hold the same.
