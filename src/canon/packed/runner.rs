@@ -13,7 +13,7 @@ use crate::symmetry::{Graph, GroupOrder, PlaceKeys};
 /// A pass with its working memory.
 enum PassState<'p> {
     Sort(&'p Sort),
-    List(&'p Listing<'p>, ImageHashes),
+    List(&'p Listing<'p>, Box<ImageHashes>),
     Refine(Box<Refiner<'p>>),
 }
 
@@ -64,7 +64,7 @@ impl<'p> PassRunner<'p> {
     pub fn new(shared: &'p Passes<'p>) -> Self {
         let start = |pass: &'p Pass<'p>| match pass {
             Pass::Sort(sort) => PassState::Sort(sort),
-            Pass::List(listing) => PassState::List(listing, listing.hashes()),
+            Pass::List(listing) => PassState::List(listing, Box::new(listing.hashes())),
             Pass::Refine(factor, points) => PassState::Refine(Refiner::new(factor, points).into()),
         };
         Self {
