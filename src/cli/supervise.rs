@@ -74,8 +74,10 @@ impl Guard {
             output::try_to_claim_report();
             return Some(Stop::Memory);
         }
+        // A list that has filled the memory takes no more to print, however long that lasts.
+        let may_be_at_memory_limit = self.outlives_memory_limit || output::has_started();
         let stop = match self.budget.check().and_then(|()| self.budget.reserve(0)) {
-            Err(stop) if stop != Stop::Memory || !self.outlives_memory_limit => stop,
+            Err(stop) if stop != Stop::Memory || !may_be_at_memory_limit => stop,
             _ => {
                 self.overdue_since = None;
                 return None;
