@@ -5,7 +5,7 @@
 pub(super) mod exhaustion;
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Once, mpsc};
 use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
@@ -104,17 +104,9 @@ fn watch(session: Session, command: Command) -> Exit {
     if thread.is_err() {
         return run(session, command);
     }
-    let (start, mut has_named_interpreter) = (Instant::now(), false);
+    let start = Instant::now();
     loop {
-        let received = receiver.recv_timeout(TICK);
-        if !has_named_interpreter && session.progress.is_interpreted.load(Relaxed) {
-            has_named_interpreter = true;
-            output::warning(
-                "the rule could not be compiled for some events, so the interpreter carries this search, \
-                 which is far slower; the manual says what makes a rule fast",
-            );
-        }
-        match received {
+        match receiver.recv_timeout(TICK) {
             Ok(exit) => return exit,
             // The command panicked, and its message is out.
             Err(mpsc::RecvTimeoutError::Disconnected) => std::process::exit(101),
@@ -126,12 +118,26 @@ fn watch(session: Session, command: Command) -> Exit {
                  set one with --max-states, --max-depth or --timeout",
             );
         }
+        warn_if_interpreted(&session.progress);
         if let Some(stop) = guard.reason_to_end() {
             return end_from_outside(stop, session, command);
         }
         if start.elapsed() > QUIET_START && !PROGRESS.is_finished() {
             show_progress(&session.progress);
         }
+    }
+}
+
+/// Warns once: while a long search runs, or at the end of a short one.
+fn warn_if_interpreted(progress: &Progress) {
+    static WARNING: Once = Once::new();
+    if progress.is_interpreted.load(Relaxed) {
+        WARNING.call_once(|| {
+            output::warning(
+                "the rule could not be compiled for some events, so the interpreter carries this search, \
+                 which is far slower; the manual says what makes a rule fast",
+            );
+        });
     }
 }
 
@@ -170,6 +176,7 @@ fn run(session: &Session, command: &Command) -> Exit {
         .run(session, &mut out)
         .unwrap_or_else(|error| command.fail(&error, session, &mut out));
     PROGRESS.finish_and_clear();
+    warn_if_interpreted(&session.progress);
     if session.shared.stats {
         stats::print(&session.progress);
     }

@@ -184,6 +184,8 @@ fn a_warning_says_when_the_interpreter_carries_a_search() {
     };
     let warning = "the interpreter carries this search";
     assert_eq!(explore(&["--rules", &rules]).matches(warning).count(), 1);
+    let report = eosym(&["explore", "specs/ring.eos", "-DN=5", OFF, "--json", "--rules", &rules]);
+    assert!(report.json()["warnings"].to_string().contains(warning));
     assert!(!explore(&[]).contains(warning));
     assert!(!explore(&["--firing=interpreted"]).contains(warning));
 }
