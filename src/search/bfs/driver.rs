@@ -275,7 +275,8 @@ impl<'d> Driver<'d, '_> {
 
     /// Expands some states, and widens the layout whenever a thread asks for it.
     fn expand(&mut self, slice: Range<usize>, most: usize, keeps_order: bool) -> Result<()> {
-        const WORTH_THREADS: Duration = Duration::from_micros(400);
+        // A shorter slice gains less than it costs to start a thread and to fill its caches.
+        const WORTH_THREADS: Duration = Duration::from_millis(1);
         let is_worth =
             self.time_per_state.mul_f64(slice.len() as f64) > WORTH_THREADS && !keeps_order;
         // Which markings are audited must not depend on the threads' timing either. The levels are
