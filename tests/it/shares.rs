@@ -111,3 +111,18 @@ fn a_long_formula_fails_by_its_one_false_part() {
         assert_eq!(checked(system, &[&formula])["verdict"], verdict);
     }
 }
+
+#[test]
+fn questions_on_a_large_net_with_a_small_space_first_try_one_search_together() {
+    // Each question singles out one of 2,000 like places, and so has a large group of its own.
+    let text = "system {
+        place idle
+        for i in 1..2000 { place busy(i)  trans go(i) : idle -> busy(i)  trans back(i) : busy(i) -> idle }
+      }
+      init idle
+      for i in 1..8 { property p(i): invariant count(busy(i)) <= 1 }";
+    let report = checked(text, &["--reduce=off"]);
+    assert_eq!(column(&report, "verdict"), ["holds"; 8]);
+    // The token is idle, on one of the 8 places, or on any other. A search for one question has 3 classes.
+    assert_eq!(column(&report, "states"), [10; 8]);
+}

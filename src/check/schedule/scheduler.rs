@@ -16,7 +16,7 @@ use crate::base::{Budget, Error, Meter, Result, Resumable, Stop, Work, release_f
 use crate::check::answers::Answers;
 use crate::check::outcome::{Outcome, Verdict};
 use crate::check::preserve::{remarks, with_exact_strategy};
-use crate::check::procedure::{Ending, Procedure, Task};
+use crate::check::procedure::{Ending, Procedure, Task, work_of_an_engine};
 use crate::check::race::Race;
 use crate::check::sharing::batches;
 use crate::logic::{Property, Question};
@@ -59,7 +59,11 @@ struct Paused<'r> {
 enum Entry<'r> {
     Run(Run<'r>),
     /// The questions in `Scheduler::waiting` under this procedure's name are now sorted into runs.
-    Sharing(Rc<dyn Procedure>),
+    Sharing {
+        procedure: Rc<dyn Procedure>,
+        /// Those of them that have had one run together already, ascending.
+        tried_together: Vec<usize>,
+    },
 }
 
 struct Scheduler<'r> {
@@ -107,7 +111,9 @@ impl Request<'_> {
         while let Some((entry, work)) = scheduler.queue.pop() {
             match entry {
                 Entry::Run(run) => scheduler.take_turn(run, work)?,
-                Entry::Sharing(procedure) => scheduler.share(&procedure, work),
+                Entry::Sharing { procedure, tried_together } => {
+                    scheduler.share(procedure, &tried_together, work)
+                }
             }
         }
         if self.answers.all().len() < self.properties.len() {
@@ -152,30 +158,46 @@ impl<'r> Scheduler<'r> {
                 // The delay lets the other questions get as far, and join this one.
                 if waiting.len() == 1 {
                     let delay = work.saturating_mul(2).max(FIRST_ALLOWANCE);
-                    self.queue.push(Lane::Plain, Entry::Sharing(procedure), delay);
+                    let sharing = Entry::Sharing { procedure, tried_together: Vec::new() };
+                    self.queue.push(Lane::Plain, sharing, delay);
                 }
             }
             None => {}
         }
     }
 
-    fn share(&mut self, procedure: &Rc<dyn Procedure>, work: Work) {
+    /// Starts runs for the waiting questions. To find and use a group for each may cost far more than the
+    /// whole search. Where it may, they first get one run together, with as much work as that would take.
+    fn share(&mut self, procedure: Rc<dyn Procedure>, tried_together: &[usize], work: Work) {
         let mut waiting = self.waiting.remove(procedure.name()).unwrap_or_default();
-        // A reduction may have decided a question while it waited.
-        waiting.retain(|&question| self.plans[question].is_some());
+        // Another run may have decided a question while it waited.
+        let answers = self.request.answers;
+        waiting
+            .retain(|&question| self.plans[question].is_some() && !answers.is_answered(question));
         waiting.sort_unstable();
         if waiting.is_empty() {
             return;
+        }
+        let work_apart = work_of_an_engine(self.request.eos).saturating_mul(waiting.len() as Work);
+        if tried_together.is_empty() && waiting.len() > 1 && work_apart > FIRST_ALLOWANCE {
+            self.enqueue(Lane::Plain, &procedure, waiting.clone(), work);
+            self.waiting.insert(procedure.name(), waiting.clone());
+            let sharing = Entry::Sharing { procedure, tried_together: waiting };
+            return self.queue.push(Lane::Plain, sharing, work.saturating_add(work_apart));
         }
         let batches = match batches(self.request.eos, &self.questions(&waiting), self.options) {
             Ok(batches) => batches,
             // The search meets the same error, and then it is known which questions that concerns.
             Err(_) => vec![Vec::from_iter(0..waiting.len())],
         };
+        // One batch of all the same questions would only repeat the run that they have had.
+        if batches.len() == 1 && waiting == tried_together {
+            return;
+        }
         for batch in batches {
             self.enqueue(
                 Lane::Plain,
-                procedure,
+                &procedure,
                 batch.iter().map(|&at| waiting[at]).collect(),
                 work,
             );
