@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Unknowns;
+use super::unknowns::Unknowns;
 use crate::base::Result;
 use crate::fire::Wide;
 use crate::measure::markov::substochastic::Substochastic;

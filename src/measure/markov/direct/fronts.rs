@@ -1,8 +1,8 @@
 //! Removes the states of each separator in a dense matrix, its *front*. The rates that this makes among the
 //! other states of the front are added to a later one (the multifrontal method of Duff and Reid, 1983).
 
-use super::Unknowns;
 use super::dissection::Separator;
+use super::unknowns::Unknowns;
 use crate::base::Result;
 use crate::fire::Wide;
 use crate::measure::markov::monitor::Effort;

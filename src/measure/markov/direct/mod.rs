@@ -10,10 +10,12 @@
 mod dissection;
 mod eliminate;
 mod fronts;
+mod unknowns;
 
 use self::dissection::Dissection;
 pub(super) use self::eliminate::Elimination;
 use self::fronts::Factors;
+pub(super) use self::unknowns::Unknowns;
 use super::Rates;
 use super::monitor::Effort;
 use super::number::Number;
@@ -23,15 +25,6 @@ use crate::fire::Wide;
 
 /// A system of at most so many states has no core.
 const FEW_STATES: usize = 16;
-
-/// What a solve turns a number for each state into.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Unknowns {
-    /// From what each state gains in a unit of time, what a run from each gains until it leaves.
-    Values,
-    /// From the runs that start in each state, the time that they all spend in each.
-    Times,
-}
 
 /// The order in which to remove the states of a system that every run leaves.
 pub(super) struct Plan {

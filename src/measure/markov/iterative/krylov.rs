@@ -1,8 +1,8 @@
 //! Corrections by BiCGSTAB (van der Vorst, 1992), preconditioned by the incomplete factorisation that changes only
 //! the diagonal. It needs next to no preparation, and is the fastest where runs mix quickly.
 
-use super::Corrector;
 use super::certify::Scaled;
+use super::corrector::Corrector;
 use crate::base::Result;
 use crate::measure::markov::monitor::Effort;
 

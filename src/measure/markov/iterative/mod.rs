@@ -7,10 +7,12 @@
 //! of 1 is solved as well as that one.
 
 mod certify;
+mod corrector;
 mod krylov;
 mod multilevel;
 
 use self::certify::{Precise, Scaled, Witness};
+use self::corrector::Corrector;
 pub(super) use self::krylov::Haste;
 use self::krylov::Krylov;
 use self::multilevel::Multilevel;
@@ -21,17 +23,6 @@ use crate::base::Result;
 use crate::fire::Wide;
 
 const USELESS_ERROR: f64 = 1e-3;
-
-trait Corrector {
-    /// A correction that cuts the residuals, each as a share of its flow, by about `reduction`. It is `None` if
-    /// the method gives up.
-    fn correction(
-        &self,
-        residuals: &[f64],
-        flows: &[f64],
-        reduction: f64,
-    ) -> Result<Option<Vec<f64>>>;
-}
 
 impl Substochastic<'_> {
     pub fn solve_by_krylov(

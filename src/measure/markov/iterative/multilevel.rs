@@ -9,8 +9,8 @@
 //! same levels (Horton and Leutenegger, SIGMETRICS 1994), for one run from each state. They need only be rough,
 //! and no proof rests on them.
 
-use super::Corrector;
 use super::certify::Scaled;
+use super::corrector::Corrector;
 use crate::base::Result;
 use crate::measure::markov::monitor::Effort;
 
