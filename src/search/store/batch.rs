@@ -87,20 +87,11 @@ impl Batch {
         let (edges, mut round) = (keys.len() / words, self.recent.next_round(words));
         let (sources, mut kept) = (&mut self.sources[self.length..][..edges], 0);
         let room = &mut self.keys[self.length * words..][..edges * words];
-        // Where a target is written depends on those before it. A processor may hold back all later reads
-        // until it knows that, so the table is asked first, in a loop of its own.
-        for keys in keys.chunks(64 * words) {
-            let mut unknown = 0;
-            for (at, key) in keys.chunks_exact(words).enumerate() {
-                unknown |= u64::from(!round.meet(key)) << at;
-            }
-            // No processor could predict which targets are known, so each is written, and only some are kept.
-            for key in keys.chunks_exact(words) {
-                sources[kept] = source;
-                room[kept * words..][..words].copy_from_slice(key);
-                kept += (unknown & 1) as usize;
-                unknown >>= 1;
-            }
+        // No processor could predict which targets are known, so each is written, and only some are kept.
+        for key in keys.chunks_exact(words) {
+            sources[kept] = source;
+            room[kept * words..][..words].copy_from_slice(key);
+            kept += usize::from(!round.meet(key));
         }
         self.length += kept;
         self.skipped += if round.has_evicted { 0 } else { (edges - kept - round.repeats) as u64 };
