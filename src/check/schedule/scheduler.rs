@@ -28,6 +28,8 @@ use crate::search::Options;
 const FIRST_ALLOWANCE: Work = 1 << 25;
 const FIRST_ALLOWANCE_OF_A_REDUCTION: Work = 1 << 21;
 const LEAST_ALLOWANCE: Work = 1 << 12;
+/// An engine costs more than this for a net with thousands of arcs.
+const COSTLY_ENGINE: Work = 1 << 21;
 
 /// What is to be checked, and where the answers go.
 #[derive(Clone, Copy)]
@@ -167,7 +169,8 @@ impl<'r> Scheduler<'r> {
     }
 
     /// Starts runs for the waiting questions. To find and use a group for each may cost far more than the
-    /// whole search. Where it may, they first get one run together, with as much work as that would take.
+    /// whole search. So on a large net they first get one run together, with as much work as that would
+    /// take.
     fn share(&mut self, procedure: Rc<dyn Procedure>, tried_together: &[usize], work: Work) {
         let mut waiting = self.waiting.remove(procedure.name()).unwrap_or_default();
         // Another run may have decided a question while it waited.
@@ -178,8 +181,10 @@ impl<'r> Scheduler<'r> {
         if waiting.is_empty() {
             return;
         }
-        let work_apart = work_of_an_engine(self.request.eos).saturating_mul(waiting.len() as Work);
-        if tried_together.is_empty() && waiting.len() > 1 && work_apart > FIRST_ALLOWANCE {
+        let work_of_one = work_of_an_engine(self.request.eos);
+        let work_apart = work_of_one.saturating_mul(waiting.len() as Work);
+        let is_costly_apart = work_of_one > COSTLY_ENGINE && work_apart > FIRST_ALLOWANCE;
+        if tried_together.is_empty() && waiting.len() > 1 && is_costly_apart {
             self.enqueue(Lane::Plain, &procedure, waiting.clone(), work);
             self.waiting.insert(procedure.name(), waiting.clone());
             let sharing = Entry::Sharing { procedure, tried_together: waiting };
