@@ -4,12 +4,13 @@ use std::fmt::Display;
 use std::io::{BufWriter, ErrorKind, IsTerminal, Stdout, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, Once};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde_json::Value;
 
 use crate::base::{Error, Result, lock};
+use crate::search::Progress;
 
 static STARTED: AtomicBool = AtomicBool::new(false);
 
@@ -72,6 +73,8 @@ pub(super) struct Output {
     report: Option<Value>,
     /// Whether the opening brace of the report has been written, with a list after it.
     has_opened_report: bool,
+    /// That of the command, which may call for a last warning before the report.
+    pub progress: Option<Arc<Progress>>,
     /// Under `--stats`, it gives the figures that the report has under that key.
     pub stats: Option<Box<dyn Fn() -> Value>>,
 }
@@ -79,7 +82,14 @@ pub(super) struct Output {
 impl Output {
     pub fn new() -> Self {
         let stream = BufWriter::with_capacity(1 << 16, std::io::stdout());
-        Self { stream, failure: None, report: None, has_opened_report: false, stats: None }
+        Self {
+            stream,
+            failure: None,
+            report: None,
+            has_opened_report: false,
+            progress: None,
+            stats: None,
+        }
     }
 
     pub fn text(&mut self, text: impl Display) {
@@ -145,6 +155,9 @@ impl Output {
 
     /// Flushes. A reader that has closed the pipe has seen enough, and that is no error.
     pub fn finish(&mut self) -> Result<()> {
+        if let Some(progress) = &self.progress {
+            warn_if_interpreted(progress);
+        }
         if let Some(mut report) = self.report.take() {
             if let Some(stats) = &self.stats {
                 report["stats"] = stats();
@@ -208,6 +221,19 @@ fn remark(tag: &str, ansi: u8, message: impl Display) {
 
 pub(super) fn warning(message: impl Display) {
     remark("warning", YELLOW, message);
+}
+
+/// Warns once: while a long search runs, or at the end of a short one.
+pub(super) fn warn_if_interpreted(progress: &Progress) {
+    static WARNING: Once = Once::new();
+    if progress.is_interpreted.load(Relaxed) {
+        WARNING.call_once(|| {
+            warning(
+                "the rule could not be compiled for some events, so the interpreter carries this search, \
+                 which is far slower; the manual says what makes a rule fast",
+            );
+        });
+    }
 }
 
 /// Something that is easily misread, though nothing is wrong.

@@ -5,7 +5,7 @@
 pub(super) mod exhaustion;
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Once, mpsc};
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use indicatif::HumanCount;
@@ -118,26 +118,13 @@ fn watch(session: Session, command: Command) -> Exit {
                  set one with --max-states, --max-depth or --timeout",
             );
         }
-        warn_if_interpreted(&session.progress);
+        output::warn_if_interpreted(&session.progress);
         if let Some(stop) = guard.reason_to_end() {
             return end_from_outside(stop, session, command);
         }
         if start.elapsed() > QUIET_START && !PROGRESS.is_finished() {
             show_progress(&session.progress);
         }
-    }
-}
-
-/// Warns once: while a long search runs, or at the end of a short one.
-fn warn_if_interpreted(progress: &Progress) {
-    static WARNING: Once = Once::new();
-    if progress.is_interpreted.load(Relaxed) {
-        WARNING.call_once(|| {
-            output::warning(
-                "the rule could not be compiled for some events, so the interpreter carries this search, \
-                 which is far slower; the manual says what makes a rule fast",
-            );
-        });
     }
 }
 
@@ -168,6 +155,7 @@ fn end_from_outside(stop: Stop, session: &Session, command: &Command) -> Exit {
 
 fn run(session: &Session, command: &Command) -> Exit {
     let mut out = Output::new();
+    out.progress = Some(session.progress.clone());
     if session.shared.stats {
         let progress = session.progress.clone();
         out.stats = Some(Box::new(move || stats::json(&progress)));
@@ -176,7 +164,6 @@ fn run(session: &Session, command: &Command) -> Exit {
         .run(session, &mut out)
         .unwrap_or_else(|error| command.fail(&error, session, &mut out));
     PROGRESS.finish_and_clear();
-    warn_if_interpreted(&session.progress);
     if session.shared.stats {
         stats::print(&session.progress);
     }
